@@ -1,0 +1,1 @@
+"""Read haemodynamic recordings and analyse them."""

@@ -1,0 +1,134 @@
+"""What the detectors return. Times are seconds on the recording's clock, refined between samples."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from analysis.arrays import Bools, Floats, Ints
+
+
+class Fault(IntEnum):
+    """Why a beat, or a stretch of one channel, can't be trusted."""
+
+    NONE = 0
+    GAP = 1
+    FLAT = 2
+    CLIPPED = 3
+    MOTION = 4
+    FLUSH = 5
+    CUFF = 6
+    ECTOPIC = 7
+    UNLIKE = 8
+    OUTLIER = 9
+
+
+FAULT_LABELS: dict[Fault, str] = {
+    Fault.NONE: "",
+    Fault.GAP: "gap in the recording",
+    Fault.FLAT: "flat",
+    Fault.CLIPPED: "clipped",
+    Fault.MOTION: "motion or noise",
+    Fault.FLUSH: "line flush or zeroing",
+    Fault.CUFF: "cuff inflation",
+    Fault.ECTOPIC: "ectopic",
+    Fault.UNLIKE: "unlike its neighbours",
+    Fault.OUTLIER: "implausible value",
+}
+
+
+@dataclass(frozen=True)
+class PoorSpan:
+    """A stretch of one channel with no usable signal, whether or not beats were found in it."""
+
+    channel: str
+    start_s: float
+    end_s: float
+    fault: Fault
+
+
+@dataclass(frozen=True, eq=False)
+class RPeaks:
+    """One entry per QRS complex."""
+
+    leads: tuple[str, ...]
+    time_s: Floats
+    lead: Ints  # which of `leads` each was marked on
+    fault: Ints
+    poor_spans: tuple[PoorSpan, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Pulses:
+    """One entry per pulse of a PPG, pressure or tonometry channel. A point not found is NaN.
+
+    Values are in the channel's unit, upright (negated if `inverted`), and not high-pass filtered.
+    """
+
+    channel: str
+    inverted: bool
+    foot_s: Floats
+    upstroke_s: Floats  # steepest rise; for PPG, after the 0.5–5 Hz band-pass that defines PAT
+    peak_s: Floats
+    notch_s: Floats
+    diastolic_peak_s: Floats
+    end_s: Floats  # the next foot; NaN before a gap or a missed pulse
+    foot_value: Floats  # DBP, for pressure
+    peak_value: Floats  # SBP
+    notch_value: Floats
+    mean_value: Floats  # MAP, from foot to end
+    systolic_area: Floats  # above zero, from foot to notch, in unit·s
+    diastolic_area: Floats  # from notch to end
+    max_slope: Floats  # in unit/s
+    fault: Ints
+    poor_spans: tuple[PoorSpan, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Detections:
+    """All that the slow stage finds in one recording."""
+
+    r_peaks: RPeaks | None
+    pulses: dict[str, Pulses]  # by channel name; only channels in which pulses were found
+    poor_spans: tuple[PoorSpan, ...]  # of every channel examined
+    good_share: dict[str, float]  # of each examined channel's duration, 0 to 1
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class BeatCorrections:
+    """Beats that the user added and removed, by time. A moved beat is one of each."""
+
+    added_s: tuple[float, ...] = ()
+    removed_s: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """One entry per heartbeat, with the pulse that it caused in each channel."""
+
+    time_s: Floats  # the R peak; without ECG, the pulse foot
+    from_ecg: bool
+    timing_channel: str | None  # the pulse channel that gave the times, without ECG
+    fault: Ints  # of the beat itself, in the channel that timed it
+    interval_s: Floats  # since the previous beat; NaN after a gap or a missed beat
+    hr_bpm: Floats  # NaN where it can't be trusted
+    pat_ms: Floats  # likewise
+    pat_channel: str | None
+    pressure_channel: str | None  # the best arterial pressure waveform
+    pulse_index: dict[str, Ints]  # channel -> index into its Pulses, -1 where there is none
+    unavailable: dict[str, str]  # "hr_bpm" or "pat_ms" -> why it is blank, and what would help
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    @property
+    def good(self) -> Bools:
+        return self.fault == Fault.NONE
+
+
+def per_beat(pulses: Pulses, index: Ints, values: Floats) -> Floats:
+    """Spread one value per pulse over the beats; NaN where the pulse is missing or faulty."""
+    trusted = np.append(np.where(pulses.fault == Fault.NONE, values, np.nan), np.nan)
+    return trusted[index]

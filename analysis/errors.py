@@ -1,0 +1,28 @@
+"""Errors written for the user: each names what is at fault, the cause and the remedy."""
+
+from dataclasses import dataclass
+
+
+class InputError(Exception):
+    """Bad input. The message is one paragraph, fit to show as it is."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a file leaves open, and the reading option that settles it."""
+
+    text: str
+    option: str  # a field of ReadOptions
+    flag: str  # the command-line flag that sets it
+    choices: tuple[tuple[str, str], ...] = ()  # (value, label); none where a number is wanted
+
+
+class AmbiguousFileError(InputError):
+    """The file can be read in more than one way, and only the user knows which is right."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        self.question = question
+
+    def __str__(self) -> str:
+        return f"{self.question.text} Say so with {self.question.flag}."

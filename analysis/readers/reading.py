@@ -1,0 +1,111 @@
+"""Opening any file: find its format, hand it to that reader, and keep every failure our own."""
+
+import tempfile
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from analysis.errors import AmbiguousFileError, InputError
+from analysis.readers import limits
+from analysis.readers.archives import is_archive, unpack
+from analysis.readers.combining import combine
+from analysis.readers.finishing import finish
+from analysis.readers.options import ReadOptions
+from analysis.readers.records import find_records
+from analysis.readers.sniffing import Format, sniff
+from analysis.recording import Recording
+
+#: The module whose `load(path, options)` gives a Draft, and what the format is called.
+_READERS = {
+    Format.WFDB: ("wfdb_record", "a WFDB record"),
+    Format.EDF: ("edf", "an EDF or BDF file"),
+    Format.BIOPAC: ("biopac", "a BIOPAC file"),
+    Format.VITAL: ("vital", "a VitalDB file"),
+    Format.SNIRF: ("snirf", "a SNIRF file"),
+    Format.MATLAB: ("matlab", "a MATLAB file"),
+    Format.PARQUET: ("parquet", "a Parquet file"),
+    Format.EXCEL: ("excel", "a spreadsheet"),
+    Format.TEXT: ("text", "a table"),
+}
+
+
+def read(path: Path, options: ReadOptions | None = None) -> Recording:
+    """One record, or the records of a folder or archive combined. Raises only InputError."""
+    path, options = Path(path), options or ReadOptions()
+    if options.rate_hz is not None:
+        limits.check_rate(path.name, options.rate_hz)
+    try:
+        if path.is_dir():
+            inside = path.resolve()
+            files = [f for f in path.rglob("*") if f.is_file() and inside in f.resolve().parents]
+            return _read_together(inside.name, sorted(files), options)
+        _check_file(path)
+        if is_archive(path):
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                return _read_together(path.name, unpack(path, Path(folder)), options)
+        return _read_file(path, options)
+    except OSError as error:
+        raise InputError(
+            f"‘{path.name}’ can't be opened: {error.strerror or 'the system refused'}. "
+            "Close any program that has it open, or copy it to another folder."
+        ) from error
+
+
+def _check_file(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"There is no file ‘{path}’. Check its name and folder.")
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError(f"‘{path.name}’ is empty. Export or copy it again.")
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(
+            f"‘{path.name}’ is {size / 1024**3:.1f} GB, and the limit is "
+            f"{limits.MAX_FILE_BYTES / 1024**3:g} GB. Export a shorter stretch or fewer channels."
+        )
+
+
+def _read_file(path: Path, options: ReadOptions) -> Recording:
+    module, label = _READERS[sniff(path)]
+    load = import_module(f"analysis.readers.{module}").load
+    try:
+        # What the libraries warn of is either reported by the readers or of no use to the user.
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            loaded = load(path, options)
+            if not isinstance(loaded, list):
+                return finish(path.name, loaded, options)
+            parts = [finish(path.name, draft, options) for draft in loaded]
+            return parts[0] if len(parts) == 1 else combine(parts)
+    except (InputError, PermissionError):
+        raise
+    except MemoryError:
+        raise InputError(
+            f"‘{path.name}’ needs more memory than this computer has free. If it is not damaged, "
+            "export a shorter stretch or fewer channels."
+        ) from None
+    except Exception as error:
+        # Format libraries fail on damage in every way, and may quote a header with a name in it.
+        raise InputError(
+            f"‘{path.name}’ can't be read as {label}: it is damaged, cut short or of another "
+            "format. Export or copy it again."
+        ) from error
+
+
+def _read_together(name: str, files: Sequence[Path], options: ReadOptions) -> Recording:
+    recordings, refusals = [], []
+    for record in find_records(files):
+        try:
+            recordings.append(read(record.path, options))
+        except AmbiguousFileError:
+            raise
+        except InputError as error:
+            refusals.append(str(error))
+    if not recordings:
+        cause = refusals[0] if refusals else "It is empty."
+        raise InputError(f"Nothing in ‘{name}’ can be read. {cause}")
+    whole = recordings[0] if len(recordings) == 1 else combine(recordings)
+    skipped = (f"Left out of ‘{name}’: {refusal}" for refusal in refusals)
+    return replace(whole, name=name, warnings=(*whole.warnings, *skipped))

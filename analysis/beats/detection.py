@@ -1,0 +1,127 @@
+"""The slow stage: every beat in every channel of a recording."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.beats.pulses import detect_pulses
+from analysis.beats.r_peaks import detect_r_peaks
+from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
+from analysis.memo import Memo, no_memo
+from analysis.recording import Recording, Signal
+from analysis.roles import Role
+
+PULSE_ROLES = (Role.PPG, Role.ABP, Role.TONOMETRY)
+SHORTEST_S = 2.0
+LOWEST_ECG_HZ = 50.0
+LOWEST_PULSE_HZ = 10.0
+MOSTLY_POOR = 0.5
+CUFF_RANGE_S = (6.0, 120.0)
+CUFF_RETURN = 0.6  # the first pulses under a deflating cuff are below this share of the usual
+
+
+def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
+    """Find R peaks and pulses. A channel that has none gets a warning that says why."""
+    warnings: list[str] = []
+    good_share: dict[str, float] = {}
+    usable = []
+    for signal in recording.signals_of(Role.ECG, *PULSE_ROLES):
+        good_share[signal.name] = 0.0
+        if obstacle := _obstacle(signal):
+            warnings.append(obstacle)
+        else:
+            usable.append(signal)
+
+    spans: list[PoorSpan] = []
+    r_peaks = None
+    if leads := tuple(signal for signal in usable if signal.role == Role.ECG):
+        found = memo(detect_r_peaks, leads)
+        r_peaks = found if len(found.time_s) else None
+        duration_s = max(lead.end_s for lead in leads) - min(lead.start_s for lead in leads)
+        share = _good_share(found.poor_spans, duration_s) if r_peaks else 0.0
+        good_share |= dict.fromkeys(found.leads, share)
+        spans += found.poor_spans
+        warnings += _verdict(found.leads, "ECG", r_peaks is not None, share, found.poor_spans)
+
+    pulses = {}
+    for signal in usable:
+        if signal.role == Role.ECG:
+            continue
+        train = _with_cuff_inflations(memo(detect_pulses, signal), r_peaks)
+        if len(train.foot_s):
+            pulses[signal.name] = train
+            good_share[signal.name] = _good_share(train.poor_spans, signal.duration_s)
+        spans += train.poor_spans
+        share = good_share[signal.name]
+        warnings += _verdict([signal.name], "pulse", signal.name in pulses, share, train.poor_spans)
+    return Detections(r_peaks, pulses, tuple(spans), good_share, tuple(warnings))
+
+
+def _obstacle(signal: Signal) -> str | None:
+    lowest_hz = LOWEST_ECG_HZ if signal.role == Role.ECG else LOWEST_PULSE_HZ
+    if signal.duration_s < SHORTEST_S:
+        return (
+            f"‘{signal.name}’ lasts only {signal.duration_s:.1f} s, too short to find beats in. "
+            "Add a longer recording."
+        )
+    if signal.rate_hz < lowest_hz:
+        return (
+            f"‘{signal.name}’ has {signal.rate_hz:.3g} samples a second, and finding beats takes "
+            f"{lowest_hz:.0f}. Export the waveform at its full rate, or check its role under Files."
+        )
+    lowest, highest = np.fmin.reduce(signal.samples), np.fmax.reduce(signal.samples)
+    if not highest > lowest:
+        return (
+            f"‘{signal.name}’ is {'empty' if np.isnan(lowest) else 'flat'} throughout, so it has no "
+            "beats. The sensor may have been off or saturated; choose another channel under Files."
+        )
+    return None
+
+
+def _good_share(spans: Sequence[PoorSpan], duration_s: float) -> float:
+    return max(0.0, 1 - sum(span.end_s - span.start_s for span in spans) / duration_s)
+
+
+def _verdict(
+    names: Sequence[str], kind: str, found: bool, share: float, spans: Sequence[PoorSpan]
+) -> list[str]:
+    quoted = ", ".join(f"‘{name}’" for name in names)
+    if not found:
+        sought = "heartbeats" if kind == "ECG" else "pulse wave"
+        return [
+            f"No {sought} found in {quoted}: the signal is too short or too noisy, or is something "
+            f"else. Choose the {kind} channel under Files."
+        ]
+    if share >= MOSTLY_POOR:
+        return []
+    chief = max(Fault, key=lambda f: sum(s.end_s - s.start_s for s in spans if s.fault == f))
+    return [
+        f"Only {share:.0%} of {quoted} is usable (mostly: {FAULT_LABELS[chief]}). "
+        "What depends on it is blank elsewhere."
+    ]
+
+
+def _with_cuff_inflations(pulses: Pulses, r_peaks: RPeaks | None) -> Pulses:
+    """Name the stretches where the pulse fades out and creeps back while the heart beats on."""
+    if r_peaks is None or not len(pulses.foot_s):
+        return pulses
+    height = pulses.peak_value - pulses.foot_value
+    fault, spans = pulses.fault.copy(), list(pulses.poor_spans)
+    for number, span in enumerate(spans):
+        duration_s = span.end_s - span.start_s
+        if span.fault != Fault.FLAT or not CUFF_RANGE_S[0] < duration_s < CUFF_RANGE_S[1]:
+            continue
+        beats = np.ptp(np.searchsorted(r_peaks.time_s, [span.start_s, span.end_s]))
+        first, after = np.searchsorted(pulses.peak_s, [span.start_s, span.end_s])
+        if beats < duration_s / 2 or first == 0 or after == len(height):
+            continue
+        weak = height[after : after + 60] < CUFF_RETURN * np.median(
+            height[max(0, first - 30) : first]
+        )
+        if weak[0] and not weak.all():
+            fault[after : after + weak.argmin()] = Fault.CUFF
+            following_s = spans[number + 1].start_s if number + 1 < len(spans) else np.inf
+            end_s = min(float(pulses.foot_s[after + weak.argmin()]), following_s)
+            spans[number] = replace(span, fault=Fault.CUFF, end_s=end_s)
+    return replace(pulses, fault=fault, poor_spans=tuple(spans))

@@ -1,0 +1,169 @@
+"""The quick stage: one row per heartbeat, from the detections and the user's corrections."""
+
+import numpy as np
+
+from analysis.arrays import Floats, Ints
+from analysis.beats.heart_rate import beat_intervals, heart_rate, with_premature_beats
+from analysis.beats.neighbours import nearest, rolling_median
+from analysis.beats.pairing import ARRIVAL_RANGE_S, match_pulses
+from analysis.beats.types import (
+    BeatCorrections,
+    Beats,
+    Detections,
+    Fault,
+    PoorSpan,
+    Pulses,
+    per_beat,
+)
+from analysis.recording import Recording, Signal
+from analysis.roles import Role
+
+REMOVAL_REACH_S = 0.1
+GREEN_NM = (495.0, 570.0)
+# The ECG, and the green PPG, are preferred while they hold this share of the best channel's beats.
+ECG_PREFERENCE = 0.3
+GREEN_PREFERENCE = 0.7
+LONGEST_BODILY_PAT_MS = 450.0
+PAT_OUTLIER_SD = 6.0  # Franklin et al. 2023; here of the neighbours, and robustly
+SMALLEST_PAT_SD_MS = 6.0
+# Pulses of an unrelated rhythm scatter by about 60 ms around any lag.
+LARGEST_PAT_SCATTER_MS = 35.0
+NO_CORRECTIONS = BeatCorrections()
+
+
+def measure_beats(
+    recording: Recording, detections: Detections, corrections: BeatCorrections = NO_CORRECTIONS
+) -> Beats:
+    """Heart rate, arrival time, and each beat's pulse in every channel."""
+    timing = _timing_pulses(detections)
+    r_peaks = detections.r_peaks if timing is None else None
+    spans: tuple[PoorSpan, ...] = ()
+    time_s: Floats = np.empty(0)
+    fault: Ints = np.empty(0, dtype=np.int8)
+    if timing is not None:
+        time_s, fault, spans = timing.foot_s, timing.fault, timing.poor_spans
+    elif r_peaks is not None:
+        time_s, fault, spans = r_peaks.time_s, r_peaks.fault, r_peaks.poor_spans
+    time_s, fault = _corrected(time_s, fault, corrections, recording.end_s)
+
+    pulse_index = {
+        name: match_pulses(time_s, pulses.upstroke_s, ARRIVAL_RANGE_S)
+        if r_peaks is not None
+        else match_pulses(time_s, pulses.foot_s, (-0.8, 0.8))
+        for name, pulses in detections.pulses.items()
+    }
+    interval_s = beat_intervals(time_s, fault, spans)
+    fault = with_premature_beats(fault, interval_s)
+    hr_bpm = heart_rate(interval_s, fault)
+
+    ppg = _best(recording.signals_of(Role.PPG), detections)
+    pat_ms: Floats = np.full(len(time_s), np.nan)
+    if r_peaks is not None and ppg is not None:
+        pat_ms = _arrival_ms(time_s, fault, detections.pulses[ppg], pulse_index[ppg])
+    has_pat = bool(np.isfinite(pat_ms).any())
+
+    unavailable, warnings = {}, []
+    if not np.isfinite(hr_bpm).any():
+        unavailable["hr_bpm"] = _why_no_heart_rate(recording, len(time_s))
+    if not has_pat:
+        unavailable["pat_ms"] = _why_no_arrival(recording, r_peaks is not None, ppg)
+    elif (usual_ms := np.nanmedian(pat_ms)) > LONGEST_BODILY_PAT_MS:
+        warnings.append(
+            f"PAT is about {usual_ms:.0f} ms, longer than a pulse takes to arrive: the monitor "
+            f"delays ‘{ppg}’. Read its changes, not its value."
+        )
+    if timing is not None and recording.signals_of(Role.ECG):
+        warnings.append(f"The ECG is not usable, so beats are timed by ‘{timing.channel}’.")
+    return Beats(
+        time_s=time_s,
+        from_ecg=r_peaks is not None,
+        timing_channel=timing.channel if timing else None,
+        fault=fault,
+        interval_s=interval_s,
+        hr_bpm=hr_bpm,
+        pat_ms=pat_ms,
+        pat_channel=ppg if has_pat else None,
+        pressure_channel=_best(recording.signals_of(Role.ABP), detections),
+        pulse_index=pulse_index,
+        unavailable=unavailable,
+        warnings=tuple(warnings),
+    )
+
+
+def _good_count(pulses: Pulses) -> int:
+    return int((pulses.fault == Fault.NONE).sum())
+
+
+def _timing_pulses(detections: Detections) -> Pulses | None:
+    """The pulse channel that must time the beats, if the ECG can't."""
+    best = max(detections.pulses.values(), key=_good_count, default=None)
+    if best is None or detections.r_peaks is None:
+        return best
+    seen = np.isin(detections.r_peaks.fault, (Fault.NONE, Fault.ECTOPIC)).sum()
+    return None if seen >= ECG_PREFERENCE * _good_count(best) else best
+
+
+def _best(signals: tuple[Signal, ...], detections: Detections) -> str | None:
+    """The channel with the most good pulses, or a green one that has nearly as many."""
+    live = [signal for signal in signals if signal.name in detections.pulses]
+
+    def merit(signal: Signal) -> float:
+        green = GREEN_NM[0] <= (signal.wavelength_nm or 0) <= GREEN_NM[1]
+        return _good_count(detections.pulses[signal.name]) / (GREEN_PREFERENCE if green else 1)
+
+    return max(live, key=merit).name if live else None
+
+
+def _corrected(
+    time_s: Floats, fault: Ints, corrections: BeatCorrections, end_s: float
+) -> tuple[Floats, Ints]:
+    """Remove, then add. An added beat replaces a detected one at the same place."""
+    added_s = np.unique(np.array(corrections.added_s, dtype=float))
+    added_s = added_s[(added_s >= 0) & (added_s <= end_s)]
+    added_s = added_s[np.diff(added_s, prepend=-np.inf) > REMOVAL_REACH_S]
+    kept = np.ones(len(time_s), dtype=bool)
+    if len(time_s):
+        gone_s = np.concatenate([corrections.removed_s, added_s])
+        beat = nearest(time_s, gone_s)
+        kept[beat[np.abs(time_s[beat] - gone_s) <= REMOVAL_REACH_S]] = False
+    time_s = np.concatenate([time_s[kept], added_s])
+    fault = np.concatenate([fault[kept], np.zeros(len(added_s), dtype=np.int8)])
+    order = np.argsort(time_s, kind="stable")
+    return time_s[order], fault[order]
+
+
+def _arrival_ms(time_s: Floats, fault: Ints, pulses: Pulses, index: Ints) -> Floats:
+    pat_ms = 1000 * (per_beat(pulses, index, pulses.upstroke_s) - time_s)
+    pat_ms[(fault != Fault.NONE) | (pat_ms <= 0)] = np.nan
+    deviation_ms = np.abs(pat_ms - rolling_median(pat_ms, 11))
+    sd_ms = 1.4826 * rolling_median(deviation_ms, 61)
+    outlier = deviation_ms > PAT_OUTLIER_SD * np.maximum(sd_ms, SMALLEST_PAT_SD_MS)
+    return np.where(outlier | (sd_ms > LARGEST_PAT_SCATTER_MS), np.nan, pat_ms)
+
+
+def _why_no_heart_rate(recording: Recording, beats: int) -> str:
+    if beats:
+        return "Heart rate needs two clean beats in a row. Add a longer or cleaner recording."
+    if recording.signals_of(Role.ECG, Role.PPG, Role.ABP, Role.TONOMETRY):
+        return "No heartbeats were found. Check the channels and their roles under Files."
+    return "Heart rate needs an ECG, PPG or pressure waveform. Choose one under Files."
+
+
+def _why_no_arrival(recording: Recording, has_ecg: bool, ppg: str | None) -> str:
+    if has_ecg and ppg is not None:
+        return (
+            f"The pulses in ‘{ppg}’ don't follow the ECG's beats at a steady delay. "
+            "PAT needs both, clean, from one device."
+        )
+    lacking = [
+        f"no {found} found in the {name}" if recording.signals_of(role) else f"there is no {name}"
+        for name, role, found, present in (
+            ("ECG", Role.ECG, "usable beats were", has_ecg),
+            ("PPG", Role.PPG, "pulse was", ppg is not None),
+        )
+        if not present
+    ]
+    return (
+        f"PAT needs an ECG and a PPG from one device, but {' and '.join(lacking)}. "
+        "Check the channels' roles under Files."
+    )

@@ -1,0 +1,101 @@
+"""Each beat beside the beats around it: typical values, regularity and likeness of shape."""
+
+import numpy as np
+
+from analysis.arrays import Bools, Floats, Ints
+
+TINY = 1e-30
+RHYTHM_BEATS = 21
+
+
+def rolling_median(values: Floats, count: int) -> Floats:
+    """The median of the nearest `count` finite values; NaN only if there are none."""
+    from scipy.ndimage import median_filter
+
+    known = np.flatnonzero(np.isfinite(values))
+    if len(known) <= count:
+        return np.full(len(values), np.median(values[known]) if len(known) else np.nan)
+    medians = median_filter(values[known], count, mode="mirror")
+    return np.interp(np.arange(len(values)), known, medians)
+
+
+def rolling_mean(values: Floats, count: int) -> Floats:
+    """The mean of the nearest `count` rows."""
+    from scipy.ndimage import uniform_filter1d
+
+    return uniform_filter1d(values, count, axis=0, mode="reflect")
+
+
+def intervals(time_s: Floats) -> Floats:
+    """The time since the previous beat; NaN for the first."""
+    return np.diff(time_s, prepend=np.nan)
+
+
+def irregularity(interval_s: Floats) -> Floats:
+    """The typical change from one interval to the next, as a share: about 0.2 in fibrillation."""
+    change = np.abs(np.diff(interval_s, prepend=np.nan))
+    return rolling_median(change, 2 * RHYTHM_BEATS - 1) / rolling_median(interval_s, RHYTHM_BEATS)
+
+
+def nearest(sorted_s: Floats, time_s: Floats) -> Ints:
+    """For each time, the index of the nearest in `sorted_s`, which must not be empty."""
+    return np.searchsorted((sorted_s[1:] + sorted_s[:-1]) / 2, time_s)
+
+
+def windows(samples: Floats, centre: Ints, before: int, after: int) -> Floats:
+    """A row of samples around each centre, which is in column `before`. The ends repeat."""
+    return samples.take(centre[:, None] + np.arange(-before, after + 1), mode="clip")
+
+
+def vertex(rows: Floats, column: Ints) -> Floats:
+    """Each row's peak at `column`, placed between samples by a parabola."""
+    row = np.arange(len(rows))
+    inner = np.clip(column, 1, rows.shape[1] - 2)
+    left, middle, right = (rows[row, inner + step] for step in (-1, 0, 1))
+    bend = left - 2 * middle + right
+    shift = np.divide(left - right, 2 * bend, out=np.zeros(len(rows)), where=bend < 0)
+    return column + np.where(inner == column, np.clip(shift, -0.5, 0.5), 0)
+
+
+def is_peak(rows: Floats) -> Bools:
+    """The local maxima along each row."""
+    peaks = np.zeros(rows.shape, dtype=bool)
+    peaks[:, 1:-1] = (rows[:, 1:-1] > rows[:, :-2]) & (rows[:, 1:-1] >= rows[:, 2:])
+    return peaks
+
+
+def unit_shapes(rows: Floats) -> Floats:
+    """Rows with no mean and unit length, so that their products are correlations."""
+    rows = np.nan_to_num(rows)
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    return rows / (np.sqrt(_dot(rows, rows))[:, None] + TINY)
+
+
+def likeness(shapes: Floats, count: int, weight: Floats | None = None) -> Floats:
+    """Each unit shape's correlation with the prevailing shape of the `count` around it.
+
+    A beat is left out of its own template, and a second pass leaves out the odd ones too.
+    """
+    prior = np.ones(len(shapes)) if weight is None else weight
+    weight = prior
+    for _ in range(2):
+        weighted = shapes * weight[:, None]
+        total = np.cumsum(np.pad(weighted, ((count // 2 + 1, count // 2), (0, 0))), axis=0)
+        template = total[count:] - total[:-count] - weighted
+        match = _dot(shapes, template) / (np.sqrt(_dot(template, template)) + 1e-9)
+        weight = prior * np.clip(match, 0.1, 1) ** 4
+    return match
+
+
+def kinship(shapes: Floats, reach: int) -> Floats:
+    """Each unit shape's best correlation with any within `reach` beats: noise doesn't recur."""
+    best = np.zeros(len(shapes))
+    for step in range(1, min(reach + 1, len(shapes))):
+        match = _dot(shapes[step:], shapes[:-step])
+        best[step:] = np.maximum(best[step:], match)
+        best[:-step] = np.maximum(best[:-step], match)
+    return best
+
+
+def _dot(left: Floats, right: Floats) -> Floats:
+    return np.einsum("ij,ij->i", left, right)

@@ -1,0 +1,96 @@
+"""Whether a stretch holds a pulse at all, and what is wrong with the pulses that it holds."""
+
+import numpy as np
+
+from analysis.arrays import Bools, Floats, Ints
+from analysis.beats.neighbours import (
+    TINY,
+    intervals,
+    irregularity,
+    is_peak,
+    likeness,
+    rolling_mean,
+    rolling_median,
+    unit_shapes,
+)
+from analysis.beats.picking import GRID_HZ
+from analysis.beats.spans import FLUSH_MMHG, ZERO_MMHG
+from analysis.beats.types import Fault
+from analysis.filters import runs
+from analysis.recording import Signal
+
+SHAPE_POINTS = 40
+SHAPE_CYCLES = (-0.25, 0.6)
+NEIGHBOURS = 21
+SLOWEST_CYCLE_S = 2.6
+PULSATILE = 0.72
+SKEWED = 0.55
+REGULAR = 0.08
+ALIKE = 0.7
+HEIGHT_RANGE = (0.3, 2.5)  # of the neighbours'
+SHORTEST_CLIP_S = 0.04
+SMALLEST_PULSE_MMHG = 3.0
+
+
+def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floats, Bools]:
+    """Each pulse's likeness to its neighbours, and whether they are pulses at all.
+
+    Slow noise, cut out around its own steepest points, looks much alike too. But it is irregular,
+    and falls as fast as it rises. A pulse may do either (fibrillation, a damped wave), not both.
+    """
+    span = np.minimum(typical, 1.2 * GRID_HZ)[:, None] * np.linspace(*SHAPE_CYCLES, SHAPE_POINTS)
+    shapes = unit_shapes(slope.take(np.rint(upstroke[:, None] + span).astype(int), mode="clip"))
+    match = likeness(shapes, NEIGHBOURS)
+    skew = rolling_median((shapes * shapes * shapes).sum(axis=1) * SHAPE_POINTS**0.5, NEIGHBOURS)
+    regular = irregularity(intervals(upstroke)) < REGULAR
+    # Tremor or hum rises as steeply several times in what was taken for one cycle.
+    rises = (is_peak(shapes) & (shapes > 0.7 * shapes.max(axis=1, keepdims=True))).sum(axis=1)
+    pulsatile = (
+        (rolling_median(match, NEIGHBOURS) > PULSATILE)
+        & ((skew > SKEWED) | regular)
+        & (rolling_median(rises.astype(float), NEIGHBOURS) < 2)
+        & (typical < SLOWEST_CYCLE_S * GRID_HZ)
+    )
+    return match, pulsatile
+
+
+def shape_faults(match: Floats, foot_value: Floats, peak_value: Floats) -> Ints:
+    """A lone odd pulse is unlike its neighbours; several together are motion."""
+    height = peak_value - foot_value
+    usual = rolling_median(height, NEIGHBOURS) + TINY
+    shifted = np.abs(foot_value - rolling_median(foot_value, 5)) > 1.5 * usual
+    odd = (match < ALIKE) | (height < HEIGHT_RANGE[0] * usual) | (height > HEIGHT_RANGE[1] * usual)
+    crowd = rolling_mean((odd | shifted).astype(float), 7) > 0.4
+    return np.select(
+        [shifted | (odd & crowd), odd], [Fault.MOTION, Fault.UNLIKE], Fault.NONE
+    ).astype(np.int8)
+
+
+def pressure_faults(fault: Ints, dbp_mmhg: Floats, sbp_mmhg: Floats) -> Ints:
+    """Add what only a line in mmHg shows: the flush bag's pressure, and the open air's."""
+    flush = (dbp_mmhg < ZERO_MMHG / 2) | (dbp_mmhg > 200) | (sbp_mmhg > 320)
+    flush |= (sbp_mmhg > FLUSH_MMHG) & (sbp_mmhg > 1.3 * rolling_median(sbp_mmhg, 61))
+    flat = sbp_mmhg - dbp_mmhg < SMALLEST_PULSE_MMHG
+    return np.select([flush, flat], [Fault.FLUSH, Fault.FLAT], fault).astype(np.int8)
+
+
+def clipped(signal: Signal, start_s: Floats, end_s: Floats, height: Floats) -> Bools:
+    """Which pulses hold a plateau with sharp corners, as opposed to a coarsely digitised crest."""
+    if not len(start_s):
+        return np.zeros(0, dtype=bool)
+    time_s, samples = signal.between(start_s[0], end_s[-1])
+    with np.errstate(invalid="ignore"):
+        step = np.abs(np.diff(samples))
+    first, last = runs(step == 0)
+    held = np.median(last - first) + 1 if (step == 0).mean() > 0.5 else 1
+    long = last - first >= max(2, SHORTEST_CLIP_S * signal.rate_hz, 3 * held - 1)
+    first, last = first[long], last[long]
+    if not len(first) or not (step > 0).any():
+        return np.zeros(len(start_s), dtype=bool)
+    reach = max(1, round(0.024 * signal.rate_hz))
+    before = samples.take(first - reach, mode="clip") - samples[first]
+    after = samples.take(last + reach, mode="clip") - samples[first]
+    pulse = np.maximum(np.searchsorted(start_s, time_s[first], side="right") - 1, 0)
+    corner = np.maximum(0.02 * height[pulse], 3.5 * step[step > 0].min())
+    sharp = (np.sign(before) == np.sign(after)) & (np.minimum(abs(before), abs(after)) > corner)
+    return np.bincount(pulse[sharp], minlength=len(start_s)) > 0

@@ -1,0 +1,106 @@
+"""Finding QRS complexes in all leads at once, each weighted by how clean it is at the moment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.beats.chunks import Chunk, chunks, join, resampled, select
+from analysis.beats.neighbours import TINY, rolling_mean, rolling_median
+from analysis.beats.picking import BLOCK, GRID_HZ, Rules, beat_level, blocks, pick, spread
+from analysis.filters import band_pass
+from analysis.recording import Signal
+
+QRS_BAND_HZ = (6.0, 22.0)
+QRS_RULES = Rules(refractory_s=0.2, sure=0.33, faint=0.14, echo_s=0.36, echo=0.5, intruder=0.6)
+SMOOTHING_SAMPLES = 9
+NOISE_SAMPLES = BLOCK // 2
+# Contrast is a beat's height over the quiet between beats. That of noise alone is about 2.
+NOISE_CONTRAST = 2.5
+BEST_CONTRAST = 30.0
+# In asystole the level would sink to the P waves or the noise; it is held at this share of the
+# highest level sustained on either side.
+LOWEST_LEVEL = 0.3
+MEMORY_BLOCKS = 45
+SPIKE_HALF_WIDTH_S = 0.008
+SPIKE_RATIO = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Complexes:
+    """The middle of each QRS, to the nearest few milliseconds."""
+
+    time_s: Floats
+    strength: Floats  # 1 is typical of its neighbours
+    contrast: Floats  # a column per lead
+
+
+def find_complexes(leads: Sequence[Signal]) -> Complexes:
+    """Candidates for beats. Their shapes have yet to be judged."""
+    return join([_scan(leads, chunk) for chunk in chunks(leads, GRID_HZ)])
+
+
+def without_spikes(samples: Floats, rate_hz: float) -> Floats:
+    """Draw a line under pacing spikes: deflections far narrower than any R wave. In place."""
+    half = round(SPIKE_HALF_WIDTH_S * rate_hz)
+    if rate_hz < 120 or len(samples) <= 6 * half:
+        return samples
+    height = np.abs(samples[half:-half] - (samples[: -2 * half] + samples[2 * half :]) / 2)
+    usual = height[::17][np.isfinite(height[::17])]
+    if not len(usual):
+        return samples
+    tall = np.flatnonzero(height[half:-half] > 10 * usual.mean()) + 2 * half
+    around = samples[tall[:, None] + half * np.array([-2, -1, 1, 2])]
+    spikes = tall[height[tall - half] > SPIKE_RATIO * np.ptp(around, axis=1)]
+    line = np.linspace(samples[spikes - half], samples[spikes + half], 2 * half + 1, axis=1)
+    samples[spikes[:, None] + np.arange(-half, half + 1)] = line
+    return samples
+
+
+def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
+    envelopes = [_envelope(lead, chunk) for lead in leads]
+    everywhere = np.arange(len(envelopes[0]))
+    fused, weights = np.zeros(len(everywhere)), np.full(len(everywhere), TINY)
+    noises = []
+    for envelope in envelopes:
+        level = beat_level(envelope)
+        seconds = blocks(envelope).reshape(-1, NOISE_SAMPLES)
+        quiet = np.partition(seconds, NOISE_SAMPLES // 3, axis=1)[:, NOISE_SAMPLES // 3]
+        noises.append(quiet + np.repeat(level, 2) / 1000 + TINY)
+        contrast = np.clip(np.repeat(level, 2) / noises[-1], 0, BEST_CONTRAST)
+        trust = np.clip(contrast - NOISE_CONTRAST, 0.01, None) ** 2 * _alive(level).repeat(2)
+        weight = spread(trust, everywhere, NOISE_SAMPLES) * (envelope > 0)
+        fused += weight * envelope / (spread(_held(level), everywhere) + TINY)
+        weights += weight
+    fused /= weights
+    index = pick(fused, QRS_RULES)
+    contrasts = [
+        envelope[index] / spread(noise, index, NOISE_SAMPLES)
+        for envelope, noise in zip(envelopes, noises, strict=True)
+    ]
+    found = Complexes(chunk.start_s + index / GRID_HZ, fused[index], np.column_stack(contrasts))
+    return select(found, chunk.owns(found.time_s))
+
+
+def _envelope(lead: Signal, chunk: Chunk) -> Floats:
+    """The amplitude in the QRS band; zero in gaps and where the lead holds one value."""
+    samples = resampled(lead, chunk, GRID_HZ, without_spikes)
+    band = np.nan_to_num(band_pass(samples, GRID_HZ, *QRS_BAND_HZ, order=2), copy=False)
+    power = rolling_mean(rolling_mean(band * band, SMOOTHING_SAMPLES), SMOOTHING_SAMPLES)
+    envelope = np.sqrt(np.maximum(power, 0))
+    rows = blocks(samples)
+    moving = np.fmax.reduce(rows, axis=1) > np.fmin.reduce(rows, axis=1)
+    return envelope * (moving.repeat(BLOCK)[: len(samples)] & np.isfinite(samples))
+
+
+def _held(level: Floats) -> Floats:
+    from scipy.ndimage import maximum_filter1d
+
+    sustained = rolling_median(level, 11)
+    return np.maximum(level, LOWEST_LEVEL * maximum_filter1d(sustained, MEMORY_BLOCKS))
+
+
+def _alive(level: Floats) -> Floats:
+    """Below 1 where a lead has faded, so that it doesn't outvote the others."""
+    return (level / (_held(level) + TINY)) ** 2

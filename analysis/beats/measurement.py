@@ -87,6 +87,7 @@ def measure_beats(
         pulse_index=pulse_index,
         unavailable=unavailable,
         warnings=tuple(warnings),
+        mark_delay_s=r_peaks.mark_delay_s if r_peaks else 0.0,
     )
 
 

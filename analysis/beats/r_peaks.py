@@ -33,14 +33,15 @@ def detect_r_peaks(leads: Sequence[Signal]) -> RPeaks:
     Another lead stands in where that one is poor. Its marks are moved by the usual distance between
     the two leads' marks, so that a change of lead leaves no step in the arrival time.
     """
-    time_s, lead, fault = _beats(leads)
+    time_s, lead, fault, delay_s = _beats(leads)
     spans = beatless_spans(leads, time_s, LONGEST_INTERVAL_S)
     spans += fault_spans(leads[0].name, time_s - 0.2, time_s + 0.2, fault)
-    return RPeaks(tuple(signal.name for signal in leads), time_s, lead, fault, merged(spans))
+    names = tuple(signal.name for signal in leads)
+    return RPeaks(names, time_s, lead, fault, merged(spans), delay_s)
 
 
-def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints]:
-    nothing = np.empty(0), np.empty(0, dtype=np.int8), np.empty(0, dtype=np.int8)
+def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints, float]:
+    nothing = np.empty(0), np.empty(0, dtype=np.int8), np.empty(0, dtype=np.int8), 0.0
     found = find_complexes(leads)
     if len(found.time_s) < 2:
         return nothing
@@ -55,7 +56,10 @@ def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints]:
     kept = np.flatnonzero(np.isfinite(time_s))
     kept = kept[np.argsort(time_s[kept])]
     kept = kept[~(intervals(time_s[kept]) < SHORTEST_INTERVAL_S)]
-    return time_s[kept], lead[kept].astype(np.int8), fault[kept]
+    if len(kept) < 2:
+        return nothing
+    delay_s = float(np.median(time_s[kept] - found.time_s[kept]))
+    return time_s[kept], lead[kept].astype(np.int8), fault[kept], delay_s
 
 
 def _real(found: Complexes, marks: list[Marks]) -> Bools:

@@ -56,6 +56,7 @@ class RPeaks:
     lead: Ints  # which of `leads` each was marked on
     fault: Ints
     poor_spans: tuple[PoorSpan, ...]
+    mark_delay_s: float = 0.0  # how long the marks usually come after the middle of the QRS
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +120,7 @@ class Beats:
     pulse_index: dict[str, Ints]  # channel -> index into its Pulses, -1 where there is none
     unavailable: dict[str, str]  # "hr_bpm" or "pat_ms" -> why it is blank, and what would help
     warnings: tuple[str, ...]
+    mark_delay_s: float = 0.0  # as in RPeaks
 
     def __len__(self) -> int:
         return len(self.time_s)

@@ -22,6 +22,8 @@ WHITENING_ORDER = 10
 WHITENING_FLOOR = 0.1
 SMALLEST_VARIATION_S = 0.0005
 CONFIDENT_SCORE = 6.0
+# Breathing moves pulses by itself. In a very even rhythm that can match best a beat early or late.
+CONFIDENT_BLURRED_SCORE = 10.0
 CONFIDENT_RATIO = 1.4
 CONFIDENT_MARGIN = 3.0
 BLOCK_BEATS = 10
@@ -32,6 +34,7 @@ LARGEST_JITTER_S = 0.05
 # Drift is reported only if it adds up to more than the marks could wander by themselves.
 ECG_WANDER_S = 0.004
 TRANSIT_WANDER_S = 0.06
+LARGEST_PULSE_DRIFT = 500e-6
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class _Line:
     drift: float
     beats: int
     holds: bool  # the beats pair up closely all along it
+    blurred: bool = False  # paired intervals differ by more than the rhythm itself varies
 
 
 def by_beat_intervals(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
@@ -71,7 +75,9 @@ def by_beat_intervals(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
 
     best, next_best = scores.best, scores.runner_up
     distinct = best > max(CONFIDENT_RATIO * next_best, next_best + CONFIDENT_MARGIN)
-    confident = best > CONFIDENT_SCORE and distinct and line.holds
+    blurred = line.blurred and not both_ecg
+    needed = CONFIDENT_BLURRED_SCORE if blurred else CONFIDENT_SCORE
+    confident = best > needed and distinct and line.holds
     if confident:
         note = (
             f"Matched {line.beats:,} beats by their intervals. "
@@ -87,6 +93,8 @@ def by_beat_intervals(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
             f"The beat intervals match nearly as well at another offset ({best:.1f} against "
             f"{next_best:.1f}), as in a paced or ventilated rhythm."
         )
+    elif line.holds:
+        note = "The rhythm is so even that the pulses could be paired a beat early or late."
     else:
         note = (
             "The beat intervals match in part, but the beats don't stay paired throughout. One "
@@ -173,6 +181,10 @@ def _fit(
     holds = (np.abs(miss_s) < ON_LINE_S + CLOCK_WANDER * span_s).mean() >= ON_LINE_SHARE
     holds &= np.median(np.abs(np.diff(lead_s))) < LARGEST_JITTER_S
     holds &= abs(drift) < correlation.LARGEST_DRIFT
-    if lowest <= 0 <= highest or abs(drift) * span_s < wander_s:
+    transit = wander_s > ECG_WANDER_S and abs(drift) > LARGEST_PULSE_DRIFT and span_s < 600
+    if lowest <= 0 <= highest or abs(drift) * span_s < wander_s or transit:
         offset_s, drift = float(np.median(lead_s)), 0.0
-    return _Line(offset_s, drift, len(time_s), bool(holds))
+    own_s, other_s = sensor.interval_s[beat[seen]], reference.interval_s[seen]
+    varies_s = min(np.median(np.abs(np.diff(each))) for each in (own_s, other_s))
+    blurred = np.median(np.abs(own_s - other_s)) > 0.7 * varies_s
+    return _Line(offset_s, drift, len(time_s), bool(holds), bool(blurred))

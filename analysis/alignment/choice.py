@@ -14,8 +14,8 @@ DAY_S = 86_400.0
 CLOCKS_AGREE_S = 2.0
 CHECK = " Check it under Align."
 NEEDS: dict[Request, str] = {
-    "auto": "The recordings share nothing to align by: no heartbeats, heart rate, taps or clock time.",
-    "beat_intervals": "Aligning by rhythm needs about 20 beats, or a minute of heart rate, in both.",
+    "auto": "The recordings share no heartbeats, heart rate, taps or clock time to align by.",
+    "beat_intervals": "Aligning by rhythm needs 20 beats, or a minute of heart rate, in both.",
     "taps": "Aligning by taps needs sharp taps or button presses in both recordings.",
     "wall_clock": "Aligning by clock needs a start time in both recordings.",
 }
@@ -25,7 +25,7 @@ def align(sensor: Rhythm, reference: Rhythm, method: Request = "auto") -> Alignm
     """Where the reference lies on the sensor's clock. Poor data gives "not confident".
 
     "auto" takes the first confident answer of beat intervals, taps and heart rate; failing that the
-    devices' own clocks, and failing those the best guess. "beat_intervals" falls back on heart rate.
+    devices' own clocks, and failing those the best guess. "beat_intervals" includes heart rate.
     """
     ways = {
         "auto": (by_beat_intervals, by_taps, _by_trend),

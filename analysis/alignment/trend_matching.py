@@ -17,7 +17,7 @@ FEWEST_VALUES = 20
 AVERAGING_S = (1.0, 4.0, 8.0, 12.0, 18.0)
 TREND_S = 60.0
 SMALLEST_VARIATION_BPM = 0.4
-CONFIDENT_SCORE = 5.5
+CONFIDENT_SCORE = 6.5
 CONFIDENT_RATIO = 1.5
 LARGEST_DIFFERENCE_BPM = 3.0
 SMALLEST_DRIFT_S = 3.0
@@ -53,7 +53,8 @@ def by_heart_rate(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
     trials = ((correlation.score(*changes(s), scale, drift), s) for s in windows_s)
     scores, window_s = max(trials, key=lambda trial: trial[0].best)
     if not scores.candidates:
-        return None
+        note = "The heart rate trend is too short or too even to match, so both start together."
+        return Alignment(0.0, 0.0, False, "none", note)
 
     difference_bpm = _difference_bpm(averaged(window_s), scores)
     confident = (

@@ -62,7 +62,7 @@ def resampled(
     last = min(len(signal.samples) // factor, int(position + count * step) + 2)
     if last <= first:
         return np.full(count, np.nan)
-    samples = np.array(signal.samples[first * factor : last * factor], dtype=np.float64)
+    samples: Floats = np.array(signal.samples[first * factor : last * factor], dtype=np.float64)
     _bridge_dropouts(samples, signal.rate_hz)
     if clean is not None:
         samples = clean(samples, signal.rate_hz)

@@ -54,7 +54,7 @@ def vertex(rows: Floats, column: Ints) -> Floats:
     left, middle, right = (rows[row, inner + step] for step in (-1, 0, 1))
     bend = left - 2 * middle + right
     shift = np.divide(left - right, 2 * bend, out=np.zeros(len(rows)), where=bend < 0)
-    return column + np.where(inner == column, np.clip(shift, -0.5, 0.5), 0)
+    return np.where(inner == column, column + np.clip(shift, -0.5, 0.5), column)
 
 
 def is_peak(rows: Floats) -> Bools:

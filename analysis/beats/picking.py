@@ -20,6 +20,7 @@ TYPICAL_BEATS = 15
 # In typical intervals: a pause that may hide a beat, and a pair with no room for one between.
 PAUSE = 1.5
 CROWDED = 1.3
+ARREST = 4.5  # a pause this long is not searched: its faint peaks are P waves
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,6 @@ class Rules:
     faint: float  # and one this high, if it fills a pause
     echo_s: float
     echo: float  # within `echo_s` of a peak, one below this share of it is its echo
-    intruder: float  # between two beats with no room for it, a peak below this share of them goes
 
 
 def blocks(curve: Floats) -> Floats:
@@ -58,11 +58,6 @@ def pick(strength: Floats, rules: Rules) -> Ints:
     time_s, height = index / GRID_HZ, strength[index]
     echo = (intervals(time_s) < rules.echo_s) & (height < rules.echo * np.roll(height, 1))
     chosen = (height >= rules.sure) & ~echo
-    for _ in range(2):
-        kept = np.flatnonzero(chosen)
-        lower = np.minimum(np.roll(height[kept], 1), np.roll(height[kept], -1))
-        weak = height[kept] < rules.intruder * lower
-        chosen[kept[weak & crowded(time_s[kept])]] = False
     for _ in range(3):
         chosen[_fill_pauses(time_s, np.where(echo, height / 2, height), chosen, rules)] = True
     return index[chosen]
@@ -86,9 +81,9 @@ def _fill_pauses(time_s: Floats, height: Floats, chosen: Bools, rules: Rules) ->
     pause = np.searchsorted(beat_s, time_s[spare])
     typical_s = rolling_median(intervals(beat_s), TYPICAL_BEATS)[pause]
     since_s, until_s = time_s[spare] - beat_s[pause - 1], beat_s[pause] - time_s[spare]
-    fits = (since_s + until_s > PAUSE * typical_s) & (since_s > 0.55 * typical_s)
+    fits = (since_s + until_s > PAUSE * typical_s) & (since_s + until_s < ARREST * typical_s)
     # A P wave or a dicrotic wave stays close to its own beat.
-    fits &= until_s > 0.55 * typical_s
+    fits &= np.minimum(since_s, until_s) > 0.55 * typical_s
     spare, pause = spare[fits], pause[fits]
     order = np.lexsort((-height[spare], pause))
     return spare[order][np.unique(pause[order], return_index=True)[1]]

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.beats.neighbours import TINY, is_peak, rolling_mean, vertex, windows
+from analysis.arrays import Bools, Floats, Ints
+from analysis.beats.neighbours import TINY, is_peak, rolling_mean, rolling_median, vertex, windows
 from analysis.beats.picking import GRID_HZ
 
 FOOT_REACH = round(0.25 * GRID_HZ)
@@ -19,11 +19,14 @@ EJECTION_RANGE_S = (0.14, 0.55)
 EJECTION_SPREAD_S = 0.09
 NOTCH_NEIGHBOURS = 15
 NOTCH_WANDER_S = 0.05
-# A notch bends the wave by at least this share of the foot's bend, and the bend is soon over. A
-# smooth decay also has a point of greatest bend, but keeps bending.
+# A notch bends the wave by at least this share of the foot's bend, and the bend is soon over or
+# later reversed. A smooth decay also has a point of greatest bend, but keeps bending.
 FAINTEST_NOTCH = 0.03
-NOTCH_OVER_S = 0.14
-NOTCH_OVER_SHARE = 0.1
+NOTCH_OVER_S = 0.12
+NOTCH_REVERSED_S = 0.3
+NOTCH_OVER_SHARE = 0.05
+# Where the pulses' bends scatter by more than this share of their average, it is only noise.
+NOTCH_SCATTER = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,9 @@ def outline(wave: Floats, near: Ints) -> Outline:
     return Outline(foot, upstroke, peak, foot_value, value_at(wave, peak), max_slope)
 
 
-def notches(smooth: Floats, rise: Outline, cycle: Floats, typical: Floats) -> tuple[Floats, Floats]:
+def notches(
+    smooth: Floats, rise: Outline, cycle: Floats, typical: Floats, clean: Bools
+) -> tuple[Floats, Floats]:
     """The dicrotic notch and the diastolic peak. Cycles are in samples.
 
     The notch is a peak of the second derivative. A pulse has several, so the choice is made on the
@@ -88,7 +93,7 @@ def notches(smooth: Floats, rise: Outline, cycle: Floats, typical: Floats) -> tu
     rows = np.nan_to_num(windows(smooth, start, lead_in + 1, NOTCH_REACH + 1))
     bend = np.diff(rows, 2, axis=1)
     bend /= np.abs(bend[:, : 3 * lead_in]).max(axis=1, keepdims=True) + TINY
-    bend, rows = np.clip(bend[:, lead_in:], -3, 3), rows[:, lead_in + 1 : -1]
+    bend, rows = np.clip(bend[:, lead_in:], -1, 1), rows[:, lead_in + 1 : -1]
     column = np.arange(bend.shape[1])
     time_s = column / GRID_HZ
     allowed = (
@@ -98,18 +103,26 @@ def notches(smooth: Floats, rise: Outline, cycle: Floats, typical: Floats) -> tu
         & (column < 0.8 * cycle[:, None])
     )
     # The next pulse's foot is the sharpest bend of all, and must not enter the average.
-    average = rolling_mean(bend * (column < cycle[:, None] - 2 * lead_in), NOTCH_NEIGHBOURS)
+    weight = np.where(clean, 1, 0.02)[:, None]
+    own = bend * weight * (column < cycle[:, None] - 2 * lead_in)
+    average = rolling_mean(own, NOTCH_NEIGHBOURS) / rolling_mean(weight, NOTCH_NEIGHBOURS)
     ejection_s = np.maximum(0.413 - 0.0017 * 60 * GRID_HZ / typical, 0.16)
     prior = np.exp(-0.5 * ((time_s - ejection_s[:, None]) / EJECTION_SPREAD_S) ** 2)
     merit = np.where(is_peak(average) & allowed, average * prior, 0)
     expected = merit.argmax(axis=1)
     row = np.arange(len(bend))
     height = average[row, expected]
-    soon = (column > expected[:, None]) & (column <= expected[:, None] + NOTCH_OVER_S * GRID_HZ)
-    over = np.where(soon, average, np.inf).min(axis=1) < NOTCH_OVER_SHARE * height
+    since_s = (column - expected[:, None]) / GRID_HZ
+    soon, later = (
+        np.where((since_s > 0) & (since_s <= reach_s), average, np.inf).min(axis=1)
+        for reach_s in (NOTCH_OVER_S, NOTCH_REVERSED_S)
+    )
+    over = (soon < NOTCH_OVER_SHARE * height) | (later < -NOTCH_OVER_SHARE * height)
+    scatter = rolling_median(np.abs(bend[row, expected] - height), NOTCH_NEIGHBOURS)
     present = (merit[row, expected] > 0) & (height > FAINTEST_NOTCH) & over
+    present &= scatter < NOTCH_SCATTER * height
 
-    distance = np.abs(column - expected[:, None]) / (NOTCH_WANDER_S * GRID_HZ)
+    distance = np.abs(since_s) / NOTCH_WANDER_S
     merit = np.where(is_peak(bend) & allowed & (distance < 1.5), bend / (1 + distance**2), 0)
     notch = merit.argmax(axis=1)
     present &= merit[row, notch] > FAINTEST_NOTCH / 2

@@ -12,8 +12,9 @@ from analysis.beats.neighbours import (
     rolling_mean,
     rolling_median,
     unit_shapes,
+    windows,
 )
-from analysis.beats.picking import GRID_HZ
+from analysis.beats.picking import GRID_HZ, crowded
 from analysis.beats.spans import FLUSH_MMHG, ZERO_MMHG
 from analysis.beats.types import Fault
 from analysis.filters import runs
@@ -28,8 +29,42 @@ SKEWED = 0.55
 REGULAR = 0.08
 ALIKE = 0.7
 HEIGHT_RANGE = (0.3, 2.5)  # of the neighbours'
-SHORTEST_CLIP_S = 0.04
+STRAY_SHARE = 0.75  # of its neighbours' slope
+UPSTROKE_WINDOW = (round(0.12 * GRID_HZ), round(0.25 * GRID_HZ))
+LATE_ECHO = 0.65
+LATE_ECHO_S = 0.6
+PREMATURE_ALIKE = 0.85
+EARLIEST_PREMATURE_S = 0.4
+# Noise smooth enough to repeat its rise this exactly is less skewed than even a damped pulse.
+SLIGHTLY_SKEWED = 0.22
+RECURRING = 0.97
+ROUGH_SHARE = 0.025  # of the pulse's height
+ROUGH_RATIO = 4.0  # times the neighbours' roughness
+SHORTEST_CLIP_S = 0.05
 SMALLEST_PULSE_MMHG = 3.0
+
+
+def without_strays(slope: Floats, near: Ints) -> Ints:
+    """Drop weak rises that the rhythm has no room for, unless shaped like a premature pulse."""
+    time_s, height = near / GRID_HZ, slope[near]
+    since_s = intervals(time_s)
+    # A weak rise that follows most beats closely is their dicrotic wave, however late it comes.
+    follows = (height < LATE_ECHO * np.roll(height, 1)) & (since_s < LATE_ECHO_S)
+    follows &= since_s < np.roll(since_s, -1)
+    near = near[~(follows & (rolling_mean(follows.astype(float), NEIGHBOURS) > 0.25))]
+    match = likeness(_rises(slope, near), NEIGHBOURS)
+    for _ in range(2):
+        time_s, height = near / GRID_HZ, slope[near]
+        weak = height < STRAY_SHARE * np.minimum(np.roll(height, 1), np.roll(height, -1))
+        premature = (match > PREMATURE_ALIKE) & (intervals(time_s) > EARLIEST_PREMATURE_S)
+        kept = ~(weak & crowded(time_s)) | premature
+        near, match = near[kept], match[kept]
+    return near
+
+
+def _rises(slope: Floats, near: Ints) -> Floats:
+    """The shape of systole alone, which doesn't depend on when the next beat comes."""
+    return unit_shapes(windows(slope, near, *UPSTROKE_WINDOW))
 
 
 def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floats, Bools]:
@@ -45,24 +80,40 @@ def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floa
     regular = irregularity(intervals(upstroke)) < REGULAR
     # Tremor or hum rises as steeply several times in what was taken for one cycle.
     rises = (is_peak(shapes) & (shapes > 0.7 * shapes.max(axis=1, keepdims=True))).sum(axis=1)
+    alike = (rolling_median(match, NEIGHBOURS) > PULSATILE) & ((skew > SKEWED) | regular)
+    systolic = likeness(_rises(slope, np.rint(upstroke).astype(int)), NEIGHBOURS)
+    recurs = (rolling_median(systolic, NEIGHBOURS) > RECURRING) & (skew > SLIGHTLY_SKEWED)
     pulsatile = (
-        (rolling_median(match, NEIGHBOURS) > PULSATILE)
-        & ((skew > SKEWED) | regular)
+        (alike | recurs)
         & (rolling_median(rises.astype(float), NEIGHBOURS) < 2)
         & (typical < SLOWEST_CYCLE_S * GRID_HZ)
     )
-    return match, pulsatile
+    return np.where(systolic > RECURRING, systolic, match), pulsatile
 
 
-def shape_faults(match: Floats, foot_value: Floats, peak_value: Floats) -> Ints:
+def falls_back(foot_value: Floats, peak_value: Floats) -> Bools:
+    """A drifting, coarsely digitised channel also rises in regular steps, but stays up."""
+    fall = (peak_value - np.append(foot_value[1:], np.nan)) / (peak_value - foot_value)
+    return rolling_median(fall, NEIGHBOURS) > 0.5
+
+
+def roughness(ripple: Floats, foot: Floats, cycle: Floats) -> Floats:
+    """The root mean square of the ripple over each pulse."""
+    energy = np.cumsum(np.nan_to_num(ripple) ** 2)
+    first, last = (energy.take(end.astype(int), mode="clip") for end in (foot, foot + cycle))
+    return np.sqrt(np.maximum(last - first, 0) / cycle)
+
+
+def shape_faults(match: Floats, ripple: Floats, foot_value: Floats, peak_value: Floats) -> Ints:
     """A lone odd pulse is unlike its neighbours; several together are motion."""
     height = peak_value - foot_value
     usual = rolling_median(height, NEIGHBOURS) + TINY
-    shifted = np.abs(foot_value - rolling_median(foot_value, 5)) > 1.5 * usual
+    shaken = np.abs(foot_value - rolling_median(foot_value, 5)) > 1.5 * usual
     odd = (match < ALIKE) | (height < HEIGHT_RANGE[0] * usual) | (height > HEIGHT_RANGE[1] * usual)
-    crowd = rolling_mean((odd | shifted).astype(float), 7) > 0.4
+    shaken |= ripple > np.maximum(ROUGH_SHARE * usual, ROUGH_RATIO * rolling_median(ripple, 41))
+    crowd = rolling_mean((odd | shaken).astype(float), 7) > 0.4
     return np.select(
-        [shifted | (odd & crowd), odd], [Fault.MOTION, Fault.UNLIKE], Fault.NONE
+        [shaken | (odd & crowd), odd], [Fault.MOTION, Fault.UNLIKE], Fault.NONE
     ).astype(np.int8)
 
 
@@ -93,4 +144,9 @@ def clipped(signal: Signal, start_s: Floats, end_s: Floats, height: Floats) -> B
     pulse = np.maximum(np.searchsorted(start_s, time_s[first], side="right") - 1, 0)
     corner = np.maximum(0.02 * height[pulse], 3.5 * step[step > 0].min())
     sharp = (np.sign(before) == np.sign(after)) & (np.minimum(abs(before), abs(after)) > corner)
+    # Clipping happens at a rail, which the signal around it never passes.
+    second = max(1, round(signal.rate_hz))
+    around = samples.take(first[:, None] + np.arange(-3 * second, 3 * second, reach), mode="clip")
+    beyond = np.sign(before)[:, None] * (samples[first, None] - around) > corner[:, None] / 4
+    sharp &= ~beyond.any(axis=1)
     return np.bincount(pulse[sharp], minlength=len(start_s)) > 0

@@ -16,16 +16,18 @@ from analysis.filters import band_pass, low_pass, runs
 from analysis.recording import Signal
 from analysis.roles import Role
 
-PULSE_RULES = Rules(refractory_s=0.24, sure=0.35, faint=0.15, echo_s=0.45, echo=0.55, intruder=0.75)
+PULSE_RULES = Rules(refractory_s=0.24, sure=0.35, faint=0.15, echo_s=0.45, echo=0.55)
 SEARCH_BAND_HZ = (0.4, 7.0)
 PAT_BAND_HZ = (0.5, 5.0)  # Franklin et al. 2023
 PPG_HIGHEST_HZ = 12.0
 PRESSURE_HIGHEST_HZ = 25.0
-NOTCH_HIGHEST_HZ = 12.0
+NOTCH_HIGHEST_HZ = 10.0
 LONGEST_CYCLE_S = 3.0
 MISSED_PULSE = 1.7  # typical cycles
 POLARITY_LOOKS = 12
 POLARITY_LOOK_S = 30.0
+SYMMETRIC = 0.15
+RAW_LIGHT_RATIO = 10.0
 FEWEST_PULSES = 3
 
 
@@ -49,7 +51,7 @@ class _Table:
     fault: Ints
 
 
-_NONE = _Table(*[np.empty(0)] * 13, np.empty(0, dtype=np.int8))  # type: ignore[call-arg]
+_NONE = _Table(*(np.empty(0, np.int8 if f.name == "fault" else float) for f in fields(_Table)))
 
 
 def detect_pulses(signal: Signal) -> Pulses:
@@ -73,13 +75,19 @@ def is_inverted(signal: Signal) -> bool:
         return False
     looks = int(np.clip(signal.duration_s // POLARITY_LOOK_S, 1, POLARITY_LOOKS))
     look_s = min(signal.duration_s / looks, 2 * POLARITY_LOOK_S)
-    vote = 0.0
+    skews, steady = [], []
     for start_s in np.linspace(signal.start_s, signal.end_s - look_s, looks):
-        look = Chunk(start_s, start_s + look_s, start_s, start_s + look_s)
-        rows = blocks(_search_slope(resampled(signal, look, GRID_HZ)))
+        samples = resampled(signal, Chunk(start_s, start_s + look_s, 0, 0), GRID_HZ)
+        rows, raw = blocks(_search_slope(samples)), blocks(samples)
         power = (rows * rows).mean(axis=1)
-        vote += np.clip((rows * rows * rows).mean(axis=1) / (power**1.5 + TINY), -1, 1).sum()
-    return bool(vote < 0)
+        live = power > 0
+        skews += list((rows * rows * rows).mean(axis=1)[live] / (power[live] ** 1.5 + TINY))
+        steady += list((raw.min(axis=1) > RAW_LIGHT_RATIO * np.ptp(raw, axis=1))[live])
+    if not skews:
+        return False
+    # A fast or damped pulse is nearly symmetric. Raw light then shows itself by its steady level.
+    lean = SYMMETRIC if signal.role == Role.PPG and np.mean(steady) > 0.5 else -SYMMETRIC / 2
+    return bool(np.clip(skews, -1, 1).mean() < lean)
 
 
 def _search_slope(samples: Floats) -> Floats:
@@ -102,6 +110,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     near = pick(slope / (spread(beat_level(slope), np.arange(len(slope))) + TINY), PULSE_RULES)
     if len(near) < FEWEST_PULSES:
         return _NONE
+    near = pulse_quality.without_strays(slope, near)
     optical = signal.role == Role.PPG
     highest_hz = min(PPG_HIGHEST_HZ if optical else PRESSURE_HIGHEST_HZ, signal.rate_hz / 2.5)
     wave = low_pass(samples, GRID_HZ, highest_hz)
@@ -113,10 +122,10 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
 
     typical = rolling_median(intervals(rise.steepest), pulse_quality.NEIGHBOURS)
     match, pulsatile = pulse_quality.judge_shapes(slope, rise.steepest, typical)
+    pulsatile &= pulse_quality.falls_back(rise.foot_value, rise.peak_value)
     end = _ends(rise.foot, typical, np.isnan(wave))
     cycle = np.where(np.isnan(end), typical, end - rise.foot)
-    smooth = wave if optical else low_pass(samples, GRID_HZ, NOTCH_HIGHEST_HZ)
-    notch, diastolic_peak = pulse_points.notches(smooth, rise, cycle, typical)
+    smooth = wave if highest_hz <= NOTCH_HIGHEST_HZ else low_pass(wave, GRID_HZ, NOTCH_HIGHEST_HZ)
     upstroke = rise.steepest
     if optical:
         band = band_pass(samples, GRID_HZ, *PAT_BAND_HZ)
@@ -125,13 +134,15 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     def seconds(position: Floats) -> Floats:
         return chunk.start_s + position / GRID_HZ
 
-    fault = pulse_quality.shape_faults(match, rise.foot_value, rise.peak_value)
+    roughness = pulse_quality.roughness(samples - smooth, rise.foot, cycle)
+    fault = pulse_quality.shape_faults(match, roughness, rise.foot_value, rise.peak_value)
     height = rise.peak_value - rise.foot_value
     fault[pulse_quality.clipped(signal, seconds(rise.foot), seconds(rise.foot + cycle), height)] = (
         Fault.CLIPPED
     )
     if signal.role == Role.ABP and signal.unit == "mmHg":
         fault = pulse_quality.pressure_faults(fault, rise.foot_value, rise.peak_value)
+    notch, diastolic_peak = pulse_points.notches(smooth, rise, cycle, typical, fault == Fault.NONE)
 
     known = np.nan_to_num(wave)
     integral = np.cumsum(known) - known / 2

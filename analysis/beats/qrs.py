@@ -1,6 +1,6 @@
 """Finding QRS complexes in all leads at once, each weighted by how clean it is at the moment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,16 +12,19 @@ from analysis.beats.picking import BLOCK, GRID_HZ, Rules, beat_level, blocks, pi
 from analysis.filters import band_pass
 from analysis.recording import Signal
 
-QRS_BAND_HZ = (6.0, 22.0)
-QRS_RULES = Rules(refractory_s=0.2, sure=0.33, faint=0.14, echo_s=0.36, echo=0.5, intruder=0.6)
+# Wide ventricular beats show best in the first, and a small QRS among tall P and T waves in the
+# second. Each band of each lead votes as a channel of its own.
+QRS_BANDS_HZ = ((6.0, 22.0), (13.0, 38.0))
+QRS_RULES = Rules(refractory_s=0.2, sure=0.33, faint=0.14, echo_s=0.36, echo=0.5)
 SMOOTHING_SAMPLES = 9
 NOISE_SAMPLES = BLOCK // 2
 # Contrast is a beat's height over the quiet between beats. That of noise alone is about 2.
 NOISE_CONTRAST = 2.5
 BEST_CONTRAST = 30.0
 # In asystole the level would sink to the P waves or the noise; it is held at this share of the
-# highest level sustained on either side.
-LOWEST_LEVEL = 0.3
+# highest level that a clean ECG sustains on either side.
+LOWEST_LEVEL = 0.5
+CLEAN_CONTRAST = 6.0
 MEMORY_BLOCKS = 45
 SPIKE_HALF_WIDTH_S = 0.008
 SPIKE_RATIO = 4.0
@@ -32,7 +35,6 @@ class Complexes:
     """The middle of each QRS, to the nearest few milliseconds."""
 
     time_s: Floats
-    strength: Floats  # 1 is typical of its neighbours
     contrast: Floats  # a column per lead
 
 
@@ -44,13 +46,13 @@ def find_complexes(leads: Sequence[Signal]) -> Complexes:
 def without_spikes(samples: Floats, rate_hz: float) -> Floats:
     """Draw a line under pacing spikes: deflections far narrower than any R wave. In place."""
     half = round(SPIKE_HALF_WIDTH_S * rate_hz)
-    if rate_hz < 120 or len(samples) <= 6 * half:
+    if rate_hz < 100 or len(samples) <= 6 * half:
         return samples
     height = np.abs(samples[half:-half] - (samples[: -2 * half] + samples[2 * half :]) / 2)
     usual = height[::17][np.isfinite(height[::17])]
     if not len(usual):
         return samples
-    tall = np.flatnonzero(height[half:-half] > 10 * usual.mean()) + 2 * half
+    tall = np.flatnonzero(height[half:-half] > 15 * np.median(usual)) + 2 * half
     around = samples[tall[:, None] + half * np.array([-2, -1, 1, 2])]
     spikes = tall[height[tall - half] > SPIKE_RATIO * np.ptp(around, axis=1)]
     line = np.linspace(samples[spikes - half], samples[spikes + half], 2 * half + 1, axis=1)
@@ -59,7 +61,7 @@ def without_spikes(samples: Floats, rate_hz: float) -> Floats:
 
 
 def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
-    envelopes = [_envelope(lead, chunk) for lead in leads]
+    envelopes = [envelope for lead in leads for envelope in _envelopes(lead, chunk)]
     everywhere = np.arange(len(envelopes[0]))
     fused, weights = np.zeros(len(everywhere)), np.full(len(everywhere), TINY)
     noises = []
@@ -69,9 +71,11 @@ def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
         quiet = np.partition(seconds, NOISE_SAMPLES // 3, axis=1)[:, NOISE_SAMPLES // 3]
         noises.append(quiet + np.repeat(level, 2) / 1000 + TINY)
         contrast = np.clip(np.repeat(level, 2) / noises[-1], 0, BEST_CONTRAST)
-        trust = np.clip(contrast - NOISE_CONTRAST, 0.01, None) ** 2 * _alive(level).repeat(2)
+        held = _held(level, contrast.reshape(-1, 2).min(axis=1)) + TINY
+        # A lead that has faded must not outvote the others.
+        trust = (np.maximum(contrast - NOISE_CONTRAST, 0.01) * (level / held).repeat(2)) ** 2
         weight = spread(trust, everywhere, NOISE_SAMPLES) * (envelope > 0)
-        fused += weight * envelope / (spread(_held(level), everywhere) + TINY)
+        fused += weight * envelope / spread(held, everywhere)
         weights += weight
     fused /= weights
     index = pick(fused, QRS_RULES)
@@ -79,28 +83,26 @@ def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
         envelope[index] / spread(noise, index, NOISE_SAMPLES)
         for envelope, noise in zip(envelopes, noises, strict=True)
     ]
-    found = Complexes(chunk.start_s + index / GRID_HZ, fused[index], np.column_stack(contrasts))
+    by_lead = np.reshape(contrasts, (len(leads), len(QRS_BANDS_HZ), len(index))).max(axis=1).T
+    found = Complexes(chunk.start_s + index / GRID_HZ, by_lead)
     return select(found, chunk.owns(found.time_s))
 
 
-def _envelope(lead: Signal, chunk: Chunk) -> Floats:
-    """The amplitude in the QRS band; zero in gaps and where the lead holds one value."""
+def _envelopes(lead: Signal, chunk: Chunk) -> Iterator[Floats]:
+    """The amplitude in each band; zero in gaps and where the lead holds one value."""
     samples = resampled(lead, chunk, GRID_HZ, without_spikes)
-    band = np.nan_to_num(band_pass(samples, GRID_HZ, *QRS_BAND_HZ, order=2), copy=False)
-    power = rolling_mean(rolling_mean(band * band, SMOOTHING_SAMPLES), SMOOTHING_SAMPLES)
-    envelope = np.sqrt(np.maximum(power, 0))
     rows = blocks(samples)
     moving = np.fmax.reduce(rows, axis=1) > np.fmin.reduce(rows, axis=1)
-    return envelope * (moving.repeat(BLOCK)[: len(samples)] & np.isfinite(samples))
+    live = moving.repeat(BLOCK)[: len(samples)] & np.isfinite(samples)
+    for edges_hz in QRS_BANDS_HZ:
+        band = np.where(live, band_pass(samples, GRID_HZ, *edges_hz, order=2), 0)
+        band[np.isnan(band)] = 0
+        power = rolling_mean(rolling_mean(band * band, SMOOTHING_SAMPLES), SMOOTHING_SAMPLES)
+        yield np.sqrt(np.maximum(power, 0)) * live
 
 
-def _held(level: Floats) -> Floats:
+def _held(level: Floats, contrast: Floats) -> Floats:
     from scipy.ndimage import maximum_filter1d
 
-    sustained = rolling_median(level, 11)
+    sustained = rolling_median(level * (contrast > CLEAN_CONTRAST), 11)
     return np.maximum(level, LOWEST_LEVEL * maximum_filter1d(sustained, MEMORY_BLOCKS))
-
-
-def _alive(level: Floats) -> Floats:
-    """Below 1 where a lead has faded, so that it doesn't outvote the others."""
-    return (level / (_held(level) + TINY)) ** 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Bools, Floats, Ints
 from analysis.beats.chunks import select
-from analysis.beats.neighbours import intervals, rolling_median
+from analysis.beats.neighbours import intervals, rolling_mean, rolling_median
 from analysis.beats.picking import crowded
 from analysis.beats.qrs import Complexes, find_complexes
 from analysis.beats.r_marks import Marks, mark
@@ -20,10 +20,17 @@ FAINT_CONTRAST = 2.2
 RECURRING = 0.85
 IDENTICAL = 0.95
 ALIKE = 0.8
+EARLY = 0.85  # of the intervals on either side
+OTHER_SHAPE = 0.1
+TALLER = 1.4
+NOISY_SHARE = 0.2
+ERRATIC = 0.5  # fibrillation with ectopic beats reaches about 0.4
+DOUBLET_S = 0.3
+DOUBLET_RATIO = 1.7
 STRETCH_BEATS = 11
 LONGEST_INTERVAL_S = 3.0
 SHORTEST_INTERVAL_S = 0.15
-# Lead II is the convention for arrival times, so the first lead listed yields only to a better.
+# Lead II is the convention for arrival times, so it (or the first) yields only to a better lead.
 FIRST_LEAD_MARGIN = 0.03
 
 
@@ -52,7 +59,7 @@ def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints, float]:
     found, marks = select(found, real), [select(each, real) for each in marks]
     faults = np.column_stack([_faults(m, found.contrast[:, i]) for i, m in enumerate(marks)])
     lead, time_s = _choose_leads(leads, marks, faults, found.contrast)
-    fault = faults[np.arange(len(lead)), lead]
+    fault = _in_context(faults[np.arange(len(lead)), lead], found.time_s, marks)
     kept = np.flatnonzero(np.isfinite(time_s))
     kept = kept[np.argsort(time_s[kept])]
     kept = kept[~(intervals(time_s[kept]) < SHORTEST_INTERVAL_S)]
@@ -64,17 +71,20 @@ def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints, float]:
 
 def _real(found: Complexes, marks: list[Marks]) -> Bools:
     """Drop what was picked from noise: whole stretches, and strays between true beats."""
-    readable = np.zeros(len(found.time_s), dtype=bool)
+    readable, unmistakable = np.zeros((2, len(found.time_s)), dtype=bool)
     for each, contrast in zip(marks, found.contrast.T, strict=True):
         usual = rolling_median(contrast, STRETCH_BEATS)
         recurs = rolling_median(each.kinship, STRETCH_BEATS)
         alike = rolling_median(each.likeness, STRETCH_BEATS)
         readable |= (usual > CLEAR_CONTRAST) & (recurs > RECURRING)
         readable |= (usual > FAINT_CONTRAST) & (alike > IDENTICAL)
-        readable |= (contrast > CLEAR_CONTRAST) & (each.likeness > IDENTICAL)
+        unmistakable |= (contrast > CLEAR_CONTRAST) & (each.likeness > IDENTICAL)
+    readable |= unmistakable & (rolling_mean(readable.astype(float), STRETCH_BEATS) > 0.05)
+    readable &= ~_at_random(found.time_s)
     match = np.max([each.likeness for each in marks], axis=0)
     recurs = np.max([each.kinship for each in marks], axis=0)
-    real = readable & (found.contrast.max(axis=1) > FAINT_CONTRAST)
+    clarity = found.contrast.max(axis=1)
+    real = readable & (clarity > FAINT_CONTRAST) & ~_doubled(found.time_s, clarity)
     for _ in range(2):
         kept = np.flatnonzero(real)
         own = match[kept]
@@ -82,6 +92,23 @@ def _real(found: Complexes, marks: list[Marks]) -> Bools:
         stray = (own < ALIKE) & (recurs[kept] < IDENTICAL)
         real[kept[worst & stray & crowded(found.time_s[kept])]] = False
     return real
+
+
+def _at_random(time_s: Floats) -> Bools:
+    """Clicks and electrode pops look alike too, but are more erratic than any heart."""
+    log_s = np.log(intervals(time_s))
+    # Bigeminy and trigeminy are regular two and three beats apart.
+    changes = [np.abs(log_s - np.roll(log_s, beats)) for beats in (1, 2, 3)]
+    return np.min([rolling_median(change, 61) for change in changes], axis=0) > ERRATIC
+
+
+def _doubled(time_s: Floats, clarity: Floats) -> Bools:
+    """The fainter of two that are too close to be two beats: a tall P or T wave beside its QRS."""
+    interval_s = intervals(time_s)
+    around_s = np.fmin(np.roll(interval_s, 1), np.roll(interval_s, -1))
+    second = (interval_s < DOUBLET_S) & (around_s > DOUBLET_RATIO * interval_s)
+    fainter = clarity < np.roll(clarity, 1)
+    return (second & fainter) | np.roll(second & ~fainter, -1)
 
 
 def _faults(marks: Marks, contrast: Floats) -> Ints:
@@ -100,12 +127,31 @@ def _faults(marks: Marks, contrast: Floats) -> Ints:
     ).astype(np.int8)
 
 
+def _in_context(fault: Ints, time_s: Floats, marks: list[Marks]) -> Ints:
+    """Add what the other leads and the beats around say about each beat."""
+    interval_s = intervals(time_s)
+    early = interval_s < EARLY * np.fmin(np.roll(interval_s, 1), np.roll(interval_s, -1))
+    other_family = np.zeros(len(fault), dtype=bool)
+    for each in marks:
+        usual = rolling_median(np.where(early, np.nan, each.height), STRETCH_BEATS)
+        differs = (each.likeness < each.kinship - OTHER_SHAPE) | (each.height > TALLER * usual)
+        other_family |= differs & (each.kinship > IDENTICAL)
+    fault = np.where((fault == Fault.NONE) & early & other_family, Fault.ECTOPIC, fault)
+    # Among noise, odd shapes that happen to resemble each other are noise too.
+    noisy = np.isin(fault, (Fault.MOTION, Fault.UNLIKE)).astype(float)
+    share = rolling_mean(noisy, STRETCH_BEATS)
+    amid_noise = share > np.where(fault == Fault.NONE, 3 * NOISY_SHARE, NOISY_SHARE)
+    return np.where(amid_noise, Fault.MOTION, fault).astype(np.int8)
+
+
 def _choose_leads(
     leads: Sequence[Signal], marks: list[Marks], faults: Ints, contrast: Floats
 ) -> tuple[Ints, Floats]:
     """Which lead marks each beat, and the marks as the main lead would have placed them."""
     good = faults == Fault.NONE
-    merit = good.mean(axis=0) + [np.median(each.likeness) for each in marks]
+    # An ectopic beat is as clearly seen as a normal one, and no reason to change lead.
+    seen = good | (faults == Fault.ECTOPIC)
+    merit = seen.mean(axis=0) + [np.median(each.kinship) for each in marks]
     named_ii = [i for i, lead in enumerate(leads) if _is_lead_ii(lead.name)]
     merit[named_ii[0] if named_ii else 0] += FIRST_LEAD_MARGIN
     main = int(merit.argmax())
@@ -114,8 +160,6 @@ def _choose_leads(
         both = good[:, main] & good[:, other]
         if both.any():
             times_s[:, other] -= np.median(times_s[both, other] - times_s[both, main])
-    # An ectopic beat is as clearly seen as a normal one, and no reason to change lead.
-    seen = good | (faults == Fault.ECTOPIC)
     stand_in = np.where(np.isfinite(times_s), seen + contrast / (contrast + 10), -1).argmax(axis=1)
     better = seen[np.arange(len(seen)), stand_in] | np.isnan(times_s[:, main])
     lead = np.where(~seen[:, main] & better, stand_in, main)

@@ -25,7 +25,7 @@ SPAN_FAULTS = (Fault.CLIPPED, Fault.MOTION, Fault.FLUSH, Fault.CUFF, Fault.FLAT)
 
 
 def beatless_spans(signals: Sequence[Signal], beat_s: Floats, longest_s: float) -> list[PoorSpan]:
-    """Gaps, and pauses over `longest_s`, in channels that share their beats; named for the first."""
+    """Gaps, and pauses over `longest_s`, in channels that share beats; named for the first."""
     start_s = min(signal.start_s for signal in signals)
     end_s = max(signal.end_s for signal in signals)
     edges_s = np.concatenate([[start_s - BEAT_REACH_S], beat_s, [end_s + BEAT_REACH_S]])

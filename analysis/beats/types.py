@@ -1,4 +1,4 @@
-"""What the detectors return. Times are seconds on the recording's clock, refined between samples."""
+"""What the detectors return. Times are seconds on the recording's clock, between samples too."""
 
 from dataclasses import dataclass
 from enum import IntEnum

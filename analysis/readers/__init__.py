@@ -4,7 +4,7 @@ from analysis.readers.archives import is_archive, unpack
 from analysis.readers.combining import combine
 from analysis.readers.options import ChannelSetting, ReadOptions
 from analysis.readers.reading import read
-from analysis.readers.records import Record, find_records
+from analysis.readers.records import Record, find_records, whole_record
 from analysis.readers.role_specs import RoleSpec, parse_role, role_spec
 from analysis.readers.units import names_channel, units_for
 
@@ -22,4 +22,5 @@ __all__ = [
     "role_spec",
     "units_for",
     "unpack",
+    "whole_record",
 ]

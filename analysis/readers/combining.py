@@ -1,24 +1,17 @@
 """Files that share one clock, as one recording."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
-from functools import lru_cache
-from itertools import pairwise
-from typing import TypeVar
 
-import numpy as np
-
-from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.readers import limits
+from analysis.readers.joining import gather_channels, gather_events
 from analysis.readers.placing import extent_s, place
 from analysis.readers.subjects import merge_subjects
 from analysis.recording import Event, Recording, Series, Signal
 
 FAR_OUTSIDE_S = 600
-Channel = TypeVar("Channel", Signal, Series)
 
 
 def combine(recordings: Sequence[Recording]) -> Recording:
@@ -47,17 +40,14 @@ def combine(recordings: Sequence[Recording]) -> Recording:
     else:
         firsts_s, lasts_s = zip(*map(extent_s, moved), strict=True)
         _check_together(name, max(lasts_s) - min(firsts_s), limits.MAX_DIARY_SPAN_S)
-    taken: set[str] = set()
-    signals = _gather([(one.name, s) for one in moved for s in one.signals], taken)
-    series = _gather([(one.name, s) for one in moved for s in one.series], taken)
-    limits.check_channels(name, len(taken))
-    events = dict.fromkeys(event for one in moved for event in one.events)
+    channels = gather_channels([(one.name, channel) for one in moved for channel in one.channels])
+    limits.check_channels(name, len(channels))
     warnings = [*(warning for one in moved for warning in one.warnings), *placement.warnings]
     return Recording(
         name,
-        signals,
-        series,
-        tuple(sorted(events, key=lambda event: event.time_s)),
+        tuple(channel for channel in channels if isinstance(channel, Signal)),
+        tuple(channel for channel in channels if isinstance(channel, Series)),
+        gather_events([one.events for one in moved]),
         placement.clock and placement.clock + timedelta(seconds=zero_s),
         placement.dated,
         merge_subjects(one.subject for one in recordings),
@@ -128,88 +118,3 @@ def _in_words(seconds: float) -> str:
     if seconds < 2 * limits.DAY_S:
         return f"{seconds / 3600:.0f} hours"
     return f"{seconds / limits.DAY_S:,.1f} days"
-
-
-def _gather(channels: Sequence[tuple[str, Channel]], taken: set[str]) -> tuple[Channel, ...]:
-    """Join what continues, drop what repeats, and name the rest apart."""
-    groups: dict[tuple[object, ...], list[tuple[str, Channel]]] = {}
-    for file, channel in channels:
-        group = groups.setdefault(_kind(channel), [])
-        if not any(_same(channel, other) for _, other in group):
-            group.append((file, channel))
-    gathered = []
-    for group in groups.values():
-        parts = sorted((channel for _, channel in group), key=_start_s)
-        if len(parts) > 1 and all(_follows(a, b) for a, b in pairwise(parts)):
-            group = [(group[0][0], _join(group[0][0], parts))]
-        for file, channel in group:
-            name, copy = channel.name, 0
-            while name.casefold() in taken:
-                copy += 1
-                name = f"{channel.name} · {file}" + (f" #{copy}" if copy > 1 else "")
-            taken.add(name.casefold())
-            gathered.append(replace(channel, name=name) if copy else channel)
-    return tuple(gathered)
-
-
-def _kind(channel: Signal | Series) -> tuple[object, ...]:
-    kind = (channel.name.casefold(), channel.role, channel.unit)
-    if isinstance(channel, Series):
-        return kind
-    return (*kind, round(channel.rate_hz, 6), channel.wavelength_nm, channel.inverted)
-
-
-def _start_s(channel: Signal | Series) -> float:
-    return channel.end_s - channel.duration_s
-
-
-def _same(a: Channel, b: Channel) -> bool:
-    if isinstance(a, Series):
-        return np.array_equal(a.time_s, b.time_s) and np.array_equal(a.values, b.values)
-    return bool(a.digest) and (a.digest, a.start_s) == (b.digest, b.start_s)
-
-
-def _follows(a: Channel, b: Channel) -> bool:
-    if isinstance(a, Series):
-        return _start_s(b) > a.end_s
-    # Exports often end with the sample that the next one begins with.
-    return b.start_s >= a.end_s - 1.5 / a.rate_hz
-
-
-def _join(file: str, parts: list[Channel]) -> Channel:
-    first = parts[0]
-    if isinstance(first, Series):
-        time_s = np.concatenate([part.time_s for part in parts])
-        return replace(first, time_s=time_s, values=np.concatenate([p.values for p in parts]))
-    places = [round((part.start_s - first.start_s) * first.rate_hz) for part in parts]
-    size = max(place + len(part.samples) for place, part in zip(places, parts, strict=True))
-    limits.check_grid(file, size, sum(len(part.samples) for part in parts), first.rate_hz)
-    pieces = _Pieces(parts, places, size)
-    samples = _laid_once(pieces) if pieces.digest else pieces.laid()
-    return replace(first, samples=samples, digest=pieces.digest)
-
-
-class _Pieces:
-    """Signals to lay end to end. Equal where their digests are, so the result can be kept."""
-
-    def __init__(self, parts: list[Signal], places: list[int], size: int) -> None:
-        self.parts, self.places, self.size = parts, places, size
-        digests = [part.digest for part in parts]
-        key = repr((digests, places, parts[0].unit)).encode()
-        self.digest = hashlib.sha256(key).hexdigest()[:32] if all(digests) else ""
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Pieces) and self.digest == other.digest
-
-    def laid(self) -> Floats:
-        samples = np.full(self.size, np.nan, np.float32)
-        for place, part in zip(self.places, self.parts, strict=True):
-            samples[place : place + len(part.samples)] = part.samples
-        self.parts = []  # a key in the cache must not hold mapped files open
-        return samples
-
-
-_laid_once = lru_cache(maxsize=16)(_Pieces.laid)

@@ -54,7 +54,9 @@ def conversion(file: str, trace: Trace, role: Role, set_unit: str | None) -> Con
     where = f"‘{trace.name}’ in ‘{file}’"
     if not is_arbitrary(unit):
         warning = f"{where} is in ‘{unit}’, which can't be converted to {target}."
-        return Conversion(unit, warning=f"{warning} Set its role and unit under Files.", usable=False)
+        return Conversion(
+            unit, warning=f"{warning} Set its role and unit under Files.", usable=False
+        )
     middle = typical(trace.values)
     low, high, likely = _TELLTALE.get(role, (0, 0, ""))
     if low < middle <= high:

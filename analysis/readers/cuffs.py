@@ -1,18 +1,48 @@
 """Telling cuff readings from pressure trends, and keeping one point for each reading."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from analysis.arrays import Bools, Floats
-from analysis.readers.names import ARTERIAL, CUFF, plain
-from analysis.recording import Series
+from analysis.readers.draft import Trace
+from analysis.readers.names import ARTERIAL, CUFF, Choice, plain
+from analysis.readers.role_specs import RoleSpec
+from analysis.recording import Event, Series
 from analysis.roles import Role
 
 CUFF_ROLES = {Role.SBP: Role.CUFF_SBP, Role.DBP: Role.CUFF_DBP, Role.MAP: Role.CUFF_MAP}
 SHORTEST_CYCLE_S = 15  # no arm cuff measures again sooner
 FEWEST_HELD_ROWS = 6
+MARKER_NAME = "Cuff marker"
+_MARKER = re.compile(
+    r"(?i)\b(?:arm ?cuff|cuff|nibp)[\s:=]*(\d{2,3}(?:\.\d+)?) ?/ ?(\d{2,3}(?:\.\d+)?)"
+)
+
+
+def readings_in_markers(events: Sequence[Event]) -> list[Trace]:
+    """Markers and comments such as "ArmCuff: 120/80", as cuff readings."""
+    rows = sorted(
+        (event.time_s, float(match[1]), float(match[2]))
+        for event in events
+        if (match := _MARKER.search(event.text)) and float(match[1]) > float(match[2])
+    )
+    if not rows:
+        return []
+    time_s, sbp, dbp = np.array(rows).T
+    reason = "From the markers that give a cuff reading."
+    return [
+        Trace(
+            f"{MARKER_NAME} {word}",
+            values,
+            "mmHg",
+            time_s=time_s,
+            choice=Choice(RoleSpec(role), reason),
+        )
+        for word, values, role in (("SBP", sbp, Role.CUFF_SBP), ("DBP", dbp, Role.CUFF_DBP))
+    ]
 
 
 def settle_cuffs(series: Sequence[Series], fixed: set[str]) -> list[Series]:

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.readers import limits
 from analysis.readers.conversion import conversion
-from analysis.readers.cuffs import CUFF_ROLES, settle_cuffs
+from analysis.readers.cuffs import CUFF_ROLES, readings_in_markers, settle_cuffs
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.names import Choice
 from analysis.readers.options import ChannelSetting, ReadOptions
@@ -41,7 +41,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
     series: list[Series] = []
     fixed: set[str] = set()
     grids: dict[int, Grid] = {}
-    for trace in _named(draft.traces):
+    for trace in _named([*draft.traces, *readings_in_markers(draft.events)]):
         setting = _setting(trace.name, options)
         if setting.role:
             choice = Choice(parse_role(setting.role), "Set by you.")
@@ -53,7 +53,9 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
         if change.warning:
             warnings.append(change.warning)
         if not change.usable and not setting.role:
-            choice = Choice(RoleSpec(Role.IGNORE), f"Its unit, ‘{change.unit}’, doesn't suit its name.")
+            choice = Choice(
+                RoleSpec(Role.IGNORE), f"Its unit, ‘{change.unit}’, doesn't suit its name."
+            )
         values = trace.values if change.factor == 1 else trace.values * change.factor
         trace = replace(trace, values=values, unit=change.unit)
         if _is_waveform(trace, choice.spec.role):
@@ -102,7 +104,9 @@ def _setting(name: str, options: ReadOptions) -> ChannelSetting:
     for one in options.channels:
         if names_channel(one.name, name):
             inverted = merged.inverted if one.inverted is None else one.inverted
-            merged = ChannelSetting(name, one.role or merged.role, one.unit or merged.unit, inverted)
+            merged = ChannelSetting(
+                name, one.role or merged.role, one.unit or merged.unit, inverted
+            )
     return merged
 
 
@@ -165,7 +169,7 @@ def _series(file: str, trace: Trace, choice: Choice) -> Series:
 
 
 def _events(file: str, events: Iterable[Event]) -> tuple[Event, ...]:
-    tidy = {}
+    tidy: dict[Event, None] = {}
     for event in events:
         text = " ".join(event.text.replace("\0", " ").split())
         if text and math.isfinite(event.time_s):

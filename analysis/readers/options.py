@@ -22,3 +22,4 @@ class ReadOptions:
     date_order: Literal["dmy", "mdy"] | None = None
     time_unit: Literal["s", "ms", "us", "min", "samples"] | None = None
     channels: tuple[ChannelSetting, ...] = ()
+    decimal: Literal["point", "comma"] | None = None  # where 1,035 could be either

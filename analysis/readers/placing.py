@@ -48,7 +48,11 @@ def place(recordings: Sequence[Recording]) -> Placement:
         elif one.clock_start and not one.dated:
             offset_s = _nearest_day(offset_s, one, low_s, high_s)
             elapsed_s = _since_midnight_s(one.clock_start)
-            if _apart_s(offset_s, one, low_s, high_s) > NEAR_S >= _apart_s(elapsed_s, one, low_s, high_s):
+            if (
+                _apart_s(offset_s, one, low_s, high_s)
+                > NEAR_S
+                >= _apart_s(elapsed_s, one, low_s, high_s)
+            ):
                 offset_s = elapsed_s
                 warnings.append(_as_elapsed(one))
         elif one.signals and not one.clock_start:

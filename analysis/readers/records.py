@@ -28,15 +28,7 @@ def is_litter(path: Path) -> bool:
 def find_records(paths: Sequence[Path]) -> list[Record]:
     """The records among these files, in their order. A folder is one record."""
     files = {path.absolute(): path for path in paths if not is_litter(path)}
-    companions: dict[Path, list[Path]] = {}
-    for path in files:
-        if path.suffix.lower() == ".hea":
-            try:
-                wanted = [*named_files(path), *annotation_files(path)]
-            except (InputError, OSError):
-                # A broken header still owns its files: one error is enough.
-                wanted = [path.with_suffix(suffix) for suffix in (".dat", ".mat", ".atr")]
-            companions[path] = [file for file in dict.fromkeys(wanted) if file in files]
+    companions = {path: [file for file in _wanted(path) if file in files] for path in files}
     # Headers that name each other are both kept, so that each gets its error.
     claimed = {
         file
@@ -49,3 +41,18 @@ def find_records(paths: Sequence[Path]) -> list[Record]:
         for path, given in files.items()
         if path not in claimed
     ]
+
+
+def whole_record(path: Path) -> Record:
+    """The record with each file on disk that `read(path)` would use."""
+    return Record(path, tuple(file for file in _wanted(path) if file != path and file.is_file()))
+
+
+def _wanted(path: Path) -> list[Path]:
+    if path.suffix.lower() != ".hea":
+        return []
+    try:
+        return list(dict.fromkeys([*named_files(path), *annotation_files(path)]))
+    except (InputError, OSError):
+        # A broken header still owns its files: one error is enough.
+        return [path.with_suffix(suffix) for suffix in (".dat", ".mat", ".atr")]

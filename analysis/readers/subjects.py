@@ -47,7 +47,9 @@ def says_simulated(text: str) -> bool:
     return bool(re.search(r"(?im)^\W*(?:simulated|synthetic)\b(?!\W*(?:no|false|0)\b)", text))
 
 
-def _measure(text: str, key: str, factors: dict[str, float], low: float, high: float) -> float | None:
+def _measure(
+    text: str, key: str, factors: dict[str, float], low: float, high: float
+) -> float | None:
     match = re.search(rf"\b(?:{key}){_IS}{_NUMBER}", text)
     if not match:
         return None

@@ -1,29 +1,50 @@
-"""Delimited text."""
+"""Text files: a device's own export where it is one, and otherwise a delimited table."""
 
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from analysis.errors import InputError
-from analysis.readers.draft import Draft, Trace
+from analysis.readers import apple_watch, finapres, labchart
+from analysis.readers.decoding import HEAD_BYTES, open_text
+from analysis.readers.draft import Draft
 from analysis.readers.options import ReadOptions
-from analysis.recording import Event
+from analysis.readers.rr_list import numbers_in_a_row
+from analysis.readers.tables.delimited import read_delimited
+from analysis.readers.tables.meaning import table_draft
+from analysis.readers.tables.table import Column, Table
+from analysis.readers.wfdb_header import ANNOTATION_SUFFIXES
 
 
-def load(path: Path, options: ReadOptions) -> Draft:
-    if path.suffix == ".dat":
-        raise InputError(f"‘{path.name}’ needs its header, ‘{path.stem}.hea’. Add them together.")
-    if path.name == "RR.txt":
-        rr = np.array(path.read_text().split(), float)
-        return Draft((Trace("RR", rr, "ms", time_s=np.cumsum(rr) / 1000),))
-    table = pd.read_csv(path, comment="#", skipinitialspace=True)
-    time_s = table.iloc[:, 0].to_numpy(float) / (1000 if "R" in table else 1)
-    traces, events = [], []
-    for name in table.columns[1:]:
-        if table[name].dtype.kind in "if":
-            traces.append(Trace(name, table[name].to_numpy(float), time_s=time_s))
-        else:
-            events += [Event(t, text) for t, text in zip(time_s, table[name], strict=True)]
-    with path.open() as file:
-        return Draft(tuple(traces), tuple(events), simulated="Simulated" in file.readline())
+def load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
+    try:
+        return _load(path, options)
+    except InputError as error:
+        of_wfdb = path.suffix.lower() == ".dat" or ANNOTATION_SUFFIXES.fullmatch(path.suffix)
+        if not of_wfdb or type(error) is not InputError:
+            raise
+        header = path.with_suffix(".hea")
+        remedy = "Open that instead." if header.exists() else "It is missing: add them together."
+        raise InputError(
+            f"‘{path.name}’ seems to be part of a WFDB record, which is read through its header, "
+            f"‘{header.name}’. {remedy}"
+        ) from error
+
+
+def _load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
+    text = open_text(path)
+    if text.head.lstrip()[:1] in ("{", "<") and not text.head.startswith("<age"):
+        raise InputError(
+            f"‘{path.name}’ is JSON, XML or a web page, not a table. Export it as CSV."
+        )
+    if labchart.matches(text):
+        return labchart.load_blocks(text)
+    if apple_watch.matches(text):
+        return apple_watch.load_ecg(text)
+    if text.head.count("\n") < 10:
+        with text.open() as file:
+            whole = file.read(1000 * HEAD_BYTES)
+        if row := numbers_in_a_row(whole):
+            return table_draft(Table(path.name, (Column("", "", np.array(row, float)),)), options)
+    draft = table_draft(read_delimited(text, options), options)
+    return finapres.with_roles(draft) if finapres.matches(text) else draft

@@ -25,7 +25,7 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, str]]] = {
     "g": {"g": (1, ""), "mg": (1e-3, ""), "m/s²": (1 / 9.80665, "m/s^2 ms-2 m/s/s")},
     "cm/s": {"cm/s": (1, "cm/sec"), "m/s": (100, "m/sec"), "mm/s": (0.1, "")},
     "bpm": {"bpm": (1, f"{_PER_MINUTE} beats/min b/min count/min spm lpm"), "Hz": (60, "")},
-    "/min": {"/min": (1, f"{_PER_MINUTE} rpm brpm breaths/min br/min"), "Hz": (60, "")},
+    "/min": {"/min": (1, f"{_PER_MINUTE} rpm brpm resp/min breaths/min br/min"), "Hz": (60, "")},
     "ms": {"ms": (1, "msec millisecond milliseconds"), "s": (1e3, "sec secs second seconds")},
     "L/min": {"L/min": (1, "lpm l/m"), "mL/min": (1e-3, ""), "mL/s": (0.06, "")},
     "mL": {"mL": (1, "ml/beat ml/b cc"), "L": (1e3, "")},
@@ -37,7 +37,25 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, str]]] = {
     "%": {"%": (1, "percent pct"), "fraction": (100, "")},
 }
 _ARBITRARY = {"", "nu", "au", "adu", "adc", "counts", "count", "raw", "lsb", "-", "none", "na"}
-_OTHER_UNITS = {"min", "h", "us", "ohm", "°c", "degc", "c", "um", "mm", "cm", "kg", "samples"}
+_OTHER_UNITS = {
+    "min",
+    "h",
+    "us",
+    "ohm",
+    "°c",
+    "degc",
+    "c",
+    "um",
+    "mm",
+    "cm",
+    "kg",
+    "samples",
+    "bool",
+    "yrs",
+    "minutes",
+    "hours",
+}
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
 
 
@@ -76,8 +94,8 @@ def is_unit(text: str) -> bool:
 
 
 def split_unit(title: str) -> tuple[str, str]:
-    """ "ABP (mmHg)" as name and unit. A bracket such as "(left)" or "(660 nm)" stays in the name."""
-    title = " ".join(title.split())
+    """ "ABP (mmHg)" as name and unit. A bracket such as "(left)" stays in the name."""
+    title = " ".join(title.translate(_WIDE_BRACKETS).split())
     if match := _BRACKETED.fullmatch(title):
         unit = (match[2] or match[3] or "").strip()
         if is_unit(unit) or re.search(r"[/%°µμ^]", unit):

@@ -53,7 +53,7 @@ def annotation_events(path: Path, rate_hz: float) -> list[Event]:
             elif label == _RHYTHM:
                 rhythm = text.lstrip("(")
                 events.append(Event(sample / rate_hz, f"Rhythm: {_RHYTHMS.get(rhythm, rhythm)}"))
-            elif label == _COMMENT and not text.startswith("## "):
+            elif label == _COMMENT and sample > 0:  # at 0 they describe the file
                 events.append(Event(sample / rate_hz, text))
         elif code < _SKIP:
             sample, label = sample + number, code

@@ -1,4 +1,4 @@
-"""A WFDB header, parsed far enough to check it and find its files before wfdb is trusted with it."""
+"""A WFDB header, parsed far enough to check it and find its files before wfdb is given it."""
 
 import re
 from dataclasses import dataclass

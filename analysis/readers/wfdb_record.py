@@ -53,7 +53,9 @@ def load(path: Path, options: ReadOptions) -> Draft:
 def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     if not header.signals:
         return []
-    held, shortest = min((_frames_held(path, header, line.file), line.file) for line in header.signals)
+    held, shortest = min(
+        (_frames_held(path, header, line.file), line.file) for line in header.signals
+    )
     frames = min(held, header.frames or held)
     if frames <= 0:
         raise InputError(f"‘{shortest}’ holds none of the samples of ‘{path.name}’. Copy it again.")
@@ -121,7 +123,9 @@ def _segments(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
                 file = _beside(path, f"{name}.hea")
                 segment = parse_header(file)
                 segment = replace(segment, frames=min(frames, segment.frames or frames))
-                traces = _signals(file, replace(segment, frame_rate_hz=header.frame_rate_hz), warnings)
+                traces = _signals(
+                    file, replace(segment, frame_rate_hz=header.frame_rate_hz), warnings
+                )
             except InputError as error:
                 missing.append(error)
                 traces = []
@@ -133,7 +137,9 @@ def _segments(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     if missing and not pieces:
         raise missing[0]
     if missing:
-        warnings.append(f"{len(missing)} segment(s) of ‘{path.name}’ are left as gaps. {missing[0]}")
+        warnings.append(
+            f"{len(missing)} segment(s) of ‘{path.name}’ are left as gaps. {missing[0]}"
+        )
     limits.check_channels(path.name, len(pieces))
     limits.check_samples(path.name, sum(total * key[2] / header.frame_rate_hz for key in pieces))
     filled = sum(len(trace.values) for parts in pieces.values() for _, trace in parts)

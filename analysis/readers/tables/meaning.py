@@ -1,0 +1,206 @@
+"""What a table holds: waveforms, trends, cuff readings, beat intervals or events."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.errors import InputError
+from analysis.readers.draft import Draft, Trace
+from analysis.readers.limits import check_channels
+from analysis.readers.names import plain, role_from_name
+from analysis.readers.options import ReadOptions
+from analysis.readers.recognition import WAVEFORM_ROLES
+from analysis.readers.role_specs import parse_role
+from analysis.readers.rr_list import interval_trace, looks_like_intervals
+from analysis.readers.subjects import says_simulated, subject_in
+from analysis.readers.tables import headings
+from analysis.readers.tables.events import column_events, event_columns
+from analysis.readers.tables.ordering import row_order
+from analysis.readers.tables.preamble import rate_in, start_in
+from analysis.readers.tables.table import Column, Table
+from analysis.readers.tables.text_columns import numbers_from_text
+from analysis.readers.tables.time_units import Holds, rate_question
+from analysis.readers.tables.timeline import TimeColumns, find_timeline, time_columns
+from analysis.readers.tables.wall_clock import Timeline
+from analysis.readers.units import names_channel, split_unit
+from analysis.roles import Role
+
+HELD_STEP_S = 5  # rows this close together are samples, not entries in a diary
+
+
+def table_draft(table: Table, options: ReadOptions) -> Draft:
+    file = table.file
+    filled = [column for column in table.columns if _has_cells(column)]
+    details = [c for c in filled if headings.DETAIL.fullmatch(plain(split_unit(c.title)[0]))]
+    columns = [c for c in filled if c not in details and not _is_private(c, filled)]
+    columns = numbers_from_text(columns)
+    times = time_columns(columns)
+    rest = [column for column in columns if column not in times]
+    roles = {column: _role(column, options) for column in rest if column.numbers is not None}
+    marks = event_columns(rest, has_channels=any(roles.values()) or len(roles) > 1)
+    channels = [column for column in roles if column not in marks]
+    check_channels(file, len(channels))
+    if not channels and not marks:
+        raise InputError(
+            f"‘{file}’ has times but no column of values or events. Export it again with them."
+        )
+    draft = Draft(
+        clock_start=start_in(table.preamble, options.date_order) if table.preamble else None,
+        subject=subject_in("\n".join([table.preamble, *map(_as_detail, details)])),
+        simulated=says_simulated(table.preamble),
+    )
+    warnings = [*table.warnings, *(_unreadable(file, c) for c in channels if c.unreadable_rows)]
+    warnings += [
+        f"‘{column.title}’ in ‘{file}’ holds text, not numbers, and was left out."
+        for column in rest
+        if column.text is not None and column not in marks and _role(column, options)
+    ]
+    rate_hz = options.rate_hz or rate_in(table.preamble)
+    holds = _holds([roles[column] for column in channels])
+    timeline = find_timeline(file, times, holds, rate_hz, options)
+    if timeline is None:
+        draft = _without_time(file, draft, channels, marks, roles, rate_hz)
+    else:
+        draft = _with_time(file, draft, channels, marks, times, timeline)
+    return replace(draft, warnings=(*warnings, *draft.warnings))
+
+
+def _has_cells(column: Column) -> bool:
+    if column.text is not None:
+        return column.text.null_count < len(column.text)
+    numbers = np.asarray(column.numbers)
+    return bool(np.isfinite(numbers[:100]).any() or np.isfinite(numbers).any())
+
+
+def _is_private(column: Column, columns: Sequence[Column]) -> bool:
+    """Names, birth dates and record numbers. In a table of two columns, "Name" is the event's."""
+    return headings.is_personal(column.title) and not (
+        plain(column.title) == "name" and len(columns) == 2
+    )
+
+
+def _as_detail(column: Column) -> str:
+    if column.text is not None:
+        return f"{column.title}: {column.text.drop_null()[0].as_py()}"
+    return f"{column.title}: {np.nanmedian(np.asarray(column.numbers)):g}"
+
+
+def _role(column: Column, options: ReadOptions) -> Role | None:
+    for setting in reversed(options.channels):
+        if setting.role and names_channel(setting.name, column.title):
+            return parse_role(setting.role).role
+    named = role_from_name(split_unit(column.title)[0])
+    return named.spec.role if named else None
+
+
+def _holds(roles: Sequence[Role | None]) -> Holds:
+    known = {role for role in roles if role not in (None, Role.IGNORE)}
+    if known & {Role.ECG, Role.PPG, Role.SCG, Role.TONOMETRY}:
+        return Holds.FAST_WAVES
+    trends = known - WAVEFORM_ROLES - {Role.FLOW_VELOCITY, Role.CVP, Role.BUTTON}
+    return Holds.READINGS if trends or not roles else Holds.UNKNOWN
+
+
+def _unreadable(file: str, column: Column) -> str:
+    return (
+        f"{len(column.unreadable_rows):,} cell(s) of ‘{column.title}’ in ‘{file}’ are not numbers, "
+        f"and were left blank. The first is in data row {column.unreadable_rows[0] + 1}."
+    )
+
+
+def _with_time(
+    file: str,
+    draft: Draft,
+    channels: Sequence[Column],
+    marks: Sequence[Column],
+    times: TimeColumns,
+    timeline: Timeline,
+) -> Draft:
+    first = (channels or marks)[0]
+    count = len(first.text if first.numbers is None else first.numbers)  # type: ignore[arg-type]
+    start_s, end_s = timeline.time_s[:count], timeline.time_s[count:]
+    for column in times.ends:
+        if (
+            not len(end_s)
+            and column.numbers is not None
+            and headings.DURATION.search(plain(column.title))
+        ):
+            unit_s = headings.seconds_per_unit(f"{column.title} {column.unit}")
+            unit_s = unit_s or next(
+                (headings.seconds_per_unit(c.title) for c in times.numbers), None
+            )
+            end_s = start_s + column.numbers * (unit_s or 1)
+    warnings = list(timeline.warnings)
+    rows = row_order(file, start_s, [*channels, *marks], warnings)
+    time_s = start_s[rows]
+    traces = [Trace(c.title, np.asarray(c.numbers)[rows], c.unit, time_s=time_s) for c in channels]
+    held = bool(
+        marks and channels and len(time_s) > 2 and np.median(np.diff(time_s[:1000])) <= HELD_STEP_S
+    )
+    ends_s = end_s[rows] if len(end_s) else None
+    return replace(
+        draft,
+        traces=tuple(traces),
+        events=tuple(
+            e for column in marks for e in column_events(column, rows, time_s, ends_s, held)
+        ),
+        clock_start=timeline.clock_start or draft.clock_start,
+        dated=timeline.dated,
+        warnings=tuple(warnings),
+    )
+
+
+def _without_time(
+    file: str,
+    draft: Draft,
+    channels: Sequence[Column],
+    marks: Sequence[Column],
+    roles: dict[Column, Role | None],
+    rate_hz: float | None,
+) -> Draft:
+    numbers = {column: _trimmed(column, channels) for column in channels}
+    kinds = {roles[column] for column in channels}
+    intervals = next((column for column in channels if roles[column] is Role.RR), None)
+    if intervals is None and len(channels) == 1 and kinds == {None}:
+        intervals = (
+            channels[0] if looks_like_intervals(file, numbers[channels[0]], rate_hz) else None
+        )
+    if intervals is not None and not kinds & WAVEFORM_ROLES:
+        beats, warnings = interval_trace(file, intervals.title, intervals.unit, numbers[intervals])
+        others = (
+            Trace(c.title, numbers[c], c.unit, time_s=beats.time_s)
+            for c in channels
+            if c is not intervals
+        )
+        return replace(draft, traces=(beats, *others), warnings=warnings)
+    is_diary = {Role.SBP, Role.DBP} <= kinds and not kinds & WAVEFORM_ROLES
+    if not channels or (is_diary and (not rate_hz or len(numbers[channels[0]]) < 100)):
+        raise InputError(
+            f"‘{file}’ has no time column, so its rows can't be placed. Add one titled ‘Time (s)’, "
+            "or one with the clock time of each row."
+        )
+    if not rate_hz:
+        raise rate_question(file, "has no time column")
+    if all("sample no" in plain(c.title) or "sample number" in plain(c.title) for c in channels):
+        # Lists of annotated samples, such as breaths: each number is itself a time.
+        lists = ((c.title, np.sort(values[np.isfinite(values)])) for c, values in numbers.items())
+        return replace(
+            draft, traces=tuple(Trace(title, at, time_s=at / rate_hz) for title, at in lists)
+        )
+    time_s = np.arange(len(np.asarray(channels[0].numbers)) if marks else 0) / rate_hz
+    return replace(
+        draft,
+        traces=tuple(Trace(c.title, numbers[c], c.unit, rate_hz) for c in channels),
+        events=tuple(e for c in marks for e in column_events(c, slice(None), time_s, None, True)),
+    )
+
+
+def _trimmed(column: Column, channels: Sequence[Column]) -> Floats:
+    """Less the empty rows at the foot of the table."""
+    numbers = np.asarray(column.numbers)
+    if np.isfinite(numbers[-1]):
+        return numbers
+    end = max(int(np.flatnonzero(np.isfinite(np.asarray(c.numbers)))[-1]) for c in channels) + 1
+    return numbers[:end]

@@ -1,0 +1,26 @@
+"""A table's columns before they are given a meaning."""
+
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from analysis.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Either numbers or text. A column of dates, or of "120/80", is text."""
+
+    title: str
+    unit: str = ""  # from a units row or the cells; a unit in the title stays there
+    numbers: Floats | None = None
+    text: pa.Array | None = None  # null where the cell is empty
+    unreadable_rows: tuple[int, ...] = ()  # cells that should have been numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: str
+    columns: tuple[Column, ...]
+    preamble: str = ""
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,110 @@
+"""From days and times of day to seconds that run on over midnight and a change of the clocks."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.readers.draft import NO_DATE
+from analysis.readers.limits import DAY_S
+
+HOUR_S = 3600
+EPOCH = datetime(1970, 1, 1)
+#: (month, days): a Sunday among them starts summer time in America, Europe, New Zealand, Australia.
+_SPRING_SUNDAYS = ((3, range(8, 15)), (3, range(25, 32)), (9, range(24, 31)), (10, range(1, 8)))
+_AUTUMN_SUNDAYS = ((11, range(1, 8)), (10, range(25, 32)), (4, range(1, 8)))
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The time of each row, in the file's order; NaN where it can't be read."""
+
+    time_s: Floats
+    clock_start: datetime | None = None
+    dated: bool = True
+    warnings: tuple[str, ...] = ()
+
+
+def wall_timeline(
+    file: str, days: Floats | None, seconds: Floats, zone_s: Floats | None = None
+) -> Timeline:
+    dated = days is not None
+    first_day = float(np.nanmin(days)) if days is not None else 0.0
+    wall_s = seconds if days is None else (days - first_day) * DAY_S + seconds
+    rows = np.flatnonzero(np.isfinite(wall_s))
+    steps_s = np.diff(wall_s[rows])
+    one_day = bool(np.nanmax(wall_s) <= DAY_S)
+    if one_day:
+        steps_s = (steps_s + DAY_S / 2) % DAY_S - DAY_S / 2
+    if (steps_s < 0).sum() > (steps_s > 0).sum():
+        rows = rows[::-1]
+    run_s = wall_s[rows]
+    steps_s = np.diff(run_s, prepend=run_s[0])
+    # A date that stays the same over midnight is the day on which the recording began.
+    if one_day and (not dated or (len(rows) > 3 and (steps_s < 0).sum() == 1)):
+        run_s = run_s + DAY_S * np.cumsum(steps_s < -DAY_S / 2)
+    origin = EPOCH + timedelta(days=first_day) if dated else NO_DATE
+    warnings = []
+    if zone_s is not None and np.isfinite(zone_s[rows]).all():
+        zones_s = zone_s[rows]
+        run_s = run_s - (zones_s - zones_s[np.argmin(run_s - zones_s)])
+        if not zones_s.any():
+            warnings.append(utc_warning(file))
+    else:
+        for row, by_s in _clock_changes(run_s, origin if dated else None):
+            moment = origin + timedelta(seconds=float(run_s[row - 1]))
+            run_s = run_s + by_s * (np.arange(len(rows)) >= row)
+            warnings.append(
+                f"The clock in ‘{file}’ goes {'back' if by_s > 0 else 'forward'} an hour after "
+                f"{moment:%H:%M}, which was taken as a daylight-saving change: time runs on."
+            )
+    start_s = float(run_s.min())
+    time_s = np.full(len(wall_s), np.nan)
+    time_s[rows] = np.round(run_s - start_s, 6)
+    if not dated and start_s == 0:
+        return Timeline(time_s)  # it counts from 0:00:00, so it is time elapsed
+    return Timeline(time_s, origin + timedelta(seconds=start_s), dated, tuple(warnings))
+
+
+def utc_warning(file: str) -> str:
+    return f"‘{file}’ gives its times in UTC, so its clock times are shown in UTC."
+
+
+def _clock_changes(run_s: Floats, origin: datetime | None) -> list[tuple[int, int]]:
+    """The rows at which the clock was changed in the night, and the seconds that undo it."""
+    steps_s = np.diff(run_s)
+    if not (steps_s > 0).any() or (steps_s < 0).sum() > 1:
+        return []
+    changes = []
+    for row in np.flatnonzero(
+        (steps_s <= 0) & _coarse(steps_s) | (steps_s < -60) | (steps_s >= HOUR_S)
+    )[:2000]:
+        near_s = np.delete(steps_s[max(0, row - 3) : row + 4], min(row, 3))
+        usual_s = float(near_s.max(initial=0)) or float(np.median(steps_s[steps_s > 0]))
+        before_s, step_s = run_s[row] % DAY_S, steps_s[row]
+        day = origin and origin + timedelta(seconds=float(run_s[row + 1]))
+        dense = usual_s <= 60
+        back = step_s <= 0
+        true_step_s = step_s + (HOUR_S if back else -HOUR_S)
+        on_the_day = _is_sunday_in(day, _AUTUMN_SUNDAYS if back else _SPRING_SUNDAYS)
+        # The change falls on a whole hour, between 01:00 and 04:00, within this step.
+        hour = (before_s + true_step_s) // HOUR_S % 24
+        spans_hour = (before_s + true_step_s) % HOUR_S < true_step_s + (1 if dense else 0)
+        plausible = 0 <= true_step_s <= 1.5 * usual_s and 1 <= hour <= 4 and spans_hour
+        if plausible and (on_the_day or (dense and (back or not day)) or (step_s < 0 and not day)):
+            changes.append((int(row) + 1, HOUR_S if back else -HOUR_S))
+    return changes[:1]
+
+
+def _coarse(steps_s: Floats) -> bool:
+    """Whether rows are so far apart that the hour's repeat shows as a step of nothing."""
+    return bool(np.median(steps_s) >= HOUR_S / 2)
+
+
+def _is_sunday_in(day: datetime | None, weeks: tuple[tuple[int, range], ...]) -> bool:
+    return (
+        day is not None
+        and day.weekday() == 6
+        and any(day.month == m and day.day in d for m, d in weeks)
+    )

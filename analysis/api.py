@@ -1,0 +1,54 @@
+"""The public functions. Programs are written against these: add to them, never change them."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from analysis import outputs, pipeline, readers
+from analysis.edits import AlignmentChoice, Edits, Span
+from analysis.errors import InputError
+from analysis.pressure.methods import check_method
+from analysis.readers.options import ChannelSetting, ReadOptions
+from analysis.recording import Recording
+from analysis.streams import REFERENCE
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """What `hemoreview analyze` writes as beats.csv, episodes.csv and summary.json."""
+
+    beats: pd.DataFrame
+    episodes: pd.DataFrame
+    summary: dict[str, Any]
+
+
+def read(
+    *paths: str | PathLike[str], roles: dict[str, str] | None = None, rate_hz: float | None = None
+) -> Recording:
+    """Read files that share one clock. `roles` and `rate_hz` are `--role` and `--rate`."""
+    if not paths:
+        raise InputError("No file was given. Name at least one to read.")
+    settings = tuple(ChannelSetting(name, role) for name, role in (roles or {}).items())
+    options = ReadOptions(rate_hz=rate_hz, channels=settings)
+    records = readers.find_records([Path(path) for path in paths])
+    return readers.combine([readers.read(record.path, options) for record in records])
+
+
+def analyze(
+    sensor: Recording,
+    reference: Recording | None = None,
+    *,
+    offset_s: float | None = None,
+    baseline_s: Span | None = None,
+    bp_method: str = "auto",
+) -> Analysis:
+    """Analyse a case. Cuff readings in either recording are its calibration points."""
+    by_hand = () if offset_s is None else (AlignmentChoice(REFERENCE, "manual", offset_s),)
+    edits = Edits(alignments=by_hand, baseline=baseline_s, bp_method=check_method(bp_method))
+    results = pipeline.run(sensor, {REFERENCE: reference} if reference else {}, edits)
+    return Analysis(
+        outputs.beat_rows(results), outputs.episode_rows(results), outputs.summary(results)
+    )

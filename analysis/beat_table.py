@@ -1,0 +1,100 @@
+"""Assemble the beat table, so that every blank column has its reason and every value its source."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from analysis.arrays import Floats
+from analysis.beats.types import FAULT_LABELS, Fault
+from analysis.derived import Derived
+from analysis.edits import ExcludedSpan
+from analysis.measures import MEASURES
+from analysis.streams import Stream
+
+NO_BEATS = (
+    "No heartbeats were found. It takes a few seconds of ECG or pulse wave: check the channels "
+    "under Files."
+)
+TEXT_COLUMNS = {
+    "state": "The classifier's state, or uncertain.",
+    "measured_state": "The quadrant of the measured changes in MAP and SVR.",
+    "excluded": "Empty, or why the beat is left out.",
+    "pulse_quality": "Empty, or what is wrong with this beat's pulse in each channel.",
+}
+_LABELS = np.array([FAULT_LABELS[fault] for fault in Fault], dtype=object)
+
+
+class BeatTable:
+    """The table while it is being filled."""
+
+    def __init__(self, sensor: Stream, excluded: Sequence[ExcludedSpan]) -> None:
+        beats = sensor.beats
+        self.time_s = beats.time_s
+        self.sources: dict[str, str] = {}
+        self.unavailable: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self._columns = {name: np.full(len(beats), np.nan) for name in MEASURES}
+        self._text = {"excluded": _LABELS[beats.fault], "pulse_quality": _pulse_quality(sensor)}
+        self._kept = np.ones(len(beats), dtype=bool)
+        for span in excluded:
+            inside = (self.time_s >= span.start_s) & (self.time_s <= span.end_s)
+            self._kept &= ~inside
+            self._text["excluded"][inside] = span.reason or "excluded"
+        self.usable = self._kept & beats.good
+
+        self.add(Derived(unavailable={n: f"Needs {m.needs}." for n, m in MEASURES.items()}))
+        r_peaks = sensor.detections.r_peaks
+        timer = f"the pulses of ‘{beats.timing_channel}’"
+        if beats.from_ecg and r_peaks:
+            timer = "the R peaks of " + ", ".join(f"‘{lead}’" for lead in r_peaks.leads)
+        self.add(
+            Derived.of(timer, hr_bpm=beats.hr_bpm)
+            | Derived.of(f"R peak to the upstroke of ‘{beats.pat_channel}’", pat_ms=beats.pat_ms)
+            | Derived(unavailable=beats.unavailable)
+        )
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._columns[name]
+
+    def clean(self, values: Floats) -> Floats:
+        """Blank the beats that the user excluded."""
+        return np.where(self._kept, values, np.nan)
+
+    def add(self, derived: Derived) -> None:
+        self.warnings += derived.warnings
+        self.unavailable |= derived.unavailable
+        for name, values in derived.columns.items():
+            measure, source = MEASURES[name], derived.sources[name]
+            low, high = measure.plausible
+            self._columns[name] = self.clean(
+                np.where((values >= low) & (values <= high), values, np.nan)
+            )
+            if np.isfinite(self._columns[name]).any():
+                self.sources[name] = source
+                self.unavailable.pop(name, None)
+            elif name not in derived.unavailable:
+                self.unavailable[name] = (
+                    f"No beat gave a trustworthy value ({source}). It needs {measure.needs}."
+                    if len(self.time_s)
+                    else NO_BEATS
+                )
+
+    def add_states(self, name: str, states: np.ndarray | None, source_or_reason: str) -> None:
+        (self.unavailable if states is None else self.sources)[name] = source_or_reason
+        self._text[name] = np.where(self._kept, "" if states is None else states, "")
+
+    def frame(self) -> pd.DataFrame:
+        text = {name: pd.Series(self._text[name], dtype=object) for name in TEXT_COLUMNS}
+        return pd.DataFrame({"time_s": self.time_s, **self._columns, **text}, copy=False)
+
+
+def _pulse_quality(sensor: Stream) -> np.ndarray:
+    beats = sensor.beats
+    text = np.full(len(beats), "", dtype=object)
+    for channel in filter(None, (beats.pat_channel, beats.pressure_channel)):
+        notes = np.array([f"{channel}: {label}" for label in (*_LABELS, "no pulse")], dtype=object)
+        fault = np.append(sensor.detections.pulses[channel].fault, -1)[beats.pulse_index[channel]]
+        bad = fault != Fault.NONE
+        text[bad] = np.where(text[bad] == "", "", text[bad] + "; ") + notes[fault[bad]]
+    return text

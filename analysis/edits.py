@@ -1,0 +1,67 @@
+"""All that a user can overrule in an analysis. Cases store these: a field is never renamed."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from analysis.beats.types import BeatCorrections
+from analysis.recording import Subject
+
+Span = tuple[float, float]
+AlignmentMethod = Literal["auto", "beat_intervals", "taps", "wall_clock", "manual"]
+
+
+@dataclass(frozen=True)
+class CalibrationPoint:
+    """A known pressure. A cuff's time is the end of its measurement; any other is the middle."""
+
+    time_s: float
+    sbp_mmhg: float
+    dbp_mmhg: float
+    map_mmhg: float | None = None
+    source: Literal["cuff", "typed", "reference"] = "typed"
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class CoPoint:
+    """A known cardiac output, which held over `window_s` around its time."""
+
+    time_s: float
+    co_l_min: float
+    window_s: float = 30.0
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class AlignmentChoice:
+    """How one reference is aligned. The offset and drift count only for the manual method."""
+
+    reference: str
+    method: AlignmentMethod = "auto"
+    offset_s: float = 0.0
+    drift_ppm: float = 0.0
+
+
+@dataclass(frozen=True)
+class ExcludedSpan:
+    start_s: float
+    end_s: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Edits:
+    """Times are seconds on the sensor's clock. None leaves a choice to the analysis."""
+
+    subject: Subject = field(default_factory=Subject)  # details given here win over the files'
+    alignments: tuple[AlignmentChoice, ...] = ()
+    calibration_points: tuple[CalibrationPoint, ...] | None = None  # None: the cuff readings
+    bp_method: str = "auto"
+    co_points: tuple[CoPoint, ...] | None = None  # None: the CO readings in the files
+    baseline: Span | None = None
+    excluded: tuple[ExcludedSpan, ...] = ()
+    beat_corrections: BeatCorrections = field(default_factory=BeatCorrections)
+
+    def alignment_of(self, reference: str) -> AlignmentChoice:
+        chosen = (choice for choice in self.alignments if choice.reference == reference)
+        return next(chosen, AlignmentChoice(reference))

@@ -1,0 +1,1 @@
+"""Cardiac output and what follows from it."""

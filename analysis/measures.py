@@ -1,0 +1,82 @@
+"""Every per-beat measure, described once. Lanes, panels and exports are built from this table."""
+
+from dataclasses import dataclass
+
+RED, GREEN, BLUE = "#e03131", "#2f9e44", "#1c7ed6"
+VIOLET, TEAL, ORANGE, BROWN = "#845ef7", "#0ca678", "#e8590c", "#b5803a"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One column of the beat table."""
+
+    column: str
+    label: str
+    unit: str
+    colour: str
+    decimals: int
+    plausible: tuple[float, float]  # a value outside this is blanked
+    needs: str
+    help: str
+    least_span: float = 0.0  # an axis is never tighter than this, so that noise looks like noise
+    usual: tuple[float, float] | None = None  # in a resting adult
+    lane: bool = True
+
+    def format(self, value: float, signed: bool = False) -> str:
+        rounded = round(value, self.decimals) + 0.0  # no "-0"
+        return f"{rounded:{'+' if signed and rounded else ''}.{self.decimals}f}".replace("-", "−")
+
+
+_PRESSURE = "a pressure waveform, or ECG and PPG with a calibration point"
+_REFERENCE = "a reference with arterial pressure"
+_CONTOUR = "a pressure waveform, or a calibrated pressure estimate"
+
+_MEASURES = (
+    Measure("hr_bpm", "HR", "bpm", GREEN, 0, (15, 300), "an ECG or a pulse wave",
+            "Heart rate, from the interval since the previous beat.", 12, (60, 100)),
+    Measure("pat_ms", "PAT", "ms", BLUE, 0, (40, 1500), "an ECG and a PPG on one clock",
+            "Pulse arrival time: R peak to the steepest rise of the PPG. It shortens as "
+            "pressure rises.", 20),
+    Measure("mw_delay_ms", "MW delay", "ms", VIOLET, 0, (-150, 250),
+            "PPG at a short (blue or green) and a long (red or infrared) wavelength",
+            "Multi-wavelength delay: the lag of the capillary pulse behind the arterial pulse. "
+            "It grows with vasoconstriction.", 15),
+    Measure("sbp_mmhg", "SBP", "mmHg", RED, 0, (25, 300), _PRESSURE,
+            "The sensor's systolic pressure: measured if it has a pressure channel, else "
+            "estimated.", 30, (90, 140), lane=False),
+    Measure("dbp_mmhg", "DBP", "mmHg", RED, 0, (8, 200), _PRESSURE,
+            "The sensor's diastolic pressure.", 30, (60, 90), lane=False),
+    Measure("map_mmhg", "MAP", "mmHg", RED, 0, (15, 250), _PRESSURE,
+            "The sensor's mean arterial pressure.", 30, (70, 105), lane=False),
+    Measure("sbp_low_mmhg", "SBP, low", "mmHg", RED, 0, (0, 300), "an estimated pressure",
+            "Lower edge of the 95% band of an estimated SBP.", lane=False),
+    Measure("sbp_high_mmhg", "SBP, high", "mmHg", RED, 0, (25, 400), "an estimated pressure",
+            "Upper edge of the 95% band of an estimated SBP.", lane=False),
+    Measure("ref_sbp_mmhg", "Reference SBP", "mmHg", RED, 0, (25, 300), _REFERENCE,
+            "The reference's systolic pressure for this beat.", lane=False),
+    Measure("ref_dbp_mmhg", "Reference DBP", "mmHg", RED, 0, (8, 200), _REFERENCE,
+            "The reference's diastolic pressure for this beat.", lane=False),
+    Measure("ref_map_mmhg", "Reference MAP", "mmHg", RED, 0, (15, 250), _REFERENCE,
+            "The reference's mean pressure for this beat.", lane=False),
+    Measure("sva_pct", "SVA", "%", TEAL, 1, (15, 92), "a pulse wave with a dicrotic notch",
+            "The diastolic share of the area under a pressure beat. It falls as arteries "
+            "stiffen, and as HR rises.", 8),
+    Measure("co_l_min", "CO", "L/min", ORANGE, 1, (0.3, 35), _CONTOUR,
+            "Cardiac output, from the pulse contour.", 1.5, (4, 8)),
+    Measure("sv_ml", "SV", "mL", ORANGE, 0, (5, 300), _CONTOUR,
+            "Stroke volume: 1000 × CO / HR.", 20, (60, 100)),
+    Measure("svr_dyn_s_cm5", "SVR", "dyn·s/cm⁵", BROWN, 0, (100, 8000), _CONTOUR,
+            "Systemic vascular resistance: 80 × (MAP − RAP) / CO.", 400, (800, 1200)),
+    Measure("ppv_pct", "PPV", "%", VIOLET, 1, (0, 100),
+            "a pressure waveform and a regular rhythm",
+            "Pulse pressure variation within each breath.", 10, (0, 13)),
+    Measure("resp_per_min", "Resp", "/min", BROWN, 0, (3, 70),
+            "a respiration channel, or an ECG and a PPG", "Respiration rate.", 8, (12, 20)),
+    Measure("spo2_pct", "SpO2", "%", BLUE, 0, (50, 100), "raw red and infrared PPG",
+            "Oxygen saturation, from the red and infrared pulses.", 6, (94, 100)),
+    Measure("pep_ms", "PEP", "ms", TEAL, 0, (20, 250), "an ECG and a seismocardiogram",
+            "Pre-ejection period: R peak to the first heart sound.", 20),
+    Measure("lvet_ms", "LVET", "ms", TEAL, 0, (100, 550), "an ECG and a seismocardiogram",
+            "Left ventricular ejection time.", 40),
+)  # fmt: skip
+MEASURES: dict[str, Measure] = {measure.column: measure for measure in _MEASURES}

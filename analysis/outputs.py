@@ -1,0 +1,127 @@
+"""The results as the tables and the summary that leave the program. Their names are fixed."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.alignment import Alignment
+from analysis.findings import find_findings
+from analysis.measures import MEASURES
+from analysis.results import Results
+from analysis.state.shapley import explain
+from analysis.version import __version__
+
+NOTICE = "For research and retrospective review. Not a medical device."
+
+
+def beat_rows(results: Results) -> pd.DataFrame:
+    """The beat table, rounded to finer than anything in it is known."""
+    decimals = {name: measure.decimals + 2 for name, measure in MEASURES.items()}
+    return results.table.round({"time_s": 4, **decimals})
+
+
+def episode_rows(results: Results) -> pd.DataFrame:
+    """A row per run of one state, with the explanation of its median features."""
+    episodes, found = results.episodes, results.classification
+    columns: dict[str, Any] = {
+        "start_s": episodes.start_s.round(3),
+        "end_s": episodes.end_s.round(3),
+        "state": episodes.state,
+        "probability": [],
+        "base_value": [],
+    }
+    if found and len(episodes):
+        medians = episodes.medians(found.changes)
+        explanations = results.memo(explain, found.model, medians, tuple(episodes.state))
+        columns["probability"] = [each.probability for each in explanations]
+        columns["base_value"] = [each.base_value for each in explanations]
+        for i, feature in enumerate(found.model.features):
+            columns[f"shap_{feature}"] = [each.values[i] for each in explanations]
+    return pd.DataFrame(columns)
+
+
+def tables(results: Results) -> dict[str, pd.DataFrame]:
+    """Each table that applies to the case, by the name of its file."""
+    return {"beats": beat_rows(results), "episodes": episode_rows(results)}
+
+
+def alignment_summary(alignment: Alignment) -> dict[str, Any]:
+    return {
+        "offset_s": round(float(alignment.offset_s), 4),
+        "drift_ppm": round(float(alignment.drift_ppm), 2),
+        "confident": bool(alignment.confident),
+        "method": alignment.method,
+        "note": alignment.note,
+    }
+
+
+def summary(results: Results) -> dict[str, Any]:
+    """Plain values only, with None for whatever is unknown."""
+    alignments = [alignment_summary(r.alignment) for r in results.references if r.alignment]
+    return plain(
+        {
+            "version": __version__,
+            "notice": NOTICE,
+            "simulated": results.simulated,
+            "sources": results.sources,
+            "alignment": alignments[0] if alignments else None,
+            "baseline_s": results.baseline,
+            "calibration": _calibration(results),
+            "agreement": {},
+            "classifier": _classifier(results),
+            "findings": [asdict(finding) for finding in find_findings(results)],
+            "unavailable": results.unavailable,
+            "warnings": [*(c.text for c in results.caveats if not c.page), *results.warnings],
+        }
+    )
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON can hold it."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, float | np.floating):
+        return round(float(value), 6) if np.isfinite(value) else None
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _calibration(results: Results) -> dict[str, Any]:
+    calibration = results.calibration
+    chosen = calibration.chosen
+    return {
+        "requested": calibration.requested,
+        "method": chosen.method.name if chosen.fit else None,
+        "description": f"{chosen.description} {calibration.why}".strip(),
+        "left_out_sbp_mae_mmhg": {
+            a.method.name: a.left_out_mae_mmhg for a in calibration.attempts if a.fit
+        },
+        "points": [
+            {
+                **asdict(report.point),
+                "used": report.used,
+                "note": report.problem.text if report.problem else report.flag,
+                "left_out_sbp_error_mmhg": report.left_out_sbp_mmhg,
+            }
+            for report in calibration.points
+        ],
+    }
+
+
+def _classifier(results: Results) -> dict[str, Any] | None:
+    found, episodes = results.classification, results.episodes
+    if found is None:
+        return None
+    return {
+        "model": found.model.name,
+        "trained_on": "simulation" if found.model.simulated else "real recordings",
+        "features": found.model.features,
+        "caveat": found.caveat,
+        "time_in_state_s": {
+            state: episodes.duration_s[episodes.state == state].sum()
+            for state in np.unique(episodes.state)
+        },
+    }

@@ -1,0 +1,174 @@
+"""The analysis of a case, stage by stage. The browser and the command line both call it.
+
+detect -> measure beats -> align -> calibrate -> derive -> classify
+
+Slow stages go through the memo, so an edit recomputes only what lies after it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from analysis.alignment import Alignment, align, rhythm_of
+from analysis.baseline import find_baseline
+from analysis.beat_table import BeatTable
+from analysis.beats import detect, measure_beats
+from analysis.beats.types import BeatCorrections
+from analysis.derived import Derived, Unavailable
+from analysis.edits import Edits, Span
+from analysis.flow.output import co_points_in, derive_flow
+from analysis.memo import Memo, no_memo
+from analysis.mw_delay import derive_mw_delay
+from analysis.pressure.calibration import BAND_COLUMNS, calibrate
+from analysis.pressure.measured import measured_pressure
+from analysis.pressure.methods.protocol import Inputs
+from analysis.pressure.points import cuff_points
+from analysis.recording import Recording, Subject
+from analysis.results import Results
+from analysis.roles import Role
+from analysis.state.classify import Classification, classify, feature_changes
+from analysis.state.measured import MeasuredState, measure_state
+from analysis.state.quadrants import FEATURES
+from analysis.streams import SENSOR, Stream, best_wave, wave_of
+from analysis.sva import derive_sva
+
+#: Told the share done, 0 to 1, and what is being done.
+Progress = Callable[[float, str], None]
+
+
+def run(
+    sensor_recording: Recording,
+    reference_recordings: Mapping[str, Recording],
+    edits: Edits,
+    memo: Memo = no_memo,
+    progress: Progress = lambda share, doing: None,
+) -> Results:
+    progress(0.0, "Finding the sensor’s beats")
+    sensor = _stream(SENSOR, sensor_recording, edits.beat_corrections, memo)
+    if reference_recordings:
+        sensor = replace(sensor, rhythm=rhythm_of(sensor.recording, sensor.beats, memo))
+    references = []
+    for name, recording in reference_recordings.items():
+        progress(0.5, f"Aligning the {name}")
+        references.append(_reference(name, recording, sensor, edits, memo))
+    streams = (sensor, *references)
+    subject = _subject([edits.subject, *(stream.recording.subject for stream in streams)])
+
+    progress(0.7, "Measuring and calibrating")
+    table = BeatTable(sensor, edits.excluded)
+    table.add(derive_mw_delay(sensor, memo))
+    points = cuff_points(streams) if edits.calibration_points is None else edits.calibration_points
+    calibration = calibrate(Inputs(sensor, table.usable, memo), points, edits.bp_method)
+    own = measured_pressure(sensor, sensor)
+    reference = next(filter(None, (measured_pressure(r, sensor) for r in references)), None)
+    if own:
+        table.add(own.derived() | Derived.missing(BAND_COLUMNS, "Pressure is measured."))
+    else:
+        table.add(calibration.derived())
+    if reference:
+        table.add(reference.derived("ref_"))
+    measured = sorted(filter(None, (own, reference)), key=lambda pressure: pressure.wave is None)
+    best = measured[0] if measured else calibration.chosen.pressure
+
+    steady = {name: table[name] for name in FEATURES}
+    if measured:
+        steady["dbp_mmhg"] = table.clean(measured[0].dbp_mmhg)
+    baseline = edits.baseline or memo(find_baseline, table.time_s, steady)
+    pulse = wave_of(sensor, sensor.beats.pat_channel, sensor) or best_wave(sensor, Role.PPG)
+    table.add(derive_sva(best, pulse))
+    co_points = co_points_in(streams, table.time_s) if edits.co_points is None else edits.co_points
+    table.add(derive_flow(table.time_s, table["hr_bpm"], best, co_points, subject, baseline))
+
+    progress(0.85, "Classifying")
+    classification = _classify(table, baseline, memo)
+    measured_state = None
+    if measured and baseline:
+        measured_state = _measure_state(table, measured[0].map_mmhg, baseline, memo)
+    table.add_states(
+        "measured_state",
+        measured_state.state if measured_state else None,
+        f"the signs of the changes in MAP and SVR, from pressure {measured[0].source}"
+        if measured_state
+        else "Needs a pressure waveform, on the sensor or a reference.",
+    )
+    return Results(
+        sensor=sensor,
+        references=tuple(references),
+        edits=edits,
+        memo=memo,
+        subject=subject,
+        table=table.frame(),
+        sources=table.sources,
+        unavailable=table.unavailable,
+        warnings=_warnings(streams, table.warnings),
+        baseline=baseline,
+        calibration=calibration,
+        sensor_pressure=own or calibration.chosen.pressure,
+        reference_pressure=reference,
+        best_pressure=best,
+        co_points=co_points,
+        classification=classification,
+        measured_state=measured_state,
+    )
+
+
+def _stream(name: str, recording: Recording, corrections: BeatCorrections, memo: Memo) -> Stream:
+    detections = detect(recording, memo)
+    return Stream(
+        name, recording, detections, memo(measure_beats, recording, detections, corrections)
+    )
+
+
+def _reference(name: str, recording: Recording, sensor: Stream, edits: Edits, memo: Memo) -> Stream:
+    stream = _stream(name, recording, BeatCorrections(), memo)
+    rhythm = rhythm_of(recording, stream.beats, memo)
+    choice = edits.alignment_of(name)
+    if choice.method == "manual":
+        alignment = Alignment.manual(choice.offset_s, choice.drift_ppm)
+    else:
+        alignment = memo(align, sensor.rhythm, rhythm, choice.method)
+    return replace(stream, rhythm=rhythm, alignment=alignment)
+
+
+def _subject(sources: Sequence[Subject]) -> Subject:
+    """Each detail from the first source that has it."""
+    details = {
+        k: v for source in reversed(sources) for k, v in asdict(source).items() if v is not None
+    }
+    return Subject(**details)
+
+
+def _classify(table: BeatTable, baseline: Span | None, memo: Memo) -> Classification | None:
+    try:
+        if baseline is None:
+            raise Unavailable("Needs heartbeats, from an ECG or a pulse wave.")
+        columns = {name: table[name] for name in FEATURES}
+        found = classify(feature_changes(table.time_s, columns, baseline, memo), table.usable, memo)
+    except Unavailable as reason:
+        table.add_states("state", None, str(reason))
+        return None
+    table.add_states("state", found.state, f"{found.model.name}. {found.caveat}".strip())
+    return found
+
+
+def _measure_state(
+    table: BeatTable, map_mmhg: np.ndarray, baseline: Span, memo: Memo
+) -> MeasuredState | None:
+    found = memo(
+        measure_state, table.time_s, table.clean(map_mmhg), table["svr_dyn_s_cm5"], baseline
+    )
+    return found if (found.state != "").any() else None
+
+
+def _warnings(streams: Sequence[Stream], own: Sequence[str]) -> tuple[str, ...]:
+    warnings: list[str] = []
+    for stream in streams:
+        warnings += stream.recording.warnings + stream.detections.warnings
+        if stream.alignment is None:
+            warnings += stream.beats.warnings
+        elif not stream.alignment.confident:
+            warnings.append(
+                f"The {stream.name} is not confidently aligned. {stream.alignment.note}"
+            )
+    return tuple(dict.fromkeys([*warnings, *own]))

@@ -1,0 +1,1 @@
+"""Blood pressure: measured from a waveform, or estimated from calibration points."""

@@ -1,0 +1,201 @@
+"""Fit every pressure method to the points, judge each by leaving points out, and choose one."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.derived import Derived, Unavailable
+from analysis.edits import CalibrationPoint
+from analysis.measures import MEASURES
+from analysis.pressure.measured import Pressure, mean_pressure_mmhg
+from analysis.pressure.methods import METHODS
+from analysis.pressure.methods.protocol import Estimate, Fit, Inputs, Method
+from analysis.pressure.points import (
+    LEAST_PULSE_PRESSURE_MMHG,
+    Anchor,
+    Problem,
+    anchor,
+    problem_with,
+)
+from analysis.trends import median
+from analysis.wording import count
+
+Z_95 = 1.96
+FEWEST_TO_COMPARE = 3
+# Past this many points, those left out together lie so far apart that it hardly matters.
+MOST_FOLDS = 12
+OUTLIER_MMHG = 10.0
+OUTLIER_RATIO = 2.5
+COLUMNS = ("sbp_mmhg", "dbp_mmhg", "map_mmhg")
+BAND_COLUMNS = ("sbp_low_mmhg", "sbp_high_mmhg")
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """One method's result. Without a fit, `description` says what it needs."""
+
+    method: Method
+    description: str
+    fit: Fit | None = None
+    pressure: Pressure | None = None
+    band_mmhg: tuple[Floats, Floats] | None = None
+    left_out_mmhg: Floats | None = None  # predicted less known SBP and DBP: a row per used point
+
+    @property
+    def left_out_mae_mmhg(self) -> float:
+        """The mean absolute error of SBP at points left out of the fit."""
+        errors = np.empty(0) if self.left_out_mmhg is None else self.left_out_mmhg[:, 0]
+        errors = errors[np.isfinite(errors)]
+        return float(np.abs(errors).mean()) if len(errors) else np.nan
+
+
+@dataclass(frozen=True)
+class PointReport:
+    """One point, and how it fared under the chosen method."""
+
+    point: CalibrationPoint
+    problem: Problem | None = None
+    flag: str = ""
+    left_out_sbp_mmhg: float = np.nan
+    left_out_dbp_mmhg: float = np.nan
+
+    @property
+    def used(self) -> bool:
+        return self.point.enabled and self.problem is None
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    requested: str
+    chosen: Attempt
+    why: str
+    attempts: tuple[Attempt, ...]
+    points: tuple[PointReport, ...]
+
+    @property
+    def used_points(self) -> tuple[CalibrationPoint, ...]:
+        return tuple(report.point for report in self.points if report.used)
+
+    def derived(self) -> Derived:
+        pressure, band = self.chosen.pressure, self.chosen.band_mmhg
+        if pressure is None or band is None:
+            return Derived.missing(COLUMNS + BAND_COLUMNS, self.chosen.description)
+        edges = dict(zip(BAND_COLUMNS, band, strict=True))
+        return pressure.derived() | Derived.of(pressure.source, **edges)
+
+
+def calibrate(inputs: Inputs, points: Sequence[CalibrationPoint], requested: str) -> Calibration:
+    """Estimate pressure by the method named, or for "auto" by the one that predicts best."""
+    problems = [problem_with(point, inputs.sensor.recording.end_s) for point in points]
+    used = [i for i, point in enumerate(points) if point.enabled and problems[i] is None]
+    used.sort(key=lambda i: points[i].time_s)
+    anchors = [anchor(points[i], inputs.time_s) for i in used]
+    attempts = tuple(_attempt(method, inputs, anchors) for method in METHODS.values())
+    chosen, why = _choose(attempts, requested, len(anchors))
+
+    reports = [PointReport(point, problem) for point, problem in zip(points, problems, strict=True)]
+    if chosen.left_out_mmhg is not None:
+        flags = _flags(chosen, inputs, anchors)
+        for i, flag, errors in zip(used, flags, chosen.left_out_mmhg.tolist(), strict=True):
+            reports[i] = PointReport(points[i], None, flag, *errors)
+    return Calibration(requested, chosen, why, attempts, tuple(reports))
+
+
+def _attempt(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Attempt:
+    try:
+        fit = method.fit(inputs, anchors)
+    except Unavailable as reason:
+        return Attempt(method, str(reason))
+    estimate = fit.predict(np.arange(len(inputs.time_s)))
+    possible = _possible(estimate) & inputs.usable
+    if not possible.any():
+        return Attempt(method, "Gives no plausible pressure. Check the points under Calibrate.")
+    sbp, dbp = (np.where(possible, v, np.nan) for v in (estimate.sbp_mmhg, estimate.dbp_mmhg))
+    if estimate.map_mmhg is None:
+        mean = mean_pressure_mmhg(sbp, dbp, _form_factor(anchors))
+    else:
+        mean = np.clip(estimate.map_mmhg, dbp, sbp)
+    source = method.source + (f" ({count(len(anchors), 'calibration point')})" if anchors else "")
+    limits = MEASURES["sbp_mmhg"].plausible
+    low, high = (np.clip(sbp + z * estimate.sbp_sd_mmhg, *limits) for z in (-Z_95, Z_95))
+    pressure = Pressure(sbp, dbp, mean, source, measured=False)
+    errors = _left_out(method, inputs, anchors)
+    return Attempt(method, fit.description, fit, pressure, (low, high), errors)
+
+
+def _possible(estimate: Estimate) -> np.ndarray:
+    possible = estimate.sbp_mmhg - estimate.dbp_mmhg >= LEAST_PULSE_PRESSURE_MMHG
+    for column in ("sbp_mmhg", "dbp_mmhg"):
+        low, high = MEASURES[column].plausible
+        possible &= (getattr(estimate, column) >= low) & (getattr(estimate, column) <= high)
+    return possible
+
+
+def _form_factor(anchors: Sequence[Anchor]) -> float:
+    """Where MAP lies between DBP and SBP: as the points have it, else a third of the way."""
+    shares = [
+        (point.map_mmhg - point.dbp_mmhg) / (point.sbp_mmhg - point.dbp_mmhg)
+        for point in (anchor.point for anchor in anchors)
+        if point.map_mmhg is not None
+    ]
+    return float(np.clip(np.median(shares), 0.2, 0.55)) if shares else 1 / 3
+
+
+def _left_out(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Floats:
+    errors = np.full((len(anchors), 2), np.nan)
+    # Copies of a point leave together, or each would vouch for the other.
+    _, moment = np.unique([round(anchor.time_s) for anchor in anchors], return_inverse=True)
+    folds = moment % MOST_FOLDS
+    for fold in np.unique(folds):
+        with suppress(Unavailable):
+            fit = method.fit(inputs, [a for a, f in zip(anchors, folds, strict=True) if f != fold])
+            for i in np.flatnonzero(folds == fold):
+                errors[i] = _error_at(anchors[i], fit, len(inputs.time_s))
+    return errors
+
+
+def _error_at(anchor: Anchor, fit: Fit, beats: int) -> tuple[float, float]:
+    nearby = np.sort(anchor.nearby)
+    if not len(nearby):
+        return np.nan, np.nan
+    estimate = fit.predict(nearby)
+    sbp, dbp = np.full((2, beats), np.nan)
+    sbp[nearby], dbp[nearby] = estimate.sbp_mmhg, estimate.dbp_mmhg
+    return anchor.median(sbp) - anchor.point.sbp_mmhg, anchor.median(dbp) - anchor.point.dbp_mmhg
+
+
+def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[Attempt, str]:
+    by_name = {attempt.method.name: attempt for attempt in attempts}
+    if requested != "auto":
+        return by_name[requested], "Chosen by hand."
+    fitted = [attempt for attempt in attempts if attempt.fit]
+    if not fitted:
+        return by_name["points"], ""
+    scored = [attempt for attempt in fitted if np.isfinite(attempt.left_out_mae_mmhg)]
+    if points < FEWEST_TO_COMPARE or not scored:
+        return fitted[0], f"Comparing methods takes {FEWEST_TO_COMPARE} points or more."
+    best = min(scored, key=lambda attempt: attempt.left_out_mae_mmhg)
+    return best, f"It best predicts a point left out (SBP to {best.left_out_mae_mmhg:.1f} mmHg)."
+
+
+def _flags(chosen: Attempt, inputs: Inputs, anchors: Sequence[Anchor]) -> list[str]:
+    assert chosen.left_out_mmhg is not None and chosen.pressure is not None
+    misses = np.abs(chosen.left_out_mmhg).max(axis=1)
+    limit = max(OUTLIER_MMHG, OUTLIER_RATIO * median(misses))
+    estimated = np.isfinite(chosen.pressure.sbp_mmhg)
+    if inputs.sensor.beats.pat_channel:
+        estimated &= np.isfinite(inputs.sensor.beats.pat_ms)
+    flags = []
+    for i, each in enumerate(anchors):
+        # A wrong point drags its neighbours' errors up too, but by less than its own.
+        worst_nearby = misses[i] >= np.nan_to_num(misses[max(i - 1, 0) : i + 2]).max()
+        if not len(each.beats) or estimated[each.beats].mean() < 0.5:
+            flags.append("On poor signal: under half of its beats are good.")
+        elif len(anchors) > FEWEST_TO_COMPARE and misses[i] > limit and worst_nearby:
+            flags.append(f"Outlier: {misses[i]:.0f} mmHg from what the other points predict.")
+        else:
+            flags.append("")
+    return flags

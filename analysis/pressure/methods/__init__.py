@@ -1,0 +1,16 @@
+"""The pressure methods. A new one is a module here and an entry in METHODS."""
+
+from analysis.errors import InputError
+from analysis.pressure.methods.pat import PatMethod
+from analysis.pressure.methods.points_only import PointsOnlyMethod
+from analysis.pressure.methods.protocol import Method
+
+#: In order of preference, for when there are too few points to compare them.
+_METHODS: tuple[Method, ...] = (PatMethod(), PointsOnlyMethod())
+METHODS: dict[str, Method] = {method.name: method for method in _METHODS}
+
+
+def check_method(name: str) -> str:
+    if name != "auto" and name not in METHODS:
+        raise InputError(f"‘{name}’ is not a pressure method. Choose auto, {', '.join(METHODS)}.")
+    return name

@@ -1,0 +1,105 @@
+"""Calibration points: where they come from, what can be wrong with one, and its beats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats, Ints
+from analysis.edits import CalibrationPoint, Span
+from analysis.measures import MEASURES
+from analysis.roles import Role
+from analysis.streams import Stream
+from analysis.trends import median, sample_nearest
+
+# A cuff's stamp ends a 20–40 s measurement; the seconds after it allow for a clock that is set
+# by eye.
+CUFF_WINDOW_S = (-25.0, 5.0)
+POINT_WINDOW_S = (-5.0, 5.0)
+# A cuff on the sensor's arm stops its pulse, so the nearest good beats may lie further off.
+FARTHEST_BEAT_S = 60.0
+FEWEST_BEATS = 3
+# The standard deviation of a point's own error.
+NOISE_MMHG = {"cuff": 2.0, "typed": 2.0, "reference": 0.7}
+LEAST_PULSE_PRESSURE_MMHG = 5.0
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a point can't be used, and the field at fault."""
+
+    field: str
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    """A usable point with the beats that it pairs with."""
+
+    point: CalibrationPoint
+    beats: Ints  # in its window
+    nearby: Ints  # within FARTHEST_BEAT_S, nearest first
+
+    @property
+    def time_s(self) -> float:
+        return sum(window_of(self.point)) / 2
+
+    @property
+    def noise_mmhg(self) -> float:
+        return NOISE_MMHG[self.point.source]
+
+    def median(self, values: Floats) -> float:
+        """The median of a per-beat value over this point's good beats; NaN without enough."""
+        good = self.beats[np.isfinite(values[self.beats])]
+        if len(good) < FEWEST_BEATS:
+            good = self.nearby[np.isfinite(values[self.nearby])][: 3 * FEWEST_BEATS]
+        return median(values[good]) if len(good) >= FEWEST_BEATS else np.nan
+
+
+def window_of(point: CalibrationPoint) -> Span:
+    before, after = CUFF_WINDOW_S if point.source == "cuff" else POINT_WINDOW_S
+    return point.time_s + before, point.time_s + after
+
+
+def anchor(point: CalibrationPoint, time_s: Floats) -> Anchor:
+    window = window_of(point)
+    middle_s = sum(window) / 2
+    nearby = np.arange(*np.searchsorted(time_s, middle_s + FARTHEST_BEAT_S * np.array([-1, 1])))
+    nearby = nearby[np.argsort(np.abs(time_s[nearby] - middle_s))]
+    return Anchor(point, np.arange(*np.searchsorted(time_s, window)), nearby)
+
+
+def problem_with(point: CalibrationPoint, duration_s: float) -> Problem | None:
+    for column in ("sbp_mmhg", "dbp_mmhg"):
+        measure = MEASURES[column]
+        low, high = measure.plausible
+        if not low <= getattr(point, column) <= high:
+            return Problem(column, f"{measure.label} must be between {low:g} and {high:g} mmHg.")
+    if point.sbp_mmhg - point.dbp_mmhg < LEAST_PULSE_PRESSURE_MMHG:
+        least = f"{LEAST_PULSE_PRESSURE_MMHG:g}"
+        return Problem("sbp_mmhg", f"SBP must be at least {least} mmHg above DBP. Swapped?")
+    if point.map_mmhg is not None and not point.dbp_mmhg < point.map_mmhg < point.sbp_mmhg:
+        return Problem("map_mmhg", "MAP must lie between DBP and SBP, or be left empty.")
+    if not -FARTHEST_BEAT_S <= point.time_s <= duration_s + FARTHEST_BEAT_S:
+        return Problem("time_s", "This time is outside the recording.")
+    return None
+
+
+def cuff_points(streams: Sequence[Stream]) -> tuple[CalibrationPoint, ...]:
+    """A point for each cuff reading in the streams, on the sensor's clock."""
+    points = []
+    for stream in streams:
+        series_of = stream.recording.series_of
+        for systolic in series_of(Role.CUFF_SBP):
+            others = np.full((2, len(systolic.time_s)), np.nan)
+            for row, role in zip(others, (Role.CUFF_DBP, Role.CUFF_MAP), strict=True):
+                for series in series_of(role):
+                    found = sample_nearest(series.time_s, series.values, systolic.time_s, 2.0)
+                    np.copyto(row, found, where=np.isnan(row))
+            rows = np.vstack([stream.to_sensor(systolic.time_s), systolic.values, others])
+            points += [
+                CalibrationPoint(time_s, sbp, dbp, None if np.isnan(mean) else mean, "cuff")
+                for time_s, sbp, dbp, mean in rows.round(1).T.tolist()
+                if np.isfinite(dbp)
+            ]
+    return tuple(sorted(set(points), key=lambda point: (point.time_s, point.sbp_mmhg)))

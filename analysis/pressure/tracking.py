@@ -1,0 +1,97 @@
+"""Follow a pressure between a few points, with a sensor's help, and know how well.
+
+pressure = level + slope × driver + residual(t). The slope has a physiological prior and keeps its
+sign; the residual is an Ornstein–Uhlenbeck process, so it is carried between the points and fades
+far from them. This is universal kriging, whose variance gives a band that widens with the distance
+from the points, in time and in the driver.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+RESIDUAL_MEMORY_S = 1200.0
+# How far a pressure may wander unexplained: the candidates, as multiples of the prior's value.
+WANDER_SCALES = np.geomspace(0.25, 8, 11)
+WANDER_LOG_SD = 0.8
+_FREE_LEVEL_MMHG2 = 1e5
+_GRID = 1500
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What is expected before any point is seen."""
+
+    slope: float
+    slope_sd: float
+    wander_mmhg: float  # the SD of the slow residual
+    beat_mmhg: float  # the SD of beat-to-beat change that no slow model follows
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A fitted pressure."""
+
+    slope: float
+    slope_variance: float
+    wander_mmhg: float
+    beat_mmhg: float
+    time_s: Floats
+    driver: Floats
+    pressure_mmhg: Floats
+    precision: Floats  # the inverse covariance of the points' residuals
+
+    def predict(self, time_s: Floats, driver: Floats) -> tuple[Floats, Floats]:
+        """The pressure and its standard deviation."""
+        grid_s = time_s
+        if len(time_s) > _GRID:
+            grid_s = np.union1d(np.linspace(time_s[0], time_s[-1], _GRID), self.time_s)
+        cross = self.wander_mmhg**2 * _memory(grid_s, self.time_s) + _FREE_LEVEL_MMHG2
+        weights = cross @ self.precision
+        unexplained = self.wander_mmhg**2 + _FREE_LEVEL_MMHG2 - (weights * cross).sum(axis=1)
+        level, expected_driver, variance = (
+            np.interp(time_s, grid_s, values)
+            for values in (weights @ self.pressure_mmhg, weights @ self.driver, unexplained)
+        )
+        surprise = driver - expected_driver
+        variance = np.maximum(variance, 0) + self.slope_variance * surprise**2 + self.beat_mmhg**2
+        return level + self.slope * surprise, np.sqrt(variance)
+
+
+def _memory(a_s: Floats, b_s: Floats) -> Floats:
+    return np.exp(-np.abs(a_s[:, None] - b_s) / RESIDUAL_MEMORY_S)
+
+
+def fit_track(
+    time_s: Floats, driver: Floats, pressure_mmhg: Floats, noise_mmhg: Floats, prior: Prior
+) -> Track:
+    """Fit the points. The driver must rise with pressure."""
+    memory = _memory(time_s, time_s)
+    fixed = np.diag(noise_mmhg**2) + _FREE_LEVEL_MMHG2
+    centred = driver - driver.mean()
+    residual = pressure_mmhg - pressure_mmhg.mean() - prior.slope * centred
+
+    wanders = prior.wander_mmhg * WANDER_SCALES
+    covariance = wanders[:, None, None] ** 2 * memory + fixed
+    covariance += prior.slope_sd**2 * np.outer(centred, centred)
+    misfit = np.linalg.solve(covariance, residual[:, None])[..., 0] @ residual
+    log_weight = -0.5 * (misfit + np.linalg.slogdet(covariance)[1])
+    log_weight -= 0.5 * (np.log(WANDER_SCALES) / WANDER_LOG_SD) ** 2
+    weight = np.exp(log_weight - log_weight.max())
+    wander = float(np.sqrt(np.average(wanders**2, weights=weight)))
+
+    precision = np.linalg.inv(wander**2 * memory + fixed)
+    slope_variance = prior.slope_sd**2 / (1 + prior.slope_sd**2 * (centred @ precision @ centred))
+    slope = prior.slope + slope_variance * (centred @ precision @ residual)
+    return Track(
+        max(float(slope), 0.0),
+        float(slope_variance),
+        wander,
+        prior.beat_mmhg,
+        time_s,
+        driver,
+        pressure_mmhg,
+        precision,
+    )

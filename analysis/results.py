@@ -1,0 +1,147 @@
+"""Everything that one analysis of a case found."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analysis.arrays import Floats
+from analysis.beats.types import PoorSpan
+from analysis.edits import CoPoint, Edits, Span
+from analysis.memo import Memo
+from analysis.pressure.calibration import Calibration
+from analysis.pressure.measured import Pressure
+from analysis.recording import Event, Subject
+from analysis.state.classify import Classification
+from analysis.state.episodes import Episodes, find_episodes
+from analysis.state.measured import MeasuredState
+from analysis.state.shapley import Explanation, explain
+from analysis.streams import Stream
+from analysis.trends import median_between, nearest
+
+# The cursor belongs to no beat when the closest is further off than this.
+NEAREST_BEAT_S = 3.0
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """What must be said wherever the case is shown, and the page that can put it right."""
+
+    title: str
+    text: str
+    page: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Times are seconds from the start of the sensor's recording."""
+
+    sensor: Stream
+    references: tuple[Stream, ...]
+    edits: Edits
+    memo: Memo
+    subject: Subject
+    table: pd.DataFrame  # the beat table
+    sources: dict[str, str]  # column -> where it came from
+    unavailable: dict[str, str]  # column -> why it is blank, and what would supply it
+    warnings: tuple[str, ...]
+    baseline: Span | None
+    calibration: Calibration
+    sensor_pressure: Pressure | None
+    reference_pressure: Pressure | None
+    best_pressure: Pressure | None  # measured if there is any, else the estimate
+    co_points: tuple[CoPoint, ...]
+    classification: Classification | None
+    measured_state: MeasuredState | None
+
+    @property
+    def streams(self) -> tuple[Stream, ...]:
+        return (self.sensor, *self.references)
+
+    @property
+    def time_s(self) -> Floats:
+        return self.sensor.beats.time_s
+
+    @property
+    def duration_s(self) -> float:
+        return max(self.sensor.recording.end_s, 1.0)
+
+    @property
+    def simulated(self) -> bool:
+        return any(stream.recording.simulated for stream in self.streams)
+
+    @property
+    def best_pressure_prefix(self) -> str:
+        """What the best pressure's columns start with."""
+        return (
+            "ref_" if self.best_pressure and self.best_pressure is self.reference_pressure else ""
+        )
+
+    def column(self, name: str) -> Floats:
+        return self.table[name].to_numpy()
+
+    def baseline_value(self, name: str) -> float:
+        if self.baseline is None:
+            return np.nan
+        return median_between(self.time_s, self.column(name), *self.baseline)
+
+    def beat_at(self, time_s: float) -> int | None:
+        if not len(self.time_s):
+            return None
+        beat = int(nearest(self.time_s, np.array([time_s]))[0])
+        return beat if abs(self.time_s[beat] - time_s) <= NEAREST_BEAT_S else None
+
+    def explain_beat(self, beat: int) -> Explanation | None:
+        found = self.classification
+        if found is None or not found.state[beat]:
+            return None
+        return self.memo(explain, found.model, found.changes[[beat]], (found.state[beat],))[0]
+
+    @cached_property
+    def episodes(self) -> Episodes:
+        return find_episodes(self.time_s, self.table["state"].to_numpy())
+
+    @cached_property
+    def measured_episodes(self) -> Episodes:
+        return find_episodes(self.time_s, self.table["measured_state"].to_numpy())
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        events = []
+        for stream in self.streams:
+            for event in stream.recording.events:
+                span = np.array([event.time_s, np.nan if event.end_s is None else event.end_s])
+                start_s, end_s = stream.to_sensor(span).tolist()
+                events.append(Event(start_s, event.text, None if event.end_s is None else end_s))
+        return tuple(sorted(events, key=lambda event: event.time_s))
+
+    @cached_property
+    def poor_spans(self) -> tuple[PoorSpan, ...]:
+        """Of the channels that the beat table is read from."""
+        spans = []
+        for stream in self.streams:
+            beats, r_peaks = stream.beats, stream.detections.r_peaks
+            used = {beats.pressure_channel}
+            found = list(r_peaks.poor_spans) if r_peaks and stream is self.sensor else []
+            if stream is self.sensor:
+                used |= {beats.pat_channel, beats.timing_channel}
+            found += [span for span in stream.detections.poor_spans if span.channel in used]
+            for span in found:
+                start_s, end_s = stream.to_sensor(np.array([span.start_s, span.end_s])).tolist()
+                spans.append(PoorSpan(span.channel, start_s, end_s, span.fault))
+        return tuple(sorted(spans, key=lambda span: span.start_s))
+
+    @cached_property
+    def caveats(self) -> tuple[Caveat, ...]:
+        caveats = []
+        if self.simulated:
+            caveats.append(Caveat("Simulated", "These data are simulated, not from a person."))
+        for stream in self.references:
+            if stream.alignment and not stream.alignment.confident:
+                text = (
+                    f"The {stream.name} could not be confidently aligned with the sensor, so "
+                    "whatever comes from it may be at the wrong time."
+                )
+                caveats.append(Caveat("Alignment uncertain", text, "align"))
+        return tuple(caveats)

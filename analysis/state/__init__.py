@@ -1,0 +1,1 @@
+"""Haemodynamic state: features, the classifier, its explanations and the measured state."""

@@ -1,0 +1,178 @@
+"""The `hemoreview` command. Each command imports its work when it runs, so that --help is quick."""
+
+import io
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option, Typer
+
+from analysis.errors import InputError
+from analysis.version import __version__
+from commands import options as o
+
+if TYPE_CHECKING:
+    from commands.case_request import CaseRequest
+
+BAD_INPUT = 2
+cli = Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+)
+
+
+@cli.callback(invoke_without_command=True)
+def overview(
+    version: Annotated[bool, Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Review haemodynamic recordings. For research and review; not a medical device."""
+    if version:
+        print(__version__)
+        raise Exit
+
+
+@cli.command()
+def serve(
+    host: Annotated[str, Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int, Option(metavar="N", min=0, max=65535, help="0 takes any free port.")
+    ] = 8050,
+    workspace: o.WorkspaceFolder = None,
+    browser: Annotated[bool, Option(help="Open the app in your browser.")] = True,
+) -> None:
+    """Serve the app."""
+    import app
+
+    app.serve(o.workspace_folder(workspace), host, port, browser)
+
+
+@cli.command()
+def inspect(
+    files: o.Files,
+    role: o.Roles = None,
+    rate: o.Rate = None,
+    date_order: o.DateOrder = None,
+    time_unit: o.TimeUnit = None,
+    decimal: o.Decimal = None,
+    as_json: o.Json = False,
+) -> None:
+    """List the channels in some files, with their roles."""
+    from commands import inspection, reading
+
+    inspection.inspect(files, reading.read_options(role, rate, date_order, time_unit, decimal), as_json)
+
+
+@cli.command()
+def align(
+    sensor: Annotated[Path, Argument(metavar="SENSOR")],
+    reference: Annotated[Path, Argument(metavar="REFERENCE")],
+    role: o.Roles = None,
+    rate: o.Rate = None,
+    date_order: o.DateOrder = None,
+    time_unit: o.TimeUnit = None,
+    decimal: o.Decimal = None,
+    as_json: o.Json = False,
+) -> None:
+    """Find the offset and drift between two recordings' clocks."""
+    from commands import aligning, reading
+
+    options = reading.read_options(role, rate, date_order, time_unit, decimal)
+    aligning.align_files(sensor, reference, options, as_json)
+
+
+@cli.command()
+def analyze(
+    files: o.Files,
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the results.")],
+    reference: o.References = None,
+    offset: o.Offset = None,
+    cuff: o.Cuff = None,
+    co: o.Co = None,
+    events: o.Events = None,
+    role: o.Roles = None,
+    rate: o.Rate = None,
+    date_order: o.DateOrder = None,
+    time_unit: o.TimeUnit = None,
+    decimal: o.Decimal = None,
+    subject: o.SubjectDetails = None,
+    baseline: o.Baseline = None,
+    bp_method: o.BpMethod = "auto",
+) -> None:
+    """Analyse a case, and write beats.csv, episodes.csv and summary.json."""
+    from commands import analysing
+
+    analysing.analyze(_request(locals()), out)
+
+
+@cli.command("import")
+def import_case(
+    files: o.Files,
+    name: Annotated[str | None, Option(metavar="TEXT", help="The case's name.")] = None,
+    workspace: o.WorkspaceFolder = None,
+    reference: o.References = None,
+    offset: o.Offset = None,
+    cuff: o.Cuff = None,
+    co: o.Co = None,
+    events: o.Events = None,
+    role: o.Roles = None,
+    rate: o.Rate = None,
+    date_order: o.DateOrder = None,
+    time_unit: o.TimeUnit = None,
+    decimal: o.Decimal = None,
+    subject: o.SubjectDetails = None,
+    baseline: o.Baseline = None,
+    bp_method: o.BpMethod = "auto",
+) -> None:
+    """Add a case to the workspace, and print its id."""
+    from commands import importing
+
+    importing.import_case(_request(locals()), name, o.workspace_folder(workspace))
+
+
+@cli.command()
+def simulate(
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the files.")],
+    seed: Annotated[int, Option(min=0, help="Each seed is another person.")] = 0,
+    minutes: Annotated[float, Option(help="The length of the protocol.")] = 20,
+) -> None:
+    """Write a simulated recording of the four stimuli, with its truth."""
+    from commands import simulating
+
+    simulating.simulate_files(out, seed, minutes)
+
+
+def _request(given: dict[str, Any]) -> "CaseRequest":
+    from commands.case_request import CaseRequest
+
+    return CaseRequest(**{field.name: given[field.name] for field in fields(CaseRequest)})
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console can't show every sign
+    try:
+        cli(prog_name="hemoreview")
+    except InputError as error:
+        _refuse(str(error))
+    except OSError as error:
+        what = f"‘{error.filename}’" if error.filename else "A file"
+        _refuse(
+            f"{what} can't be used: {error.strerror}. Check the path, its permissions and the disk."
+        )
+    except MemoryError:
+        _refuse(
+            "There is not enough memory for these files. Try a shorter stretch or fewer channels."
+        )
+
+
+def _refuse(message: str) -> None:
+    print(" ".join(message.split()), file=sys.stderr)
+    sys.exit(BAD_INPUT)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,27 @@
+"""`hemoreview analyze`: from files to result files."""
+
+import json
+from pathlib import Path
+
+from analysis import outputs, pipeline
+from analysis.wording import count
+from commands.case_request import CaseRequest
+from workspace.loading import by_clock
+from workspace.spreadsheets import csv_bytes
+
+
+def analyze(request: CaseRequest, out: Path) -> None:
+    edits = request.edits()
+    sensor, references = by_clock((s.clock, s.recording) for s in request.sources())
+    results = pipeline.run(sensor, references, edits)
+    summary = outputs.summary(results)
+    files = {f"{name}.csv": csv_bytes(table) for name, table in outputs.tables(results).items()}
+    files["summary.json"] = json.dumps(summary, indent=2, ensure_ascii=False).encode()
+    out.mkdir(parents=True, exist_ok=True)
+    for name, data in files.items():
+        (out / name).write_bytes(data)
+    print(f"{count(len(results.table), 'beat')}. Wrote {', '.join(files)} to {out}.")
+    for finding in summary["findings"]:
+        print(f"- {finding['text']}")
+    for warning in summary["warnings"]:
+        print(f"Warning: {warning}")

@@ -1,0 +1,117 @@
+"""The case that a command line describes. `analyze` and `import` take the same options."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from analysis import readers
+from analysis.edits import AlignmentChoice, Edits, Span
+from analysis.errors import InputError
+from analysis.pressure.methods import check_method
+from analysis.readers.options import ChannelSetting, ReadOptions
+from analysis.recording import Recording
+from analysis.roles import Role
+from analysis.streams import REFERENCE, SENSOR
+from analysis.subject_details import subject_from
+from commands.reading import check_roles_matched, read_options, records_of
+
+_AS_CUFF = {Role.SBP: Role.CUFF_SBP, Role.DBP: Role.CUFF_DBP, Role.MAP: Role.CUFF_MAP}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One record, read."""
+
+    record: readers.Record
+    clock: str
+    options: ReadOptions
+    recording: Recording
+
+
+@dataclass(frozen=True)
+class CaseRequest:
+    """The options as they were typed."""
+
+    files: list[Path]
+    reference: list[Path] | None
+    offset: float | None
+    cuff: Path | None
+    co: Path | None
+    events: Path | None
+    role: list[str] | None
+    rate: float | None
+    date_order: str | None
+    time_unit: str | None
+    decimal: str | None
+    subject: str | None
+    baseline: str | None
+    bp_method: str
+
+    def edits(self) -> Edits:
+        alignments: tuple[AlignmentChoice, ...] = ()
+        if self.offset is not None:
+            if not (self.reference and math.isfinite(self.offset)):
+                raise InputError("--offset takes a number of seconds, and needs a --reference.")
+            alignments = (AlignmentChoice(REFERENCE, "manual", self.offset),)
+        pairs = (pair.partition("=") for pair in (self.subject or "").split(",") if pair.strip())
+        return Edits(
+            subject=subject_from({key.strip().lower(): value.strip() for key, _, value in pairs}),
+            alignments=alignments,
+            bp_method=check_method(self.bp_method),
+            baseline=_span(self.baseline) if self.baseline else None,
+        )
+
+    def sources(self) -> list[Source]:
+        options = read_options(self.role, self.rate, self.date_order, self.time_unit, self.decimal)
+        flagged = {"--cuff": self.cuff, "--co": self.co, "--events": self.events}
+        files = [path for path in self.files if path not in flagged.values()]
+        sources = [
+            _source(record, clock, options)
+            for clock, paths in ((SENSOR, files), (REFERENCE, self.reference or []))
+            for record in records_of(paths)
+        ]
+        for flag, path in flagged.items():
+            for record in records_of([path] if path else []):
+                sources.append(
+                    _checked(flag, _source(record, SENSOR, replace(options, rate_hz=None)))
+                )
+        check_roles_matched(options, [source.recording for source in sources])
+        return sources
+
+
+def _source(record: readers.Record, clock: str, options: ReadOptions) -> Source:
+    return Source(record, clock, options, readers.read(record.path, options))
+
+
+def _checked(flag: str, source: Source) -> Source:
+    """Refuse a file that lacks what its flag promises."""
+    if flag == "--cuff" and (trends := source.recording.series_of(*_AS_CUFF)):
+        # Readings close together look like a trend, but the user has said what they are.
+        settings = tuple(ChannelSetting(s.name, _AS_CUFF[s.role].value) for s in trends)
+        options = replace(source.options, channels=source.options.channels + settings)
+        source = _source(source.record, SENSOR, options)
+    recording = source.recording
+    found, columns = {
+        "--cuff": (
+            recording.series_of(Role.CUFF_SBP) and recording.series_of(Role.CUFF_DBP),
+            "time, SBP and DBP",
+        ),
+        "--co": (recording.series_of(Role.CO), "time and CO"),
+        "--events": (recording.events, "time and text"),
+    }[flag]
+    if not found:
+        raise InputError(
+            f"‘{source.record.path.name}’ holds nothing for {flag}. Give it a header row, and "
+            f"columns of {columns}."
+        )
+    return source
+
+
+def _span(text: str) -> Span:
+    try:
+        start_s, end_s = map(float, text.split(":"))
+    except ValueError:
+        start_s = end_s = math.nan
+    if not 0 <= start_s < end_s < math.inf:
+        raise InputError(f"‘{text}’ is not a baseline. Give START:END in seconds, as in 0:300.")
+    return start_s, end_s

@@ -1,0 +1,57 @@
+"""From the files and flags on the command line to recordings."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from analysis import readers
+from analysis.errors import InputError
+from analysis.readers.options import ReadOptions
+from analysis.recording import Recording
+
+
+def read_options(
+    role: Sequence[str] | None, rate: float | None, date_order: str | None, time_unit: str | None, decimal: str | None
+) -> ReadOptions:
+    channels = []
+    for pair in role or ():
+        name, _, spec = pair.rpartition("=")
+        if not name:
+            raise InputError(f"‘--role {pair}’ names no channel. Write it as in --role Ch1=ecg.")
+        readers.parse_role(spec)
+        channels.append({"name": name, "role": spec})
+    given: dict[str, Any] = {"rate_hz": rate, "channels": channels}
+    for field, word in (("date_order", date_order), ("time_unit", time_unit), ("decimal", decimal)):
+        try:
+            msgspec.convert({field: word}, ReadOptions)
+        except msgspec.ValidationError:
+            flag = "--" + field.replace("_", "-")
+            raise InputError(f"‘{word}’ is not a value of {flag}. See --help for them.") from None
+        given[field] = word
+    return msgspec.convert(given, ReadOptions)
+
+
+def records_of(paths: Sequence[Path]) -> list[readers.Record]:
+    for path in paths:
+        if not path.exists():
+            hint = (
+                "A WFDB record is named by its .hea."
+                if path.with_name(path.name + ".hea").exists()
+                else "Check the name and the folder."
+            )
+            raise InputError(f"‘{path}’ does not exist. {hint}")
+    return readers.find_records(paths)
+
+
+def check_roles_matched(options: ReadOptions, recordings: Sequence[Recording]) -> None:
+    """A mistyped name would otherwise leave the channel's role unchanged without a word."""
+    names = [channel.name for recording in recordings for channel in recording.channels]
+    for setting in options.channels:
+        if not any(readers.names_channel(setting.name, name) for name in names):
+            files = ", ".join(f"‘{recording.name}’" for recording in recordings)
+            raise InputError(
+                f"There is no channel ‘{setting.name}’ in {files}. Give --role one of these: "
+                f"{', '.join(names)}."
+            )

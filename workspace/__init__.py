@@ -1,0 +1,1 @@
+"""Cases on disk, their revisions, the cache and background jobs."""

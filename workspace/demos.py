@@ -1,0 +1,51 @@
+"""The simulated cases that a new workspace starts with."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from analysis import readers
+from analysis.simulation.files import write_session
+from analysis.simulation.physiology import Phase
+from analysis.simulation.session import Protocol, Session, simulate
+from analysis.state.quadrants import BASELINE
+from analysis.streams import REFERENCE, SENSOR
+from workspace.case import Author, Case
+from workspace.store import Workspace
+
+DEMOS = {
+    "Four stimuli, six wavelengths (simulated)": Protocol(seed=1),
+    "Hypotension after surgery (simulated)": Protocol(
+        phases=(
+            Phase(BASELINE, 330),
+            Phase("bp_down_svr_up", 300),
+            Phase(BASELINE, 180),
+            Phase("bp_down_svr_down", 150),
+            Phase(BASELINE, 120),
+        ),
+        seed=4,
+        wavelengths_nm=(515, 900),
+        offset_s=48.2,
+        drift_ppm=-110,
+    ),
+}
+
+
+def add_simulated_case(workspace: Workspace, name: str, session: Session) -> str:
+    draft = workspace.draft()
+    clocks: dict[str, str] = {}
+    with TemporaryDirectory(dir=workspace.root / "incoming") as folder:
+        files = write_session(session, Path(folder))
+        for clock, paths in ((SENSOR, files.sensor), (REFERENCE, files.reference)):
+            for record in readers.find_records(paths):
+                clocks |= dict.fromkeys(draft.copy_in(record), clock)
+    return workspace.create_case(Case(name, tags=("demo",)), draft, Author("hemoreview"), clocks)
+
+
+def add_demos_once(workspace: Workspace) -> list[str]:
+    """The ids of the demo cases, if they were added just now."""
+    marker = workspace.root / "demos-added"
+    if marker.exists():
+        return []
+    ids = [add_simulated_case(workspace, name, simulate(each)) for name, each in DEMOS.items()]
+    marker.touch()
+    return ids

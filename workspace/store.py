@@ -1,0 +1,174 @@
+"""The workspace: a folder of cases, and the way from a stored case to its results."""
+
+import getpass
+import re
+import secrets
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cachetools import LRUCache
+
+from analysis import pipeline
+from analysis.errors import InputError
+from analysis.pipeline import Progress
+from analysis.readers.options import ReadOptions
+from analysis.recording import Recording, Subject
+from analysis.results import Results
+from analysis.roles import Role
+from workspace.atomic import PRIVATE_FOLDER, sync_folder
+from workspace.cache import StageCache
+from workspace.case import Author, Case, CaseFile, Revision
+from workspace.drafts import Draft
+from workspace.history import History
+from workspace.loading import Loaded, Loader, by_clock
+from workspace.mappings import Mappings
+from workspace.waveforms import WaveformStore
+
+RESULTS_KEPT = 12
+READING_SHARE = 0.4  # of an analysis job's progress bar
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the list of cases shows of an analysed one. Its presence marks the slow work done."""
+
+    duration_s: float
+    roles: tuple[Role, ...]
+    subject: Subject
+    simulated: bool
+
+
+def local_author() -> Author:
+    try:
+        return Author(getpass.getuser())
+    except (KeyError, OSError):  # a container's user may have no name
+        return Author("unknown")
+
+
+class Workspace:
+    def __init__(self, root: Path) -> None:
+        self.root = root.absolute()
+        try:
+            for folder in (self.root, *(self.root / n for n in ("cases", "incoming", "cache"))):
+                folder.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"‘{root}’ can't be used as the workspace ({error.strerror}). Give a folder that "
+                "you can write to with --workspace."
+            ) from error
+        self.cache = StageCache(self.root / "cache" / "stages")
+        self.mappings = Mappings(self.root / "mappings")
+        self.loader = Loader(self.cache, WaveformStore(self.root / "cache" / "waveforms"))
+        self._lock = threading.Lock()
+        self._results: LRUCache[str, Results] = LRUCache(RESULTS_KEPT)
+        self._clocks: LRUCache[str, tuple[Recording, dict[str, Recording]]] = LRUCache(RESULTS_KEPT)
+        self._case_locks: dict[str, threading.Lock] = {}
+
+    def case_ids(self) -> list[str]:
+        return sorted(p.name for p in (self.root / "cases").iterdir() if _is_id(p.name))
+
+    def folder(self, case_id: str) -> Path:
+        folder = self.root / "cases" / case_id
+        if not (_is_id(case_id) and folder.is_dir()):
+            raise InputError(
+                f"There is no case ‘{case_id}’ in this workspace. Choose one under Cases."
+            )
+        return folder
+
+    def history(self, case_id: str) -> History:
+        return History(self.folder(case_id))
+
+    def draft(self, token: str | None = None) -> Draft:
+        return Draft(self.root / "incoming", token)
+
+    def create_case(
+        self,
+        case: Case,
+        draft: Draft,
+        author: Author,
+        clocks: Mapping[str, str],
+        options: Mapping[str, ReadOptions] | None = None,
+    ) -> str:
+        """The case appears whole or not at all."""
+        case_id = secrets.token_hex(5)
+        building = self.root / "incoming" / f"case-{case_id}"
+        files = draft.move_into(building, clocks, options or {}, self.mappings.all())
+        History(building).begin(replace(case, files=files), author, "Created the case")
+        building.rename(self.root / "cases" / case_id)
+        sync_folder(self.root / "cases")
+        return case_id
+
+    def take_files(
+        self, case_id: str, draft: Draft, clocks: Mapping[str, str]
+    ) -> tuple[CaseFile, ...]:
+        """Move a draft's files into a case's folder, ready for a revision to name them."""
+        return draft.move_into(self.folder(case_id), clocks, {}, self.mappings.all())
+
+    def load(self, case_id: str, file: CaseFile) -> Loaded:
+        return self.loader.load(self.folder(case_id), file)
+
+    def facts_key(self, case: Case) -> str:
+        return self.cache.key("facts", case.files)
+
+    def facts(self, case: Case) -> Facts | None:
+        return self.cache.get(self.facts_key(case))
+
+    def is_ready(self, case: Case) -> bool:
+        """Whether the slow stages are cached, so that results come at once."""
+        return self.facts(case) is not None and all(map(self.loader.cached, case.files))
+
+    def prepare(self, case_id: str, revision: Revision, progress: Progress) -> None:
+        """Do the slow work. This is what a background job runs."""
+        files = revision.case.files
+        for done, file in enumerate(files):
+            progress(READING_SHARE * done / len(files), f"Reading ‘{file.name}’")
+            self.load(case_id, file)
+        results = self.results(
+            case_id,
+            revision.case,
+            lambda share, doing: progress(READING_SHARE + (1 - READING_SHARE) * share, doing),
+        )
+        roles = {c.role for stream in results.streams for c in stream.recording.channels}
+        facts = Facts(
+            results.sensor.recording.end_s,
+            tuple(role for role in Role if role in roles and role is not Role.IGNORE),
+            results.subject,
+            results.simulated,
+        )
+        self.cache.put(self.facts_key(revision.case), facts)
+
+    def results(
+        self, case_id: str, case: Case, progress: Progress = lambda share, doing: None
+    ) -> Results:
+        key = self.cache.key(case.files, case.edits)
+        with self._lock:
+            if key in self._results:
+                return self._results[key]
+            case_lock = self._case_locks.setdefault(case_id, threading.Lock())
+        # A page's callbacks all ask at once: the first computes, and the rest find it done.
+        with case_lock:
+            with self._lock:
+                results = self._results.get(key)
+            if results is None:
+                sensor, references = self._recordings(case_id, case)
+                results = pipeline.run(sensor, references, case.edits, self.cache, progress)
+            with self._lock:
+                self._results[key] = results
+        return results
+
+    def _recordings(self, case_id: str, case: Case) -> tuple[Recording, dict[str, Recording]]:
+        key = self.facts_key(case)
+        with self._lock:
+            found = self._clocks.get(key)
+        if found is None:
+            loaded = [(file.clock, self.load(case_id, file).recording) for file in case.files]
+            found = by_clock((clock, recording) for clock, recording in loaded if recording)
+            with self._lock:
+                self._clocks[key] = found
+        return found
+
+
+def _is_id(name: str) -> bool:
+    return re.fullmatch(r"[0-9a-z][0-9a-z_-]*", name) is not None

@@ -1,0 +1,57 @@
+"""The process that runs one job: `python -m workspace.worker WORKSPACE`, with the job on stdin."""
+
+import logging
+import sys
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+import msgspec
+
+from analysis.errors import InputError
+from workspace.jobs import Board, Job, Status
+from workspace.store import Workspace
+
+SLOW_IMPORTS = (
+    "scipy.signal",
+    "sklearn.svm",
+    "sklearn.calibration",
+    "pyarrow.csv",
+    "wfdb",
+)
+log = logging.getLogger(__name__)
+
+
+def run_job(workspace: Workspace, job: Job) -> None:
+    board = Board(workspace.root)
+
+    def progress(share: float, doing: str) -> None:
+        board.post(job.key, Status("running", doing, share))
+
+    module, function = job.task.split(":")
+    try:
+        progress(0.0, "Starting")
+        outcome = getattr(import_module(module), function)(workspace, progress, *job.arguments)
+        status = Status("done", outcome or "", 1.0)
+    except InputError as error:
+        status = Status("failed", str(error))
+    except MemoryError:
+        status = Status("failed", "The server ran out of memory. Try a shorter recording.")
+    except OSError as error:
+        status = Status("failed", f"The workspace could not be written ({error.strerror}).")
+    except Exception as error:
+        log.exception("The job %s failed.", job.task)
+        status = Status(
+            "failed",
+            f"hemoreview met a fault of its own ({type(error).__name__}); the server’s log has "
+            "the details. The files and edits are safe.",
+        )
+    board.post(job.key, status)
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        for name in SLOW_IMPORTS:
+            import_module(name)
+        if order := sys.stdin.buffer.read():  # empty when the server has gone
+            run_job(Workspace(Path(sys.argv[1])), msgspec.json.decode(order, type=Job))

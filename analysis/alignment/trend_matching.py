@@ -13,8 +13,11 @@ from analysis.beats.neighbours import rolling_mean, rolling_median
 STEP_S = 0.5
 SHORTEST_S = 60.0
 FEWEST_VALUES = 20
-# A monitor shows the mean of the last few seconds. How many is found by trying these.
-AVERAGING_S = (1.0, 4.0, 8.0, 12.0, 18.0)
+# A monitor shows the mean of its last dozen beats or so. The trend says little about how many, so
+# another window is believed only if it matches clearly better.
+USUAL_AVERAGING_BEATS = 12
+OTHER_AVERAGING_S = (1.0, 4.0, 8.0, 16.0, 30.0)
+CLEARLY_BETTER = 1.15
 TREND_S = 60.0
 SMALLEST_VARIATION_BPM = 0.4
 CONFIDENT_SCORE = 6.5
@@ -42,16 +45,20 @@ def by_heart_rate(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
         first, second = averaged(seconds)
         return _changes(first), _changes(second)
 
-    usual = changes(AVERAGING_S[2])
+    window_s = USUAL_AVERAGING_BEATS * 60 / float(np.nanmedian(sensor.hr_bpm))
+    usual = changes(window_s)
     if min(np.isfinite(trace.values).sum() for trace in usual) < FEWEST_VALUES:
         return None
     scale = replace(scale, independent_s=_independent_s(*usual))
     drift = correlation.search(*usual, scale).drift
     if abs(drift) * min(np.ptp(rate.time_s) for rate in rates) < SMALLEST_DRIFT_S:
         drift = 0.0
-    windows_s = AVERAGING_S if beatwise[0] != beatwise[1] else AVERAGING_S[2:3]
-    trials = ((correlation.score(*changes(s), scale, drift), s) for s in windows_s)
-    scores, window_s = max(trials, key=lambda trial: trial[0].best)
+    scores = correlation.score(*usual, scale, drift)
+    to_beat = CLEARLY_BETTER * scores.best
+    for other_s in OTHER_AVERAGING_S if beatwise[0] != beatwise[1] else ():
+        trial = correlation.score(*changes(other_s), scale, drift)
+        if trial.best > to_beat:
+            scores, window_s, to_beat = trial, other_s, trial.best
     if not scores.candidates:
         note = "The heart rate trend is too short or too even to match, so both start together."
         return Alignment(0.0, 0.0, False, "none", note)

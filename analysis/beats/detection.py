@@ -72,9 +72,10 @@ def _obstacle(signal: Signal) -> str | None:
         )
     lowest, highest = np.fmin.reduce(signal.samples), np.fmax.reduce(signal.samples)
     if not highest > lowest:
+        state = "empty" if np.isnan(lowest) else "flat"
         return (
-            f"‘{signal.name}’ is {'empty' if np.isnan(lowest) else 'flat'} throughout, so it has "
-            "no beats. The sensor may have been off or saturated; choose another channel under Files."
+            f"‘{signal.name}’ is {state} throughout, so it has no beats. The sensor may have been "
+            "off or saturated; choose another channel under Files."
         )
     return None
 

@@ -5,7 +5,7 @@ import numpy as np
 from analysis.arrays import Floats, Ints
 from analysis.beats.heart_rate import beat_intervals, heart_rate, with_premature_beats
 from analysis.beats.neighbours import nearest, rolling_median
-from analysis.beats.pairing import ARRIVAL_RANGE_S, match_pulses
+from analysis.beats.pairing import PPG_ARRIVAL_RANGE_S, PRESSURE_ARRIVAL_RANGE_S, match_pulses
 from analysis.beats.types import (
     BeatCorrections,
     Beats,
@@ -19,6 +19,7 @@ from analysis.recording import Recording, Signal
 from analysis.roles import Role
 
 REMOVAL_REACH_S = 0.1
+BETWEEN_PULSES_S = (-0.8, 0.8)
 GREEN_NM = (495.0, 570.0)
 # The ECG, and the green PPG, are preferred while they hold this share of the best channel's beats.
 ECG_PREFERENCE = 0.3
@@ -46,15 +47,18 @@ def measure_beats(
         time_s, fault, spans = r_peaks.time_s, r_peaks.fault, r_peaks.poor_spans
     time_s, fault = _corrected(time_s, fault, corrections, recording.end_s)
 
-    pulse_index = {
-        name: match_pulses(time_s, pulses.upstroke_s, ARRIVAL_RANGE_S)
-        if r_peaks is not None
-        else match_pulses(time_s, pulses.foot_s, (-0.8, 0.8))
-        for name, pulses in detections.pulses.items()
-    }
     interval_s = beat_intervals(time_s, fault, spans)
     fault = with_premature_beats(fault, interval_s)
     hr_bpm = heart_rate(interval_s, fault)
+
+    pulse_index = {}
+    for name, pulses in detections.pulses.items():
+        optical = recording.signal(name).role == Role.PPG
+        point_s, lags_s = pulses.foot_s, BETWEEN_PULSES_S
+        if r_peaks is not None:
+            point_s = pulses.upstroke_s
+            lags_s = PPG_ARRIVAL_RANGE_S if optical else PRESSURE_ARRIVAL_RANGE_S
+        pulse_index[name] = match_pulses(time_s, point_s, lags_s, fault == Fault.NONE)
 
     ppg = _best(recording.signals_of(Role.PPG), detections)
     pat_ms: Floats = np.full(len(time_s), np.nan)

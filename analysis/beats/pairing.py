@@ -2,30 +2,37 @@
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
+from analysis.arrays import Bools, Floats, Ints
 from analysis.beats.neighbours import nearest, rolling_median
 
 # Bedside monitors delay their pleth, so a pulse can arrive after the next R peak, or the one after.
-ARRIVAL_RANGE_S = (0.08, 1.6)
+PPG_ARRIVAL_RANGE_S = (0.11, 1.6)
+PRESSURE_ARRIVAL_RANGE_S = (0.05, 1.6)
 ANY_LAG_RANGE_S = (-0.45, 1.2)
 LAG_STEP_S = 0.02
 SAMPLED_BEATS = 3000
 # A later lag must hold the pulses this much more steadily than an earlier one to be preferred.
 STEADIER = 0.8
+STEADIER_IF_RARE = 0.55
+RARE_LAG_S = 0.9
 TIMING_NOISE_S = 0.001
 TRACKING_BEATS = 31
 TOLERANCE_S = 0.15
 
 
 def match_pulses(
-    beat_time_s: Floats, pulses_time_s: Floats, lag_range_s: tuple[float, float] = ANY_LAG_RANGE_S
+    beat_time_s: Floats,
+    pulses_time_s: Floats,
+    lag_range_s: tuple[float, float] = ANY_LAG_RANGE_S,
+    normal: Bools | None = None,
 ) -> Ints:
     """For each beat the index of its pulse, or -1. No pulse is used twice.
 
     The next pulse need not be the beat's own. Of the lags at which pulses follow beats, the true
     one is the steadiest from beat to beat, because the others carry the variation of the beat
     interval too. Where the rhythm is too even to tell, it is the one nearest zero. The lag is then
-    followed as it changes through the recording.
+    followed as it changes through the recording. Give `normal` where it is known, so that ectopic
+    beats, whose pulses are late or missing, have no say in the lag.
     """
     index = np.full(len(beat_time_s), -1)
     known = np.flatnonzero(np.isfinite(pulses_time_s))
@@ -34,12 +41,16 @@ def match_pulses(
     known = known[np.argsort(pulses_time_s[known], kind="stable")]
     pulse_s = pulses_time_s[known]
     cycle_s = np.nan_to_num(rolling_median(np.diff(beat_time_s, prepend=np.nan), 15), nan=1.0)
-    usual_s = _usual_lag(beat_time_s, pulse_s, cycle_s, lag_range_s)
+    if normal is None or normal.sum() < 3:
+        normal = np.ones(len(beat_time_s), dtype=bool)
+    usual_s = _usual_lag(beat_time_s[normal], pulse_s, cycle_s, lag_range_s)
     if usual_s is None:
         return index
 
     lag_s = pulse_s[nearest(pulse_s, beat_time_s + usual_s)] - beat_time_s
     plausible = np.abs(lag_s - usual_s) < 2 * TOLERANCE_S
+    if (plausible & normal).any():
+        plausible &= normal
     expected_s = beat_time_s + rolling_median(np.where(plausible, lag_s, np.nan), TRACKING_BEATS)
     pulse = nearest(pulse_s, expected_s)
     miss_s = np.abs(pulse_s[pulse] - expected_s)
@@ -75,6 +86,7 @@ def _usual_lag(
         change_s = np.sort(np.abs(lags(second, trial_s) - own_s))
         jitter_s = np.minimum(change_s, 0.05).mean() + TIMING_NOISE_S
         centre_s = float(np.median(own_s[np.abs(own_s - trial_s) < reach_s]))
-        if jitter_s < STEADIER * least_s and centre_s >= lag_range_s[0]:
+        steadier = STEADIER if centre_s < RARE_LAG_S else STEADIER_IF_RARE
+        if jitter_s < steadier * least_s and centre_s >= lag_range_s[0]:
             best, least_s = centre_s, jitter_s
     return best

@@ -27,6 +27,7 @@ SLOWEST_CYCLE_S = 2.6
 PULSATILE = 0.72
 SKEWED = 0.55
 REGULAR = 0.08
+FIBRILLATING = 0.33
 ALIKE = 0.7
 HEIGHT_RANGE = (0.3, 2.5)  # of the neighbours'
 STRAY_SHARE = 0.75  # of its neighbours' slope
@@ -37,11 +38,13 @@ PREMATURE_ALIKE = 0.85
 EARLIEST_PREMATURE_S = 0.4
 # Noise smooth enough to repeat its rise this exactly is less skewed than even a damped pulse.
 SLIGHTLY_SKEWED = 0.22
+EVEN_HEIGHTS = 0.15  # from one pulse to the next; noise changes by about 0.4
 RECURRING = 0.97
 ROUGH_SHARE = 0.025  # of the pulse's height
 ROUGH_RATIO = 4.0  # times the neighbours' roughness
 SHORTEST_CLIP_S = 0.05
 SMALLEST_PULSE_MMHG = 3.0
+ROUGHEST_PRESSURE = 0.08  # of the pulse pressure
 
 
 def without_strays(slope: Floats, near: Ints) -> Ints:
@@ -77,17 +80,23 @@ def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floa
     shapes = unit_shapes(slope.take(np.rint(upstroke[:, None] + span).astype(int), mode="clip"))
     match = likeness(shapes, NEIGHBOURS)
     skew = rolling_median((shapes * shapes * shapes).sum(axis=1) * SHAPE_POINTS**0.5, NEIGHBOURS)
-    regular = irregularity(intervals(upstroke)) < REGULAR
+    unevenness = irregularity(intervals(upstroke))
+    regular = unevenness < REGULAR
     # Tremor or hum rises as steeply several times in what was taken for one cycle.
     rises = (is_peak(shapes) & (shapes > 0.7 * shapes.max(axis=1, keepdims=True))).sum(axis=1)
     alike = (rolling_median(match, NEIGHBOURS) > PULSATILE) & ((skew > SKEWED) | regular)
-    systolic = likeness(_rises(slope, np.rint(upstroke).astype(int)), NEIGHBOURS)
-    recurs = (rolling_median(systolic, NEIGHBOURS) > RECURRING) & (skew > SLIGHTLY_SKEWED)
+    centre = np.rint(upstroke).astype(int)
+    systolic = likeness(_rises(slope, centre), NEIGHBOURS)
+    change = np.abs(np.diff(np.log(np.abs(slope[centre]) + TINY), prepend=np.nan))
+    even = (rolling_median(change, 2 * NEIGHBOURS - 1) < EVEN_HEIGHTS) & (unevenness < FIBRILLATING)
+    recurs = (rolling_median(systolic, NEIGHBOURS) > RECURRING) & ((skew > SLIGHTLY_SKEWED) | even)
     pulsatile = (
         (alike | recurs)
         & (rolling_median(rises.astype(float), NEIGHBOURS) < 2)
         & (typical < SLOWEST_CYCLE_S * GRID_HZ)
     )
+    # A few chance likenesses among noise are not a stretch of pulse.
+    pulsatile &= rolling_mean(pulsatile.astype(float), NEIGHBOURS) > 0.5
     return np.where(systolic > RECURRING, systolic, match), pulsatile
 
 
@@ -117,12 +126,14 @@ def shape_faults(match: Floats, ripple: Floats, foot_value: Floats, peak_value: 
     ).astype(np.int8)
 
 
-def pressure_faults(fault: Ints, dbp_mmhg: Floats, sbp_mmhg: Floats) -> Ints:
-    """Add what only a line in mmHg shows: the flush bag's pressure, and the open air's."""
+def pressure_faults(fault: Ints, ripple: Floats, dbp_mmhg: Floats, sbp_mmhg: Floats) -> Ints:
+    """Add what spoils a pressure reading: the flush bag, the open air, and a rattling line."""
     flush = (dbp_mmhg < ZERO_MMHG / 2) | (dbp_mmhg > 200) | (sbp_mmhg > 320)
     flush |= (sbp_mmhg > FLUSH_MMHG) & (sbp_mmhg > 1.3 * rolling_median(sbp_mmhg, 61))
     flat = sbp_mmhg - dbp_mmhg < SMALLEST_PULSE_MMHG
-    return np.select([flush, flat], [Fault.FLUSH, Fault.FLAT], fault).astype(np.int8)
+    rough = ripple > ROUGHEST_PRESSURE * rolling_median(sbp_mmhg - dbp_mmhg, 61)
+    reasons = [Fault.FLUSH, Fault.FLAT, Fault.MOTION]
+    return np.select([flush, flat, rough], reasons, fault).astype(np.int8)
 
 
 def clipped(signal: Signal, start_s: Floats, end_s: Floats, height: Floats) -> Bools:

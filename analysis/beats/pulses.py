@@ -141,7 +141,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
         Fault.CLIPPED
     )
     if signal.role == Role.ABP and signal.unit == "mmHg":
-        fault = pulse_quality.pressure_faults(fault, rise.foot_value, rise.peak_value)
+        fault = pulse_quality.pressure_faults(fault, roughness, rise.foot_value, rise.peak_value)
     notch, diastolic_peak = pulse_points.notches(smooth, rise, cycle, typical, fault == Fault.NONE)
 
     known = np.nan_to_num(wave)

@@ -29,6 +29,7 @@ TEMPLATE_BEATS = 300
 # the downward wave must be taller, or an upside-down lead would be marked on its S wave.
 CLEAR_R = 0.2
 CLEAR_LATE_R = 0.6
+STEP_SHARE = 0.98
 WANDER_SAMPLES = 6.0
 NEIGHBOURS = 41
 
@@ -46,7 +47,10 @@ class Marks:
 def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
     """The upright R wave where the lead has a clear one, else the dominant deflection."""
     flip = -1 if lead.inverted else 1
-    sign, column = _landmark(flip * _template(lead, middle_s, contrast))
+    template = flip * _template(lead, middle_s, contrast)
+    sign, column = _landmark(template)
+    # A counter or a drifting last bit steps regularly too, but a QRS turns back.
+    turns_back = abs(template[-1] - template[0]) <= STEP_SHARE * np.ptp(template)
     interval_s = intervals(middle_s)
     # Early beats have little say in what is normal, or bigeminy would have no normal beat.
     early = interval_s < 0.9 * np.fmin(
@@ -58,13 +62,14 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
         first, last = np.searchsorted(middle_s, [chunk.start_s, chunk.end_s])
         samples = resampled(lead, chunk, MARK_HZ, without_spikes)
         wave = flip * band_pass(samples, MARK_HZ, *MARK_BAND_HZ, order=2)
-        centre = np.rint((middle_s[first:last] - chunk.start_s) * MARK_HZ).astype(int)
+        # Not rounded at a half: the two grids can lie exactly half a sample apart.
+        centre = ((middle_s[first:last] - chunk.start_s) * MARK_HZ + 0.49).astype(int)
         rows = windows(wave, centre, SHAPE_REACH, SHAPE_REACH)
         whole = np.isfinite(rows).all(axis=1) & (centre >= REACH) & (centre < len(wave) - REACH)
         rows = np.nan_to_num(rows) * whole[:, None]
         qrs = _level(rows)
         position = centre - REACH + _place(qrs, sign, column)
-        shapes = unit_shapes(rows)
+        shapes = unit_shapes(rows) * turns_back
         marks = Marks(
             time_s=np.where(whole, chunk.start_s + position / MARK_HZ, np.nan),
             likeness=likeness(shapes, NEIGHBOURS, weight[first:last]),

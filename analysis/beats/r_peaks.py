@@ -63,7 +63,7 @@ def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints, float]:
     kept = np.flatnonzero(np.isfinite(time_s))
     kept = kept[np.argsort(time_s[kept])]
     kept = kept[~(intervals(time_s[kept]) < SHORTEST_INTERVAL_S)]
-    if len(kept) < 2:
+    if not (intervals(time_s[kept]) < LONGEST_INTERVAL_S).any():
         return nothing
     delay_s = float(np.median(time_s[kept] - found.time_s[kept]))
     return time_s[kept], lead[kept].astype(np.int8), fault[kept], delay_s

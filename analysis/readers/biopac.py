@@ -33,7 +33,7 @@ def load(path: Path, options: ReadOptions) -> Draft:
         DEFLATE_RATIO if headers.is_compressed else 1
     ):
         raise InputError(
-            f"‘{path.name}’ is cut short: its header lists more samples than it holds. Copy it again."
+            f"‘{path.name}’ is cut short: it lists more samples than it holds. Copy it again."
         )
     for channel in channels:
         limits.check_grid(

@@ -97,7 +97,7 @@ def _check_size(path: Path) -> None:
             if width * height > limits.MAX_SHEET_CELLS:
                 raise InputError(
                     f"A sheet of ‘{path.name}’ reaches to row {height:,} and column {width:,}; the "
-                    f"limit is {limits.MAX_SHEET_CELLS:,} cells. Delete stray cells, or save it as CSV."
+                    f"limit is {limits.MAX_SHEET_CELLS:,} cells. Delete stray cells, or use CSV."
                 )
 
 

@@ -30,6 +30,7 @@ from analysis.roles import Role
 _NEVER_ZERO = frozenset(
     {*CUFF_ROLES, *CUFF_ROLES.values(), Role.RR, Role.CO, Role.SV, Role.SVR, Role.SPO2, Role.HR}
 )
+_LARGEST = float(np.finfo(np.float32).max)
 FASTEST_TREND_HZ = 10
 DIARY_STEP_S = 30
 
@@ -40,7 +41,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
     signals: list[Signal] = []
     series: list[Series] = []
     fixed: set[str] = set()
-    grids: dict[int, Grid] = {}
+    grids: dict[object, Grid] = {}
     for trace in _named([*draft.traces, *readings_in_markers(draft.events)]):
         setting = _setting(trace.name, options)
         if setting.role:
@@ -57,6 +58,8 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
                 RoleSpec(Role.IGNORE), f"Its unit, ‘{change.unit}’, doesn't suit its name."
             )
         values = trace.values if change.factor == 1 else trace.values * change.factor
+        if np.fmax.reduce(values) > _LARGEST or np.fmin.reduce(values) < -_LARGEST:
+            values = np.where(np.abs(values) <= _LARGEST, values, np.nan)
         trace = replace(trace, values=values, unit=change.unit)
         if _is_waveform(trace, choice.spec.role):
             signal = _signal(file, trace, choice, grids)
@@ -94,8 +97,8 @@ def _named(traces: Iterable[Trace]) -> Iterable[Trace]:
             copy += 1
             name = f"{stem} #{copy}"
         taken.add(name.casefold())
-        if trace.rate_hz is None or len(trace.values):
-            yield replace(trace, name=name, unit=trace.unit.strip() or unit)
+        if len(trace.values):
+            yield replace(trace, name=name, unit=(trace.unit.strip() or unit).strip("-"))
 
 
 def _setting(name: str, options: ReadOptions) -> ChannelSetting:
@@ -118,19 +121,17 @@ def _is_waveform(trace: Trace, role: Role) -> bool:
     return (pace_hz(trace) or trace.rate_hz or 0) >= SLOWEST_WAVEFORM_HZ
 
 
-def _signal(file: str, trace: Trace, choice: Choice, grids: dict[int, Grid]) -> Signal:
+def _signal(file: str, trace: Trace, choice: Choice, grids: dict[object, Grid]) -> Signal:
     values, time_s = trace.values, trace.time_s
     present = np.isfinite(values)
-    if not present.all():
-        values = np.where(present, values, np.nan)
-        # A slow channel in a fast table fills only some of the rows.
-        if present.sum() > 2 and np.mean(present[1:][present[:-1]]) < 0.5:
-            time_s, values = trace.readings()
+    # A slow channel in a fast table fills only some of the rows.
+    if not present.all() and present.sum() > 2 and np.mean(present[1:][present[:-1]]) < 0.5:
+        time_s, values = trace.readings()
     if time_s is None:
         grid = Grid(trace.rate_hz or math.nan, trace.start_s, len(values))
         limits.check_grid(file, len(values), len(values), grid.rate_hz)
     else:
-        key = id(time_s) if time_s is trace.time_s else id(trace.time_s) + 1 + len(grids)
+        key = id(time_s) if time_s is trace.time_s else trace.name
         grid = grids[key] = grids.get(key) or find_grid(file, time_s)
     spec = choice.spec
     return Signal(

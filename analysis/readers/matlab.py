@@ -54,7 +54,7 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
     if not groups:
         raise InputError(
             f"‘{path.name}’ holds no numeric vectors. Save the channels as plain vectors, with "
-            "their times as ‘time’ or their rate as ‘fs’; table and timetable objects can't be read."
+            "their times as ‘time’ or their rate as ‘fs’; table objects can't be read."
         )
     details = "\n".join(
         f"{name}: {np.ravel(value)[0]}" for name, value in variables.items() if np.size(value) == 1
@@ -79,7 +79,7 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
         table = Table(path.name, tuple(columns), details)
         drafts.append(table_draft(table, replace(options, rate_hz=rate_hz or options.rate_hz)))
     if left_out:
-        warning = f"‘{path.name}’ gives no times or rate for: {', '.join(left_out[:12])}. They were left out."
+        warning = f"Left out of ‘{path.name}’, with no times or rate: {', '.join(left_out[:12])}."
         drafts[0] = replace(drafts[0], warnings=(*drafts[0].warnings, warning))
     return drafts
 

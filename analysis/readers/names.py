@@ -46,7 +46,10 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
         (r"ppv|pulse pressure variation", Role.PPV),
         (r"svv|stroke volume variation", Role.SVV),
         (r"cvp\w?|zvd|central venous|rap", Role.CVP),
-        (r"(?:sp|sa)[o0] 2(?! wave| pleth| pulse| pr| hr)|o 2 sat\w*|sats?|saturation", Role.SPO2),
+        (
+            r"(?:sp|sa) ?[o0] 2(?! wave| pleth| pulse| pr| hr)|o 2 sat\w*|sats?|saturation",
+            Role.SPO2,
+        ),
         (rf"{_SITE}(?:sys|syst|s[iy]stol\w*)(?:bp)?|sbp|sap|pas|tas|(?:{_PRESSURE}) ?s", Role.SBP),
         (
             rf"{_SITE}(?:dia|dias|diast|diastol\w*)(?:bp)?|dbp|dap|pad|tad|(?:{_PRESSURE}) ?d",

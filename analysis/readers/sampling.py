@@ -128,7 +128,7 @@ def _fit_runs(
 
 def _resolution_s(stamps_s: Floats) -> Floats:
     """The last decimal place of each stamp. Writers that count significant digits lose places."""
-    decades = np.floor(np.log10(np.maximum(np.abs(stamps_s), 1))).astype(int)
+    decades = np.floor(np.log10(np.maximum(np.abs(stamps_s) * 1e4, 1))).astype(int)
     resolution_s = np.zeros(len(stamps_s))
     for decade in np.flatnonzero(np.bincount(decades)):
         some_s = stamps_s[decades == decade][-2000:]

@@ -18,6 +18,7 @@ from analysis.roles import Role
 STRETCH_S = 24
 SHORTEST_S = 5
 STRETCHES = 7
+FEWEST_LEVELS = 8  # fewer is a trigger or a dead channel
 FASTEST_HZ = 250  # anything faster is averaged down first
 SLOWEST_ECG_HZ = 60
 SLOWEST_PULSE_HZ = 15
@@ -41,12 +42,14 @@ def role_from_shape(trace: Trace, rate_hz: float) -> Choice | None:
         return None
     step = max(1, int(rate_hz // FASTEST_HZ))
     to_mmhg = factor_to(Role.ABP, trace.unit)
+    # With no unit, a pulse must have a likelier mean to count as pressure than with one.
+    lowest_mmhg = 30 if to_mmhg else np.inf if trace.unit else 45
     votes: Counter[Role | None] = Counter()
     for first in np.unique(np.linspace(0, len(values) - length, STRETCHES).astype(int)):
         stretch = values[first : first + length // step * step].astype(float)
-        if np.isfinite(stretch).all() and np.ptp(stretch):
+        if np.isfinite(stretch).all() and len(np.unique(stretch)) >= FEWEST_LEVELS:
             stretch = stretch.reshape(-1, step).mean(axis=1) * (to_mmhg or 1)
-            votes[_judge(stretch, rate_hz / step, may_be_mmhg=bool(to_mmhg) or not trace.unit)] += 1
+            votes[_judge(stretch, rate_hz / step, lowest_mmhg)] += 1
     role, count = max(
         ((r, n) for r, n in votes.items() if r), key=lambda vote: vote[1], default=(None, 0)
     )
@@ -56,7 +59,7 @@ def role_from_shape(trace: Trace, rate_hz: float) -> Choice | None:
     return Choice(RoleSpec(role), f"Suggested by the waveform: {_LOOKS[role]}. Please check it.")
 
 
-def _judge(values: Floats, rate_hz: float, may_be_mmhg: bool) -> Role | None:
+def _judge(values: Floats, rate_hz: float, lowest_mmhg: float) -> Role | None:
     level = values - np.linspace(values[0], values[-1], len(values))
     spectrum = np.fft.rfft(level - level.mean())
     frequency_hz = np.fft.rfftfreq(len(values), 1 / rate_hz)
@@ -72,10 +75,11 @@ def _judge(values: Floats, rate_hz: float, may_be_mmhg: bool) -> Role | None:
         if spiky and _repeats(np.sqrt(energy), rate_hz, BEAT_S) > 0.25:
             return Role.ECG
     smooth = sharp.var() < 0.08 * beat.var() and beat.var() > 0.3 * slow.var()
+    smooth &= np.percentile(np.abs(np.diff(values)), 99.8) < 0.8 * np.ptp(values)
     if rate_hz >= SLOWEST_PULSE_HZ and smooth and _repeats(beat, rate_hz, BEAT_S) > 0.35:
         lean = _moment(np.diff(beat), 3)
         low, high = np.percentile(values, [5, 95])
-        if may_be_mmhg and lean > 0.4 and 15 < low < 130 and 12 < high - low < 140 and high > 45:
+        if lean > 0.4 and lowest_mmhg < values.mean() < 160 and low > 15 and 12 < high - low < 140:
             return Role.ABP
         if abs(lean) > 0.4:
             return Role.PPG

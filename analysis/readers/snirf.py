@@ -1,4 +1,4 @@
-"""SNIRF: near-infrared intensities with their wavelengths and distances, stimuli and auxiliaries."""
+"""SNIRF: near-infrared intensities with wavelengths and distances, stimuli and auxiliaries."""
 
 import re
 from collections.abc import Iterator

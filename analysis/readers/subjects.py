@@ -1,13 +1,14 @@
 """The subject's details in a header. Only numbers and the sex are taken, never a name or a date."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
 from analysis.recording import Subject
 
 _IS = r">?\s*(?:[(\[](?P<before>[a-z ]{1,8})[)\]])?[\s:=,;\"]{1,8}"
-_NUMBER = r"(?P<number>\d{1,3}(?:[.,]\d+)?)(?![\d/-])\s?(?P<after>[a-z]*)"
+_NUMBER = r"(?P<number>\d{1,3}(?:[.,]\d+)?(?:e\+?\d\d?)?)(?![\d/-]|\.\d)\s?(?P<after>[a-z]*)"
 _SEX = re.compile(r"\b(?:sex|gender|geschlecht|sexe)>?[\s:=,;\"]{1,8}(\w+)")
 _SEXES: dict[str, Literal["f", "m"]] = {
     **dict.fromkeys(("f", "female", "woman", "w", "weiblich", "femme"), "f"),
@@ -20,7 +21,7 @@ _TO_KG = {"lb": 0.45359237, "lbs": 0.45359237, "g": 0.001}
 
 def subject_in(text: str) -> Subject:
     """From "Age: 54", "<sex>: F", "Weight (lb),154" and the like."""
-    text = text.casefold()
+    text = unicodedata.normalize("NFKC", text).casefold()
     sex = _SEX.search(text)
     return Subject(
         _measure(text, "age|alter|âge", _TO_YEARS, 0, 120),

@@ -35,15 +35,25 @@ class Header:
     comments: str
 
 
-def parse_header(path: Path) -> Header:
+def header_text(path: Path) -> str:
     with path.open("rb") as file:
         raw = file.read(LARGEST_HEADER_BYTES)
     try:
-        text = raw.decode("utf-8-sig")
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
-        text = raw.decode("latin-1")
-    if "\0" in text:
-        raise InputError(f"‘{path.name}’ is not plain text. Save the header as ASCII or UTF-8.")
+        return raw.decode("latin-1")
+
+
+def beside(path: Path, name: str) -> Path:
+    """The file of this name in the header's folder, in whatever letter case it has there."""
+    file = path.with_name(name)
+    if file.exists():
+        return file
+    return next((f for f in path.parent.iterdir() if f.name.lower() == name.lower()), file)
+
+
+def parse_header(path: Path) -> Header:
+    text = header_text(path)
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     comments = "\n".join(line.lstrip("# ") for line in lines if line.startswith("#"))
     rows = [line.split(None, 8) for line in lines if not line.startswith("#")]
@@ -98,15 +108,15 @@ def named_files(path: Path) -> list[Path]:
     for segment, _ in header.segments:
         names.append(f"{segment}.hea")
         try:
-            names += [line.file for line in parse_header(path.with_name(names[-1])).signals]
+            names += [line.file for line in parse_header(beside(path, names[-1])).signals]
         except (InputError, OSError):
             names.append(f"{segment}.dat")
-    return [path.with_name(name) for name in dict.fromkeys(names) if name not in ("~", "~.hea")]
+    return [beside(path, name) for name in dict.fromkeys(names) if name not in ("~", "~.hea")]
 
 
 def annotation_files(path: Path) -> list[Path]:
     return sorted(
         file
         for file in path.parent.iterdir()
-        if file.stem == path.stem and ANNOTATION_SUFFIXES.fullmatch(file.suffix)
+        if file.stem == path.stem and ANNOTATION_SUFFIXES.fullmatch(file.suffix.lower())
     )

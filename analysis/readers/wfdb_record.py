@@ -1,6 +1,10 @@
 """WFDB records: multi-rate, multi-segment, FLAC, numerics and annotations."""
 
 import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -15,7 +19,7 @@ from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.options import ReadOptions
 from analysis.readers.subjects import merge_subjects, says_simulated, subject_in
 from analysis.readers.wfdb_annotations import annotation_events
-from analysis.readers.wfdb_header import Header, annotation_files, parse_header
+from analysis.readers.wfdb_header import Header, annotation_files, beside, header_text, parse_header
 
 _BYTES_PER_SAMPLE = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
 _BITS_PER_SAMPLE = {"212": 12.0, "310": 32 / 3, "311": 32 / 3} | {
@@ -71,20 +75,42 @@ def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     # Format 8 holds differences, and wfdb seeks only where the header gives a length.
     whole = not header.frames or any(line.format == "8" for line in header.signals)
     step = frames if whole else max(1, _CHUNK_SAMPLES // width)
-    for first in range(0, frames, step):
-        last = min(first + step, frames)
-        record = wfdb.rdrecord(
-            str(path.absolute().with_suffix("")),
-            sampfrom=first,
-            sampto=last if header.frames else None,
-            smooth_frames=False,
-        )
-        for column, line, values in zip(columns, header.signals, record.e_p_signal, strict=True):
-            column[first * line.per_frame : last * line.per_frame] = values
+    with _as_wfdb_expects(path, header) as record_name:
+        for first in range(0, frames, step):
+            last = min(first + step, frames)
+            record = wfdb.rdrecord(
+                record_name,
+                sampfrom=first,
+                sampto=last if header.frames else None,
+                smooth_frames=False,
+            )
+            for column, line, values in zip(
+                columns, header.signals, record.e_p_signal, strict=True
+            ):
+                column[first * line.per_frame : last * line.per_frame] = values
     return [
         Trace(line.name, column, line.unit, header.frame_rate_hz * line.per_frame)
         for line, column in zip(header.signals, columns, strict=True)
     ]
+
+
+@contextmanager
+def _as_wfdb_expects(path: Path, header: Header) -> Iterator[str]:
+    """The record's name; that of a copy, if it was re-saved or renamed as wfdb can't follow."""
+    files = {line.file: _beside(path, line.file) for line in header.signals}
+    text = header_text(path)
+    renamed = path.suffix != ".hea" or any(name != file.name for name, file in files.items())
+    # wfdb opens files through fsspec, to which "::" chains URLs and "*" is a pattern.
+    if not (
+        renamed or b"\0" in path.read_bytes()[:4] or re.search(r"::|[*?]", str(path.absolute()))
+    ):
+        yield str(path.absolute().with_suffix(""))
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for name, file in files.items():
+            shutil.copyfile(file, Path(folder, name))
+        Path(folder, "copy.hea").write_bytes(text.encode("ascii", "ignore"))
+        yield str(Path(folder, "copy"))
 
 
 def _frames_held(path: Path, header: Header, name: str) -> int:
@@ -105,7 +131,7 @@ def _frames_held(path: Path, header: Header, name: str) -> int:
 
 
 def _beside(path: Path, name: str) -> Path:
-    file = path.with_name(name)
+    file = beside(path, name)
     if not file.is_file():
         raise InputError(f"‘{path.name}’ needs the file ‘{name}’. Add them together.")
     return file

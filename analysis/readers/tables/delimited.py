@@ -92,7 +92,8 @@ def _is_one_column(file: str, lines: Sequence[str], options: ReadOptions) -> boo
     ):
         return False
     above = [line.strip() for line in lines[:first] if line.strip()][-1:]
-    if above and "," in above[0] and not any(map(cells.is_value, above[0].split(","))):
+    # Two titles, or a row of data; but not "Rate,250".
+    if above and "," in above[0] and not re.match(r"[^\d.-][^,]*, ?\d", above[0]):
         return False
     leading = [int(match[1]) for match in matches if match]
     if len(leading) > 2 and np.all(np.diff(leading) > 0):
@@ -114,6 +115,8 @@ def _read_regular(
     if any(len(row) != width or is_aside(row) for row in body) or any(
         "\n" in c for r in heading for c in r
     ):
+        return None
+    if any(layout.titles) and not layout.titles[-1]:
         return None
     samples = list(zip(*body, strict=True))
     decimal = {"point": ".", "comma": ",", None: None}[options.decimal] or cells.decimal_mark(

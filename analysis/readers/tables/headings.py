@@ -18,7 +18,7 @@ _TIME = words(
     r"|\w*zeit|zeit(?:stempel|punkt)|temps|heure|horodatage|tiempo|hora|tempo|ora|tijd|tid|czas|utc"
     r"|время|时间|時間|時刻|日時|시간|onset|^t$|^ts$|^when$|^start$|^begin$|^from$|^t(?= \w+$)"
 )
-_DATE = words(r"date\w*|datum|fecha|^data$|dato|дата|日期|日付|날짜|^day$")
+_DATE = words(r"date\w*|datum|fecha|dato|дата|日期|日付|날짜|^day$")
 _NOT_A_STAMP = words(r"zone|timezone|transit|arrival|ejection|rise|interval|delta|wave|offset utc")
 END = words(r"end|ende|endtime|stop|until|fin|^to$")
 DURATION = words(r"duration|dauer|duree|length")

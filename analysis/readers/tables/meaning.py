@@ -27,6 +27,7 @@ from analysis.readers.tables.wall_clock import Timeline
 from analysis.readers.units import names_channel, split_unit
 from analysis.roles import Role
 
+LONGEST_DIARY_ROWS = 200
 HELD_STEP_S = 5  # rows this close together are samples, not entries in a diary
 
 
@@ -38,6 +39,7 @@ def table_draft(table: Table, options: ReadOptions) -> Draft:
     columns = numbers_from_text(columns)
     times = time_columns(columns)
     rest = [column for column in columns if column not in times]
+    rest, guessed = _titled_as_cuff(file, rest, times)
     roles = {column: _role(column, options) for column in rest if column.numbers is not None}
     marks = event_columns(rest, has_channels=any(roles.values()) or len(roles) > 1)
     channels = [column for column in roles if column not in marks]
@@ -51,12 +53,18 @@ def table_draft(table: Table, options: ReadOptions) -> Draft:
         subject=subject_in("\n".join([table.preamble, *map(_as_detail, details)])),
         simulated=says_simulated(table.preamble),
     )
-    warnings = [*table.warnings, *(_unreadable(file, c) for c in channels if c.unreadable_rows)]
+    warnings = [
+        *table.warnings,
+        *guessed,
+        *(_unreadable(file, c) for c in channels if c.unreadable_rows),
+    ]
     warnings += [
         f"‘{column.title}’ in ‘{file}’ holds text, not numbers, and was left out."
         for column in rest
         if column.text is not None and column not in marks and _role(column, options)
     ]
+    if channels and marks and not headings.EVENT.search(plain(marks[0].title)):
+        warnings.append(f"The notes under ‘{marks[0].title}’ in ‘{file}’ are shown as events.")
     rate_hz = options.rate_hz or rate_in(table.preamble)
     holds = _holds([roles[column] for column in channels])
     timeline = find_timeline(file, times, holds, rate_hz, options)
@@ -65,6 +73,20 @@ def table_draft(table: Table, options: ReadOptions) -> Draft:
     else:
         draft = _with_time(file, draft, channels, marks, times, timeline)
     return replace(draft, warnings=(*warnings, *draft.warnings))
+
+
+def _titled_as_cuff(
+    file: str, columns: list[Column], times: TimeColumns
+) -> tuple[list[Column], list[str]]:
+    """A short table with no header whose first two numbers can only be pressures."""
+    if len(columns) < 2 or any(c.title or c.numbers is None for c in columns[:2]):
+        return columns, []
+    sbp, dbp = (np.asarray(column.numbers) for column in columns[:2])
+    likely = (sbp > 60) & (sbp < 260) & (dbp > 25) & (dbp < 150) & (sbp > dbp + 10)
+    if len(sbp) > LONGEST_DIARY_ROWS or not likely.all() or not (times.numbers or times.clocks):
+        return columns, []
+    titled = [replace(columns[0], title="SBP"), replace(columns[1], title="DBP"), *columns[2:]]
+    return titled, [f"‘{file}’ has no header; its numbers were taken as systolic, then diastolic."]
 
 
 def _has_cells(column: Column) -> bool:

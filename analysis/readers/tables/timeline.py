@@ -79,7 +79,7 @@ def _kind(column: Column, first: bool) -> str | None:
     assert column.numbers is not None
     if is_end or headings.DURATION.fullmatch(plain(title).partition(" ")[0]):
         return "ends"
-    if headings.is_time(title) and not (plain(title) == "data" and not _rises(column)):
+    if headings.is_time(title):
         some = column.numbers[:100]
         is_day = np.all(
             (some > SERIAL_RANGE_DAYS[0]) & (some < SERIAL_RANGE_DAYS[1]) & (some % 1 == 0)

@@ -84,7 +84,8 @@ def _arrival(beats: Beats) -> str:
     pat_ms = beats.pat_ms[np.isfinite(beats.pat_ms)]
     return (
         f"PAT on {len(pat_ms) / len(beats):.1%} of beats, median {np.median(pat_ms):.0f} ms, "
-        f"range {pat_ms.min():.0f}–{pat_ms.max():.0f}"
+        f"range {pat_ms.min():.0f}–{pat_ms.max():.0f}, "
+        f"SD {pat_ms.std():.1f}, and {np.nanstd(beats.steady_pat_ms):.1f} without the sawtooth"
     )
 
 

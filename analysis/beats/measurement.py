@@ -6,6 +6,7 @@ from analysis.arrays import Floats, Ints
 from analysis.beats.heart_rate import beat_intervals, heart_rate, with_premature_beats
 from analysis.beats.neighbours import nearest, rolling_median
 from analysis.beats.pairing import PPG_ARRIVAL_RANGE_S, PRESSURE_ARRIVAL_RANGE_S, match_pulses
+from analysis.beats.sawtooth import find_sawtooth
 from analysis.beats.types import (
     BeatCorrections,
     Beats,
@@ -76,6 +77,12 @@ def measure_beats(
             f"PAT is about {usual_ms:.0f} ms, longer than a pulse takes to arrive: the monitor "
             f"delays ‘{ppg}’. Read its changes, not its value."
         )
+    if sawtooth := find_sawtooth(time_s, pat_ms):
+        warnings.append(
+            f"PAT jumps by about {sawtooth.height_ms:.0f} ms every {sawtooth.period_s:.0f} s, "
+            f"because the monitor lets ‘{ppg}’ slip against the ECG. This sawtooth is taken out "
+            "before PAT is used for pressure and state."
+        )
     if timing is not None and recording.signals_of(Role.ECG):
         warnings.append(f"The ECG is not usable, so beats are timed by ‘{timing.channel}’.")
     return Beats(
@@ -86,6 +93,7 @@ def measure_beats(
         interval_s=interval_s,
         hr_bpm=hr_bpm,
         pat_ms=pat_ms,
+        steady_pat_ms=pat_ms - sawtooth.wave_ms if sawtooth else pat_ms,
         pat_channel=ppg if has_pat else None,
         pressure_channel=_best(recording.signals_of(Role.ABP), detections),
         pulse_index=pulse_index,

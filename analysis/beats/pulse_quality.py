@@ -44,6 +44,7 @@ ROUGH_SHARE = 0.025  # of the pulse's height
 ROUGH_RATIO = 4.0  # times the neighbours' roughness
 SHORTEST_CLIP_S = 0.05
 SMALLEST_PULSE_MMHG = 3.0
+DISTORTED = 0.1
 ROUGHEST_PRESSURE = 0.08  # of the pulse pressure
 
 
@@ -132,6 +133,10 @@ def pressure_faults(fault: Ints, ripple: Floats, dbp_mmhg: Floats, sbp_mmhg: Flo
     flush |= (sbp_mmhg > FLUSH_MMHG) & (sbp_mmhg > 1.3 * rolling_median(sbp_mmhg, 61))
     flat = sbp_mmhg - dbp_mmhg < SMALLEST_PULSE_MMHG
     rough = ripple > ROUGHEST_PRESSURE * rolling_median(sbp_mmhg - dbp_mmhg, 61)
+    # Less rattle than that is enough to explain a pulse pressure that stands out.
+    pulse_mmhg = sbp_mmhg - dbp_mmhg
+    distorted = np.abs(pulse_mmhg / rolling_median(pulse_mmhg, 9) - 1) > DISTORTED
+    rough |= distorted & (ripple > ROUGH_RATIO / 2 * rolling_median(ripple, 61))
     reasons = [Fault.FLUSH, Fault.FLAT, Fault.MOTION]
     return np.select([flush, flat, rough], reasons, fault).astype(np.int8)
 

@@ -8,6 +8,7 @@ from analysis.arrays import Bools, Floats, Ints
 from analysis.beats import pulse_points, pulse_quality
 from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import TINY, intervals, irregularity, rolling_median
+from analysis.beats.notch import notches
 from analysis.beats.picking import GRID_HZ, Rules, beat_level, blocks, pick, spread
 from analysis.beats.pulse_points import value_at
 from analysis.beats.spans import beatless_spans, fault_spans, merged
@@ -142,7 +143,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     )
     if signal.role == Role.ABP and signal.unit == "mmHg":
         fault = pulse_quality.pressure_faults(fault, roughness, rise.foot_value, rise.peak_value)
-    notch, diastolic_peak = pulse_points.notches(smooth, rise, cycle, typical, fault == Fault.NONE)
+    notch, diastolic_peak = notches(smooth, rise, cycle, typical, fault == Fault.NONE)
 
     known = np.nan_to_num(wave)
     integral = np.cumsum(known) - known / 2

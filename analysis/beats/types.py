@@ -115,6 +115,7 @@ class Beats:
     interval_s: Floats  # since the previous beat; NaN after a gap or a missed beat
     hr_bpm: Floats  # NaN where it can't be trusted
     pat_ms: Floats  # likewise
+    steady_pat_ms: Floats  # less the sawtooth of a monitor whose channels slip, where there is one
     pat_channel: str | None
     pressure_channel: str | None  # the best arterial pressure waveform
     pulse_index: dict[str, Ints]  # channel -> index into its Pulses, -1 where there is none

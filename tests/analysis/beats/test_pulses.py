@@ -56,6 +56,7 @@ def test_arterial_beats_have_a_steady_notch(data, bidmc, number):
     ts_s = (pulses.notch_s - pulses.foot_s)[pulses.fault == Fault.NONE]
     assert np.isfinite(ts_s).mean() >= 0.9
     assert np.nanmedian(np.abs(np.diff(ts_s))) < 0.008
+    assert np.ptp(np.nanpercentile(ts_s, [2, 98])) < 0.08
 
 
 @pytest.mark.parametrize("noise", [0, 0.1])

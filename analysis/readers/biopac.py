@@ -1,5 +1,6 @@
 """BIOPAC AcqKnowledge files, through bioread."""
 
+import io
 import logging
 from datetime import timedelta
 from pathlib import Path
@@ -15,14 +16,31 @@ from analysis.readers.tables.wall_clock import utc_warning
 from analysis.recording import Event
 
 DEFLATE_RATIO = 1032  # the most that zlib can shrink anything by
+FREE_HEADER_READS = 10_000
+BYTES_PER_HEADER_READ = 200
 _SEGMENT_START = "apnd"
 
 # bioread prints its own account of damage, which the caller is told of in plainer words.
 logging.getLogger("bioread").setLevel(logging.CRITICAL)
 
 
+class _StrictFile(io.BufferedReader):
+    """Given a damaged count or length, bioread reads headers on and on."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self.reads_left = FREE_HEADER_READS + path.stat().st_size // BYTES_PER_HEADER_READ
+
+    def seek(self, offset: int, whence: int = 0, /) -> int:
+        self.reads_left -= 1
+        if self.reads_left < 0:
+            raise RuntimeError("more headers than the file has room for")
+        return super().seek(offset, whence)
+
+
 def load(path: Path, options: ReadOptions) -> Draft:
-    headers = Reader.read_headers(str(path))
+    with _StrictFile(path) as source:
+        headers = Reader.read_headers(source)
     channels = headers.datafile.channels
     limits.check_channels(path.name, len(channels))
     if any(channel.point_count < 0 or channel.frequency_divider < 1 for channel in channels):

@@ -16,6 +16,8 @@ MAX_SAMPLES = 2_000_000_000  # over all channels of a record
 MAX_RATE_HZ = 1_000_000
 MAX_EVENTS = 100_000
 MAX_SHEET_CELLS = 50_000_000
+READ_TIMEOUT_S = 30  # and more for a large file
+SLOWEST_READ_BYTES_PER_S = 100_000
 # Gaps are stored as samples, so one stray stamp could turn a small file into gigabytes.
 MAX_GAP_RATIO = 200
 FREE_GAP_SAMPLES = 25_000_000

@@ -14,6 +14,7 @@ from analysis.readers import limits
 from analysis.readers.archives import is_archive, unpack
 from analysis.readers.combining import combine
 from analysis.readers.finishing import finish
+from analysis.readers.isolation import ChildDiedError, call_apart
 from analysis.readers.options import ReadOptions
 from analysis.readers.records import find_records
 from analysis.readers.sniffing import Format, sniff
@@ -31,6 +32,8 @@ _READERS = {
     Format.EXCEL: ("excel", "a spreadsheet"),
     Format.TEXT: ("text", "a table"),
 }
+#: Their libraries can crash the process, or hang it, on a damaged file.
+_FRAGILE = (Format.BIOPAC, Format.SNIRF, Format.MATLAB, Format.EXCEL)
 
 
 def read(path: Path, options: ReadOptions | None = None) -> Recording:
@@ -69,8 +72,25 @@ def _check_file(path: Path) -> None:
 
 
 def _read_file(path: Path, options: ReadOptions) -> Recording:
-    module, label = _READERS[sniff(path)]
-    load = import_module(f"analysis.readers.{module}").load
+    found = sniff(path)
+    if found not in _FRAGILE:
+        return _read_as(found, path, options)
+    timeout_s = limits.READ_TIMEOUT_S + path.stat().st_size / limits.SLOWEST_READ_BYTES_PER_S
+    try:
+        return call_apart(_read_as, found, path.absolute(), options, timeout_s=timeout_s)
+    except ChildDiedError as error:
+        raise _damaged(path, found) from error
+
+
+def _damaged(path: Path, found: Format) -> InputError:
+    return InputError(
+        f"‘{path.name}’ can't be read as {_READERS[found][1]}: it is damaged, cut short or of "
+        "another format. Export or copy it again."
+    )
+
+
+def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
+    load = import_module(f"analysis.readers.{_READERS[found][0]}").load
     try:
         # What the libraries warn of is either reported by the readers or of no use to the user.
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
@@ -88,10 +108,7 @@ def _read_file(path: Path, options: ReadOptions) -> Recording:
         ) from None
     except Exception as error:
         # Format libraries fail on damage in every way, and may quote a header with a name in it.
-        raise InputError(
-            f"‘{path.name}’ can't be read as {label}: it is damaged, cut short or of another "
-            "format. Export or copy it again."
-        ) from error
+        raise _damaged(path, found) from error
 
 
 def _read_together(name: str, files: Sequence[Path], options: ReadOptions) -> Recording:

@@ -58,14 +58,13 @@ def find_grid(file: str, time_s: Floats) -> Grid:
     period_s = float(np.median(steps_s / repeats[:-1]))
     skips = steps_s > 1.5 * period_s
     if len(firsts) == count and skips.sum() <= max(RARE * count, 1):
-        exact_s = np.full(count, EXACT * period_s)
+        exact_s = EXACT * period_s
         if grid := _fit_runs(file, stamps_s, firsts, count, skips, exact_s):
             return grid
     gaps = (steps_s > (1.5 * repeats[:-1] + GAP_PERIODS - 1.5) * period_s) & (
         steps_s > 1.5 * np.median(steps_s)
     )
-    rounding_s = 0.6 * _resolution_s(stamps_s) + EXACT * period_s
-    rounding_s[repeats > 1] += period_s
+    rounding_s = 0.6 * _resolution_s(stamps_s) + (1 if len(firsts) < count else EXACT) * period_s
     if grid := _fit_runs(file, stamps_s, firsts, count, gaps, rounding_s):
         return grid
 
@@ -91,9 +90,9 @@ def _off_line(time_s: Floats, period_s: float) -> float:
 
 
 def _fit_runs(
-    file: str, stamps_s: Floats, firsts: Ints, count: int, gaps: Bools, tolerance_s: Floats
+    file: str, stamps_s: Floats, firsts: Ints, count: int, gaps: Bools, tolerance_s: float
 ) -> Grid | None:
-    """One rate for all runs between gaps, if every stamp is then within its tolerance."""
+    """One rate for all runs between gaps, if every stamp is then within the tolerance."""
     opens = np.append(True, gaps)
     run = np.cumsum(opens) - 1
     # A run may begin part of the way through a stamp that many samples share.
@@ -104,6 +103,9 @@ def _fit_runs(
         return np.bincount(run, weights * values) / np.bincount(run, weights)
 
     rows = (firsts - firsts[opens][run]).astype(float)
+    truncated = shared and np.median(np.diff(stamps_s)) >= COARSE_S
+    if not truncated:  # a rounded stamp is truest for the middle one of the samples that share it
+        rows += (np.diff(firsts, append=count) - 1) / 2
     centred = rows - run_mean(rows)[run]
     spread = float(np.sum(weights * centred**2))
     if spread < 0.1:
@@ -114,7 +116,7 @@ def _fit_runs(
     if period_s <= 0 or (off_s > tolerance_s).any():
         return None
     rate_hz = _round_rate(1 / period_s, int(rows.max()) + 1, float(off_s.max()))
-    if not (shared and np.median(np.diff(stamps_s)) >= COARSE_S):
+    if not truncated:
         origins_s[0] = stamps_s[0]
     lengths = np.diff(firsts[opens], append=count)
     starts = np.round((origins_s - origins_s[0]) * rate_hz)
@@ -126,19 +128,15 @@ def _fit_runs(
     return Grid(rate_hz, float(origins_s[0]), int(places[-1]) + 1, places)
 
 
-def _resolution_s(stamps_s: Floats) -> Floats:
-    """The last decimal place of each stamp. Writers that count significant digits lose places."""
-    decades = np.floor(np.log10(np.maximum(np.abs(stamps_s) * 1e4, 1))).astype(int)
-    resolution_s = np.zeros(len(stamps_s))
-    for decade in np.flatnonzero(np.bincount(decades)):
-        some_s = stamps_s[decades == decade][-2000:]
-        for places in range(7):
-            if np.abs(some_s - some_s.round(places)).max() < 1e-8:
-                # A few round stamps say nothing: no place is coarser than the steps between them.
-                steps_s = np.diff(some_s if len(some_s) > 1 else stamps_s)
-                resolution_s[decades == decade] = min(10.0**-places, 1.01 * steps_s.max())
-                break
-    return resolution_s
+def _resolution_s(stamps_s: Floats) -> float:
+    """The last decimal place of the largest stamps: some writers count significant digits."""
+    some_s = stamps_s[-2000:]
+    some_s = some_s[np.abs(some_s) >= 10 ** np.floor(np.log10(np.abs(some_s).max()))]
+    some_s = some_s if len(some_s) > 1 else stamps_s[-2000:]
+    for places in range(7):
+        if np.abs(some_s - some_s.round(places)).max() < 1e-8:
+            return min(10.0**-places, float(np.diff(some_s).min()))
+    return 0.0
 
 
 def _round_rate(rate_hz: float, count: int, slack_s: float) -> float:

@@ -120,7 +120,7 @@ def _header_above_numbers(
         above.pop()
     if above and "v" not in kinds[above[-1]] and len(kinds[above[-1]]) >= len(usual):
         is_note = len(usual) == 1 and re.search(
-            r"[:=]|\d ?k?hz|simulated", rows[above[-1]][0].lower()
+            r"[:=]|[,;\t] ?\d|\d ?k?hz|simulated", rows[above[-1]][0].lower()
         )
         if not is_note:
             return above[-1], above[-1] + 1

@@ -3,6 +3,7 @@ import random
 import shutil
 import subprocess
 import sys
+import time
 import tracemalloc
 import zipfile
 
@@ -14,6 +15,7 @@ from numpy.testing import assert_allclose
 
 from analysis.errors import InputError
 from analysis.readers import find_records, limits, read, unpack
+from analysis.readers.isolation import ChildDiedError, call_apart
 from tests.analysis.readers import samples
 
 MUTATIONS = 40
@@ -74,6 +76,19 @@ def test_a_mutated_real_file_gives_a_sound_recording_or_our_own_error(name, data
     path = tmp_path / (data / name).name
     shutil.copyfile(data / name, path)
     assert_survives_mutation(path, MUTATIONS // 2)
+
+
+def test_a_crash_or_a_hang_in_a_library_spares_the_caller(tmp_path):
+    path = samples.write_matlab(tmp_path)
+    original = path.read_bytes()
+    # An unknown type for the first variable's numbers, on which SciPy's reader crashes.
+    path.write_bytes(original.replace(b"ECG\0\x09\0", b"ECG\0\x08\0"))
+    with pytest.raises(InputError, match="damaged"):
+        read(path)
+    with pytest.raises(ChildDiedError):
+        call_apart(time.sleep, 60, timeout_s=0.1)
+    path.write_bytes(original)
+    assert len(read(path).signals) == 2
 
 
 def test_a_dat_without_its_header_names_it_and_the_reverse(tmp_path):

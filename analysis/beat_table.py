@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.arrays import Floats
 from analysis.beats.types import FAULT_LABELS, Fault
 from analysis.derived import Derived
-from analysis.edits import ExcludedSpan
+from analysis.edits import ExcludedSpan, Span
 from analysis.measures import MEASURES
 from analysis.streams import Stream
 
@@ -34,14 +34,15 @@ class BeatTable:
         self.sources: dict[str, str] = {}
         self.unavailable: dict[str, str] = {}
         self.warnings: list[str] = []
+        self.calibrating_spans: dict[str, tuple[Span, ...]] = {}
         self._columns = {name: np.full(len(beats), np.nan) for name in MEASURES}
         self._text = {"excluded": _LABELS[beats.fault], "pulse_quality": _pulse_quality(sensor)}
-        self._kept = np.ones(len(beats), dtype=bool)
+        self.included = np.ones(len(beats), dtype=bool)
         for span in excluded:
             inside = (self.time_s >= span.start_s) & (self.time_s <= span.end_s)
-            self._kept &= ~inside
+            self.included &= ~inside
             self._text["excluded"][inside] = span.reason or "excluded"
-        self.usable = self._kept & beats.good
+        self.usable = self.included & beats.good
 
         self.add(Derived(unavailable={n: f"Needs {m.needs}." for n, m in MEASURES.items()}))
         r_peaks = sensor.detections.r_peaks
@@ -59,10 +60,11 @@ class BeatTable:
 
     def clean(self, values: Floats) -> Floats:
         """Blank the beats that the user excluded."""
-        return np.where(self._kept, values, np.nan)
+        return np.where(self.included, values, np.nan)
 
     def add(self, derived: Derived) -> None:
         self.warnings += derived.warnings
+        self.calibrating_spans |= derived.calibrating_spans
         self.unavailable |= derived.unavailable
         for name, values in derived.columns.items():
             measure, source = MEASURES[name], derived.sources[name]
@@ -82,7 +84,7 @@ class BeatTable:
 
     def add_states(self, name: str, states: np.ndarray | None, source_or_reason: str) -> None:
         (self.unavailable if states is None else self.sources)[name] = source_or_reason
-        self._text[name] = np.where(self._kept, "" if states is None else states, "")
+        self._text[name] = np.where(self.included, "" if states is None else states, "")
 
     def frame(self) -> pd.DataFrame:
         text = {name: pd.Series(self._text[name], dtype=object) for name in TEXT_COLUMNS}

@@ -18,6 +18,8 @@ class Derived:
     sources: dict[str, str] = field(default_factory=dict)
     unavailable: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    # Where a column was fitted to known values. Agreement leaves these spans out.
+    calibrating_spans: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, source: str, **columns: Floats) -> "Derived":
@@ -33,4 +35,5 @@ class Derived:
             self.sources | other.sources,
             self.unavailable | other.unavailable,
             self.warnings + other.warnings,
+            self.calibrating_spans | other.calibrating_spans,
         )

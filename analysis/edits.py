@@ -54,6 +54,7 @@ class Edits:
     """Times are seconds on the sensor's clock. None leaves a choice to the analysis."""
 
     subject: Subject = field(default_factory=Subject)  # details given here win over the files'
+    reference_channels: tuple[str, ...] = ()  # in the sensor's files, but serving as a reference
     alignments: tuple[AlignmentChoice, ...] = ()
     calibration_points: tuple[CalibrationPoint, ...] | None = None  # None: the cuff readings
     bp_method: str = "auto"

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.agreement.comparisons import comparison_summary, comparisons
 from analysis.alignment import Alignment
 from analysis.findings import find_findings
 from analysis.measures import MEASURES
 from analysis.results import Results
 from analysis.state.shapley import explain
+from analysis.streams import SAME_CLOCK
 from analysis.version import __version__
 
 NOTICE = "For research and retrospective review. Not a medical device."
@@ -59,7 +61,11 @@ def alignment_summary(alignment: Alignment) -> dict[str, Any]:
 
 def summary(results: Results) -> dict[str, Any]:
     """Plain values only, with None for whatever is unknown."""
-    alignments = [alignment_summary(r.alignment) for r in results.references if r.alignment]
+    alignments = [
+        alignment_summary(r.alignment)
+        for r in results.references
+        if r.alignment and r.name != SAME_CLOCK
+    ]
     return plain(
         {
             "version": __version__,
@@ -69,7 +75,7 @@ def summary(results: Results) -> dict[str, Any]:
             "alignment": alignments[0] if alignments else None,
             "baseline_s": results.baseline,
             "calibration": _calibration(results),
-            "agreement": {},
+            "agreement": {name: comparison_summary(c) for name, c in comparisons(results).items()},
             "classifier": _classifier(results),
             "findings": [asdict(finding) for finding in find_findings(results)],
             "unavailable": results.unavailable,

@@ -30,7 +30,7 @@ from analysis.roles import Role
 from analysis.state.classify import Classification, classify, feature_changes
 from analysis.state.measured import MeasuredState, measure_state
 from analysis.state.quadrants import FEATURES
-from analysis.streams import SENSOR, Stream, best_wave, wave_of
+from analysis.streams import SAME_CLOCK, SENSOR, Stream, best_wave, wave_of
 from analysis.sva import derive_sva
 
 #: Told the share done, 0 to 1, and what is being done.
@@ -45,10 +45,11 @@ def run(
     progress: Progress = lambda share, doing: None,
 ) -> Results:
     progress(0.0, "Finding the sensor’s beats")
+    sensor_recording, set_apart = _split(sensor_recording, edits.reference_channels)
     sensor = _stream(SENSOR, sensor_recording, edits.beat_corrections, memo)
     if reference_recordings:
         sensor = replace(sensor, rhythm=rhythm_of(sensor.recording, sensor.beats, memo))
-    references = []
+    references = [_on_same_clock(set_apart, memo)] if set_apart.channels else []
     for name, recording in reference_recordings.items():
         progress(0.5, f"Aligning the {name}")
         references.append(_reference(name, recording, sensor, edits, memo))
@@ -71,7 +72,9 @@ def run(
     measured = sorted(filter(None, (own, reference)), key=lambda pressure: pressure.wave is None)
     best = measured[0] if measured else calibration.chosen.pressure
 
-    steady = {name: table[name] for name in FEATURES}
+    features = {name: table[name] for name in FEATURES}
+    features["pat_ms"] = table.clean(sensor.beats.steady_pat_ms)
+    steady = dict(features)
     if measured:
         steady["dbp_mmhg"] = table.clean(measured[0].dbp_mmhg)
     baseline = edits.baseline or memo(find_baseline, table.time_s, steady)
@@ -81,7 +84,7 @@ def run(
     table.add(derive_flow(table.time_s, table["hr_bpm"], best, co_points, subject, baseline))
 
     progress(0.85, "Classifying")
-    classification = _classify(table, baseline, memo)
+    classification = _classify(table, features, baseline, memo)
     measured_state = None
     if measured and baseline:
         measured_state = _measure_state(table, measured[0].map_mmhg, baseline, memo)
@@ -99,6 +102,8 @@ def run(
         memo=memo,
         subject=subject,
         table=table.frame(),
+        included=table.included,
+        usable=table.usable,
         sources=table.sources,
         unavailable=table.unavailable,
         warnings=_warnings(streams, table.warnings),
@@ -108,9 +113,29 @@ def run(
         reference_pressure=reference,
         best_pressure=best,
         co_points=co_points,
+        calibrating_spans=table.calibrating_spans,
         classification=classification,
         measured_state=measured_state,
     )
+
+
+def _split(recording: Recording, names: Sequence[str]) -> tuple[Recording, Recording]:
+    """The recording without the channels named, and those channels alone."""
+    kept, apart = (
+        replace(
+            recording,
+            signals=tuple(s for s in recording.signals if (s.name in names) == named),
+            series=tuple(s for s in recording.series if (s.name in names) == named),
+        )
+        for named in (False, True)
+    )
+    return kept if apart.channels else recording, replace(apart, events=(), warnings=())
+
+
+def _on_same_clock(recording: Recording, memo: Memo) -> Stream:
+    stream = _stream(SAME_CLOCK, recording, BeatCorrections(), memo)
+    alignment = replace(Alignment.manual(0.0), note="It shares the sensor’s clock.")
+    return replace(stream, rhythm=rhythm_of(recording, stream.beats, memo), alignment=alignment)
 
 
 def _stream(name: str, recording: Recording, corrections: BeatCorrections, memo: Memo) -> Stream:
@@ -139,12 +164,15 @@ def _subject(sources: Sequence[Subject]) -> Subject:
     return Subject(**details)
 
 
-def _classify(table: BeatTable, baseline: Span | None, memo: Memo) -> Classification | None:
+def _classify(
+    table: BeatTable, features: Mapping[str, np.ndarray], baseline: Span | None, memo: Memo
+) -> Classification | None:
     try:
         if baseline is None:
             raise Unavailable("Needs heartbeats, from an ECG or a pulse wave.")
-        columns = {name: table[name] for name in FEATURES}
-        found = classify(feature_changes(table.time_s, columns, baseline, memo), table.usable, memo)
+        found = classify(
+            feature_changes(table.time_s, features, baseline, memo), table.usable, memo
+        )
     except Unavailable as reason:
         table.add_states("state", None, str(reason))
         return None

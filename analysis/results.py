@@ -43,6 +43,8 @@ class Results:
     memo: Memo
     subject: Subject
     table: pd.DataFrame  # the beat table
+    included: np.ndarray  # per beat: not excluded by the user
+    usable: np.ndarray  # per beat: good, and not excluded
     sources: dict[str, str]  # column -> where it came from
     unavailable: dict[str, str]  # column -> why it is blank, and what would supply it
     warnings: tuple[str, ...]
@@ -52,6 +54,7 @@ class Results:
     reference_pressure: Pressure | None
     best_pressure: Pressure | None  # measured if there is any, else the estimate
     co_points: tuple[CoPoint, ...]
+    calibrating_spans: dict[str, tuple[Span, ...]]  # column -> where it was fitted to a reference
     classification: Classification | None
     measured_state: MeasuredState | None
 
@@ -72,6 +75,12 @@ class Results:
         return any(stream.recording.simulated for stream in self.streams)
 
     @property
+    def known_pressure(self) -> Pressure | None:
+        """The measured pressure that an estimate can be judged against."""
+        own = self.sensor_pressure
+        return self.reference_pressure or (own if own and own.measured else None)
+
+    @property
     def best_pressure_prefix(self) -> str:
         """What the best pressure's columns start with."""
         return (
@@ -80,6 +89,10 @@ class Results:
 
     def column(self, name: str) -> Floats:
         return self.table[name].to_numpy()
+
+    def kept(self, values: Floats) -> Floats:
+        """Blank the beats that the user excluded."""
+        return np.where(self.included, values, np.nan)
 
     def baseline_value(self, name: str) -> float:
         if self.baseline is None:

@@ -15,6 +15,7 @@ from analysis.trends import median, sample_nearest
 
 SENSOR = "sensor"
 REFERENCE = "reference"
+SAME_CLOCK = "same-clock reference"  # channels of the sensor's files that serve as a reference
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,11 @@ class Stream:
     beats: Beats
     rhythm: Rhythm | None = None  # only where there is something to align
     alignment: Alignment | None = None  # None for the sensor
+
+    @property
+    def clock(self) -> str:
+        """What its files are marked as."""
+        return SENSOR if self.name == SAME_CLOCK else self.name
 
     def to_sensor(self, time_s: Floats) -> Floats:
         return self.alignment.to_sensor(time_s) if self.alignment else time_s
@@ -68,7 +74,9 @@ def wave_of(stream: Stream, channel: str | None, sensor: Stream) -> Wave | None:
     if stream is sensor:
         index = sensor.beats.pulse_index[channel]
     else:
-        index = match_pulses(sensor.beats.time_s, stream.to_sensor(pulses.foot_s), normal=sensor.beats.good)
+        index = match_pulses(
+            sensor.beats.time_s, stream.to_sensor(pulses.foot_s), normal=sensor.beats.good
+        )
     return Wave(stream, stream.recording.signal(channel), pulses, index)
 
 

@@ -60,9 +60,14 @@ def derive_flow(
         origin += ": an estimate of an estimate"
     source = f"{scaling}; Liljestrand–Zander on {origin}"
     svr = formulas.svr_dyn_s_cm5(pressure.map_mmhg, USUAL_RAP_MMHG, co)
-    return Derived.of(
-        source, co_l_min=co, sv_ml=formulas.stroke_volume_ml(co, hr_bpm)
-    ) | Derived.of(f"{source}; RAP taken as {USUAL_RAP_MMHG:g} mmHg", svr_dyn_s_cm5=svr)
+    spans = tuple(
+        (p.time_s - p.window_s / 2, p.time_s + p.window_s / 2) for p in points if p.enabled
+    )
+    return (
+        Derived.of(source, co_l_min=co, sv_ml=formulas.stroke_volume_ml(co, hr_bpm))
+        | Derived.of(f"{source}; RAP taken as {USUAL_RAP_MMHG:g} mmHg", svr_dyn_s_cm5=svr)
+        | Derived(calibrating_spans={"co_l_min": spans})
+    )
 
 
 def _scale(

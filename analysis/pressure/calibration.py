@@ -27,6 +27,8 @@ Z_95 = 1.96
 FEWEST_TO_COMPARE = 3
 # Past this many points, those left out together lie so far apart that it hardly matters.
 MOST_FOLDS = 12
+CLEAR_WIN_RATIO = 0.7
+CLEAR_WIN_MMHG = 1.5
 OUTLIER_MMHG = 10.0
 OUTLIER_RATIO = 2.5
 COLUMNS = ("sbp_mmhg", "dbp_mmhg", "map_mmhg")
@@ -177,8 +179,21 @@ def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[A
     scored = [attempt for attempt in fitted if np.isfinite(attempt.left_out_mae_mmhg)]
     if points < FEWEST_TO_COMPARE or not scored:
         return fitted[0], f"Comparing methods takes {FEWEST_TO_COMPARE} points or more."
-    best = min(scored, key=lambda attempt: attempt.left_out_mae_mmhg)
-    return best, f"It best predicts a point left out (SBP to {best.left_out_mae_mmhg:.1f} mmHg)."
+    direct = [attempt for attempt in scored if attempt.method.feels_pressure]
+    default = min(direct, key=_error) if direct else by_name["points"]
+    best = min(scored, key=_error)
+    # Among a few points a method can win by chance, so it must win clearly.
+    if _error(best) > min(CLEAR_WIN_RATIO * _error(default), _error(default) - CLEAR_WIN_MMHG):
+        return (
+            default,
+            f"No other method clearly predicts a point left out better ({_error(default):.1f} "
+            "mmHg).",
+        )
+    return best, f"It best predicts a point left out (SBP to {_error(best):.1f} mmHg)."
+
+
+def _error(attempt: Attempt) -> float:
+    return attempt.left_out_mae_mmhg
 
 
 def _flags(chosen: Attempt, inputs: Inputs, anchors: Sequence[Anchor]) -> list[str]:

@@ -42,7 +42,7 @@ class Anchor:
 
     @property
     def time_s(self) -> float:
-        return sum(window_of(self.point)) / 2
+        return self.point.time_s
 
     @property
     def noise_mmhg(self) -> float:

@@ -16,6 +16,7 @@ RESIDUAL_MEMORY_S = 1200.0
 # How far a pressure may wander unexplained: the candidates, as multiples of the prior's value.
 WANDER_SCALES = np.geomspace(0.25, 8, 11)
 WANDER_LOG_SD = 0.8
+FARTHEST_MMHG = 45.0
 _FREE_LEVEL_MMHG2 = 1e5
 _GRID = 1500
 
@@ -35,6 +36,7 @@ class Track:
     """A fitted pressure."""
 
     slope: float
+    outer_slope: float
     slope_variance: float
     wander_mmhg: float
     beat_mmhg: float
@@ -55,9 +57,14 @@ class Track:
             np.interp(time_s, grid_s, values)
             for values in (weights @ self.pressure_mmhg, weights @ self.driver, unexplained)
         )
+        calibrated = np.clip(driver, self.driver.min(), self.driver.max())
+        beyond = driver - calibrated
+        # Past the range of the points nothing vouches for the slope, so the estimate levels off.
+        further = FARTHEST_MMHG * np.tanh(self.outer_slope * beyond / FARTHEST_MMHG)
+        variance += (self.slope * beyond - further) ** 2 / 4
         surprise = driver - expected_driver
         variance = np.maximum(variance, 0) + self.slope_variance * surprise**2 + self.beat_mmhg**2
-        return level + self.slope * surprise, np.sqrt(variance)
+        return level + self.slope * (calibrated - expected_driver) + further, np.sqrt(variance)
 
 
 def _memory(a_s: Floats, b_s: Floats) -> Floats:
@@ -85,8 +92,10 @@ def fit_track(
     precision = np.linalg.inv(wander**2 * memory + fixed)
     slope_variance = prior.slope_sd**2 / (1 + prior.slope_sd**2 * (centred @ precision @ centred))
     slope = prior.slope + slope_variance * (centred @ precision @ residual)
+    slope = max(float(slope), 0.0)
     return Track(
-        max(float(slope), 0.0),
+        slope,
+        min(slope, (slope + prior.slope) / 2),
         float(slope_variance),
         wander,
         prior.beat_mmhg,

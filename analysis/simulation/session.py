@@ -1,13 +1,14 @@
 """A simulated study: a wearable, a reference on a second clock, a cuff and a protocol sheet."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.recording import Event, Recording, Series, Signal
 from analysis.roles import Role
-from analysis.simulation import waveforms
+from analysis.simulation import tonometer, waveforms
 from analysis.simulation.physiology import Phase, Truth, circulation, draw_person, wander
 from analysis.state.quadrants import BASELINE, STATES
 
@@ -16,6 +17,7 @@ PPG_HZ = 100.0
 REFERENCE_HZ = 125.0
 CUFF_DURATION_S = 30.0
 MOTION_BURST_S = 6.0
+TONOMETRY_DRIFT_MMHG = 45.0
 
 FOUR_STIMULI = (
     Phase(BASELINE, 320),
@@ -38,6 +40,7 @@ class Protocol:
     wavelengths_nm: tuple[int, ...] = tuple(waveforms.CAPILLARY_SHARE)
     noise: float = 1.0  # a multiple of a good wearable's noise
     motion_bursts_per_hour: float = 12.0
+    tonometer: Literal["none", "drifting", "swept"] = "none"
     cuff_every_s: float = 130.0
     offset_s: float = 21.7  # sensor time = offset_s + reference time × (1 + drift_ppm / 10⁶)
     drift_ppm: float = 60.0
@@ -67,7 +70,11 @@ def simulate(protocol: Protocol) -> Session:
     motion = tuple((float(start), float(start + MOTION_BURST_S)) for start in starts)
     sensor = Recording(
         "sensor",
-        signals=(_ecg(truth, protocol, motion, rng), *_ppg(truth, protocol, motion, rng)),
+        signals=(
+            _ecg(truth, protocol, motion, rng),
+            *_ppg(truth, protocol, motion, rng),
+            *_tonometer(truth, protocol, rng),
+        ),
         series=cuff_readings(truth, protocol.cuff_every_s, rng),
         events=_protocol_sheet(protocol.phases),
         subject=person.subject,
@@ -119,6 +126,18 @@ def _ppg(
         samples = counts.astype(np.float32)
         signals.append(Signal(name, samples, PPG_HZ, Role.PPG, "counts", wavelength_nm=wavelength))
     return signals
+
+
+def _tonometer(truth: Truth, protocol: Protocol, rng: np.random.Generator) -> tuple[Signal, ...]:
+    if protocol.tonometer == "drifting":
+        return (
+            tonometer.drifting_tonometry(truth, protocol.duration_s, TONOMETRY_DRIFT_MMHG, rng),
+        )
+    return (
+        tonometer.swept_array(truth, protocol.duration_s, rng)
+        if protocol.tonometer == "swept"
+        else ()
+    )
 
 
 def cuff_readings(truth: Truth, every_s: float, rng: np.random.Generator) -> tuple[Series, ...]:

@@ -1,12 +1,23 @@
 """The pressure methods. A new one is a module here and an entry in METHODS."""
 
 from analysis.errors import InputError
+from analysis.pressure.methods.fused import FusedMethod
+from analysis.pressure.methods.oscillometric import OscillometricMethod
 from analysis.pressure.methods.pat import PatMethod
 from analysis.pressure.methods.points_only import PointsOnlyMethod
 from analysis.pressure.methods.protocol import Method
+from analysis.pressure.methods.sva import SvaMethod
+from analysis.pressure.methods.tonometry import TonometryMethod
 
 #: In order of preference, for when there are too few points to compare them.
-_METHODS: tuple[Method, ...] = (PatMethod(), PointsOnlyMethod())
+_METHODS: tuple[Method, ...] = (
+    FusedMethod(),
+    TonometryMethod(),
+    OscillometricMethod(),
+    PatMethod(),
+    SvaMethod(),
+    PointsOnlyMethod(),
+)
 METHODS: dict[str, Method] = {method.name: method for method in _METHODS}
 
 

@@ -26,6 +26,7 @@ class PatMethod:
     name = "pat"
     label = "PAT"
     source = "estimated from PAT"
+    feels_pressure = False
 
     def fit(self, inputs: Inputs, anchors: Sequence[Anchor]) -> Fit:
         pat_ms = inputs.smooth_pat_ms

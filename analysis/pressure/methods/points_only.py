@@ -17,6 +17,7 @@ class PointsOnlyMethod:
     name = "points"
     label = "Points only"
     source = "interpolated between the calibration points, with no help from the sensor"
+    feels_pressure = False
 
     def fit(self, inputs: Inputs, anchors: Sequence[Anchor]) -> Fit:
         nothing = np.zeros(len(inputs.time_s))

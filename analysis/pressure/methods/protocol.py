@@ -1,9 +1,9 @@
 """What a pressure method is: a `fit` that returns something with a `predict`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from analysis.pressure.tracking import Prior, Track, fit_track
 from analysis.streams import Stream
 from analysis.trends import running_median
 
+T = TypeVar("T")
 PAT_SMOOTHING_S = 10.0
 NO_POINTS = "Needs a calibration point: add a cuff reading under Calibrate, or give --cuff."
 
@@ -26,17 +27,24 @@ class Inputs:
     sensor: Stream
     usable: np.ndarray  # per beat: good, and not excluded
     memo: Memo
+    _kept: dict[str, Any] = field(default_factory=dict)
 
     @property
     def time_s(self) -> Floats:
         return self.sensor.beats.time_s
+
+    def kept(self, name: str, compute: Callable[[], T]) -> T:
+        """Work that no point affects, done once however often a method is refitted."""
+        if name not in self._kept:
+            self._kept[name] = compute()
+        return self._kept[name]
 
     def clean(self, values: Floats) -> Floats:
         return np.where(self.usable, values, np.nan)
 
     @cached_property
     def smooth_pat_ms(self) -> Floats:
-        pat_ms = self.clean(self.sensor.beats.pat_ms)
+        pat_ms = self.clean(self.sensor.beats.steady_pat_ms)
         return self.clean(self.memo(running_median, self.time_s, pat_ms, PAT_SMOOTHING_S))
 
 
@@ -71,6 +79,10 @@ class Method(Protocol):
     @property
     def source(self) -> str:
         """Where its pressure comes from, to follow "SBP is"."""
+
+    @property
+    def feels_pressure(self) -> bool:
+        """Whether its sensor responds to pressure itself, not to something that goes with it."""
 
     def fit(self, inputs: Inputs, anchors: Sequence[Anchor]) -> Fit:
         """Raises Unavailable where the case lacks what the method needs."""

@@ -1,0 +1,1 @@
+"""How well the sensor agrees with a reference, beside what would be known without it."""

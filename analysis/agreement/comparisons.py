@@ -1,0 +1,215 @@
+"""Pair each measure with its reference, leaving out the beats that calibrated it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from analysis.agreement.statistics import Scores, score
+from analysis.arrays import Floats
+from analysis.edits import Span
+from analysis.measures import MEASURES
+from analysis.pressure.calibration import COLUMNS as PRESSURES
+from analysis.pressure.measured import Pressure
+from analysis.pressure.points import window_of
+from analysis.results import Results
+from analysis.roles import Role
+from analysis.streams import first_series
+from analysis.trends import nearest, sample_nearest
+
+NEAR_A_POINT_S = 10.0
+FEWEST_PAIRS = 10
+CLEAR_MARGIN = 0.1  # of the baseline's error
+CARRIED, INTERPOLATED, CONSTANT = "Last point carried forward", "Points interpolated", "A constant"
+# Smaller changes of the reference are noise, and are left out of the four-quadrant concordance.
+ZONES = dict.fromkeys(PRESSURES, 3.0) | {
+    "hr_bpm": 3.0,
+    "co_l_min": 0.3,
+    "resp_per_min": 2.0,
+    "spo2_pct": 1.0,
+}
+_TRENDS = {
+    "hr_bpm": Role.HR,
+    "co_l_min": Role.CO,
+    "resp_per_min": Role.RESP_RATE,
+    "spo2_pct": Role.SPO2,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The beats on which a measure can be judged."""
+
+    column: str
+    source: str
+    reference_source: str
+    time_s: Floats
+    values: Floats
+    reference: Floats
+    baselines: dict[str, Floats]  # what the calibration points alone would give
+    since_calibration_s: Floats | None = None
+    inside_band_pct: float = np.nan
+
+    @cached_property
+    def scores(self) -> Scores:
+        return score(self.time_s, self.values, self.reference, ZONES[self.column])
+
+    @cached_property
+    def baseline_scores(self) -> dict[str, Scores]:
+        zone = ZONES[self.column]
+        return {
+            name: score(self.time_s, v, self.reference, zone) for name, v in self.baselines.items()
+        }
+
+    @property
+    def verdict(self) -> str:
+        """Whether the sensor did better than the calibration points alone."""
+        measure, mae = MEASURES[self.column], self.scores.mae
+        error = (
+            f"{measure.label} is off by {mae:.{measure.decimals + 1}f} {measure.unit} on average"
+        )
+        if not self.baselines:
+            return f"{error}."
+        name, best = min(self.baseline_scores.items(), key=lambda pair: pair[1].mae)
+        how = "about as well as"
+        if abs(mae - best.mae) > CLEAR_MARGIN * best.mae:
+            how = "better than" if mae < best.mae else "worse than"
+        alone = "the cuff alone" if self.column in PRESSURES else "its calibration alone"
+        return (
+            f"The sensor did {how} {alone}: {error}, against "
+            f"{best.mae:.{measure.decimals + 1}f} for {name[0].lower() + name[1:]}."
+        )
+
+
+def comparisons(results: Results) -> dict[str, Comparison]:
+    """Each measure that has a reference, by column."""
+    tested = (
+        results.sensor_pressure
+        if results.reference_pressure
+        else results.calibration.chosen.pressure
+    )
+    found = [compare_pressure(results, tested, column) for column in PRESSURES]
+    return {each.column: each for each in (*found, *_trend_comparisons(results)) if each}
+
+
+def compare_pressure(
+    results: Results, tested: Pressure | None, column: str = "sbp_mmhg"
+) -> Comparison | None:
+    """Judge any method's pressure against the measured one."""
+    known = results.known_pressure
+    if tested is None or known is None or not len(results.time_s):
+        return None
+    time_s, calibration = results.time_s, results.calibration
+    points = sorted(calibration.used_points, key=lambda point: point.time_s)
+    values, reference = getattr(tested, column), getattr(known, column)
+    spans = [window_of(p) for p in points] + [
+        (p.time_s - NEAR_A_POINT_S, p.time_s + NEAR_A_POINT_S) for p in points
+    ]
+    judged = _judged(results, values, reference, spans)
+    if judged is None:
+        return None
+    baselines, since_s, inside = {}, None, np.nan
+    if points:
+        at_s = np.array([point.time_s for point in points])
+        read = np.array(
+            [getattr(p, column) or p.dbp_mmhg + (p.sbp_mmhg - p.dbp_mmhg) / 3 for p in points]
+        )
+        last = np.searchsorted(at_s, time_s[judged]) - 1
+        baselines = {
+            CARRIED: read[last.clip(0)],
+            INTERPOLATED: np.interp(time_s[judged], at_s, read),
+        }
+        since_s = np.where(last >= 0, time_s[judged] - at_s[last], np.nan)
+    band = next((a.band_mmhg for a in calibration.attempts if a.pressure is tested), None)
+    if band and column == "sbp_mmhg":
+        inside = 100 * float(((reference >= band[0]) & (reference <= band[1]))[judged].mean())
+    paired = (time_s[judged], values[judged], reference[judged])
+    return Comparison(column, tested.source, known.source, *paired, baselines, since_s, inside)
+
+
+def _judged(
+    results: Results, values: Floats, reference: Floats, calibrating: Sequence[Span]
+) -> np.ndarray | None:
+    judged = np.isfinite(values + reference) & results.usable
+    for first, last in np.searchsorted(results.time_s, np.reshape(calibrating, (-1, 2))):
+        judged[first:last] = False
+    return judged if judged.sum() >= FEWEST_PAIRS else None
+
+
+def reference_trend(results: Results, column: str) -> tuple[Floats, str] | None:
+    """A monitor's own values of a measure at each beat, and their source."""
+    if column in _TRENDS and (
+        found := first_series((*results.references, results.sensor), _TRENDS[column])
+    ):
+        stream, series = found
+        return stream.series_at(series, results.time_s), stream.describe(series.name)
+    for stream in results.references if column == "hr_bpm" else ():
+        if stream.rhythm and len(stream.rhythm.time_s):
+            at_s = stream.to_sensor(stream.rhythm.time_s)
+            return sample_nearest(
+                at_s, stream.rhythm.hr_bpm, results.time_s, 0.5
+            ), f"the {stream.name}’s beats"
+    return None
+
+
+def compare_trend(results: Results, column: str, values: Floats, source: str) -> Comparison | None:
+    """Judge any method's values of a measure against the monitor's."""
+    found = reference_trend(results, column)
+    if found is None:
+        return None
+    reference, reference_source = found
+    calibrating = results.calibrating_spans.get(column, ())
+    judged = _judged(results, values, reference, calibrating)
+    if judged is None:
+        return None
+    time_s, since_s = results.time_s[judged], None
+    baselines: dict[str, Floats] = {}
+    if calibrating:
+        middles_s = np.sort(np.mean(calibrating, axis=1))
+        since_s = np.abs(time_s - middles_s[nearest(middles_s, time_s)])
+    if column == "co_l_min" and (read := [p.co_l_min for p in results.co_points if p.enabled]):
+        baselines[CONSTANT] = np.full(len(time_s), np.median(read))
+    return Comparison(
+        column,
+        source,
+        reference_source,
+        time_s,
+        values[judged],
+        reference[judged],
+        baselines,
+        since_s,
+    )
+
+
+def _trend_comparisons(results: Results) -> Iterator[Comparison | None]:
+    for column in _TRENDS:
+        if column in results.sources:
+            yield compare_trend(results, column, results.column(column), results.sources[column])
+
+
+def comparison_summary(comparison: Comparison) -> dict[str, Any]:
+    scores = comparison.scores
+    summary = {
+        "verdict": comparison.verdict,
+        "reference": comparison.reference_source,
+        **_scores_summary(scores),
+        "baselines": {
+            name.lower().replace(" ", "_"): _scores_summary(each)
+            for name, each in comparison.baseline_scores.items()
+        },
+    }
+    if comparison.column in PRESSURES:
+        summary["inside_band_pct"] = comparison.inside_band_pct
+        summary["thresholds_on_this_case"] = {
+            "iso_81060_2": scores.meets_iso,
+            "ieee_1708": scores.ieee_grade,
+            "bhs": scores.bhs_grade,
+        }
+    return summary
+
+
+def _scores_summary(scores: Scores) -> dict[str, Any]:
+    names = ("pairs", "bias", "sd", "limits", "mae", "percentage_error", "concordance_pct")
+    return {name: getattr(scores, name) for name in names}

@@ -1,0 +1,76 @@
+"""Tonometry with its drift replaced by the slow part of PAT pressure (Zhang et al. 2019)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from analysis.arrays import Floats, Ints
+from analysis.pressure.methods.pat import PatMethod
+from analysis.pressure.methods.protocol import Estimate, Fit, Inputs
+from analysis.pressure.methods.tonometry import TonometryMethod
+from analysis.pressure.points import Anchor
+
+DRIFT_LIMIT_MMHG = 5.0
+CROSSOVER_HZ = 0.005
+GRID_S = 10.0
+# The Gaussian that passes half the amplitude at the crossover.
+_SIGMA_S = np.sqrt(2 * np.log(2)) / (2 * np.pi * CROSSOVER_HZ)
+
+
+@dataclass(frozen=True, eq=False)
+class FusedFit:
+    tonometry: Fit
+    time_s: Floats
+    grid_s: Floats
+    slow: Floats  # rows on the grid: what to add to SBP and to DBP, and the SD of SBP's error
+    description: str
+
+    def predict(self, beats: Ints) -> Estimate:
+        fast = self.tonometry.predict(beats)
+        sbp, dbp, sd = (np.interp(self.time_s[beats], self.grid_s, row) for row in self.slow)
+        mean = None if fast.map_mmhg is None else fast.map_mmhg + (sbp + 2 * dbp) / 3
+        return Estimate(fast.sbp_mmhg + sbp, fast.dbp_mmhg + dbp, sd, mean)
+
+
+class FusedMethod:
+    """PAT pressure below 0.005 Hz plus tonometry above it, once tonometry has drifted 5 mmHg.
+
+    The paper names no filter. Ours is a Gaussian over the beats that both have, so gaps are safe.
+    """
+
+    name = "fused"
+    label = "Fused"
+    source = "estimated from tonometry, with any drift corrected by PAT"
+    feels_pressure = True
+
+    def fit(self, inputs: Inputs, anchors: Sequence[Anchor]) -> Fit:
+        tonometry = TonometryMethod().fit(inputs, anchors)
+        pat = PatMethod().fit(inputs, anchors)
+        if not tonometry.drift_mmhg > DRIFT_LIMIT_MMHG:
+            words = (
+                f"No later point shows a drift of over {DRIFT_LIMIT_MMHG:g} mmHg, so PAT is not "
+                "used."
+            )
+            return replace(tonometry, description=words)
+        beats = np.arange(len(inputs.time_s))
+        fast, slow = tonometry.predict(beats), pat.predict(beats)
+        gaps = (slow.sbp_mmhg - fast.sbp_mmhg, slow.dbp_mmhg - fast.dbp_mmhg, slow.sbp_sd_mmhg)
+        grid_s = np.arange(0, inputs.time_s[-1] + 2 * GRID_S, GRID_S)
+        smooth = np.array([_slow_part(inputs.time_s, gap, len(grid_s)) for gap in gaps])
+        words = (
+            f"Tonometry drifts up to {tonometry.drift_mmhg:.0f} mmHg, so changes slower than "
+            f"{CROSSOVER_HZ} Hz come from PAT."
+        )
+        return FusedFit(tonometry, inputs.time_s, grid_s, smooth, words)
+
+
+def _slow_part(time_s: Floats, values: Floats, size: int) -> Floats:
+    known = np.isfinite(values)
+    slot = np.rint(time_s[known] / GRID_S).astype(int)
+    total, count = (
+        gaussian_filter1d(np.bincount(slot, weights, size), _SIGMA_S / GRID_S, mode="constant")
+        for weights in (values[known], np.ones(len(slot)))
+    )
+    return total / np.where(count > 1e-3, count, np.nan)

@@ -62,7 +62,9 @@ def inspect(
     """List the channels in some files, with their roles."""
     from commands import inspection, reading
 
-    inspection.inspect(files, reading.read_options(role, rate, date_order, time_unit, decimal), as_json)
+    inspection.inspect(
+        files, reading.read_options(role, rate, date_order, time_unit, decimal), as_json
+    )
 
 
 @cli.command()

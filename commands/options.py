@@ -51,7 +51,9 @@ TimeUnit = Annotated[
     str | None,
     Option("--time-unit", metavar="s|ms|us|min|samples", help="For a time column with no unit."),
 ]
-Decimal = Annotated[str | None, Option("--decimal", metavar="point|comma", help="For numbers such as 1,035.")]
+Decimal = Annotated[
+    str | None, Option("--decimal", metavar="point|comma", help="For numbers such as 1,035.")
+]
 SubjectDetails = Annotated[
     str | None, Option("--subject", metavar="DETAILS", help="age=54,sex=f,height=168,weight=70")
 ]

@@ -13,7 +13,11 @@ from analysis.recording import Recording
 
 
 def read_options(
-    role: Sequence[str] | None, rate: float | None, date_order: str | None, time_unit: str | None, decimal: str | None
+    role: Sequence[str] | None,
+    rate: float | None,
+    date_order: str | None,
+    time_unit: str | None,
+    decimal: str | None,
 ) -> ReadOptions:
     channels = []
     for pair in role or ():

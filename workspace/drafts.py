@@ -20,6 +20,7 @@ from workspace.case import CaseFile, DeviceMapping, Upload
 
 STALE_S = 2 * 86_400
 SPARE_BYTES = 64 * 1024**2  # left free, so that edits can still be saved
+_WFDB = (".hea", ".dat", ".mat", ".atr")
 _COPY_BYTES = 1024**2
 _LONGEST_NAME_BYTES = 240
 _WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
@@ -67,6 +68,26 @@ class Draft:
             with path.open("rb") as source:
                 self.receive(name, path.stat().st_size, 0, source)
         return [key for key in map(self.key, self.records()) if key not in before]
+
+    def complete(self, halves: Sequence[Path]) -> str | None:
+        """Copy in files that form one record with some of ours, and return that record's key."""
+        ours = {path for record in self.records() for path in (record.path, *record.companions)}
+        copies = [self._files / path.name for path in halves]
+        if not (
+            ours
+            and ours.isdisjoint(copies)
+            and all(p.suffix.lower() in _WFDB and p.is_file() for p in halves)
+        ):
+            return None
+        for path, copy in zip(halves, copies, strict=True):
+            shutil.copyfile(path, copy)
+        for record in self.records():
+            paths = {record.path, *record.companions}
+            if paths & ours and paths >= set(copies):
+                return self.key(record)
+        for copy in copies:
+            copy.unlink()
+        return None
 
     def records(self) -> list[readers.Record]:
         return readers.find_records(sorted(p for p in self._files.rglob("*") if p.is_file()))

@@ -101,10 +101,23 @@ class Workspace:
         return case_id
 
     def take_files(
-        self, case_id: str, draft: Draft, clocks: Mapping[str, str]
-    ) -> tuple[CaseFile, ...]:
-        """Move a draft's files into a case's folder, ready for a revision to name them."""
-        return draft.move_into(self.folder(case_id), clocks, {}, self.mappings.all())
+        self, case_id: str, case: Case, draft: Draft, clocks: Mapping[str, str]
+    ) -> tuple[tuple[CaseFile, ...], tuple[CaseFile, ...]]:
+        """Move a draft's files into a case's folder, ready for a revision to name them.
+
+        Also returns the case's files that they replace: halves of WFDB records, now made whole.
+        """
+        folder, clocks, completed = self.folder(case_id), dict(clocks), []
+        for file in case.files:
+            loaded = self.loader.cached(file)
+            if (
+                loaded
+                and loaded.error
+                and (key := draft.complete([folder / u.path for u in file.uploads]))
+            ):
+                completed.append(file)
+                clocks[key] = file.clock
+        return draft.move_into(folder, clocks, {}, self.mappings.all()), tuple(completed)
 
     def load(self, case_id: str, file: CaseFile) -> Loaded:
         return self.loader.load(self.folder(case_id), file)

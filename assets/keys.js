@@ -1,0 +1,54 @@
+/* The keyboard. A button with data-key does what that key does; one with data-press is pressed by it. */
+(() => {
+  const press = (id) => document.getElementById(id)?.click();
+
+  function moveView(key, shift) {
+    const view = hemo.view;
+    if (!view.duration || !document.querySelector(".timeline")) return false;
+    const [from, to] = view.range();
+    const inSight = view.cursor >= from && view.cursor <= to;
+    const about = inSight ? view.cursor : (from + to) / 2;
+    const direction = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (direction && shift) view.reveal(view.cursor + direction * Math.max((to - from) / 100, 0.5));
+    else if (direction) view.show(from + (direction * (to - from)) / 4, to + (direction * (to - from)) / 4);
+    else if (key === "+" || key === "=") view.show(...view.zoomed(0.5, about));
+    else if (key === "-" || key === "_") view.show(...view.zoomed(2, about));
+    else if (key === "0") view.show(0, view.duration);
+    else if (key === "n" || key === "p") {
+      const next = key === "n"
+        ? view.events.find((time) => time > view.cursor + 0.01)
+        : view.events.findLast((time) => time < view.cursor - 0.01);
+      if (next !== undefined) view.reveal(next);
+    } else return false;
+    return true;
+  }
+
+  function act(event) {
+    const key = event.key;
+    if (event.ctrlKey || event.metaKey) {
+      const letter = key.toLowerCase();
+      if (letter !== "z" && letter !== "y") return false;
+      press(letter === "y" || event.shiftKey ? "redo" : "undo");
+      return true;
+    }
+    if (event.altKey) return false;
+    const button = document.querySelector(`[data-press~="${CSS.escape(key)}"]`);
+    if (button) button.click();
+    else if (key === "?") press("help");
+    else return moveView(key, event.shiftKey);
+    return true;
+  }
+
+  document.addEventListener("keydown", (event) => {
+    const typing = "textarea, select, input:not([type=radio], [type=checkbox]), [role=dialog], [role=listbox]";
+    const arrowsAreTheirs = "input[type=radio]:focus-visible, .ag-root, [role=tab], [role=slider]";
+    if (event.target.closest(typing)) return;
+    if (event.key.startsWith("Arrow") && event.target.closest(arrowsAreTheirs)) return;
+    if (act(event)) event.preventDefault();
+  });
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-key]");
+    if (button) moveView(button.dataset.key, false);
+  });
+})();

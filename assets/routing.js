@@ -1,0 +1,44 @@
+/* Moves between pages without reloading, and keeps the address bar and the route store in step. */
+(() => {
+  const tab = Math.random().toString(36).slice(2);
+  const route = () => ({ path: location.pathname, search: location.search, tab, nonce: Math.random() });
+  const caseOf = (path) => (path.match(/^\/case\/([^/]+)/) || [])[1];
+
+  /** Within one case, the span, the cursor and the lanes go along to the next page. */
+  function push(href) {
+    const url = new URL(href, location.href);
+    if (!url.search && caseOf(url.pathname) && caseOf(url.pathname) === caseOf(location.pathname)) {
+      url.search = location.search;
+    }
+    history.pushState(null, "", url);
+    document.title = "hemoreview";
+  }
+
+  hemo.go = (href) => {
+    push(href);
+    hemo.send("route", route());
+  };
+
+  hemo.keepInUrl = (values) => {
+    const url = new URL(location.href);
+    for (const [name, value] of Object.entries(values)) {
+      if (value === null || value === undefined) url.searchParams.delete(name);
+      else url.searchParams.set(name, value);
+    }
+    history.replaceState(null, "", url.href.replaceAll("%2C", ","));
+  };
+
+  dash_clientside.hemo.navigate = (order) => {
+    if (order && order.url) push(order.url);
+    return route();
+  };
+
+  window.addEventListener("popstate", () => hemo.send("route", route()));
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a.route");
+    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+      event.preventDefault();
+      hemo.go(link.getAttribute("href"));
+    }
+  });
+})();

@@ -1,0 +1,1 @@
+"""Figures, tables and widgets: values in, Dash or Plotly objects out."""

@@ -1,0 +1,113 @@
+"""What holds at the cursor: values, their change from baseline, the state and why."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis.findings import Finding
+from analysis.measures import MEASURES
+from analysis.results import Results
+from analysis.state.quadrants import UNCERTAIN, state_label
+from analysis.state.shapley import Explanation
+from components.clock import Clock
+from components.ribbon import state_colour
+from components.widgets import go_to, hint, number, swatch, table
+
+
+def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
+    beat = results.beat_at(at_s)
+    if beat is None:
+        return hint("No beat here. Click on the plots to move the cursor.")
+    values = results.table.iloc[beat]
+
+    def cells(label: str, column: str, shown: str | None = None) -> list[Any]:
+        measure, value = MEASURES[column], values[column]
+        usual = (
+            f" Usual at rest: {measure.usual[0]:g}–{measure.usual[1]:g}." if measure.usual else ""
+        )
+        source = f" Here: {results.sources[column]}."
+        name = html.Span(
+            label, title=measure.help + usual + source, style={"color": measure.colour}
+        )
+        change = number(value - results.baseline_value(column), measure.decimals, signed=True)
+        return [name, html.B(shown or number(value, measure.decimals)), measure.unit, change]
+
+    rows = []
+    own = "BP" if results.sensor_pressure and results.sensor_pressure.measured else "BP, est."
+    for label, prefix in ((own, ""), ("BP, ref.", "ref_")):
+        if prefix + "map_mmhg" in results.sources:
+            sbp, dbp, mean = (
+                number(values[f"{prefix}{part}_mmhg"], 0) for part in ("sbp", "dbp", "map")
+            )
+            rows.append(cells(label, prefix + "map_mmhg", f"{sbp}/{dbp} ({mean})"))
+    listed = [c for c in MEASURES if c in results.sources and c in (*lanes, "svr_dyn_s_cm5")]
+    rows += [cells(MEASURES[column].label, column) for column in listed]
+    faults = "; ".join(filter(None, (values["excluded"], values["pulse_quality"])))
+    return [table([], rows, "values"), hint(f"Left out: {faults}.") if faults else None]
+
+
+def state_heading(results: Results, at_s: float) -> list[Any]:
+    beat = results.beat_at(at_s)
+    state = "" if beat is None else results.column("state")[beat]
+    if not state:
+        return ["No state here"]
+    return [swatch(state_colour(str(state))), state_label(str(state))]
+
+
+def explanation_at(results: Results, at_s: float) -> list[Any]:
+    found, beat = results.classification, results.beat_at(at_s)
+    if found is None:
+        return [hint(results.unavailable["state"])]
+    explanation = None if beat is None else results.explain_beat(beat)
+    if beat is None or explanation is None:
+        return [hint("The signal here is too poor to classify."), hint(found.caveat)]
+    sentence = explanation.sentence
+    if found.state[beat] == UNCERTAIN:
+        familiar = found.model.familiar(found.changes[[beat]])[0]
+        why = (
+            "No state clearly wins"
+            if familiar
+            else "This is unlike anything the model was trained on"
+        )
+        sentence = f"{why}; the likeliest is {state_label(explanation.state)}. {sentence}"
+    return [shap_bars(explanation), html.P(sentence, className="sentence"), hint(found.caveat)]
+
+
+def shap_bars(explanation: Explanation) -> html.Div:
+    """How far each measure moved the state's probability from its average."""
+    reach = max(float(np.abs(explanation.values).max()), 0.25)
+    rows = []
+    for feature, change, value in zip(
+        explanation.features, explanation.changes, explanation.values, strict=True
+    ):
+        measure, share = MEASURES[feature], 50 * abs(value) / reach
+        style = {"width": f"{share:.1f}%", "left": f"{50 if value > 0 else 50 - share:.1f}%"}
+        bar = html.Span(className="for" if value > 0 else "against", style=style)
+        rows += [
+            html.Span(f"{measure.label} {measure.format(change, signed=True)} {measure.unit}"),
+            html.Span(bar, className="track"),
+            html.Span(number(100 * value, 0, signed=True), className="amount"),
+        ]
+    total = (
+        f"SHAP, in points: {100 * explanation.base_value:.0f}% on average → "
+        f"{100 * explanation.probability:.0f}% here"
+    )
+    title = "Shapley values explain the model, not the patient."
+    return html.Div([html.Div(rows, className="shap"), hint(total)], title=title)
+
+
+def findings_list(findings: Sequence[Finding], clock: Clock, page: str = "") -> Any:
+    if not findings:
+        return hint("Nothing stands out: no low or high values, large changes or poor signal.")
+    return [
+        go_to(
+            [html.Time(clock.label(finding.start_s)), finding.text],
+            finding.start_s,
+            finding.end_s,
+            page,
+            f"finding finding-{finding.kind}",
+        )
+        for finding in findings
+    ]

@@ -1,0 +1,66 @@
+"""The lanes of the review page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.edits import Span
+from analysis.measures import MEASURES
+from analysis.results import Results
+from components import traces
+from components.plotting import Figure
+from components.pressure_lane import pressure_lane
+from components.ribbon import ribbon_lanes
+from components.timeline import Gestures, Lane, timeline_figure
+
+DEFAULT_LANES = ("bp", "hr_bpm", "pat_ms", "mw_delay_ms", "sva_pct", "co_l_min")
+LANE_LABELS = {"bp": "BP"} | {name: m.label for name, m in MEASURES.items() if m.lane}
+
+
+def measure_lane(results: Results, column: str, span: Span) -> Lane:
+    measure = MEASURES[column]
+    if column in results.unavailable:
+        return Lane.missing(measure.label, results.unavailable[column])
+    time_s, values = results.time_s, results.column(column)
+    drawn = [traces.line(time_s, values, span, measure.colour, traces.readout(measure))]
+    source, beats = results.sources[column], results.sensor.beats
+    if column == "pat_ms" and not np.array_equal(beats.pat_ms, beats.steady_pat_ms, equal_nan=True):
+        drawn[0]["opacity"] = 0.25
+        tip = traces.readout(measure, "Without the sawtooth")
+        drawn.append(
+            traces.line(time_s, results.kept(beats.steady_pat_ms), span, measure.colour, tip)
+        )
+        source += ". Dark: with the monitor’s sawtooth taken out"
+    y_range = traces.fitted_range([values[traces.visible(time_s, span)]], measure.least_span)
+    return Lane(measure.label, measure.unit, drawn, y_range, measure.colour, note=source)
+
+
+def lanes_named(results: Results, names: Sequence[str], span: Span) -> list[Lane]:
+    return [
+        pressure_lane(results, span) if name == "bp" else measure_lane(results, name, span)
+        for name in LANE_LABELS
+        if name in names
+    ]
+
+
+def review_figure(
+    results: Results, names: Sequence[str], span: Span, gestures: Gestures | None = None
+) -> Figure:
+    lanes = [*ribbon_lanes(results, span), *lanes_named(results, names, span)]
+    return timeline_figure(lanes, span, results, gestures=gestures)
+
+
+def overview_figure(results: Results) -> Figure:
+    """The whole case, by its best pressure or else its heart rate."""
+    span, prefix = (0.0, results.duration_s), results.best_pressure_prefix
+    columns = [
+        prefix + name for name in ("sbp_mmhg", "dbp_mmhg") if prefix + name in results.sources
+    ]
+    columns = columns or [prefix + "map_mmhg" if results.best_pressure else "hr_bpm"]
+    measure = MEASURES[columns[0]]
+    values = [results.column(column) for column in columns]
+    drawn = [traces.line(results.time_s, each, span, measure.colour, width=1) for each in values]
+    y_range = traces.fitted_range(values, measure.least_span)
+    unit = "BP" if results.best_pressure else "HR"
+    lane = Lane("Whole case", unit, drawn, y_range, y_axis={"visible": False})
+    return timeline_figure([lane], span, results, role="overview")

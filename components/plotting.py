@@ -1,0 +1,83 @@
+"""What every figure shares.
+
+Figures are plain dicts, since validating Plotly's objects takes longer than drawing them. Their
+backgrounds are clear and their greys neutral, so that one figure serves both themes.
+"""
+
+import base64
+import html
+from typing import Any
+
+import numpy as np
+from dash import dcc
+from numpy.typing import ArrayLike
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+GREY = "#868e96"
+GRID = "rgba(134,142,150,0.18)"
+CLEAR = "rgba(0,0,0,0)"
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
+# Plotly offers to upload a chart to its cloud unless it is told not to.
+CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False}
+
+
+def text(users_text: str) -> str:
+    """Plotly renders tags in labels, so whatever a user or a file wrote goes through here."""
+    return html.escape(" ".join(users_text.split()), quote=False).replace("%{", "%\u200b{")
+
+
+def array(values: ArrayLike, precise: bool = False) -> dict[str, str]:
+    """Numbers in Plotly's binary form, a third the size of JSON and quicker to read."""
+    code = "f8" if precise else "f4"
+    data = np.ascontiguousarray(values, "<" + code).tobytes()
+    return {"dtype": code, "bdata": base64.b64encode(data).decode()}
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity:.2f})"
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 6, "font": {"size": 12}},
+        "gridcolor": GRID,
+        "zerolinecolor": faded(GREY, 0.5),
+        "automargin": True,
+        **more,
+    }
+
+
+def figure(traces: list[Trace], **layout: Any) -> Figure:
+    return {
+        "data": traces,
+        "layout": {
+            "paper_bgcolor": CLEAR,
+            "plot_bgcolor": CLEAR,
+            "font": {"family": FONT, "size": 11, "color": GREY},
+            "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+            "showlegend": False,
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+            "hovermode": "closest",
+            **layout,
+        },
+    }
+
+
+def note(words: str, x: float, y: float, **more: Any) -> dict[str, Any]:
+    """An annotation, placed in shares of the plot unless `xref` or `yref` say otherwise."""
+    placed = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
+    return {"text": words, "showarrow": False, **placed, **more}
+
+
+def blank(reason: str = "") -> Figure:
+    hidden = {"visible": False}
+    return figure([], xaxis=hidden, yaxis=hidden, annotations=[note(text(reason), 0.5, 0.5)])
+
+
+def graph(id: str | None = None, shown: Figure | None = None, height: int | str = "100%") -> Any:
+    named: dict[str, Any] = {"id": id} if id else {}
+    style = {"height": height, "minHeight": 0}
+    return dcc.Graph(figure=shown or blank(), config=CONFIG, responsive=True, style=style, **named)

@@ -1,0 +1,95 @@
+"""The Agreement page: the sensor against its reference, in statistics."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, callback, html
+
+from analysis.agreement.comparisons import Comparison, comparisons
+from analysis.measures import MEASURES
+from components import agreement
+from components.plotting import Figure, blank, graph
+from components.widgets import card, empty_state, hint, link, row, switcher
+from pages.context import CASE, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.view_controls import keep_in_url, view_controls
+
+MEASURE, BODY, OVER_TIME = "agreement-measure", "agreement", "error-over-time"
+VERDICT = "agreement-verdict"
+PLOTS = {
+    "Bland–Altman": agreement.bland_altman_figure,
+    "Sensor against reference": agreement.scatter_figure,
+    "Tracking of changes": agreement.four_quadrant_figure,
+    "Error and time since calibration": agreement.since_calibration_figure,
+}
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
+    labels = {column: MEASURES[column].label for column in comparisons(opened.results)}
+    if not labels:
+        return empty_state(
+            "Nothing to compare",
+            "Agreement needs a measure that both the sensor and a reference have. Add a "
+            "reference under ",
+            link("Files", opened.url("files")),
+            "; for pressure, also add a point under ",
+            link("Calibrate", opened.url("calibrate")),
+            ".",
+        )
+    asked = query.get("measure")
+    top = row(
+        html.Div(id=VERDICT, className="verdict"),
+        switcher(MEASURE, labels, asked if asked in labels else None),
+        className="spread",
+    )
+    over_time = card("Over time", graph(OVER_TIME, height=260), actions=row(*view_controls()))
+    return html.Div(
+        [html.Section(top, className="card"), html.Div(id=BODY, className="stack"), over_time],
+        className="stack",
+    )
+
+
+PAGE = Page("agreement", "Agreement", layout)
+keep_in_url(MEASURE, "measure")
+
+
+def _comparison(opened: OpenCase, column: str) -> Comparison | None:
+    return comparisons(opened.results).get(column)
+
+
+@callback(
+    Output(VERDICT, "children"),
+    Output(BODY, "children"),
+    Input(CASE, "data"),
+    Input(MEASURE, "value"),
+)
+def draw(ref: CaseRef, column: str) -> tuple[Any, Any]:
+    found = _comparison(open_case(ref), column)
+    if found is None:
+        return "This measure can no longer be compared.", None
+    figures = card(
+        "Figures",
+        agreement.scores_table(found),
+        hint(f"Sensor: {found.source}. Reference: {found.reference_source}."),
+    )
+    plots = [
+        card(title, graph(shown=draw_plot(found), height="max(230px, 30vh)"))
+        for title, draw_plot in PLOTS.items()
+    ]
+    return found.verdict, [
+        html.Div(
+            [figures, card("Thresholds", *agreement.thresholds(found))],
+            className="with-side wide-side",
+        ),
+        html.Div(plots, className="columns four"),
+    ]
+
+
+@callback(
+    Output(OVER_TIME, "figure"), Input(CASE, "data"), Input(MEASURE, "value"), Input(SPAN, "data")
+)
+def draw_over_time(ref: CaseRef, column: str, span: list[float] | None) -> Figure:
+    opened = open_case(ref)
+    found = _comparison(opened, column)
+    return (
+        agreement.over_time_figure(opened.results, found, opened.span(span)) if found else blank()
+    )

@@ -1,0 +1,117 @@
+"""The Calibrate page: the points, the fit and its error."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc, html
+
+from analysis.pressure.methods import METHODS, check_method
+from analysis.results import Results
+from components import calibration
+from components.grid import grid
+from components.plotting import Figure, graph
+from components.timeline import Gestures
+from components.widgets import card, hint, row, select, tools
+from pages import point_edits
+from pages.context import CASE, SPAN, CaseRef, OpenCase, Page, action, open_case
+from pages.view_controls import view_controls
+
+PLOT, TOOL, METHOD = "calibration-plot", "calibration-tool", "bp-method"
+WHY, ERRORS, FIT, COMPARED = "method-why", "calibration-errors", "fit-plot", "methods"
+METHOD_LABELS = {"auto": "Automatic"} | {name: method.label for name, method in METHODS.items()}
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
+    chooser = tools(
+        TOOL,
+        zoom=("Zoom", "Drag a point to move it; drag elsewhere to zoom."),
+        add=("Add point", "Click at the systolic pressure to add a point."),
+    )
+    plot = [
+        row(chooser, row(*view_controls()), className="spread toolbar"),
+        graph(PLOT, height="max(330px, 48vh)"),
+    ]
+    empty = "No points yet. Click on the plot with Add point, or use the buttons above."
+    points = grid(
+        point_edits.TABLE,
+        calibration.point_columns(),
+        "max(240px, 32vh)",
+        empty,
+        singleClickEdit=True,
+    )
+    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140)
+    left = [
+        html.Section(plot, className="card"),
+        card(
+            "Points", html.Div(id=point_edits.ADVICE), points, actions=point_edits.buttons(opened)
+        ),
+        card("Methods side by side", html.Div(id=COMPARED)),
+    ]
+    right = [
+        card("Method", html.Div(id=WHY), html.Div(id=ERRORS), actions=method),
+        card("The fit", graph(FIT, height="max(280px, 38vh)")),
+    ]
+    columns = [html.Div(side, className="stack") for side in (left, right)]
+    return html.Div(
+        [*columns, dcc.Store(id=point_edits.GESTURE), point_edits.dialog()], className="with-side"
+    )
+
+
+PAGE = Page("calibrate", "Calibrate", layout)
+
+
+def _before(opened: OpenCase) -> Results | None:
+    """The results before the last edit, if that edit could have changed the fit."""
+    earlier = opened.previous
+    same_files = earlier is not None and earlier.case.files == opened.case.files
+    return (
+        earlier.results
+        if earlier and same_files and earlier.case.edits != opened.case.edits
+        else None
+    )
+
+
+@callback(Output(PLOT, "figure"), Input(CASE, "data"), Input(SPAN, "data"))
+def draw_plot(ref: CaseRef, span: list[float] | None) -> Figure:
+    opened, gestures = open_case(ref), Gestures(point_edits.GESTURE, TOOL)
+    return calibration.calibration_figure(
+        opened.results, _before(opened), opened.span(span), gestures
+    )
+
+
+@callback(
+    Output(METHOD, "value"),
+    Output(WHY, "children"),
+    Output(ERRORS, "children"),
+    Output(point_edits.TABLE, "rowData"),
+    Output(FIT, "figure"),
+    Output(COMPARED, "children"),
+    Input(CASE, "data"),
+)
+def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
+    opened = open_case(ref)
+    results = opened.results
+    found = results.calibration
+    why = [html.P(found.chosen.description, className="sentence"), hint(found.why)]
+    if results.sensor_pressure and results.sensor_pressure.measured:
+        why.append(
+            hint(
+                "The sensor measures pressure itself, so the other pages show that and not this "
+                "estimate. To hide it from them, mark the channel as the reference under Files."
+            )
+        )
+    return (
+        found.requested,
+        why,
+        calibration.error_table(results, _before(opened)),
+        point_edits.rows(opened),
+        calibration.fit_figure(results),
+        calibration.methods_table(results),
+    )
+
+
+@action(Input(METHOD, "value"), State(CASE, "data"))
+def choose_method(name: str, ref: CaseRef) -> None:
+    open_case(ref).edit(
+        f"Chose the pressure method: {METHOD_LABELS[check_method(name)]}", bp_method=name
+    )

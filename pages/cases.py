@@ -1,0 +1,165 @@
+"""The Cases page: drop files to make a case, and find the ones that there are."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, html
+
+from analysis.errors import InputError
+from analysis.roles import ROLE_LABELS, Role
+from analysis.streams import SENSOR
+from analysis.wording import duration
+from components.widgets import (
+    attributes,
+    badge,
+    button,
+    card,
+    hint,
+    icon_button,
+    link,
+    row,
+    switcher,
+    table,
+)
+from pages import uploads
+from pages.context import action, current_author, current_workspace, navigate, notify
+from pages.details import bin_summary
+from pages.history import local_time
+from pages.shell import subject_words
+from workspace.case import Case, Revision
+from workspace.store import Facts
+
+NAME, CREATE = "new-name", "create"
+SEARCH, SHELF, LIST, BIN = "search", "shelf", "case-list", "bin"
+MOST_SHOWN = 100
+_SHORT_ROLES = {
+    Role.ECG: "ECG",
+    Role.PPG: "PPG",
+    Role.ABP: "ABP",
+    Role.CUFF_SBP: "Cuff",
+    Role.CO: "CO",
+    Role.NIRS: "NIRS",
+}
+_LISTED_ROLES = (*_SHORT_ROLES, Role.TONOMETRY, Role.FLOW_VELOCITY)
+
+
+def layout() -> html.Div:
+    name = dmc.TextInput(
+        id=NAME,
+        placeholder="Name of the case (optional)",
+        size="xs",
+        w=300,
+        **attributes(aria_label="Name of the case"),
+    )
+    search = dmc.TextInput(
+        id=SEARCH,
+        placeholder="Search name, subject or tag",
+        size="xs",
+        w=240,
+        debounce=150,
+        **attributes(aria_label="Search"),
+    )
+    return html.Div(
+        [
+            card(
+                "New case",
+                uploads.drop_zone(
+                    "Drop a recording’s files here",
+                    row(name, button("Analyse", CREATE, primary=True)),
+                ),
+            ),
+            card(
+                "Cases",
+                html.Div(id=LIST),
+                actions=row(search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})),
+            ),
+        ],
+        className="narrow stack",
+    )
+
+
+@action(Input(CREATE, "n_clicks"), State(NAME, "value"), *uploads.CHOICES)
+def create(_: int, name: str | None, *choices: Any) -> None:
+    draft, clocks = uploads.chosen(*choices)
+    own = [record for record in draft.records() if clocks.get(draft.key(record)) == SENSOR]
+    if not own:
+        raise InputError("Mark at least one file as the sensor’s. A reference is compared with it.")
+    largest = max(own, key=lambda r: sum(p.stat().st_size for p in (r.path, *r.companions)))
+    first_part = PurePosixPath(PurePosixPath(draft.key(largest)).parts[0])
+    case = Case((name or "").strip() or first_part.stem.removesuffix("_files"))
+    case_id = current_workspace().create_case(case, draft, current_author(), clocks)
+    navigate(f"/case/{case_id}/review")
+
+
+@callback(
+    Output(LIST, "children"),
+    Input(SEARCH, "value"),
+    Input(SHELF, "value"),
+    Input({"type": BIN, "case": ALL}, "n_clicks"),
+)
+def list_cases(search: str | None, shelf: str, _: list[int]) -> Any:
+    workspace, binned = current_workspace(), shelf == "bin"
+    if isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]:
+        move_to_bin(ctx.triggered_id["case"], not binned)
+    found, damaged = [], []
+    for case_id in workspace.case_ids():
+        try:
+            revision = workspace.history(case_id).get()
+        except InputError as error:
+            damaged.append([[badge("Damaged", "error"), f" {error}"], "", "", "", "", ""])
+            continue
+        case = revision.case
+        words = " ".join([case_id, case.name, case.subject_code, *case.tags]).casefold()
+        if case.binned == binned and all(
+            word in words for word in (search or "").casefold().split()
+        ):
+            found.append((case_id, revision))
+    found.sort(key=lambda pair: pair[1].time, reverse=True)
+    rows = [
+        _row(id, revision, workspace.facts(revision.case)) for id, revision in found[:MOST_SHOWN]
+    ]
+    if not rows + damaged:
+        nothing = "The bin is empty." if binned else "No cases yet. Drop some files above."
+        return hint("No case matches that search." if search else nothing)
+    more = hint(f"The latest {MOST_SHOWN} of {len(found)} are shown. Search to find the rest.")
+    listing = table(
+        ["Case", "Subject", "Signals", "Length", "Last edit", ""], rows + damaged, "cases"
+    )
+    return [listing, more if len(found) > MOST_SHOWN else None]
+
+
+def move_to_bin(case_id: str, binned: bool) -> None:
+    history = current_workspace().history(case_id)
+    summary = bin_summary(binned)
+    saved = history.save(
+        history.get().number, lambda case: replace(case, binned=binned), current_author(), summary
+    )
+    notify(
+        f"‘{saved.case.name}’ is "
+        f"{'in the bin, from where it can be restored' if binned else 'restored'}."
+    )
+
+
+def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
+    case = revision.case
+    labels = [badge("Simulated", "warning")] if facts and facts.simulated else []
+    roles = (
+        [_SHORT_ROLES.get(r, ROLE_LABELS[r]) for r in facts.roles if r in _LISTED_ROLES]
+        if facts
+        else []
+    )
+    id = {"type": BIN, "case": case_id}
+    return [
+        row(
+            link(case.name, f"/case/{case_id}/review", "case-link"), *labels, *map(badge, case.tags)
+        ),
+        subject_words(facts.subject if facts else case.edits.subject, case.subject_code),
+        ", ".join(roles) if facts else "Analysed when opened",
+        duration(facts.duration_s) if facts else "",
+        f"{local_time(revision.time)}, {revision.author.name}",
+        button("Restore", id)
+        if case.binned
+        else icon_button("bin", f"Put {case.name} in the bin", id),
+    ]

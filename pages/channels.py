@@ -1,0 +1,201 @@
+"""A file's channels on the Files page, and the dialog that changes one."""
+
+from dataclasses import replace
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+
+from analysis import readers
+from analysis.errors import InputError
+from analysis.readers.options import ChannelSetting
+from analysis.recording import Series, Signal
+from analysis.results import Results
+from analysis.roles import ROLE_LABELS, Role
+from analysis.streams import REFERENCE, SENSOR
+from analysis.wording import count, duration
+from components.previews import preview
+from components.widgets import badge, button, hint, number, row, select, switcher, table
+from pages.context import CASE, CaseRef, OpenCase, action, current_workspace, navigate, open_case
+from workspace.case import Case, CaseFile
+from workspace.loading import Loaded
+
+CHANGE, DIALOG, TARGET, SAVE, AUTOMATIC = (
+    "change-channel",
+    "channel-dialog",
+    "channel",
+    "save-channel",
+    "reset-channel",
+)
+ROLE, UNIT, WAVELENGTH, DISTANCE, AXIS, POLARITY, SIDE = (
+    f"channel-{part}"
+    for part in ("role", "unit", "wavelength", "distance", "axis", "polarity", "side")
+)
+POLARITIES = {"auto": "Detect", "upright": "Upright", "inverted": "Inverted"}
+AS_READ = "as read"
+MOST_PREVIEWS = 64
+
+
+def channel_table(index: int, file: CaseFile, loaded: Loaded, results: Results | None) -> Any:
+    assert loaded.recording is not None
+    rows = [
+        _row(index, place, channel, file, results)
+        for place, channel in enumerate(loaded.recording.channels)
+    ]
+    head = ["Channel", "", "Rate", "Unit", "Length", "Good signal", "Role, and why", ""]
+    return table(head, rows, "channels") if rows else None
+
+
+def _row(
+    index: int, place: int, channel: Signal | Series, file: CaseFile, results: Results | None
+) -> list[Any]:
+    details = readers.role_spec(channel).split(":")[1:]
+    units = ("nm", "mm") if channel.role is not Role.ACCEL else ("axis",)
+    role = ", ".join(
+        [
+            ROLE_LABELS[channel.role],
+            *(f"{d} {u}" for d, u in zip(details, units, strict=False) if d),
+        ]
+    )
+    streams = [s for s in results.streams if s.clock == file.clock] if results else []
+    shares = (s.detections.good_share.get(channel.name) for s in streams)
+    share = next((each for each in shares if each is not None), np.nan)
+    pulses = (s.detections.pulses.get(channel.name) for s in streams)
+    flipped = any(each.inverted for each in pulses if each) or getattr(channel, "inverted", False)
+    apart = results and file.clock == SENSOR and channel.name in results.edits.reference_channels
+    return [
+        html.B(channel.name),
+        preview(channel) if place < MOST_PREVIEWS else "",
+        f"{channel.rate_hz:.5g} Hz"
+        if isinstance(channel, Signal)
+        else count(len(channel.values), "value"),
+        channel.unit,
+        duration(channel.duration_s),
+        badge(number(100 * share, 0, unit="%"), "good" if share > 0.8 else "warning")
+        if np.isfinite(share)
+        else "–",
+        [
+            row(
+                role, badge("inverted") if flipped else None, badge("reference") if apart else None
+            ),
+            hint(channel.role_reason),
+        ],
+        button("Change", {"type": CHANGE, "file": index, "channel": place}),
+    ]
+
+
+def dialog() -> html.Div:
+    def labelled(label: str, control: Any, id: str | None = None) -> Any:
+        return dmc.InputWrapper(
+            html.Div(control), label=label, size="xs", **({"id": id} if id else {})
+        )
+
+    body = [
+        select(
+            ROLE, {role.value: label for role, label in ROLE_LABELS.items()}, None, label="Role"
+        ),
+        select(UNIT, {}, None, label="Unit of the file’s numbers"),
+        dmc.NumberInput(id=WAVELENGTH, label="Wavelength (nm)", size="xs"),
+        dmc.NumberInput(id=DISTANCE, label="Distance from source to detector (mm)", size="xs"),
+        select(AXIS, {axis: axis for axis in "xyz"}, None, label="Axis"),
+        labelled("Polarity", switcher(POLARITY, POLARITIES)),
+        labelled(
+            "Serves as", switcher(SIDE, {SENSOR: "Sensor", REFERENCE: "Reference"}), f"{SIDE}-field"
+        ),
+        row(button("Save", SAVE, primary=True), button("Back to automatic", AUTOMATIC)),
+    ]
+    modal = dmc.Modal(html.Div(body, className="stack"), id=DIALOG, keepMounted=True)
+    return html.Div([dcc.Store(id=TARGET), modal])
+
+
+def _located(opened: OpenCase, target: dict[str, int]) -> tuple[CaseFile, Loaded, Signal | Series]:
+    file = opened.case.files[target["file"]]
+    loaded = current_workspace().load(opened.id, file)
+    if loaded.recording is None:
+        raise InputError(f"‘{file.name}’ can no longer be read. Reload the page.")
+    return file, loaded, loaded.recording.channels[target["channel"]]
+
+
+def _setting(loaded: Loaded, name: str) -> ChannelSetting:
+    own = (each for each in loaded.options.channels if readers.names_channel(each.name, name))
+    return next(own, ChannelSetting(name))
+
+
+@action(Input({"type": CHANGE, "file": ALL, "channel": ALL}, "n_clicks"), State(CASE, "data"))
+def show(_: list[int], ref: CaseRef) -> None:
+    opened = open_case(ref)
+    file, loaded, channel = _located(opened, ctx.triggered_id)
+    setting, spec = _setting(loaded, channel.name), readers.parse_role(readers.role_spec(channel))
+    apart = channel.name in opened.case.edits.reference_channels
+    values = {
+        ROLE: spec.role.value,
+        UNIT: setting.unit or AS_READ,
+        WAVELENGTH: spec.wavelength_nm or "",
+        DISTANCE: spec.distance_mm or "",
+        AXIS: spec.axis,
+        POLARITY: {None: "auto", False: "upright", True: "inverted"}[setting.inverted],
+        SIDE: REFERENCE if apart else SENSOR,
+    }
+    for id, value in values.items():
+        set_props(id, {"value": value})
+    set_props(f"{SIDE}-field", {"display": "block" if file.clock == SENSOR else "none"})
+    set_props(TARGET, {"data": dict(ctx.triggered_id)})
+    set_props(DIALOG, {"opened": True, "title": f"{channel.name}, in {file.name}"})
+
+
+@callback(
+    Output(UNIT, "data"),
+    *(Output(id, "display") for id in (WAVELENGTH, DISTANCE, AXIS)),
+    Input(ROLE, "value"),
+)
+def fit_to_role(word: str | None) -> tuple[Any, ...]:
+    role = Role(word or Role.IGNORE)
+    shown = (role in (Role.PPG, Role.NIRS), role is Role.NIRS, role is Role.ACCEL)
+    return [AS_READ, *readers.units_for(role)], *("block" if each else "none" for each in shown)
+
+
+@action(
+    Input(SAVE, "n_clicks"),
+    Input(AUTOMATIC, "n_clicks"),
+    *(State(id, "value") for id in (ROLE, UNIT, WAVELENGTH, DISTANCE, AXIS, POLARITY, SIDE)),
+    State(TARGET, "data"),
+    State(CASE, "data"),
+)
+def save(_save: int, _reset: int, *values: Any) -> None:
+    role, unit, wavelength, distance, axis, polarity, side, target, ref = values
+    opened = open_case(ref)
+    file, loaded, channel = _located(opened, target)
+    name, before = channel.name, _setting(loaded, channel.name)
+    setting = ChannelSetting(name)
+    if ctx.triggered_id == SAVE:
+        spec = readers.role_spec(
+            readers.RoleSpec(Role(role), wavelength or None, distance or None, axis)
+        )
+        readers.parse_role(spec)
+        setting = ChannelSetting(
+            name,
+            before.role if spec == readers.role_spec(channel) else spec,
+            unit if unit in readers.units_for(Role(role)) else None,
+            None if polarity == "auto" else polarity == "inverted",
+        )
+    kept = tuple(each for each in loaded.options.channels if each != before)
+    options = replace(
+        loaded.options, channels=kept + (setting,) * (setting != ChannelSetting(name))
+    )
+
+    def change(case: Case) -> Case:
+        if file.clock == SENSOR:
+            apart = tuple(each for each in case.edits.reference_channels if each != name)
+            case = case.edited(
+                reference_channels=apart
+                + (name,) * (ctx.triggered_id == SAVE and side == REFERENCE)
+            )
+        return (
+            case
+            if options == loaded.options
+            else case.with_file(file.path, options=options, mappings=())
+        )
+
+    opened.change(f"Changed the channel ‘{name}’", change)
+    navigate()

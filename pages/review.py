@@ -1,0 +1,130 @@
+"""The Review page: linked lanes with one cursor, the raw strip, and what holds at the cursor."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, callback, dcc, html
+
+from analysis.findings import find_findings
+from analysis.results import Results
+from components import cursor_panel, raw_strip
+from components.lanes import DEFAULT_LANES, LANE_LABELS, overview_figure, review_figure
+from components.plotting import Figure, graph
+from components.quadrant_map import quadrant_figure
+from components.timeline import Gestures
+from components.widgets import alert, button, hint, row
+from pages import cleaning
+from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.view_controls import keep_in_url, view_controls
+
+OVERVIEW, LANES, STRIP, CHOSEN = "overview", "lanes", "strip", "chosen-lanes"
+MOMENT, VALUES, STATE, MAP, WHY, FINDINGS = "moment", "values", "state", "map", "why", "findings"
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
+    chosen = [name for name in query.get("lanes", "").split(",") if name in LANE_LABELS]
+    boxes = [
+        dmc.Checkbox(label=label, value=name, size="xs") for name, label in LANE_LABELS.items()
+    ]
+    picker = dmc.Popover(
+        [
+            dmc.PopoverTarget(button("Lanes", "pick-lanes")),
+            dmc.PopoverDropdown(
+                dmc.CheckboxGroup(
+                    dmc.SimpleGrid(boxes, cols=2, spacing="xs"),
+                    id=CHOSEN,
+                    value=chosen or list(DEFAULT_LANES),
+                )
+            ),
+        ],
+        keepMounted=True,
+        shadow="md",
+    )
+    plots = [
+        row(cleaning.span_tools(), row(picker, *view_controls()), className="spread toolbar"),
+        graph(OVERVIEW, height=58),
+        html.Div(graph(LANES), className="grow"),
+        row(cleaning.beat_tools(), hint(raw_strip.LEGEND), className="spread toolbar"),
+        html.Div(graph(STRIP), className="strip"),
+    ]
+    at_cursor = [
+        row(html.H2(id=MOMENT), html.Span("Δ baseline", className="hint"), className="spread"),
+        html.Div(id=VALUES),
+        html.H2(id=STATE, className="ruled"),
+        html.Div(graph(MAP), className="map"),
+        html.Div(id=WHY),
+        html.H2("Findings", className="ruled"),
+        html.Div(id=FINDINGS, className="findings"),
+    ]
+    return html.Div(
+        [
+            html.Section(plots, className="card plots"),
+            html.Aside(at_cursor, className="card"),
+            dcc.Store(id=cleaning.GESTURE),
+            cleaning.reason_dialog(),
+        ],
+        className="review",
+    )
+
+
+PAGE = Page("review", "Review", layout)
+
+
+def opening_moment(results: Results) -> float:
+    """Where the cursor starts: in the longest departure from baseline, else mid-case."""
+    episodes = results.episodes
+    if not len(episodes):
+        return round(results.duration_s / 2, 2)
+    longest = (episodes.duration_s * (1 + 100 * (episodes.state != "baseline"))).argmax()
+    return round(float(episodes.start_s[longest] + episodes.end_s[longest]) / 2, 2)
+
+
+keep_in_url(CHOSEN, "lanes")
+
+
+@callback(Output(OVERVIEW, "figure"), Input(CASE, "data"))
+def draw_overview(ref: CaseRef) -> Figure:
+    return overview_figure(open_case(ref).results)
+
+
+@callback(Output(LANES, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(CHOSEN, "value"))
+def draw_lanes(ref: CaseRef, span: list[float] | None, chosen: list[str]) -> Figure:
+    opened = open_case(ref)
+    gestures = Gestures(cleaning.GESTURE, cleaning.SPAN_TOOL)
+    return review_figure(opened.results, chosen, opened.span(span), gestures)
+
+
+@callback(Output(STRIP, "figure"), Input(CASE, "data"), Input(CURSOR, "data"))
+def draw_strip(ref: CaseRef, at_s: float) -> Figure:
+    gestures = Gestures(cleaning.GESTURE, cleaning.BEAT_TOOL)
+    return raw_strip.strip_figure(open_case(ref).results, at_s, gestures)
+
+
+@callback(
+    Output(MOMENT, "children"),
+    Output(VALUES, "children"),
+    Output(STATE, "children"),
+    Output(MAP, "figure"),
+    Output(WHY, "children"),
+    Input(CASE, "data"),
+    Input(CURSOR, "data"),
+    Input(CHOSEN, "value"),
+)
+def draw_cursor_panel(ref: CaseRef, at_s: float, chosen: list[str]) -> tuple[Any, ...]:
+    opened = open_case(ref)
+    results = opened.results
+    return (
+        f"At {opened.clock.label(at_s)}",
+        cursor_panel.values_table(results, at_s, chosen),
+        cursor_panel.state_heading(results, at_s),
+        quadrant_figure(results, at_s),
+        cursor_panel.explanation_at(results, at_s),
+    )
+
+
+@callback(Output(FINDINGS, "children"), Input(CASE, "data"))
+def draw_findings(ref: CaseRef) -> list[Any]:
+    opened = open_case(ref)
+    findings = cursor_panel.findings_list(find_findings(opened.results), opened.clock)
+    return [html.Div(findings), *map(alert, opened.results.warnings)]

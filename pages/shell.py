@@ -1,0 +1,98 @@
+"""The frame around every page: navigation, the header and the footer."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, html, set_props
+
+from analysis.errors import InputError
+from analysis.outputs import NOTICE
+from analysis.recording import Subject
+from analysis.version import __version__
+from components.widgets import attributes, badge, caveat_badge, icon, icon_button, link, table
+from pages import history
+from pages.context import CASE, CaseRef, OpenCase, Page, action, current_workspace, open_case
+
+HEADING, HELP, KEYS = "heading", "help", "keys"
+KEY_LIST = (
+    ("← →", "Pan"),
+    ("Shift + ← →", "Move the cursor"),
+    ("+ −", "Zoom in and out"),
+    ("0", "Show the whole case"),
+    ("n p", "Next and previous event"),
+    ("Ctrl + Z", "Undo"),
+    ("Ctrl + Shift + Z", "Redo"),
+    ("Click", "Place the cursor"),
+    ("Drag", "Zoom to a span, or use the chosen tool"),
+    ("Shift + drag", "Pan"),
+    ("Wheel", "Zoom"),
+    ("Double-click", "Show the whole case"),
+    ("?", "This list"),
+)
+
+
+def shell(
+    content: Any, active: str, opened: OpenCase | None = None, pages: Sequence[Page] = ()
+) -> html.Div:
+    places = [("cases", "Cases", "/")]
+    places += [(page.slug, page.title, opened.url(page.slug)) for page in pages if opened]
+    links = [
+        link([icon(slug), title], url, "active" if slug == active else "")
+        for slug, title, url in places
+    ]
+    title = html.Div(id=HEADING, className="heading") if opened else html.H1("hemoreview")
+    theme = dmc.ColorSchemeToggle(
+        lightIcon=icon("sun"),
+        darkIcon=icon("moon"),
+        color="gray",
+        variant="subtle",
+        **attributes(aria_label="Switch between light and dark"),
+    )
+    tools = [*(history.controls() if opened else []), icon_button("help", "Keys (?)", HELP), theme]
+    keys = table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
+    return html.Div(
+        [
+            html.Nav(links),
+            html.Header([title, html.Div(tools, className="row")]),
+            html.Main(content, className=f"page-{active}"),
+            html.Footer(f"hemoreview {__version__} · {NOTICE}"),
+            dmc.Modal(keys, id=KEYS, title="Keys and gestures"),
+        ],
+        className="shell",
+    )
+
+
+def subject_words(subject: Subject, code: str = "") -> str:
+    parts = (
+        code,
+        subject.age is not None and f"{subject.age:g} y",
+        subject.sex and {"f": "female", "m": "male"}[subject.sex],
+        subject.height_cm and f"{subject.height_cm:g} cm",
+        subject.weight_kg and f"{subject.weight_kg:g} kg",
+    )
+    return " · ".join(str(part) for part in parts if part)
+
+
+@callback(Output(HEADING, "children"), Input(CASE, "data"))
+def draw_heading(ref: CaseRef) -> list[Any]:
+    opened, workspace = open_case(ref), current_workspace()
+    case = opened.case
+    badges: list[Any] = []
+    subject = case.edits.subject
+    if case.binned:
+        badges.append(badge("In the bin", "error"))
+    with suppress(InputError):  # the page itself says what is wrong
+        if workspace.is_ready(case):
+            if unread := sum(workspace.load(opened.id, f).error is not None for f in case.files):
+                badges.append(link(badge(f"{unread} not read", "error"), opened.url("files")))
+            subject = opened.results.subject
+            badges += [caveat_badge(caveat, opened.id) for caveat in opened.results.caveats]
+    details = html.Span(subject_words(subject, case.subject_code), className="subject")
+    return [html.H1(case.name, title=case.name), details, *badges]
+
+
+@action(Input(HELP, "n_clicks"), State(KEYS, "opened"))
+def toggle_keys(_: int, opened: bool) -> None:
+    set_props(KEYS, {"opened": not opened})

@@ -1,0 +1,3 @@
+from pages.context import Page
+
+PAGE = Page("state", "State", lambda o, q: None)

@@ -1,0 +1,128 @@
+"""The drop zone, the routes that assets/upload.js sends chunks to, and the list of what arrived."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import flask
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+
+from analysis.errors import InputError
+from analysis.readers import limits
+from analysis.streams import REFERENCE, SENSOR
+from components.widgets import attributes, hint, icon, icon_button, switcher, table
+from pages.context import current_workspace
+from workspace.drafts import Draft, likely_clock
+
+DRAFT, ARRIVED, FINISH = "draft", "arrived", "draft-finish"
+CLOCK, DROP = "draft-clock", "draft-remove"
+CLOCKS = {SENSOR: "Sensor", REFERENCE: "Reference"}
+#: The States from which `chosen` makes a draft and its clocks.
+CHOICES = (
+    State(DRAFT, "data"),
+    State({"type": CLOCK, "key": ALL}, "id"),
+    State({"type": CLOCK, "key": ALL}, "value"),
+)
+
+routes = flask.Blueprint("uploads", __name__)
+
+
+@routes.put("/upload/<token>")
+def receive(token: str) -> tuple[flask.Response, int]:
+    given = flask.request.args
+    name, size, offset = (
+        given.get("name", ""),
+        given.get("size", -1, int),
+        given.get("offset", -1, int),
+    )
+    try:
+        current_workspace().draft(token).receive(name, size, offset, flask.request.stream)
+    except InputError as error:
+        return flask.jsonify(error=str(error)), 400
+    except OSError as error:
+        return flask.jsonify(error=f"‘{name}’ can't be stored ({error.strerror})."), 507
+    return flask.jsonify(), 200
+
+
+@routes.delete("/upload/<token>")
+def abandon(token: str) -> tuple[flask.Response, int]:
+    try:
+        current_workspace().draft(token).drop_unfinished()
+    except InputError as error:
+        return flask.jsonify(error=str(error)), 400
+    return flask.jsonify(), 200
+
+
+def drop_zone(title: str, *finish: Any) -> html.Div:
+    """`finish` is shown under the files, once there are any."""
+    token = current_workspace().draft().token
+    zone = html.Button(
+        [
+            icon("upload"),
+            html.B(title),
+            html.Span(
+                "or click to choose them. CSV, text, Excel, WFDB, EDF, BIOPAC, VitalDB, SNIRF, "
+                f"MATLAB, Parquet or a zip; up to {limits.MAX_FILE_BYTES // 1024**3} GB a file."
+            ),
+        ],
+        className="drop-zone",
+        **attributes(data_token=token, data_store=DRAFT, data_limit=limits.MAX_FILE_BYTES),
+    )
+    return html.Div(
+        [
+            dcc.Store(id=DRAFT, data={"token": token}),
+            zone,
+            html.Div(className="upload-status"),
+            html.Div(id=ARRIVED),
+            html.Div(list(finish), id=FINISH, hidden=True),
+        ],
+        className="uploader",
+    )
+
+
+def size_words(size: float) -> str:
+    for unit in ("bytes", "kB", "MB"):
+        if size < 1000:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} GB"
+
+
+def chosen(
+    stored: Mapping[str, str], ids: Sequence[Mapping[str, str]], clocks: Sequence[str]
+) -> tuple[Draft, dict[str, str]]:
+    by_key = {id["key"]: clock for id, clock in zip(ids, clocks, strict=True) if clock in CLOCKS}
+    return current_workspace().draft(stored["token"]), by_key
+
+
+@callback(
+    Output(ARRIVED, "children"),
+    Output(FINISH, "hidden"),
+    Input(DRAFT, "data"),
+    Input({"type": DROP, "key": ALL}, "n_clicks"),
+    *CHOICES[1:],
+)
+def list_arrived(
+    stored: dict[str, str], _: list[int], ids: list[Any], values: list[str]
+) -> tuple[Any, bool]:
+    draft, clocks = chosen(stored, ids, values)
+    if isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]:
+        draft.remove(ctx.triggered_id["key"])
+    rows = []
+    for record in draft.records():
+        key, paths = draft.key(record), (record.path, *record.companions)
+        others = ", ".join(path.name for path in record.companions[:3]) + "…" * (len(paths) > 4)
+        rows.append(
+            [
+                [html.B(key), html.Span(f" with {others}" if others else "", className="dim")],
+                size_words(sum(path.stat().st_size for path in paths)),
+                switcher({"type": CLOCK, "key": key}, CLOCKS, clocks.get(key, likely_clock(key))),
+                icon_button("close", f"Remove {key}", {"type": DROP, "key": key}),
+            ]
+        )
+    if not rows:
+        return None, True
+    advice = hint(
+        "Mark the files that came from a second device as the reference; the two clocks are then "
+        "aligned for you. Cuff readings and events go with the clock that timed them."
+    )
+    return [table(["File", "Size", "Clock", ""], rows), advice], False

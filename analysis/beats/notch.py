@@ -30,9 +30,9 @@ def notches(
 ) -> tuple[Floats, Floats]:
     """The dicrotic notch and the diastolic peak. Cycles are in samples.
 
-    The notch is the middle of a peak of the second derivative. A pulse has several, so the choice is made on the
-    average of its neighbours, favouring the ejection time that Weissler et al. (1968) give for the
-    heart rate; each pulse's own peak is then sought nearby.
+    The notch is the middle of a peak of the second derivative. A pulse has several, so the choice
+    is made on the average of its neighbours, favouring the ejection time that Weissler et al.
+    (1968) give for the heart rate; each pulse's own peak is then sought nearby.
     """
     start = np.rint(np.nan_to_num(rise.foot)).astype(int)
     lead_in = 4

@@ -7,7 +7,6 @@ from analysis.beats.neighbours import (
     TINY,
     intervals,
     irregularity,
-    is_peak,
     likeness,
     rolling_mean,
     rolling_median,
@@ -84,7 +83,8 @@ def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floa
     unevenness = irregularity(intervals(upstroke))
     regular = unevenness < REGULAR
     # Tremor or hum rises as steeply several times in what was taken for one cycle.
-    rises = (is_peak(shapes) & (shapes > 0.7 * shapes.max(axis=1, keepdims=True))).sum(axis=1)
+    steep = shapes > 0.7 * shapes.max(axis=1, keepdims=True)
+    rises = (steep[:, 1:] & ~steep[:, :-1]).sum(axis=1)
     alike = (rolling_median(match, NEIGHBOURS) > PULSATILE) & ((skew > SKEWED) | regular)
     centre = np.rint(upstroke).astype(int)
     systolic = likeness(_rises(slope, centre), NEIGHBOURS)
@@ -146,8 +146,8 @@ def clipped(signal: Signal, start_s: Floats, end_s: Floats, height: Floats) -> B
     if not len(start_s):
         return np.zeros(0, dtype=bool)
     time_s, samples = signal.between(start_s[0], end_s[-1])
-    with np.errstate(invalid="ignore"):
-        step = np.abs(np.diff(samples))
+    samples = np.where(np.isfinite(samples), samples, np.nan)
+    step = np.abs(np.diff(samples))
     first, last = runs(step == 0)
     held = np.median(last - first) + 1 if (step == 0).mean() > 0.5 else 1
     long = last - first >= max(2, SHORTEST_CLIP_S * signal.rate_hz, 3 * held - 1)

@@ -32,6 +32,13 @@ def test_points_are_where_the_formula_puts_them(rate_hz, raw_light):
     assert pulses.diastolic_peak_s == pytest.approx(true_s + 0.54, abs=0.02)
 
 
+@pytest.mark.parametrize("speed", [0.4, 2.4], ids=["36 bpm", "216 bpm"])
+def test_a_real_pulse_is_found_when_played_slow_or_fast(bidmc, speed):
+    pleth = bidmc(7).signal("PLETH")
+    pulses = detect_pulses(replace(pleth, rate_hz=speed * pleth.rate_hz))
+    assert len(pulses.foot_s) == pytest.approx(len(detect_pulses(pleth).foot_s), abs=5)
+
+
 def test_the_users_polarity_overrules_the_detector(bidmc):
     assert detect_pulses(replace(bidmc(9).signal("PLETH"), inverted=True)).inverted
 

@@ -16,6 +16,8 @@ from analysis.roles import Role
 CUFF_ROLES = {Role.SBP: Role.CUFF_SBP, Role.DBP: Role.CUFF_DBP, Role.MAP: Role.CUFF_MAP}
 SHORTEST_CYCLE_S = 15  # no arm cuff measures again sooner
 FEWEST_HELD_ROWS = 6
+LONGEST_LIST = 30  # so few rows, further apart than beats, were typed in
+SLOWEST_BEAT_S = 3
 MARKER_NAME = "Cuff marker"
 _MARKER = re.compile(
     r"(?i)\b(?:arm ?cuff|cuff|nibp)[\s:=]*(\d{2,3}(?:\.\d+)?) ?/ ?(\d{2,3}(?:\.\d+)?)"
@@ -57,7 +59,10 @@ def settle_cuffs(series: Sequence[Series], fixed: set[str]) -> list[Series]:
         steps_s = np.diff(time_s[fresh])
         # A steady trend repeats too, but somewhere it changes faster than a cuff can.
         share_quick = float(np.mean(steps_s < SHORTEST_CYCLE_S)) if len(steps_s) else 0.0
-        if share_quick > {"set": 1.0, "named": 0.7, "unsaid": 0.34}[kind]:
+        is_short_list = (
+            1 < len(time_s) <= LONGEST_LIST and np.median(np.diff(time_s)) >= SLOWEST_BEAT_S
+        )
+        if not is_short_list and share_quick > {"set": 1.0, "named": 0.7, "unsaid": 0.34}[kind]:
             continue
         for one in group:
             keep = fresh[np.searchsorted(time_s, one.time_s)]

@@ -115,7 +115,7 @@ def role_from_name(name: str) -> Choice | None:
 
 def _optical(name: str, text: str, role: Role | None) -> Choice | None:
     wavelength = re.search(r"\b([4-9]\d\d|1[0-3]\d\d)\b( nm)?", text)
-    if wavelength and (role or wavelength[2]):
+    if wavelength and (role or wavelength[2] or text == wavelength[1]):
         distance = re.search(r"(\d+(?:\.\d+)?)[ _]?mm(?![a-z])", name.casefold())
         if role is None:
             role = Role.NIRS if distance else Role.PPG

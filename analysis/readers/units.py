@@ -105,11 +105,11 @@ def split_unit(title: str) -> tuple[str, str]:
 
 def unit_in_name(name: str, role: Role) -> str:
     """The unit that ends a name such as "abp_kpa" or "ECG uV", if it suits the role."""
-    words = re.split(r"[\s_,]+", name.strip())
-    last = words[-1].lstrip("/")
-    # "ECG V" is a chest lead, and "SV L" or "Acc G" may be anything.
-    suits = len(words) > 1 and (len(last) > 1 or last == "s") and factor_to(role, last)
-    return last if suits else ""
+    for ending in re.finditer(r"(?<=[\s_,/])(?=(\S+)$)", name.strip()):
+        # "ECG V" is a chest lead, and "SV L" or "Acc G" may be anything.
+        if (len(ending[1]) > 1 or ending[1] == "s") and factor_to(role, ending[1]):
+            return ending[1]
+    return ""
 
 
 def names_channel(wanted: str, name: str) -> bool:

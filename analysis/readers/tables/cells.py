@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analysis.errors import AmbiguousFileError, Question
+from analysis.readers.tables.headings import is_label
 from analysis.readers.tables.table import Column
 from analysis.readers.units import is_unit
 
@@ -24,6 +25,7 @@ _VALUE = re.compile(
     r"|\d{1,3}(?:[.,]\d+)? ?/ ?\d{1,3}[\d ./(),]*(?:mmhg|kpa)?"
     r"|\[?(?:[a-z]{3,9},? )?(?:\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?"
     rf"|\d{{1,2}}\.?[ -]{_MONTH}[ -]\d{{2,4}}|{_MONTH} \d{{1,2}},? \d{{4}})(?:[t_, ].*)?"
+    r"|\d\d? ?[ap]\.?m\.?|\d\d?h\d\d"
     r"|\[?\d{1,3}:\d\d[\d:.,]*(?: ?[ap]\.?m\.?)?[\d+\-:z/ ]*\]?"
 )
 _WITH_UNIT = re.compile(r"[+\-−]?\d[\d.,]* ?(\D\S{0,11})")
@@ -118,7 +120,7 @@ def parse_column(title: str, unit: str, cells: pa.Array, decimal: str) -> Column
     as_text = Column(title, unit, text=pc.if_else(filled, text, None))
     some = pc.filter(lower, filled)
     some = some.take(np.linspace(0, count - 1, min(count, 50)).astype(int)).to_pylist()
-    if some and set(some) <= set(_WORDS):
+    if some and set(some) <= set(_WORDS) and not is_label(title):
         digits = pa.array(list(_WORDS.values())).take(pc.index_in(lower, pa.array(list(_WORDS))))
         return Column(title, unit, pc.cast(digits, pa.float64()).to_numpy(zero_copy_only=False))
     if sum(bool(_NUMERAL.fullmatch(cell[:80])) for cell in some) < 0.3 * len(some):
@@ -129,7 +131,7 @@ def parse_column(title: str, unit: str, cells: pa.Array, decimal: str) -> Column
         numerals, cell_unit = _typed_by_hand(cased, decimal)
         unit = cell_unit or unit
         readable = pc.match_substring_regex(numerals, _PLAIN)
-    if pc.sum(readable, min_count=0).as_py() < count / 2:
+    if pc.sum(readable, min_count=0).as_py() < (count if is_label(title) else count / 2):
         return as_text
     numbers = pc.cast(pc.if_else(readable, numerals, None), pa.float64())
     unreadable = pc.indices_nonzero(pc.and_kleene(filled, pc.invert(readable)))
@@ -150,7 +152,11 @@ def _typed_by_hand(cells: pa.Array, decimal: str) -> tuple[pa.Array, str]:
     unit = ""
     endings = pc.struct_field(pc.extract_regex(cells, r"^[-+]?[\d.,' ]*\d ?(?P<u>[^\d.,' ].*)$"), 0)
     counts = pc.value_counts(endings.drop_null()).to_pylist()
-    units = [entry for entry in counts if is_unit(entry["values"]) and entry["values"] != "-"]
+    units = [
+        entry
+        for entry in counts
+        if is_unit(entry["values"]) and entry["values"].lower() not in ("-", "pm")
+    ]
     if units:
         unit = max(units, key=lambda entry: entry["counts"])["values"]
         has_unit = pc.ends_with(cells, unit)

@@ -45,6 +45,7 @@ class Stamps:
     zone_s: Floats  # ahead of UTC
     date_texts: Sequence[str]
     date_index: Floats  # into `date_texts`
+    in_doubt: bool  # read as hours and minutes, but as likely minutes and seconds
 
     @property
     def share_timed(self) -> float:
@@ -55,6 +56,8 @@ def split_stamps(text: pa.Array, minutes_first: bool | None = None) -> Stamps:
     """`minutes_first` says whether "12:30" is minutes and seconds; None leaves it to the values."""
     lower = pc.utf8_lower(pc.replace_substring_regex(text, r"[\x{a0}\x{202f}']", " "))
     lower = pc.replace_substring_regex(lower, r"(\d[_ t]\d\d)\.(\d\d)\.(\d\d)", r"\1:\2:\3")
+    lower = pc.replace_substring_regex(lower, r"(^| )(\d\d?) ?([ap])\.?m", r"\1\2:00\3m")
+    lower = pc.replace_substring_regex(lower, r"(\d)h(\d\d)$", r"\1:\2")
     found = pc.extract_regex(lower, _TIME)
 
     def part(name: str) -> pa.Array:
@@ -76,15 +79,21 @@ def split_stamps(text: pa.Array, minutes_first: bool | None = None) -> Stamps:
     )
     date_texts = dates.dictionary.to_pylist()
     short = np.isnan(seconds) & ~twelve_hour & (not any(map(date_parts, date_texts[:20])))
+    in_doubt = False
     if minutes_first is None:
         minutes_first = bool(np.any(short & (np.isfinite(fraction) | (hours > 24))))
+        timed = np.isfinite(hours)
+        steps = np.diff(hours[timed])
+        wraps = ((steps < 0).any() and (steps > 0).any()) or np.abs(steps).max(initial=0) > 12
+        in_doubt = bool(short[timed].all() and (hours < 5).any() and not (minutes_first or wraps))
     clock_s = 3600 * hours + 60 * minutes + np.nan_to_num(seconds)
-    clock_s = np.where(short & minutes_first, clock_s / 60, clock_s) + np.nan_to_num(fraction)
+    short &= minutes_first | np.isfinite(fraction)
+    clock_s = np.where(short, clock_s / 60, clock_s) + np.nan_to_num(fraction)
     clock_s[(minutes > 59) | (seconds > 60)] = np.nan
     zone_s = 3600 * number(part("zh")) + 60 * np.nan_to_num(number(part("zm")))
     zone_s = np.where(equals("sign", "-"), -zone_s, zone_s)
     zone_s[np.isnan(zone_s) & pc.is_valid(part("utc")).to_numpy(zero_copy_only=False)] = 0
-    return Stamps(clock_s, zone_s, date_texts, number(dates.indices))
+    return Stamps(clock_s, zone_s, date_texts, number(dates.indices), in_doubt)
 
 
 def date_parts(text: str) -> tuple[int, int, int, bool] | None:

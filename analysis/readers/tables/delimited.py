@@ -16,6 +16,7 @@ from analysis.errors import InputError
 from analysis.readers.decoding import TextFile
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables import cells
+from analysis.readers.tables.headings import is_label
 from analysis.readers.tables.layout import HEAD_ROWS, Layout, Row, find_layout, is_aside
 from analysis.readers.tables.table import Column, Table
 
@@ -161,8 +162,12 @@ def table_of_rows(
     """From rows of any length. In a single column, an empty line is a missing sample."""
     width = len(layout.titles)
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
-    kept = (row for row in rows if (row or width == 1) and not is_aside(row))
+    # An event may well be called "#1" or "max".
+    labelled = is_label(layout.titles[0])
+    kept = (row for row in rows if (row or width == 1) and (labelled or not is_aside(row)))
     named = max((i + 1 for i, title in enumerate(layout.titles) if title), default=width)
+    if separator and is_label(layout.titles[named - 1]):
+        kept = (_rejoined(row, named, separator) for row in kept)
     count = overlong = 0
     while chunk := list(islice(kept, _CHUNK_ROWS)):
         count += len(chunk)
@@ -185,6 +190,13 @@ def table_of_rows(
     return Table(file, parsed, layout.preamble, (warning,) if overlong else ())
 
 
+def _rejoined(row: Row, width: int, separator: str) -> Row:
+    """Text typed in the last column without quotes, with the separator in it."""
+    if len(row) <= width or cells.is_value(row[width - 1]):
+        return row
+    return [*row[: width - 1], f"{separator} ".join(filter(None, row[width - 1 :]))]
+
+
 def _columns(
     file: str, layout: Layout, arrays: Sequence[pa.Array], decimal: str | None, separator: str
 ) -> tuple[Column, ...]:
@@ -192,6 +204,13 @@ def _columns(
         samples = [_spread(array) for array in arrays if array.type == pa.string()]
         decimal = cells.decimal_mark(samples) or cells.settle_decimal(
             file, (cell for sample in samples for cell in sample), separator
+        )
+    swallowed_row = rf"\n[\d.:/ -]+{re.escape(separator)}"
+    texts = (array for array in arrays if separator and array.type == pa.string())
+    if any(pc.any(pc.match_substring_regex(array, swallowed_row)).as_py() for array in texts):
+        raise InputError(
+            f"A quotation mark in ‘{file}’ is never closed, and swallows the rows after it. "
+            "Close or remove it."
         )
     spare = [""] * (len(arrays) - len(layout.titles))
     return tuple(

@@ -12,6 +12,8 @@ from analysis.readers.tables.headings import EVENT, NOTE
 from analysis.readers.tables.table import Column
 from analysis.recording import Event
 
+_NO_MARK = ("0", "false", "no")
+
 
 def event_columns(columns: Sequence[Column], has_channels: bool) -> list[Column]:
     """Those titled as events, else as notes, else the first text of a table with nothing else."""
@@ -44,5 +46,5 @@ def column_events(
     return [
         Event(float(time_s[first]), labels[index[first]], float(end))
         for first, end in zip(firsts, ends_s, strict=True)
-        if index[first] >= 0
+        if index[first] >= 0 and not (held and labels[index[first]].lower() in _NO_MARK)
     ]

@@ -57,15 +57,22 @@ def is_count(title: str) -> bool:
     return title.strip() == "#" or bool(_COUNT.fullmatch(plain(title)))
 
 
+def is_label(title: str) -> bool:
+    """Whether the column holds events or notes."""
+    text = plain(title)
+    return bool(EVENT.search(text) or NOTE.search(text)) and not is_time(title)
+
+
 def is_personal(title: str) -> bool:
     text = plain(title)
-    return bool(PERSONAL.search(text)) and not EVENT.search(text) and not role_from_name(title)
+    return bool(PERSONAL.search(text)) and not is_label(title) and not role_from_name(title)
 
 
 def seconds_per_unit(text: str) -> float | None:
     """From a time column's title or unit, where it states one."""
     if ":" in text:
         return None
-    return next(
-        (_SECONDS[word] for word in reversed(plain(text).split()) if word in _SECONDS), None
+    joined = (
+        re.sub(r"^(time(stamp)?|elapsed)(?=..)", "", word) for word in plain(text).split()[::-1]
     )
+    return next((_SECONDS[word] for word in joined if word in _SECONDS), None)

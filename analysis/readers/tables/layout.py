@@ -9,7 +9,7 @@ from itertools import pairwise
 from analysis.errors import InputError
 from analysis.readers.limits import check_channels
 from analysis.readers.tables.cells import is_blank, is_value
-from analysis.readers.tables.headings import is_count, is_time, seconds_per_unit
+from analysis.readers.tables.headings import is_count, is_personal, is_time, seconds_per_unit
 from analysis.readers.units import is_unit
 
 Row = Sequence[str]
@@ -40,7 +40,8 @@ def find_layout(file: str, rows: Sequence[Row]) -> Layout:
         "".join(" " if is_blank(cell) else "v" if is_value(cell) else "t" for cell in row).rstrip()
         for row in rows
     ]
-    data = [i for i, kind in enumerate(kinds) if "v" in kind and not is_aside(rows[i])]
+    valued = [i for i, kind in enumerate(kinds) if "v" in kind]
+    data = [i for i in valued if not is_aside(rows[i])] or valued
     if not data:
         raise InputError(
             f"‘{file}’ has no rows of numbers or times. If it should be a table, export it again "
@@ -122,7 +123,8 @@ def _header_above_numbers(
         is_note = len(usual) == 1 and re.search(
             r"[:=]|[,;\t] ?\d|\d ?k?hz|simulated", rows[above[-1]][0].lower()
         )
-        if not is_note:
+        # "Name, Jane Roe" above untitled columns must not become their titles.
+        if not is_note and not (len(usual) <= 2 and is_personal(rows[above[-1]][0])):
             return above[-1], above[-1] + 1
     return None, first_row
 

@@ -21,8 +21,9 @@ from analysis.readers.tables.ordering import row_order
 from analysis.readers.tables.preamble import rate_in, start_in
 from analysis.readers.tables.table import Column, Table
 from analysis.readers.tables.text_columns import numbers_from_text
+from analysis.readers.tables.time_columns import TimeColumns, side_by_side, time_columns
 from analysis.readers.tables.time_units import Holds, rate_question
-from analysis.readers.tables.timeline import TimeColumns, find_timeline, time_columns
+from analysis.readers.tables.timeline import find_timeline
 from analysis.readers.tables.wall_clock import Timeline
 from analysis.readers.units import names_channel, split_unit
 from analysis.roles import Role
@@ -32,6 +33,16 @@ HELD_STEP_S = 5  # rows this close together are samples, not entries in a diary
 
 
 def table_draft(table: Table, options: ReadOptions) -> Draft:
+    drafts = [_draft(replace(table, columns=part), options) for part in side_by_side(table.columns)]
+    return replace(
+        drafts[0],
+        traces=tuple(trace for draft in drafts for trace in draft.traces),
+        events=tuple(event for draft in drafts for event in draft.events),
+        warnings=tuple(warning for draft in drafts for warning in draft.warnings),
+    )
+
+
+def _draft(table: Table, options: ReadOptions) -> Draft:
     file = table.file
     filled = [column for column in table.columns if _has_cells(column)]
     details = [c for c in filled if headings.DETAIL.fullmatch(plain(split_unit(c.title)[0]))]
@@ -61,7 +72,9 @@ def table_draft(table: Table, options: ReadOptions) -> Draft:
     warnings += [
         f"‘{column.title}’ in ‘{file}’ holds text, not numbers, and was left out."
         for column in rest
-        if column.text is not None and column not in marks and _role(column, options)
+        if column.text is not None
+        and column not in marks
+        and _role(column, options) not in (None, Role.IGNORE)
     ]
     if channels and marks and not headings.EVENT.search(plain(marks[0].title)):
         warnings.append(f"The notes under ‘{marks[0].title}’ in ‘{file}’ are shown as events.")
@@ -97,10 +110,12 @@ def _has_cells(column: Column) -> bool:
 
 
 def _is_private(column: Column, columns: Sequence[Column]) -> bool:
-    """Names, birth dates and record numbers. In a table of two columns, "Name" is the event's."""
-    return headings.is_personal(column.title) and not (
-        plain(column.title) == "name" and len(columns) == 2
-    )
+    """Names, birth dates and record numbers. Beside nothing but times, "Name" is the event's."""
+    if plain(column.title) == "name":
+        others = [other for other in columns if other is not column]
+        times = time_columns(others)
+        return not all(other in times for other in others)
+    return headings.is_personal(column.title)
 
 
 def _as_detail(column: Column) -> str:
@@ -121,6 +136,8 @@ def _holds(roles: Sequence[Role | None]) -> Holds:
     known = {role for role in roles if role not in (None, Role.IGNORE)}
     if known & {Role.ECG, Role.PPG, Role.SCG, Role.TONOMETRY}:
         return Holds.FAST_WAVES
+    if known == {Role.RR} or known == {Role.RR, Role.HR}:
+        return Holds.INTERVALS
     trends = known - WAVEFORM_ROLES - {Role.FLOW_VELOCITY, Role.CVP, Role.BUTTON}
     return Holds.READINGS if trends or not roles else Holds.UNKNOWN
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from analysis.readers.limits import MAX_CHANNELS
 from analysis.readers.names import ARTERIAL, CUFF, plain, role_from_name, words
-from analysis.readers.tables.headings import EVENT, NOTE, is_time
+from analysis.readers.tables.headings import is_label, is_time
 from analysis.readers.tables.table import Column
 from analysis.readers.units import split_unit
 
@@ -34,7 +34,7 @@ def numbers_from_text(columns: Sequence[Column]) -> list[Column]:
 
 def _reading(column: Column) -> list[Column]:
     text = plain(column.title)
-    if column.text is None or is_time(column.title) or EVENT.search(text) or NOTE.search(text):
+    if column.text is None or is_time(column.title) or is_label(column.title):
         return []
     if not any(
         re.match(r"\d+([.,]\d+)? ?[/\\]", c) for c in column.text.drop_null()[:20].to_pylist()

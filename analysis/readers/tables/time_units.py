@@ -26,6 +26,7 @@ class Holds(Enum):
 
     FAST_WAVES = auto()  # ECG or PPG
     READINGS = auto()  # trends, cuff readings or events
+    INTERVALS = auto()  # a row for each beat
     UNKNOWN = auto()
 
 
@@ -110,10 +111,18 @@ def _inferred(
         return taken_as(1e-3, "milliseconds", ": in seconds it would be too slow for a pulse")
     if holds is Holds.FAST_WAVES and 200 <= step <= 100_000:
         return taken_as(1e-6, "microseconds", ": in milliseconds it would be too slow for a pulse")
+    if holds is Holds.INTERVALS and 250 < step < 2500:
+        return taken_as(1e-3, "milliseconds", ": it rises by about a beat a row")
     rows = len(numbers)
-    slow = holds is Holds.READINGS or (holds is Holds.UNKNOWN and (rows < 200 or step < 1))
-    # Hundreds of rows some 1000 apart are beats or seconds, counted in milliseconds.
-    if slow and step * rows <= MAX_SPAN_S / 3 and not (step > 250 and rows > 100):
+    slow = holds in (Holds.READINGS, Holds.INTERVALS) or (
+        holds is Holds.UNKNOWN and (rows < 200 or step < 1)
+    )
+    # Many rows some 1000 apart may be beats or seconds, counted in milliseconds.
+    if (
+        slow
+        and step * rows <= MAX_SPAN_S / 3
+        and not ((step > 250 and rows > 150) or (step in (500, 1000, 2000) and rows > 10))
+    ):
         return taken_as(
             1.0, "seconds", ". If it is not, add the unit to its title, as in ‘Time (min)’"
         )

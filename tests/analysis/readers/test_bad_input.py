@@ -158,13 +158,14 @@ def test_claims_and_stray_stamps_allocate_nothing(tmp_path, opened):
         ("Dear colleague,\nsee attached.\n", "no rows"),
         ('{"ecg": [1, 2]}', "JSON"),
         ("\x01\x02\x03\x04" * 99, "not in a format"),
+        ('Time (s),Event\n10,"tilt\n30,rest\n', "quotation mark"),
         ("SBP,DBP\n120,80\n118,78\n", "no time column"),
         ("Time (s),ECG\n0,0,1,5\n0,01,1,6\n", "more cells"),
         ("t," + ",".join(f"c{i}" for i in range(600)) + "\n" + "1," * 600 + "1\n", "limit is 512"),
         ("Time,BP\n2024-05-01 10:00,120/80\n2042-05-01 10:30,118/78\n", "stray time stamp"),
         ("Time (s),ECG\n" + "".join(f"{i % 100 / 100},{i}\n" for i in range(200)), "starts again"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_refusal_names_the_file_and_the_cause(text, cause, opened):
     with pytest.raises(InputError, match=cause) as refusal:

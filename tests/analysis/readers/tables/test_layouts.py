@@ -95,3 +95,28 @@ def test_a_bad_cell_deep_in_a_large_file_is_blank_and_reported(opened):
 def test_one_column_with_decimal_commas_is_not_two(opened):
     (signal,) = opened("ECG\n0,5\n-1,25\n\n2\n", rate_hz=100).signals
     assert np.array_equal(signal.samples, [0.5, -1.25, np.nan, 2], equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("Time (s),Event\n10,ephedrine, 5 mg\n30,rest\n", ["ephedrine, 5 mg", "rest"]),
+        ("Event,Time (s)\n#1 bolus,10\nmax,30\n", ["#1 bolus", "max"]),
+        ("Time (s),Event\n10,1\n30,tilt\n", ["1", "tilt"]),
+        ("name,start,end\ntilt,10,10\nrest,30,30\n", ["tilt", "rest"]),
+    ],
+)
+def test_no_event_is_lost_for_how_it_is_worded(text, labels, opened):
+    assert opened(text).events == (Event(10, labels[0]), Event(30, labels[1]))
+
+
+def test_tables_side_by_side_keep_their_own_times_and_units(opened):
+    rows = "".join(f"{i * 2},500,{i / 100},12\n" for i in range(50))
+    ecg, abp = opened("Time/ms,ECG in uV,Time/s,ABP/kPa\n" + rows).signals
+    assert (ecg.rate_hz, abp.rate_hz) == (500, 100)
+    assert (ecg.samples[0], abp.samples[0]) == pytest.approx((0.5, 90.0074))
+
+
+def test_a_name_above_untitled_columns_is_not_taken_for_their_titles(opened):
+    recording = opened("Patient,Jane Roe\n5,2\n3,1\n4,2\n", rate_hz=100)
+    assert [signal.name for signal in recording.signals] == ["Channel 1", "Channel 2"]

@@ -146,6 +146,35 @@ def simulate(
     simulating.simulate_files(out, seed, minutes)
 
 
+@cli.command()
+def train(
+    cases: Annotated[
+        list[str] | None,
+        Argument(metavar="[CASE]...", help="By default, every case that has labels."),
+    ] = None,
+    workspace: o.WorkspaceFolder = None,
+    name: Annotated[str | None, Option(metavar="TEXT", help="The model's name.")] = None,
+    features: Annotated[
+        str | None,
+        Option(
+            metavar="LIST", help="Of hr, pat and mw_delay. By default, those that every case has."
+        ),
+    ] = None,
+    labels: Annotated[
+        str,
+        Option(
+            metavar="auto|own|measured", help="auto: a case's own labels, else its measured state."
+        ),
+    ] = "auto",
+    out: Annotated[Path | None, Option(metavar="FILE", help="Also export the model.")] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Train the state classifier on the workspace's cases, and print its card."""
+    from commands import training
+
+    training.train(o.workspace_folder(workspace), cases or [], name, features, labels, out, as_json)
+
+
 def _request(given: dict[str, Any]) -> "CaseRequest":
     from commands.case_request import CaseRequest
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from analysis.beats.types import BeatCorrections
+from analysis.day.edits import DayEdits
 from analysis.recording import Subject
 
 Span = tuple[float, float]
@@ -62,6 +63,7 @@ class Edits:
     baseline: Span | None = None
     excluded: tuple[ExcludedSpan, ...] = ()
     beat_corrections: BeatCorrections = field(default_factory=BeatCorrections)
+    day: DayEdits = field(default_factory=DayEdits)
 
     def alignment_of(self, reference: str) -> AlignmentChoice:
         chosen = (choice for choice in self.alignments if choice.reference == reference)

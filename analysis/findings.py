@@ -44,9 +44,14 @@ class Finding:
 
 def find_findings(results: Results) -> tuple[Finding, ...]:
     if not len(results.time_s):
-        return (Finding("signal", NO_BEATS, 0.0, results.duration_s), *_poor_signal(results))
+        nothing = (
+            ()
+            if results.day.has_content
+            else (Finding("signal", NO_BEATS, 0.0, results.duration_s),)
+        )
+        return (*results.day.findings(), *nothing, *_poor_signal(results))
     finders = (_limits, _pauses, _changes, _states, _poor_signal)
-    return tuple(finding for finder in finders for finding in finder(results))
+    return (*results.day.findings(), *(each for finder in finders for each in finder(results)))
 
 
 def _column(results: Results, name: str) -> tuple[Floats, str]:

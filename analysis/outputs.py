@@ -46,7 +46,7 @@ def episode_rows(results: Results) -> pd.DataFrame:
 
 def tables(results: Results) -> dict[str, pd.DataFrame]:
     """Each table that applies to the case, by the name of its file."""
-    return {"beats": beat_rows(results), "episodes": episode_rows(results)}
+    return {"beats": beat_rows(results), "episodes": episode_rows(results)} | results.day.tables()
 
 
 def alignment_summary(alignment: Alignment) -> dict[str, Any]:
@@ -66,19 +66,21 @@ def summary(results: Results) -> dict[str, Any]:
         for r in results.references
         if r.alignment and r.name != SAME_CLOCK
     ]
+    day = results.day.summary()
     return plain(
         {
             "version": __version__,
             "notice": NOTICE,
             "simulated": results.simulated,
-            "sources": results.sources,
+            **day,
+            "sources": results.sources | day.get("sources", {}),
             "alignment": alignments[0] if alignments else None,
             "baseline_s": results.baseline,
             "calibration": _calibration(results),
             "agreement": {name: comparison_summary(c) for name, c in comparisons(results).items()},
             "classifier": _classifier(results),
             "findings": [asdict(finding) for finding in find_findings(results)],
-            "unavailable": results.unavailable,
+            "unavailable": results.unavailable | day.get("unavailable", {}),
             "warnings": [*(c.text for c in results.caveats if not c.page), *results.warnings],
         }
     )

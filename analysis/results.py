@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.arrays import Floats
 from analysis.beats.types import PoorSpan
+from analysis.day.overview import Day
 from analysis.edits import CoPoint, Edits, Span
 from analysis.memo import Memo
 from analysis.pressure.calibration import Calibration
@@ -120,8 +121,12 @@ class Results:
         return find_episodes(self.time_s, self.table["measured_state"].to_numpy())
 
     @cached_property
+    def day(self) -> Day:
+        return Day(self)
+
+    @cached_property
     def events(self) -> tuple[Event, ...]:
-        events = []
+        events = list(self.day.events)
         for stream in self.streams:
             for event in stream.recording.events:
                 span = np.array([event.time_s, np.nan if event.end_s is None else event.end_s])

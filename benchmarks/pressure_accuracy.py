@@ -1,4 +1,4 @@
-"""SBP from five evenly spaced points of an arterial line that is otherwise hidden from the fit."""
+"""SBP from five points of an arterial line that is otherwise hidden; and tonometry, simulated."""
 
 import sys
 from dataclasses import replace
@@ -9,12 +9,32 @@ import numpy as np
 import analysis
 from analysis import pipeline
 from analysis.agreement.comparisons import CARRIED, INTERPOLATED, Comparison, comparisons
+from analysis.arrays import Floats
 from analysis.edits import Edits
 from analysis.pressure.from_reference import evenly_spaced, reference_points
 from analysis.results import Results
 from analysis.roles import Role
+from analysis.simulation.physiology import Phase
+from analysis.simulation.session import Protocol, simulate
+from analysis.trends import nearest
 
 BIDMC_WITH_A_LINE = ("04", "07", "09", "23", "41")
+PEOPLE = 12
+DRIFTING = Protocol(
+    (
+        Phase("baseline", 400),
+        Phase("bp_down_svr_up", 300),
+        Phase("baseline", 300),
+        Phase("bp_up_svr_down", 200),
+        Phase("baseline", 600),
+    ),
+    wavelengths_nm=(515,),
+    tonometer="drifting",
+    cuff_every_s=300,
+)
+SWEPT = Protocol(
+    (Phase("baseline", 200), Phase("bp_up_svr_up", 100)), wavelengths_nm=(515,), tonometer="swept"
+)
 
 
 def hidden_line_case(data: Path, name: str) -> Results:
@@ -43,6 +63,35 @@ def five_point_comparison(
     return results.calibration.chosen.method.name, comparisons(results)["sbp_mmhg"]
 
 
+def simulated_errors(protocol: Protocol, method: str) -> Floats:
+    """Rows of SBP and DBP errors against the simulator's truth, at the beats that have a value."""
+    session = simulate(protocol)
+    results = pipeline.run(session.sensor, {}, Edits(bp_method=method))
+    beat = nearest(session.truth.time_s, results.time_s)
+    errors = np.array(
+        [results.column(c) - getattr(session.truth, c)[beat] for c in ("sbp_mmhg", "dbp_mmhg")]
+    )
+    return errors[:, np.isfinite(errors).all(axis=0)]
+
+
+def on_simulation() -> None:
+    print(f"\nSimulation, {PEOPLE} people:")
+    for method in ("tonometry", "fused"):
+        each = [
+            np.abs(simulated_errors(replace(DRIFTING, seed=s), method)[0]).mean()
+            for s in range(PEOPLE)
+        ]
+        print(
+            f"{method}: SBP mean absolute error {np.mean(each):.1f} ({min(each):.1f} to "
+            f"{max(each):.1f})"
+        )
+    errors = np.hstack(
+        [simulated_errors(replace(SWEPT, seed=s), "oscillometric") for s in range(PEOPLE)]
+    )
+    for name, row in zip(("SBP", "DBP"), errors, strict=True):
+        print(f"oscillometric: {name} {row.mean():+.1f} ± {row.std():.1f}")
+
+
 def main(data: Path) -> None:
     cases = {name: hidden_line_case(data, name) for name in ("theatre", *BIDMC_WITH_A_LINE)}
     for source in ("reference", "cuff"):
@@ -60,6 +109,7 @@ def main(data: Path) -> None:
             inside.append(found.inside_band_pct)
             pairs.append(found.scores.pairs)
         print(f"All beats inside the 95% band: {np.average(inside, weights=pairs):.1f}%")
+    on_simulation()
 
 
 if __name__ == "__main__":

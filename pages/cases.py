@@ -90,7 +90,7 @@ def create(_: int, name: str | None, *choices: Any) -> None:
     first_part = PurePosixPath(PurePosixPath(draft.key(largest)).parts[0])
     case = Case((name or "").strip() or first_part.stem.removesuffix("_files"))
     case_id = current_workspace().create_case(case, draft, current_author(), clocks)
-    navigate(f"/case/{case_id}/review")
+    navigate(f"/case/{case_id}")
 
 
 @callback(
@@ -153,7 +153,7 @@ def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
     id = {"type": BIN, "case": case_id}
     return [
         row(
-            link(case.name, f"/case/{case_id}/review", "case-link"), *labels, *map(badge, case.tags)
+            link(case.name, f"/case/{case_id}", "case-link"), *labels, *map(badge, case.tags)
         ),
         subject_words(facts.subject if facts else case.edits.subject, case.subject_code),
         ", ".join(roles) if facts else "Analysed when opened",

@@ -22,7 +22,7 @@ from dash.exceptions import PreventUpdate
 
 from analysis.errors import InputError
 from components.widgets import empty_state, link
-from pages import agreement, align, calibrate, cases, files, review, state, waiting
+from pages import agreement, align, calibrate, cases, cohort, day, files, review, state, waiting
 from pages.context import (
     CASE,
     CURSOR,
@@ -37,7 +37,15 @@ from pages.context import (
 from pages.shell import shell
 
 ROUTE, ROOT, LANDMARKS = "route", "root", "landmarks"
-CASE_PAGES = (files.PAGE, align.PAGE, calibrate.PAGE, review.PAGE, state.PAGE, agreement.PAGE)
+CASE_PAGES = (
+    files.PAGE,
+    align.PAGE,
+    calibrate.PAGE,
+    review.PAGE,
+    state.PAGE,
+    day.PAGE,
+    agreement.PAGE,
+)
 log = logging.getLogger(__name__)
 
 
@@ -79,6 +87,8 @@ def show(route: dict[str, str] | None) -> Any:
 def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
     if not path:
         return shell(cases.layout(), "cases")
+    if path == "/cohort":
+        return shell(cohort.layout(query), "cohort")
     found = re.fullmatch(r"/case/([^/]+)(?:/(\w+))?", path)
     page = found and next((p for p in CASE_PAGES if p.slug == (found[2] or "review")), None)
     if not (found and page):
@@ -95,6 +105,8 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
                 "duration": results.duration_s,
                 "events": [e.time_s for e in results.events],
             }
+            if not found[2] and not len(results.time_s) and results.day.has_content:
+                page = day.PAGE  # a case with no beats opens on what it does have
             at_s = review.opening_moment(results) if at_s is None else at_s
             content = page.layout(opened, query)
         except InputError as error:

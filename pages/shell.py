@@ -38,6 +38,7 @@ def shell(
 ) -> html.Div:
     places = [("cases", "Cases", "/")]
     places += [(page.slug, page.title, opened.url(page.slug)) for page in pages if opened]
+    places.append(("cohort", "Cohort", "/cohort"))
     links = [
         link([icon(slug), title], url, "active" if slug == active else "")
         for slug, title, url in places

@@ -20,6 +20,7 @@ from analysis.roles import Role
 from workspace.atomic import PRIVATE_FOLDER, sync_folder
 from workspace.cache import StageCache
 from workspace.case import Author, Case, CaseFile, Revision
+from workspace.case_models import chosen_models
 from workspace.drafts import Draft
 from workspace.history import History
 from workspace.loading import Loaded, Loader, by_clock
@@ -166,7 +167,10 @@ class Workspace:
                 results = self._results.get(key)
             if results is None:
                 sensor, references = self._recordings(case_id, case)
-                results = pipeline.run(sensor, references, case.edits, self.cache, progress)
+                models = chosen_models(self.folder(case_id), case.edits)
+                results = pipeline.run(
+                    sensor, references, case.edits, self.cache, progress, **models
+                )
             with self._lock:
                 self._results[key] = results
         return results

@@ -2,6 +2,7 @@
 
 import os
 import re
+import secrets
 import shutil
 import subprocess
 import sys
@@ -62,6 +63,11 @@ class Server:
         done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
+
+    def copy_case(self, case_id):
+        copy = secrets.token_hex(5)
+        shutil.copytree(self.workspace / "cases" / case_id, self.workspace / "cases" / copy)
+        return copy
 
     def __enter__(self):
         return self
@@ -151,6 +157,16 @@ class Tab:
         with self.page.expect_file_chooser() as chooser:
             self.page.locator(".drop-zone").click()
         chooser.value.set_files(paths)
+        self.wait_for("#draft-finish")
+
+    def drop(self, paths):
+        """Drag files in from the desktop."""
+        box = self.page.locator(".drop-zone").bounding_box()
+        files = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
+        devtools = self.context.new_cdp_session(self.page)
+        for step in ("dragEnter", "dragOver", "drop"):
+            event = {"type": step, "x": box["x"] + 50, "y": box["y"] + 50, "data": files}
+            devtools.send("Input.dispatchDragEvent", event)
         self.wait_for("#draft-finish")
 
     def plot(self, graph, script, argument=None):

@@ -1,0 +1,1 @@
+"""A whole day: ambulatory pressure, posture, events and the brain."""

@@ -1,0 +1,3 @@
+from pages.context import Page
+
+PAGE = Page("day", "Day", lambda opened, query: None)

@@ -61,7 +61,7 @@ def open_text(path: Path) -> TextFile:
         if text.read(1) and "\n" in head:
             head = head[: head.rindex("\n") + 1]
     # A logger that loses power leaves zeros after its last line.
-    content = head.rstrip("\0")
+    content = head.rstrip("\0")[:8192]
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", content)) > 2 + len(content) / 50 or not content:
         raise InputError(
             f"‘{path.name}’ is not in a format that can be read. The formats are: delimited text, "
@@ -84,6 +84,8 @@ def _encoding(raw: bytes) -> tuple[str, bool]:
     for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
         if start[zeros::2].count(0) > 0.3 * len(start) and start[others::2].count(0) < 5:
             return encoding, False
+    if raw.isascii():
+        return "utf-8", False
     as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(raw)
     broken = as_utf8.count("\ufffd")
     if broken <= len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) / 2:

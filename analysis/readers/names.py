@@ -36,7 +36,7 @@ _OTHER_MEASURE = words(
     r"(?:pap|icp|cpp|pawp|pcwp|lap|lvp|rvp|awp|paw|eeg|emg|eog|eda|gsr|svri|svi|hrv|temp)\w*"
     r"|pulmonary|airway|intracranial|quality|sqi|status|alarm|limit|flag|valid|error|index|sd|std"
     r"|st|qtc?|peaks?|annotations?|ann|pulse ?pressure|pi|perfusion|irregular|gain|size|ambient"
-    r"|variability|physiocal\w*|gyro?\w*"
+    r"|variability|physiocal\w*|gyro?\w*|(?:air)?flow(?! velocity)"
 )
 _LEAD = r"(?:lead |ml ?)?(?:i|ii|iii|avr|avl|avf|v|v [1-9] ?r?|mcl(?: \d)?|c[mc] 5)|lead \d"
 _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
@@ -56,7 +56,7 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
             Role.DBP,
         ),
         (
-            rf"{_SITE}map|mbp|pam|mad|mitteldruck|^mean$|(?:{_PRESSURE}) ?(?:m|mean)"
+            rf"{_SITE}map|mbp|pam|mad|mitteldruck|^mean$|(?!bpm)(?:{_PRESSURE}) ?(?:m|mean)"
             rf"|mean ?(?:blood )?(?:{_PRESSURE})",
             Role.MAP,
         ),

@@ -12,7 +12,7 @@ from analysis.arrays import Floats
 from analysis.readers.draft import Trace
 from analysis.readers.names import Choice
 from analysis.readers.role_specs import RoleSpec
-from analysis.readers.units import factor_to
+from analysis.readers.units import factor_to, is_arbitrary
 from analysis.roles import Role
 
 STRETCH_S = 24
@@ -40,8 +40,11 @@ def role_from_shape(trace: Trace, rate_hz: float) -> Choice | None:
         length = min(len(values), length)
     if length < SHORTEST_S * rate_hz:
         return None
-    step = max(1, int(rate_hz // FASTEST_HZ))
     to_mmhg = factor_to(Role.ABP, trace.unit)
+    is_electrical = factor_to(Role.ECG, trace.unit) or trace.unit.lower() in ("ohm", "na", "%")
+    if not (to_mmhg or is_electrical or is_arbitrary(trace.unit)):
+        return None  # a flow or a displacement pulses too
+    step = max(1, int(rate_hz // FASTEST_HZ))
     # With no unit, a pulse must have a likelier mean to count as pressure than with one.
     lowest_mmhg = 30 if to_mmhg else np.inf if trace.unit else 45
     votes: Counter[Role | None] = Counter()

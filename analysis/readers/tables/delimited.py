@@ -23,13 +23,16 @@ from analysis.readers.tables.table import Column, Table
 SPACES, ONE_COLUMN = " ", "\x1f"
 #: In order of trust: a comma may be a decimal mark, and a space part of a date.
 _SEPARATORS = ("\t", ";", "|", ",", ONE_COLUMN, SPACES)
+# A comment's mark and a bracketed unit stay with their title, and a time with its date.
+_SPACED_CELL = re.compile(
+    r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|(?:^# +)?[^\s"]\S*(?: [(\[][^\s()\[\]]*[)\]])?'
+)
 _CHUNK_ROWS = 20_000
 _NULLS = sorted({form for m in cells.MISSING for form in (m, m.upper(), m.title())} | {"NaN"})
 
 
 def read_delimited(text: TextFile, options: ReadOptions) -> Table:
-    lines = list(io.StringIO(text.head))
-    separator = _separator(text.name, lines[:HEAD_ROWS], options)
+    separator = _separator(text.name, list(islice(io.StringIO(text.head), HEAD_ROWS)), options)
     rows = list(islice(split_rows(io.StringIO(text.head), separator), HEAD_ROWS))
     layout = find_layout(text.name, rows)
     try:
@@ -48,18 +51,12 @@ def read_delimited(text: TextFile, options: ReadOptions) -> Table:
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == SPACES:
-        # A bracketed unit belongs to the title before it, and a time to its date.
-        cell = re.compile(r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|[^\s"]\S*(?: [(\[][^\s()\[\]]*[)\]])?')
-        return (
-            [
-                found.strip('"')
-                for found in cell.findall(
-                    line.lstrip("# ") if line[:1] == "#" and "Simulated" not in line else line
-                )
-            ]
-            for line in lines
-        )
+        return map(_split_at_spaces, lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    return [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
 
 
 def _separator(file: str, lines: Sequence[str], options: ReadOptions) -> str:

@@ -97,12 +97,11 @@ def _header_with_time(rows: Sequence[Row], kinds: list[str], data: list[int]) ->
         return None
     # A table of the subject's details may stand above data that has no time column.
     following = [len(kinds[j]) for j in data if j > best]
-    others = any(
-        "v" not in kinds[j] and len(kinds[j]) == following[-1] for j in range(best + 2, data[-1])
+    retitled = any(
+        "v" not in kind and len(kind) == following[-1] for kind in kinds[best + 2 : data[-1]]
     )
-    return (
-        None if others and following[0] != following[-1] and len(set(following[1:])) == 1 else best
-    )
+    stands_apart = following[0] != following[-1] and len(set(following[1:])) == 1
+    return None if retitled and stands_apart else best
 
 
 def _header_above_numbers(
@@ -133,17 +132,7 @@ def _is_units(row: Row) -> bool:
     cells = [cell.strip(" ()[]'\"") for cell in row if not is_blank(cell)]
     pattern = r"(?i)units?:?|text|[hmsdy]{1,4}([-:./ ][hmsdy]{1,4})+.*"
     known = sum(
-        bool(
-            is_unit(c)
-            or (
-                seconds_per_unit(c)
-                and " " not in c
-                and "_" not in c
-                and "(" not in c
-                and "[" not in c
-            )
-            or re.fullmatch(pattern, c)
-        )
+        bool(is_unit(c) or (c.isalpha() and seconds_per_unit(c)) or re.fullmatch(pattern, c))
         for c in cells
     )
     bracketed = all(re.fullmatch(r"\s*[(\[].*[)\]]\s*", c) for c in row if not is_blank(c))

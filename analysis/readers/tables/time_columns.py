@@ -1,5 +1,6 @@
 """Which of a table's columns tell the time."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -72,17 +73,9 @@ def _kind(column: Column, first: bool) -> str | None:
         named = headings.is_time(title)
         if stamps.share_timed >= 0.5 and (named or bare > 0.5):
             return "ends" if is_end or headings.DURATION.search(plain(title)) else "clocks"
-        return (
-            "dates"
-            if dated >= 0.5
-            and (
-                named
-                or stamps.share_timed
-                or "/" not in some[0].as_py()
-                or len(some[0].as_py().split("/")[-1]) == 4
-            )
-            else None
-        )
+        # Untitled, 12/8/10 may as well be a reading in kPa.
+        plainly_dates = named or not re.fullmatch(r"\d+/\d+/\d{1,3}", some[0].as_py())
+        return "dates" if dated >= 0.5 and plainly_dates else None
     assert column.numbers is not None
     if is_end or headings.DURATION.fullmatch(plain(title).partition(" ")[0]):
         return "ends"

@@ -49,11 +49,8 @@ def find_timeline(
 
 def _magnitude_s(column: Column) -> float:
     unit_s = headings.seconds_per_unit(f"{column.title} {column.unit}") or 1
-    return round(
-        float(
-            np.log10(1 + unit_s * np.nanmax(np.abs(np.asarray(column.numbers)[:1000]), initial=0))
-        )
-    )
+    largest_s = unit_s * np.nanmax(np.abs(np.asarray(column.numbers)[:1000]), initial=0)
+    return float(np.log10(1 + largest_s).round())
 
 
 def _with_ends(column: Column, found: TimeColumns) -> Column:

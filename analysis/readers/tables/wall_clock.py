@@ -77,11 +77,11 @@ def _clock_changes(run_s: Floats, origin: datetime | None) -> list[tuple[int, in
     if not (steps_s > 0).any() or (steps_s < 0).sum() > 1:
         return []
     changes = []
-    for row in np.flatnonzero(
-        (steps_s <= 0) & _coarse(steps_s) | (steps_s < -60) | (steps_s >= HOUR_S)
-    )[:2000]:
+    typical_s = float(np.median(steps_s[steps_s > 0]))
+    jumps = ((steps_s <= 0) & _coarse(steps_s)) | (steps_s < -60) | (steps_s >= HOUR_S)
+    for row in np.flatnonzero(jumps).tolist():
         near_s = np.delete(steps_s[max(0, row - 3) : row + 4], min(row, 3))
-        usual_s = float(near_s.max(initial=0)) or float(np.median(steps_s[steps_s > 0]))
+        usual_s = float(near_s.max(initial=0)) or typical_s
         before_s, step_s = run_s[row] % DAY_S, steps_s[row]
         day = origin and origin + timedelta(seconds=float(run_s[row + 1]))
         dense = usual_s <= 60

@@ -18,13 +18,13 @@ NAMES = {
     "sbp": "Systolic, SYS, NBPSys, ABPs, ART_SBP, Systolisch, systolic_bp",
     "dbp": "DIAST, Diastolic BP, NIBP_D, fiDIA",
     "map": "MAP, ABP mean, NBPMean, Mean arterial pressure, ART_MBP",
-    "hr": "Heart rate, PULSE, PLETH_HR, ECG HR, Puls",
+    "hr": "Heart rate, hr_bpm, BPM, PULSE, PLETH_HR, ECG HR, Puls",
     "spo2": "SpO₂, SaO2, PLETH_SPO2",
     "co": "CO, Cardiac output",
     "resp_rate": "Resp Rate, respiratory_rate",
     "cvp": "CVP, CVP mean",
     "hold_down": "Hold-down pressure",
-    "ignore": "PAP, PAP sys, EEG C3, ECG quality, ST II, Pulse pressure, Stroke volume index",
+    "ignore": "PAP, Aortic_flow, PAP sys, EEG C3, ECG quality, ST II, Pulse pressure, SVI",
 }
 
 
@@ -35,7 +35,7 @@ def test_names_give_their_roles_in_any_case(spec):
             assert role_spec(role_from_name(cased).spec) == spec, cased
 
 
-@pytest.mark.parametrize("name", ["Ch2", "EtCO2", "CO2", "Aortic_flow", "System", "Diameter"])
+@pytest.mark.parametrize("name", ["Ch2", "EtCO2", "CO2", "System", "Diameter"])
 def test_other_names_say_nothing(name):
     assert role_from_name(name) is None
 

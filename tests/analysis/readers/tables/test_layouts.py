@@ -11,6 +11,7 @@ from analysis.recording import Event, Subject
         "Zeit [s];Systolisch;Diastolisch\n144;83;46\n1.035;95;52\n",
         "Time (s)  SBP  DBP\n   144   83   46\n  1035   95   52\n",
         "# time_s,sbp,dbp\n144,83,46\n1035,95,52\n",
+        "# time_s sbp dbp\n1.44e+02 83 46\n1.035e+03 95 52\n",
         "sep=;\nTime;BP\n144 s;83/46 mmHg\n1035 s;95 / 52 mmHg\n",
         "Time (min),NIBP\n2.4,83/46 (58)\n17.25,95/52 (65)\n",
         ",Time (s),SBP,DBP\n0,144,83,46\n1,1035,95,52\n",

@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +14,20 @@ from waitress.server import create_server
 
 from analysis.errors import InputError
 from analysis.state.model import starter_model
-from pages import routing, uploads
+from pages import login, routing, uploads
 from pages.guard import guard, is_loopback
 from workspace.demos import add_demos_once
 from workspace.drafts import discard_stale
-from workspace.jobs import Jobs
+from workspace.jobs import Jobs, open_jobs
 from workspace.preparation import preparation
+from workspace.sessions import Sessions
 from workspace.store import Workspace
 
 THREADS = 12
 LARGEST_REQUEST_BYTES = 32 * 1024**2  # uploads come in chunks
 
 
-def create_app(workspace: Workspace, jobs: Jobs) -> Dash:
+def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # Mantine needs it, and Dash has no public way
     app = Dash(
         __name__,
@@ -38,25 +40,30 @@ def create_app(workspace: Workspace, jobs: Jobs) -> Dash:
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = routing.layout()
-    app.server.config.update(WORKSPACE=workspace, JOBS=jobs)
-    app.server.register_blueprint(uploads.routes)
-    guard(app.server)
+    app.server.config.update(WORKSPACE=workspace, JOBS=jobs, SESSIONS=Sessions(workspace.accounts))
+    for module in (login, uploads):
+        app.server.register_blueprint(module.routes)
+    app.server.register_error_handler(InputError, routing.refuse)
+    guard(app.server, public)
     return app
 
 
 def serve(folder: Path, host: str, port: int, open_browser: bool) -> None:
-    if not is_loopback(host):
-        raise InputError(
-            f"hemoreview has no login, so it won't listen on ‘{host}’. Leave out --host."
-        )
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     workspace = Workspace(folder)
-    jobs = Jobs(workspace.root)
-    server = _listen(create_app(workspace, jobs), host, port)
+    public = not is_loopback(host)
+    if public and not workspace.accounts.exist():
+        raise InputError(
+            f"On ‘{host}’ other machines could reach the cases, so it takes accounts. Add one "
+            "with `hemoreview user add NAME --role admin`, or leave out --host."
+        )
+    jobs = open_jobs(workspace.root)
+    server = _listen(create_app(workspace, jobs, public), host, port)
     discard_stale(workspace.root / "incoming")
-    for case_id in add_demos_once(workspace):
-        jobs.start(preparation(workspace, case_id, workspace.history(case_id).get()))
+    with suppress(OSError, InputError):  # a full disk must not keep the cases from being read
+        for case_id in add_demos_once(workspace):
+            jobs.start(preparation(workspace, case_id, workspace.history(case_id).get()))
 
     port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
     url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
@@ -81,10 +88,14 @@ def _listen(app: Dash, host: str, port: int) -> Any:
             port=port,
             threads=THREADS,
             max_request_body_size=LARGEST_REQUEST_BYTES,
+            # A reverse proxy on this machine says who is asking, and whether over TLS.
+            trusted_proxy="::1" if host == "::1" else "127.0.0.1",
+            trusted_proxy_headers={"x-forwarded-for", "x-forwarded-proto"},
         )
-    except OSError as error:
+    except (OSError, ValueError) as error:
         raise InputError(
-            f"Can't listen on port {port} ({error.strerror}). If hemoreview is running already, "
+            f"Can't listen on {host}, port {port} ({getattr(error, 'strerror', error)}). If "
+            "hemoreview is running already, "
             "use that one; else choose another port with --port."
         ) from error
 

@@ -11,6 +11,7 @@ from typer import Argument, Exit, Option, Typer
 from analysis.errors import InputError
 from analysis.version import __version__
 from commands import options as o
+from commands.users import users
 
 if TYPE_CHECKING:
     from commands.case_request import CaseRequest
@@ -173,6 +174,30 @@ def train(
     from commands import training
 
     training.train(o.workspace_folder(workspace), cases or [], name, features, labels, out, as_json)
+
+
+@cli.command("import-folder")
+def import_folder(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="Holds a folder, or a file, for each case.")
+    ],
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Add and analyse many cases, and print their ids."""
+    from commands import importing_folder
+
+    importing_folder.import_folder(folder, o.workspace_folder(workspace))
+
+
+@cli.command()
+def worker(workspace: o.WorkspaceFolder = None) -> None:
+    """Run background jobs from the Redis that HEMOREVIEW_BROKER names."""
+    from workspace import celery_jobs
+
+    celery_jobs.work(o.workspace_folder(workspace))
+
+
+cli.add_typer(users, name="user")
 
 
 def _request(given: dict[str, Any]) -> "CaseRequest":

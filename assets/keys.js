@@ -47,8 +47,21 @@
     if (act(event)) event.preventDefault();
   });
 
+  // A run of nudges is sent as one, so that it is one edit and one undo.
+  const NUDGE_REST_MS = 200;
+  let nudged = { by: 0 };
+  function nudge({ nudge: by, store }) {
+    clearTimeout(nudged.timer);
+    const timer = setTimeout(() => {
+      hemo.send(store, { kind: "shift", by: nudged.by });
+      nudged = { by: 0 };
+    }, NUDGE_REST_MS);
+    nudged = { by: nudged.by + Number(by), timer };
+  }
+
   document.addEventListener("click", (event) => {
-    const button = event.target.closest("[data-key]");
-    if (button) moveView(button.dataset.key, false);
+    const data = event.target.closest("[data-key], [data-nudge]")?.dataset;
+    if (data?.key) moveView(data.key, false);
+    else if (data) nudge(data);
   });
 })();

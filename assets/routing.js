@@ -33,6 +33,14 @@
     return route();
   };
 
+  // Once a session has expired every request is refused; a reload leads to the login form.
+  const plainFetch = window.fetch;
+  window.fetch = async (...request) => {
+    const response = await plainFetch(...request);
+    if (response.status === 401) location.reload();
+    return response;
+  };
+
   window.addEventListener("popstate", () => hemo.send("route", route()));
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a.route");

@@ -40,6 +40,7 @@
     document.title = landmarks.title;
     hemo.keepInUrl({ from: span && span[0], to: span && span[1], at: cursor });
     hemo.redrawOverlays();
+    return dash_clientside.no_update;
   };
 
   document.addEventListener("click", (event) => {

@@ -1,13 +1,12 @@
 """`hemoreview import`: from files to a case in the workspace."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from analysis import readers
 from commands.case_request import CaseRequest
-from workspace.case import Case
+from workspace.case import Case, local_author
 from workspace.loading import by_clock
-from workspace.store import Workspace, local_author
+from workspace.store import Workspace
 
 
 def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
@@ -19,7 +18,7 @@ def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
         for source in sources:
             for key in draft.copy_in(readers.whole_record(source.record.path)):
                 clocks[key], options[key] = source.clock, source.options
-        case = replace(Case(name or sources[0].record.path.stem), edits=edits)
+        case = Case(name or sources[0].record.path.stem, edits=edits)
         del sources
         case_id = workspace.create_case(case, draft, local_author(), clocks, options)
     finally:

@@ -1,5 +1,6 @@
 """The options that several commands share. This module imports nothing slow."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -71,4 +72,5 @@ BpMethod = Annotated[
 def workspace_folder(given: Path | None) -> Path:
     from platformdirs import user_data_path
 
+    os.umask(0o077)  # whatever is written from here on is for its owner alone
     return given or user_data_path("hemoreview", appauthor=False)

@@ -30,11 +30,12 @@ from components.widgets import (
 )
 from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, action, notify, open_case
 from pages.view_controls import view_controls
+from workspace.case import Case
 
 WHICH, METHOD, OFFSET, DRIFT, SET = "reference", "align-method", "offset", "drift", "set-alignment"
 TOOL, GESTURE, CLOSE_GESTURE, LANDMARK = "align-tool", "align-gesture", "close-gesture", "landmark"
 RATES, CLOSE_UP, SCORES, VERDICT, RUNNERS = "rates", "close-up", "scores", "verdict", "runners-up"
-NUDGE, USE = "nudge", "use-offset"
+USE = "use-offset"
 METHODS = {"auto": "Automatic"} | {
     name: figures.METHOD_LABELS[name] for name in ("beat_intervals", "taps", "wall_clock", "manual")
 }
@@ -72,10 +73,9 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     nudges = [
         html.Button(
             number(by, 2, signed=True).rstrip("0").rstrip("."),
-            id={"type": NUDGE, "ms": round(1000 * by)},
             title=f"Key: {key}",
             className="key-button",
-            **attributes(data_press=key),
+            **attributes(data_press=key, data_nudge=by, data_store=GESTURE),
         )
         for by, key in NUDGES.items()
     ]
@@ -185,32 +185,37 @@ def draw_controls(ref: CaseRef, name: str) -> tuple[Any, ...]:
     )
 
 
-def _save(opened: OpenCase, summary: str, choice: AlignmentChoice) -> None:
+def _with(case: Case, choice: AlignmentChoice) -> Case:
     if abs(choice.drift_ppm) > LARGEST_DRIFT_PPM or abs(choice.offset_s) > LARGEST_OFFSET_S:
         raise InputError(
             f"No clock is that far out. Give a drift within ±{LARGEST_DRIFT_PPM:,} ppm, and an "
             "offset within a year."
         )
-    others = tuple(
-        each for each in opened.case.edits.alignments if each.reference != choice.reference
-    )
+    others = tuple(each for each in case.edits.alignments if each.reference != choice.reference)
     automatic = choice == AlignmentChoice(choice.reference)
-    opened.edit(summary, alignments=others if automatic else (*others, choice))
+    return case.edited(alignments=others if automatic else (*others, choice))
+
+
+def _save(opened: OpenCase, summary: str, choice: AlignmentChoice) -> None:
+    opened.change(summary, lambda case: _with(case, choice))
 
 
 def _by_hand(opened: OpenCase, name: str, offset_s: float, drift_ppm: float) -> None:
-    choice = AlignmentChoice(name, "manual", round(offset_s, 4), round(drift_ppm, 2))
-    _save(
-        opened,
-        f"Set the {name}’s offset to {offset_s:.3f} s and drift to {drift_ppm:.0f} ppm",
-        choice,
-    )
+    summary = f"Set the {name}’s offset to {offset_s:.3f} s and drift to {drift_ppm:.0f} ppm"
+    _save(opened, summary, AlignmentChoice(name, "manual", offset_s, drift_ppm))
 
 
 def _shift(opened: OpenCase, name: str, by_s: float) -> None:
-    opened = opened.latest_of_tab()  # quick nudges add up, though the page has not caught up
-    _, in_use = _reference(opened, name)
-    _by_hand(opened, name, in_use.offset_s + by_s, in_use.drift_ppm)
+    _, shown = _reference(opened, name)
+
+    def change(case: Case) -> Case:
+        # From the latest offset, so that quick nudges add up before the page has caught up.
+        latest = case.edits.alignment_of(name)
+        start = latest if latest.method == "manual" else shown
+        offset_s, drift_ppm = round(start.offset_s + by_s, 4), round(start.drift_ppm, 2)
+        return _with(case, AlignmentChoice(name, "manual", offset_s, drift_ppm))
+
+    opened.change(f"Moved the {name} by hand, by {by_s:+.3f} s", change)
 
 
 @action(Input(METHOD, "value"), *ON_SHOW)
@@ -243,11 +248,6 @@ def set_by_hand(
         typed_number(offset, "the offset"),
         typed_number(drift or 0, "the drift"),
     )
-
-
-@action(Input({"type": NUDGE, "ms": ALL}, "n_clicks"), *ON_SHOW)
-def nudge(_: list[int], name: str, ref: CaseRef) -> None:
-    _shift(open_case(ref), name, ctx.triggered_id["ms"] / 1000)
 
 
 @action(Input({"type": USE, "ms": ALL, "rank": ALL}, "n_clicks"), *ON_SHOW)

@@ -152,9 +152,7 @@ def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
     )
     id = {"type": BIN, "case": case_id}
     return [
-        row(
-            link(case.name, f"/case/{case_id}", "case-link"), *labels, *map(badge, case.tags)
-        ),
+        row(link(case.name, f"/case/{case_id}", "case-link"), *labels, *map(badge, case.tags)),
         subject_words(facts.subject if facts else case.edits.subject, case.subject_code),
         ", ".join(roles) if facts else "Analysed when opened",
         duration(facts.duration_s) if facts else "",

@@ -11,12 +11,14 @@ import flask
 from dash import Input, State, callback, ctx, set_props
 
 from analysis.edits import Span
+from analysis.errors import InputError
 from analysis.results import Results
 from components.clock import Clock
+from workspace.accounts import Account
 from workspace.case import Author, Case, Revision
 from workspace.history import ConflictError, History
 from workspace.jobs import Jobs
-from workspace.store import Workspace, local_author
+from workspace.store import Workspace
 
 # Stores that every page of a case has.
 CASE = "case"  # a CaseRef; it changes with each edit, which redraws whatever depends on it
@@ -38,8 +40,42 @@ def current_jobs() -> Jobs:
     return flask.current_app.config["JOBS"]
 
 
+def current_account() -> Account:
+    """Whoever pages/guard.py let in. With no accounts, that is the machine's user, as an admin."""
+    return flask.g.account
+
+
+class NotAllowedError(InputError):
+    pass
+
+
+def require(role: str) -> None:
+    if not current_account().may(role):
+        raise NotAllowedError(
+            f"That takes an {role}’s account, and yours is "
+            f"a{'n' * current_account().may('editor')} {current_account().role}’s. Nothing was "
+            "changed."
+        )
+
+
+def require_editor() -> None:
+    """Call before any write that is not a case's revision."""
+    require("editor")
+
+
 def current_author(tab: str = "") -> Author:
-    return replace(local_author(), tab=tab)
+    """Every revision needs an author, and only editors can be one."""
+    require_editor()
+    return Author(current_account().name, tab)
+
+
+def note(did: str, case_id: str = "", detail: str = "") -> None:
+    current_workspace().audit.record(current_account().name, did, case_id, detail)
+
+
+def note_export(what: str, case_id: str = "") -> None:
+    """Call before handing out a file."""
+    note("exported", case_id, what)
 
 
 @dataclass(frozen=True)
@@ -76,11 +112,6 @@ class OpenCase:
         number = self.revision.undo_to
         return None if number is None else replace(self, revision=self.history.get(number))
 
-    def latest_of_tab(self) -> "OpenCase":
-        """The latest revision, if this tab made it."""
-        latest = self.history.get()
-        return replace(self, revision=latest) if latest.author.tab == self.tab else self
-
     def url(self, page: str) -> str:
         return f"/case/{self.id}/{page}"
 
@@ -103,7 +134,7 @@ class OpenCase:
         """Write a revision, and have the page show it."""
         try:
             saved = write(current_author(self.tab))
-        except ConflictError:
+        except (ConflictError, NotAllowedError):
             navigate()
             raise
         if saved.case.files != self.case.files or saved.case.binned != self.case.binned:
@@ -113,7 +144,10 @@ class OpenCase:
 
 
 def open_case(ref: CaseRef) -> OpenCase:
-    revision = current_workspace().history(ref["id"]).get(int(ref["revision"]))
+    """With no revision in `ref`, the latest."""
+    workspace, number = current_workspace(), ref.get("revision")
+    revision = workspace.history(ref["id"]).get(None if number is None else int(number))
+    workspace.audit.viewed(current_account().name, ref["id"])
     return OpenCase(ref["id"], revision, str(ref["tab"]))
 
 

@@ -35,8 +35,10 @@ from pages.context import (
     action,
     current_workspace,
     navigate,
+    note,
     notify,
     open_case,
+    require_editor,
 )
 from workspace.case import Case, CaseFile, DeviceMapping
 from workspace.loading import Loaded, channel_names
@@ -237,6 +239,7 @@ def reset(_: list[int], ref: CaseRef) -> None:
     State(CASE, "data"),
 )
 def save_mapping(_: list[int], _names: list[str], ref: CaseRef) -> None:
+    require_editor()
     (opened, file), name = _triggered(ref), (_value_beside(DEVICE) or "").strip()
     if not name:
         raise InputError("Type the device’s name first.")
@@ -246,13 +249,16 @@ def save_mapping(_: list[int], _names: list[str], ref: CaseRef) -> None:
         current_workspace().mappings.save(
             DeviceMapping(name, suffix, channel_names(loaded.recording), loaded.options)
         )
+        note("changed", detail=f"Saved the device mapping ‘{name}’")
         notify(f"Saved. The next {suffix} file with these channels is read the same way.")
         navigate()
 
 
 @action(Input({"type": FORGET, "key": ALL}, "n_clicks"))
 def forget_mapping(_: list[int]) -> None:
+    require_editor()
     current_workspace().mappings.forget(ctx.triggered_id["key"])
+    note("changed", detail="Forgot a device mapping")
     navigate()
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import parse_qsl, unquote
 
 import dash_mantine_components as dmc
+import flask
 from dash import (
     ClientsideFunction,
     Input,
@@ -22,17 +23,31 @@ from dash.exceptions import PreventUpdate
 
 from analysis.errors import InputError
 from components.widgets import empty_state, link
-from pages import agreement, align, calibrate, cases, cohort, day, files, review, state, waiting
+from pages import (
+    admin,
+    agreement,
+    align,
+    calibrate,
+    cases,
+    cohort,
+    day,
+    files,
+    review,
+    state,
+    waiting,
+)
 from pages.context import (
     CASE,
     CURSOR,
     NAVIGATE,
     NOTIFICATIONS,
     SPAN,
+    NotAllowedError,
     OpenCase,
     Page,
     current_workspace,
     notify,
+    open_case,
 )
 from pages.shell import shell
 
@@ -67,6 +82,7 @@ clientside_callback(
 )
 clientside_callback(
     ClientsideFunction("hemo", "follow"),
+    Output(LANDMARKS, "clear_data"),  # never set; Dash only starts a callback that has an output
     Input(SPAN, "data"),
     Input(CURSOR, "data"),
     Input(LANDMARKS, "data"),
@@ -89,11 +105,13 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
         return shell(cases.layout(), "cases")
     if path == "/cohort":
         return shell(cohort.layout(query), "cohort")
+    if path == "/admin":
+        return shell(admin.layout(), "admin")
     found = re.fullmatch(r"/case/([^/]+)(?:/(\w+))?", path)
     page = found and next((p for p in CASE_PAGES if p.slug == (found[2] or "review")), None)
     if not (found and page):
         raise InputError("There is no such page. Choose a case under Cases.")
-    opened = OpenCase(found[1], current_workspace().history(found[1]).get(), tab)
+    opened = open_case({"id": found[1], "tab": tab})
     landmarks: dict[str, Any] = {"duration": None, "events": []}
     at_s, span = _number(query, "at"), [_number(query, "from"), _number(query, "to")]
     if not current_workspace().is_ready(opened.case):
@@ -148,3 +166,8 @@ def report(error: Exception) -> None:
             "the details. Your files and saved edits are safe."
         )
     notify(message, "red", seconds=15)
+
+
+def refuse(error: InputError) -> tuple[flask.Response, int]:
+    """The same, for a route that is not a callback."""
+    return flask.jsonify(error=str(error)), 403 if isinstance(error, NotAllowedError) else 400

@@ -13,7 +13,16 @@ from analysis.recording import Subject
 from analysis.version import __version__
 from components.widgets import attributes, badge, caveat_badge, icon, icon_button, link, table
 from pages import history
-from pages.context import CASE, CaseRef, OpenCase, Page, action, current_workspace, open_case
+from pages.context import (
+    CASE,
+    CaseRef,
+    OpenCase,
+    Page,
+    action,
+    current_account,
+    current_workspace,
+    open_case,
+)
 
 HEADING, HELP, KEYS = "heading", "help", "keys"
 KEY_LIST = (
@@ -39,6 +48,9 @@ def shell(
     places = [("cases", "Cases", "/")]
     places += [(page.slug, page.title, opened.url(page.slug)) for page in pages if opened]
     places.append(("cohort", "Cohort", "/cohort"))
+    account = current_account()
+    if account.password_hash and account.may("admin"):
+        places.append(("admin", "Admin", "/admin"))
     links = [
         link([icon(slug), title], url, "active" if slug == active else "")
         for slug, title, url in places
@@ -52,6 +64,14 @@ def shell(
         **attributes(aria_label="Switch between light and dark"),
     )
     tools = [*(history.controls() if opened else []), icon_button("help", "Keys (?)", HELP), theme]
+    if account.password_hash:
+        who = badge(f"{account.name}, {account.role}")
+        tools += [
+            who,
+            html.Form(
+                html.Button("Log out", className="key-button"), action="/logout", method="post"
+            ),
+        ]
     keys = table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
     return html.Div(
         [

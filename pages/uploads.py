@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.readers import limits
 from analysis.streams import REFERENCE, SENSOR
 from components.widgets import attributes, hint, icon, icon_button, switcher, table
-from pages.context import current_workspace
+from pages.context import current_account, current_workspace, require_editor
 from workspace.drafts import Draft, likely_clock
 
 DRAFT, ARRIVED, FINISH = "draft", "arrived", "draft-finish"
@@ -27,7 +27,7 @@ routes = flask.Blueprint("uploads", __name__)
 
 
 @routes.put("/upload/<token>")
-def receive(token: str) -> tuple[flask.Response, int]:
+def receive(token: str) -> flask.Response:
     given = flask.request.args
     name, size, offset = (
         given.get("name", ""),
@@ -35,26 +35,29 @@ def receive(token: str) -> tuple[flask.Response, int]:
         given.get("offset", -1, int),
     )
     try:
-        current_workspace().draft(token).receive(name, size, offset, flask.request.stream)
-    except InputError as error:
-        return flask.jsonify(error=str(error)), 400
+        _draft(token).receive(name, size, offset, flask.request.stream)
     except OSError as error:
-        return flask.jsonify(error=f"‘{name}’ can't be stored ({error.strerror})."), 507
-    return flask.jsonify(), 200
+        _draft(token).drop_unfinished()
+        raise InputError(f"‘{name}’ can't be stored on the server ({error.strerror}).") from error
+    return flask.jsonify()
 
 
 @routes.delete("/upload/<token>")
-def abandon(token: str) -> tuple[flask.Response, int]:
-    try:
-        current_workspace().draft(token).drop_unfinished()
-    except InputError as error:
-        return flask.jsonify(error=str(error)), 400
-    return flask.jsonify(), 200
+def abandon(token: str) -> flask.Response:
+    _draft(token).drop_unfinished()
+    return flask.jsonify()
+
+
+def _draft(token: str | None = None) -> Draft:
+    require_editor()
+    return current_workspace().draft(token)
 
 
 def drop_zone(title: str, *finish: Any) -> html.Div:
     """`finish` is shown under the files, once there are any."""
-    token = current_workspace().draft().token
+    if not current_account().may("editor"):
+        return html.Div(hint("Adding files takes an editor’s account."))
+    token = _draft().token
     zone = html.Button(
         [
             icon("upload"),
@@ -91,7 +94,7 @@ def chosen(
     stored: Mapping[str, str], ids: Sequence[Mapping[str, str]], clocks: Sequence[str]
 ) -> tuple[Draft, dict[str, str]]:
     by_key = {id["key"]: clock for id, clock in zip(ids, clocks, strict=True) if clock in CLOCKS}
-    return current_workspace().draft(stored["token"]), by_key
+    return _draft(stored["token"]), by_key
 
 
 @callback(

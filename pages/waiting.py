@@ -1,5 +1,6 @@
 """What a case's page shows while its files are read and analysed."""
 
+from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,10 +13,12 @@ from pages.context import (
     OpenCase,
     Page,
     action,
+    current_account,
     current_jobs,
     current_workspace,
     navigate,
     open_case,
+    require_editor,
 )
 from workspace.jobs import Job
 from workspace.preparation import preparation
@@ -43,13 +46,14 @@ def layout(opened: OpenCase, page: Page) -> Any:
         if page.needs_results:
             return html.Div(stopped, className="empty")
         return [stopped, page.layout(opened, {})]
-    current_jobs().start(job)
+    with suppress(OSError):  # on a full disk, `poll` does the work
+        current_jobs().start(job)
     return html.Div(
         [
             html.H2("Analysing"),
             dmc.Progress(id=BAR, value=0, animated=True, w=360, transitionDuration=POLL_MS),
             html.P("Waiting to start", id=DOING),
-            button("Cancel", CANCEL),
+            button("Cancel", CANCEL, disabled=not current_account().may("editor")),
             hint("You can leave this page; the work goes on."),
             dcc.Interval(id=TICK, interval=POLL_MS),
         ],
@@ -69,7 +73,7 @@ def poll(_: int, ref: CaseRef) -> tuple[float, str, bool]:
     status = current_jobs().board.status(_job(opened).key)
     if status and status.active:
         return 5 + 95 * status.share, status.message, False
-    if status and status.state == "done" and not workspace.is_ready(opened.case):
+    if (status is None or status.state == "done") and not workspace.is_ready(opened.case):
         # The worker could not hand over its results, as on a full disk: this process must do.
         workspace.prepare(opened.id, opened.revision, lambda share, doing: None)
     navigate()
@@ -78,10 +82,11 @@ def poll(_: int, ref: CaseRef) -> tuple[float, str, bool]:
 
 @action(Input(CANCEL, "n_clicks"), State(CASE, "data"))
 def cancel(_: int, ref: CaseRef) -> None:
+    require_editor()
     current_jobs().cancel(_job(open_case(ref)).key)
 
 
 @action(Input(RETRY, "n_clicks"), State(CASE, "data"))
 def retry(_: int, ref: CaseRef) -> None:
-    current_jobs().start(_job(open_case(ref)))
+    current_jobs().board.clear(_job(open_case(ref)).key)
     navigate()

@@ -1,6 +1,7 @@
 """Results of pure stages, on disk and in memory. Deleting or damaging it loses nothing."""
 
 import logging
+import os
 import pickle
 import sqlite3
 import threading
@@ -13,10 +14,13 @@ import diskcache
 from cachetools import LRUCache
 
 from workspace.fingerprints import code_version, fingerprint
+from workspace.jobs import BROKER_SETTING
 
 T = TypeVar("T")
 DISK_BYTES = 2 * 1024**3
 MEMORY_BYTES = 384 * 1024**2
+# SQLite's write-ahead log lives in memory that only one machine can see.
+_ACROSS_MACHINES = {"sqlite_journal_mode": "truncate", "sqlite_mmap_size": 0}
 _DISK_TROUBLE = (OSError, sqlite3.Error, diskcache.Timeout)
 log = logging.getLogger(__name__)
 
@@ -71,7 +75,12 @@ class StageCache:
         try:
             if self._disk is None or not (self._folder / diskcache.core.DBNAME).exists():
                 self.close()
-                self._disk = diskcache.Cache(self._folder, timeout=10, size_limit=self._size_limit)
+                self._disk = diskcache.Cache(
+                    self._folder,
+                    timeout=10,
+                    size_limit=self._size_limit,
+                    **(_ACROSS_MACHINES if os.environ.get(BROKER_SETTING) else {}),
+                )
             return action(self._disk)
         except _DISK_TROUBLE as error:
             log.warning("The cache is unusable (%s); carrying on without it.", error)

@@ -1,5 +1,6 @@
 """A case as it is stored. Later versions must open these: add fields with defaults, rename none."""
 
+import getpass
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -74,6 +75,13 @@ class Author:
 
     name: str
     tab: str = ""
+
+
+def local_author() -> Author:
+    try:
+        return Author(getpass.getuser())
+    except (KeyError, OSError):  # a container's user may have no name
+        return Author("unknown")
 
 
 @dataclass(frozen=True)

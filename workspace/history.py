@@ -10,6 +10,7 @@ import msgspec
 
 from analysis.errors import InputError
 from workspace.atomic import write_atomic
+from workspace.audit import AuditLog
 from workspace.case import FORMAT, Author, Case, Revision
 
 
@@ -24,8 +25,8 @@ class _Stamp(msgspec.Struct):
 class History:
     """Revisions are only ever added, each by taking its number exclusively."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder / "revisions"
+    def __init__(self, folder: Path, audit: AuditLog | None = None) -> None:
+        self._folder, self._audit = folder / "revisions", audit
 
     def numbers(self) -> list[int]:
         names = (path.stem for path in self._folder.glob("*.json"))
@@ -134,6 +135,9 @@ class History:
         except msgspec.ValidationError as error:
             raise InputError(f"That value can't be saved ({error}). Enter another.") from error
         write_atomic(self._path(revision.number), data, exclusive=True)
+        if self._audit:
+            detail = f"Revision {revision.number}: {revision.summary}"
+            self._audit.record(revision.author.name, "changed", self._folder.parent.name, detail)
         return revision
 
     def _path(self, number: int) -> Path:

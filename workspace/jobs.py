@@ -1,20 +1,22 @@
-"""Slow work, in processes of its own, so that pages stay quick and a crash stays contained."""
+"""Background jobs: what one is, and the board where every process sees how they stand."""
 
-import subprocess
-import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
+import os
+import socket
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Protocol
 
 import msgspec
 import psutil
 
 from workspace.atomic import write_atomic
 
-AT_ONCE = 2
+BROKER_SETTING = "HEMOREVIEW_BROKER"
+HEARTBEAT_S = 2.0
+SILENT_TOO_LONG_S = 60.0
 INTERRUPTED = "The work was interrupted: the server stopped, or memory or disk space ran out."
 
 
@@ -23,8 +25,17 @@ class Job:
     """A call of `task(workspace, progress, *arguments)`, where `task` is "module:function"."""
 
     key: str
-    task: str
+    task: str  # of a module in this package
     arguments: tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Holder:
+    """A process. Its start time rules out a reused id."""
+
+    host: str
+    pid: int
+    started: float
 
 
 @dataclass(frozen=True)
@@ -32,7 +43,7 @@ class Status:
     state: Literal["queued", "running", "done", "failed", "cancelled", "interrupted"]
     message: str = ""
     share: float = 0.0
-    process: tuple[int, float] | None = None  # the id and start time of whoever holds the job
+    holder: Holder | None = None
 
     @property
     def active(self) -> bool:
@@ -40,103 +51,106 @@ class Status:
 
 
 class Board:
-    """Where every process reads and writes how jobs stand."""
-
     def __init__(self, root: Path) -> None:
         self._folder = root / "cache" / "jobs"
 
     def post(self, key: str, status: Status) -> None:
-        me = psutil.Process()
+        me = Holder(socket.gethostname(), os.getpid(), psutil.Process().create_time())
         self._folder.mkdir(parents=True, exist_ok=True)
-        data = msgspec.json.encode(replace(status, process=(me.pid, me.create_time())))
-        write_atomic(self._folder / f"{key}.json", data)
+        write_atomic(self._path(key), msgspec.json.encode(replace(status, holder=me)))
+
+    def abandon(self, key: str, status: Status) -> None:
+        """Post a last word. On a full disk the job leaves the board, so nobody waits for it."""
+        try:
+            self.post(key, status)
+        except OSError:
+            self._path(key).unlink(missing_ok=True)
+
+    def queue(self, key: str, message: str = "Waiting to start") -> None:
+        self._path(key, "cancel").unlink(missing_ok=True)
+        self.post(key, Status("queued", message))
+
+    def clear(self, key: str) -> None:
+        """Forget how a job ended, so that it can be tried again."""
+        status = self.status(key)
+        if status and not status.active:
+            self._path(key).unlink(missing_ok=True)
+
+    def cancel(self, key: str) -> None:
+        """A mark of its own, which a worker's next report can't overwrite."""
+        self._path(key, "cancel").touch()
+
+    def cancelled(self, key: str) -> bool:
+        return self._path(key, "cancel").exists()
+
+    def beat(self, key: str) -> None:
+        """Show other machines that the holder is alive."""
+        with suppress(OSError):
+            os.utime(self._path(key))
 
     def status(self, key: str) -> Status | None:
         status = self._read(key)
-        if status and status.active and _holder(status) is None:
-            status = self._read(key)  # it may have finished and left since the first look
-            if status and status.active and _holder(status) is None:
-                return Status("interrupted", INTERRUPTED)
+        if status and status.active and self.cancelled(key):
+            return Status("cancelled", "Cancelled.")
+        if status and status.active and not self._alive(key, status.holder):
+            # It may have finished and left since the first look.
+            return (
+                Status("interrupted", INTERRUPTED)
+                if self._read(key) == status
+                else self.status(key)
+            )
         return status
+
+    def follow(self, key: str, every_s: float = 0.2) -> Iterator[Status]:
+        """The job's status again and again, until it ends."""
+        while (status := self.status(key)) is not None:
+            yield status
+            if not status.active:
+                return
+            time.sleep(every_s)
+
+    def _alive(self, key: str, holder: Holder | None) -> bool:
+        with suppress(psutil.Error, OSError):
+            if holder and holder.host != socket.gethostname():
+                return time.time() - self._path(key).stat().st_mtime < SILENT_TOO_LONG_S
+            if holder:
+                process = psutil.Process(holder.pid)
+                same = abs(process.create_time() - holder.started) < 1
+                return same and process.status() != psutil.STATUS_ZOMBIE
+        return False
 
     def _read(self, key: str) -> Status | None:
         try:
-            return msgspec.json.decode((self._folder / f"{key}.json").read_bytes(), type=Status)
+            return msgspec.json.decode(self._path(key).read_bytes(), type=Status)
         except (OSError, msgspec.MsgspecError):
             return None
 
-
-def _holder(status: Status) -> psutil.Process | None:
-    """The process that posted a status, if it is alive. Its start time rules out a reused id."""
-    with suppress(psutil.Error):
-        if status.process:
-            process = psutil.Process(status.process[0])
-            same = abs(process.create_time() - status.process[1]) < 1
-            if same and process.status() != psutil.STATUS_ZOMBIE:
-                return process
-    return None
+    def _path(self, key: str, suffix: str = "json") -> Path:
+        # A key may have come back from a browser.
+        return self._folder / f"{''.join(c for c in key if c.isalnum() or c in '-_')}.{suffix}"
 
 
-class Jobs:
-    """Runs each job in a fresh process. One is kept waiting, with its imports done."""
+class Jobs(Protocol):
+    """Something that runs jobs."""
 
-    def __init__(self, root: Path) -> None:
-        self.board = Board(root)
-        self._root = root
-        self._lock = threading.Lock()
-        self._queue = ThreadPoolExecutor(AT_ONCE)
-        self._spare: subprocess.Popen[bytes] | None = None
-        self._running: dict[str, subprocess.Popen[bytes]] = {}
+    board: Board
 
     def start(self, job: Job) -> None:
         """Queue a job, unless it is already under way."""
-        with self._lock:
-            status = self.board.status(job.key)
-            if not (status and status.active):
-                self.board.post(job.key, Status("queued", "Waiting to start"))
-                self._queue.submit(self._run, job)
 
-    def cancel(self, key: str) -> None:
-        with self._lock:
-            status = self.board.status(key)
-            if status and status.active:
-                if worker := self._running.get(key):
-                    worker.kill()
-                    worker.wait()
-                self.board.post(key, Status("cancelled", "Cancelled."))
+    def cancel(self, key: str) -> None: ...
 
-    def warm_up(self) -> None:
-        with self._lock:
-            self._spare = self._spare or self._spawn()
+    def warm_up(self) -> None: ...
 
-    def close(self) -> None:
-        self._queue.shutdown(wait=False, cancel_futures=True)
-        with self._lock:
-            for worker in filter(None, (self._spare, *self._running.values())):
-                worker.kill()
-            if self._spare:
-                self._spare.communicate()
-            self._spare = None
-        self._queue.shutdown()
+    def close(self) -> None: ...
 
-    def _spawn(self) -> subprocess.Popen[bytes]:
-        # From the program's own folder, so that a stray module where the user stands isn't loaded.
-        command = [sys.executable, "-m", "workspace.worker", str(self._root)]
-        return subprocess.Popen(command, stdin=subprocess.PIPE, cwd=Path(__file__).parents[1])
 
-    def _run(self, job: Job) -> None:
-        with self._lock:
-            status = self.board.status(job.key)
-            if status is None or status.state != "queued" or job.key in self._running:
-                return
-            alive = self._spare is not None and self._spare.poll() is None
-            worker = self._spare if self._spare and alive else self._spawn()
-            self._running[job.key], self._spare = worker, None
-        worker.communicate(msgspec.json.encode(job))
-        with self._lock:
-            del self._running[job.key]
-            status = self.board.status(job.key)
-            if status and status.active and worker.returncode:
-                self.board.post(job.key, Status("interrupted", INTERRUPTED))
-        if worker.returncode == 0:
-            self.warm_up()
+def open_jobs(root: Path) -> Jobs:
+    """Celery's workers if a broker is set, else processes on this machine."""
+    if broker := os.environ.get(BROKER_SETTING):
+        from workspace.celery_jobs import CeleryJobs
+
+        return CeleryJobs(root, broker)
+    from workspace.local_jobs import LocalJobs
+
+    return LocalJobs(root)

@@ -29,8 +29,11 @@ class Loaded:
 class Loader:
     def __init__(self, cache: StageCache, waveforms: WaveformStore) -> None:
         self._cache, self._waveforms = cache, waveforms
+        self._unstored: dict[str, Loaded] = {}
 
     def cached(self, file: CaseFile) -> Loaded | None:
+        if self._unstored and (kept := self._unstored.get(self._key(file))):
+            return kept
         loaded: Loaded | None = self._cache.get(self._key(file))
         if loaded is None or loaded.recording is None:
             return loaded
@@ -44,7 +47,11 @@ class Loader:
             error = f"‘{lost[0]}’ is gone from the case’s folder. Restore it, or add it again."
             return Loaded(file.options, error=error)
         loaded = _read(folder / file.path, file)
-        bare = loaded.recording and self._waveforms.put(loaded.recording)
+        try:
+            bare = loaded.recording and self._waveforms.put(loaded.recording)
+        except OSError:  # the disk is full, so the samples stay in memory
+            self._unstored[self._key(file)] = loaded
+            return loaded
         self._cache.put(self._key(file), replace(loaded, recording=bare))
         return self.cached(file) or loaded
 

@@ -1,6 +1,5 @@
 """The workspace: a folder of cases, and the way from a stored case to its results."""
 
-import getpass
 import re
 import secrets
 import threading
@@ -17,11 +16,14 @@ from analysis.readers.options import ReadOptions
 from analysis.recording import Recording, Subject
 from analysis.results import Results
 from analysis.roles import Role
-from workspace.atomic import PRIVATE_FOLDER, sync_folder
+from workspace.accounts import Accounts
+from workspace.atomic import sync_folder
+from workspace.audit import AuditLog
 from workspace.cache import StageCache
 from workspace.case import Author, Case, CaseFile, Revision
 from workspace.case_models import chosen_models
 from workspace.drafts import Draft
+from workspace.folders import make_folders
 from workspace.history import History
 from workspace.loading import Loaded, Loader, by_clock
 from workspace.mappings import Mappings
@@ -41,24 +43,11 @@ class Facts:
     simulated: bool
 
 
-def local_author() -> Author:
-    try:
-        return Author(getpass.getuser())
-    except (KeyError, OSError):  # a container's user may have no name
-        return Author("unknown")
-
-
 class Workspace:
     def __init__(self, root: Path) -> None:
-        self.root = root.absolute()
-        try:
-            for folder in (self.root, *(self.root / n for n in ("cases", "incoming", "cache"))):
-                folder.mkdir(PRIVATE_FOLDER, parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"‘{root}’ can't be used as the workspace ({error.strerror}). Give a folder that "
-                "you can write to with --workspace."
-            ) from error
+        self.root = make_folders(root)
+        self.accounts = Accounts(self.root / "accounts")
+        self.audit = AuditLog(self.root / "audit")
         self.cache = StageCache(self.root / "cache" / "stages")
         self.mappings = Mappings(self.root / "mappings")
         self.loader = Loader(self.cache, WaveformStore(self.root / "cache" / "waveforms"))
@@ -79,7 +68,7 @@ class Workspace:
         return folder
 
     def history(self, case_id: str) -> History:
-        return History(self.folder(case_id))
+        return History(self.folder(case_id), self.audit)
 
     def draft(self, token: str | None = None) -> Draft:
         return Draft(self.root / "incoming", token)
@@ -99,6 +88,7 @@ class Workspace:
         History(building).begin(replace(case, files=files), author, "Created the case")
         building.rename(self.root / "cases" / case_id)
         sync_folder(self.root / "cases")
+        self.audit.record(author.name, "created", case_id)
         return case_id
 
     def take_files(

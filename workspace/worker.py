@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import msgspec
 
 from analysis.errors import InputError
-from workspace.jobs import Board, Job, Status
+from workspace.jobs import HEARTBEAT_S, Board, Job, Status
 from workspace.store import Workspace
 
 SLOW_IMPORTS = (
@@ -26,15 +27,25 @@ def run_job(workspace: Workspace, job: Job) -> None:
     board = Board(workspace.root)
 
     def progress(share: float, doing: str) -> None:
+        if board.cancelled(job.key):
+            raise InputError("Cancelled.")
         board.post(job.key, Status("running", doing, share))
 
+    def keep_beating() -> None:
+        while not finished.wait(HEARTBEAT_S):
+            board.beat(job.key)
+
+    finished = threading.Event()
+    threading.Thread(target=keep_beating, daemon=True).start()
     module, function = job.task.split(":")
     try:
         progress(0.0, "Starting")
+        if not module.startswith("workspace."):
+            raise InputError(f"‘{job.task}’ is not one of hemoreview’s jobs.")
         outcome = getattr(import_module(module), function)(workspace, progress, *job.arguments)
         status = Status("done", outcome or "", 1.0)
     except InputError as error:
-        status = Status("failed", str(error))
+        status = Status("cancelled" if board.cancelled(job.key) else "failed", str(error))
     except MemoryError:
         status = Status("failed", "The server ran out of memory. Try a shorter recording.")
     except OSError as error:
@@ -46,12 +57,17 @@ def run_job(workspace: Workspace, job: Job) -> None:
             f"hemoreview met a fault of its own ({type(error).__name__}); the server’s log has "
             "the details. The files and edits are safe.",
         )
-    board.post(job.key, status)
+    finished.set()
+    board.abandon(job.key, status)
+
+
+def import_slow_libraries() -> None:
+    for name in SLOW_IMPORTS:
+        import_module(name)
 
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt):
-        for name in SLOW_IMPORTS:
-            import_module(name)
+        import_slow_libraries()
         if order := sys.stdin.buffer.read():  # empty when the server has gone
             run_job(Workspace(Path(sys.argv[1])), msgspec.json.decode(order, type=Job))

@@ -18,7 +18,7 @@ SHORTEST_SWEEP_S = 8.0
 LEAST_RANGE_MMHG = 50.0
 ENVELOPE_SMOOTHING_MMHG = 3.0
 # The usual fixed ratios: the envelope's height at SBP and at DBP, as shares of its peak.
-SYSTOLIC_RATIO, DIASTOLIC_RATIO = 0.55, 0.8
+SYSTOLIC_RATIO, DIASTOLIC_RATIO = 0.5, 0.8
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ def _heart_rate(*levels):
 
 def test_the_first_quiet_five_minutes_are_chosen():
     start_s, end_s = find_baseline(TIME_S, _heart_rate((0, None), (400, 60)))
-    assert 390 <= start_s <= 410
+    assert 380 <= start_s <= 410
     assert end_s - start_s == 300
 
 

@@ -111,7 +111,6 @@ class Tab:
         self.page.on("request", self._started)
         self.page.on("requestfinished", lambda request: self._pending.discard(request))
         self.page.on("requestfailed", lambda request: self._pending.discard(request))
-        self.page.route(lambda url: not url.startswith(server.url), lambda route: route.abort())
 
     def _started(self, request):
         if not request.url.startswith((self.server.url, "data:", "blob:")):

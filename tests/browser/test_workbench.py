@@ -39,7 +39,7 @@ def test_the_offset_is_nudged_by_key_and_undone(tab, theatre):
     assert _offset(tab) == pytest.approx(found + 0.29, abs=0.002)
     expect(tab.page.locator("#verdict")).to_contain_text("By hand")
     tab.press("Control+z")
-    assert _offset(tab) != pytest.approx(found + 0.29, abs=0.002)
+    assert _offset(tab) < found + 0.28
     tab.choose("#align-method", "Automatic")
     assert _offset(tab) == found
 

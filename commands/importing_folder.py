@@ -1,0 +1,99 @@
+"""`hemoreview import-folder`: many cases at once, carrying on past a bad one."""
+
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from analysis import readers
+from analysis.errors import InputError
+from analysis.streams import SENSOR
+from analysis.wording import count
+from workspace.case import Case, local_author
+from workspace.drafts import likely_clock
+from workspace.jobs import Job, Jobs, open_jobs
+from workspace.preparation import preparation
+from workspace.store import Workspace
+
+# Long enough for an interrupted job to be sent to another worker.
+SECOND_CHANCE_S = 2.0
+
+
+def import_folder(folder: Path, workspace_folder: Path) -> None:
+    """Each subfolder is a case, and so is each record that lies loose in the folder."""
+    if not folder.is_dir():
+        raise InputError(f"‘{folder}’ is not a folder. Give one that holds a folder for each case.")
+    entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    records = readers.find_records(
+        [p for p in entries if p.absolute() != workspace_folder.absolute()]
+    )
+    if not records:
+        raise InputError(f"‘{folder}’ is empty. Give one that holds a folder for each case.")
+    workspace = Workspace(workspace_folder)
+    jobs = open_jobs(workspace.root)
+    started, problems = [], []
+    try:
+        for number, record in enumerate(records, start=1):
+            _say(f"[{number}/{len(records)}] Copying {record.path.name}")
+            try:
+                started.append((record.path.name, *_start(workspace, jobs, record)))
+            except (InputError, OSError) as error:
+                problems.append(record.path.name)
+                _say(f"  Not imported: {error}")
+        for number, (name, case_id, job) in enumerate(started, start=1):
+            _say(f"[{number}/{len(started)}] Analysing {name}")
+            if not _finish(workspace, jobs, case_id, job):
+                problems.append(name)
+    finally:
+        jobs.close()
+        workspace.cache.close()
+    if problems:
+        raise InputError(
+            f"{len(problems)} of {count(len(records), 'case')} had a problem: "
+            f"{', '.join(problems)}. "
+            "The causes are above; the other cases are ready."
+        )
+
+
+def _say(words: str) -> None:
+    print(words, file=sys.stderr, flush=True)
+
+
+def _start(workspace: Workspace, jobs: Jobs, record: readers.Record) -> tuple[str, Job]:
+    draft = workspace.draft()
+    try:
+        # The case's own name says nothing of which of its files are the reference.
+        clocks = {
+            key: likely_clock(key.split("/", 2)[2]) if key.count("/") > 1 else SENSOR
+            for key in draft.copy_in(record)
+        }
+        name = record.path.name if record.path.is_dir() else record.path.stem
+        case_id = workspace.create_case(Case(name), draft, local_author(), clocks)
+    finally:
+        draft.discard()
+    job = preparation(workspace, case_id, workspace.history(case_id).get())
+    jobs.start(job)
+    return case_id, job
+
+
+def _finish(workspace: Workspace, jobs: Jobs, case_id: str, job: Job) -> bool:
+    """Wait for a case. One with nothing readable in it goes to the bin."""
+    *_, status = jobs.board.follow(job.key)
+    while status.state == "interrupted":
+        time.sleep(SECOND_CHANCE_S)
+        *again, status = jobs.board.follow(job.key)
+        if not again:
+            break
+    history = workspace.history(case_id)
+    files = history.get().case.files
+    errors = [each.error for each in map(workspace.loader.cached, files) if each and each.error]
+    for problem in errors + [status.message] * (status.state != "done"):
+        _say(f"  {problem}")
+    if len(errors) == len(files):
+        history.save(
+            1, lambda case: replace(case, binned=True), local_author(), "Nothing could be read"
+        )
+        _say("  Nothing could be read, so the case is in the bin.")
+    else:
+        print(case_id, flush=True)
+    return status.state == "done" and not errors

@@ -1,0 +1,92 @@
+"""The Admin page: accounts and the audit log."""
+
+from itertools import islice
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, callback, ctx, html
+
+from analysis.errors import InputError
+from components.widgets import attributes, card, hint, link, select, table
+from pages.context import action, current_account, current_workspace, note, notify, require
+from pages.history import local_time
+from workspace.accounts import ROLES
+
+SEARCH, LOG, ROLE = "audit-search", "audit-log", "account-role"
+MOST_SHOWN = 200
+
+
+def layout() -> html.Div:
+    require("admin")
+    roles = {role: role.capitalize() for role in ROLES}
+    rows = [
+        [
+            each.name,
+            select(
+                {"type": ROLE, "name": each.name},
+                roles,
+                each.role,
+                w=120,
+                disabled=each.name == current_account().name,
+            ),
+        ]
+        for each in current_workspace().accounts.all()
+    ]
+    how = hint(
+        "Viewers read and export reports. Editors also upload and change cases. Admins also see "
+        "this page. Add and remove accounts on the server, with `hemoreview user`."
+    )
+    search = dmc.TextInput(
+        id=SEARCH,
+        placeholder="Search person, case or action",
+        size="xs",
+        w=240,
+        debounce=200,
+        **attributes(aria_label="Search the audit log"),
+    )
+    return html.Div(
+        [
+            card("Accounts", table([], rows), how),
+            card("Audit log", html.Div(id=LOG), actions=search),
+        ],
+        className="narrow stack",
+    )
+
+
+@callback(Output(LOG, "children"), Input(SEARCH, "value"))
+def draw_log(search: str | None) -> Any:
+    require("admin")
+    words = (search or "").casefold().split()
+    entries = (
+        entry
+        for entry in current_workspace().audit.latest_first()
+        if all(
+            word in f"{entry.who} {entry.did} {entry.case} {entry.detail}".casefold()
+            for word in words
+        )
+    )
+    rows = [
+        [
+            local_time(e.time),
+            e.who,
+            e.did,
+            link(e.case, f"/case/{e.case}") if e.case else "",
+            e.detail,
+        ]
+        for e in islice(entries, MOST_SHOWN)
+    ]
+    whole = hint(
+        f"The latest {MOST_SHOWN} at most. The whole log is in the workspace’s audit folder."
+    )
+    return [table(["When", "Who", "Did", "Case", ""], rows), whole]
+
+
+@action(Input({"type": ROLE, "name": ALL}, "value"))
+def set_role(_: list[str]) -> None:
+    require("admin")
+    name, role = ctx.triggered_id["name"], ctx.triggered[0]["value"]
+    if name == current_account().name:
+        raise InputError("You can't change your own role. Ask another admin.")
+    current_workspace().accounts.change(name, role=role)
+    note("changed", detail=f"Made {name} {role}")
+    notify(f"{name} is now {role}.")

@@ -11,12 +11,18 @@ from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Puls
 from analysis.memo import Memo, no_memo
 from analysis.recording import Recording, Signal
 from analysis.roles import Role
+from analysis.trends import median
 
 PULSE_ROLES = (Role.PPG, Role.ABP, Role.TONOMETRY)
 SHORTEST_S = 2.0
 LOWEST_ECG_HZ = 50.0
 LOWEST_PULSE_HZ = 10.0
 MOSTLY_POOR = 0.5
+GOOD_ENOUGH = 0.9
+NIRS_SEARCH_S = 36 * 3600.0  # of signal, over all the channels tried
+FASTEST_TREND_HZ = 25.0
+TREND_RANGE_MMHG = (25.0, 200.0)
+LEAST_PULSE_MMHG = 10.0
 CUFF_RANGE_S = (6.0, 120.0)
 CUFF_RETURN = 0.6  # the first pulses under a deflating cuff are below this share of the usual
 
@@ -26,7 +32,10 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
     warnings: list[str] = []
     good_share: dict[str, float] = {}
     usable = []
+    mean_trends = tuple(s.name for s in recording.signals_of(Role.ABP) if _is_mean_trend(s))
     for signal in recording.signals_of(Role.ECG, *PULSE_ROLES):
+        if signal.name in mean_trends:
+            continue
         good_share[signal.name] = 0.0
         if obstacle := _obstacle(signal):
             warnings.append(obstacle)
@@ -55,7 +64,46 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
         spans += train.poor_spans
         share = good_share[signal.name]
         warnings += _verdict([signal.name], "pulse", signal.name in pulses, share, train.poor_spans)
-    return Detections(r_peaks, pulses, tuple(spans), good_share, tuple(warnings))
+    has_ppg = any(signal.name in pulses for signal in recording.signals_of(Role.PPG))
+    if not has_ppg and (found_in_nirs := _nirs_pulse(recording, memo)):
+        train, good_share[found_in_nirs[0].channel] = found_in_nirs
+        pulses[train.channel] = train
+        spans += train.poor_spans
+    return Detections(r_peaks, pulses, tuple(spans), good_share, tuple(warnings), mean_trends)
+
+
+def _is_mean_trend(signal: Signal) -> bool:
+    """Whether a slowly sampled pressure lies at a living level and barely moves within a beat."""
+    size = max(2, round(SHORTEST_S * signal.rate_hz))
+    if signal.rate_hz > FASTEST_TREND_HZ or len(signal.samples) < size:
+        return False
+    rows = signal.samples[: len(signal.samples) // size * size].reshape(-1, size)
+    swing = np.ptp(rows, axis=1)
+    living = TREND_RANGE_MMHG[0] < median(rows[:, 0]) < TREND_RANGE_MMHG[1]
+    return living and np.nanmax(swing, initial=0) > 0 and median(swing) < LEAST_PULSE_MMHG
+
+
+def _nirs_pulse(recording: Recording, memo: Memo) -> tuple[Pulses, float] | None:
+    """The pulses of one NIRS channel, and its good share. Many carry none, which is no fault.
+
+    Short distances and long wavelengths are tried first: their pulse is the strongest.
+    """
+    signals = sorted(
+        recording.signals_of(Role.NIRS),
+        key=lambda signal: (signal.distance_mm or np.inf, -(signal.wavelength_nm or 0)),
+    )
+    best, budget_s = None, NIRS_SEARCH_S
+    for signal in signals:
+        if _obstacle(signal):
+            continue
+        train = memo(detect_pulses, signal)
+        share = _good_share(train.poor_spans, signal.duration_s) if len(train.foot_s) else 0.0
+        if share > (best[1] if best else MOSTLY_POOR):
+            best = train, share
+        budget_s -= signal.duration_s
+        if share >= GOOD_ENOUGH or budget_s <= 0:
+            break
+    return best
 
 
 def _obstacle(signal: Signal) -> str | None:

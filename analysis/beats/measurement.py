@@ -54,14 +54,14 @@ def measure_beats(
 
     pulse_index = {}
     for name, pulses in detections.pulses.items():
-        optical = recording.signal(name).role == Role.PPG
+        optical = recording.signal(name).role in (Role.PPG, Role.NIRS)
         point_s, lags_s = pulses.foot_s, BETWEEN_PULSES_S
         if r_peaks is not None:
             point_s = pulses.upstroke_s
             lags_s = PPG_ARRIVAL_RANGE_S if optical else PRESSURE_ARRIVAL_RANGE_S
         pulse_index[name] = match_pulses(time_s, point_s, lags_s, fault == Fault.NONE)
 
-    ppg = _best(recording.signals_of(Role.PPG), detections)
+    ppg = _best(recording.signals_of(Role.PPG, Role.NIRS), detections)
     pat_ms: Floats = np.full(len(time_s), np.nan)
     if r_peaks is not None and ppg is not None:
         pat_ms = _arrival_ms(time_s, fault, detections.pulses[ppg], pulse_index[ppg])
@@ -69,7 +69,7 @@ def measure_beats(
 
     unavailable, warnings = {}, []
     if not np.isfinite(hr_bpm).any():
-        unavailable["hr_bpm"] = _why_no_heart_rate(recording, len(time_s))
+        unavailable["hr_bpm"] = _why_no_heart_rate(recording, detections, len(time_s))
     if not has_pat:
         unavailable["pat_ms"] = _why_no_arrival(recording, r_peaks is not None, ppg)
     elif (usual_ms := np.nanmedian(pat_ms)) > LONGEST_BODILY_PAT_MS:
@@ -154,10 +154,10 @@ def _arrival_ms(time_s: Floats, fault: Ints, pulses: Pulses, index: Ints) -> Flo
     return np.where(outlier | (sd_ms > LARGEST_PAT_SCATTER_MS), np.nan, pat_ms)
 
 
-def _why_no_heart_rate(recording: Recording, beats: int) -> str:
+def _why_no_heart_rate(recording: Recording, detections: Detections, beats: int) -> str:
     if beats:
         return "Heart rate needs two clean beats in a row. Add a longer or cleaner recording."
-    if recording.signals_of(Role.ECG, Role.PPG, Role.ABP, Role.TONOMETRY):
+    if detections.good_share:  # some channel was searched
         return "No heartbeats were found. Check the channels and their roles under Files."
     return "Heart rate needs an ECG, PPG or pressure waveform. Choose one under Files."
 

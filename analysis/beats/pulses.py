@@ -1,4 +1,4 @@
-"""Pulses in a PPG, pressure or tonometry channel."""
+"""Pulses in a PPG, NIRS, pressure or tonometry channel."""
 
 from dataclasses import dataclass, fields
 
@@ -74,6 +74,8 @@ def is_inverted(signal: Signal) -> bool:
         return signal.inverted
     if signal.role == Role.ABP:
         return False
+    if signal.role == Role.NIRS:
+        return True
     looks = int(np.clip(signal.duration_s // POLARITY_LOOK_S, 1, POLARITY_LOOKS))
     look_s = min(signal.duration_s / looks, 2 * POLARITY_LOOK_S)
     skews, steady = [], []
@@ -112,7 +114,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     if len(near) < FEWEST_PULSES:
         return _NONE
     near = pulse_quality.without_strays(slope, near)
-    optical = signal.role == Role.PPG
+    optical = signal.role in (Role.PPG, Role.NIRS)
     highest_hz = min(PPG_HIGHEST_HZ if optical else PRESSURE_HIGHEST_HZ, signal.rate_hz / 2.5)
     wave = low_pass(samples, GRID_HZ, highest_hz)
     rise = pulse_points.outline(wave, near)

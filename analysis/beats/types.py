@@ -94,6 +94,7 @@ class Detections:
     poor_spans: tuple[PoorSpan, ...]  # of every channel examined
     good_share: dict[str, float]  # of each examined channel's duration, 0 to 1
     warnings: tuple[str, ...]
+    mean_trends: tuple[str, ...] = ()  # pressure channels that hold a mean, and so no beats
 
 
 @dataclass(frozen=True)

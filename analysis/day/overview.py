@@ -1,37 +1,264 @@
-"""Everything about a case that is not per beat."""
+"""Everything about a case that is not per beat. Each part is worked out when first asked for."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from analysis.alignment.taps import _presses, find_presses
+from analysis.day import ambulatory, report, sleep, vitals
+from analysis.day.ambulatory import Ambulatory
+from analysis.day.autoregulation import Autoregulation, assess_autoregulation
+from analysis.day.brain import Brain, read_brain
+from analysis.day.correlation_index import CorrelationIndex, correlation_index
+from analysis.day.edits import DayEdits
+from analysis.day.posture import Posture, find_posture, measure_movement
+from analysis.day.responses import Response, respond
+from analysis.day.sleep import Sleep
+from analysis.day.spells import Spell, find_spells
+from analysis.day.standing import STOOD_UP, OrthostaticFall, orthostatic_fall, stand_ups_s
+from analysis.day.trend import Trend
+from analysis.derived import Unavailable
 from analysis.recording import Event
+from analysis.roles import Role
+from analysis.streams import first_series
 
 if TYPE_CHECKING:
     from analysis.findings import Finding
     from analysis.results import Results
 
+T = TypeVar("T")
+BOUNCE_S = 1.0
+BEATS_PREFERRED_SHARE = 0.7  # of the hours that the cuff covers
+_PRESS = re.compile(r"^(event )?button\b", re.I)
+
 
 @dataclass(frozen=True, eq=False)
 class Day:
+    """A part that can't be computed is None, and `why_no` then gives the reason."""
+
     results: "Results"
+    _reasons: dict[str, str] = field(default_factory=dict)
 
     @property
-    def events(self) -> tuple[Event, ...]:
-        """Those found or typed; `Results.events` adds the files' own."""
-        return ()
+    def edits(self) -> DayEdits:
+        return self.results.edits.day
+
+    def why_no(self, part: str) -> str | None:
+        return None if getattr(self, part) else self._reasons[part]
+
+    def _attempt(self, part: str, work: Callable[[], T]) -> T | None:
+        try:
+            return work()
+        except Unavailable as reason:
+            self._reasons[part] = str(reason)
+            return None
+
+    def has(self, *roles: Role) -> bool:
+        return any(c.role in roles for s in self.results.streams for c in s.recording.channels)
 
     @property
     def has_content(self) -> bool:
         """Whether there is something to review even without beats."""
-        return False
+        return self.has(Role.NIRS, Role.ACCEL) or bool(self.cuff or self.trends)
+
+    def prepare(self) -> None:
+        """Run every slow stage, so that the memo holds them."""
+        _ = self.events, self.brain, self.flows
+
+    def _kept(self, trends: dict[str, Trend]) -> dict[str, Trend]:
+        spans = tuple((each.start_s, each.end_s) for each in self.results.edits.excluded)
+        return {name: kept for name, trend in trends.items() if (kept := trend.without(spans))}
+
+    @cached_property
+    def cuff(self) -> dict[str, Trend]:
+        return self._kept(vitals.cuff_trends(self.results))
+
+    @cached_property
+    def vitals(self) -> dict[str, Trend]:
+        rate = vitals.heart_rate(self.results)
+        return self._kept(vitals.pressure_trends(self.results) | ({"hr_bpm": rate} if rate else {}))
+
+    @cached_property
+    def flows(self) -> dict[str, Trend]:
+        return self._kept(vitals.flow_velocities(self.results))
+
+    @cached_property
+    def brain(self) -> Brain | None:
+        results = self.results
+        return self._attempt("brain", lambda: read_brain(results.streams, self.edits, results.memo))
+
+    @cached_property
+    def haemoglobin(self) -> dict[str, Trend]:
+        return self._kept(self.brain.trends(self.brain.cerebral.slow_brain)) if self.brain else {}
+
+    @property
+    def trends(self) -> dict[str, Trend]:
+        """By column, or for flow velocity by channel."""
+        return self.flows | self.vitals | self.haemoglobin
+
+    @cached_property
+    def posture(self) -> Posture | None:
+        return self._attempt("posture", self._posture)
+
+    def _posture(self) -> Posture:
+        memo, upright_s = self.results.memo, self.edits.upright_s
+        for stream in self.results.streams:
+            if axes := stream.recording.signals_of(Role.ACCEL)[:3]:
+                movement = memo(measure_movement, axes)
+                if stream.alignment:
+                    movement = replace(movement, time_s=stream.to_sensor(movement.time_s))
+                return memo(find_posture, movement, upright_s)
+        raise Unavailable("Needs an accelerometer on the trunk.")
+
+    @cached_property
+    def presses(self) -> tuple[Event, ...]:
+        """Of button channels."""
+        presses = []
+        for stream in self.results.streams:
+            recording, memo = stream.recording, self.results.memo
+            found = {s.name: _presses(s.time_s, s.values) for s in recording.series_of(Role.BUTTON)}
+            found |= {s.name: memo(find_presses, s) for s in recording.signals_of(Role.BUTTON)}
+            for name, time_s in found.items():
+                distinct_s = stream.to_sensor(time_s[np.diff(time_s, prepend=-np.inf) > BOUNCE_S])
+                presses += [Event(at_s, name) for at_s in distinct_s.tolist()]
+        return tuple(presses)
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """Those found or typed; `Results.events` adds the files' own."""
+        rises_s = self.posture.stand_ups_s.tolist() if self.posture else []
+        return (*(Event(at_s, STOOD_UP) for at_s in rises_s), *self.presses, *self.edits.events)
+
+    @cached_property
+    def sleep(self) -> Sleep | None:
+        results, start = self.results, self.results.sensor.recording.clock_start
+        if self.edits.sleep is not None:
+            return Sleep(self.edits.sleep, "set by hand")
+        found = None
+        if flag := first_series(results.streams, Role.WAKE):
+            time_s = flag[0].to_sensor(flag[1].time_s)
+            awake = Trend.of("Awake", "", f"the ‘{flag[1].name}’ column", time_s, flag[1].values)
+            found = sleep.from_wake_flag(awake)
+        found = found or sleep.from_diary(results.events, results.duration_s)
+        found = found or (sleep.from_posture(self.posture) if self.posture else None)
+        if not found and start and results.duration_s >= ambulatory.SHORTEST_S:
+            found = sleep.from_clock(start, results.duration_s)
+        return found
+
+    @cached_property
+    def readings(self) -> dict[str, pd.DataFrame]:
+        """What the ambulatory report can be made from: "beats", "cuff", both or neither."""
+        found = {}
+        if {"sbp_mmhg", "dbp_mmhg"} <= self.vitals.keys():
+            found["beats"] = ambulatory.block_table(self.vitals)
+        if self.cuff:
+            found["cuff"] = ambulatory.cuff_table(self.cuff, self.vitals.get("hr_bpm"))
+        return {name: table for name, table in found.items() if len(table)}
+
+    @cached_property
+    def reading_source(self) -> str:
+        if self.edits.ambulatory_source and self.edits.ambulatory_source in self.readings:
+            return self.edits.ambulatory_source
+        hours = {name: (t["time_s"] // 3600).nunique() for name, t in self.readings.items()}
+        enough = hours.get("beats", -1) >= BEATS_PREFERRED_SHARE * hours.get("cuff", 0)
+        return "beats" if enough else "cuff"
+
+    @cached_property
+    def ambulatory(self) -> Ambulatory | None:
+        return self._attempt("ambulatory", self._ambulatory)
+
+    def _ambulatory(self) -> Ambulatory:
+        stated = self.sleep and self.sleep.stated
+        if not ((stated or self.results.duration_s >= ambulatory.SHORTEST_S) and self.readings):
+            raise Unavailable(
+                "Needs cuff readings or continuous systolic and diastolic pressure, over 6 h or "
+                "more or with a span marked as sleep."
+            )
+        source = "cuff readings"
+        if self.reading_source == "beats":
+            source = f"10 min means of pressure {self.vitals['sbp_mmhg'].source}"
+        start = self.results.sensor.recording.clock_start
+        zero_s = sleep.seconds_of_day(start) if start else None
+        return ambulatory.assess(self.readings[self.reading_source], source, self.sleep, zero_s)
+
+    @cached_property
+    def _dynamics(self) -> tuple[Trend, dict[str, Trend]] | None:
+        """Mean pressure, and what may follow it."""
+        outputs = {n: t for n, t in (self.flows | self.haemoglobin).items() if t.is_quick}
+        if outputs and (felt := vitals.felt_pressure(self.results)):
+            flows = {n: vitals.over_beats(t, felt) for n, t in outputs.items()}
+            return felt.trend, {name: trend for name, trend in flows.items() if trend}
+        best, mean = self.results.best_pressure, self.vitals.get("map_mmhg")
+        measured = best is None or best.measured
+        return (mean, outputs) if outputs and mean and mean.is_quick and measured else None
+
+    @cached_property
+    def autoregulation(self) -> Autoregulation | None:
+        return self._attempt("autoregulation", self._autoregulation)
+
+    def _autoregulation(self) -> Autoregulation:
+        if not (self.flows or self.haemoglobin):
+            raise Unavailable("Needs NIRS or cerebral flow velocity, with continuous pressure.")
+        if not (self._dynamics and self._dynamics[1]):
+            raise Unavailable(
+                "Needs mean pressure every few seconds at the same time, from an arterial line, a "
+                "finger cuff or calibrated tonometry. Cuff readings and PAT are too slow."
+            )
+        events_s = [event.time_s for event in self.results.events]
+        return assess_autoregulation(*self._dynamics, self.edits.autoregulation_span, events_s)
+
+    @cached_property
+    def indices(self) -> dict[str, CorrelationIndex]:
+        """By output: Mx for each flow velocity, and HVx for total haemoglobin."""
+        if self._dynamics is None:
+            return {}
+        pressure, outputs = self._dynamics
+        names = dict.fromkeys(self.flows, "Mx") | {"hbt_um": "HVx"}
+        found = {
+            c: correlation_index(n, pressure, outputs[c]) for c, n in names.items() if c in outputs
+        }
+        return {column: index for column, index in found.items() if index}
+
+    def _upright_until_s(self, time_s: float) -> float:
+        return self.posture.upright_until_s(time_s) if self.posture else np.inf
+
+    @cached_property
+    def orthostatic_falls(self) -> tuple[OrthostaticFall, ...]:
+        pressure = self.vitals if "sbp_mmhg" in self.vitals else self.cuff
+        rises_s = stand_ups_s(self.results.events)
+        falls = (orthostatic_fall(pressure, t, self._upright_until_s(t)) for t in rises_s)
+        return tuple(filter(None, falls))
+
+    @cached_property
+    def spells(self) -> tuple[Spell, ...]:
+        events = self.results.events
+        presses = [*self.presses, *(event for event in events if _PRESS.match(event.text))]
+        return find_spells(self.vitals | self.haemoglobin, events, presses, self.posture)
+
+    def responses(self, name: str, after_s: float) -> dict[str, Response]:
+        """To the events of a name, each followed until the next; a stand-up, while it lasts."""
+        starts_s = [event.time_s for event in self.results.events if event.text == name]
+        if not starts_s:
+            return {}
+        ends_s = [
+            min(at_s + after_s, next_s, self._upright_until_s(at_s) if name == STOOD_UP else np.inf)
+            for at_s, next_s in zip(starts_s, [*starts_s[1:], np.inf], strict=True)
+        ]
+        trends = self.vitals | self.haemoglobin | self.flows
+        found = {c: respond(t, starts_s, ends_s) for c, t in trends.items() if t.is_quick}
+        return {column: response for column, response in found.items() if response.count}
 
     def findings(self) -> "tuple[Finding, ...]":
-        return ()
+        return report.findings(self)
 
     def summary(self) -> dict[str, Any]:
         """Entries of summary.json. Those of "sources" and "unavailable" join the beat table's."""
-        return {}
+        return report.summary(self)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {}
+        return {"cerebral": self.brain.table()} if self.brain else {}

@@ -1,0 +1,118 @@
+"""Changes in haemoglobin from near-infrared light (Zhang et al. 2019)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import binary_dilation
+
+from analysis.arrays import Bools, Floats
+from analysis.day.edits import Span
+from analysis.day.extinction import absorption_per_mm_um
+from analysis.day.optodes import Pair
+from analysis.day.scalp import remove_scalp
+from analysis.day.trend import inside
+from analysis.derived import Unavailable
+from analysis.filters import low_pass, runs
+from analysis.recording import Signal
+from analysis.trends import median, running_median
+
+HIGHEST_HZ = 5.0
+KEPT_HZ = 12.5  # at least; enough for what the low-pass leaves
+SLOW_HZ = 0.5  # below the pulse
+SLOW_KEPT_HZ = 2.0
+MOTION_RATIO = 4.0  # of a second's swing to the usual swing, which is the pulse
+USUAL_OVER_S = 300.0
+SHORTEST_S = 5.0
+NAMES = {"o2hb_um": "O2Hb", "hhb_um": "HHb", "hbt_um": "HbT"}
+
+
+@dataclass(frozen=True, eq=False)
+class Haemoglobin:
+    """Rows of O2Hb and HHb in µM, as changes from the level at the mean light intensity."""
+
+    time_s: Floats
+    um: Floats
+
+    def columns(self) -> dict[str, Floats]:
+        return dict(zip(NAMES, (*self.um, self.um.sum(axis=0)), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Cerebral:
+    """`brain` keeps the pulse; the slow ones don't, and are blank where there was motion."""
+
+    brain: Haemoglobin  # with the scalp removed, where there is a short pair
+    slow_brain: Haemoglobin
+    slow_deep: Haemoglobin  # with the scalp left in
+    slow_scalp: Haemoglobin | None
+    scalp_share: float | None  # of the scalp's O2Hb that shows in the deep pair
+    motion: tuple[Span, ...]
+
+
+def measure_cerebral(
+    deep: Pair, short: Pair | None, path_length_factor: float, dark_offset: float
+) -> Cerebral:
+    first = deep.signals[0]
+    if first.duration_s < SHORTEST_S:
+        raise Unavailable(f"‘{first.name}’ is too short. Add a longer NIRS recording.")
+    step = max(1, int(first.rate_hz / KEPT_HZ))
+    rate_hz = first.rate_hz / step
+    time_s = first.start_s + np.arange(0, len(first.samples), step) / first.rate_hz
+    found = [
+        concentrations_um(pair, time_s, path_length_factor, dark_offset)
+        for pair in filter(None, (deep, short))
+    ]
+    if not np.isfinite(found[0]).any():
+        raise Unavailable(
+            f"No light in {deep.name} is above the dark offset of {dark_offset:g}. Lower it."
+        )
+    motion = _motion(time_s, [um.sum(axis=0) for um in found], rate_hz)
+    moving = inside(time_s, motion)
+    every = max(1, int(rate_hz / SLOW_KEPT_HZ))
+
+    def slow(um: Floats) -> Haemoglobin:
+        rows = [low_pass(np.where(moving, np.nan, row), rate_hz, SLOW_HZ) for row in um]
+        return Haemoglobin(time_s[::every].copy(), np.array(rows)[:, ::every].copy())
+
+    slow_deep, slow_scalp = slow(found[0]), slow(found[1]) if short else None
+    removal = slow_scalp and remove_scalp(slow_deep.um, slow_scalp.um, rate_hz / every)
+    if not (slow_scalp and removal):
+        whole = Haemoglobin(time_s, found[0])
+        return Cerebral(whole, slow_deep, slow_deep, slow_scalp, None, motion)
+    brain = found[0] - removal.scalp_part(found[1], every)
+    slow_brain = Haemoglobin(slow_deep.time_s, slow_deep.um - removal.scalp_part(slow_scalp.um))
+    share = float(removal.share[0, 0])
+    return Cerebral(Haemoglobin(time_s, brain), slow_brain, slow_deep, slow_scalp, share, motion)
+
+
+def concentrations_um(
+    pair: Pair, time_s: Floats, path_length_factor: float, dark_offset: float = 0.0
+) -> Floats:
+    """The modified Beer–Lambert law, by least squares where there are over two wavelengths."""
+    density = np.array([_optical_density(s, time_s, dark_offset) for s in pair.signals])
+    absorption = absorption_per_mm_um([s.wavelength_nm or 0 for s in pair.signals])
+    path_mm = pair.distance_mm * path_length_factor
+    return (np.linalg.pinv(absorption * path_mm) @ density).astype(np.float32)
+
+
+def _optical_density(signal: Signal, time_s: Floats, dark_offset: float) -> Floats:
+    step = max(1, int(signal.rate_hz / KEPT_HZ))
+    own_s = signal.start_s + np.arange(0, len(signal.samples), step) / signal.rate_hz
+    light = low_pass(signal.samples, signal.rate_hz, HIGHEST_HZ)[::step] - dark_offset
+    light = np.interp(time_s, own_s, light, np.nan, np.nan)
+    lit = light > 0
+    return -np.log(np.where(lit, light, np.nan) / (light[lit].mean() if lit.any() else 1))
+
+
+def _motion(time_s: Floats, totals_um: list[Floats], rate_hz: float) -> tuple[Span, ...]:
+    """Seconds in which a pair swings far more than it usually does, with one either side."""
+    size = max(3, round(rate_hz))
+    firsts = np.arange(0, len(time_s), size)
+    moved: Bools = np.zeros(len(firsts), bool)
+    for total in totals_um:
+        swing = np.fmax.reduceat(total, firsts) - np.fmin.reduceat(total, firsts)
+        usual = np.fmax(running_median(time_s[firsts], swing, USUAL_OVER_S), median(swing))
+        moved |= swing > MOTION_RATIO * np.where(usual > 0, usual, np.inf)
+    edges_s = np.append(time_s[firsts], time_s[-1] + 1 / rate_hz)
+    starts, ends = runs(binary_dilation(moved))
+    return tuple(zip(edges_s[starts].tolist(), edges_s[ends].tolist(), strict=True))

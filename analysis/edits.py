@@ -51,6 +51,24 @@ class ExcludedSpan:
 
 
 @dataclass(frozen=True)
+class StateLabel:
+    """The state that a span is known to be in, for training."""
+
+    start_s: float
+    end_s: float
+    state: str
+    source: Literal["drawn", "event", "measured"] = "drawn"
+
+
+@dataclass(frozen=True)
+class Spo2Point:
+    """A known saturation, which held around its time."""
+
+    time_s: float
+    spo2_pct: float
+
+
+@dataclass(frozen=True)
 class Edits:
     """Times are seconds on the sensor's clock. None leaves a choice to the analysis."""
 
@@ -64,6 +82,9 @@ class Edits:
     excluded: tuple[ExcludedSpan, ...] = ()
     beat_corrections: BeatCorrections = field(default_factory=BeatCorrections)
     day: DayEdits = field(default_factory=DayEdits)
+    labels: tuple[StateLabel, ...] = ()  # in time order, never overlapping
+    state_model: str = "starter-1"  # a starter's version, or the hash of a model in the case
+    spo2_points: tuple[Spo2Point, ...] = ()
 
     def alignment_of(self, reference: str) -> AlignmentChoice:
         chosen = (choice for choice in self.alignments if choice.reference == reference)

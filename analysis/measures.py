@@ -77,6 +77,12 @@ _MEASURES = (
     Measure("pep_ms", "PEP", "ms", TEAL, 0, (20, 250), "an ECG and a seismocardiogram",
             "Pre-ejection period: R peak to the first heart sound.", 20),
     Measure("lvet_ms", "LVET", "ms", TEAL, 0, (100, 550), "an ECG and a seismocardiogram",
-            "Left ventricular ejection time.", 40),
+            "Left ventricular ejection time: first to second heart sound.", 40),
+    Measure("ptt_ms", "PTT", "ms", BLUE, 0, (10, 1400), "an ECG, a PPG and a seismocardiogram",
+            "Pulse transit time: PAT less PEP, which leaves the time spent in the arteries.", 20),
+    Measure("mw_motion_pct", "MW motion", "%", BROWN, 1, (0, 100),
+            "PPG at a short (blue or green) and a long (red or infrared) wavelength",
+            "Motion index of MW delay: the share of the signal that the wavelengths don’t have "
+            "in common. Near 0 is still.", 5),
 )  # fmt: skip
 MEASURES: dict[str, Measure] = {measure.column: measure for measure in _MEASURES}

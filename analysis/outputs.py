@@ -120,16 +120,22 @@ def _calibration(results: Results) -> dict[str, Any]:
 
 
 def _classifier(results: Results) -> dict[str, Any] | None:
-    found, episodes = results.classification, results.episodes
+    found, agreement = results.classification, results.state_agreement
     if found is None:
         return None
     return {
         "model": found.model.name,
-        "trained_on": "simulation" if found.model.simulated else "real recordings",
+        "model_id": found.model.id,
+        "trained_on": found.model.card.trained_on,
         "features": found.model.features,
         "caveat": found.caveat,
-        "time_in_state_s": {
-            state: episodes.duration_s[episodes.state == state].sum()
-            for state in np.unique(episodes.state)
+        "time_in_state_s": results.episodes.time_in_states_s(),
+        "against_measured_state": agreement
+        and {
+            "compared_s": agreement.compared_s,
+            "same_state_pct": agreement.same_pct,
+            "uncertain_pct": agreement.uncertain_pct,
+            "opposite_pressure_pct": agreement.opposite_pct,
+            "always_baseline_pct": agreement.always_baseline_pct,
         },
     }

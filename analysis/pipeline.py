@@ -18,17 +18,21 @@ from analysis.beats.types import BeatCorrections
 from analysis.derived import Derived, Unavailable
 from analysis.edits import Edits, Span
 from analysis.flow.output import co_points_in, derive_flow
+from analysis.heart_sounds import derive_heart_sounds
 from analysis.memo import Memo, no_memo
 from analysis.mw_delay import derive_mw_delay
 from analysis.pressure.calibration import BAND_COLUMNS, calibrate
-from analysis.pressure.measured import measured_pressure
+from analysis.pressure.measured import Pressure, measured_pressure
 from analysis.pressure.methods.protocol import Inputs
 from analysis.pressure.points import cuff_points
 from analysis.recording import Recording, Subject
+from analysis.respiration import derive_respiration
 from analysis.results import Results
 from analysis.roles import Role
+from analysis.spo2 import derive_spo2
 from analysis.state.classify import Classification, classify, feature_changes
-from analysis.state.measured import MeasuredState, measure_state
+from analysis.state.measured import MeasuredState, measure_state, own_svr
+from analysis.state.model import STARTER, StateModel
 from analysis.state.quadrants import FEATURES
 from analysis.streams import SAME_CLOCK, SENSOR, Stream, best_wave, wave_of
 from analysis.sva import derive_sva
@@ -43,7 +47,9 @@ def run(
     edits: Edits,
     memo: Memo = no_memo,
     progress: Progress = lambda share, doing: None,
+    state_model: StateModel | None = None,
 ) -> Results:
+    """`state_model` is the one that the edits name, unless they name the starter."""
     progress(0.0, "Finding the sensor’s beats")
     sensor_recording, set_apart = _split(sensor_recording, edits.reference_channels)
     sensor = _stream(SENSOR, sensor_recording, edits.beat_corrections, memo)
@@ -59,6 +65,9 @@ def run(
     progress(0.7, "Measuring and calibrating")
     table = BeatTable(sensor, edits.excluded)
     table.add(derive_mw_delay(sensor, memo))
+    table.add(derive_heart_sounds(sensor, memo))
+    table.add(derive_respiration(sensor, memo))
+    table.add(derive_spo2(sensor, edits.spo2_points, table.included, memo))
     points = cuff_points(streams) if edits.calibration_points is None else edits.calibration_points
     calibration = calibrate(Inputs(sensor, table.usable, memo), points, edits.bp_method)
     own = measured_pressure(sensor, sensor)
@@ -84,17 +93,9 @@ def run(
     table.add(derive_flow(table.time_s, table["hr_bpm"], best, co_points, subject, baseline))
 
     progress(0.85, "Classifying")
-    classification = _classify(table, features, baseline, memo)
-    measured_state = None
-    if measured and baseline:
-        measured_state = _measure_state(table, measured[0].map_mmhg, baseline, memo)
-    table.add_states(
-        "measured_state",
-        measured_state.state if measured_state else None,
-        f"the signs of the changes in MAP and SVR, from pressure {measured[0].source}"
-        if measured_state
-        else "Needs a pressure waveform, on the sensor or a reference.",
-    )
+    changes = feature_changes(table.time_s, features, baseline, memo) if baseline else {}
+    classification = _classify(table, changes, edits.state_model, state_model, memo)
+    measured_state = _measure_state(table, best, streams, baseline, memo)
     return Results(
         sensor=sensor,
         references=tuple(references),
@@ -114,6 +115,7 @@ def run(
         best_pressure=best,
         co_points=co_points,
         calibrating_spans=table.calibrating_spans,
+        feature_changes=changes,
         classification=classification,
         measured_state=measured_state,
     )
@@ -165,14 +167,21 @@ def _subject(sources: Sequence[Subject]) -> Subject:
 
 
 def _classify(
-    table: BeatTable, features: Mapping[str, np.ndarray], baseline: Span | None, memo: Memo
+    table: BeatTable,
+    changes: Mapping[str, np.ndarray],
+    named: str,
+    model: StateModel | None,
+    memo: Memo,
 ) -> Classification | None:
     try:
-        if baseline is None:
+        if not len(table.time_s):
             raise Unavailable("Needs heartbeats, from an ECG or a pulse wave.")
-        found = classify(
-            feature_changes(table.time_s, features, baseline, memo), table.usable, memo
-        )
+        if model is None and named != STARTER:
+            raise Unavailable(
+                "The model that this case was reviewed with is missing, damaged or from a newer "
+                "hemoreview. Choose a model under State."
+            )
+        found = classify(table.time_s, changes, table.usable, memo, model)
     except Unavailable as reason:
         table.add_states("state", None, str(reason))
         return None
@@ -181,12 +190,25 @@ def _classify(
 
 
 def _measure_state(
-    table: BeatTable, map_mmhg: np.ndarray, baseline: Span, memo: Memo
+    table: BeatTable,
+    pressure: Pressure | None,
+    streams: Sequence[Stream],
+    baseline: Span | None,
+    memo: Memo,
 ) -> MeasuredState | None:
-    found = memo(
-        measure_state, table.time_s, table.clean(map_mmhg), table["svr_dyn_s_cm5"], baseline
-    )
-    return found if (found.state != "").any() else None
+    reason = "Needs a pressure waveform, on the sensor or a reference."
+    if pressure and pressure.measured and baseline:
+        contour = (table["svr_dyn_s_cm5"], "its pulse contour")
+        svr, origin = own_svr(streams, table.time_s, baseline) or contour
+        map_mmhg = table.clean(pressure.map_mmhg)
+        found = memo(measure_state, table.time_s, map_mmhg, table.clean(svr), baseline)
+        if (found.state != "").any():
+            source = f"the signs of the changes in MAP ({pressure.source}) and SVR (from {origin})"
+            table.add_states("measured_state", found.state, source)
+            return found
+        reason = "The baseline holds no good pressure beats. Set another under Review."
+    table.add_states("measured_state", None, reason)
+    return None
 
 
 def _warnings(streams: Sequence[Stream], own: Sequence[str]) -> tuple[str, ...]:

@@ -14,15 +14,18 @@ from analysis.memo import Memo
 from analysis.pressure.calibration import Calibration
 from analysis.pressure.measured import Pressure
 from analysis.recording import Event, Subject
+from analysis.state.agreement import StateAgreement, compare_states
 from analysis.state.classify import Classification
 from analysis.state.episodes import Episodes, find_episodes
+from analysis.state.labels import labelled_episodes
 from analysis.state.measured import MeasuredState
-from analysis.state.shapley import Explanation, explain
+from analysis.state.shapley import Explanation, Survey, explain, survey
 from analysis.streams import Stream
 from analysis.trends import median_between, nearest
 
 # The cursor belongs to no beat when the closest is further off than this.
 NEAREST_BEAT_S = 3.0
+SURVEYED_BEATS = 240
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ class Results:
     best_pressure: Pressure | None  # measured if there is any, else the estimate
     co_points: tuple[CoPoint, ...]
     calibrating_spans: dict[str, tuple[Span, ...]]  # column -> where it was fitted to a reference
+    feature_changes: dict[str, Floats]  # each feature that the case has, less its baseline
     classification: Classification | None
     measured_state: MeasuredState | None
 
@@ -119,6 +123,31 @@ class Results:
     @cached_property
     def measured_episodes(self) -> Episodes:
         return find_episodes(self.time_s, self.table["measured_state"].to_numpy())
+
+    @cached_property
+    def label_episodes(self) -> Episodes:
+        return labelled_episodes(self.time_s, self.edits.labels)
+
+    @cached_property
+    def state_agreement(self) -> StateAgreement | None:
+        return compare_states(self.time_s, self.column("state"), self.column("measured_state"))
+
+    def explain_episode(self, episode: int) -> Explanation | None:
+        """Of its median features."""
+        found, episodes = self.classification, self.episodes
+        if found is None:
+            return None
+        row = np.median(found.changes[episodes.of_beat == episode], axis=0, keepdims=True)
+        return self.memo(explain, found.model, row, (episodes.state[episode],))[0]
+
+    def shapley_survey(self, span: Span) -> Survey | None:
+        found = self.classification
+        inside = (self.time_s >= span[0]) & (self.time_s <= span[1])
+        beats = np.flatnonzero(inside & (self.column("state") != ""))
+        if found is None or not len(beats):
+            return None
+        beats = beats[:: len(beats) // SURVEYED_BEATS + 1]
+        return self.memo(survey, found.model, found.changes[beats], beats)
 
     @cached_property
     def day(self) -> Day:

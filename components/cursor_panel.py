@@ -9,6 +9,7 @@ from dash import html
 from analysis.findings import Finding
 from analysis.measures import MEASURES
 from analysis.results import Results
+from analysis.state.classify import LEAST_PROBABILITY, Classification
 from analysis.state.quadrants import UNCERTAIN, state_label
 from analysis.state.shapley import Explanation
 from components.clock import Clock
@@ -63,16 +64,21 @@ def explanation_at(results: Results, at_s: float) -> list[Any]:
     explanation = None if beat is None else results.explain_beat(beat)
     if beat is None or explanation is None:
         return [hint("The signal here is too poor to classify."), hint(found.caveat)]
-    sentence = explanation.sentence
-    if found.state[beat] == UNCERTAIN:
-        familiar = found.model.familiar(found.changes[[beat]])[0]
-        why = (
-            "No state clearly wins"
-            if familiar
-            else "This is unlike anything the model was trained on"
-        )
-        sentence = f"{why}; the likeliest is {state_label(explanation.state)}. {sentence}"
+    sentence = reason_for(found, found.state[beat], explanation)
     return [shap_bars(explanation), html.P(sentence, className="sentence"), hint(found.caveat)]
+
+
+def reason_for(found: Classification, state: str, explanation: Explanation) -> str:
+    """Why a beat or an episode is shown in this state."""
+    if not found.model.familiar(explanation.changes[None])[0]:
+        unlike = "This is unlike anything the model was trained on"
+        return f"{unlike}." if state == UNCERTAIN else f"{unlike}; it takes its neighbours’ state."
+    if state == UNCERTAIN:
+        likeliest = state_label(explanation.state)
+        return f"No state clearly wins around here; the likeliest is {likeliest}."
+    if explanation.probability < LEAST_PROBABILITY:
+        return "This moment alone is not clear; it takes the state of the beats around it."
+    return explanation.sentence
 
 
 def shap_bars(explanation: Explanation) -> html.Div:

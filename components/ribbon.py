@@ -18,6 +18,11 @@ def state_colour(name: str) -> str:
     return STATES[name].colour if name in STATES else "#dee2e6"
 
 
+def ink_colour(name: str) -> str:
+    """For dots and lines, in which the ribbon's pale grey for uncertain would be lost."""
+    return STATES[name].colour if name in STATES else "#6b6257"
+
+
 def ribbon(
     title: str, episodes: Episodes, span: Span, colours: dict[str, str] | None = None
 ) -> Lane:

@@ -13,6 +13,8 @@ from analysis.state.quadrants import BASELINE, FEATURES, STATES
 GRID_HZ = 4.0
 RESPONSE_TIME_S = 8.0
 RAP_MMHG = 5.0
+GAIN_SPREAD = 0.3  # between people, of the logarithm of a response
+RESTING_WANDER = (3.0, 4.0, 2.5)  # of HR, PAT and MW delay, over minutes
 # Change in MAP (mmHg) and fractional change in SVR under each stimulus. Our assumptions.
 PRESSURE_RESPONSE = {
     "bp_up_svr_down": (20.0, -0.35),
@@ -100,9 +102,18 @@ def _responses(phases: tuple[Phase, ...], rng: np.random.Generator) -> tuple[Flo
     return changes.T, np.repeat([phase.state for phase in phases], lengths)
 
 
-def circulation(person: Person, phases: tuple[Phase, ...], rng: np.random.Generator) -> Truth:
-    """Run a person through a protocol."""
+def circulation(
+    person: Person, phases: tuple[Phase, ...], rng: np.random.Generator, individuality: float = 0.0
+) -> Truth:
+    """Run a person through a protocol.
+
+    With individuality, each of their responses has its own gain, and their rest wanders.
+    """
     changes, state = _responses(phases, rng)
+    if individuality:
+        changes *= rng.lognormal(0, individuality * GAIN_SPREAD, (len(changes), 1))
+        for row, spread in zip(changes, RESTING_WANDER, strict=False):
+            row += individuality * spread * wander(rng, len(row), GRID_HZ, 400)
     return beats_of(person, changes, state, rng)
 
 

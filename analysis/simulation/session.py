@@ -14,6 +14,7 @@ from analysis.state.quadrants import BASELINE, STATES
 
 ECG_HZ = 250.0
 PPG_HZ = 100.0
+SCG_HZ = 250.0
 REFERENCE_HZ = 125.0
 CUFF_DURATION_S = 30.0
 MOTION_BURST_S = 6.0
@@ -44,6 +45,8 @@ class Protocol:
     cuff_every_s: float = 130.0
     offset_s: float = 21.7  # sensor time = offset_s + reference time × (1 + drift_ppm / 10⁶)
     drift_ppm: float = 60.0
+    scg: bool = False
+    individuality: float = 0.0  # at 1, responses fill their assumed ranges and stray beyond
 
     @property
     def duration_s(self) -> float:
@@ -64,7 +67,7 @@ def simulate(protocol: Protocol) -> Session:
     """The same protocol always gives the same session."""
     rng = np.random.default_rng(protocol.seed)
     person = draw_person(rng)
-    truth = circulation(person, protocol.phases, rng)
+    truth = circulation(person, protocol.phases, rng, protocol.individuality)
     bursts = round(protocol.motion_bursts_per_hour * protocol.duration_s / 3600)
     starts = np.sort(rng.uniform(0.1, 0.95, bursts)) * protocol.duration_s
     motion = tuple((float(start), float(start + MOTION_BURST_S)) for start in starts)
@@ -72,8 +75,9 @@ def simulate(protocol: Protocol) -> Session:
         "sensor",
         signals=(
             _ecg(truth, protocol, motion, rng),
-            *_ppg(truth, protocol, motion, rng),
+            *ppg_signals(truth, protocol, motion, rng),
             *_tonometer(truth, protocol, rng),
+            *([_scg(truth, protocol, motion)] if protocol.scg else []),
         ),
         series=cuff_readings(truth, protocol.cuff_every_s, rng),
         events=_protocol_sheet(protocol.phases),
@@ -107,7 +111,7 @@ def _ecg(
     return Signal("ECG", samples.astype(np.float32), ECG_HZ, Role.ECG, "mV")
 
 
-def _ppg(
+def ppg_signals(
     truth: Truth,
     protocol: Protocol,
     motion: tuple[tuple[float, float], ...],
@@ -126,6 +130,14 @@ def _ppg(
         samples = counts.astype(np.float32)
         signals.append(Signal(name, samples, PPG_HZ, Role.PPG, "counts", wavelength_nm=wavelength))
     return signals
+
+
+def _scg(truth: Truth, protocol: Protocol, motion: tuple[tuple[float, float], ...]) -> Signal:
+    rng = np.random.default_rng([protocol.seed, 1])  # its own, so that the rest is the same without
+    time_s = np.arange(0, protocol.duration_s, 1 / SCG_HZ)
+    samples = waveforms.chest_acceleration_g(truth, time_s) + 0.05 * _shaking(time_s, motion, rng)
+    samples += 0.002 * protocol.noise * rng.normal(size=len(time_s))
+    return Signal("SCG", samples.astype(np.float32), SCG_HZ, Role.SCG, "g")
 
 
 def _tonometer(truth: Truth, protocol: Protocol, rng: np.random.Generator) -> tuple[Signal, ...]:

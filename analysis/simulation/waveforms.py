@@ -98,3 +98,16 @@ def ppg_intensities(truth: Truth, time_s: Floats) -> dict[int, Floats]:
         blood = (share * capillary + (1 - share) * arterial) * (1 + 0.06 * breath) + 0.12 * breath
         intensities[wavelength] = 1 - perfusion[wavelength] * blood
     return intensities
+
+
+def chest_acceleration_g(truth: Truth, time_s: Floats) -> Floats:
+    """A burst of vibration as the aortic valve opens and as it closes, on a breathing chest."""
+    opens_s = truth.time_s + truth.pep_ms / 1000
+    acceleration = 0.004 * breathing(truth, time_s)
+    for centre_s, size_g, pitch_hz, width_s in (
+        (opens_s, 0.02, 24.0, 0.02),
+        (opens_s + truth.lvet_ms / 1000, 0.009, 33.0, 0.014),
+    ):
+        after_s = _since(centre_s - 0.1, time_s)[1] - 0.1
+        acceleration += size_g * _bell(after_s, 0, width_s) * np.cos(2 * np.pi * pitch_hz * after_s)
+    return acceleration

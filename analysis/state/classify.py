@@ -1,6 +1,6 @@
 """Each beat's state, from its changes since the baseline."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +10,16 @@ from analysis.derived import Unavailable
 from analysis.edits import Span
 from analysis.measures import MEASURES
 from analysis.memo import Memo
-from analysis.state.model import StateModel, starter_model
+from analysis.models.card import ModelCard
+from analysis.state.episodes import steady_states
+from analysis.state.model import LEAST_FAMILIARITY, StateModel, starter_model
 from analysis.state.quadrants import FEATURES, UNCERTAIN
 from analysis.trends import median_between, running_median
 from analysis.wording import listing
 
 SMOOTHING_S = 5.0
 LEAST_PROBABILITY = 0.5
+LEAST_LEAD = 0.1
 # A feature present on fewer beats than this would leave most of the case unclassified.
 LEAST_COVERAGE = 0.3
 
@@ -59,32 +62,43 @@ def feature_changes(
 
 
 def classify(
-    changes: Mapping[str, Floats], usable: np.ndarray, memo: Memo, model: StateModel | None = None
+    time_s: Floats,
+    changes: Mapping[str, Floats],
+    usable: np.ndarray,
+    memo: Memo,
+    model: StateModel | None = None,
 ) -> Classification:
     """Classify with the model given, or with the starter model for the features that there are."""
     if not changes:
         raise Unavailable("The baseline holds no good beats. Set another under Review.")
     model = model or starter_model(tuple(changes))
-    if lacking := [MEASURES[name].label for name in model.features if name not in changes]:
-        raise Unavailable(
-            f"‘{model.name}’ needs {listing(lacking)}, which this case lacks. Choose another "
-            "model under State."
-        )
+    if problem := lacking_features(model.card, changes):
+        raise Unavailable(problem)
     rows = np.column_stack([changes[name] for name in model.features])
     rows[~usable] = np.nan
-    return Classification(model, rows, *memo(predict_states, model, rows))
+    return Classification(model, rows, *memo(predict_states, model, time_s, rows))
 
 
-def predict_states(model: StateModel, rows: Floats) -> tuple[Floats, np.ndarray]:
+def lacking_features(card: ModelCard, present: Collection[str]) -> str:
+    """Why a model can't read a case with these features; empty if it can."""
+    lacking = [MEASURES[name].label for name in card.features if name not in present]
+    if not lacking:
+        return ""
+    return (
+        f"‘{card.name}’ needs {listing(lacking)}, which this case lacks. Choose another model "
+        "under State, or train one without it under Cohort."
+    )
+
+
+def predict_states(model: StateModel, time_s: Floats, rows: Floats) -> tuple[Floats, np.ndarray]:
     whole = np.isfinite(rows).all(axis=1)
     probabilities = np.full((len(rows), len(model.classes)), np.nan)
-    state = np.full(len(rows), "", dtype=object)
-    if whole.any():
-        # Running medians repeat, so each distinct row is classified once.
-        distinct, back = np.unique(rows[whole], axis=0, return_inverse=True)
-        found = model.probabilities(distinct)
-        sure = (found.max(axis=1) >= LEAST_PROBABILITY) & model.familiar(distinct)
-        probabilities[whole] = found[back]
-        names = np.array([*model.classes, UNCERTAIN], dtype=object)
-        state[whole] = names[np.where(sure, found.argmax(axis=1), -1)][back]
-    return probabilities, state
+    found, familiarity = model.machine.judge(rows[whole])
+    probabilities[whole] = found
+    # With two classes one always has half, so the winner must also lead the next.
+    second, best = np.sort(found, axis=1)[:, -2:].T
+    sure = (best >= LEAST_PROBABILITY) & (best - second >= LEAST_LEAD)
+    sure &= familiarity >= LEAST_FAMILIARITY
+    codes = np.full(len(rows), -1)
+    codes[whole] = np.where(sure, found.argmax(axis=1), len(model.classes))
+    return probabilities, steady_states(time_s, codes, (*model.classes, UNCERTAIN))

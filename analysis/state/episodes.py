@@ -9,6 +9,8 @@ from analysis.arrays import Floats, Ints
 from analysis.trends import beat_durations_s
 
 LONGEST_BRIDGED_S = 10.0
+VOTE_S = 15.0
+SHORTEST_EPISODE_S = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +29,20 @@ class Episodes:
     def duration_s(self) -> Floats:
         return self.end_s - self.start_s
 
+    def time_in_states_s(self) -> dict[str, float]:
+        return {
+            name: float(self.duration_s[self.state == name].sum()) for name in np.unique(self.state)
+        }
+
     def medians(self, rows: Floats) -> Floats:
         """The median of per-beat rows over each episode."""
         inside = self.of_beat >= 0
-        return pd.DataFrame(rows[inside]).groupby(self.of_beat[inside]).median().to_numpy()
+        grouped = pd.DataFrame(rows[inside]).groupby(self.of_beat[inside]).median()
+        return grouped.reindex(range(len(self))).to_numpy()
+
+    @property
+    def beat_states(self) -> np.ndarray:
+        return np.append(self.state, "").astype(object)[self.of_beat]
 
 
 def find_episodes(time_s: Floats, state: np.ndarray) -> Episodes:
@@ -43,3 +55,25 @@ def find_episodes(time_s: Floats, state: np.ndarray) -> Episodes:
     of_beat[known] = np.cumsum(opens) - 1
     end_s = (time_s + beat_durations_s(time_s))[known]
     return Episodes(at_s[opens], end_s[closes], names[opens], of_beat)
+
+
+def steady_states(time_s: Floats, codes: Ints, names: tuple[str, ...]) -> np.ndarray:
+    """Name each beat's code (−1 for none), without the flicker of a value that sits on a border.
+
+    Each beat takes the commonest code around it, and a run still brief joins the one before.
+    """
+    state = np.full(len(codes), "", dtype=object)
+    known = np.flatnonzero(codes >= 0)
+    if not len(known):
+        return state
+    at_s = time_s[known]
+    so_far = np.vstack([np.zeros(len(names)), np.eye(len(names))[codes[known]].cumsum(axis=0)])
+    first, last = np.searchsorted(at_s, [at_s - VOTE_S / 2, at_s + VOTE_S / 2])
+    voted = (so_far[last] - so_far[first]).argmax(axis=1)
+    after_gap = np.diff(at_s, prepend=-np.inf) > LONGEST_BRIDGED_S
+    opens = np.flatnonzero(after_gap | (np.diff(voted, prepend=-1) != 0))
+    ends = np.append(opens[1:], len(at_s))
+    stands = after_gap[opens] | (at_s[ends - 1] - at_s[opens] >= SHORTEST_EPISODE_S)
+    leader = np.maximum.accumulate(np.where(stands, opens, 0))
+    state[known] = np.array(names, dtype=object)[np.repeat(voted[leader], ends - opens)]
+    return state

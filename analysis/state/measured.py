@@ -1,13 +1,18 @@
 """The state as pressure and resistance show it, to stand beside the classifier's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.edits import Span
+from analysis.roles import Role
 from analysis.state.classify import change_from
+from analysis.state.episodes import steady_states
 from analysis.state.quadrants import BASELINE, STATES
+from analysis.streams import Stream, first_series
+from analysis.trends import median_between
 
 SMOOTHING_S = 15.0
 DEAD_BAND_MMHG = 5.0
@@ -27,11 +32,23 @@ def measure_state(time_s: Floats, map_mmhg: Floats, svr: Floats, baseline: Span)
     """Baseline while both changes are inside the dead band, else the quadrant of their signs."""
     d_map = change_from(baseline, time_s, map_mmhg, SMOOTHING_S)
     d_svr = 100 * np.expm1(change_from(baseline, time_s, np.log(svr), SMOOTHING_S))
-    state = np.full(len(time_s), "", dtype=object)
-    for quadrant in STATES.values():
+    codes = np.full(len(time_s), -1)
+    for code, quadrant in enumerate(STATES.values()):
         if quadrant.name != BASELINE:
-            state[(d_map * quadrant.bp_sign >= 0) & (d_svr * quadrant.svr_sign >= 0)] = (
-                quadrant.name
-            )
-    state[(np.abs(d_map) < DEAD_BAND_MMHG) & (np.abs(d_svr) < DEAD_BAND_PCT)] = BASELINE
-    return MeasuredState(d_map, d_svr, state)
+            codes[(d_map * quadrant.bp_sign >= 0) & (d_svr * quadrant.svr_sign >= 0)] = code
+    resting = (np.abs(d_map) < DEAD_BAND_MMHG) & (np.abs(d_svr) < DEAD_BAND_PCT)
+    codes[resting] = list(STATES).index(BASELINE)
+    return MeasuredState(d_map, d_svr, steady_states(time_s, codes, tuple(STATES)))
+
+
+def own_svr(streams: Sequence[Stream], time_s: Floats, baseline: Span) -> tuple[Floats, str] | None:
+    """A monitor's SVR at each beat and its source, if it covers the baseline and most beats."""
+    found = first_series(streams, Role.SVR)
+    if found is None:
+        return None
+    stream, series = found
+    svr = stream.series_at(series, time_s)
+    svr = np.where(svr > 0, svr, np.nan)
+    if np.isnan(median_between(time_s, svr, *baseline)) or np.isfinite(svr).mean() < 0.5:
+        return None
+    return svr, stream.describe(series.name)

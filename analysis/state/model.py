@@ -1,64 +1,126 @@
-"""The state classifier: Franklin's RBF support vector machine, with calibrated probabilities."""
+"""The state classifier: a fitted machine with its card, and the starter that ships with the app."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Bools, Floats
+from analysis.models.card import Fitted, ModelCard
+from analysis.state.machine import Machine, fit_machine
 from analysis.state.quadrants import FEATURES, STATES
 
+KIND = "state"
 BACKGROUND_ROWS = 50
+MOST_SUPPORT_VECTORS = 5000
+LEAST_FAMILIARITY = 0.5
+# About how far the 5 s median of each feature wanders at rest.
+RESOLUTION = {"hr_bpm": 2.0, "pat_ms": 3.0, "mw_delay_ms": 2.0}
+# Cases name the starter that they were reviewed with. To change it, add a "starter-2" beside it.
+STARTER = "starter-1"
 STARTER_ROWS_PER_STATE = 240
 # The assumed ranges have soft edges: this share of each range's width is added as noise.
 STARTER_BLUR = 0.1
-# A beat is unfamiliar when no training row is within this many standard deviations of it.
-FARTHEST_FAMILIAR = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class StateModel:
-    """A fitted classifier of changes from baseline, a column for each of `features`."""
+    """A classifier of changes from baseline, a column for each of its features."""
 
-    name: str
-    features: tuple[str, ...]
-    simulated: bool
-    pipeline: Any  # scaler, then calibrated SVC
-    training_rows: Floats  # a sample, to tell unfamiliar beats
+    card: ModelCard
+    machine: Machine
     background: Floats  # the rows that Shapley values average over
-    digest: str  # identifies the fit, for caching
+    id: str = ""  # a starter's version, or the hash of the model's file
+
+    @property
+    def name(self) -> str:
+        return self.card.name
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        return self.card.features
 
     @property
     def classes(self) -> tuple[str, ...]:
-        return tuple(str(name) for name in self.pipeline.classes_)
+        return self.card.classes
+
+    @property
+    def simulated(self) -> bool:
+        return self.card.simulated
 
     def probabilities(self, rows: Floats) -> Floats:
-        return self.pipeline.predict_proba(rows)
+        return self.machine.judge(rows)[0]
 
     def familiar(self, rows: Floats) -> Bools:
-        from scipy.spatial import KDTree
+        return self.machine.judge(rows)[1] >= LEAST_FAMILIARITY
 
-        scale = self.pipeline[0].transform
-        distance, _ = KDTree(scale(self.training_rows)).query(scale(rows))
-        return distance <= FARTHEST_FAMILIAR
+    def to_fitted(self) -> Fitted:
+        return Fitted(self.card, {**vars(self.machine), "background": self.background})
+
+    @classmethod
+    def from_fitted(cls, fitted: Fitted, id: str) -> "StateModel":
+        """Raises ValueError unless the card and the arrays make a whole model."""
+        card, arrays = fitted.card, fitted.arrays
+        for named, known, fewest in ((card.features, FEATURES, 1), (card.classes, STATES, 2)):
+            if not fewest <= len(set(named) & set(known)) == len(named):
+                raise ValueError("it names features or states that hemoreview doesn’t have")
+        features, classes = len(card.features), len(card.classes)
+        vectors, pairs = len(np.atleast_1d(arrays.get("support", ()))), classes * (classes - 1) // 2
+        shapes = {
+            "mean": (features,),
+            "scale": (features,),
+            "support": (vectors, features),
+            "weights": (vectors, pairs),
+            "intercepts": (pairs,),
+            "sharpness": (1,),
+            "centres": (classes, features),
+            "whitening": (classes, features, features),
+            "reach": (classes, features),
+            "background": (BACKGROUND_ROWS, features),
+        }
+        if {name: values.shape for name, values in arrays.items()} != shapes:
+            raise ValueError("its numbers don’t match its card")
+        narrowest = min(arrays["scale"].min(), arrays["reach"].min())
+        if not 0 < vectors <= MOST_SUPPORT_VECTORS or narrowest < 1e-3:
+            raise ValueError("its numbers are out of range")
+        machine = Machine(**{each.name: arrays[each.name] for each in fields(Machine)})
+        return cls(card, machine, arrays["background"], id)
 
 
-def fit_pipeline(rows: Floats, labels: np.ndarray) -> Any:
-    from sklearn.calibration import CalibratedClassifierCV
-    from sklearn.pipeline import make_pipeline
-    from sklearn.preprocessing import StandardScaler
-    from sklearn.svm import SVC
+def fit_model(card: ModelCard, rows: Floats, classes: np.ndarray, id: str = "") -> StateModel:
+    """`classes` index the card's. The background has as many rows of each."""
+    machine = fit_machine(rows, classes, np.array([RESOLUTION[name] for name in card.features]))
+    by_class = np.argsort(classes, kind="stable")
+    weight = np.cumsum(1 / np.bincount(classes)[classes[by_class]])
+    spaced = (np.arange(BACKGROUND_ROWS) + 0.51) / BACKGROUND_ROWS * weight[-1]
+    return StateModel(card, machine, rows[by_class[np.searchsorted(weight, spaced)]], id)
 
-    machine = SVC(C=3.0, class_weight="balanced")  # libsvm trains one against one
-    calibrated = CalibratedClassifierCV(machine, method="temperature", cv=3, ensemble=False)
-    return make_pipeline(StandardScaler(), calibrated).fit(rows, labels)
+
+def starter_card(features: tuple[str, ...] = FEATURES) -> ModelCard:
+    return ModelCard(
+        kind=KIND,
+        name="Starter model 1",
+        created="2026-12-21",
+        simulated=True,
+        features=features,
+        data="Random draws from the range that we assume for each state. No person’s data.",
+        classes=tuple(STATES),
+        class_counts=(STARTER_ROWS_PER_STATE,) * len(STATES),
+        author="hemoreview",
+        notes=(
+            "The paper gives the direction of each change but no numbers: the ranges are ours.",
+            "It is fitted to whichever of its features a case has. Without MW delay it sees "
+            "vascular tone poorly.",
+            "It has no scores, since draws from its own assumptions would prove nothing. Each "
+            "case’s State page shows how often it agrees with the measured state.",
+        ),
+    )
 
 
 @cache
 def starter_model(features: tuple[str, ...] = FEATURES) -> StateModel:
     """The model that ships with the app, trained on draws from the assumed range of each state."""
-    rng = np.random.default_rng(0)
+    rng = np.random.RandomState(0)  # the one generator whose stream NumPy promises to keep
     blocks = []
     for state in STATES.values():
         low, high = np.transpose([state.changes[name] for name in FEATURES])
@@ -67,9 +129,5 @@ def starter_model(features: tuple[str, ...] = FEATURES) -> StateModel:
             rng.uniform(low, high, shape) + rng.normal(0, STARTER_BLUR * (high - low), shape)
         )
     rows = np.vstack(blocks)[:, [FEATURES.index(name) for name in features]]
-    labels = np.repeat(list(STATES), STARTER_ROWS_PER_STATE)
-    background = rows[:: len(rows) // BACKGROUND_ROWS]
-    digest = "starter:" + ",".join(features)
-    return StateModel(
-        "Starter model", features, True, fit_pipeline(rows, labels), rows, background, digest
-    )
+    classes = np.repeat(np.arange(len(STATES)), STARTER_ROWS_PER_STATE)
+    return fit_model(starter_card(features), rows, classes, STARTER)

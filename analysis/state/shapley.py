@@ -6,7 +6,7 @@ from math import comb
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Ints
 from analysis.measures import MEASURES
 from analysis.state.model import StateModel
 
@@ -81,3 +81,16 @@ def explain(model: StateModel, rows: Floats, states: tuple[str, ...]) -> tuple[E
             )
         )
     return tuple(explanations)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Shapley values of evenly spaced beats."""
+
+    beats: Ints
+    values: Floats  # beats × features × classes
+
+
+def survey(model: StateModel, changes: Floats, beats: Ints) -> Survey:
+    """`changes` has a row for each of `beats`."""
+    return Survey(beats, shapley_values(model, changes)[1])

@@ -45,7 +45,7 @@ class Client:
         return self.set("route", "data", {"path": path, "search": search, "tab": self.tab})[0]
 
     def set(self, id, prop, value, only=""):
-        """Set a property, and run the page's callbacks that take it (and whose output has `only`)."""
+        """Set a property, and run the callbacks that take it and whose output has `only`."""
         self.props[_key(id)][prop] = value
         due = [
             c

@@ -1,0 +1,1 @@
+"""What every trained model shares: its card, and the scores on it."""

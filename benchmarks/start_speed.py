@@ -1,0 +1,42 @@
+"""`hemoreview --help`, and a later `./run` to its first page, beside a bare Python."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.timing import spread
+from tests.browser.driving import HEMOREVIEW, ROOT, Server, Tab, chromium
+
+RUNS = 5
+
+
+def command_ms(*command: str) -> float:
+    started = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return 1000 * (time.perf_counter() - started)
+
+
+def main() -> None:
+    print(
+        "python -c pass:", spread([command_ms(sys.executable, "-c", "pass") for _ in range(RUNS)])
+    )
+    print("hemoreview --help:", spread([command_ms(*HEMOREVIEW, "--help") for _ in range(RUNS)]))
+    taken = []
+    with TemporaryDirectory() as scratch, chromium() as browser:
+        for _ in range(1 + RUNS):
+            started = time.perf_counter()
+            with Server(Path(scratch) / "workspace", [str(ROOT / "run")], demos=True) as server:
+                tab = Tab(browser, server)
+                tab.page.goto(server.url)
+                tab.page.locator(".case-link").first.wait_for()
+                taken.append(1000 * (time.perf_counter() - started))
+                tab.context.close()
+    print(
+        f"./run to the list of cases, the first time: {taken[0]:.0f} ms; later:", spread(taken[1:])
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,108 @@
+"""MW delay and the classifier on simulation, and the starter model on real records.
+
+python -m benchmarks.state_accuracy
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import analysis
+from analysis import pipeline
+from analysis.edits import Edits
+from analysis.results import Results
+from analysis.simulation import physiology, session
+from analysis.simulation.cohort import cohort_protocols
+from analysis.simulation.session import Protocol, simulate
+from analysis.state.quadrants import BASELINE, STATES
+from analysis.state.training import LabelledCase, train
+from analysis.trends import nearest
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+SUBJECTS = 20
+WAVELENGTH_SETS = (
+    (480, 515, 555, 590, 680, 900),
+    (480, 515, 680, 900),
+    (515, 590, 680, 900),
+    (480, 555, 680),
+    (515, 900),
+    (515, 680),
+)
+
+
+def delay_sweep(wavelengths_nm: tuple[int, ...], duration_s: float = 600) -> np.ndarray:
+    """True and measured MW delay of each beat, as it rises from 5 to 80 ms in noise and motion."""
+    rng = np.random.default_rng(0)
+    protocol = Protocol((physiology.Phase(BASELINE, duration_s),), 0, wavelengths_nm, noise=3)
+    truth = physiology.circulation(physiology.draw_person(rng), protocol.phases, rng)
+    truth = replace(truth, mw_delay_ms=5 + 75 * truth.time_s / duration_s)
+    motion = tuple((at_s, at_s + 6) for at_s in np.arange(30, duration_s - 10, 60))
+    signals = tuple(session.ppg_signals(truth, protocol, motion, rng))
+    results = pipeline.run(analysis.Recording("sweep", signals), {}, Edits())
+    true_ms = np.interp(results.time_s, truth.time_s, truth.mw_delay_ms)
+    return np.array([true_ms, results.column("mw_delay_ms")])
+
+
+def line_through(pairs: np.ndarray) -> tuple[float, float, float]:
+    """The correlation, the slope and the share of beats that have a value."""
+    known = np.isfinite(pairs[1])
+    return np.corrcoef(pairs[:, known])[0, 1], np.polyfit(*pairs[:, known], 1)[0], known.mean()
+
+
+def labelled_subject(protocol: Protocol) -> LabelledCase:
+    """From waveforms to features, labelled by the protocol's clock, transitions and all."""
+    made = simulate(protocol)
+    results = pipeline.run(made.sensor, {}, Edits())
+    names = made.truth.state[nearest(made.truth.time_s, results.time_s)][results.usable]
+    changes = {name: values[results.usable] for name, values in results.feature_changes.items()}
+    states = np.array([list(STATES).index(name) for name in names])
+    return LabelledCase(str(protocol.seed), str(protocol.seed), True, changes, states)
+
+
+def shuffled(cases: list[LabelledCase]) -> list[LabelledCase]:
+    rng = np.random.default_rng(0)
+    return [replace(case, states=rng.permutation(case.states)) for case in cases]
+
+
+def real_records() -> dict[str, Results]:
+    folder = DATA / "theatre"
+    reference = analysis.read(folder / "reference_abp.csv", folder / "reference_trends.csv")
+    sensor = analysis.read(folder / "sensor.hea", folder / "cuff.csv")
+    found = {"theatre": pipeline.run(sensor, {"reference": reference}, Edits())}
+    for path in sorted((DATA / "bidmc").glob("*_Signals.csv")):
+        found[path.stem[:8]] = pipeline.run(analysis.read(path), {}, Edits())
+    return found
+
+
+def main() -> None:
+    print("MW delay on simulated mixtures, 5–80 ms")
+    for wavelengths in WAVELENGTH_SETS:
+        r, slope, share = line_through(delay_sweep(wavelengths))
+        print(f"  {wavelengths}: r {r:.3f}, slope {slope:.2f}, on {share:.0%} of beats")
+
+    cases = [labelled_subject(protocol) for protocol in cohort_protocols(SUBJECTS)]
+    for title, each in (("Simulated cohort", cases), ("Labels shuffled", shuffled(cases))):
+        card = train(title, each).card
+        print(f"{title}: {card.data}")
+        rows = [(e.name, e.scores) for e in card.evaluations]
+        rows += [(", ".join(a.features), a.scores) for a in card.ablations if each is cases]
+        for name, scores in rows:
+            print(f"  {name}:", ", ".join(f"{key} {value:.3f}" for key, value in scores.items()))
+
+    print("The starter model on real records")
+    for name, results in real_records().items():
+        times_s = results.episodes.time_in_states_s()
+        line = f"  {name}: baseline {times_s.get(BASELINE, 0) / sum(times_s.values()):.0%}"
+        line += f" in {len(results.episodes)} episodes"
+        if found := results.state_agreement:
+            line += (
+                f"; same as measured {found.same_pct:.0f}%, uncertain {found.uncertain_pct:.0f}%, "
+                f"pressure opposite {found.opposite_pct:.0f}%, "
+                f"always baseline would score {found.always_baseline_pct:.0f}%"
+            )
+        print(line)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,69 @@
+"""`hemoreview train`: train the state classifier on the workspace's cases."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.measures import MEASURES
+from analysis.models.card import ModelCard
+from analysis.state.quadrants import FEATURES, state_label
+from workspace.models import ModelStore
+from workspace.case import local_author
+from workspace.store import Workspace
+from workspace.training import Request, train_and_store
+
+_FEATURES = {name.rpartition("_")[0]: name for name in FEATURES}
+
+
+def train(
+    folder: Path,
+    cases: Sequence[str],
+    name: str | None,
+    features: str | None,
+    labels: str,
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    if out and (out.is_dir() or not out.parent.is_dir()):
+        raise InputError(f"‘{out}’ can't be written. Give --out a file in a folder that exists.")
+    request = Request(local_author().name, name or "", tuple(cases), _features(features), labels)
+    workspace = Workspace(folder)
+    try:
+        model = train_and_store(workspace, request, lambda share, doing: None)
+    finally:
+        workspace.cache.close()
+    if out:
+        out.write_bytes(ModelStore(workspace.root).data(model.id))
+    if as_json:
+        print(json.dumps({"id": model.id, **asdict(model.card)}, ensure_ascii=False))
+    else:
+        print(*_card_lines(model.card), sep="\n")
+        print(f"Stored as {model.id}. No case has changed: choose it on a case’s State page.")
+
+
+def _features(listed: str | None) -> tuple[str, ...]:
+    words = (listed or "").lower().replace(",", " ").split()
+    for word in words:
+        if word not in (*_FEATURES, *FEATURES):
+            raise InputError(f"‘{word}’ is not a feature. Choose from {', '.join(_FEATURES)}.")
+    return tuple(_FEATURES.get(word, word) for word in words)
+
+
+def _card_lines(card: ModelCard) -> Iterator[str]:
+    def labels(features: Sequence[str]) -> str:
+        return ", ".join(MEASURES[name].label for name in features)
+
+    def scores(named: dict[str, float]) -> str:
+        return ", ".join(f"{name[0].lower()}{name[1:]} {v:.3f}" for name, v in named.items())
+
+    yield f"{card.name}, trained on {card.trained_on} ({card.created})"
+    yield f"Data: {card.data}"
+    yield f"Features: {labels(card.features)}"
+    counts = zip(card.classes, card.class_counts, strict=True)
+    yield "States: " + ", ".join(f"{state_label(name)} ({beats:,})" for name, beats in counts)
+    yield from (f"{each.name}: {scores(each.scores)}" for each in card.evaluations)
+    yield f"Feature ablation. {card.ablation_method}"
+    yield from (f"  {labels(each.features)}: {scores(each.scores)}" for each in card.ablations)
+    yield from (f"Note: {note}" for note in card.notes)

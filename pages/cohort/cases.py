@@ -1,0 +1,130 @@
+"""What the Cohort page's tabs share: having every case analysed, and choosing among them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, State, ctx, dcc, html, set_props
+
+from components.widgets import alert, badge, button, empty_state, link, row, table
+from pages.context import action, current_jobs, current_workspace, navigate
+from pages.job_progress import job_progress
+from pages.view_controls import keep_in_url
+from workspace.cohort import Member, cohort_job, members
+
+RETRY, PICKED, ALL_CASES, NO_CASES = "cohort-retry", "cohort-cases", "cohort-all", "cohort-none"
+OFFERED = "cohort-offered"
+Query = Mapping[str, str]
+
+
+def with_cohort(layout: Callable[[list[Member], Query], Any]) -> Callable[[Query], Any]:
+    """A tab's layout, which waits until a background job has analysed every case."""
+
+    @wraps(layout)
+    def when_ready(query: Query) -> Any:
+        workspace, jobs = current_workspace(), current_jobs()
+        cohort = members(workspace)
+        if not cohort:
+            return empty_state("No cases yet", "Add some under ", link("Cases", "/"), ".")
+        if all(each.digest for each in cohort):
+            return layout(cohort, query)
+        job = cohort_job(workspace, cohort)
+        status = jobs.board.status(job.key)
+        if status and not status.active:
+            words = f"Some cases have not been analysed. {status.message}"
+            return alert(words, row(button("Analyse them", RETRY, primary=True)))
+        jobs.start(job)
+        return job_progress(job.key, "Analysing the cases")
+
+    return when_ready
+
+
+@action(Input(RETRY, "n_clicks"))
+def retry(_: int) -> None:
+    workspace = current_workspace()
+    current_jobs().start(cohort_job(workspace, members(workspace)))
+    navigate()
+
+
+def case_picker(
+    cohort: Sequence[Member],
+    query: Query,
+    unfit: Callable[[Member], str],
+    details: Mapping[str, Callable[[Member], Any]] | None = None,
+) -> html.Div:
+    """A tick for each case, whose ids are PICKED's value. `unfit` says why one can't be ticked.
+
+    Simulated cases start unticked where there are real ones to use.
+    """
+    details = details or {}
+    reasons = {each.id: unfit(each) for each in cohort}
+    offered = [each for each in cohort if not reasons[each.id]]
+    ticked = [each for each in offered if not is_simulated(each)] or offered
+    if "cases" in query:
+        ticked = [each for each in offered if each.id in query["cases"].split(",")]
+    rows = [
+        [
+            [
+                dmc.Checkbox(
+                    label=each.name, value=each.id, size="xs", disabled=each not in offered
+                ),
+                html.Div(f"Not usable: {reasons[each.id]}.", className="hint")
+                if reasons[each.id]
+                else None,
+            ],
+            [
+                each.revision.case.subject_code,
+                " ",
+                badge("Simulated", "warning") if is_simulated(each) else None,
+            ],
+            *(describe(each) for describe in details.values()),
+        ]
+        for each in cohort
+    ]
+    group = dmc.CheckboxGroup(
+        table(["Case", "Subject", *details], rows), id=PICKED, value=[each.id for each in ticked]
+    )
+    return html.Div(
+        [
+            html.Div(group, className="scroll case-picker"),
+            row(button("All", ALL_CASES), button("None", NO_CASES)),
+            dcc.Store(id=OFFERED, data=[each.id for each in offered]),
+        ],
+        className="stack",
+    )
+
+
+keep_in_url(PICKED, "cases")
+
+
+@action(Input(ALL_CASES, "n_clicks"), Input(NO_CASES, "n_clicks"), State(OFFERED, "data"))
+def tick(_all: int, _none: int, offered: list[str]) -> None:
+    set_props(PICKED, {"value": offered if ctx.triggered_id == ALL_CASES else []})
+
+
+def is_simulated(member: Member) -> bool:
+    return bool(member.digest and member.digest.simulated)
+
+
+def picked(ids: Sequence[str]) -> list[Member]:
+    return [each for each in members(current_workspace()) if each.id in ids and each.digest]
+
+
+def by_subject(cohort: Sequence[Member]) -> list[list[Member]]:
+    subjects: dict[str, list[Member]] = {}
+    for each in cohort:
+        subjects.setdefault(each.subject, []).append(each)
+    return list(subjects.values())
+
+
+def simulation_notice(cohort: Sequence[Member]) -> Any:
+    simulated = sum(map(is_simulated, cohort))
+    if not simulated:
+        return None
+    which = (
+        "these cases are"
+        if simulated == len(cohort)
+        else f"{simulated} of these {len(cohort)} cases are"
+    )
+    return alert(f"Simulated: {which} not from people.")

@@ -1,0 +1,119 @@
+"""The State page's SHAP tab: why the model said what it did."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, callback, html
+
+from analysis.state.quadrants import STATES, state_label
+from components.cursor_panel import reason_for
+from components.plotting import Figure, blank, graph
+from components.state import shap
+from components.state.over_time import contributions_figure
+from components.widgets import attributes, card, hint, row, select, switcher
+from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
+from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
+from pages.view_controls import keep_in_url
+
+OVER_TIME, WATERFALL, SWARM, IMPORTANCE = "shap-time", "waterfall", "beeswarm", "importance"
+OF, WHAT, SENTENCE, CLEAR = "shap-of", "shap-what", "shap-sentence", "shap-clear"
+TIME_STATE, SWARM_STATE = "shap-time-state", "beeswarm-state"
+UNITS = {"beat": "Beat", "episode": "Episode"}
+SHOWN = "shown"
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
+    states = {name: state.label for name, state in STATES.items()}
+    spent = opened.results.episodes.time_in_states_s()
+    longest = max(states, key=lambda name: spent.get(name, 0) * (1 if name != "baseline" else 1e-6))
+
+    def choice(id: str, labels: dict[str, str], name: str, default: str) -> Any:
+        value = query[name] if query.get(name) in labels else default
+        return select(id, labels, value, w=190, **attributes(aria_label="State to explain"))
+
+    over_time = card(
+        "Contributions over time",
+        html.Div(graph(OVER_TIME), className="fill"),
+        actions=row(
+            clear_button(CLEAR),
+            choice(TIME_STATE, {SHOWN: "The state at each moment"} | states, "explain", SHOWN),
+        ),
+    )
+    waterfall = card(
+        "At the cursor",
+        html.P(id=WHAT, className="hint"),
+        html.Div(graph(WATERFALL), className="fill"),
+        html.P(id=SENTENCE, className="sentence"),
+        hint("Shapley values explain the model, not the patient."),
+        actions=switcher(OF, UNITS, query["of"] if query.get("of") in UNITS else None),
+    )
+    swarm = card(
+        "Beeswarm",
+        graph(SWARM, height="max(230px, 28vh)"),
+        actions=row(
+            hint("Draw round beats to mark their times"),
+            choice(SWARM_STATE, states, "swarm", longest),
+        ),
+    )
+    importance = card("Mean importance, by state", graph(IMPORTANCE, height="max(230px, 28vh)"))
+    return [
+        html.Div([over_time, waterfall], className="with-side state-top shorter"),
+        html.Div([swarm, importance], className="columns"),
+    ]
+
+
+keep_in_url(OF, "of")
+keep_in_url(TIME_STATE, "explain")
+keep_in_url(SWARM_STATE, "swarm")
+marks_from(SWARM)
+clears_marks(CLEAR)
+
+
+@callback(
+    Output(WHAT, "children"),
+    Output(WATERFALL, "figure"),
+    Output(SENTENCE, "children"),
+    Input(CASE, "data"),
+    Input(CURSOR, "data"),
+    Input(OF, "value"),
+)
+def draw_waterfall(ref: CaseRef, at_s: float, unit: str) -> tuple[str, Figure, str]:
+    opened = open_case(ref)
+    results, clock = opened.results, opened.clock
+    found, beat, episodes = results.classification, results.beat_at(at_s), results.episodes
+    explanation = None
+    if found and beat is not None and (state := found.state[beat]):
+        if unit == "episode":
+            episode = int(episodes.of_beat[beat])
+            span = clock.span_label(episodes.start_s[episode], episodes.end_s[episode])
+            what, explanation = f"The medians of {span}", results.explain_episode(episode)
+        else:
+            what = f"The beat at {clock.label(results.time_s[beat], 1)}"
+            explanation = results.explain_beat(beat)
+    if found is None or explanation is None:
+        return "", blank("No state here. Click on the timeline to move the cursor."), ""
+    sentence = reason_for(found, state, explanation)
+    return f"{what}: {state_label(state)}", shap.waterfall_figure(explanation), sentence
+
+
+@callback(
+    Output(OVER_TIME, "figure"),
+    Input(CASE, "data"),
+    Input(SPAN, "data"),
+    Input(TIME_STATE, "value"),
+    Input(MARKED, "data"),
+)
+def draw_over_time(ref: CaseRef, span: list[float] | None, state: str, marked: list[Any]) -> Figure:
+    opened = open_case(ref)
+    return contributions_figure(opened.results, opened.span(span), state, marked)
+
+
+@callback(
+    Output(SWARM, "figure"),
+    Output(IMPORTANCE, "figure"),
+    Input(CASE, "data"),
+    Input(SWARM_STATE, "value"),
+)
+def draw_survey(ref: CaseRef, state: str) -> tuple[Figure, Figure]:
+    results = open_case(ref).results
+    return shap.beeswarm_figure(results, state), shap.importance_figure(results)

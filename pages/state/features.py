@@ -1,0 +1,131 @@
+"""The State page's Features tab: where the beats lie, and when they were there."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, callback, html, no_update, set_props
+
+from analysis.measures import MEASURES
+from analysis.results import Results
+from analysis.state.episodes import Episodes
+from components.plotting import Figure, graph
+from components.state import feature_space, letter_values
+from components.state.over_time import ribbons_figure
+from components.state.selection import selected_spans
+from components.widgets import card, hint, row, switcher
+from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
+from pages.view_controls import keep_in_url
+
+TIMELINE, MATRIX, SPACE, FOLD = "feature-time", "feature-matrix", "feature-space", "fold-change"
+LETTERS, LETTER_NOTE, FEATURE = "letter-values", "letter-note", "letter-feature"
+BY, VIEW, CLEAR, SPACE_BOX = "feature-by", "feature-view", "feature-clear", "feature-space-box"
+MATRIX_BOX = "feature-matrix-box"
+VIEWS = {"matrix": "Scatter matrix", "3d": "3D"}
+HEIGHT = "max(420px, 100vh - 345px)"
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
+    results = opened.results
+    ways = {key: title for key, (title, _) in feature_space.groupings(results).items()}
+    features = {name: MEASURES[name].label for name in reversed(results.feature_changes)}
+
+    def choice(id: str, labels: dict[str, str], name: str) -> Any:
+        return switcher(id, labels, query[name] if query.get(name) in labels else None)
+
+    tools = row(
+        row(html.Span("Colour by", className="dim"), choice(BY, ways, "by")),
+        row(
+            hint("Draw round points, or click one in 3D, to mark their times."), clear_button(CLEAR)
+        ),
+        className="spread",
+    )
+    space = card(
+        "Feature space",
+        html.Div(graph(MATRIX, height=HEIGHT), id=MATRIX_BOX),
+        html.Div(graph(SPACE, height=HEIGHT), id=SPACE_BOX, hidden=True),
+        actions=choice(VIEW, VIEWS, "view"),
+    )
+    letters = card(
+        "By label",
+        graph(LETTERS, height=300),
+        html.P(id=LETTER_NOTE, className="hint"),
+        actions=choice(FEATURE, features or {"hr_bpm": "HR"}, "feature"),
+    )
+    return [
+        html.Section([tools, graph(TIMELINE, height=92)], className="card pinned"),
+        html.Div(
+            [space, card("MW fold change against SBP", graph(FOLD, height=HEIGHT))],
+            className="columns",
+        ),
+        letters,
+    ]
+
+
+for control, name in ((BY, "by"), (VIEW, "view"), (FEATURE, "feature")):
+    keep_in_url(control, name)
+for plot in (MATRIX, FOLD, LETTERS):
+    marks_from(plot)
+clears_marks(CLEAR)
+
+
+def _episodes(results: Results, by: str) -> Episodes:
+    return feature_space.groupings(results).get(by, ("", results.episodes))[1]
+
+
+@callback(
+    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(MARKED, "data")
+)
+def draw_timeline(ref: CaseRef, span: list[float] | None, marked: list[Any]) -> Figure:
+    opened = open_case(ref)
+    return ribbons_figure(opened.results, opened.span(span), marked)
+
+
+@callback(
+    Output(MATRIX, "figure"),
+    Output(SPACE, "figure"),
+    Output(MATRIX_BOX, "hidden"),
+    Output(SPACE_BOX, "hidden"),
+    Input(CASE, "data"),
+    Input(BY, "value"),
+    Input(VIEW, "value"),
+)
+def draw_space(ref: CaseRef, by: str, view: str) -> tuple[Any, Any, bool, bool]:
+    results = open_case(ref).results
+    if view == "3d":
+        return no_update, feature_space.space_figure(results, _episodes(results, by)), True, False
+    return feature_space.matrix_figure(results, _episodes(results, by)), no_update, False, True
+
+
+@callback(Output(FOLD, "figure"), Input(CASE, "data"), Input(BY, "value"))
+def draw_fold_change(ref: CaseRef, by: str) -> Figure:
+    results = open_case(ref).results
+    return feature_space.fold_change_figure(results, _episodes(results, by))
+
+
+@callback(
+    Output(LETTERS, "figure"),
+    Output(LETTER_NOTE, "children"),
+    Input(CASE, "data"),
+    Input(BY, "value"),
+    Input(FEATURE, "value"),
+)
+def draw_letters(ref: CaseRef, by: str, feature: str) -> tuple[Figure, str]:
+    results = open_case(ref).results
+    episodes = _episodes(results, by)
+    groups = feature_space.episode_groups(results, episodes, feature)
+    tested = episodes is not results.episodes
+    words = letter_values.caption("episode") + " Cohort has the same across subjects."
+    if not tested:
+        words = (
+            "The classifier’s states come from these very features, so a test would be circular. "
+            "Add labels, or a pressure reference, to have one."
+        )
+    return letter_values.letter_value_figure(groups, feature, "episode", tested), words
+
+
+@action(Input(SPACE, "clickData"))
+def mark_clicked(click: dict[str, Any]) -> None:
+    if spans := selected_spans(click["points"]):
+        set_props(MARKED, {"data": spans})
+        set_props(CURSOR, {"data": spans[0][0]})

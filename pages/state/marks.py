@@ -1,0 +1,29 @@
+"""Times marked on the page's timelines by selecting points in its plots."""
+
+from typing import Any
+
+from dash import Input, set_props
+
+from components.state.selection import selected_spans
+from components.widgets import button
+from pages.context import action
+
+MARKED = "state-marked"  # a list of spans
+
+
+def marks_from(graph: str, event: str = "selectedData") -> None:
+    @action(Input(graph, event))
+    def mark(selection: dict[str, Any]) -> None:
+        # Redrawing a figure reports an empty selection, which is not the user's.
+        if spans := selected_spans(selection.get("points", ())):
+            set_props(MARKED, {"data": spans})
+
+
+def clear_button(id: str) -> Any:
+    return button("Clear marks", id)
+
+
+def clears_marks(id: str) -> None:
+    @action(Input(id, "n_clicks"))
+    def clear(_: int) -> None:
+        set_props(MARKED, {"data": []})

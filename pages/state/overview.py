@@ -1,0 +1,101 @@
+"""The State page's first tab: the states over time, the quadrant map, and the episodes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, State, callback, clientside_callback, html
+
+from components import cursor_panel
+from components.grid import grid
+from components.plotting import Figure, graph
+from components.quadrant_map import quadrant_figure
+from components.state import tables
+from components.state.over_time import states_figure
+from components.widgets import card, hint, row
+from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
+from pages.state.marks import MARKED
+
+TIMELINE, MAP, NOW, WHY = "state-timeline", "state-map", "state-now", "state-why"
+MEANINGS, AGAINST, EPISODES = "state-meanings", "state-against", "state-episodes"
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
+    at_cursor = [
+        row(html.H2(id=NOW), hint("The line is the path over the span shown"), className="spread"),
+        html.Div(graph(MAP), className="state-map"),
+        html.Div(id=WHY),
+    ]
+    episodes = grid(EPISODES, [], 260, "No beat has a state.")
+    return [
+        html.Div(
+            [
+                html.Section(graph(TIMELINE), className="card"),
+                html.Section(at_cursor, className="card"),
+            ],
+            className="with-side state-top",
+        ),
+        html.Div(
+            [
+                card("Time in each state", html.Div(id=MEANINGS)),
+                card("Classifier against the measured state", html.Div(id=AGAINST)),
+            ],
+            className="columns",
+        ),
+        card("Episodes", episodes, actions=hint("Click one to go there. Values are medians.")),
+    ]
+
+
+@callback(
+    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(MARKED, "data")
+)
+def draw_timeline(ref: CaseRef, span: list[float] | None, marked: list[Any]) -> Figure:
+    opened = open_case(ref)
+    return states_figure(opened.results, opened.span(span), marked)
+
+
+@callback(
+    Output(NOW, "children"),
+    Output(MAP, "figure"),
+    Output(WHY, "children"),
+    Input(CASE, "data"),
+    Input(SPAN, "data"),
+    Input(CURSOR, "data"),
+)
+def draw_map(ref: CaseRef, span: list[float] | None, at_s: float) -> tuple[Any, Figure, Any]:
+    opened = open_case(ref)
+    results = opened.results
+    return (
+        [*cursor_panel.state_heading(results, at_s), f" at {opened.clock.label(at_s)}"],
+        quadrant_figure(results, at_s, opened.span(span)),
+        cursor_panel.explanation_at(results, at_s)[:2],
+    )
+
+
+@callback(
+    Output(MEANINGS, "children"),
+    Output(AGAINST, "children"),
+    Output(EPISODES, "columnDefs"),
+    Output(EPISODES, "rowData"),
+    Input(CASE, "data"),
+)
+def draw_tables(ref: CaseRef) -> tuple[Any, ...]:
+    results = open_case(ref).results
+    return (
+        tables.time_in_states(results),
+        tables.against_measured(results),
+        tables.episode_columns(results),
+        tables.episode_rows(results),
+    )
+
+
+clientside_callback(
+    """(cell, rows) => {
+        const episode = cell && rows.find((each) => each.id === cell.rowId);
+        if (!episode) return;
+        hemo.view.reveal(episode.start + episode.lasts / 2);
+        document.querySelector("main").scrollTo({ top: 0, behavior: "smooth" });
+    }""",
+    Input(EPISODES, "cellClicked"),
+    State(EPISODES, "rowData"),
+    prevent_initial_call=True,
+)

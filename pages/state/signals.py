@@ -1,0 +1,175 @@
+"""The State page's Signals tab: the waves behind the values at the cursor, and SpO2's fit."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import ALL, Input, Output, State, callback, ctx, html
+
+from analysis import spo2
+from analysis.agreement.comparisons import reference_trend
+from analysis.derived import Unavailable
+from analysis.edits import Spo2Point
+from analysis.errors import InputError
+from analysis.measures import MEASURES
+from analysis.results import Results
+from analysis.trends import median_between
+from analysis.wording import count
+from components.plotting import Figure, blank, graph
+from components.state import signals
+from components.state.over_time import ribbons_figure
+from components.widgets import attributes, button, card, hint, icon_button, number, row
+from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.state.marks import MARKED
+
+TIMELINE, MW, TIMING, OXIMETRY = "signal-time", "mw-pulses", "beat-timing", "spo2-fit"
+MW_NOTE, TIMING_NOTE, SPO2_NOTE = "mw-note", "timing-note", "spo2-note"
+FIT, TYPED, ADD, REMOVE = "spo2-from-reference", "spo2-typed", "spo2-add", "spo2-remove"
+LANES = ("mw_delay_ms", "mw_motion_pct", "pep_ms", "lvet_ms", "resp_per_min", "spo2_pct")
+HEIGHT = "max(270px, 34vh)"
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
+    results = opened.results
+    lacking = "spo2_pct" in results.unavailable and not results.edits.spo2_points
+    typed = dmc.NumberInput(
+        id=TYPED,
+        placeholder="SpO2, %",
+        size="xs",
+        w=84,
+        hideControls=True,
+        disabled=lacking,
+        **attributes(aria_label="Known SpO2 at the cursor"),
+    )
+    tools = row(
+        button("Fit to the reference", FIT, disabled=lacking),
+        typed,
+        button("Add at the cursor", ADD, disabled=lacking),
+    )
+    cards = [
+        card("Behind MW delay", html.Div(id=MW_NOTE), graph(MW, height=HEIGHT)),
+        card("Timing of the beat", html.Div(id=TIMING_NOTE), graph(TIMING, height=HEIGHT)),
+        card("SpO2 calibration", tools, html.Div(id=SPO2_NOTE), graph(OXIMETRY, height=HEIGHT)),
+    ]
+    present = sum(name in results.sources for name in LANES)
+    return [
+        html.Section(graph(TIMELINE, height=150 + 28 * present), className="card"),
+        html.Div(cards, className="columns"),
+    ]
+
+
+def _drawn(draw: Callable[[], tuple[Figure, Any]]) -> tuple[Figure, Any]:
+    try:
+        return draw()
+    except Unavailable as reason:
+        return blank(), hint(str(reason))
+
+
+@callback(
+    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(MARKED, "data")
+)
+def draw_timeline(ref: CaseRef, span: list[float] | None, marked: list[Any]) -> Figure:
+    opened = open_case(ref)
+    return ribbons_figure(opened.results, opened.span(span), marked, LANES)
+
+
+def _mw_words(results: Results, at_s: float) -> Any:
+    beat = results.beat_at(at_s)
+    delay, motion = (
+        np.nan if beat is None else results.column(name)[beat]
+        for name in ("mw_delay_ms", "mw_motion_pct")
+    )
+    value = "No value here: the pulses are too poor, or too unlike each other"
+    if np.isfinite(delay):
+        value = f"MW delay {number(delay, 0, unit='ms')}, by {results.sources['mw_delay_ms']}"
+    return hint(f"{value}. Motion index {number(motion, 1, unit='%')}.")
+
+
+@callback(
+    Output(MW, "figure"),
+    Output(MW_NOTE, "children"),
+    Output(TIMING, "figure"),
+    Output(TIMING_NOTE, "children"),
+    Input(CASE, "data"),
+    Input(CURSOR, "data"),
+)
+def draw_waves(ref: CaseRef, at_s: float) -> tuple[Any, ...]:
+    results = open_case(ref).results
+    sounds = "One beat’s waves. S1 and S2 are found on the average of the beats around it."
+    if "pep_ms" in results.unavailable:
+        sounds = f"No PEP, LVET or PTT. {results.unavailable['pep_ms']}"
+    return (
+        *_drawn(lambda: (signals.mw_figure(results, at_s), _mw_words(results, at_s))),
+        *_drawn(lambda: (signals.timing_figure(results, at_s), hint(sounds))),
+    )
+
+
+@callback(Output(OXIMETRY, "figure"), Output(SPO2_NOTE, "children"), Input(CASE, "data"))
+def draw_spo2(ref: CaseRef) -> tuple[Figure, Any]:
+    opened = open_case(ref)
+
+    def described() -> tuple[Figure, Any]:
+        found = signals.oximetry_of(opened.results)
+        line = f"SpO2 = {found.intercept:.1f} − {-found.slope:.1f}·R"
+        how = "Agreement leaves out the beats at the points" if found.points else "Uncalibrated"
+        points = [
+            html.Span(
+                [
+                    f"{point.spo2_pct:g}% at {opened.clock.label(point.time_s)}",
+                    "" if point in found.points else " (no good beats)",
+                    icon_button(
+                        "close",
+                        "Remove this point",
+                        {"type": REMOVE, "at": round(1000 * point.time_s)},
+                    ),
+                ],
+                className="chip",
+            )
+            for point in opened.case.edits.spo2_points
+        ]
+        return signals.spo2_figure(opened.results), [hint(f"{line}. {how}."), row(*points)]
+
+    return _drawn(described)
+
+
+def _ratio(results: Results) -> np.ndarray:
+    try:
+        return signals.oximetry_of(results).ratio
+    except Unavailable as reason:
+        raise InputError(str(reason)) from reason
+
+
+@action(Input(FIT, "n_clicks"), State(CASE, "data"))
+def fit_to_reference(_: int, ref: CaseRef) -> None:
+    opened = open_case(ref)
+    results = opened.results
+    reference = reference_trend(results, "spo2_pct")
+    points = reference and spo2.points_from_reference(results.time_s, _ratio(results), reference[0])
+    if not points:
+        raise InputError(
+            "No reference SpO2 covers these beats. Add a monitor’s trend under Files, or type a "
+            "reading at the cursor."
+        )
+    summary = f"Fitted SpO2 to {count(len(points), 'point')} of the reference"
+    opened.edit(summary, spo2_points=points)
+
+
+@action(Input(ADD, "n_clicks"), State(TYPED, "value"), State(CURSOR, "data"), State(CASE, "data"))
+def add_point(_: int, value: Any, at_s: float, ref: CaseRef) -> None:
+    opened, (low, high) = open_case(ref), MEASURES["spo2_pct"].plausible
+    if not (isinstance(value, int | float) and low <= value <= high):
+        raise InputError(f"Type the known SpO2 first, between {low:g} and {high:g}%.")
+    point, results = Spo2Point(float(at_s), float(value)), opened.results
+    if np.isnan(median_between(results.time_s, _ratio(results), *spo2.window_of(point))):
+        raise InputError("The red and infrared pulses are too poor here. Move the cursor.")
+    others = [each for each in opened.case.edits.spo2_points if each.time_s != point.time_s]
+    summary = f"Added SpO2 {value:g}% at {opened.clock.label(at_s)}"
+    opened.edit(summary, spo2_points=(*others, point))
+
+
+@action(Input({"type": REMOVE, "at": ALL}, "n_clicks"), State(CASE, "data"))
+def remove_point(_: list[int], ref: CaseRef) -> None:
+    opened, at_ms = open_case(ref), ctx.triggered_id["at"]
+    kept = tuple(p for p in opened.case.edits.spo2_points if round(1000 * p.time_s) != at_ms)
+    opened.edit(f"Removed the SpO2 point at {opened.clock.label(at_ms / 1000)}", spo2_points=kept)

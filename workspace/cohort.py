@@ -1,0 +1,139 @@
+"""What the Cohort page needs of each case, worked out in the background and kept in the cache."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.agreement.comparisons import comparisons
+from analysis.agreement.pooled import Pairs
+from analysis.arrays import Floats, Ints
+from analysis.errors import InputError
+from analysis.pipeline import Progress
+from analysis.results import Results
+from analysis.state.quadrants import STATES
+from analysis.state.training import LabelledCase
+from workspace.case import Revision
+from workspace.jobs import Job
+from workspace.store import Workspace
+
+LABEL_SOURCES = {
+    "auto": "Saved labels, else the measured state",
+    "own": "Saved labels only",
+    "measured": "The measured state only",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Digest:
+    """The little of a case's results that is pooled with others'."""
+
+    problem: str = ""  # why the case can't be analysed
+    simulated: bool = False
+    aligned: bool = True
+    changes: dict[str, Floats] = field(default_factory=dict)  # of the usable beats
+    labels: dict[str, Ints] = field(default_factory=dict)  # "own", "measured" -> STATES, or −1
+    pairs: dict[str, Pairs] = field(default_factory=dict)  # by column
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A case in the cohort. Its digest is None until it has been analysed."""
+
+    id: str
+    revision: Revision
+    digest: Digest | None
+
+    @property
+    def name(self) -> str:
+        return self.revision.case.name
+
+    @property
+    def subject(self) -> str:
+        """Equal for one person's cases. A case with no subject code is a subject of its own."""
+        code = self.revision.case.subject_code.strip().casefold()
+        return f"code {code}" if code else f"case {self.id}"
+
+    @property
+    def subject_name(self) -> str:
+        return self.revision.case.subject_code.strip() or self.name
+
+    def labelled(self, source: str = "auto") -> LabelledCase | None:
+        digest = self.digest
+        for origin in ("own", "measured") if source == "auto" else (source,):
+            if digest and origin in digest.labels and digest.changes:
+                known = digest.labels[origin] >= 0
+                return LabelledCase(
+                    self.name,
+                    self.subject,
+                    digest.simulated,
+                    {name: values[known] for name, values in digest.changes.items()},
+                    digest.labels[origin][known].astype(int),
+                    origin == "measured",
+                )
+        return None
+
+
+def digest_of(results: Results) -> Digest:
+    usable, labels = results.usable, {}
+    aligned = all(r.alignment.confident for r in results.references if r.alignment)
+    for origin, episodes in (
+        ("own", results.label_episodes),
+        ("measured", results.measured_episodes),
+    ):
+        codes = np.array([*map(list(STATES).index, episodes.state), -1], dtype=np.int8)
+        if (found := codes[episodes.of_beat][usable]).max(initial=-1) >= 0:
+            labels[origin] = found
+    return Digest(
+        simulated=results.simulated,
+        aligned=aligned,
+        changes={name: v[usable].astype(np.float32) for name, v in results.feature_changes.items()},
+        labels=labels,
+        pairs={column: Pairs.of(found) for column, found in comparisons(results).items()},
+    )
+
+
+def _key(workspace: Workspace, revision: Revision) -> str:
+    shape = tuple(Digest.__annotations__)  # the cache's own version covers only the analysis
+    return workspace.cache.key("digest", shape, revision.case.files, revision.case.edits)
+
+
+def member(workspace: Workspace, case_id: str) -> Member:
+    revision = workspace.history(case_id).get()
+    return Member(case_id, revision, workspace.cache.get(_key(workspace, revision)))
+
+
+def members(workspace: Workspace) -> list[Member]:
+    """Every case that is not in the bin, by name. Nothing is analysed here."""
+    found = []
+    for case_id in workspace.case_ids():
+        with suppress(InputError):  # the Cases page reports damaged ones
+            found.append(member(workspace, case_id))
+    return sorted((m for m in found if not m.revision.case.binned), key=lambda m: m.name.casefold())
+
+
+def analysed(workspace: Workspace, cohort: Sequence[Member], progress: Progress) -> list[Member]:
+    """The same cases, each with its digest. This is slow."""
+    done: list[Member] = []
+    for each in cohort:
+        digest = each.digest
+        if digest is None:
+            progress(len(done) / len(cohort), f"Analysing ‘{each.name}’")
+            try:
+                workspace.prepare(each.id, each.revision, lambda share, doing: None)
+                digest = digest_of(workspace.results(each.id, each.revision.case))
+            except InputError as error:
+                digest = Digest(str(error))
+            workspace.cache.put(_key(workspace, each.revision), digest)
+        done.append(Member(each.id, each.revision, digest))
+    return done
+
+
+def cohort_job(workspace: Workspace, cohort: Sequence[Member]) -> Job:
+    key = workspace.cache.key([_key(workspace, each.revision) for each in cohort])
+    return Job(f"cohort-{key}", f"{__name__}:{analyse_all.__name__}", ())
+
+
+def analyse_all(workspace: Workspace, progress: Progress) -> None:
+    analysed(workspace, members(workspace), progress)

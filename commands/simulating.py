@@ -3,20 +3,31 @@
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
+from analysis.simulation.session import FOUR_STIMULI, Protocol, Session, simulate
 
 MINUTES = (1, 1440)
 
 
-def simulate_files(out: Path, seed: int, minutes: float) -> None:
-    if not MINUTES[0] <= minutes <= MINUTES[1]:
-        raise InputError(f"--minutes must be from {MINUTES[0]} to {MINUTES[1]}.")
-    stretch = 60 * minutes / Protocol().duration_s
-    phases = tuple(Phase(phase.state, phase.duration_s * stretch) for phase in FOUR_STIMULI)
-    files = write_session(simulate(Protocol(phases, seed)), out)
+def simulate_files(out: Path, seed: int, minutes: float | None = None, day: bool = False) -> None:
+    """The four stimuli, or else a day. With no `minutes`, each has its usual length."""
+    files = write_session(_day(seed, minutes) if day else _stimuli(seed, minutes), out)
     print(f"Wrote simulated recordings to {out}.")
     for label, paths in (("Sensor", files.sensor), ("Reference", files.reference)):
-        print(f"{label}: {', '.join(path.name for path in paths)}")
+        if paths:
+            print(f"{label}: {', '.join(path.name for path in paths)}")
     print(f"Truth: {files.truth.name}")
+
+
+def _day(seed: int, minutes: float | None) -> Session:
+    return simulate_day(seed) if minutes is None else simulate_day(seed, minutes / 60)
+
+
+def _stimuli(seed: int, minutes: float | None) -> Session:
+    if minutes is not None and not MINUTES[0] <= minutes <= MINUTES[1]:
+        raise InputError(f"--minutes must be from {MINUTES[0]} to {MINUTES[1]}.")
+    stretch = 1 if minutes is None else 60 * minutes / Protocol().duration_s
+    phases = tuple(Phase(phase.state, phase.duration_s * stretch) for phase in FOUR_STIMULI)
+    return simulate(Protocol(phases, seed))

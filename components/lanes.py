@@ -1,6 +1,7 @@
 """The lanes of the review page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +9,32 @@ from analysis.edits import Span
 from analysis.measures import MEASURES
 from analysis.results import Results
 from components import traces
+from components.day import lanes as day
 from components.plotting import Figure
 from components.pressure_lane import pressure_lane
 from components.ribbon import ribbon_lanes
 from components.timeline import Gestures, Lane, timeline_figure
 
 DEFAULT_LANES = ("bp", "hr_bpm", "pat_ms", "mw_delay_ms", "sva_pct", "co_l_min")
-LANE_LABELS = {"bp": "BP"} | {name: m.label for name, m in MEASURES.items() if m.lane}
+_OTHER_LANES: dict[str, tuple[str, Callable[[Results, Span], Lane]]] = {
+    "cerebral": ("Cerebral Hb", day.cerebral_lane),
+    "flow_velocity": ("Flow velocity", day.flow_lane),
+    "index": ("Mx, HVx", day.index_lane),
+    "posture": ("Posture", day.posture_lane),
+    "activity": ("Activity", day.activity_lane),
+}
+LANE_LABELS = (
+    {"bp": "BP"}
+    | {name: measure.label for name, measure in MEASURES.items() if measure.lane}
+    | {name: label for name, (label, _) in _OTHER_LANES.items()}
+)
+
+
+def default_lanes(results: Results) -> list[str]:
+    """The usual ones, and the brain and posture where the case has them."""
+    found = results.day
+    has = {"cerebral": found.brain, "flow_velocity": found.flows, "posture": found.posture}
+    return [*DEFAULT_LANES, *(name for name, part in has.items() if part)]
 
 
 def measure_lane(results: Results, column: str, span: Span) -> Lane:
@@ -36,11 +56,18 @@ def measure_lane(results: Results, column: str, span: Span) -> Lane:
 
 
 def lanes_named(results: Results, names: Sequence[str], span: Span) -> list[Lane]:
-    return [
-        pressure_lane(results, span) if name == "bp" else measure_lane(results, name, span)
-        for name in LANE_LABELS
-        if name in names
-    ]
+    return [_lane(results, name, span) for name in LANE_LABELS if name in names]
+
+
+def _lane(results: Results, name: str, span: Span) -> Lane:
+    """With no beats, pressure and heart rate are the files' own trends."""
+    if name in _OTHER_LANES:
+        return _OTHER_LANES[name][1](results, span)
+    if name == "bp" and not len(results.time_s) and results.day.has_pressure:
+        return day.pressure_trend_lane(results, span)
+    if name == "hr_bpm" and not len(results.time_s) and results.day.rate:
+        return day.rate_lane(results.day.rate, span)
+    return pressure_lane(results, span) if name == "bp" else measure_lane(results, name, span)
 
 
 def review_figure(
@@ -53,6 +80,10 @@ def review_figure(
 def overview_figure(results: Results) -> Figure:
     """The whole case, by its best pressure or else its heart rate."""
     span, prefix = (0.0, results.duration_s), results.best_pressure_prefix
+    if not len(results.time_s):
+        plain = day.pressure_trend_lane if results.day.has_pressure else day.cerebral_lane
+        lane = replace(plain(results, span), title="Whole case", note="", y_axis={"visible": False})
+        return timeline_figure([lane], span, results, role="overview")
     columns = [
         prefix + name for name in ("sbp_mmhg", "dbp_mmhg") if prefix + name in results.sources
     ]

@@ -16,7 +16,7 @@ from components.timeline import Handle, Lane
 POINT_COLOUR = "#f59f00"
 POINT_ROOM_MMHG = 6
 EMPTY_RANGE_MMHG = (50.0, 150.0)
-_POINT_SYMBOLS = {"sbp_mmhg": "triangle-down", "dbp_mmhg": "triangle-up"}
+POINT_SYMBOLS = {"sbp_mmhg": "triangle-down", "dbp_mmhg": "triangle-up"}
 
 
 def pressure_lane(results: Results, span: Span) -> Lane:
@@ -88,7 +88,7 @@ def _points(results: Results, span: Span) -> tuple[list[Trace], list[Handle]]:
         if span[0] <= r.point.time_s <= span[1]
     }
     marks, handles = [], []
-    for column, symbol in _POINT_SYMBOLS.items():
+    for column, symbol in POINT_SYMBOLS.items():
         found = [
             Handle(
                 f"{column}:{i}", r.point.time_s, float(np.clip(getattr(r.point, column), *limits))

@@ -17,7 +17,13 @@ from components.timeline import Gestures, Handle, Lane, timeline_figure
 STRIP_S = 10.0
 STRIP_BINS = 1700  # so that up to 500 Hz every sample is drawn
 MARK = "#f59f00"
-ROLE_COLOURS = {Role.ECG: GREEN, Role.PPG: BLUE, Role.ABP: RED, Role.TONOMETRY: RED}
+ROLE_COLOURS = {
+    Role.ECG: GREEN,
+    Role.PPG: BLUE,
+    Role.NIRS: BLUE,
+    Role.ABP: RED,
+    Role.TONOMETRY: RED,
+}
 PULSE_MARKS = {
     "foot_s": "triangle-up",
     "upstroke_s": "diamond",
@@ -35,6 +41,8 @@ def strip_span(results: Results, at_s: float, width_s: float = STRIP_S) -> Span:
 def strip_figure(results: Results, at_s: float, gestures: Gestures | None = None) -> Figure:
     span = strip_span(results, at_s)
     shown = [(results.sensor, signal) for signal in main_signals(results.sensor, at_s)]
+    nirs = results.sensor.recording.signals_of(Role.NIRS)
+    shown += [(results.sensor, s) for s in nirs if s.name in results.sensor.detections.pulses]
     if not results.sensor.recording.signals_of(Role.ABP, Role.TONOMETRY):
         pressures = [
             (r, s) for r in results.references for s in main_signals(r, at_s) if s.role is Role.ABP

@@ -113,7 +113,7 @@ def timeline_figure(
         "duration": results.duration_s,
         "clock": clock.zero_s if clock.start else None,
         "lanes": meta_lanes,
-        "events": [(event.time_s, event.text) for event in _events(results, span)],
+        "events": [(event.time_s, event.text) for event in events_in(results, span)],
         "gestures": gestures and vars(gestures),
     }
     return plotting.figure(
@@ -144,14 +144,14 @@ def _lane_labels(lane: Lane, bottom: float, top: float) -> list[dict[str, Any]]:
     return labels
 
 
-def _events(results: Results, span: Span) -> list[Any]:
+def events_in(results: Results, span: Span) -> list[Any]:
     inside = [e for e in results.events if e.time_s <= span[1] and (e.end_s or e.time_s) >= span[0]]
     return inside[:: len(inside) // MOST_EVENTS + 1]
 
 
 def _backdrop(results: Results, span: Span, marked: Sequence[Span]) -> list[Trace]:
     excluded = [(each.start_s, each.end_s) for each in results.edits.excluded]
-    events = _events(results, span)
+    events = events_in(results, span)
     edges = np.array([t for e in events for t in (e.time_s, e.end_s) if t is not None])
     heights = np.tile([0, 1, np.nan], len(edges))
     return [
@@ -164,7 +164,7 @@ def _backdrop(results: Results, span: Span, marked: Sequence[Span]) -> list[Trac
 
 def _event_labels(results: Results, span: Span) -> list[dict[str, Any]]:
     """As many as fit side by side; the tooltip names the rest."""
-    named = [(event.time_s, event.text) for event in _events(results, span)]
+    named = [(event.time_s, event.text) for event in events_in(results, span)]
     named += [(each.start_s, f"excluded: {each.reason}") for each in results.edits.excluded]
     if results.baseline and results.baseline[1] > span[0]:
         named.append((max(results.baseline[0], span[0]), "baseline"))

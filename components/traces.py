@@ -1,6 +1,8 @@
 """Values over time as traces, thinned to what a screen can show, with gaps drawn as gaps."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,17 @@ from components.plotting import Trace, array
 BINS = 900  # each gives a minimum and a maximum, so that a one-sample spike stays visible
 BEAT_GAP_S = 3.0
 FEW_ENOUGH_FOR_DOTS = 120
+_bins: ContextVar[int] = ContextVar("bins", default=BINS)
+
+
+@contextmanager
+def finer(bins: int) -> Iterator[None]:
+    """Draw lines in more detail, for a file in which no server answers a zoom."""
+    token = _bins.set(bins)
+    try:
+        yield
+    finally:
+        _bins.reset(token)
 
 
 def visible(time_s: Floats, span: Span) -> slice:
@@ -29,8 +42,8 @@ def extremes(
     """Times, minima and maxima in a span, with a NaN wherever the times jump."""
     inside = visible(time_s, span)
     time_s, low, high = time_s[inside], values[inside], values[inside]
-    if len(time_s) > 2 * BINS:
-        bin_s = (span[1] - span[0]) / BINS
+    if len(time_s) > 2 * _bins.get():
+        bin_s = (span[1] - span[0]) / _bins.get()
         firsts = np.flatnonzero(np.diff((time_s - span[0]) // bin_s, prepend=-np.inf))
         low, high = np.fmin.reduceat(low, firsts), np.fmax.reduceat(high, firsts)
         time_s, gap_s = time_s[firsts], gap_s + 2 * bin_s

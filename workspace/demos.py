@@ -1,15 +1,18 @@
-"""The simulated cases that a new workspace starts with."""
+"""The simulated cases that a new workspace starts with, and the day that it can ask for."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from analysis import readers
+from analysis.pipeline import Progress
+from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol, Session, simulate
 from analysis.state.quadrants import BASELINE
 from analysis.streams import REFERENCE, SENSOR
 from workspace.case import Author, Case
+from workspace.jobs import Job
 from workspace.store import Workspace
 
 DEMOS = {
@@ -28,6 +31,9 @@ DEMOS = {
         drift_ppm=-110,
     ),
 }
+DAY_NAME = "A day with a near-faint (simulated)"
+DAY_JOB = Job("demo-day", f"{__name__}:add_day", ())
+SIMULATING_SHARE = 0.45  # of the day's progress bar
 
 
 def add_simulated_case(workspace: Workspace, name: str, session: Session) -> str:
@@ -39,6 +45,21 @@ def add_simulated_case(workspace: Workspace, name: str, session: Session) -> str
             for record in readers.find_records(paths):
                 clocks |= dict.fromkeys(draft.copy_in(record), clock)
     return workspace.create_case(Case(name, tags=("demo",)), draft, Author("hemoreview"), clocks)
+
+
+def add_day(workspace: Workspace, progress: Progress, hours: int = 24) -> str:
+    """Simulate a day and analyse it. Returns the case's id."""
+
+    def simulating(share: float) -> None:
+        progress(SIMULATING_SHARE * share, "Simulating the day")
+
+    case_id = add_simulated_case(workspace, DAY_NAME, simulate_day(0, hours, simulating))
+    workspace.prepare(
+        case_id,
+        workspace.history(case_id).get(),
+        lambda share, doing: progress(SIMULATING_SHARE + (1 - SIMULATING_SHARE) * share, doing),
+    )
+    return case_id
 
 
 def add_demos_once(workspace: Workspace) -> list[str]:

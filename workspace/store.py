@@ -134,6 +134,8 @@ class Workspace:
             revision.case,
             lambda share, doing: progress(READING_SHARE + (1 - READING_SHARE) * share, doing),
         )
+        progress(0.93, "Finding posture, haemoglobin and events")
+        results.day.prepare()
         roles = {c.role for stream in results.streams for c in stream.recording.channels}
         facts = Facts(
             results.sensor.recording.end_s,
@@ -156,7 +158,7 @@ class Workspace:
             with self._lock:
                 results = self._results.get(key)
             if results is None:
-                sensor, references = self._recordings(case_id, case)
+                sensor, references = self.recordings(case_id, case)
                 models = chosen_models(self.folder(case_id), case.edits)
                 results = pipeline.run(
                     sensor, references, case.edits, self.cache, progress, **models
@@ -165,7 +167,7 @@ class Workspace:
                 self._results[key] = results
         return results
 
-    def _recordings(self, case_id: str, case: Case) -> tuple[Recording, dict[str, Recording]]:
+    def recordings(self, case_id: str, case: Case) -> tuple[Recording, dict[str, Recording]]:
         key = self.facts_key(case)
         with self._lock:
             found = self._clocks.get(key)

@@ -26,7 +26,7 @@ LARGEST_CHANCE = 0.01
 
 def taps_of(recording: Recording, memo: Memo) -> Floats:
     """Button presses, and spikes in the motion channels or, failing those, in any waveform."""
-    found = [_presses(s.time_s, s.values) for s in recording.series_of(Role.BUTTON)]
+    found = [presses_in(s.time_s, s.values) for s in recording.series_of(Role.BUTTON)]
     found += [memo(find_presses, signal) for signal in recording.signals_of(Role.BUTTON)]
     shaken = recording.signals_of(*MOTION_ROLES) or recording.signals_of(*OTHER_ROLES)
     if recording.signals_of(*MOTION_ROLES) or not any(map(len, found)):
@@ -128,7 +128,7 @@ def _onsets(values: Floats) -> Ints:
     return np.flatnonzero(pressed[1:] & ~pressed[:-1]) + 1
 
 
-def _presses(time_s: Floats, values: Floats) -> Floats:
+def presses_in(time_s: Floats, values: Floats) -> Floats:
     """A list that holds one value throughout has a row per press."""
     if len(values) and np.ptp(values) == 0:
         return time_s if values[0] and len(values) <= MOST_TAPS else np.empty(0)

@@ -1,22 +1,20 @@
 """Everything about a case that is not per beat. Each part is worked out when first asked for."""
 
-import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from analysis.alignment.taps import _presses, find_presses
-from analysis.day import ambulatory, report, sleep, vitals
+from analysis.day import ambulatory, buttons, report, sleep, vitals
 from analysis.day.ambulatory import Ambulatory
 from analysis.day.autoregulation import Autoregulation, assess_autoregulation
 from analysis.day.brain import Brain, read_brain
 from analysis.day.correlation_index import CorrelationIndex, correlation_index
 from analysis.day.edits import DayEdits
-from analysis.day.posture import Posture, find_posture, measure_movement
+from analysis.day.posture import Movement, Posture, find_posture, read_movement
 from analysis.day.responses import Response, respond
 from analysis.day.sleep import Sleep
 from analysis.day.spells import Spell, find_spells
@@ -32,9 +30,7 @@ if TYPE_CHECKING:
     from analysis.results import Results
 
 T = TypeVar("T")
-BOUNCE_S = 1.0
 BEATS_PREFERRED_SHARE = 0.7  # of the hours that the cuff covers
-_PRESS = re.compile(r"^(event )?button\b", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +62,10 @@ class Day:
         """Whether there is something to review even without beats."""
         return self.has(Role.NIRS, Role.ACCEL) or bool(self.cuff or self.trends)
 
+    @property
+    def has_pressure(self) -> bool:
+        return bool(self.cuff or self.vitals.keys() & vitals.PRESSURES.keys())
+
     def prepare(self) -> None:
         """Run every slow stage, so that the memo holds them."""
         _ = self.events, self.brain, self.flows
@@ -82,6 +82,14 @@ class Day:
     def vitals(self) -> dict[str, Trend]:
         rate = vitals.heart_rate(self.results)
         return self._kept(vitals.pressure_trends(self.results) | ({"hr_bpm": rate} if rate else {}))
+
+    @property
+    def rate(self) -> Trend | None:
+        return self.vitals.get("hr_bpm")
+
+    @cached_property
+    def nirs_rate(self) -> Trend | None:
+        return vitals.nirs_rate(self.results)
 
     @cached_property
     def flows(self) -> dict[str, Trend]:
@@ -102,31 +110,27 @@ class Day:
         return self.flows | self.vitals | self.haemoglobin
 
     @cached_property
+    def movement(self) -> Movement | None:
+        results = self.results
+        return self._attempt("movement", lambda: read_movement(results.streams, results.memo))
+
+    @cached_property
     def posture(self) -> Posture | None:
         return self._attempt("posture", self._posture)
 
     def _posture(self) -> Posture:
-        memo, upright_s = self.results.memo, self.edits.upright_s
-        for stream in self.results.streams:
-            if axes := stream.recording.signals_of(Role.ACCEL)[:3]:
-                movement = memo(measure_movement, axes)
-                if stream.alignment:
-                    movement = replace(movement, time_s=stream.to_sensor(movement.time_s))
-                return memo(find_posture, movement, upright_s)
-        raise Unavailable("Needs an accelerometer on the trunk.")
+        if not self.movement:
+            raise Unavailable(self._reasons["movement"])
+        return self.results.memo(find_posture, self.movement, self.edits.upright_s)
 
     @cached_property
     def presses(self) -> tuple[Event, ...]:
-        """Of button channels."""
-        presses = []
-        for stream in self.results.streams:
-            recording, memo = stream.recording, self.results.memo
-            found = {s.name: _presses(s.time_s, s.values) for s in recording.series_of(Role.BUTTON)}
-            found |= {s.name: memo(find_presses, s) for s in recording.signals_of(Role.BUTTON)}
-            for name, time_s in found.items():
-                distinct_s = stream.to_sensor(time_s[np.diff(time_s, prepend=-np.inf) > BOUNCE_S])
-                presses += [Event(at_s, name) for at_s in distinct_s.tolist()]
-        return tuple(presses)
+        return buttons.channel_presses(self.results.streams, self.results.memo)
+
+    @cached_property
+    def button_presses(self) -> tuple[Event, ...]:
+        """Of button channels, and those that a file lists as events."""
+        return (*self.presses, *filter(buttons.names_a_press, self.results.events))
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
@@ -228,17 +232,21 @@ class Day:
         return self.posture.upright_until_s(time_s) if self.posture else np.inf
 
     @cached_property
-    def orthostatic_falls(self) -> tuple[OrthostaticFall, ...]:
+    def orthostatic_changes(self) -> tuple[OrthostaticFall, ...]:
+        """Of each stand-up that has pressure before and after it."""
         pressure = self.vitals if "sbp_mmhg" in self.vitals else self.cuff
         rises_s = stand_ups_s(self.results.events)
         falls = (orthostatic_fall(pressure, t, self._upright_until_s(t)) for t in rises_s)
         return tuple(filter(None, falls))
 
+    @property
+    def orthostatic_falls(self) -> tuple[OrthostaticFall, ...]:
+        return tuple(fall for fall in self.orthostatic_changes if fall.is_hypotension)
+
     @cached_property
     def spells(self) -> tuple[Spell, ...]:
-        events = self.results.events
-        presses = [*self.presses, *(event for event in events if _PRESS.match(event.text))]
-        return find_spells(self.vitals | self.haemoglobin, events, presses, self.posture)
+        trends = self.vitals | self.haemoglobin
+        return find_spells(trends, self.results.events, self.button_presses, self.posture)
 
     def responses(self, name: str, after_s: float) -> dict[str, Response]:
         """To the events of a name, each followed until the next; a stand-up, while it lasts."""

@@ -3,15 +3,19 @@
 Gravity gives the trunk's tilt. That can't tell sitting from standing: both are upright.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from analysis.arrays import Floats, Ints
+from analysis.arrays import Bools, Floats, Ints
 from analysis.day.edits import Span
 from analysis.derived import Unavailable
+from analysis.memo import Memo
 from analysis.recording import Signal
+from analysis.roles import Role
+from analysis.streams import Stream
 from analysis.trends import runs
 
 POSTURES = ("upright", "leaning", "lying")
@@ -25,6 +29,7 @@ LEAST_GRAVITY_G = 0.6
 HELD_BEFORE_S, HELD_AFTER_S = 15, 10
 LEAST_RISE_DEG = 25.0
 SECONDS_AT_ONCE = 3600
+NEAR_S = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,10 @@ class Movement:
     axes: tuple[str | None, ...]
     gravity_g: Floats  # a row for each axis
     activity_g: Floats  # the RMS of what is left
+
+    def near(self, time_s: float) -> Bools:
+        """The seconds around a moment in which something was recorded."""
+        return np.isfinite(self.activity_g) & (np.abs(self.time_s - time_s) <= NEAR_S)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +71,16 @@ class Posture:
         first = np.searchsorted(self.time_s, time_s + HELD_AFTER_S)
         down = np.flatnonzero(self.code[first:] > UPRIGHT)
         return float(self.time_s[first + down[0]]) if len(down) else np.inf
+
+
+def read_movement(streams: Sequence[Stream], memo: Memo) -> Movement:
+    for stream in streams:
+        if axes := stream.recording.signals_of(Role.ACCEL)[:3]:
+            movement = memo(measure_movement, axes)
+            if stream.alignment:
+                return replace(movement, time_s=stream.to_sensor(movement.time_s))
+            return movement
+    raise Unavailable("Needs an accelerometer on the trunk.")
 
 
 def measure_movement(signals: tuple[Signal, ...]) -> Movement:
@@ -118,7 +137,7 @@ def _upright(movement: Movement, upright_s: float | None) -> tuple[Floats, str]:
     gravity, known = movement.gravity_g, np.isfinite(movement.activity_g)
     if not known.any():
         raise Unavailable("The accelerometer is empty. Check its channels under Files.")
-    if upright_s is not None and (near := known & (abs(movement.time_s - upright_s) <= 2.5)).any():
+    if upright_s is not None and (near := movement.near(upright_s)).any():
         return np.median(gravity[:, near], axis=1), "as set by hand"
     size = float(np.median(np.linalg.norm(gravity[:, known], axis=0)))
     active = (movement.activity_g > WALKING_G * size).astype(float)

@@ -13,6 +13,7 @@ BEFORE_S = 30.0
 BASELINE_S = (-30.0, -3.0)
 STEP_S = 0.5
 SMOOTHING_STEPS = 7  # so that one odd beat is not the nadir
+LEAST_SHARE = 0.8  # of the events
 RECOVERED_SHARE = 0.1  # of the fall
 LEAST_FALL_SD = 2.0  # of the baseline; a smaller dip has nothing to recover from
 
@@ -46,9 +47,9 @@ class Response:
 
     @property
     def mean(self) -> Floats:
-        """Where at least half of the events have a value."""
+        """Where nearly all events have a value: one that drops out would leave a step in it."""
         table = pd.DataFrame(self.changes)
-        return table.mean().where(2 * table.count() >= self.count).to_numpy()
+        return table.mean().where(table.count() >= LEAST_SHARE * self.count).to_numpy()
 
     def course(self, event: int | None = None) -> Course:
         """Of one event, or of the mean."""

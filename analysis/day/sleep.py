@@ -87,5 +87,10 @@ def from_clock(start: datetime, end_s: float) -> Sleep | None:
     return Sleep(spans, source, stated=False) if spans else None
 
 
+def redrawn(spans: Sequence[Span], new: Span) -> tuple[Span, ...]:
+    """The spans with a new one, in place of any that it overlaps."""
+    return joined([new, *(span for span in spans if span[1] <= new[0] or span[0] >= new[1])])
+
+
 def seconds_of_day(moment: datetime) -> float:
     return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6

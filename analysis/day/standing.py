@@ -23,7 +23,7 @@ _STANDS = re.compile(
 
 @dataclass(frozen=True)
 class OrthostaticFall:
-    """A fall of 20 mmHg systolic or 10 diastolic within three minutes of standing up."""
+    """The deepest fall within three minutes of standing up."""
 
     time_s: float
     nadir_s: float
@@ -31,6 +31,11 @@ class OrthostaticFall:
     dbp_fall_mmhg: float
     recovery_s: float  # after standing; NaN if none was seen
     source: str
+
+    @property
+    def is_hypotension(self) -> bool:
+        falls = (self.sbp_fall_mmhg, self.dbp_fall_mmhg)
+        return any(fall >= limit for fall, limit in zip(falls, LIMITS_MMHG.values(), strict=True))
 
     @property
     def text(self) -> str:
@@ -54,10 +59,11 @@ def stand_ups_s(events: Sequence[Event]) -> list[float]:
 def orthostatic_fall(
     pressure: Mapping[str, Trend], time_s: float, upright_until_s: float
 ) -> OrthostaticFall | None:
-    """From continuous pressure, or from readings before and after."""
+    """From continuous pressure, or from readings before and after. None with neither."""
     end_s = min(time_s + WITHIN_S, upright_until_s)
     falls = {n: _fall(pressure[n], time_s, end_s) for n in LIMITS_MMHG if n in pressure}
     met = [name for name, fall in falls.items() if fall[0] >= LIMITS_MMHG[name]]
+    met = met or [name for name, fall in falls.items() if np.isfinite(fall[0])]
     if not met:
         return None
     _, nadir_s, recovery_s = falls[met[0]]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.beats.types import Fault
 from analysis.day.trend import Trend, block_means
 from analysis.pressure.measured import Pressure, mean_pressure_mmhg
 from analysis.roles import Role
@@ -97,6 +98,20 @@ def heart_rate(results: "Results") -> Trend | None:
         source = results.sources["hr_bpm"]
         return Trend.of("HR", "bpm", source, results.time_s, results.column("hr_bpm"))
     return _series(results.streams, Role.HR, "HR", "bpm")
+
+
+def nirs_rate(results: "Results") -> Trend | None:
+    """Heart rate from the NIRS pulse alone, whatever times the beats."""
+    for stream in results.streams:
+        for signal in stream.recording.signals_of(Role.NIRS):
+            if pulses := stream.detections.pulses.get(signal.name):
+                good = pulses.fault == Fault.NONE
+                unbroken = good[:-1] & good[1:] & np.isfinite(pulses.end_s[:-1])
+                time_s = stream.to_sensor(pulses.upstroke_s)
+                rate_bpm = 60 / np.where(unbroken, np.diff(time_s), np.nan)
+                source = f"the pulse in {stream.describe(signal.name)}"
+                return Trend.of("HR", "bpm", source, time_s[1:], rate_bpm)
+    return None
 
 
 def cuff_trends(results: "Results") -> dict[str, Trend]:

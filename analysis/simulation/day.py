@@ -1,5 +1,6 @@
 """A simulated day on the recorder of Zhang et al. 2019: eight channels at 250 Hz, and a cuff."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -54,7 +55,9 @@ class _Slow:
     creep_mmhg: Floats
 
 
-def simulate_day(seed: int = 0, hours: float = 24.0) -> SimulatedDay:
+def simulate_day(
+    seed: int = 0, hours: float = 24.0, progress: Callable[[float], None] = lambda share: None
+) -> SimulatedDay:
     """Work, walks, squat-stands, sleep, and a near-faint on getting up in the night.
 
     A shorter day holds the same things, with the quiet stretches shrunk.
@@ -76,7 +79,7 @@ def simulate_day(seed: int = 0, hours: float = 24.0) -> SimulatedDay:
     cerebral_um, slow = _slow_parts(routine, truth, grid_s, rng)
     sensor = Recording(
         "sensor",
-        signals=_signals(truth, slow, grid_s, duration_s, rng),
+        signals=_signals(truth, slow, grid_s, duration_s, rng, progress),
         series=cuff_readings(truth, max(duration_s / CUFF_READINGS_A_DAY, 240.0), rng),
         events=routine.diary,
         clock_start=START,
@@ -151,11 +154,17 @@ def _slow_parts(
 
 
 def _signals(
-    truth: Truth, slow: _Slow, grid_s: Floats, duration_s: float, rng: np.random.Generator
+    truth: Truth,
+    slow: _Slow,
+    grid_s: Floats,
+    duration_s: float,
+    rng: np.random.Generator,
+    progress: Callable[[float], None],
 ) -> tuple[Signal, ...]:
     samples = np.empty((8, round(duration_s * RATE_HZ)), np.float32)
     margin, step = round(MARGIN_S * RATE_HZ), round(PIECE_S * RATE_HZ)
     for first in range(0, samples.shape[1], step):
+        progress(first / samples.shape[1])
         kept = samples[:, first : first + step]
         before = min(first, margin)
         time_s = np.arange(first - before, first + kept.shape[1] + margin) / RATE_HZ

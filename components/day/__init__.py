@@ -1,0 +1,1 @@
+"""Figures and tables of a day: ambulatory pressure, posture, the brain, and responses to events."""

@@ -1,0 +1,105 @@
+"""Autoregulation: the transfer function's spectra and bands, and the index against pressure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis.day.correlation_index import CorrelationIndex
+from analysis.day.transfer import BANDS_HZ, Transfer
+from analysis.measures import TEAL
+from components import plotting, traces
+from components.day.lanes import FLOW_COLOURS
+from components.plotting import GREY, Figure, faded, note, text
+from components.widgets import number, table
+
+
+def spectra_figure(found: Transfer) -> Figure:
+    """Gain and phase are solid only where the coherence lets them count."""
+    hertz, limit = found.frequency_hz, found.critical_coherence
+    coherent, highest_hz = found.coherence >= limit, BANDS_HZ["hf"][1]
+    panels: tuple[tuple[str, np.ndarray, dict[str, Any]], ...] = (
+        (f"Gain, {text(found.gain_unit)}", found.gain, {"rangemode": "tozero"}),
+        ("Phase, °", found.phase_deg, {"range": [-185, 185], "dtick": 90}),
+        ("Coherence", found.coherence, {"range": [0, 1]}),
+    )
+    drawn, labels, shapes, axes = [], [], [], {}
+    for place, (title, values, y_axis) in enumerate(panels):
+        suffix = str(place + 1 if place else "")
+        tip = {"hovertemplate": "%{y:.3g} at %{x:.3f} Hz<extra></extra>"}
+        solid = traces.curve(hertz, np.where(coherent, values, np.nan), TEAL, width=2)
+        own = [
+            traces.curve(hertz, values, faded(GREY, 0.6)) | tip,
+            solid | tip | {"mode": "lines+markers", "marker": {"size": 4}},
+        ]
+        if values is found.coherence:
+            level = traces.curve(np.array([0, highest_hz]), np.full(2, limit), GREY, dash="dash")
+            own.append(level | {"hovertemplate": "Critical coherence %{y:.2f}<extra></extra>"})
+        drawn += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in own]
+        axes[f"xaxis{suffix}"] = plotting.axis(
+            "Hz",
+            domain=[0.355 * place, 0.355 * place + 0.29],
+            range=[0, highest_hz],
+            anchor=f"y{suffix}",
+            showgrid=False,
+        )
+        axes[f"yaxis{suffix}"] = plotting.axis(title, anchor=f"x{suffix}", **y_axis)
+        for name, (low_hz, high_hz) in BANDS_HZ.items():
+            middle_hz = (low_hz + high_hz) / 2
+            labels.append(note(name.upper(), middle_hz, 1, xref=f"x{suffix}", yanchor="bottom"))
+            box = {"x0": low_hz, "x1": high_hz, "y0": 0, "y1": 1, "line": {"width": 0}}
+            shade = faded(GREY, 0.14 if name == "lf" else 0.05)
+            shapes.append(box | {"xref": f"x{suffix}", "yref": "paper", "fillcolor": shade})
+    margin = {"l": 8, "r": 12, "t": 20, "b": 8}
+    return plotting.figure(
+        drawn, annotations=labels, shapes=shapes, margin=margin, dragmode=False, **axes
+    )
+
+
+def bands_table(found: Transfer) -> html.Table:
+    rows = [
+        [
+            f"{name.upper()}, {BANDS_HZ[name][0]:g}–{BANDS_HZ[name][1]:g} Hz",
+            number(band.gain, 3),
+            number(band.phase_deg, 1),
+            number(band.coherence, 3),
+            number(band.coherent_pct, 0, unit="%"),
+        ]
+        for name, band in found.bands.items()
+    ]
+    head = ["Band", f"Gain, {found.gain_unit}", "Phase, °", "Coherence", "Coherent share of band"]
+    return table(head, rows, "figures")
+
+
+def binned_figure(indices: Sequence[CorrelationIndex]) -> Figure:
+    """The mean and quartiles in each 5 mmHg."""
+    drawn = []
+    for place, index in enumerate(indices):
+        bins = index.binned()
+        drawn.append(
+            {
+                "x": bins["map_mmhg"].tolist(),
+                "y": bins["mean"].tolist(),
+                "error_y": {
+                    "array": (bins["upper_quartile"] - bins["mean"]).tolist(),
+                    "arrayminus": (bins["mean"] - bins["lower_quartile"]).tolist(),
+                    "thickness": 1,
+                },
+                "customdata": (bins["duration_s"] / 60).tolist(),
+                "name": text(f"{index.name}: {index.trend.source}"),
+                "mode": "lines+markers",
+                "line": {"color": FLOW_COLOURS[place % 2]},
+                "hovertemplate": "%{y:.2f} at %{x} mmHg, over %{customdata:.0f} min<extra></extra>",
+            }
+        )
+    if not any(trace["x"] for trace in drawn):
+        return plotting.blank("No level of pressure was held for five minutes.")
+    title = ", ".join(dict.fromkeys(index.name for index in indices))
+    return plotting.figure(
+        drawn,
+        xaxis=plotting.axis("MAP, mmHg"),
+        yaxis=plotting.axis(title, range=[-1, 1]),
+        showlegend=len(drawn) > 1,
+        dragmode=False,
+    )

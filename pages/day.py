@@ -1,3 +1,0 @@
-from pages.context import Page
-
-PAGE = Page("day", "Day", lambda opened, query: None)

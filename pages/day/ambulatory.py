@@ -1,0 +1,100 @@
+"""The Day page's report of 24 h pressure, and the sleep that it rests on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, State, ctx, html
+
+from analysis.day.report import ambulatory_sentences
+from analysis.day.sleep import DAY_S
+from analysis.wording import duration
+from components.day.ambulatory import hourly_figure, night_table, periods_table
+from components.plotting import graph
+from components.widgets import alert, button, card, hint, icon_button, row, switcher
+from pages.context import CASE, CaseRef, OpenCase, action, open_case
+from pages.day.marking import edit_day, mark_sleep, remove_sleep
+
+SOURCE, PROFILE = "day-source", "day-profile"
+FROM, TO, MARK, FIND, DROP = "sleep-from", "sleep-to", "sleep-mark", "sleep-find", "sleep-drop"
+SOURCES = {"beats": "Continuous pressure", "cuff": "Cuff readings"}
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
+    day = opened.results.day
+    if not (found := day.ambulatory):
+        return [card("24 h pressure", hint(day.why_no("ambulatory"))), _sleep_card(opened)]
+    sentences = [words for words in ambulatory_sentences(found) if words != found.sufficiency]
+    limits = " The limits were set for cuff readings." * (day.reading_source == "beats")
+    report = card(
+        "24 h pressure",
+        html.P(" ".join(sentences), className="sentence"),
+        alert(found.sufficiency, level="warning" if found.shortfalls else "good"),
+        periods_table(found),
+        hint(f"From {found.source}.{limits}"),
+        actions=switcher(SOURCE, SOURCES, day.reading_source) if len(day.readings) > 1 else None,
+    )
+    profile = card(
+        "Hour by hour",
+        graph(PROFILE, hourly_figure(opened.results), 260),
+        night_table(found),
+        actions=hint("Shaded hours are mostly sleep."),
+    )
+    return [html.Div([report, profile], className="columns"), _sleep_card(opened)]
+
+
+def _sleep_card(opened: OpenCase) -> html.Section:
+    sleep, clock = opened.results.day.sleep, opened.clock
+    spans = [
+        html.Span(
+            [
+                f"{clock.span_label(*span)} ({duration(span[1] - span[0])})",
+                icon_button("bin", "Remove this sleep", {"type": DROP, "at": round(sum(span) / 2)}),
+            ],
+            className="chip",
+        )
+        for span in (sleep.spans if sleep else ())
+    ]
+    examples = ("23:00", "07:00") if clock.start else ("1:00:00", "8:00:00")
+    fields = [
+        dmc.TextInput(id=id, label=label, placeholder=example, value="", size="xs", w=120)
+        for id, label, example in zip((FROM, TO), ("Asleep at", "Awake at"), examples, strict=True)
+    ]
+    by_hand = opened.case.edits.day.sleep is not None
+    return card(
+        "Sleep",
+        row(*spans, hint(f"Sleep is {sleep.source}." if sleep and spans else "None is marked.")),
+        row(
+            *fields,
+            button("Mark as sleep", MARK),
+            button("Find it automatically", FIND, disabled=not by_hand),
+            hint("It replaces any sleep that it overlaps. You can also drag its edges above."),
+            className="fields",
+        ),
+    )
+
+
+@action(Input(SOURCE, "value"), State(CASE, "data"))
+def choose_source(source: str, ref: CaseRef) -> None:
+    opened = open_case(ref)
+    if source in SOURCES and source != opened.results.day.reading_source:
+        summary = f"Took 24 h pressure from the {SOURCES[source].lower()}"
+        edit_day(opened, summary, ambulatory_source=source)
+
+
+@action(Input(MARK, "n_clicks"), State(FROM, "value"), State(TO, "value"), State(CASE, "data"))
+def type_sleep(_: int, start: str, end: str, ref: CaseRef) -> None:
+    opened = open_case(ref)
+    start_s = opened.clock.parse(start or "")
+    end_s = opened.clock.parse(end or "", near_s=start_s + DAY_S / 2)
+    mark_sleep(opened, (start_s, end_s))
+
+
+@action(Input({"type": DROP, "at": ALL}, "n_clicks"), State(CASE, "data"))
+def drop_sleep(_: list[int], ref: CaseRef) -> None:
+    remove_sleep(open_case(ref), ctx.triggered_id["at"])
+
+
+@action(Input(FIND, "n_clicks"), State(CASE, "data"))
+def find_sleep(_: int, ref: CaseRef) -> None:
+    edit_day(open_case(ref), "Had sleep found automatically", sleep=None)

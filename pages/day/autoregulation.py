@@ -1,0 +1,93 @@
+"""The Day page's autoregulation: the transfer function on a span, and the index over the case."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, State, callback, html
+
+from analysis.edits import Span
+from analysis.results import Results
+from analysis.wording import count, duration
+from components.day.autoregulation import bands_table, binned_figure, spectra_figure
+from components.day.overview import index_figure
+from components.plotting import Figure, graph
+from components.widgets import alert, button, card, go_to, hint, row, select
+from pages.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.day.marking import edit_day
+from pages.view_controls import keep_in_url
+
+OUTPUT, RESULT, SPECTRA = "regulation-output", "regulation-result", "regulation-spectra"
+USE, FIND = "regulation-use", "regulation-find"
+INDEX, BINNED = "regulation-index", "regulation-binned"
+
+
+def analysed_spans(results: Results) -> list[Span]:
+    found = results.day.autoregulation
+    return [found.span] if found else []
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
+    day = opened.results.day
+    if not (found := day.autoregulation):
+        return [card("Autoregulation", hint(day.why_no("autoregulation")))]
+    named = found.transfers.keys() | found.refusals.keys()
+    outputs = {name: f"MAP to {t.label}" for name, t in day.trends.items() if name in named}
+    chosen = query["output"] if query.get("output") in outputs else next(iter(outputs))
+    controls = row(
+        select(OUTPUT, outputs, chosen, w=170, **{"aria-label": "Output"}),
+        button("Analyse the span shown", USE),
+        button("Choose a span for me", FIND, disabled=day.edits.autoregulation_span is None),
+    )
+    span = hint(
+        "On ",
+        go_to(opened.clock.span_label(*found.span), *found.span),
+        f" ({duration(found.span[1] - found.span[0])}, yellow above): {found.span_from}. For "
+        f"another, zoom to it and analyse the span shown. MAP is {found.pressure_source}.",
+    )
+    shown = [card("Transfer function", span, html.Div(id=RESULT), actions=controls)]
+    if not day.indices:
+        return [*shown, hint("Mx and HVx, the moving correlations, need 15 min of recording.")]
+    binned = graph(BINNED, binned_figure(list(day.indices.values())), 220)
+    trend = [
+        card("Moving correlation", graph(INDEX, height=220)),
+        card("Against MAP", binned, actions=hint("Mean and quartiles in each 5 mmHg")),
+    ]
+    return [*shown, html.Div(trend, className="with-side wide-side")]
+
+
+keep_in_url(OUTPUT, "output")
+
+
+@callback(Output(RESULT, "children"), Input(OUTPUT, "value"), State(CASE, "data"))
+def draw_transfer(output: str, ref: CaseRef) -> Any:
+    found = open_case(ref).results.day.autoregulation
+    if not (found and output in found.transfers):
+        return alert(found.refusals[output]) if found and output in found.refusals else None
+    transfer = found.transfers[output]
+    key = (
+        f"{count(transfer.windows, 'window')} of 102.4 s. Grey parts are under the critical "
+        f"coherence of {transfer.critical_coherence:.2f}, and are left out of gain and phase. A "
+        "positive phase means that the output leads pressure."
+    )
+    parts = [graph(SPECTRA, spectra_figure(transfer), 220), bands_table(transfer), hint(key)]
+    return html.Div([*map(alert, transfer.cautions), *parts], className="stack")
+
+
+@callback(Output(INDEX, "figure"), Input(SPAN, "data"), State(CASE, "data"))
+def draw_index(span: list[float] | None, ref: CaseRef) -> Figure:
+    opened = open_case(ref)
+    return index_figure(opened.results, opened.span(span), analysed_spans(opened.results))
+
+
+@action(Input(USE, "n_clicks"), State(SPAN, "data"), State(CASE, "data"))
+def use_span(_: int, stored: list[float] | None, ref: CaseRef) -> None:
+    opened = open_case(ref)
+    span = opened.span(stored)
+    summary = f"Analysed autoregulation on {opened.clock.span_label(*span)}"
+    edit_day(opened, summary, autoregulation_span=span)
+
+
+@action(Input(FIND, "n_clicks"), State(CASE, "data"))
+def find_span(_: int, ref: CaseRef) -> None:
+    summary = "Had the span for autoregulation chosen automatically"
+    edit_day(open_case(ref), summary, autoregulation_span=None)

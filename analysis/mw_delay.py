@@ -21,7 +21,7 @@ from analysis.memo import Memo
 from analysis.recording import Signal
 from analysis.roles import Role
 from analysis.streams import Stream
-from analysis.trends import sample_nearest
+from analysis.trends import median, sample_nearest
 from analysis.wording import listing
 
 WINDOW_S = 5.0
@@ -35,6 +35,8 @@ LEAST_SPREAD_NM = 50.0
 FEWEST_FOR_COMPONENTS = 4
 LEAST_GOOD_SHARE = 0.3
 LEAST_CORRELATION = 0.8
+# A window is disturbed when its motion index is over this, and this many times the recording's usual.
+STILL_PCT, DISTURBED_RATIO = 1.0, 5.0
 SETTLING_S = 20.0
 _BATCH = 2048
 NEEDS = (
@@ -114,7 +116,10 @@ def measure_delays(channels: tuple[Signal, ...]) -> Delays:
             motion[at + whole] = (
                 _first_component(short)[1] if short.shape[1] > 1 else (1 - likeness) / 2
             )
-    return Delays(start_s + firsts / RATE_HZ + WINDOW_S / 2, delay_ms, 100 * motion.clip(0, 1))
+    motion_pct = 100 * motion.clip(0, 1)
+    usual_pct = median(motion_pct[np.isfinite(delay_ms)])
+    delay_ms[motion_pct > max(STILL_PCT, DISTURBED_RATIO * usual_pct)] = np.nan
+    return Delays(start_s + firsts / RATE_HZ + WINDOW_S / 2, delay_ms, motion_pct)
 
 
 def window_at(sensor: Stream, at_s: float) -> Window:

@@ -14,8 +14,8 @@ from analysis import pipeline
 from analysis.edits import Edits
 from analysis.roles import Role
 from analysis.trends import median
+from tests.real_data import real_data
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 WINDOW_S = 60.0
 RATE_HZ = 125.0
 LEAST_ANSWERED = 0.5  # of a window's beats
@@ -60,7 +60,7 @@ def score(rows: np.ndarray) -> tuple[float, float]:
 
 
 def main() -> None:
-    paths = sorted((DATA / "bidmc").glob("*_Signals.csv"))
+    paths = sorted((real_data() / "bidmc").glob("*_Signals.csv"))
     for name, roles in INPUTS.items():
         found = [windows(path, roles) for path in paths]
         rows = np.vstack(found)

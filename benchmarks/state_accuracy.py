@@ -4,7 +4,6 @@ python -m benchmarks.state_accuracy
 """
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -17,9 +16,9 @@ from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import Protocol, simulate
 from analysis.state.quadrants import BASELINE, STATES
 from analysis.state.training import LabelledCase, train
-from analysis.trends import nearest
+from analysis.trends import median, nearest
+from tests.real_data import real_data
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SUBJECTS = 20
 WAVELENGTH_SETS = (
     (480, 515, 555, 590, 680, 900),
@@ -66,11 +65,11 @@ def shuffled(cases: list[LabelledCase]) -> list[LabelledCase]:
 
 
 def real_records() -> dict[str, Results]:
-    folder = DATA / "theatre"
+    folder = real_data() / "theatre"
     reference = analysis.read(folder / "reference_abp.csv", folder / "reference_trends.csv")
     sensor = analysis.read(folder / "sensor.hea", folder / "cuff.csv")
     found = {"theatre": pipeline.run(sensor, {"reference": reference}, Edits())}
-    for path in sorted((DATA / "bidmc").glob("*_Signals.csv")):
+    for path in sorted((real_data() / "bidmc").glob("*_Signals.csv")):
         found[path.stem[:8]] = pipeline.run(analysis.read(path), {}, Edits())
     return found
 
@@ -80,6 +79,15 @@ def main() -> None:
     for wavelengths in WAVELENGTH_SETS:
         r, slope, share = line_through(delay_sweep(wavelengths))
         print(f"  {wavelengths}: r {r:.3f}, slope {slope:.2f}, on {share:.0%} of beats")
+
+    print("MW delay on phone cameras")
+    for folder in sorted((real_data() / "phone-rgb").iterdir()):
+        results = pipeline.run(analysis.read(folder / "PPG.csv"), {}, Edits())
+        delay_ms = results.column("mw_delay_ms")
+        found = results.unavailable.get("mw_delay_ms") or (
+            f"median {median(delay_ms):.0f} ms on {np.isfinite(delay_ms).mean():.0%} of beats"
+        )
+        print(f"  {folder.name}: {found}")
 
     cases = [labelled_subject(protocol) for protocol in cohort_protocols(SUBJECTS)]
     for title, each in (("Simulated cohort", cases), ("Labels shuffled", shuffled(cases))):

@@ -9,8 +9,8 @@ from analysis.errors import InputError
 from analysis.measures import MEASURES
 from analysis.models.card import ModelCard
 from analysis.state.quadrants import FEATURES, state_label
-from workspace.models import ModelStore
 from workspace.case import local_author
+from workspace.models import ModelStore
 from workspace.store import Workspace
 from workspace.training import Request, train_and_store
 

@@ -123,7 +123,7 @@ def model_card(model: ModelCard, actions: Any = None) -> list[Any]:
     }
     about = table([], [[html.B(name), value] for name, value in facts.items() if value])
     notes = [alert(each, level="info") for each in model.notes]
-    scores = []
+    scores: list[Any] = []
     if model.evaluations:
         scores.append(_scores_table("Held out", [(e.name, e.scores) for e in model.evaluations]))
     if model.ablations:

@@ -98,7 +98,7 @@ def space_figure(results: Results, episodes: Episodes) -> Figure:
         return plotting.blank("This takes three of HR, PAT, MW delay and SBP.")
     titles, (x, y, z) = zip(*columns, strict=True)
     drawn = [
-        timed_dots(x[beats], y[beats], spans, ink_colour(state), size=3)
+        timed_dots(x[beats], y[beats], spans, ink_colour(state), size=3, color=ink_colour(state))
         | {"type": "scatter3d", "z": z[beats].round(1).tolist(), **_named(state)}
         | {"hovertemplate": "%{x:.0f}, %{y:.0f}, %{z:.0f}"}
         for state, beats, spans in _by_state(results, episodes, x, y, z)

@@ -19,7 +19,7 @@ JOINED_WITHIN_S = 0.5
 def spans_of(results: Results, beats: Ints) -> Floats:
     """Evenly thinned beats each stand for the time until the next, unless a gap comes first."""
     time_s = results.time_s[beats]
-    usual_s = np.median(np.diff(time_s)) if len(beats) > 1 else 1.0
+    usual_s = float(np.median(np.diff(time_s))) if len(beats) > 1 else 1.0
     return np.column_stack([time_s, time_s + beat_durations_s(time_s, 3 * usual_s)])
 
 

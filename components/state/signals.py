@@ -46,7 +46,7 @@ def mw_figure(results: Results, at_s: float) -> Figure:
             ("Capillary", window.capillary, VIOLET),
         )
     ]
-    bare = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    bare: dict[str, Any] = {"showgrid": False, "zeroline": False, "fixedrange": True}
     names = [f"{nm:g} nm" for nm in wavelengths]
     return plotting.figure(
         drawn,

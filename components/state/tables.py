@@ -96,7 +96,7 @@ def episode_rows(results: Results) -> list[dict[str, Any]]:
     medians, rows = episodes.medians(found.changes), []
     chances = found.model.probabilities(medians)
     for i, (start_s, lasts_s) in enumerate(
-        np.column_stack([episodes.start_s, episodes.duration_s])
+        np.column_stack([episodes.start_s, episodes.duration_s]).tolist()
     ):
         chance = dict(zip(found.model.classes, chances[i], strict=True)).get(episodes.state[i])
         cells = {

@@ -30,6 +30,11 @@ LANES = ("mw_delay_ms", "mw_motion_pct", "pep_ms", "lvet_ms", "resp_per_min", "s
 HEIGHT = "max(270px, 34vh)"
 
 
+def _lanes(results: Results) -> list[str]:
+    """The cards below say what the others need."""
+    return [name for name in LANES if name in results.sources or name == "resp_per_min"]
+
+
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     results = opened.results
     lacking = "spo2_pct" in results.unavailable and not results.edits.spo2_points
@@ -52,9 +57,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         card("Timing of the beat", html.Div(id=TIMING_NOTE), graph(TIMING, height=HEIGHT)),
         card("SpO2 calibration", tools, html.Div(id=SPO2_NOTE), graph(OXIMETRY, height=HEIGHT)),
     ]
-    present = sum(name in results.sources for name in LANES)
     return [
-        html.Section(graph(TIMELINE, height=150 + 28 * present), className="card"),
+        html.Section(graph(TIMELINE, height=96 + 50 * len(_lanes(results))), className="card"),
         html.Div(cards, className="columns"),
     ]
 
@@ -71,7 +75,7 @@ def _drawn(draw: Callable[[], tuple[Figure, Any]]) -> tuple[Figure, Any]:
 )
 def draw_timeline(ref: CaseRef, span: list[float] | None, marked: list[Any]) -> Figure:
     opened = open_case(ref)
-    return ribbons_figure(opened.results, opened.span(span), marked, LANES)
+    return ribbons_figure(opened.results, opened.span(span), marked, _lanes(opened.results))
 
 
 def _mw_words(results: Results, at_s: float) -> Any:

@@ -16,7 +16,9 @@ from analysis.errors import InputError
 from analysis.state.model import starter_model
 from pages import login, routing, uploads
 from pages.guard import guard, is_loopback
+from pages.present import downloads
 from workspace.demos import add_demos_once
+from workspace.dossiers import Dossiers
 from workspace.drafts import discard_stale
 from workspace.jobs import Jobs, open_jobs
 from workspace.preparation import preparation
@@ -41,7 +43,8 @@ def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = routing.layout()
     app.server.config.update(WORKSPACE=workspace, JOBS=jobs, SESSIONS=Sessions(workspace.accounts))
-    for module in (login, uploads):
+    app.server.config["DOSSIERS"] = Dossiers(workspace)
+    for module in (downloads, login, uploads):
         app.server.register_blueprint(module.routes)
     app.server.register_error_handler(InputError, routing.refuse)
     guard(app.server, public)

@@ -129,22 +129,42 @@ def import_case(
     baseline: o.Baseline = None,
     bp_method: o.BpMethod = "auto",
 ) -> None:
-    """Add a case to the workspace, and print its id."""
+    """Add a case to the workspace, from its files or its exported zip, and print its id."""
     from commands import importing
 
     importing.import_case(_request(locals()), name, o.workspace_folder(workspace))
 
 
 @cli.command()
+def export(
+    case: Annotated[str, Argument(metavar="CASE", help="Its id, or its name.")],
+    format: Annotated[str, Option(metavar="html|pptx|xlsx|csv|zip|png|svg")],
+    out: Annotated[
+        Path,
+        Option(metavar="PATH", help="A file or a folder. csv, png and svg write several files."),
+    ],
+    workspace: o.WorkspaceFolder = None,
+    hide_identifiers: Annotated[
+        bool, Option("--hide-identifiers", help="Leave out names, codes and dates.")
+    ] = False,
+) -> None:
+    """Write a case's report, slides, data or plots, or the whole case as a zip."""
+    from commands import exporting
+
+    exporting.export_case(case, format, out, o.workspace_folder(workspace), hide_identifiers)
+
+
+@cli.command()
 def simulate(
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the files.")],
     seed: Annotated[int, Option(min=0, help="Each seed is another person.")] = 0,
-    minutes: Annotated[float, Option(help="The length of the protocol.")] = 20,
+    minutes: Annotated[float | None, Option(help="By default 20, or 24 h for a day.")] = None,
+    day: Annotated[bool, Option("--day", help="An ambulatory day on eight channels.")] = False,
 ) -> None:
-    """Write a simulated recording of the four stimuli, with its truth."""
+    """Write a simulated recording of the four stimuli, or of a day, with its truth."""
     from commands import simulating
 
-    simulating.simulate_files(out, seed, minutes)
+    simulating.simulate_files(out, seed, minutes, day)
 
 
 @cli.command()

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 
 from analysis import outputs, pipeline
+from analysis.sharing.spreadsheets import csv_bytes
 from analysis.wording import count
 from commands.case_request import CaseRequest
 from workspace.loading import by_clock
-from workspace.spreadsheets import csv_bytes
 
 
 def analyze(request: CaseRequest, out: Path) -> None:

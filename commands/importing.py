@@ -1,15 +1,22 @@
 """`hemoreview import`: from files to a case in the workspace."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from analysis import readers
+from analysis.errors import InputError
 from commands.case_request import CaseRequest
 from workspace.case import Case, local_author
+from workspace.case_zip import import_zip
+from workspace.drafts import is_case_zip
 from workspace.loading import by_clock
 from workspace.store import Workspace
 
 
 def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
+    if any(map(is_case_zip, request.files)):
+        _import_whole(request, name, folder)
+        return
     edits, sources = request.edits(), request.sources()
     by_clock((s.clock, s.recording) for s in sources)  # refuse now what could never be opened
     workspace = Workspace(folder)
@@ -23,6 +30,25 @@ def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
         case_id = workspace.create_case(case, draft, local_author(), clocks, options)
     finally:
         draft.discard()
+    _finish(workspace, case_id)
+
+
+def _import_whole(request: CaseRequest, name: str | None, folder: Path) -> None:
+    given = [value for value in vars(request).values() if value is not None]
+    if given != [request.files[:1], "auto"]:
+        raise InputError(
+            f"‘{next(filter(is_case_zip, request.files)).name}’ is a whole case, with its own "
+            "files and settings. Import it alone, with no option but --name and --workspace."
+        )
+    workspace, author = Workspace(folder), local_author()
+    case_id = import_zip(workspace, request.files[0], author)
+    if name:
+        history = workspace.history(case_id)
+        history.save(history.get().number, lambda c: replace(c, name=name), author, "Renamed it")
+    _finish(workspace, case_id)
+
+
+def _finish(workspace: Workspace, case_id: str) -> None:
     workspace.prepare(case_id, workspace.history(case_id).get(), lambda share, doing: None)
     workspace.cache.close()
     print(case_id)

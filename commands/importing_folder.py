@@ -10,7 +10,8 @@ from analysis.errors import InputError
 from analysis.streams import SENSOR
 from analysis.wording import count
 from workspace.case import Case, local_author
-from workspace.drafts import likely_clock
+from workspace.case_zip import import_zip
+from workspace.drafts import is_case_zip, likely_clock
 from workspace.jobs import Job, Jobs, open_jobs
 from workspace.preparation import preparation
 from workspace.store import Workspace
@@ -60,6 +61,16 @@ def _say(words: str) -> None:
 
 
 def _start(workspace: Workspace, jobs: Jobs, record: readers.Record) -> tuple[str, Job]:
+    if is_case_zip(record.path):
+        case_id = import_zip(workspace, record.path, local_author())
+    else:
+        case_id = _create(workspace, record)
+    job = preparation(workspace, case_id, workspace.history(case_id).get())
+    jobs.start(job)
+    return case_id, job
+
+
+def _create(workspace: Workspace, record: readers.Record) -> str:
     draft = workspace.draft()
     try:
         # The case's own name says nothing of which of its files are the reference.
@@ -68,12 +79,9 @@ def _start(workspace: Workspace, jobs: Jobs, record: readers.Record) -> tuple[st
             for key in draft.copy_in(record)
         }
         name = record.path.name if record.path.is_dir() else record.path.stem
-        case_id = workspace.create_case(Case(name), draft, local_author(), clocks)
+        return workspace.create_case(Case(name), draft, local_author(), clocks)
     finally:
         draft.discard()
-    job = preparation(workspace, case_id, workspace.history(case_id).get())
-    jobs.start(job)
-    return case_id, job
 
 
 def _finish(workspace: Workspace, jobs: Jobs, case_id: str, job: Job) -> bool:

@@ -10,6 +10,7 @@ from analysis import readers
 from analysis.errors import InputError
 from analysis.readers.options import ReadOptions
 from analysis.recording import Recording
+from workspace.drafts import is_case_zip
 
 
 def read_options(
@@ -46,6 +47,11 @@ def records_of(paths: Sequence[Path]) -> list[readers.Record]:
                 else "Check the name and the folder."
             )
             raise InputError(f"‘{path}’ does not exist. {hint}")
+        if is_case_zip(path):
+            raise InputError(
+                f"‘{path.name}’ is a whole case. Add it with `hemoreview import`, and get its "
+                "results with `hemoreview export`."
+            )
     return readers.find_records(paths)
 
 

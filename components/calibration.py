@@ -159,11 +159,13 @@ def _figures(results: Results | None) -> list[str]:
     ]
 
 
-def error_table(results: Results, before: Results | None) -> html.Table:
+def error_table(results: Results, before: Results | None, compared: bool = True) -> html.Table:
     names = ["Method", "Points used", "Error at a point left out", "95% band, ±"]
     if results.known_pressure:
         names += ["Mean abs. error", "Bias ± SD", "Reference in the band"]
     rows = zip(names, map(html.B, _figures(results)), _figures(before), strict=False)
+    if not compared:
+        return table(["SBP, mmHg", ""], [row[:2] for row in rows], "figures")
     return table(["SBP, mmHg", "Now", "Before"], rows, "figures")
 
 

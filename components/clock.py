@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -13,6 +14,7 @@ from analysis.results import Results
 
 DAY_S = 86_400
 TICKS = 9
+SHORTEST_SPAN_S = 1.0
 _STEPS_S = (
     *(0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -45,7 +47,7 @@ class Clock:
         return self.start is not None and self.duration_s > 1.25 * DAY_S
 
     def label(self, time_s: float, decimals: int = 0) -> str:
-        total = round(time_s + self.zero_s, decimals)
+        total = round(float(time_s) + self.zero_s, decimals)
         day, total = divmod(total, DAY_S) if self.start else (0, total)
         minutes, seconds = divmod(abs(total), 60)
         hours = (
@@ -58,6 +60,9 @@ class Clock:
 
     def span_label(self, start_s: float, end_s: float) -> str:
         return f"{self.label(start_s)}–{self.label(end_s)}"
+
+    def when(self, time_s: float, end_s: float | None) -> str:
+        return self.label(time_s) if end_s is None else self.span_label(time_s, end_s)
 
     def ticks(self, span: Span) -> dict[str, object]:
         """Axis ticks, reaching a screen further each way so that a drag finds them there."""
@@ -98,3 +103,11 @@ class Clock:
             return time_s + (int(day) - 1) * DAY_S
         near_s = self.duration_s / 2 if near_s is None else near_s
         return time_s + round((near_s - time_s) / DAY_S) * DAY_S
+
+
+def span_within(asked: Sequence[float] | None, end_s: float) -> Span:
+    """The part of a span that lies in the case; with none, the whole case."""
+    if not (asked and all(map(math.isfinite, asked))):
+        return 0.0, end_s
+    start_s = min(max(asked[0], 0.0), end_s - SHORTEST_SPAN_S)
+    return start_s, min(max(asked[1], start_s + SHORTEST_SPAN_S), end_s)

@@ -7,9 +7,9 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, callback, ctx, html
 
 from analysis.errors import InputError
+from analysis.sharing.dossier import local_time
 from components.widgets import attributes, card, hint, link, select, table
 from pages.context import action, current_account, current_workspace, note, notify, require
-from pages.history import local_time
 from workspace.accounts import ROLES
 
 SEARCH, LOG, ROLE = "audit-search", "audit-log", "account-role"

@@ -9,6 +9,8 @@ from dash import ALL, Input, Output, State, callback, ctx, html
 
 from analysis.errors import InputError
 from analysis.roles import ROLE_LABELS, Role
+from analysis.sharing.dossier import local_time, subject_words
+from analysis.sharing.remarks import STAGES
 from analysis.streams import SENSOR
 from analysis.wording import duration
 from components.widgets import (
@@ -23,12 +25,12 @@ from components.widgets import (
     switcher,
     table,
 )
-from pages import uploads
+from pages import demo_day, uploads
 from pages.context import action, current_author, current_workspace, navigate, notify
 from pages.details import bin_summary
-from pages.history import local_time
-from pages.shell import subject_words
+from pages.remarks import status_label, status_level
 from workspace.case import Case, Revision
+from workspace.dossiers import edited_after_sign_off
 from workspace.store import Facts
 
 NAME, CREATE = "new-name", "create"
@@ -55,7 +57,7 @@ def layout() -> html.Div:
     )
     search = dmc.TextInput(
         id=SEARCH,
-        placeholder="Search name, subject or tag",
+        placeholder="Search name, subject, tag or status",
         size="xs",
         w=240,
         debounce=150,
@@ -73,7 +75,9 @@ def layout() -> html.Div:
             card(
                 "Cases",
                 html.Div(id=LIST),
-                actions=row(search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})),
+                actions=row(
+                    demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})
+                ),
             ),
         ],
         className="narrow stack",
@@ -108,10 +112,12 @@ def list_cases(search: str | None, shelf: str, _: list[int]) -> Any:
         try:
             revision = workspace.history(case_id).get()
         except InputError as error:
-            damaged.append([[badge("Damaged", "error"), f" {error}"], "", "", "", "", ""])
+            damaged.append([[badge("Damaged", "error"), f" {error}"], *[""] * 6])
             continue
         case = revision.case
-        words = " ".join([case_id, case.name, case.subject_code, *case.tags]).casefold()
+        words = " ".join(
+            [case_id, case.name, case.subject_code, *case.tags, STAGES[case.status.stage]]
+        ).casefold()
         if case.binned == binned and all(
             word in words for word in (search or "").casefold().split()
         ):
@@ -125,7 +131,7 @@ def list_cases(search: str | None, shelf: str, _: list[int]) -> Any:
         return hint("No case matches that search." if search else nothing)
     more = hint(f"The latest {MOST_SHOWN} of {len(found)} are shown. Search to find the rest.")
     listing = table(
-        ["Case", "Subject", "Signals", "Length", "Last edit", ""], rows + damaged, "cases"
+        ["Case", "Status", "Subject", "Signals", "Length", "Last edit", ""], rows + damaged, "cases"
     )
     return [listing, more if len(found) > MOST_SHOWN else None]
 
@@ -151,8 +157,10 @@ def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
         else []
     )
     id = {"type": BIN, "case": case_id}
+    edited = edited_after_sign_off(current_workspace().history(case_id), case)
     return [
         row(link(case.name, f"/case/{case_id}", "case-link"), *labels, *map(badge, case.tags)),
+        badge(status_label(case.status, edited), status_level(case.status, edited)),
         subject_words(facts.subject if facts else case.edits.subject, case.subject_code),
         ", ".join(roles) if facts else "Analysed when opened",
         duration(facts.duration_s) if facts else "",

@@ -1,6 +1,5 @@
 """What every page's callbacks share: the open case, the view of it, and the way to edit it."""
 
-import math
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -13,9 +12,11 @@ from dash import Input, State, callback, ctx, set_props
 from analysis.edits import Span
 from analysis.errors import InputError
 from analysis.results import Results
-from components.clock import Clock
+from analysis.sharing.dossier import Dossier
+from components.clock import Clock, span_within
 from workspace.accounts import Account
 from workspace.case import Author, Case, Revision
+from workspace.dossiers import Dossiers
 from workspace.history import ConflictError, History
 from workspace.jobs import Jobs
 from workspace.store import Workspace
@@ -24,12 +25,13 @@ from workspace.store import Workspace
 CASE = "case"  # a CaseRef; it changes with each edit, which redraws whatever depends on it
 SPAN = "span"  # [from, to] in seconds, or None for the whole case
 CURSOR = "cursor"  # seconds
+LANDMARKS = "landmarks"  # the duration, events and title that the browser needs
+PINS = "pins"  # the notes
 # In the outermost layout.
 NAVIGATE = "navigate"
 NOTIFICATIONS = "notifications"
 
 CaseRef = dict[str, Any]  # the case's id, the revision on screen, and the browser tab
-SHORTEST_SPAN_S = 1.0
 
 
 def current_workspace() -> Workspace:
@@ -112,16 +114,16 @@ class OpenCase:
         number = self.revision.undo_to
         return None if number is None else replace(self, revision=self.history.get(number))
 
+    def dossier(self, hidden: bool = False) -> Dossier:
+        dossiers: Dossiers = flask.current_app.config["DOSSIERS"]
+        return dossiers.get(self.id, self.revision, hidden)
+
     def url(self, page: str) -> str:
         return f"/case/{self.id}/{page}"
 
     def span(self, stored: list[float] | None) -> Span:
         """The span to draw, given the SPAN store."""
-        end_s = self.results.duration_s
-        if not (stored and all(map(math.isfinite, stored))):
-            return 0.0, end_s
-        start_s = min(max(stored[0], 0.0), end_s - SHORTEST_SPAN_S)
-        return start_s, min(max(stored[1], start_s + SHORTEST_SPAN_S), end_s)
+        return span_within(stored, self.results.duration_s)
 
     def edit(self, summary: str, **edits: Any) -> None:
         """Save new values for some fields of the case's Edits."""

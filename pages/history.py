@@ -1,6 +1,5 @@
 """Undo, redo and the list of a case's revisions."""
 
-from datetime import datetime
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -8,6 +7,7 @@ from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
 from analysis.errors import InputError
+from analysis.sharing.dossier import local_time
 from components.widgets import button, hint, icon_button, table
 from pages.context import CASE, CaseRef, OpenCase, action, notify, open_case
 
@@ -29,10 +29,6 @@ def controls() -> list[Any]:
             listing, id=DRAWER, title="History", position="right", size="lg", keepMounted=True
         ),
     ]
-
-
-def local_time(stamp: str) -> str:
-    return datetime.fromisoformat(stamp).astimezone().strftime("%Y-%m-%d %H:%M")
 
 
 @callback(Output(UNDO, "disabled"), Output(REDO, "disabled"), Input(CASE, "data"))

@@ -7,9 +7,9 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html
 
 from analysis.findings import find_findings
-from analysis.results import Results
 from components import cursor_panel, raw_strip
-from components.lanes import DEFAULT_LANES, LANE_LABELS, overview_figure, review_figure
+from components.lanes import LANE_LABELS, default_lanes, overview_figure, review_figure
+from components.notes import notes_list
 from components.plotting import Figure, graph
 from components.quadrant_map import quadrant_figure
 from components.timeline import Gestures
@@ -34,7 +34,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
                 dmc.CheckboxGroup(
                     dmc.SimpleGrid(boxes, cols=2, spacing="xs"),
                     id=CHOSEN,
-                    value=chosen or list(DEFAULT_LANES),
+                    value=chosen or list(default_lanes(opened.results)),
                 )
             ),
         ],
@@ -69,15 +69,6 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
 
 
 PAGE = Page("review", "Review", layout)
-
-
-def opening_moment(results: Results) -> float:
-    """Where the cursor starts: in the longest departure from baseline, else mid-case."""
-    episodes = results.episodes
-    if not len(episodes):
-        return round(results.duration_s / 2, 2)
-    longest = (episodes.duration_s * (1 + 100 * (episodes.state != "baseline"))).argmax()
-    return round(float(episodes.start_s[longest] + episodes.end_s[longest]) / 2, 2)
 
 
 keep_in_url(CHOSEN, "lanes")
@@ -127,4 +118,5 @@ def draw_cursor_panel(ref: CaseRef, at_s: float, chosen: list[str]) -> tuple[Any
 def draw_findings(ref: CaseRef) -> list[Any]:
     opened = open_case(ref)
     findings = cursor_panel.findings_list(find_findings(opened.results), opened.clock)
-    return [html.Div(findings), *map(alert, opened.results.warnings)]
+    notes = html.Div(notes_list(opened.case.notes, opened.clock))
+    return [notes, html.Div(findings), *map(alert, opened.results.warnings)]

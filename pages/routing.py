@@ -22,6 +22,7 @@ from dash import (
 from dash.exceptions import PreventUpdate
 
 from analysis.errors import InputError
+from analysis.sharing.storyline import opening_moment
 from components.widgets import empty_state, link
 from pages import (
     admin,
@@ -32,6 +33,8 @@ from pages import (
     cohort,
     day,
     files,
+    meeting,
+    present,
     review,
     state,
     waiting,
@@ -39,8 +42,10 @@ from pages import (
 from pages.context import (
     CASE,
     CURSOR,
+    LANDMARKS,
     NAVIGATE,
     NOTIFICATIONS,
+    PINS,
     SPAN,
     NotAllowedError,
     OpenCase,
@@ -51,7 +56,7 @@ from pages.context import (
 )
 from pages.shell import shell
 
-ROUTE, ROOT, LANDMARKS = "route", "root", "landmarks"
+ROUTE, ROOT = "route", "root"
 CASE_PAGES = (
     files.PAGE,
     align.PAGE,
@@ -60,6 +65,7 @@ CASE_PAGES = (
     state.PAGE,
     day.PAGE,
     agreement.PAGE,
+    present.PAGE,
 )
 log = logging.getLogger(__name__)
 
@@ -89,6 +95,11 @@ clientside_callback(
 )
 
 
+clientside_callback(
+    ClientsideFunction("hemo", "pin"), Output(PINS, "clear_data"), Input(PINS, "data")
+)
+
+
 @callback(Output(ROOT, "children"), Input(ROUTE, "data"))
 def show(route: dict[str, str] | None) -> Any:
     if not route:
@@ -105,6 +116,8 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
         return shell(cases.layout(), "cases")
     if path == "/cohort":
         return shell(cohort.layout(query), "cohort")
+    if path == "/meeting":
+        return meeting.layout(query, tab)
     if path == "/admin":
         return shell(admin.layout(), "admin")
     found = re.fullmatch(r"/case/([^/]+)(?:/(\w+))?", path)
@@ -125,7 +138,7 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
             }
             if not found[2] and not len(results.time_s) and results.day.has_content:
                 page = day.PAGE  # a case with no beats opens on what it does have
-            at_s = review.opening_moment(results) if at_s is None else at_s
+            at_s = opening_moment(results) if at_s is None else at_s
             content = page.layout(opened, query)
         except InputError as error:
             content = _refusal(opened, page, query, error)
@@ -133,6 +146,7 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
         dcc.Store(id=CASE, data=opened.ref),
         dcc.Store(id=SPAN, data=None if None in span else span),
         dcc.Store(id=CURSOR, data=at_s),
+        dcc.Store(id=PINS),
         dcc.Store(id=LANDMARKS, data=landmarks | {"title": f"{page.title} · {opened.case.name}"}),
     ]
     return [*stores, shell(content, page.slug, opened, CASE_PAGES)]

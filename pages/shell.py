@@ -9,12 +9,14 @@ from dash import Input, Output, State, callback, html, set_props
 
 from analysis.errors import InputError
 from analysis.outputs import NOTICE
-from analysis.recording import Subject
+from analysis.sharing.dossier import subject_words
 from analysis.version import __version__
+from components.notes import pins
 from components.widgets import attributes, badge, caveat_badge, icon, icon_button, link, table
-from pages import history
+from pages import history, remarks
 from pages.context import (
     CASE,
+    PINS,
     CaseRef,
     OpenCase,
     Page,
@@ -31,6 +33,8 @@ KEY_LIST = (
     ("+ −", "Zoom in and out"),
     ("0", "Show the whole case"),
     ("n p", "Next and previous event"),
+    ("m", "Pin a note at the cursor, or to the span"),
+    ("s", "Save this view for presenting"),
     ("Ctrl + Z", "Undo"),
     ("Ctrl + Shift + Z", "Redo"),
     ("Click", "Place the cursor"),
@@ -63,7 +67,11 @@ def shell(
         variant="subtle",
         **attributes(aria_label="Switch between light and dark"),
     )
-    tools = [*(history.controls() if opened else []), icon_button("help", "Keys (?)", HELP), theme]
+    tools = [
+        *([*remarks.controls(active), *history.controls()] if opened else []),
+        icon_button("help", "Keys (?)", HELP),
+        theme,
+    ]
     if account.password_hash:
         who = badge(f"{account.name}, {account.role}")
         tools += [
@@ -85,22 +93,11 @@ def shell(
     )
 
 
-def subject_words(subject: Subject, code: str = "") -> str:
-    parts = (
-        code,
-        subject.age is not None and f"{subject.age:g} y",
-        subject.sex and {"f": "female", "m": "male"}[subject.sex],
-        subject.height_cm and f"{subject.height_cm:g} cm",
-        subject.weight_kg and f"{subject.weight_kg:g} kg",
-    )
-    return " · ".join(str(part) for part in parts if part)
-
-
-@callback(Output(HEADING, "children"), Input(CASE, "data"))
-def draw_heading(ref: CaseRef) -> list[Any]:
+@callback(Output(HEADING, "children"), Output(PINS, "data"), Input(CASE, "data"))
+def draw_heading(ref: CaseRef) -> tuple[list[Any], list[Any]]:
     opened, workspace = open_case(ref), current_workspace()
     case = opened.case
-    badges: list[Any] = []
+    badges: list[Any] = [remarks.status_menu(opened)]
     subject = case.edits.subject
     if case.binned:
         badges.append(badge("In the bin", "error"))
@@ -110,8 +107,10 @@ def draw_heading(ref: CaseRef) -> list[Any]:
                 badges.append(link(badge(f"{unread} not read", "error"), opened.url("files")))
             subject = opened.results.subject
             badges += [caveat_badge(caveat, opened.id) for caveat in opened.results.caveats]
+            # For assets/exports.js to write under a plot that is saved.
+            badges.append(html.Span(opened.dossier().small_print, id="caveats", hidden=True))
     details = html.Span(subject_words(subject, case.subject_code), className="subject")
-    return [html.H1(case.name, title=case.name), details, *badges]
+    return [html.H1(case.name, title=case.name), details, *badges], pins(case.notes)
 
 
 @action(Input(HELP, "n_clicks"), State(KEYS, "opened"))

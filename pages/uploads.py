@@ -9,8 +9,18 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from analysis.errors import InputError
 from analysis.readers import limits
 from analysis.streams import REFERENCE, SENSOR
+from analysis.wording import count
 from components.widgets import attributes, hint, icon, icon_button, switcher, table
-from pages.context import current_account, current_workspace, require_editor
+from pages.context import (
+    action,
+    current_account,
+    current_author,
+    current_workspace,
+    navigate,
+    notify,
+    require_editor,
+)
+from workspace.case_zip import import_zip
 from workspace.drafts import Draft, likely_clock
 
 DRAFT, ARRIVED, FINISH = "draft", "arrived", "draft-finish"
@@ -64,7 +74,8 @@ def drop_zone(title: str, *finish: Any) -> html.Div:
             html.B(title),
             html.Span(
                 "or click to choose them. CSV, text, Excel, WFDB, EDF, BIOPAC, VitalDB, SNIRF, "
-                f"MATLAB, Parquet or a zip; up to {limits.MAX_FILE_BYTES // 1024**3} GB a file."
+                "MATLAB, Parquet, a zip of any of them, or an exported case; up to "
+                f"{limits.MAX_FILE_BYTES // 1024**3} GB a file."
             ),
         ],
         className="drop-zone",
@@ -129,3 +140,20 @@ def list_arrived(
         "aligned for you. Cuff readings and events go with the clock that timed them."
     )
     return [table(["File", "Size", "Clock", ""], rows), advice], False
+
+
+@action(Input(DRAFT, "data"))
+def import_whole_cases(stored: dict[str, str]) -> None:
+    """A case's zip needs no choices, so it is imported as soon as it arrives."""
+    workspace, draft, imported = current_workspace(), _draft(stored["token"]), []
+    for path in draft.case_zips():
+        try:
+            imported.append(import_zip(workspace, path, current_author()))
+        except InputError as error:
+            notify(str(error), "red", seconds=20)
+        finally:
+            path.unlink(missing_ok=True)
+    if imported and draft.records():
+        notify(f"Imported {count(len(imported), 'whole case')}. Find it under Cases.")
+    elif imported:
+        navigate(f"/case/{imported[0]}" if len(imported) == 1 else "/")

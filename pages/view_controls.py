@@ -22,7 +22,7 @@ def view_controls() -> list[html.Button]:
     ]
 
 
-def keep_in_url(control: str, name: str) -> None:
+def keep_in_url(control: str, name: str, prop: str = "value") -> None:
     """Write a control's value into the URL's query, so that a link shows the same thing."""
     script = f"value => hemo.keepInUrl({{ {name}: String(value) }})"
-    clientside_callback(script, Input(control, "value"), prevent_initial_call=True)
+    clientside_callback(script, Input(control, prop), prevent_initial_call=True)

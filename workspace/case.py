@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis.edits import Edits
 from analysis.readers.options import ReadOptions
+from analysis.sharing.remarks import Note, Status, View
 
 FORMAT = 1
 
@@ -60,6 +61,9 @@ class Case:
     subject_code: str = ""  # ties together one person's cases
     tags: tuple[str, ...] = ()
     binned: bool = False
+    notes: tuple[Note, ...] = ()
+    views: tuple[View, ...] = ()  # in the order that they are presented
+    status: Status = field(default_factory=Status)
 
     def edited(self, **changes: Any) -> "Case":
         return replace(self, edits=replace(self.edits, **changes))

@@ -6,6 +6,7 @@ import re
 import secrets
 import shutil
 import time
+import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ from analysis.readers.options import ReadOptions
 from analysis.streams import REFERENCE, SENSOR
 from workspace.case import CaseFile, DeviceMapping, Upload
 
+CASE_MANIFEST = "hemoreview-case.json"  # what marks a zip as a whole case
 STALE_S = 2 * 86_400
 SPARE_BYTES = 64 * 1024**2  # left free, so that edits can still be saved
 _WFDB = (".hea", ".dat", ".mat", ".atr")
@@ -92,6 +94,10 @@ class Draft:
     def records(self) -> list[readers.Record]:
         return readers.find_records(sorted(p for p in self._files.rglob("*") if p.is_file()))
 
+    def case_zips(self) -> list[Path]:
+        """Whole cases that were dropped. They are set aside, not unpacked."""
+        return sorted(self._folder.glob("cases/*"))
+
     def key(self, record: readers.Record) -> str:
         return record.path.relative_to(self._files).as_posix()
 
@@ -157,9 +163,12 @@ class Draft:
             )
 
     def _place(self, part: Path, target: Path) -> None:
+        whole_case = is_case_zip(part)
+        if whole_case:
+            target = self._folder / "cases" / target.name
         target.parent.mkdir(parents=True, exist_ok=True)
         part.replace(target)
-        if readers.is_archive(target):
+        if not whole_case and readers.is_archive(target):
             # A lone gzipped file belongs beside its neighbours; a zip keeps to itself.
             alone = target.suffix.lower() == ".gz"
             try:
@@ -168,6 +177,22 @@ class Draft:
                 )
             finally:
                 target.unlink()
+
+
+def is_case_zip(path: Path) -> bool:
+    """The manifest is written first, so even a zip that was cut short is known by it."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(100)
+    if not head.startswith(b"PK"):
+        return False
+    with (
+        suppress(zipfile.BadZipFile, NotImplementedError, ValueError),
+        zipfile.ZipFile(path) as zip,
+    ):
+        return any(name.rpartition("/")[2] == CASE_MANIFEST for name in zip.namelist())
+    return CASE_MANIFEST.encode() in head
 
 
 def likely_clock(key: str) -> str:

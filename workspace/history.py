@@ -49,7 +49,7 @@ class History:
 
     def begin(self, case: Case, author: Author, summary: str) -> Revision:
         self._folder.mkdir(parents=True, exist_ok=True)
-        return self._append(Revision(1, author, _now(), summary, case))
+        return self._append(Revision(1, author, now(), summary, case))
 
     def save(
         self, seen: int, change: Callable[[Case], Case], author: Author, summary: str
@@ -66,7 +66,7 @@ class History:
             case = change(latest.case)
             if case == latest.case:
                 return None
-            return Revision(latest.number + 1, author, _now(), summary, case, latest.number)
+            return Revision(latest.number + 1, author, now(), summary, case, latest.number)
 
         return self._extend(follow)
 
@@ -102,7 +102,7 @@ class History:
         return next((r for r in later if r.case == revision.case), revision).summary
 
     def _copy(self, number: int, latest: Revision, author: Author, summary: str) -> Revision:
-        stamp: dict[str, Any] = {"author": author, "time": _now(), "summary": summary}
+        stamp: dict[str, Any] = {"author": author, "time": now(), "summary": summary}
         return replace(self.get(number), number=latest.number + 1, format=FORMAT, **stamp)
 
     def _refuse_overlap(
@@ -144,7 +144,7 @@ class History:
         return self._folder / f"{number:06d}.json"
 
 
-def _now() -> str:
+def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 

@@ -1,0 +1,1 @@
+"""What a case is shared with: notes, saved views, and the words that go round its figures."""

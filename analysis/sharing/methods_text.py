@@ -1,0 +1,106 @@
+"""A methods paragraph, written from the sources and settings that an analysis really used."""
+
+from collections.abc import Callable, Iterator
+
+from analysis.measures import MEASURES
+from analysis.results import Results
+from analysis.roles import ROLE_LABELS, Role
+from analysis.streams import SAME_CLOCK, Stream
+from analysis.version import __version__
+from analysis.wording import count, duration, listing
+
+MOST_CHANNELS = 8
+# Their sources repeat that of SBP.
+_IMPLIED = ("dbp_mmhg", "map_mmhg", "low_mmhg", "high_mmhg")
+
+
+def methods_paragraph(results: Results, label: Callable[[float], str]) -> str:
+    """`label` writes a time as the reader sees it."""
+    parts = (
+        [f"The recording was analysed with hemoreview {__version__}."],
+        map(_channels, results.streams),
+        _alignment(results),
+        _beats(results),
+        _calibration(results),
+        _measures(results),
+        _state(results, label),
+    )
+    return " ".join(sentence for part in parts for sentence in part if sentence)
+
+
+def _channels(stream: Stream) -> str:
+    used = [
+        f"{ROLE_LABELS[signal.role]} at {signal.rate_hz:.4g} Hz"
+        for signal in stream.recording.signals
+        if signal.role is not Role.IGNORE
+    ]
+    named = [
+        f"{n} × {kind}" if (n := used.count(kind)) > 1 else kind for kind in dict.fromkeys(used)
+    ]
+    if series := [each for each in stream.recording.series if each.role is not Role.IGNORE]:
+        named.append(count(len(series), "series of readings", "series of readings"))
+    return f"The {stream.name} supplied {listing(named[:MOST_CHANNELS])}." if named else ""
+
+
+def _alignment(results: Results) -> Iterator[str]:
+    for stream in results.references:
+        if (found := stream.alignment) and stream.name != SAME_CLOCK:
+            how = "hand" if found.method == "manual" else found.method.replace("_", " ")
+            doubt = "" if found.confident else "; the alignment is not confident"
+            yield (
+                f"The {stream.name} was aligned by {how} (offset {found.offset_s:.2f} s, drift "
+                f"{found.drift_ppm:.0f} ppm{doubt})."
+            )
+
+
+def _beats(results: Results) -> Iterator[str]:
+    if not len(results.time_s):
+        return
+    timed = "the R peak" if results.sensor.beats.from_ecg else "the pulse foot"
+    yield (
+        f"Of {count(len(results.time_s), 'beat')}, timed by {timed}, "
+        f"{int(results.usable.sum()):,} were usable."
+    )
+    edits = results.edits
+    if edits.excluded:
+        total_s = sum(span.end_s - span.start_s for span in edits.excluded)
+        yield f"The reviewer excluded {count(len(edits.excluded), 'span')} ({duration(total_s)})."
+    added, removed = len(edits.beat_corrections.added_s), len(edits.beat_corrections.removed_s)
+    if added or removed:
+        yield f"The reviewer added {count(added, 'beat')} and removed {removed}."
+
+
+def _calibration(results: Results) -> Iterator[str]:
+    calibration, pressure = results.calibration, results.sensor_pressure
+    if pressure and not pressure.measured:
+        chosen = "automatically" if calibration.requested == "auto" else "by the reviewer"
+        yield f"The pressure method, {calibration.chosen.method.label}, was chosen {chosen}."
+        yield calibration.chosen.description
+
+
+def _measures(results: Results) -> Iterator[str]:
+    by_source: dict[str, list[str]] = {}
+    for column, source in results.sources.items():
+        if column in MEASURES and not column.endswith(_IMPLIED):
+            label = MEASURES[column].label.replace("SBP", "pressure")
+            by_source.setdefault(source, []).append(label)
+    for source, labels in by_source.items():
+        names = listing(labels)
+        yield f"{names[0].upper()}{names[1:]}: {source.rstrip('.')}."
+    for name, source in results.day.summary().get("sources", {}).items():
+        yield f"{name.replace('_', ' ').capitalize()}: {str(source).rstrip('.')}."
+
+
+def _state(results: Results, label: Callable[[float], str]) -> Iterator[str]:
+    if results.baseline:
+        origin = "set by the reviewer" if results.edits.baseline else "found automatically"
+        yield f"The baseline, {'–'.join(map(label, results.baseline))}, was {origin}."
+    if found := results.classification:
+        features = listing([MEASURES[name].label for name in found.model.features])
+        yield (
+            f"States were classified from changes in {features} by ‘{found.model.name}’, a support "
+            f"vector machine trained on {found.model.card.trained_on}, and explained by exact "
+            "Shapley values."
+        )
+    if source := results.sources.get("measured_state"):
+        yield f"The measured state is {source}."

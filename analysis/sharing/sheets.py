@@ -1,0 +1,86 @@
+"""A case as tables for a spreadsheet, with one that explains every column."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from analysis import outputs
+from analysis.measures import MEASURES
+from analysis.sharing.dossier import Dossier, byline
+from analysis.state.quadrants import STATES, UNCERTAIN
+
+_STATE_NAMES = ", ".join([*STATES, UNCERTAIN])
+_CHANGE = "Change in {} haemoglobin, with the scalp removed where a short channel allows."
+# Those that are not measures: each with its unit and meaning.
+_OTHER_COLUMNS = {
+    "time_s": ("s", "From the start of the sensor’s recording. Of a beat: its R peak, or without "
+               "ECG its pulse foot."),
+    "start_s": ("s", "The start, from the start of the sensor’s recording."),
+    "end_s": ("s", "The end, from the start of the sensor’s recording."),
+    "state": ("", f"The classifier’s state: {_STATE_NAMES}."),
+    "measured_state": ("", "The state that the changes in measured MAP and SVR show."),
+    "excluded": ("", "Empty, or why the beat is left out."),
+    "pulse_quality": ("", "Empty, or what is wrong with the beat’s pulse wave."),
+    "probability": ("0–1", "Of the episode’s state, at its median features."),
+    "base_value": ("0–1", "The model’s average probability of that state."),
+    "o2hb_um": ("µM", _CHANGE.format("oxygenated")),
+    "hhb_um": ("µM", _CHANGE.format("deoxygenated")),
+    "hbt_um": ("µM", _CHANGE.format("total")),
+    "item": ("", "The entry’s path in summary.json. Its last word is the unit, where it has one."),
+    "value": ("", "Empty where it could not be computed."),
+    "text": ("", "The note."),
+    "by": ("", "Who wrote the note, and when."),
+}  # fmt: skip
+
+
+def sheets(dossier: Dossier) -> dict[str, pd.DataFrame]:
+    """By name, the caveats first."""
+    tables = outputs.tables(dossier.results)
+    items = list(_flattened(outputs.summary(dossier.results)))
+    tables["summary"] = pd.DataFrame(items, columns=["item", "value"], dtype=object)
+    if dossier.notes:
+        rows = [(n.time_s, n.end_s, n.text, byline(n.author, n.written)) for n in dossier.notes]
+        tables["notes"] = pd.DataFrame(rows, columns=["start_s", "end_s", "text", "by"])
+    return {"about": _about(dossier), **tables, "columns": _glossary(dossier, tables)}
+
+
+def _about(dossier: Dossier) -> pd.DataFrame:
+    rows = [
+        ("Case", dossier.name),
+        ("Recording", dossier.about),
+        ("Use", outputs.NOTICE),
+        *((caveat.title, caveat.text) for caveat in dossier.caveats),
+        *(("Warning", warning) for warning in dossier.results.warnings),
+        *dossier.provenance.items(),
+        *((f"SHA-256 of {file.name}", file.sha256) for file in dossier.files),
+    ]
+    return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value, start=1):
+            yield from _flattened(item, f"{path}.{key}" if path else str(key))
+    else:
+        yield path, value
+
+
+def _glossary(dossier: Dossier, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    results, rows = dossier.results, []
+    for sheet, table in tables.items():
+        for column in table.columns:
+            here = ""
+            if sheet == "beats":
+                reason = results.unavailable.get(column)
+                here = f"Empty. {reason}" if reason else results.sources.get(column, "")
+            rows.append((sheet, column, *_explained(column), here))
+    return pd.DataFrame(rows, columns=["sheet", "column", "unit", "meaning", "in_this_case"])
+
+
+def _explained(column: str) -> tuple[str, str]:
+    if column in MEASURES:
+        return MEASURES[column].unit, MEASURES[column].help
+    if feature := MEASURES.get(column.removeprefix("shap_")):
+        return "0–1", f"The Shapley value of {feature.label}: what it adds to the base value."
+    return _OTHER_COLUMNS[column]

@@ -1,0 +1,85 @@
+"""`hemoreview export`: from a case in the workspace to files."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.sharing.dossier import file_stem
+from analysis.wording import listing
+from components import exports
+from workspace.atomic import atomic_file
+from workspace.case import local_author
+from workspace.case_zip import NEVER_HIDDEN, zipped
+from workspace.dossiers import Dossiers
+from workspace.store import Workspace
+
+FORMATS = (*exports.FORMATS, "zip")
+
+
+def export_case(case: str, format: str, out: Path, folder: Path, hidden: bool) -> None:
+    format = format.lower()
+    if format not in FORMATS:
+        raise InputError(f"‘{format}’ is not a format. Give --format one of {listing(FORMATS)}.")
+    if format == "zip" and hidden:
+        raise InputError(NEVER_HIDDEN)
+    if not (folder / "cases").is_dir():
+        raise InputError(f"‘{folder}’ is not a workspace. Name the right one with --workspace.")
+    workspace = Workspace(folder)
+    case_id = _case_id(workspace, case)
+    revision = workspace.history(case_id).get()
+    targets: Mapping[Path, Iterable[bytes]]
+    if format == "zip":
+        targets = {_single(out, file_stem(revision.case.name), ".zip"): zipped(workspace, case_id)}
+    else:
+        dossier = Dossiers(workspace).get(case_id, revision, hidden)
+        files = _placed(exports.export(dossier, format), out, dossier.file_stem)
+        targets = {path: [data] for path, data in files.items()}
+    for path, pieces in targets.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_file(path) as file:
+            file.writelines(pieces)
+        print(path)
+    what = format + ", identifiers hidden" * hidden
+    workspace.audit.record(local_author().name, "exported", case_id, what)
+    workspace.cache.close()
+
+
+def _case_id(workspace: Workspace, case: str) -> str:
+    """A case is named by its id, or by a name that no other has."""
+    ids = workspace.case_ids()
+    if case in ids:
+        return case
+    named = []
+    for case_id in ids:
+        try:
+            found = workspace.history(case_id).get().case
+        except InputError:
+            continue
+        named += [case_id] * (found.name == case and not found.binned)
+    if len(named) == 1:
+        return named[0]
+    if named:
+        raise InputError(f"Several cases are called ‘{case}’. Give an id: {', '.join(named)}.")
+    raise InputError(
+        f"There is no case ‘{case}’ in ‘{workspace.root}’. Give the id that `import` printed, "
+        "which is also in the case’s address in the app."
+    )
+
+
+def _single(out: Path, stem: str, suffix: str) -> Path:
+    return out / f"{stem}{suffix}" if out.is_dir() else out
+
+
+def _placed(files: dict[str, bytes], out: Path, stem: str) -> dict[Path, bytes]:
+    """Several files go in a folder or a zip; or the main one takes the path, the rest beside it."""
+    main = "beats.csv" if "beats.csv" in files else next(iter(files))
+    if main.startswith("."):
+        return {_single(out, stem, main): files[main]}
+    if not out.is_dir() and out.suffix.lower() == ".zip":
+        return {out: exports.undated_zip(files)}
+    if not out.is_dir() and out.suffix.lower() == Path(main).suffix:
+        beside = {
+            out.with_name(f"{out.stem}-{name}"): files[name] for name in files if name != main
+        }
+        return {out: files[main], **beside}
+    return {out / name: data for name, data in files.items()}

@@ -1,0 +1,34 @@
+"""Each page's exhibit, by the page's name."""
+
+from collections.abc import Callable
+
+from analysis.edits import Span
+from analysis.results import Results
+from analysis.sharing.remarks import View
+from analysis.sharing.storyline import opening_moment
+from components.clock import span_within
+from components.exhibits import day, state, workbench
+from components.exhibits.exhibit import Exhibit, Scene
+
+EXHIBITS: dict[str, Callable[[Scene], Exhibit]] = {
+    "files": workbench.files,
+    "align": workbench.alignment,
+    "calibrate": workbench.calibration,
+    "review": workbench.review,
+    "agreement": workbench.agreement,
+    "state": state.exhibit,
+    "day": day.exhibit,
+}
+
+
+def scene_of(
+    results: Results, view: View, span: Span | None = None, at_s: float | None = None
+) -> Scene:
+    """The view as it was saved, unless another span or cursor is given."""
+    span = span_within(span or view.span, results.duration_s)
+    at_s = view.at_s if at_s is None else at_s
+    return Scene(results, span, opening_moment(results) if at_s is None else at_s, view.choices)
+
+
+def exhibit_of(view: View, scene: Scene) -> Exhibit:
+    return EXHIBITS.get(view.page, workbench.review)(scene)

@@ -1,0 +1,91 @@
+"""The exhibits of the State page, one for each of its tabs."""
+
+from analysis.state.quadrants import STATES, state_label
+from analysis.wording import duration
+from components.cursor_panel import reason_for
+from components.exhibits.exhibit import Exhibit, Plot, Scene, figure_or_reason
+from components.quadrant_map import quadrant_figure
+from components.state import feature_space, over_time, shap, signals
+from components.widgets import table
+
+
+def state_words(scene: Scene) -> list[str]:
+    """The state at the cursor, and why."""
+    results = scene.results
+    found, beat = results.classification, results.beat_at(scene.at_s)
+    if found is None:
+        return [results.unavailable["state"]]
+    explanation = None if beat is None else results.explain_beat(beat)
+    if beat is None or explanation is None:
+        return ["There is no state at the cursor."]
+    state = found.state[beat]
+    return [
+        f"{state_label(state)} at {scene.clock.label(scene.at_s)}.",
+        reason_for(found, state, explanation),
+    ]
+
+
+def _overview(scene: Scene) -> Exhibit:
+    results, words = scene.results, state_words(scene)
+    spent = results.episodes.time_in_states_s()
+    if agreement := results.state_agreement:
+        words.append(f"It matches the measured state for {agreement.same_pct:.0f}% of the time.")
+    rows = [[state_label(state), duration(seconds)] for state, seconds in spent.items() if seconds]
+    return Exhibit(
+        [[Plot(over_time.states_figure(results, scene.span))]],
+        side_table=table(["Classifier", "Time"], rows, "figures") if rows else None,
+        side_plot=Plot(quadrant_figure(results, scene.at_s, scene.span)),
+        words=words,
+    )
+
+
+def _explain(scene: Scene) -> Exhibit:
+    results, beat = scene.results, scene.results.beat_at(scene.at_s)
+    explanation = None if beat is None else results.explain_beat(beat)
+    if explanation and beat is not None and scene.choices.get("of") == "episode":
+        explanation = results.explain_episode(int(results.episodes.of_beat[beat]))
+    state = scene.choices.get("explain")
+    swarmed = scene.choice("swarm", [*([explanation.state] if explanation else []), *STATES])
+    return Exhibit(
+        [
+            [Plot(over_time.contributions_figure(results, scene.span, state), weight=3)],
+            [
+                Plot(shap.beeswarm_figure(results, swarmed), weight=2),
+                Plot(shap.importance_figure(results)),
+            ],
+        ],
+        side_plot=Plot(shap.waterfall_figure(explanation), "At the cursor")
+        if explanation
+        else None,
+        words=[*state_words(scene), "Shapley values explain the model, not the patient."],
+    )
+
+
+def _features(scene: Scene) -> Exhibit:
+    results = scene.results
+    groupings = feature_space.groupings(results)
+    title, episodes = groupings[scene.choice("by", list(groupings))]
+    matrix = Plot(feature_space.matrix_figure(results, episodes), f"Coloured by: {title.lower()}")
+    if "mw_delay_ms" in results.unavailable:
+        return Exhibit([[matrix]])
+    return Exhibit([[matrix, Plot(feature_space.fold_change_figure(results, episodes))]])
+
+
+def _signals(scene: Scene) -> Exhibit:
+    results, at_s = scene.results, scene.at_s
+    at = scene.clock.label(at_s)
+    return Exhibit(
+        [
+            [
+                Plot(figure_or_reason(lambda: signals.mw_figure(results, at_s)), f"MW delay, {at}"),
+                Plot(figure_or_reason(lambda: signals.timing_figure(results, at_s)), "Timing"),
+            ]
+        ]
+    )
+
+
+_TABS = {"explain": _explain, "features": _features, "signals": _signals}
+
+
+def exhibit(scene: Scene) -> Exhibit:
+    return _TABS.get(scene.choices.get("tab", ""), _overview)(scene)

@@ -1,0 +1,107 @@
+"""The exhibits of the Files, Align, Calibrate, Review and Agreement pages."""
+
+from dash import html
+
+from analysis.agreement.comparisons import comparisons
+from analysis.agreement.statistics import NOT_A_VALIDATION
+from analysis.recording import Signal
+from analysis.roles import ROLE_LABELS
+from analysis.streams import SAME_CLOCK
+from analysis.wording import duration
+from components import agreement as scores
+from components import alignment as clocks
+from components import calibration as fits
+from components import cursor_panel, raw_strip
+from components.exhibits.exhibit import Exhibit, Plot, Scene
+from components.exhibits.state import state_words
+from components.lanes import LANE_LABELS, default_lanes, review_figure
+from components.markup import first_table
+from components.quadrant_map import quadrant_figure
+from components.widgets import number, table
+
+
+def files(scene: Scene) -> Exhibit:
+    rows = [
+        [
+            channel.name,
+            stream.name.capitalize(),
+            ROLE_LABELS[channel.role],
+            f"{channel.rate_hz:.4g} Hz" if isinstance(channel, Signal) else "Readings",
+            channel.unit,
+            duration(channel.duration_s),
+        ]
+        for stream in scene.results.streams
+        for channel in stream.recording.channels
+    ]
+    return Exhibit(wide_table=table(["Channel", "Clock", "Role", "Rate", "Unit", "Length"], rows))
+
+
+def alignment(scene: Scene) -> Exhibit:
+    results = scene.results
+    streams = {each.name: each for each in results.references if each.name != SAME_CLOCK}
+    stream = streams[scene.choice("reference", list(streams))] if streams else None
+    if stream is None or stream.alignment is None:
+        return Exhibit(words=["Everything here is on one clock, so there is nothing to align."])
+    found = stream.alignment
+    rows = [
+        ["Method", clocks.METHOD_LABELS[found.method]],
+        ["Offset", number(found.offset_s, 2, unit="s")],
+        ["Drift", number(found.drift_ppm, 0, unit="ppm")],
+    ]
+    return Exhibit(
+        [
+            [Plot(clocks.heart_rate_figure(results, stream, scene.span), weight=3)],
+            [Plot(clocks.close_up_figure(results, stream, scene.at_s), "Close-up", weight=2)],
+        ],
+        side_table=table([], rows, "figures"),
+        side_plot=Plot(clocks.score_figure(found, found.offset_s), "Match against offset"),
+        words=[found.note],
+    )
+
+
+def calibration(scene: Scene) -> Exhibit:
+    results = scene.results
+    return Exhibit(
+        [[Plot(fits.calibration_figure(results, None, scene.span))]],
+        side_table=fits.error_table(results, None, compared=False),
+        side_plot=Plot(fits.fit_figure(results)),
+        words=[results.calibration.chosen.description],
+    )
+
+
+def review(scene: Scene) -> Exhibit:
+    results, at_s = scene.results, scene.at_s
+    lanes = [name for name in scene.choices.get("lanes", "").split(",") if name in LANE_LABELS]
+    lanes = lanes or list(default_lanes(results))
+    rows = [[Plot(review_figure(results, lanes, scene.span), weight=4.5)]]
+    if results.sensor.recording.signals:
+        rows.append([Plot(raw_strip.strip_figure(results, at_s))])
+    values = first_table(cursor_panel.values_table(results, at_s, lanes))
+    if values is not None:
+        head = html.Tr([html.Th(cell) for cell in (scene.clock.label(at_s), "", "", "Δ baseline")])
+        values = html.Table([html.Thead(head), *values.children], className="table values")
+    return Exhibit(
+        rows,
+        side_table=values,
+        side_plot=Plot(quadrant_figure(results, at_s)) if results.classification else None,
+        words=state_words(scene),
+    )
+
+
+def agreement(scene: Scene) -> Exhibit:
+    compared = comparisons(scene.results)
+    if not compared:
+        return Exhibit(words=["No measure here has a reference to be compared with."])
+    found = compared[scene.choice("measure", list(compared))]
+    return Exhibit(
+        [
+            [Plot(scores.over_time_figure(scene.results, found, scene.span))],
+            [
+                Plot(scores.bland_altman_figure(found), "Bland–Altman"),
+                Plot(scores.scatter_figure(found), "Sensor against reference"),
+            ],
+        ],
+        wide_table=scores.scores_table(found),
+        side_plot=Plot(scores.four_quadrant_figure(found), "Tracking of changes"),
+        words=[found.verdict, NOT_A_VALIDATION],
+    )

@@ -1,0 +1,53 @@
+"""A case's tables as CSV files, and as one Excel workbook."""
+
+import io
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from analysis.sharing.disguise import FIRST_DAY
+from analysis.sharing.dossier import Dossier
+from analysis.sharing.sheets import sheets
+from analysis.sharing.spreadsheets import csv_bytes
+
+ROWS_PER_SHEET = 1_000_000  # Excel holds a few more
+WIDEST_COLUMN = 80
+
+
+def csv_files(dossier: Dossier) -> dict[str, bytes]:
+    return {f"{name}.csv": csv_bytes(table) for name, table in sheets(dossier).items()}
+
+
+def workbook(dossier: Dossier) -> dict[str, bytes]:
+    file = io.BytesIO()
+    as_text = {"strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(file, {"constant_memory": True, **as_text}) as book:
+        undated = datetime(FIRST_DAY.year, FIRST_DAY.month, FIRST_DAY.day)
+        created = undated if dossier.hidden else datetime.now(UTC).replace(tzinfo=None)
+        book.set_properties({"title": " ".join(dossier.name.split()), "created": created})
+        for name, table in sheets(dossier).items():
+            for part, first in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
+                title = name.capitalize() + (f" {part}" if part > 1 else "")
+                _fill(book, title, table.iloc[first : first + ROWS_PER_SHEET])
+    return {".xlsx": file.getvalue()}
+
+
+def _fill(book: Any, title: str, table: pd.DataFrame) -> None:
+    sheet = book.add_worksheet(title)
+    wrapped = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
+    for i, name in enumerate(table.columns):
+        words = table[name].dtype.kind not in "fiub"
+        width = max([len(name), *(len(str(value)) for value in table[name][:200] if words)])
+        sheet.set_column(i, i, min(width, WIDEST_COLUMN) + 2, wrapped if words else None)
+    sheet.freeze_panes(1, 0)
+    sheet.write_row(0, 0, table.columns, book.add_format({"bold": True}))
+    for row, values in enumerate(table.itertuples(index=False, name=None), start=1):
+        for column, value in enumerate(values):
+            # Never `write` a string: it would take one in braces for an array formula.
+            if isinstance(value, str):
+                if value:
+                    sheet.write_string(row, column, value)
+            elif value is not None and value == value:
+                sheet.write(row, column, value)

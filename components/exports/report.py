@@ -1,0 +1,58 @@
+"""A case as one HTML file that needs no network. Every plot in it is a picture, for printing and
+for readers that run no scripts; on screen, the linked plots come alive."""
+
+import base64
+import json
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from dash import html
+from plotly.utils import PlotlyJSONEncoder
+
+from analysis.outputs import NOTICE
+from analysis.sharing.dossier import Dossier
+from components import plotting, traces
+from components.exports.report_sections import LIVE_PLOT, linked_figure, sections
+from components.markup import to_html
+
+LIVE_BINS = 6000  # enough for every beat of some hours, which a reader can zoom in to
+_HERE = Path(__file__).parent
+_ASSETS = _HERE.parents[1] / "assets"
+_STYLES = (_ASSETS / "app.css", _ASSETS / "plots.css", _HERE / "report.css")
+_SCRIPTS = ("0-namespace.js", "view.js", "timeline.js", "gestures.js")
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+
+
+def report(dossier: Dossier) -> dict[str, bytes]:
+    results = dossier.results
+    with traces.finer(LIVE_BINS):
+        figure = linked_figure(results)
+    live = {"id": LIVE_PLOT, "figure": figure, "config": plotting.CONFIG}
+    scripts = [
+        (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
+        *((_ASSETS / name).read_text("utf-8") for name in _SCRIPTS),
+        f"window.report = {_script_safe(live)};",
+        (_HERE / "report.js").read_text("utf-8"),
+    ]
+    body = html.Article([*sections(dossier, _data_url), html.Footer(NOTICE)], className="report")
+    page = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        to_html(html.Title(dossier.name)),
+        *(f"<style>{path.read_text('utf-8')}</style>" for path in _STYLES),
+        f"</head><body>{to_html(body)}",
+        *(f"<script>{script}</script>" for script in scripts),
+        "</body></html>\n",
+    ]
+    return {".html": "\n".join(page).encode()}
+
+
+def _data_url(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def _script_safe(value: Any) -> str:
+    """JSON in which no text can close the script around it."""
+    return json.dumps(value, cls=PlotlyJSONEncoder).replace("<", "\\u003c")

@@ -1,0 +1,191 @@
+"""What the report says, section by section."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis.agreement.comparisons import comparisons
+from analysis.findings import find_findings
+from analysis.measures import MEASURES
+from analysis.results import Results
+from analysis.sharing.dossier import Dossier, byline
+from analysis.sharing.methods_text import methods_paragraph
+from analysis.sharing.remarks import View
+from analysis.sharing.storyline import tells_of_a_day
+from analysis.state.quadrants import BASELINE, state_label
+from analysis.wording import duration
+from components import agreement, calibration
+from components.clock import Clock
+from components.cursor_panel import findings_list, reason_for, shap_bars
+from components.exhibits import exhibit_of, scene_of
+from components.exhibits.exhibit import Exhibit, Plot
+from components.exports.pictures import Rows, picture
+from components.lanes import DEFAULT_LANES, default_lanes, review_figure
+from components.plotting import Figure
+from components.state.tables import time_in_states
+from components.widgets import alert, go_to, hint, number, table
+
+LIVE_PLOT = "linked"
+WIDTH_PX, PLOTS_PX, SIDE_PX = 860, 470, (340, 230)
+MOST_EPISODES = 12
+Embed = Callable[[bytes], str]
+
+
+def linked_figure(results: Results) -> Figure:
+    return review_figure(results, default_lanes(results), (0.0, results.duration_s))
+
+
+def sections(dossier: Dossier, embed: Embed) -> Iterator[Any]:
+    writer = _Writer(dossier, embed)
+    yield html.Header([html.H1(dossier.name), hint(f"{dossier.about} · {dossier.status}")])
+    yield [alert(html.B(f"{caveat.title}. "), caveat.text) for caveat in dossier.caveats]
+    parts = {
+        "Summary": writer.summary,
+        "Findings": writer.findings,
+        "Linked plots": writer.plots,
+        "The day": writer.day,
+        "States": writer.states,
+        "Calibration": writer.calibration,
+        "Agreement with the reference": writer.agreement,
+        "Saved views": writer.views,
+        "Notes": writer.notes,
+        "Methods": writer.methods,
+        "Provenance": writer.provenance,
+    }
+    for title, write in parts.items():
+        if content := list(write()):
+            yield html.Section([html.H2(title), *content])
+
+
+class _Writer:
+    def __init__(self, dossier: Dossier, embed: Embed) -> None:
+        self.dossier, self.results, self.embed = dossier, dossier.results, embed
+        self.clock = Clock.of(dossier.results)
+
+    def summary(self) -> Iterator[Any]:
+        results, rows = self.results, []
+        for column, measure in MEASURES.items():
+            values = results.column(column)
+            if np.isfinite(values).any() and "_low_" not in column and "_high_" not in column:
+                low, middle, high = map(measure.format, np.nanpercentile(values, [5, 50, 95]))
+                baseline = number(results.baseline_value(column), measure.decimals)
+                known = f"{np.isfinite(values).mean():.0%}"
+                name = f"{measure.label} ({measure.unit})"
+                rows.append([name, middle, f"{low} to {high}", baseline, known])
+        if rows:
+            head = ["Measure", "Median", "5th to 95th centile", "Baseline", "Of beats"]
+            yield table(head, rows, "figures summary")
+        shown = ("sbp_mmhg", *DEFAULT_LANES) if rows else ()
+        for column in filter(results.unavailable.__contains__, shown):
+            yield hint(f"No {MEASURES[column].label}: {results.unavailable[column]}")
+        yield from (hint(f"Warning: {warning}") for warning in results.warnings)
+
+    def findings(self) -> Iterator[Any]:
+        yield findings_list(find_findings(self.results), self.clock)
+
+    def plots(self) -> Iterator[Any]:
+        if len(self.results.time_s):
+            still = self._picture([[Plot(linked_figure(self.results))]], WIDTH_PX, 560)
+            usage = "Drag to zoom, Shift + drag to pan, double-click for the whole case."
+            yield html.Div([hint(usage), html.Div(id=LIVE_PLOT)], className="live")
+            yield html.Div(still, className="still")
+
+    def day(self) -> Iterator[Any]:
+        if tells_of_a_day(self.results):
+            yield from self._view(View("", "", "day"))
+
+    def states(self) -> Iterator[Any]:
+        results, found, episodes = self.results, self.results.classification, self.results.episodes
+        if found is None:
+            return
+        yield time_in_states(results)
+        if against := results.state_agreement:
+            yield hint(
+                f"The classifier and the measured state agree for {against.same_pct:.0f}% of the "
+                f"time. Always saying Baseline would agree for {against.always_baseline_pct:.0f}%."
+            )
+        # The longest departures, and then the longest spells at baseline.
+        order = np.lexsort((-episodes.duration_s, episodes.state == BASELINE))[:MOST_EPISODES]
+        rows = []
+        for i in sorted(order.tolist()):
+            if explanation := results.explain_episode(i):
+                start_s, end_s, state = episodes.start_s[i], episodes.end_s[i], episodes.state[i]
+                when = go_to(self.clock.label(start_s), start_s, end_s)
+                what = [html.B(state_label(state)), hint(reason_for(found, state, explanation))]
+                rows.append([when, duration(end_s - start_s), what, shap_bars(explanation)])
+        yield table(["From", "For", "State", "Explanation of its median"], rows, "episodes")
+        yield hint(
+            f"{len(rows)} of {len(episodes)} episodes. {found.caveat} Shapley values explain the "
+            "model, not the patient."
+        )
+
+    def calibration(self) -> Iterator[Any]:
+        results = self.results
+        if not (results.calibration.points and results.calibration.chosen.fit):
+            return
+        yield from self._view(View("", "", "calibrate"))
+        rows = [calibration.point_row(0, each, self.clock) for each in results.calibration.points]
+        cells = [
+            [
+                row["time_s"],
+                f"{row['sbp_mmhg']:.0f}/{row['dbp_mmhg']:.0f}",
+                *(row[key] for key in ("source", "left_out", "note")),
+            ]
+            for row in rows
+        ]
+        yield table(["Point", "mmHg", "From", "SBP / DBP error when left out", "Note"], cells)
+
+    def agreement(self) -> Iterator[Any]:
+        for column, found in comparisons(self.results).items():
+            parts: list[Any] = [html.P(found.verdict, className="sentence")]
+            parts.append(agreement.scores_table(found))
+            if column in ("sbp_mmhg", "co_l_min"):
+                drawn = (agreement.bland_altman_figure(found), agreement.scatter_figure(found))
+                parts += [self._picture([list(map(Plot, drawn))], WIDTH_PX, 220)]
+                parts += agreement.thresholds(found)
+            parts.append(hint(f"Reference: {found.reference_source}."))
+            yield html.Div(parts, className="together")
+
+    def views(self) -> Iterator[Any]:
+        for view in self.dossier.saved_views:
+            comment = html.P(view.comment, className="typed")
+            yield html.Div([html.H3(view.title), comment, *self._view(view)], className="together")
+
+    def notes(self) -> Iterator[Any]:
+        rows = [
+            [
+                go_to(self.clock.when(note.time_s, note.end_s), *note.span),
+                html.Span(note.text, className="typed"),
+                byline(note.author, note.written),
+            ]
+            for note in self.dossier.notes
+        ]
+        if rows:
+            yield table([], rows, "notes")
+
+    def methods(self) -> Iterator[Any]:
+        yield html.P(methods_paragraph(self.results, self.clock.label))
+
+    def provenance(self) -> Iterator[Any]:
+        yield table([], self.dossier.provenance.items())
+        rows = [
+            [file.name, file.clock, f"{file.size:,}", html.Code(file.sha256)]
+            for file in self.dossier.files
+        ]
+        yield table(["File", "Clock", "Bytes", "SHA-256"], rows, "hashes")
+
+    def _view(self, view: View) -> Iterator[Any]:
+        scene = scene_of(self.results, view)
+        exhibit: Exhibit = exhibit_of(view, scene)
+        if exhibit.rows:
+            yield self._picture(exhibit.rows, WIDTH_PX, PLOTS_PX, view.at_s)
+        yield exhibit.wide_table
+        small = self._picture([[exhibit.side_plot]], *SIDE_PX) if exhibit.side_plot else None
+        said = html.Div([exhibit.side_table, *map(html.P, exhibit.words)])
+        yield html.Div([said, small], className="beside")
+
+    def _picture(self, rows: Rows, width: int, height: int, at_s: float | None = None) -> html.Img:
+        captions = ", ".join(plot.caption for row in rows for plot in row if plot.caption)
+        return html.Img(src=self.embed(picture(rows, width, height, at_s)), alt=captions or "Plot")

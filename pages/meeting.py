@@ -1,0 +1,129 @@
+"""Presentation mode: one view at a time, of one case or an agenda of several. It edits nothing."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import ALL, Input, Output, State, callback, dcc, html
+
+from analysis.errors import InputError
+from analysis.outputs import NOTICE
+from analysis.sharing.dossier import Dossier
+from analysis.sharing.remarks import View
+from components import stage
+from components.exhibits import exhibit_of, scene_of
+from components.notes import pins
+from components.widgets import attributes, badge, empty_state, row
+from pages.context import CURSOR, LANDMARKS, PINS, SPAN, open_case
+from pages.view_controls import view_controls
+
+STEP, SIDE, PLOT = "meeting-step", "meeting-side", "meeting-plot"
+LAST = -1
+
+
+def url(cases: Sequence[str], hidden: bool, case: int = 0, step: int = 0) -> str:
+    query = {"cases": ",".join(cases), "case": case, "step": step, "hide": str(hidden).lower()}
+    return f"/meeting?{urlencode(query, safe=',')}"
+
+
+def _place(query: Mapping[str, str], name: str, count: int) -> int:
+    try:
+        asked = int(query.get(name, 0))
+    except ValueError:
+        return 0
+    return count - 1 if asked == LAST else min(max(asked, 0), count - 1)
+
+
+def layout(query: Mapping[str, str], tab: str) -> list[Any]:
+    cases, hidden = query.get("cases", "").split(","), query.get("hide") == "true"
+    case = _place(query, "case", len(cases))
+    try:
+        opened = open_case({"id": cases[case], "tab": tab})
+        dossier = opened.dossier(hidden)
+    except InputError as error:  # the meeting goes on to the next case
+        why = "Open it under Cases to see why." if hidden else str(error)
+        steps = html.Header(_steps(cases, hidden, case, 0, 1))
+        return [
+            html.Div([steps, empty_state("This case can't be shown", why)], className="meeting")
+        ]
+    step = _place(query, "step", len(dossier.views))
+    view, results = dossier.views[step], dossier.results
+    scene = scene_of(results, view)
+    name = f"Case {case + 1}" if hidden else dossier.name
+    landmarks = {
+        "duration": results.duration_s,
+        "events": [event.time_s for event in results.events],
+        "title": f"{view.title} · {name}",
+    }
+    heading = [
+        html.H1(view.title, title=view.title),
+        html.P(f"{name} · {dossier.about}", className="dim"),
+    ]
+    caveats = [badge(c.title, "warning", c.text) for c in dossier.caveats]
+    exhibit = exhibit_of(view, scene)
+    ids = [{"type": PLOT, "index": i} for i in range(len(exhibit.plots))]
+    shown = [
+        html.Header([html.Div(heading), _steps(cases, hidden, case, step, len(dossier.views))]),
+        stage.stage(exhibit, ids, SIDE, view.comment),
+        html.Footer([row(*caveats, html.Span(NOTICE)), row(*view_controls()[2:])]),
+    ]
+    return [
+        dcc.Store(id=STEP, data={"ref": opened.ref, "step": step, "hidden": hidden}),
+        dcc.Store(id=SPAN, data=list(scene.span) if view.span else None),
+        dcc.Store(id=CURSOR, data=scene.at_s),
+        dcc.Store(id=LANDMARKS, data=landmarks),
+        dcc.Store(id=PINS, data=pins(dossier.notes)),
+        html.Div(shown, className="meeting"),
+    ]
+
+
+def _steps(cases: Sequence[str], hidden: bool, case: int, step: int, count: int) -> html.Div:
+    def key(label: str, title: str, keys: str, href: str | None, **more: str) -> Any:
+        named = attributes(data_press=keys, aria_label=title, **more)
+        if href is None:  # it still takes the key, which would otherwise pan
+            return html.Span(label, className="key-button spent", **named)
+        return html.A(label, href=href, title=title, className="route key-button", **named)
+
+    def to(case: int, step: int) -> str | None:
+        return url(cases, hidden, case, step) if 0 <= case < len(cases) else None
+
+    back = to(case, step - 1) if step else to(case - 1, LAST)
+    on = to(case, step + 1) if step + 1 < count else to(case + 1, 0)
+    leave = urlencode({"then": ",".join(cases[1:]), "hide": str(hidden).lower()}, safe=",")
+    among = f"Case {case + 1} of {len(cases)} · " * (len(cases) > 1)
+    switch = f"{'Show' if hidden else 'Hide'} identifiers"
+    return row(
+        key("←", "Previous view (←)", "ArrowLeft PageUp", back),
+        html.Span(f"{among}{step + 1} / {count}", className="count"),
+        key("→", "Next view (→)", "ArrowRight PageDown", on),
+        key(switch, switch, "" if hidden else "h", url(cases, not hidden, case, step)),
+        html.Button(
+            "Full screen",
+            className="key-button",
+            **attributes(data_full_screen="toggle", data_press="f"),
+        ),
+        key("Leave", "Leave (q)", "q", f"/case/{cases[0]}/present?{leave}", data_full_screen="off"),
+        className="steps",
+    )
+
+
+def _on_show(shown: dict[str, Any]) -> tuple[Dossier, View]:
+    dossier = open_case(shown["ref"]).dossier(bool(shown["hidden"]))
+    return dossier, dossier.views[shown["step"]]
+
+
+@callback(
+    Output({"type": PLOT, "index": ALL}, "figure"),
+    Output(SIDE, "children"),
+    Input(SPAN, "data"),
+    Input(CURSOR, "data"),
+    State(STEP, "data"),
+    State({"type": PLOT, "index": ALL}, "id"),
+    prevent_initial_call=True,
+)
+def redraw(span: Any, at_s: float, shown: dict[str, Any], ids: list[Any]) -> tuple[Any, Any]:
+    dossier, view = _on_show(shown)
+    whole = (0.0, dossier.results.duration_s)
+    exhibit = exhibit_of(view, scene_of(dossier.results, view, span or whole, at_s))
+    figures = stage.figures(exhibit, len(ids))
+    return [figures[id["index"]] for id in ids], stage.side(exhibit)

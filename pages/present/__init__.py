@@ -1,0 +1,96 @@
+"""The Present page: the saved views, the way into a meeting, and every export."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, html
+
+from analysis.errors import InputError
+from components.widgets import alert, attributes, card, choices, hint, row
+from pages import meeting
+from pages.context import CASE, CaseRef, OpenCase, Page, current_workspace, open_case
+from pages.present import downloads, lists
+from pages.view_controls import keep_in_url
+
+HIDE, THEN, START, EXPORTS = lists.HIDE, "agenda", "start-meeting", "exports"
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
+    others = _other_cases(opened.id)
+    agenda = dmc.MultiSelect(
+        id=THEN,
+        data=choices(others),
+        value=[id for id in query.get("then", "").split(",") if id in others],
+        placeholder="Then other cases, in order",
+        searchable=True,
+        size="xs",
+        className="agenda",
+        **attributes(aria_label="Other cases on the agenda"),
+    )
+    hide = dmc.Switch(
+        id=HIDE, label="Hide identifiers and dates", checked=query.get("hide") == "true"
+    )
+    top = row(html.Div(id=START), agenda, hide, className="present-top")
+    how = hint("Save a view on any page with the bookmark in the header, or the s key.")
+    return html.Div(
+        [
+            html.Section(top, className="card"),
+            html.Div(
+                [
+                    html.Div(
+                        [
+                            card("Views", html.Div(id=lists.VIEWS), actions=how),
+                            card("Notes", html.Div(id=lists.NOTES)),
+                        ],
+                        className="stack",
+                    ),
+                    card("Export", html.Div(id=EXPORTS, className="stack")),
+                ],
+                className="with-side",
+            ),
+        ],
+        className="stack",
+    )
+
+
+PAGE = Page("present", "Present", layout)
+keep_in_url(THEN, "then")
+keep_in_url(HIDE, "hide", "checked")
+
+
+def _other_cases(own: str) -> dict[str, str]:
+    workspace, names = current_workspace(), {}
+    for case_id in set(workspace.case_ids()) - {own}:
+        try:
+            case = workspace.history(case_id).get().case
+        except InputError:
+            continue
+        if not case.binned:
+            names[case_id] = case.name
+    return dict(sorted(names.items(), key=lambda pair: pair[1].casefold()))
+
+
+@callback(
+    Output(START, "children"), Input(THEN, "value"), Input(HIDE, "checked"), State(CASE, "data")
+)
+def draw_start(then: list[str], hidden: bool, ref: CaseRef) -> html.A:
+    url = meeting.url([ref["id"], *then], hidden)
+    return html.A("Present", href=url, className="route start", **attributes(data_full_screen="on"))
+
+
+@callback(Output(EXPORTS, "children"), Input(CASE, "data"), Input(HIDE, "checked"))
+def draw_exports(ref: CaseRef, hidden: bool) -> list[Any]:
+    opened = open_case(ref)
+    left_out = alert(
+        "Left out: the case’s name, code and tags, file names, editors’ names and all dates, also "
+        "where they turn up in notes, events and channel names. Any other name that was typed "
+        "there can't be recognised, so read them before you share.",
+        level="info",
+    )
+    caveats = ", ".join(dict.fromkeys(c.title.lower() for c in opened.dossier().caveats))
+    return [
+        left_out if hidden else None,
+        *downloads.offers(opened, hidden),
+        hint(f"Each carries these caveats: {caveats}.") if caveats else None,
+    ]

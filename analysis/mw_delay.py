@@ -35,7 +35,7 @@ LEAST_SPREAD_NM = 50.0
 FEWEST_FOR_COMPONENTS = 4
 LEAST_GOOD_SHARE = 0.3
 LEAST_CORRELATION = 0.8
-# A window is disturbed when its motion index is over this, and this many times the recording's usual.
+# A window is disturbed when its motion index is over this, and this many times the usual.
 STILL_PCT, DISTURBED_RATIO = 1.0, 5.0
 SETTLING_S = 20.0
 _BATCH = 2048

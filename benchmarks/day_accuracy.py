@@ -18,6 +18,7 @@ from analysis.trends import nearest
 from tests.real_data import real_data
 
 NEAR_S = 15.0
+FIRST_SEED = 100  # not the demo's day, which the limits were set on
 
 
 def analysed(path: Path, day: DayEdits | None = None) -> Results:
@@ -74,7 +75,7 @@ def against_truth(made: SimulatedDay, results: Results) -> dict[str, float]:
     return {name: float(score) for name, score in scores.items()}
 
 
-def main(hours: float = 24.0, seeds: float = 3) -> None:
+def main(hours: float = 24.0, seeds: float = 5) -> None:
     data = real_data()
     regulation = analysed(data / "autoregulation/carnet_sample.csv").day.autoregulation
     for band, found in regulation.transfers["mcav_l"].bands.items() if regulation else ():
@@ -84,7 +85,7 @@ def main(hours: float = 24.0, seeds: float = 3) -> None:
             print(f"{path.name}: SBP dip {report.sbp_dip_pct:.2f}%")
     r, scale = np.transpose(list(against_mne(data / "formats/snirf/neuro_run01.snirf").values()))
     print(f"MNE-Python: r from {r.min():.5f}, scale {scale.min():.4f} to {scale.max():.4f}")
-    for seed in range(int(seeds)):
+    for seed in range(FIRST_SEED, FIRST_SEED + int(seeds)):
         made = simulate_day(seed, hours)
         scores = against_truth(made, pipeline.run(made.sensor, {}, Edits()))
         print(f"Simulated day {seed}:", ", ".join(f"{k} {v:.1f}" for k, v in scores.items()))

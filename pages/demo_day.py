@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html, no_update, set_props
 
-from components.widgets import button, hint, row
+from components.widgets import button, row
 from pages.context import (
     action,
     current_account,
@@ -28,10 +28,9 @@ def offer() -> html.Div:
 
 
 def _invitation() -> html.Div:
-    return row(
-        button("Add a simulated day", MAKE, disabled=not current_account().may("editor")),
-        hint("24 h of pressure, NIRS and posture, with a near-faint. It takes about a minute."),
-    )
+    make = button("Add a simulated day", MAKE, disabled=not current_account().may("editor"))
+    words = "24 h of pressure, NIRS and posture, with a near-faint. It takes about a minute."
+    return html.Div(make, title=words)
 
 
 def _progress() -> html.Div:

@@ -16,7 +16,7 @@ from workspace.jobs import Job
 from workspace.store import Workspace
 
 DEMOS = {
-    "Four stimuli, six wavelengths (simulated)": Protocol(seed=1),
+    "Four stimuli, six wavelengths (simulated)": Protocol(seed=1, scg=True),
     "Hypotension after surgery (simulated)": Protocol(
         phases=(
             Phase(BASELINE, 330),

@@ -14,6 +14,7 @@ from analysis.beats.pulse_points import value_at
 from analysis.beats.spans import beatless_spans, fault_spans, merged
 from analysis.beats.types import Fault, Pulses
 from analysis.filters import band_pass, low_pass, runs
+from analysis.parallel import in_parallel
 from analysis.recording import Signal
 from analysis.roles import Role
 
@@ -58,7 +59,8 @@ _NONE = _Table(*(np.empty(0, np.int8 if f.name == "fault" else float) for f in f
 def detect_pulses(signal: Signal) -> Pulses:
     """Every pulse, with its points and its quality. Noise and flat lines give none."""
     inverted = is_inverted(signal)
-    table = join([_NONE, *(_scan(signal, chunk, inverted) for chunk in chunks([signal], GRID_HZ))])
+    parts = in_parallel(lambda chunk: _scan(signal, chunk, inverted), chunks([signal], GRID_HZ))
+    table = join([_NONE, *parts])
     if (table.fault == Fault.NONE).sum() + (table.fault == Fault.CLIPPED).sum() < 2:
         table = _NONE
     spans = beatless_spans([signal], table.peak_s, LONGEST_CYCLE_S)

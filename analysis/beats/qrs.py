@@ -10,6 +10,7 @@ from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import TINY, rolling_mean, rolling_median
 from analysis.beats.picking import BLOCK, GRID_HZ, Rules, beat_level, blocks, pick, spread
 from analysis.filters import band_pass
+from analysis.parallel import in_parallel
 from analysis.recording import Signal
 
 # Wide ventricular beats show best in the first, and a small QRS among tall P and T waves in the
@@ -40,7 +41,7 @@ class Complexes:
 
 def find_complexes(leads: Sequence[Signal]) -> Complexes:
     """Candidates for beats. Their shapes have yet to be judged."""
-    return join([_scan(leads, chunk) for chunk in chunks(leads, GRID_HZ)])
+    return join(in_parallel(lambda chunk: _scan(leads, chunk), chunks(leads, GRID_HZ)))
 
 
 def without_spikes(samples: Floats, rate_hz: float) -> Floats:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.beats.chunks import chunks, join, resampled, select
+from analysis.arrays import Floats, Ints
+from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import (
     intervals,
     is_peak,
@@ -18,6 +18,7 @@ from analysis.beats.neighbours import (
 )
 from analysis.beats.qrs import without_spikes
 from analysis.filters import band_pass
+from analysis.parallel import in_parallel
 from analysis.recording import Signal
 
 MARK_HZ = 250
@@ -57,8 +58,8 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
         np.roll(interval_s, -1), rolling_median(interval_s, 15) * 1.2
     )
     weight = np.where(early, 0.1, 1.0)
-    parts = []
-    for chunk in chunks([lead], MARK_HZ):
+
+    def scan(chunk: Chunk) -> tuple[Ints, Marks]:
         first, last = np.searchsorted(middle_s, [chunk.start_s, chunk.end_s])
         samples = resampled(lead, chunk, MARK_HZ, without_spikes)
         wave = flip * band_pass(samples, MARK_HZ, *MARK_BAND_HZ, order=2)
@@ -77,7 +78,9 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
             height=np.ptp(qrs, axis=1),
         )
         owned = first + np.flatnonzero(chunk.owns(middle_s[first:last]))
-        parts.append((owned, select(marks, owned - first)))
+        return owned, select(marks, owned - first)
+
+    parts = in_parallel(scan, chunks([lead], MARK_HZ))
     owned = np.concatenate([index for index, _ in parts])
     absent = Marks(np.array([np.nan]), np.zeros(1), np.zeros(1), np.zeros(1))
     row = np.full(len(middle_s), -1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.day.edits import DayEdits, Span
-from analysis.day.haemoglobin import NAMES, Cerebral, Haemoglobin, measure_cerebral
+from analysis.day.haemoglobin import NAMES, Cerebral, Haemoglobin, measure_cerebral, thinned
 from analysis.day.optodes import Pair, choose_pairs, find_pairs
 from analysis.day.trend import Trend, inside
 from analysis.derived import Unavailable
@@ -67,5 +67,6 @@ def read_brain(streams: Sequence[Stream], edits: DayEdits, memo: Memo) -> Brain:
         raise Unavailable("Needs NIRS light intensities, from a SNIRF file or a table.")
     pairs = find_pairs(stream.recording.signals_of(Role.NIRS))
     deep, short = choose_pairs(pairs, edits.nirs_pair)
-    cerebral = memo(measure_cerebral, deep, short, edits.path_length_factor, edits.dark_offset)
+    light = thinned(deep, memo), short and thinned(short, memo)
+    cerebral = memo(measure_cerebral, *light, edits.path_length_factor, edits.dark_offset)
     return Brain(stream, pairs, deep, short, edits.path_length_factor, cerebral)

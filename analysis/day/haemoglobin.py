@@ -1,6 +1,6 @@
 """Changes in haemoglobin from near-infrared light (Zhang et al. 2019)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import binary_dilation
@@ -13,6 +13,8 @@ from analysis.day.scalp import remove_scalp
 from analysis.day.trend import inside
 from analysis.derived import Unavailable
 from analysis.filters import low_pass, runs
+from analysis.memo import Memo
+from analysis.parallel import in_parallel
 from analysis.recording import Signal
 from analysis.trends import median, running_median
 
@@ -49,15 +51,38 @@ class Cerebral:
     motion: tuple[Span, ...]
 
 
+def thinned(pair: Pair, memo: Memo) -> Pair:
+    """Low-passed, at the rate that is then enough. Light under 25 Hz is left as it was recorded."""
+
+    def thin(signal: Signal) -> Signal:
+        step = int(signal.rate_hz / KEPT_HZ)
+        if step < 2:
+            return signal
+        samples, digest = (
+            memo(slow_light, signal, step),
+            signal.digest and f"{signal.digest}/{step}",
+        )
+        return replace(signal, samples=samples, rate_hz=signal.rate_hz / step, digest=digest)
+
+    return replace(pair, signals=tuple(in_parallel(thin, pair.signals)))
+
+
+def slow_light(signal: Signal, step: int) -> Floats:
+    return low_pass(signal.samples, signal.rate_hz, HIGHEST_HZ)[::step].copy()
+
+
+def _times_s(signal: Signal) -> Floats:
+    return signal.start_s + np.arange(len(signal.samples)) / signal.rate_hz
+
+
 def measure_cerebral(
     deep: Pair, short: Pair | None, path_length_factor: float, dark_offset: float
 ) -> Cerebral:
+    """Of pairs that have been `thinned`."""
     first = deep.signals[0]
     if first.duration_s < SHORTEST_S:
         raise Unavailable(f"‘{first.name}’ is too short. Add a longer NIRS recording.")
-    step = max(1, int(first.rate_hz / KEPT_HZ))
-    rate_hz = first.rate_hz / step
-    time_s = first.start_s + np.arange(0, len(first.samples), step) / first.rate_hz
+    rate_hz, time_s = first.rate_hz, _times_s(first)
     found = [
         concentrations_um(pair, time_s, path_length_factor, dark_offset)
         for pair in filter(None, (deep, short))
@@ -96,10 +121,7 @@ def concentrations_um(
 
 
 def _optical_density(signal: Signal, time_s: Floats, dark_offset: float) -> Floats:
-    step = max(1, int(signal.rate_hz / KEPT_HZ))
-    own_s = signal.start_s + np.arange(0, len(signal.samples), step) / signal.rate_hz
-    light = low_pass(signal.samples, signal.rate_hz, HIGHEST_HZ)[::step] - dark_offset
-    light = np.interp(time_s, own_s, light, np.nan, np.nan)
+    light = np.interp(time_s, _times_s(signal), signal.samples - dark_offset, np.nan, np.nan)
     lit = light > 0
     return -np.log(np.where(lit, light, np.nan) / (light[lit].mean() if lit.any() else 1))
 

@@ -121,12 +121,13 @@ def find_posture(movement: Movement, upright_s: float | None) -> Posture:
     length = np.linalg.norm(gravity, axis=0)
     # With an axis missing, gravity seems to shrink as it turns towards that axis.
     length = np.maximum(length, size if len(gravity) < 3 else 1e-6)
-    tilt_deg = np.degrees(np.arccos(np.clip(up @ gravity / (size * length), -1, 1)))
+    direction = gravity / length
+    tilt_deg = _angle_deg(up / size, direction)
     known = np.isfinite(tilt_deg)
     filled = np.interp(movement.time_s, movement.time_s[known], tilt_deg[known])
     steady_deg = median_filter(filled, SHORTEST_POSTURE_S, mode="nearest")
     code = np.where(known, np.digitize(steady_deg, TILT_LIMITS_DEG), UNKNOWN).astype(np.int8)
-    rises_s = movement.time_s[_stand_ups(code, steady_deg)] - 0.5
+    rises_s = movement.time_s[_stand_ups(code, direction)] - 0.5
     return Posture(
         movement.time_s, tilt_deg, code, movement.activity_g / size, upright_from, rises_s
     )
@@ -157,13 +158,19 @@ def _upright(movement: Movement, upright_s: float | None) -> tuple[Floats, str]:
     return up, f"assumed to be along the {name} axis, as no walking was seen"
 
 
-def _stand_ups(code: Ints, tilt_deg: Floats) -> Ints:
+def _angle_deg(direction: Floats, others: Floats) -> Floats:
+    return np.degrees(np.arccos(np.clip(direction @ others, -1, 1)))
+
+
+def _stand_ups(code: Ints, direction: Floats) -> Ints:
     """The seconds at which the trunk comes upright, and stays so, after lying or bending."""
     starts, ends = runs(code == UPRIGHT)
     found = []
     for start in starts[(ends - starts >= HELD_AFTER_S) & (starts >= HELD_BEFORE_S)]:
         before = slice(start - HELD_BEFORE_S, start)
-        rise_deg = tilt_deg[before].max() - tilt_deg[start : start + HELD_AFTER_S].min()
+        # By how far the trunk turned. Its tilt says less when it swings on past the vertical.
+        after = np.median(direction[:, start : start + HELD_AFTER_S], axis=1)
+        rise_deg = np.median(_angle_deg(after, direction[:, before]))
         if (code[before] > UPRIGHT).all() and rise_deg >= LEAST_RISE_DEG:
             found.append(start)
     return np.array(found, dtype=int)

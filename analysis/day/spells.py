@@ -18,6 +18,9 @@ from analysis.trends import median, runs
 from analysis.wording import duration, listing
 
 LEAST_FALL_MMHG = {"sbp_mmhg": 30.0, "map_mmhg": 22.0}
+# A smaller fall counts when it ends in hypotension, as it soon does from a sleeper's pressure.
+HYPOTENSION_MMHG = {"sbp_mmhg": 90.0, "map_mmhg": 65.0}
+SMALLER_SHARE = 2 / 3
 LEAST_FALL_S = 15
 LEAST_O2HB_FALL_UM = 2.0
 USUAL_OVER_S = 300
@@ -124,9 +127,10 @@ def _near_faints_s(trends: Mapping[str, Trend], column: str) -> list[float]:
     pressure = _smooth(trends[column], time_s)
     usual = pressure.rolling(USUAL_OVER_S, USUAL_OVER_S // 5).median()
     found_s = []
-    for start, end in zip(
-        *runs((usual - pressure >= LEAST_FALL_MMHG[column]).to_numpy()), strict=True
-    ):
+    least = LEAST_FALL_MMHG[column] * np.where(
+        pressure < HYPOTENSION_MMHG[column], SMALLER_SHARE, 1
+    )
+    for start, end in zip(*runs((usual - pressure >= least).to_numpy()), strict=True):
         if end - start >= LEAST_FALL_S:
             lowest_s = float(time_s[start + pressure[start:end].argmin()])
             brain = _change(trends["o2hb_um"], lowest_s)

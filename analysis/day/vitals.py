@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from analysis.arrays import Floats
 from analysis.beats.types import Fault
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from analysis.results import Results
 
 PRESSURES = {"sbp_mmhg": Role.SBP, "dbp_mmhg": Role.DBP, "map_mmhg": Role.MAP}
+LONE_BEAT_MMHG = 20.0
 MEAN_BLOCK_S = 0.1
 FLOW_BLOCK_S = 0.02
 CUFF_RANGE_MMHG = (30.0, 300.0)
@@ -36,7 +38,7 @@ def pressure_trends(results: "Results") -> dict[str, Trend]:
     best, found = _continuous(results), {}
     for column, role in PRESSURES.items():
         if best:
-            values = results.kept(getattr(best, column))
+            values = _without_lone_beats(results.kept(getattr(best, column)))
             trend: Trend | None = Trend.of(role.name, "mmHg", best.source, results.time_s, values)
         else:
             trend = _series(results.streams, role, role.name, "mmHg")
@@ -45,6 +47,14 @@ def pressure_trends(results: "Results") -> dict[str, Trend]:
     if "map_mmhg" not in found and (mean := _mean_pressure(results.streams, found)):
         found["map_mmhg"] = mean
     return found
+
+
+def _without_lone_beats(pressure_mmhg: Floats) -> Floats:
+    """A knock on the sensor spoils a beat or two, which would pass for the day's extremes."""
+    known = np.flatnonzero(np.isfinite(pressure_mmhg))
+    values, kept = pressure_mmhg[known], pressure_mmhg.copy()
+    kept[known[np.abs(values - median_filter(values, 5, mode="mirror")) > LONE_BEAT_MMHG]] = np.nan
+    return kept
 
 
 def _continuous(results: "Results") -> Pressure | None:

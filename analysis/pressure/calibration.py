@@ -119,7 +119,8 @@ def _attempt(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Attempt:
     if estimate.map_mmhg is None:
         mean = mean_pressure_mmhg(sbp, dbp, _form_factor(anchors))
     else:
-        mean = np.clip(estimate.map_mmhg, dbp, sbp)
+        between = (estimate.map_mmhg > dbp) & (estimate.map_mmhg < sbp)
+        mean = np.where(between, estimate.map_mmhg, np.nan)
     source = method.source + (f" ({count(len(anchors), 'calibration point')})" if anchors else "")
     limits = MEASURES["sbp_mmhg"].plausible
     low, high = (np.clip(sbp + z * estimate.sbp_sd_mmhg, *limits) for z in (-Z_95, Z_95))

@@ -85,6 +85,11 @@ def problem_with(point: CalibrationPoint, duration_s: float) -> Problem | None:
     return None
 
 
+def _distinct(time_s: Floats) -> Floats:
+    """Monitors stamp readings by the minute, so a repeat can share its stamp with the first."""
+    return time_s + 1e-6 * (np.arange(len(time_s)) - np.searchsorted(time_s, time_s))
+
+
 def cuff_points(streams: Sequence[Stream]) -> tuple[CalibrationPoint, ...]:
     """A point for each cuff reading in the streams, on the sensor's clock."""
     points = []
@@ -94,7 +99,8 @@ def cuff_points(streams: Sequence[Stream]) -> tuple[CalibrationPoint, ...]:
             others = np.full((2, len(systolic.time_s)), np.nan)
             for row, role in zip(others, (Role.CUFF_DBP, Role.CUFF_MAP), strict=True):
                 for series in series_of(role):
-                    found = sample_nearest(series.time_s, series.values, systolic.time_s, 2.0)
+                    at_s = _distinct(systolic.time_s)
+                    found = sample_nearest(_distinct(series.time_s), series.values, at_s, 2.0)
                     np.copyto(row, found, where=np.isnan(row))
             rows = np.vstack([stream.to_sensor(systolic.time_s), systolic.values, others])
             points += [

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, html
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html
 
 from analysis.day.standing import STOOD_UP
 from analysis.recording import Event
@@ -13,7 +13,6 @@ from components.plotting import graph
 from components.widgets import card, choices, go_to, hint, icon_button, row, select, table
 from pages.context import CASE, CaseRef, OpenCase, action, open_case
 from pages.day.marking import edit_day
-from pages.view_controls import keep_in_url
 
 NAME, WHICH, AFTER = "response-name", "response-which", "response-after"
 PLOT, TABLE, GO, DROP = "response-plot", "response-table", "response-go", "day-event-drop"
@@ -74,8 +73,14 @@ def _typed_card(opened: OpenCase) -> html.Section:
     return card("Typed events", table([], rows) if rows else None, hint(HOW_TO_ADD))
 
 
-for control, key in ((NAME, "event"), (WHICH, "which"), (AFTER, "after")):
-    keep_in_url(control, key)
+# From the start, and not only on a change: a saved view must not follow a later default.
+clientside_callback(
+    "(event, which, after) => hemo.keepInUrl({ event, which, after })",
+    Input(NAME, "value"),
+    Input(WHICH, "value"),
+    Input(AFTER, "value"),
+    Input(TABLE, "children"),
+)
 
 
 @callback(

@@ -1,0 +1,21 @@
+"""Work on all cores. Threads are enough: NumPy and SciPy let go of the interpreter as they work."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Each thread holds a chunk's working arrays, and beyond this they mostly wait for each other.
+THREADS = min(os.cpu_count() or 1, 4)
+
+
+def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """The results, in the order of the items."""
+    items = list(items)
+    if min(len(items), THREADS) < 2:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(THREADS) as pool:
+        return list(pool.map(work, items))

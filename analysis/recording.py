@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.levels import Levels
 from analysis.roles import Role
 
 
@@ -26,6 +27,7 @@ class Signal:
     inverted: bool | None = None  # set by the user; None leaves polarity to the detectors
     role_reason: str = ""
     digest: str = ""  # of the samples, where storage knows it; spares hashing them again
+    levels: Levels | None = None  # where storage has them; spare a wide plot reading every sample
 
     @property
     def duration_s(self) -> float:

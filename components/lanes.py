@@ -2,26 +2,44 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from analysis.edits import Span
-from analysis.measures import MEASURES
+from analysis.measures import GREEN, MEASURES
 from analysis.results import Results
+from analysis.roles import Role
 from components import traces
 from components.day import lanes as day
-from components.plotting import Figure
+from components.plotting import Figure, faded
 from components.pressure_lane import pressure_lane
+from components.raw_strip import raw_lane
 from components.ribbon import ribbon_lanes
 from components.timeline import Gestures, Lane, timeline_figure
 
 DEFAULT_LANES = ("bp", "hr_bpm", "pat_ms", "mw_delay_ms", "sva_pct", "co_l_min")
+SHOWN_WITH_USUAL = frozenset(
+    (
+        "co_l_min",
+        "ci_l_min_m2",
+        "sv_ml",
+        "svi_ml_m2",
+        "svr_dyn_s_cm5",
+        "cpo_w",
+        "ppv_pct",
+        "svv_pct",
+    )
+)
 _OTHER_LANES: dict[str, tuple[str, Callable[[Results, Span], Lane]]] = {
     "cerebral": ("Cerebral Hb", day.cerebral_lane),
     "flow_velocity": ("Flow velocity", day.flow_lane),
     "index": ("Mx, HVx", day.index_lane),
     "posture": ("Posture", day.posture_lane),
     "activity": ("Activity", day.activity_lane),
+    "raw_ecg": ("Raw ECG", partial(raw_lane, "ECG", [Role.ECG])),
+    "raw_ppg": ("Raw PPG", partial(raw_lane, "PPG", [Role.PPG, Role.NIRS])),
+    "raw_pressure": ("Raw pressure", partial(raw_lane, "Pressure", [Role.ABP, Role.TONOMETRY])),
 }
 LANE_LABELS = (
     {"bp": "BP"}
@@ -51,6 +69,9 @@ def measure_lane(results: Results, column: str, span: Span) -> Lane:
             traces.line(time_s, results.kept(beats.steady_pat_ms), span, measure.colour, tip)
         )
         source += ". Dark: with the monitor’s sawtooth taken out"
+    if measure.usual and column in SHOWN_WITH_USUAL:
+        drawn.insert(0, traces.boxes([span], faded(GREEN, 0.07), *measure.usual))
+        source = f"Usual {measure.usual[0]:g}–{measure.usual[1]:g} (green). {source[:1].upper()}{source[1:]}"
     y_range = traces.fitted_range([values[traces.visible(time_s, span)]], measure.least_span)
     return Lane(measure.label, measure.unit, drawn, y_range, measure.colour, note=source)
 

@@ -1,5 +1,8 @@
 """Ten seconds of the raw waveforms, with the marks that the detectors placed."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.arrays import Floats
@@ -16,6 +19,8 @@ from components.timeline import Gestures, Handle, Lane, timeline_figure
 
 STRIP_S = 10.0
 STRIP_BINS = 1700  # so that up to 500 Hz every sample is drawn
+LONGEST_MARKED_S = 60.0
+MOST_POOR_SPANS = 300
 MARK = "#f59f00"
 ROLE_COLOURS = {
     Role.ECG: GREEN,
@@ -41,8 +46,7 @@ def strip_span(results: Results, at_s: float, width_s: float = STRIP_S) -> Span:
 def strip_figure(results: Results, at_s: float, gestures: Gestures | None = None) -> Figure:
     span = strip_span(results, at_s)
     shown = [(results.sensor, signal) for signal in main_signals(results.sensor, at_s)]
-    nirs = results.sensor.recording.signals_of(Role.NIRS)
-    shown += [(results.sensor, s) for s in nirs if s.name in results.sensor.detections.pulses]
+    shown += [(results.sensor, signal) for signal in _pulsing_nirs(results.sensor)]
     if not results.sensor.recording.signals_of(Role.ABP, Role.TONOMETRY):
         pressures = [
             (r, s) for r in results.references for s in main_signals(r, at_s) if s.role is Role.ABP
@@ -71,10 +75,26 @@ def main_signals(stream: Stream, at_s: float) -> list[Signal]:
     return [next((s for s in group if s.name in used), group[0]) for group in groups if group]
 
 
-def waveform_lane(stream: Stream, signal: Signal, span: Span, editable: bool = False) -> Lane:
+def raw_lane(title: str, roles: Sequence[Role], results: Results, span: Span) -> Lane:
+    """The channel of these roles that the analysis read, at any zoom."""
+    for stream in results.streams:
+        signals = (*main_signals(stream, sum(span) / 2), *_pulsing_nirs(stream))
+        if signal := next((each for each in signals if each.role in roles), None):
+            lane = waveform_lane(stream, signal, span, bins=traces.BINS)
+            return replace(lane, title=title, note=stream.describe(signal.name))
+    return Lane.missing(title, "The case has no such waveform. Check the roles under Files.")
+
+
+def _pulsing_nirs(stream: Stream) -> list[Signal]:
+    return [s for s in stream.recording.signals_of(Role.NIRS) if s.name in stream.detections.pulses]
+
+
+def waveform_lane(
+    stream: Stream, signal: Signal, span: Span, editable: bool = False, bins: int = STRIP_BINS
+) -> Lane:
     """A raw channel on the sensor's clock. If editable, the beats that it times can be dragged."""
     own_span = tuple(stream.from_sensor(np.array(span)))
-    own_s, values = traces.waveform(signal, own_span, STRIP_BINS)
+    own_s, values = traces.waveform(signal, own_span, bins)
     pulses = stream.detections.pulses.get(signal.name)
     if pulses and pulses.inverted:
         values = -values
@@ -98,15 +118,20 @@ def waveform_lane(stream: Stream, signal: Signal, span: Span, editable: bool = F
 
     poor = [p for p in stream.detections.poor_spans if p.channel == signal.name]
     poor = [p for p in poor if p.end_s > own_span[0] and p.start_s < own_span[1]]
+    poor = sorted(poor, key=lambda p: p.start_s - p.end_s)[:MOST_POOR_SPANS]
     edges = stream.to_sensor(np.array([(p.start_s, p.end_s) for p in poor]).reshape(-1, 2))
     drawn = [traces.boxes(edges, faded(GREY, 0.2), *y_range), traces.curve(time_s, values, colour)]
     tips = [(a, b, FAULT_LABELS[p.fault]) for (a, b), p in zip(edges.tolist(), poor, strict=True)]
-    if pulses:
+    marked = span[1] - span[0] <= LONGEST_MARKED_S
+    if pulses and marked:
         near = traces.visible(pulses.foot_s, own_span)
         for point, symbol in PULSE_MARKS.items():
             drawn += marks(getattr(pulses, point)[near], pulses.fault[near], symbol)
     beats, handles = stream.beats, []
-    if signal.name == beats.timing_channel or (signal.role is Role.ECG and beats.from_ecg):
+    times_beats = signal.name == beats.timing_channel or (
+        signal.role is Role.ECG and beats.from_ecg
+    )
+    if times_beats and marked:
         near = traces.visible(beats.time_s, own_span)
         drawn += marks(
             beats.time_s[near], beats.fault[near], "circle" if beats.from_ecg else "triangle-up"

@@ -129,12 +129,18 @@ def waveform(signal: Signal, span: Span, bins: int = BINS) -> tuple[Floats, Floa
     """A signal's samples in a span of its own clock, or their minima and maxima if too many."""
     edges = np.ceil((np.array(span) - signal.start_s) * signal.rate_hz)
     first, last = np.clip(edges, 0, len(signal.samples)).astype(int)
-    samples = signal.samples[first:last]
-    if len(samples) <= 3 * bins:
-        return signal.start_s + np.arange(first, last) / signal.rate_hz, samples
-    firsts = np.linspace(0, len(samples), bins, endpoint=False).astype(int)
-    time_s = signal.start_s + (first + firsts) / signal.rate_hz
-    return _zigzag(time_s, np.fmin.reduceat(samples, firsts), np.fmax.reduceat(samples, firsts))
+    if last - first <= 3 * bins:
+        return signal.start_s + np.arange(first, last) / signal.rate_hz, signal.samples[first:last]
+    block, low, high = 1, signal.samples, signal.samples
+    if signal.levels and signal.levels.samples is signal.samples:
+        block, low, high = signal.levels.coarsest((last - first) / bins)
+    first, last = first // block, -(-last // block)
+    firsts = np.linspace(0, last - first, bins, endpoint=False).astype(int)
+    return _zigzag(
+        signal.start_s + block * (first + firsts) / signal.rate_hz,
+        np.fmin.reduceat(low[first:last], firsts),
+        np.fmax.reduceat(high[first:last], firsts),
+    )
 
 
 def curve(time_s: Floats, values: Floats, colour: str, **style: Any) -> Trace:

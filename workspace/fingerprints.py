@@ -51,7 +51,7 @@ def fingerprint(value: Any) -> str:
 def _of_fields(value: Any) -> str:
     parts = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Signal):
-        del parts["role_reason"]
+        del parts["role_reason"], parts["levels"]
         if value.digest:
             parts["samples"] = len(value.samples)
     elif parts.get("digest"):

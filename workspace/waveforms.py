@@ -1,4 +1,4 @@
-"""Samples kept as files by their hash, so that they can be memory-mapped."""
+"""Samples and their min/max levels, kept as files by their hash so that they can be mapped."""
 
 import hashlib
 import os
@@ -8,11 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.levels import Levels, build_levels, level_sizes
+from analysis.parallel import in_parallel
 from analysis.recording import Recording, Signal
 from workspace.atomic import atomic_file
 
 DISK_BYTES = 32 * 1024**3
 _NO_SAMPLES = np.empty(0, np.float32)
+_DAMAGE = (OSError, ValueError, EOFError)
 
 
 class WaveformStore:
@@ -24,36 +27,45 @@ class WaveformStore:
     def put(self, recording: Recording) -> Recording:
         """Store the samples, and return the recording without them."""
         self._folder.mkdir(parents=True, exist_ok=True)
-        signals = tuple(map(self._put, recording.signals))
-        self._prune({self._path(signal) for signal in signals})
+        signals = tuple(in_parallel(self._put, recording.signals))
+        self._prune({path for signal in signals for path in self._paths(signal)})
         return replace(recording, signals=signals)
 
     def attach(self, recording: Recording) -> Recording | None:
         """Map the samples back in; None if any are gone or damaged."""
         try:
-            signals = tuple(replace(s, samples=self._map(s)) for s in recording.signals)
-        except (OSError, ValueError, EOFError):
+            return replace(recording, signals=tuple(map(self._attach, recording.signals)))
+        except _DAMAGE:
             return None
-        return replace(recording, signals=signals)
 
     def _put(self, signal: Signal) -> Signal:
         samples = np.ascontiguousarray(signal.samples, np.float32)
-        bare = replace(signal, samples=_NO_SAMPLES, digest=hashlib.sha256(samples.data).hexdigest())
+        digest = hashlib.sha256(samples.data).hexdigest()
+        bare = replace(signal, samples=_NO_SAMPLES, digest=digest, levels=None)
         try:
-            self._map(bare)
-        except (OSError, ValueError, EOFError):
-            with atomic_file(self._path(bare)) as file:
-                np.save(file, samples)
+            self._attach(bare)
+        except _DAMAGE:
+            for path, array in zip(
+                self._paths(bare), (samples, build_levels(samples)), strict=True
+            ):
+                with atomic_file(path) as file:
+                    np.save(file, array)
         return bare
 
-    def _map(self, signal: Signal) -> np.ndarray:
-        samples = np.asarray(np.load(self._path(signal), mmap_mode="r"))
-        with suppress(OSError):
-            os.utime(self._path(signal))  # marks it as recently used
-        return samples
+    def _attach(self, signal: Signal) -> Signal:
+        samples, extremes = map(self._map, self._paths(signal))
+        if extremes.shape != (2, sum(level_sizes(len(samples)))):
+            raise ValueError("The levels are not of these samples.")
+        return replace(signal, samples=samples, levels=Levels(samples, extremes))
 
-    def _path(self, signal: Signal) -> Path:
-        return self._folder / f"{signal.digest}.npy"
+    def _map(self, path: Path) -> np.ndarray:
+        array = np.asarray(np.load(path, mmap_mode="r"))
+        with suppress(OSError):
+            os.utime(path)  # marks it as recently used
+        return array
+
+    def _paths(self, signal: Signal) -> tuple[Path, Path]:
+        return self._folder / f"{signal.digest}.npy", self._folder / f"{signal.digest}.levels.npy"
 
     def _prune(self, keep: set[Path]) -> None:
         with suppress(OSError):

@@ -37,7 +37,7 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
         if signal.name in mean_trends:
             continue
         good_share[signal.name] = 0.0
-        if obstacle := _obstacle(signal):
+        if obstacle := memo(_obstacle, signal):
             warnings.append(obstacle)
         else:
             usable.append(signal)
@@ -94,7 +94,7 @@ def _nirs_pulse(recording: Recording, memo: Memo) -> tuple[Pulses, float] | None
     )
     best, budget_s = None, NIRS_SEARCH_S
     for signal in signals:
-        if _obstacle(signal):
+        if memo(_obstacle, signal):
             continue
         train = memo(detect_pulses, signal)
         share = _good_share(train.poor_spans, signal.duration_s) if len(train.foot_s) else 0.0

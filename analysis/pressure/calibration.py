@@ -155,19 +155,18 @@ def _left_out(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Floats:
     for fold in np.unique(folds):
         with suppress(Unavailable):
             fit = method.fit(inputs, [a for a, f in zip(anchors, folds, strict=True) if f != fold])
-            for i in np.flatnonzero(folds == fold):
-                errors[i] = _error_at(anchors[i], fit, len(inputs.time_s))
+            left_out = [anchors[i] for i in np.flatnonzero(folds == fold)]
+            errors[folds == fold] = _errors_at(left_out, fit, len(inputs.time_s))
     return errors
 
 
-def _error_at(anchor: Anchor, fit: Fit, beats: int) -> tuple[float, float]:
-    nearby = np.sort(anchor.nearby)
-    if not len(nearby):
-        return np.nan, np.nan
-    estimate = fit.predict(nearby)
+def _errors_at(anchors: Sequence[Anchor], fit: Fit, beats: int) -> list[tuple[float, float]]:
+    nearby = np.unique(np.concatenate([each.nearby for each in anchors]))
     sbp, dbp = np.full((2, beats), np.nan)
-    sbp[nearby], dbp[nearby] = estimate.sbp_mmhg, estimate.dbp_mmhg
-    return anchor.median(sbp) - anchor.point.sbp_mmhg, anchor.median(dbp) - anchor.point.dbp_mmhg
+    if len(nearby):
+        estimate = fit.predict(nearby)
+        sbp[nearby], dbp[nearby] = estimate.sbp_mmhg, estimate.dbp_mmhg
+    return [(a.median(sbp) - a.point.sbp_mmhg, a.median(dbp) - a.point.dbp_mmhg) for a in anchors]
 
 
 def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[Attempt, str]:

@@ -1,5 +1,7 @@
 """Calibration points: where they come from, what can be wrong with one, and its beats."""
 
+import math
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +12,7 @@ from analysis.edits import CalibrationPoint, Span
 from analysis.measures import MEASURES
 from analysis.roles import Role
 from analysis.streams import Stream
-from analysis.trends import median, sample_nearest
+from analysis.trends import sample_nearest
 
 # A cuff's stamp ends a 20–40 s measurement; the seconds after it allow for a clock that is set
 # by eye.
@@ -50,10 +52,11 @@ class Anchor:
 
     def median(self, values: Floats) -> float:
         """The median of a per-beat value over this point's good beats; NaN without enough."""
-        good = self.beats[np.isfinite(values[self.beats])]
+        # In plain Python, which is quicker for so few values: every refit asks again.
+        good = list(filter(math.isfinite, values[self.beats].tolist()))
         if len(good) < FEWEST_BEATS:
-            good = self.nearby[np.isfinite(values[self.nearby])][: 3 * FEWEST_BEATS]
-        return median(values[good]) if len(good) >= FEWEST_BEATS else np.nan
+            good = list(filter(math.isfinite, values[self.nearby].tolist()))[: 3 * FEWEST_BEATS]
+        return statistics.median(good) if len(good) >= FEWEST_BEATS else np.nan
 
 
 def window_of(point: CalibrationPoint) -> Span:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from analysis.arrays import Floats, Ints
 from analysis.pressure.methods.pat import PatMethod
@@ -17,19 +17,29 @@ CROSSOVER_HZ = 0.005
 GRID_S = 10.0
 # The Gaussian that passes half the amplitude at the crossover.
 _SIGMA_S = np.sqrt(2 * np.log(2)) / (2 * np.pi * CROSSOVER_HZ)
+_REACH_SLOTS = round(4 * _SIGMA_S / GRID_S) + 1  # SciPy cuts a Gaussian off at four SD
 
 
 @dataclass(frozen=True, eq=False)
 class FusedFit:
     tonometry: Fit
+    pat: Fit
     time_s: Floats
-    grid_s: Floats
-    slow: Floats  # rows on the grid: what to add to SBP and to DBP, and the SD of SBP's error
+    slot: Ints  # each beat's nearest point of the grid
     description: str
 
+    def _slow(self, beats: Ints) -> list[Floats]:
+        """What to add to SBP and to DBP, and the SD of SBP's error, from the beats in reach."""
+        grid_s = GRID_S * np.arange(self.slot[-1] + 2)
+        asked = np.bincount(self.slot[beats], minlength=len(grid_s)) > 0
+        around = np.flatnonzero(maximum_filter1d(asked, 2 * _REACH_SLOTS + 1)[self.slot])
+        fast, slow = self.tonometry.predict(around), self.pat.predict(around)
+        gaps = (slow.sbp_mmhg - fast.sbp_mmhg, slow.dbp_mmhg - fast.dbp_mmhg, slow.sbp_sd_mmhg)
+        smooth = (_slow_part(self.slot[around], gap, len(grid_s)) for gap in gaps)
+        return [np.interp(self.time_s[beats], grid_s, row) for row in smooth]
+
     def predict(self, beats: Ints) -> Estimate:
-        fast = self.tonometry.predict(beats)
-        sbp, dbp, sd = (np.interp(self.time_s[beats], self.grid_s, row) for row in self.slow)
+        fast, (sbp, dbp, sd) = self.tonometry.predict(beats), self._slow(beats)
         mean = None if fast.map_mmhg is None else fast.map_mmhg + (sbp + 2 * dbp) / 3
         return Estimate(fast.sbp_mmhg + sbp, fast.dbp_mmhg + dbp, sd, mean)
 
@@ -54,21 +64,17 @@ class FusedMethod:
                 "used."
             )
             return replace(tonometry, description=words)
-        beats = np.arange(len(inputs.time_s))
-        fast, slow = tonometry.predict(beats), pat.predict(beats)
-        gaps = (slow.sbp_mmhg - fast.sbp_mmhg, slow.dbp_mmhg - fast.dbp_mmhg, slow.sbp_sd_mmhg)
-        grid_s = np.arange(0, inputs.time_s[-1] + 2 * GRID_S, GRID_S)
-        smooth = np.array([_slow_part(inputs.time_s, gap, len(grid_s)) for gap in gaps])
+        slot = inputs.kept(self.name, lambda: np.rint(inputs.time_s / GRID_S).astype(int))
         words = (
             f"Tonometry drifts up to {tonometry.drift_mmhg:.0f} mmHg, so changes slower than "
             f"{CROSSOVER_HZ} Hz come from PAT."
         )
-        return FusedFit(tonometry, inputs.time_s, grid_s, smooth, words)
+        return FusedFit(tonometry, pat, inputs.time_s, slot, words)
 
 
-def _slow_part(time_s: Floats, values: Floats, size: int) -> Floats:
+def _slow_part(slot: Ints, values: Floats, size: int) -> Floats:
     known = np.isfinite(values)
-    slot = np.rint(time_s[known] / GRID_S).astype(int)
+    slot = slot[known]
     total, count = (
         gaussian_filter1d(np.bincount(slot, weights, size), _SIGMA_S / GRID_S, mode="constant")
         for weights in (values[known], np.ones(len(slot)))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.derived import Unavailable
 from analysis.pressure.methods.protocol import Fit, Inputs, fit_tracks
 from analysis.pressure.points import Anchor
@@ -29,15 +30,22 @@ class PatMethod:
     feels_pressure = False
 
     def fit(self, inputs: Inputs, anchors: Sequence[Anchor]) -> Fit:
-        pat_ms = inputs.smooth_pat_ms
-        usual_ms = median(pat_ms)
-        if np.isnan(usual_ms):
-            raise Unavailable("Needs PAT, from an ECG and a PPG on the sensor's clock.")
-        driver = -usual_ms * np.log(pat_ms / usual_ms)
-        fit = fit_tracks(inputs, anchors, (driver, driver), (SBP_PRIOR, DBP_PRIOR))
+        usual_ms, driver = inputs.kept(self.name, lambda: _driver(inputs.smooth_pat_ms))
+        # The fused method asks for the same fits.
+        fit = inputs.kept(
+            (self.name, *anchors),
+            lambda: fit_tracks(inputs, anchors, (driver, driver), (SBP_PRIOR, DBP_PRIOR)),
+        )
         sbp, dbp = (track.slope for track in fit.tracks)
         return replace(
             fit,
             description=f"SBP rises {sbp:.2f} mmHg and DBP {dbp:.2f} mmHg for each ms that PAT "
             f"shortens, around {usual_ms:.0f} ms.",
         )
+
+
+def _driver(pat_ms: Floats) -> tuple[float, Floats]:
+    usual_ms = median(pat_ms)
+    if np.isnan(usual_ms):
+        raise Unavailable("Needs PAT, from an ECG and a PPG on the sensor's clock.")
+    return usual_ms, -usual_ms * np.log(pat_ms / usual_ms)

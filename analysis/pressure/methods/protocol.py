@@ -1,6 +1,6 @@
 """What a pressure method is: a `fit` that returns something with a `predict`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
@@ -27,14 +27,14 @@ class Inputs:
     sensor: Stream
     usable: np.ndarray  # per beat: good, and not excluded
     memo: Memo
-    _kept: dict[str, Any] = field(default_factory=dict)
+    _kept: dict[Hashable, Any] = field(default_factory=dict)
 
     @property
     def time_s(self) -> Floats:
         return self.sensor.beats.time_s
 
-    def kept(self, name: str, compute: Callable[[], T]) -> T:
-        """Work that no point affects, done once however often a method is refitted."""
+    def kept(self, name: Hashable, compute: Callable[[], T]) -> T:
+        """Work that is done once, however often a method is refitted."""
         if name not in self._kept:
             self._kept[name] = compute()
         return self._kept[name]

@@ -21,14 +21,16 @@ USUAL_DRIFT_MMHG2_PER_S = 25 / 600
 @dataclass(frozen=True, eq=False)
 class TonometryFit:
     time_s: Floats
-    pressure_mmhg: Floats  # rows of SBP, DBP and MAP
+    readings: Floats  # rows of each pulse's peak, foot and mean
+    gain: float
+    offset_mmhg: float
     calibrated_at_s: float
     drift_mmhg: float  # the largest miss at a later point; NaN with none
     drift_mmhg2_per_s: float
     description: str
 
     def predict(self, beats: Ints) -> Estimate:
-        sbp, dbp, mean = self.pressure_mmhg[:, beats]
+        sbp, dbp, mean = self.gain * self.readings[:, beats] + self.offset_mmhg
         elapsed_s = np.abs(self.time_s[beats] - self.calibrated_at_s)
         return Estimate(sbp, dbp, np.sqrt(NOISE_MMHG**2 + self.drift_mmhg2_per_s * elapsed_s), mean)
 
@@ -54,9 +56,8 @@ class TonometryMethod:
             first.median(peak) - first.median(foot)
         )
         offset = first.point.dbp_mmhg - gain * first.median(foot)
-        pressure = gain * readings + offset
 
-        misses = np.array([a.median(pressure[0]) - a.point.sbp_mmhg for a in later])
+        misses = np.array([gain * a.median(peak) + offset - a.point.sbp_mmhg for a in later])
         elapsed_s = np.array([max(a.time_s - first.time_s, 1.0) for a in later])
         unexplained = np.maximum(misses**2 - NOISE_MMHG**2, 0)
         rate = float(np.mean([USUAL_DRIFT_MMHG2_PER_S, *(unexplained / elapsed_s)]))
@@ -64,7 +65,7 @@ class TonometryMethod:
         words = f"P = {gain:.3g}·U {offset:+.0f} mmHg, from the first point."
         if later:
             words += f" It drifts up to {drift:.0f} mmHg from the later ones."
-        return TonometryFit(inputs.time_s, pressure, first.time_s, drift, rate, words)
+        return TonometryFit(inputs.time_s, readings, gain, offset, first.time_s, drift, rate, words)
 
 
 def _readings(inputs: Inputs) -> Floats:

@@ -26,6 +26,8 @@ def _enlarged(part: Any, name: str) -> Any:
     if not isinstance(part, dict) or name == "meta":
         return part
     scaled = {key: _enlarged(value, key) for key, value in part.items()}
+    if name == "annotations":
+        scaled["text"] = part["text"].replace("font-size:10px", "font-size:13px")
     factors = {"xshift": TYPE_SCALE}
     if name in (*_FONTS, "marker", "margin"):
         factors |= dict.fromkeys(("size", "l", "r", "t", "b"), TYPE_SCALE)

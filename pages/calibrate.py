@@ -7,7 +7,7 @@ from dash import Input, Output, State, callback, dcc, html
 
 from analysis.pressure.methods import METHODS, check_method
 from analysis.results import Results
-from components import calibration
+from components import calibration, calibration_plots
 from components.grid import grid
 from components.plotting import Figure, graph
 from components.timeline import Gestures
@@ -74,7 +74,7 @@ def _before(opened: OpenCase) -> Results | None:
 @callback(Output(PLOT, "figure"), Input(CASE, "data"), Input(SPAN, "data"))
 def draw_plot(ref: CaseRef, span: list[float] | None) -> Figure:
     opened, gestures = open_case(ref), Gestures(point_edits.GESTURE, TOOL)
-    return calibration.calibration_figure(
+    return calibration_plots.calibration_figure(
         opened.results, _before(opened), opened.span(span), gestures
     )
 
@@ -105,7 +105,7 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
         why,
         calibration.error_table(results, _before(opened)),
         point_edits.rows(opened),
-        calibration.fit_figure(results),
+        calibration_plots.fit_figure(results),
         calibration.methods_table(results),
     )
 

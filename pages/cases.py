@@ -27,7 +27,7 @@ from components.widgets import (
 )
 from pages import demo_day, uploads
 from pages.context import action, current_author, current_workspace, navigate, notify
-from pages.details import bin_summary
+from pages.files.details import bin_summary
 from pages.remarks import status_label, status_level
 from workspace.case import Case, Revision
 from workspace.dossiers import edited_after_sign_off

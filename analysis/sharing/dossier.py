@@ -73,16 +73,20 @@ class Dossier:
             text = f"The sensor’s pressure is {pressure.source}, not measured. {known}"
             caveats.append(Caveat("Estimated pressure", text))
         if source := results.sources.get("co_l_min"):
-            caveats.append(Caveat("Estimated flow", f"CO comes from {source}."))
+            caveats.append(Caveat("Estimated flow", f"CO is an estimate: {source}."))
         if found and found.caveat:
             title = "Classifier trained on simulation" if found.model.simulated else "Classifier"
-            caveats.append(Caveat(title, found.caveat))
-        caveats += [Caveat("A file was not read", problem) for problem in self.problems]
+            caveats.append(
+                Caveat(title, f"The classifier: {found.caveat[0].lower()}{found.caveat[1:]}")
+            )
+        caveats += [
+            Caveat("File not read", f"A file was not read. {problem}") for problem in self.problems
+        ]
         return tuple(caveats)
 
     @property
     def small_print(self) -> str:
-        return " ".join(f"{caveat.title}: {caveat.text}" for caveat in self.caveats)
+        return " ".join(caveat.text for caveat in self.caveats)
 
     @property
     def provenance(self) -> dict[str, str]:

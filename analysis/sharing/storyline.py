@@ -1,10 +1,13 @@
 """A sequence of views for a case that has none saved, built from its findings."""
 
+import numpy as np
+
 from analysis.agreement.comparisons import comparisons
 from analysis.edits import Span
 from analysis.findings import Finding, find_findings
 from analysis.results import Results
 from analysis.sharing.remarks import LONGEST_TITLE, View, query_of
+from analysis.state.quadrants import BASELINE, UNCERTAIN
 
 MOST_FINDINGS = 5
 MOST_SUMMED_UP = 3
@@ -46,7 +49,9 @@ def opening_moment(results: Results) -> float:
     episodes = results.episodes
     if not len(episodes):
         return round(results.duration_s / 2, 2)
-    longest = (episodes.duration_s * (1 + 100 * (episodes.state != "baseline"))).argmax()
+    longest = (
+        episodes.duration_s * (1 + 100 * ~np.isin(episodes.state, (BASELINE, UNCERTAIN)))
+    ).argmax()
     return round(float(episodes.start_s[longest] + episodes.end_s[longest]) / 2, 2)
 
 

@@ -10,8 +10,9 @@ from analysis.streams import SAME_CLOCK
 from analysis.wording import duration
 from components import agreement as scores
 from components import alignment as clocks
-from components import calibration as fits
+from components import calibration_plots as fits
 from components import cursor_panel, raw_strip
+from components.calibration import error_table
 from components.exhibits.exhibit import Exhibit, Plot, Scene
 from components.exhibits.state import state_words
 from components.lanes import LANE_LABELS, default_lanes, review_figure
@@ -63,7 +64,7 @@ def calibration(scene: Scene) -> Exhibit:
     results = scene.results
     return Exhibit(
         [[Plot(fits.calibration_figure(results, None, scene.span))]],
-        side_table=fits.error_table(results, None, compared=False),
+        side_table=error_table(results, None, compared=False),
         side_plot=Plot(fits.fit_figure(results)),
         words=[results.calibration.chosen.description],
     )
@@ -75,7 +76,10 @@ def review(scene: Scene) -> Exhibit:
     lanes = lanes or list(default_lanes(results))
     rows = [[Plot(review_figure(results, lanes, scene.span), weight=4.5)]]
     if results.sensor.recording.signals:
-        rows.append([Plot(raw_strip.strip_figure(results, at_s))])
+        strip = raw_strip.strip_figure(results, at_s)
+        for label in strip["layout"]["annotations"]:  # its lanes have no room for their units
+            label["text"] = label["text"].partition("<br>")[0]
+        rows.append([Plot(strip)])
     values = first_table(cursor_panel.values_table(results, at_s, lanes))
     if values is not None:
         head = html.Tr([html.Th(cell) for cell in (scene.clock.label(at_s), "", "", "Δ baseline")])

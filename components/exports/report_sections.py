@@ -9,6 +9,7 @@ from dash import html
 from analysis.agreement.comparisons import comparisons
 from analysis.findings import find_findings
 from analysis.measures import MEASURES
+from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.results import Results
 from analysis.sharing.dossier import Dossier, byline
 from analysis.sharing.methods_text import methods_paragraph
@@ -40,7 +41,7 @@ def linked_figure(results: Results) -> Figure:
 def sections(dossier: Dossier, embed: Embed) -> Iterator[Any]:
     writer = _Writer(dossier, embed)
     yield html.Header([html.H1(dossier.name), hint(f"{dossier.about} · {dossier.status}")])
-    yield [alert(html.B(f"{caveat.title}. "), caveat.text) for caveat in dossier.caveats]
+    yield [alert(caveat.text) for caveat in dossier.caveats]
     parts = {
         "Summary": writer.summary,
         "Findings": writer.findings,
@@ -65,14 +66,15 @@ class _Writer:
         self.clock = Clock.of(dossier.results)
 
     def summary(self) -> Iterator[Any]:
-        results, rows = self.results, []
+        results, rows, pressure = self.results, [], self.results.sensor_pressure
+        estimated = PRESSURES if pressure and not pressure.measured else ()
         for column, measure in MEASURES.items():
             values = results.column(column)
             if np.isfinite(values).any() and "_low_" not in column and "_high_" not in column:
                 low, middle, high = map(measure.format, np.nanpercentile(values, [5, 50, 95]))
                 baseline = number(results.baseline_value(column), measure.decimals)
                 known = f"{np.isfinite(values).mean():.0%}"
-                name = f"{measure.label} ({measure.unit})"
+                name = f"{measure.label} ({measure.unit})" + ", estimated" * (column in estimated)
                 rows.append([name, middle, f"{low} to {high}", baseline, known])
         if rows:
             head = ["Measure", "Median", "5th to 95th centile", "Baseline", "Of beats"]

@@ -14,6 +14,7 @@ from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Emu, Pt
 
+from analysis.findings import find_findings
 from analysis.outputs import NOTICE
 from analysis.sharing.disguise import FIRST_DAY
 from analysis.sharing.dossier import Dossier
@@ -28,6 +29,7 @@ from components.markup import table_cells
 
 # Lengths are CSS pixels on a 16:9 slide.
 WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP = 1280, 720, 32, 310, 12, 84
+CAVEATS_TOP, MOST_FINDINGS = 460, 5
 EMU_PER_PX = 9525
 ROW_PX, SIDE_PLOT_PX, MOST_SIDE_ROWS = 21, 220, 10
 LETTER_PX_PER_PT, LINE_PX_PER_PT = 0.7, 1.65  # generous, since the viewer's typeface may differ
@@ -40,9 +42,11 @@ INK, DIM = RGBColor(0x21, 0x25, 0x29), RGBColor(0x5C, 0x63, 0x6A)
 def slides(dossier: Dossier) -> dict[str, bytes]:
     deck = Presentation()
     deck.slide_width, deck.slide_height = Emu(WIDTH * EMU_PER_PX), Emu(HEIGHT * EMU_PER_PX)
-    caveats = [f"{caveat.title}: {caveat.text}" for caveat in dossier.caveats]
+    findings = [finding.text for finding in find_findings(dossier.results)[:MOST_FINDINGS]]
     opening = _slide(deck, dossier.name, f"{dossier.about} · {dossier.status}")
-    _words(opening, _body(HEIGHT - EDGE), [*caveats, NOTICE], 18)
+    _words(opening, _body(CAVEATS_TOP - GAP), findings, 20)
+    below = (EDGE, CAVEATS_TOP, WIDTH - 2 * EDGE, HEIGHT - EDGE - CAVEATS_TOP)
+    _words(opening, below, [*(caveat.text for caveat in dossier.caveats), NOTICE], 14, DIM)
     for view in dossier.views:
         _view_slide(deck, dossier, view, f"{dossier.small_print} {NOTICE}")
     methods = methods_paragraph(dossier.results, Clock.of(dossier.results).label)
@@ -120,7 +124,7 @@ def _table(
     if len(rows) > most:
         rows = [*rows[: most - 1], [f"and {len(rows) - most + 1} more"]]
     rows = [row + [""] * (columns - len(row)) for row in rows]
-    letters = [min(max(len(row[i]) for row in rows), 44) + 1 for i in range(columns)]
+    letters = [min(max(len(row[i]) for row in rows), 44) + 2 for i in range(columns)]
     size = max(min(11.0, width / sum(letters) / LETTER_PX_PER_PT), 7.0)
     box = (left, top, width, len(rows) * ROW_PX)
     made = slide.shapes.add_table(len(rows), columns, *_emu(box)).table

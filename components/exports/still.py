@@ -120,8 +120,10 @@ class _Still:
             axis.set_ticks(spec["tickvals"], words, parse_math=False)
         elif not still_traces.categories(self.data, side) and spec.get("type") != "log":
             length_px = axes.bbox.width / 70 if side == "x" else axes.bbox.height / 24
-            bins = max(min(int(length_px), spec.get("nticks", 7)), 2)
-            axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1))
+            bins = max(min(int(length_px), spec.get("nticks", 7)) + 1, 3)
+            axis.set_major_locator(
+                MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1 + (length_px > 2))
+            )
             axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:.6g}".replace("-", "−")))
         if spec.get("range") is not None and spec["range"][0] != spec["range"][1]:
             limits(*(10**end if spec.get("type") == "log" else end for end in spec["range"]))

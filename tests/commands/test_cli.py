@@ -5,7 +5,6 @@ import sys
 import pandas as pd
 import pytest
 
-import cli
 from tests.browser.driving import HEMOREVIEW, theatre_arguments
 from workspace.store import Workspace
 
@@ -15,19 +14,6 @@ resp_per_min spo2_pct pep_ms lvet_ms state measured_state excluded"""
 SUMMARY_KEYS = (
     "version sources alignment calibration agreement classifier findings unavailable warnings"
 )
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    """Runs the command in this process; returns its exit code, stdout and stderr."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["hemoreview", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
-            cli.main()
-        return (stopped.value.code, *capsys.readouterr())
-
-    return run
 
 
 def test_help_imports_none_of_the_science():

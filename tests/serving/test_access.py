@@ -156,12 +156,23 @@ def test_a_viewer_can_change_nothing_by_any_callback_or_route(server):
             viewer.props[key] = viewer.props.get(key) or {first["property"]: 1}
             viewer.call(callback, f"{key}.{first['property']}")
     for method, path in _routes(server):
-        if method != "GET" and not path.startswith(("/log", "/_dash")):
+        if method != "GET" and not path.startswith(("/log", "/_dash", "/export/plot")):
             assert viewer.request(
                 method, path, params={"name": "a", "size": 1, "offset": 0}, data=b"x"
             ).status_code in (403, 404), path
     assert _stored(server) == before
     assert len(reached) > 0.7 * len(viewer.callbacks)
+
+
+def test_a_viewer_may_export_results_but_not_the_original_files(server):
+    viewer, editor = _as(server, "viewer"), _as(server, "editor")
+    assert viewer.request("GET", f"/export/{server.case_id}/csv").content.startswith(b"PK")
+    assert viewer.request("GET", f"/export/{server.case_id}/zip").status_code == 403
+    assert editor.request("GET", f"/export/{server.case_id}/zip").content.startswith(b"PK")
+    log = "".join(path.read_text() for path in (server.workspace / "audit").iterdir())
+    entries = [json.loads(line) for line in log.splitlines()]
+    exported = [(each["who"], each["detail"]) for each in entries if each["did"] == "exported"]
+    assert exported[-2:] == [("viewer", "csv"), ("editor", "zip")]
 
 
 def test_the_same_walk_as_an_editor_does_change_things(server):

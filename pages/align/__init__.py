@@ -1,0 +1,179 @@
+"""The Align page: each reference's clock against the sensor's."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, callback, dcc, html
+
+from analysis.alignment import align
+from analysis.streams import SAME_CLOCK
+from components import alignment as figures
+from components.plotting import Figure, graph
+from components.timeline import Gestures
+from components.widgets import (
+    attributes,
+    badge,
+    button,
+    card,
+    empty_state,
+    hint,
+    link,
+    number,
+    row,
+    select,
+    table,
+    tools,
+)
+from pages.align.edits import (
+    CLOSE_GESTURE,
+    DRIFT,
+    GESTURE,
+    LANDMARK,
+    METHOD,
+    METHODS,
+    OFFSET,
+    SET,
+    USE,
+    WHICH,
+    reference_of,
+)
+from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.view_controls import keep_in_url, view_controls
+
+RATES, CLOSE_UP, SCORES, VERDICT, RUNNERS = "rates", "close-up", "scores", "verdict", "runners-up"
+TOOL = "align-tool"
+NUDGES = {-1.0: "{", -0.1: "[", -0.01: ",", 0.01: ".", 0.1: "]", 1.0: "}"}
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
+    names = {r.name: r.name.capitalize() for r in opened.results.references if r.name != SAME_CLOCK}
+    if not names:
+        files = link("Files", opened.url("files"))
+        return empty_state(
+            "Nothing to align",
+            "Everything here is on one clock. Add a second device’s recording under ",
+            files,
+            ", and mark it as the reference.",
+        )
+    which = query["reference"] if query.get("reference") in names else next(iter(names))
+    chooser = tools(
+        TOOL,
+        zoom=("Zoom", "Drag to zoom; click to move the close-up."),
+        shift=("Drag reference", "Drag the reference, here or in the close-up, until it lines up."),
+        landmark=(
+            "Landmarks",
+            "Click one moment in the sensor’s trace, then the same one in the reference’s.",
+        ),
+    )
+    plots = [
+        row(chooser, row(*view_controls()), className="spread toolbar"),
+        graph(RATES, height="max(300px, calc(58vh - 60px))"),
+        html.H2("Close-up at the cursor"),
+        graph(CLOSE_UP, height="max(200px, calc(42vh - 106px))"),
+    ]
+    nudges = [
+        html.Button(
+            number(by, 2, signed=True).rstrip("0").rstrip("."),
+            title=f"Key: {key}",
+            className="key-button",
+            **attributes(data_press=key, data_nudge=by, data_store=GESTURE),
+        )
+        for by, key in NUDGES.items()
+    ]
+    controls = card(
+        "Alignment",
+        html.Div(id=VERDICT, className="stack"),
+        row(
+            dmc.NumberInput(
+                id=OFFSET, label="Offset (s)", size="xs", w=100, decimalScale=3, hideControls=True
+            ),
+            dmc.NumberInput(
+                id=DRIFT, label="Drift (ppm)", size="xs", w=90, decimalScale=1, hideControls=True
+            ),
+            button("Set by hand", SET),
+            className="fields",
+        ),
+        row(*nudges),
+        hint("Nudge the offset, in seconds. The keys are { [ , and . ] }"),
+        actions=row(
+            html.Div(select(WHICH, names, which, w=120), hidden=len(names) == 1),
+            select(METHOD, METHODS, opened.case.edits.alignment_of(which).method, w=130),
+        ),
+    )
+    match = card(
+        "Match against offset", graph(SCORES, height="max(190px, 26vh)"), html.Div(id=RUNNERS)
+    )
+    stores = [dcc.Store(id=id) for id in (GESTURE, CLOSE_GESTURE, LANDMARK)]
+    return html.Div(
+        [
+            html.Section(plots, className="card"),
+            html.Div([controls, match], className="stack"),
+            *stores,
+        ],
+        className="with-side",
+    )
+
+
+PAGE = Page("align", "Align", layout)
+keep_in_url(WHICH, "reference")
+
+
+@callback(Output(RATES, "figure"), Input(CASE, "data"), Input(WHICH, "value"), Input(SPAN, "data"))
+def draw_rates(ref: CaseRef, name: str, span: list[float] | None) -> Figure:
+    opened = open_case(ref)
+    return figures.heart_rate_figure(
+        opened.results, reference_of(opened, name)[0], opened.span(span), Gestures(GESTURE, TOOL)
+    )
+
+
+@callback(
+    Output(CLOSE_UP, "figure"), Input(CASE, "data"), Input(WHICH, "value"), Input(CURSOR, "data")
+)
+def draw_close_up(ref: CaseRef, name: str, at_s: float) -> Figure:
+    opened = open_case(ref)
+    return figures.close_up_figure(
+        opened.results, reference_of(opened, name)[0], at_s, Gestures(CLOSE_GESTURE, TOOL)
+    )
+
+
+@callback(
+    Output(METHOD, "value"),
+    Output(OFFSET, "value"),
+    Output(DRIFT, "value"),
+    Output(VERDICT, "children"),
+    Output(SCORES, "figure"),
+    Output(RUNNERS, "children"),
+    Input(CASE, "data"),
+    Input(WHICH, "value"),
+)
+def draw_controls(ref: CaseRef, name: str) -> tuple[Any, ...]:
+    opened = open_case(ref)
+    results, (stream, in_use) = opened.results, reference_of(opened, name)
+    by_hand = in_use.method == "manual"
+    found = results.memo(align, results.sensor.rhythm, stream.rhythm, "auto") if by_hand else in_use
+    status = badge("Confident", "good") if in_use.confident else badge("Not confident", "warning")
+    words = in_use.note
+    if by_hand and found.confident:
+        words += f" The automatic offset is {number(found.offset_s, 3)} s."
+    verdict = [
+        row(None if by_hand else status, html.B(figures.METHOD_LABELS[in_use.method])),
+        hint(words),
+    ]
+    rows = [
+        [
+            "Best" if rank == 0 else "Runner-up",
+            number(each.offset_s, 2),
+            number(each.score),
+            button("Use", {"type": USE, "ms": round(1000 * each.offset_s), "rank": rank}),
+        ]
+        for rank, each in enumerate(found.candidates[:4])
+    ]
+    return (
+        opened.case.edits.alignment_of(name).method,
+        round(in_use.offset_s, 3),
+        round(in_use.drift_ppm, 1),
+        verdict,
+        figures.score_figure(found, in_use.offset_s),
+        table(["", "Offset (s)", "Score", ""], rows, "figures") if rows else None,
+    )

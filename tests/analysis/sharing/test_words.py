@@ -1,0 +1,30 @@
+from analysis.edits import AlignmentChoice, Edits, ExcludedSpan
+from analysis.findings import find_findings
+from analysis.sharing.methods_text import methods_paragraph
+from analysis.sharing.storyline import storyline
+from tests.cases import simulated, theatre
+
+
+def test_the_methods_follow_the_settings():
+    edits = Edits(
+        alignments=(AlignmentChoice("reference", "manual", 12.5),),
+        baseline=(10, 90),
+        excluded=(ExcludedSpan(100, 130, "cough"),),
+        bp_method="pat",
+    )
+    plain, edited = (methods_paragraph(simulated(edits=e), str) for e in (Edits(), edits))
+    assert "aligned by beat intervals" in plain
+    assert "found automatically" in plain
+    assert "excluded" not in plain
+    for words in ("by hand (offset 12.50 s", "10–90, was set by the reviewer", "1 span (30 s)"):
+        assert words in edited
+    assert "PAT, was chosen by the reviewer" in edited
+
+
+def test_a_sequence_goes_from_the_whole_case_through_its_findings_to_its_error():
+    results = theatre()
+    views = storyline(results)
+    assert (views[0].page, views[0].span, views[-1].page) == ("review", None, "agreement")
+    fall = next(each for each in find_findings(results) if "Largest fall" in each.text)
+    shown = next(view for view in views[1:] if view.comment == fall.text)
+    assert shown.span[0] < fall.start_s < shown.at_s < fall.end_s < shown.span[1]

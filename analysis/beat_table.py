@@ -50,7 +50,7 @@ class BeatTable:
         if beats.from_ecg and r_peaks:
             timer = "the R peaks of " + ", ".join(f"‘{lead}’" for lead in r_peaks.leads)
         self.add(
-            Derived.of(timer, hr_bpm=beats.hr_bpm)
+            Derived.of(timer, hr_bpm=beats.hr_bpm, interval_ms=1000 * beats.interval_s)
             | Derived.of(f"R peak to the upstroke of ‘{beats.pat_channel}’", pat_ms=beats.pat_ms)
             | Derived(unavailable=beats.unavailable)
         )

@@ -85,6 +85,11 @@ class Edits:
     labels: tuple[StateLabel, ...] = ()  # in time order, never overlapping
     state_model: str = "starter-1"  # a starter's version, or the hash of a model in the case
     spo2_points: tuple[Spo2Point, ...] = ()
+    co_method: str = "auto"
+    rap_mmhg: float | None = None  # None: a CVP channel, else a usual value
+    flow_model: str = ""  # the hash of a model in the case, as is the next
+    coronary_model: str = ""
+    diagnosis: str = ""  # "coronary" or "control", for training
 
     def alignment_of(self, reference: str) -> AlignmentChoice:
         chosen = (choice for choice in self.alignments if choice.reference == reference)

@@ -9,8 +9,10 @@ import numpy as np
 from analysis.arrays import Bools, Floats
 from analysis.beat_table import NO_BEATS
 from analysis.beats.types import FAULT_LABELS
+from analysis.flow.line import EFFECTS
 from analysis.measures import MEASURES
 from analysis.results import Results
+from analysis.roles import Role
 from analysis.state.quadrants import BASELINE, STATES
 from analysis.trends import beat_durations_s, binned_medians, median_between, running_median, runs
 from analysis.wording import count, duration
@@ -44,13 +46,13 @@ class Finding:
 
 def find_findings(results: Results) -> tuple[Finding, ...]:
     if not len(results.time_s):
-        nothing = (
-            ()
-            if results.day.has_content
-            else (Finding("signal", NO_BEATS, 0.0, results.duration_s),)
+        found = tuple(results.day.findings())
+        expected = results.sensor.recording.signals_of(Role.ECG, Role.PPG) or not (
+            results.day.has_content and (found or results.sensor.recording.signals)
         )
-        return (*results.day.findings(), *nothing, *_poor_signal(results))
-    finders = (_limits, _pauses, _changes, _states, _poor_signal)
+        nothing = [Finding("signal", NO_BEATS, 0.0, results.duration_s)] if expected else []
+        return (*nothing, *found, *_poor_signal(results))
+    finders = (_limits, _pauses, _changes, _states, line_findings, _poor_signal)
     return (*results.day.findings(), *(each for finder in finders for each in finder(results)))
 
 
@@ -152,6 +154,15 @@ def _states(results: Results) -> Iterator[Finding]:
             yield Finding(
                 "state", text, float(episodes.start_s[longest]), float(episodes.end_s[longest])
             )
+
+
+def line_findings(results: Results) -> Iterator[Finding]:
+    for kind, effect in EFFECTS.items():
+        if faults := [fault for fault in results.line_faults if fault.kind == kind]:
+            longest = max(faults, key=lambda fault: fault.end_s - fault.start_s)
+            total_s = sum(fault.end_s - fault.start_s for fault in faults)
+            text = f"The arterial line looks {kind} for {duration(total_s)}: {effect}."
+            yield Finding("signal", text, longest.start_s, longest.end_s)
 
 
 def _poor_signal(results: Results) -> Iterator[Finding]:

@@ -30,6 +30,8 @@ class Measure:
 _PRESSURE = "a pressure waveform, or ECG and PPG with a calibration point"
 _REFERENCE = "a reference with arterial pressure"
 _CONTOUR = "a pressure waveform, or a calibrated pressure estimate"
+_NOTCHED = "a pressure waveform with a dicrotic notch"
+_REGULAR = "a pressure waveform and a regular rhythm"
 
 _MEASURES = (
     Measure("hr_bpm", "HR", "bpm", GREEN, 0, (15, 300), "an ECG or a pulse wave",
@@ -58,7 +60,7 @@ _MEASURES = (
             "The reference's diastolic pressure for this beat.", lane=False),
     Measure("ref_map_mmhg", "Reference MAP", "mmHg", RED, 0, (15, 250), _REFERENCE,
             "The reference's mean pressure for this beat.", lane=False),
-    Measure("sva_pct", "SVA", "%", TEAL, 1, (15, 92), "a pulse wave with a dicrotic notch",
+    Measure("sva_pct", "SVA", "%", TEAL, 1, (15, 92), "a pulse with a notch, or an ECG",
             "The diastolic share of the area under a pressure beat. It falls as arteries "
             "stiffen, and as HR rises.", 8),
     Measure("co_l_min", "CO", "L/min", ORANGE, 1, (0.3, 35), _CONTOUR,
@@ -67,8 +69,7 @@ _MEASURES = (
             "Stroke volume: 1000 × CO / HR.", 20, (60, 100)),
     Measure("svr_dyn_s_cm5", "SVR", "dyn·s/cm⁵", BROWN, 0, (100, 8000), _CONTOUR,
             "Systemic vascular resistance: 80 × (MAP − RAP) / CO.", 400, (800, 1200)),
-    Measure("ppv_pct", "PPV", "%", VIOLET, 1, (0, 100),
-            "a pressure waveform and a regular rhythm",
+    Measure("ppv_pct", "PPV", "%", VIOLET, 1, (0, 100), _REGULAR,
             "Pulse pressure variation within each breath.", 10, (0, 13)),
     Measure("resp_per_min", "Resp", "/min", BROWN, 0, (3, 70),
             "a respiration channel, or an ECG and a PPG", "Respiration rate.", 8, (12, 20)),
@@ -84,5 +85,33 @@ _MEASURES = (
             "PPG at a short (blue or green) and a long (red or infrared) wavelength",
             "Motion index of MW delay: the share of the signal that the wavelengths don’t have "
             "in common. Near 0 is still.", 5),
+    Measure("ci_l_min_m2", "CI", "L/min/m²", ORANGE, 1, (0.1, 20), _CONTOUR,
+            "Cardiac index: CO over body surface area.", 0.8, (2.5, 4)),
+    Measure("svi_ml_m2", "SVI", "mL/m²", ORANGE, 0, (2, 170), _CONTOUR,
+            "Stroke volume index: SV over body surface area.", 12, (33, 47)),
+    Measure("cpo_w", "CPO", "W", BROWN, 2, (0.01, 12), _CONTOUR,
+            "Cardiac power output: MAP × CO / 451.", 0.4, (0.8, 1.5)),
+    Measure("svv_pct", "SVV", "%", VIOLET, 1, (0, 100), _REGULAR,
+            "Stroke volume variation within each breath.", 10, (0, 13)),
+    Measure("rap_mmhg", "RAP", "mmHg", BLUE, 0, (-5, 35),
+            "a CVP channel, or a value entered under Pulse",
+            "Right atrial pressure, which SVR subtracts from MAP.", 6, (2, 6)),
+    Measure("pp_mmhg", "PP", "mmHg", RED, 0, (2, 250), _CONTOUR,
+            "Pulse pressure: SBP less DBP.", 15, (30, 60)),
+    Measure("interval_ms", "Interval", "ms", GREEN, 0, (200, 4000), "an ECG or a pulse wave",
+            "The time since the previous beat.", 150, (600, 1000)),
+    Measure("systole_ms", "Systole", "ms", TEAL, 0, (100, 600), _NOTCHED,
+            "The time from a pressure beat’s foot to its notch (Ts).", 50, (260, 340)),
+    Measure("systolic_area_mmhg_s", "Sys. area", "mmHg·s", RED, 1, (2, 150), _NOTCHED,
+            "The area under a pressure beat from foot to notch, above zero.", 8),
+    Measure("dpdt_max_mmhg_s", "dP/dt max", "mmHg/s", RED, 0, (20, 8000), "a pressure waveform",
+            "The steepest rise of a pressure beat. It grows with contractility, and with a "
+            "ringing line.", 250),
+    Measure("sva_area_pct", "SVA, area", "%", TEAL, 1, (15, 92), _NOTCHED,
+            "SVA from the areas under a pressure beat.", 8, lane=False),
+    Measure("sva_pulse_pct", "SVA, pulse", "%", BLUE, 1, (15, 92), "a PPG with a dicrotic notch",
+            "SVA from the time between a pulse’s foot and its notch.", 8, lane=False),
+    Measure("sva_ecg_pct", "SVA, ECG", "%", ORANGE, 1, (15, 92), "an ECG with a clear T wave",
+            "SVA from the ST interval of the ECG.", 8, lane=False),
 )  # fmt: skip
 MEASURES: dict[str, Measure] = {measure.column: measure for measure in _MEASURES}

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.agreement.comparisons import comparison_summary, comparisons
+from analysis.agreement.comparisons import co_comparisons, comparison_summary, comparisons
 from analysis.alignment import Alignment
+from analysis.derived import Unavailable
 from analysis.findings import find_findings
 from analysis.measures import MEASURES
 from analysis.results import Results
@@ -79,6 +80,8 @@ def summary(results: Results) -> dict[str, Any]:
             "calibration": _calibration(results),
             "agreement": {name: comparison_summary(c) for name, c in comparisons(results).items()},
             "classifier": _classifier(results),
+            "flow": _flow(results),
+            "stiffness": _stiffness(results),
             "findings": [asdict(finding) for finding in find_findings(results)],
             "unavailable": results.unavailable | day.get("unavailable", {}),
             "warnings": [*(c.text for c in results.caveats if not c.page), *results.warnings],
@@ -117,6 +120,39 @@ def _calibration(results: Results) -> dict[str, Any]:
             for report in calibration.points
         ],
     }
+
+
+def _flow(results: Results) -> dict[str, Any] | None:
+    flow = results.flow
+    if flow is None or flow.chosen.co_l_min is None:
+        return None
+    return {
+        "method": flow.chosen.method.name,
+        "description": flow.why,
+        "points": [{**asdict(p), "used": p in flow.chosen.used} for p in results.co_points],
+        "percentage_error": {
+            name: each.scores.percentage_error for name, each in co_comparisons(results).items()
+        },
+        "line_faults": [asdict(fault) for fault in results.line_faults],
+    }
+
+
+def _stiffness(results: Results) -> dict[str, Any]:
+    rest, model = results.rest, results.coronary_model
+    if isinstance(rest, str):
+        return {"cfpwv_m_s": None, "vascular_age": None, "unavailable": rest}
+    found: dict[str, Any] = asdict(rest) | {
+        "cfpwv_m_s": rest.cfpwv_m_s,
+        "vascular_age": rest.vascular_age,
+        "unavailable": rest.refusal or None,
+    }
+    if model:
+        found["coronary"] = {"model": model.card.name, "trained_on": model.card.trained_on}
+        try:
+            found["coronary"]["probability_at_even_odds"] = model.probability(rest)
+        except Unavailable as reason:
+            found["coronary"]["unavailable"] = str(reason)
+    return found
 
 
 def _classifier(results: Results) -> dict[str, Any] | None:

@@ -15,9 +15,15 @@ from analysis.baseline import find_baseline
 from analysis.beat_table import BeatTable
 from analysis.beats import detect, measure_beats
 from analysis.beats.types import BeatCorrections
+from analysis.coronary import CoronaryModel
 from analysis.derived import Derived, Unavailable
 from analysis.edits import Edits, Span
-from analysis.flow.output import co_points_in, derive_flow
+from analysis.flow import methods, output
+from analysis.flow.contour import Contour
+from analysis.flow.points import co_points_in
+from analysis.flow.regression import FlowModel
+from analysis.flow.variation import derive_variation, regular_beats
+from analysis.flow.venous import venous_pressure
 from analysis.heart_sounds import derive_heart_sounds
 from analysis.memo import Memo, no_memo
 from analysis.mw_delay import derive_mw_delay
@@ -35,7 +41,7 @@ from analysis.state.measured import MeasuredState, measure_state, own_svr
 from analysis.state.model import STARTER, StateModel
 from analysis.state.quadrants import FEATURES
 from analysis.streams import SAME_CLOCK, SENSOR, Stream, best_wave, wave_of
-from analysis.sva import derive_sva
+from analysis.sva import find_sva
 
 #: Told the share done, 0 to 1, and what is being done.
 Progress = Callable[[float, str], None]
@@ -48,8 +54,10 @@ def run(
     memo: Memo = no_memo,
     progress: Progress = lambda share, doing: None,
     state_model: StateModel | None = None,
+    flow_model: FlowModel | None = None,
+    coronary_model: CoronaryModel | None = None,
 ) -> Results:
-    """`state_model` is the one that the edits name, unless they name the starter."""
+    """The models are those that the edits name, except for the starter."""
     progress(0.0, "Finding the sensor’s beats")
     sensor_recording, set_apart = _split(sensor_recording, edits.reference_channels)
     sensor = _stream(SENSOR, sensor_recording, edits.beat_corrections, memo)
@@ -88,9 +96,27 @@ def run(
         steady["dbp_mmhg"] = table.clean(measured[0].dbp_mmhg)
     baseline = edits.baseline or memo(find_baseline, table.time_s, steady)
     pulse = wave_of(sensor, sensor.beats.pat_channel, sensor) or best_wave(sensor, Role.PPG)
-    table.add(derive_sva(best, pulse))
+    tonometry = best_wave(sensor, Role.TONOMETRY)
+    felt = tonometry if not measured and calibration.chosen.method.feels_pressure else None
+    contour = None
+    if best:
+        contour = Contour(best, table["hr_bpm"], sensor.beats.interval_s, best.wave or felt)
+    sva = find_sva(sensor, contour, pulse or tonometry, memo)
+    table.add(sva.derived())
     co_points = co_points_in(streams, table.time_s) if edits.co_points is None else edits.co_points
-    table.add(derive_flow(table.time_s, table["hr_bpm"], best, co_points, subject, baseline))
+    regular = memo(regular_beats, sensor.beats.interval_s, sensor.beats.good)
+    venous = venous_pressure(streams, table.time_s, edits.rap_mmhg, memo)
+    table.add(venous.derived)
+    flow = None
+    if contour and len(table.time_s):
+        inputs = methods.Inputs(contour, subject, flow_model)
+        flow = output.fit_flow(
+            inputs, table.time_s, table.included, co_points, baseline, edits.co_method
+        )
+        table.add(contour.derived() | flow.derived(venous))
+        table.add(derive_variation(contour, table["resp_per_min"], regular, memo))
+    else:
+        table.add(Derived.missing(output.COLUMNS, output.NO_PRESSURE))
 
     progress(0.85, "Classifying")
     changes = feature_changes(table.time_s, features, baseline, memo) if baseline else {}
@@ -114,6 +140,10 @@ def run(
         reference_pressure=reference,
         best_pressure=best,
         co_points=co_points,
+        flow=flow,
+        sva=sva,
+        regular=regular,
+        coronary_model=coronary_model,
         calibrating_spans=table.calibrating_spans,
         feature_changes=changes,
         classification=classification,

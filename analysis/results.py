@@ -8,8 +8,12 @@ import pandas as pd
 
 from analysis.arrays import Floats
 from analysis.beats.types import PoorSpan
+from analysis.coronary import CoronaryModel
 from analysis.day.overview import Day
+from analysis.derived import Unavailable
 from analysis.edits import CoPoint, Edits, Span
+from analysis.flow.line import LineFault, line_faults
+from analysis.flow.output import Flow
 from analysis.memo import Memo
 from analysis.pressure.calibration import Calibration
 from analysis.pressure.measured import Pressure
@@ -20,7 +24,9 @@ from analysis.state.episodes import Episodes, find_episodes
 from analysis.state.labels import labelled_episodes
 from analysis.state.measured import MeasuredState
 from analysis.state.shapley import Explanation, Survey, explain, survey
+from analysis.stiffness import Rest, at_rest
 from analysis.streams import Stream
+from analysis.sva import Sva
 from analysis.trends import median_between, nearest
 
 # The cursor belongs to no beat when the closest is further off than this.
@@ -58,6 +64,10 @@ class Results:
     reference_pressure: Pressure | None
     best_pressure: Pressure | None  # measured if there is any, else the estimate
     co_points: tuple[CoPoint, ...]
+    flow: Flow | None
+    sva: Sva
+    regular: np.ndarray  # per beat: good, and in a steady rhythm
+    coronary_model: CoronaryModel | None
     calibrating_spans: dict[str, tuple[Span, ...]]  # column -> where it was fitted to a reference
     feature_changes: dict[str, Floats]  # each feature that the case has, less its baseline
     classification: Classification | None
@@ -148,6 +158,25 @@ class Results:
             return None
         beats = beats[:: len(beats) // SURVEYED_BEATS + 1]
         return self.memo(survey, found.model, found.changes[beats], beats)
+
+    @cached_property
+    def rest(self) -> Rest | str:
+        """The values that stiffness is read from, or why there are none."""
+        try:
+            return at_rest(self)
+        except Unavailable as reason:
+            return str(reason)
+
+    @cached_property
+    def line_faults(self) -> tuple[LineFault, ...]:
+        """Where the arterial line behind the contour measures looks damped or ringing."""
+        wave = self.best_pressure.wave if self.best_pressure else None
+        if wave is None:
+            return ()
+        return tuple(
+            LineFault(f.kind, *wave.stream.to_sensor(np.array([f.start_s, f.end_s])).tolist())
+            for f in self.memo(line_faults, wave.signal, wave.pulses)
+        )
 
     @cached_property
     def day(self) -> Day:

@@ -1,4 +1,4 @@
-"""`hemoreview train`: train the state classifier on the workspace's cases."""
+"""`hemoreview train`: train a model on the workspace's cases."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -25,10 +25,12 @@ def train(
     labels: str,
     out: Path | None,
     as_json: bool,
+    kind: str = "state",
 ) -> None:
     if out and (out.is_dir() or not out.parent.is_dir()):
         raise InputError(f"‘{out}’ can't be written. Give --out a file in a folder that exists.")
-    request = Request(local_author().name, name or "", tuple(cases), _features(features), labels)
+    author = local_author().name
+    request = Request(author, name or "", tuple(cases), _features(features), labels, kind)
     workspace = Workspace(folder)
     try:
         model = train_and_store(workspace, request, lambda share, doing: None)
@@ -40,7 +42,8 @@ def train(
         print(json.dumps({"id": model.id, **asdict(model.card)}, ensure_ascii=False))
     else:
         print(*_card_lines(model.card), sep="\n")
-        print(f"Stored as {model.id}. No case has changed: choose it on a case’s State page.")
+        page = "State" if kind == "state" else "Pulse"
+        print(f"Stored as {model.id}. No case has changed: choose it on a case’s {page} page.")
 
 
 def _features(listed: str | None) -> tuple[str, ...]:
@@ -53,17 +56,19 @@ def _features(listed: str | None) -> tuple[str, ...]:
 
 def _card_lines(card: ModelCard) -> Iterator[str]:
     def labels(features: Sequence[str]) -> str:
-        return ", ".join(MEASURES[name].label for name in features)
+        return ", ".join(MEASURES[name].label if name in MEASURES else name for name in features)
 
     def scores(named: dict[str, float]) -> str:
-        return ", ".join(f"{name[0].lower()}{name[1:]} {v:.3f}" for name, v in named.items())
+        return ", ".join(f"{name} {v:.3f}" for name, v in named.items())
 
     yield f"{card.name}, trained on {card.trained_on} ({card.created})"
     yield f"Data: {card.data}"
     yield f"Features: {labels(card.features)}"
     counts = zip(card.classes, card.class_counts, strict=True)
-    yield "States: " + ", ".join(f"{state_label(name)} ({beats:,})" for name, beats in counts)
+    if card.classes:
+        yield "Classes: " + ", ".join(f"{state_label(name)} ({size:,})" for name, size in counts)
     yield from (f"{each.name}: {scores(each.scores)}" for each in card.evaluations)
-    yield f"Feature ablation. {card.ablation_method}"
+    if card.ablations:
+        yield f"Feature ablation. {card.ablation_method}"
     yield from (f"  {labels(each.features)}: {scores(each.scores)}" for each in card.ablations)
     yield from (f"Note: {note}" for note in card.notes)

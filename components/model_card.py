@@ -6,18 +6,35 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.measures import MEASURES
+from analysis.coronary import DIAGNOSES
+from analysis.measures import MEASURES, RED, TEAL
 from analysis.models.card import OVERALL, Curve, Evaluation, ModelCard
 from analysis.state.quadrants import STATES, state_label
-from components import plotting
+from components import plotting, traces
+from components.agreement import cloud
 from components.plotting import GREY, Figure, axis, faded, graph, note, text
+from components.pooled_agreement import COLOURS
 from components.widgets import alert, badge, card, hint, number, table
 
 _OTHER = "#1c7ed6"
+_COLOURS = {name: state.colour for name, state in STATES.items()} | {"SVA": TEAL, "BP": RED}
+
+
+def class_label(name: str) -> str:
+    return DIAGNOSES.get(name) or (state_label(name) if name.islower() else name)
+
+
+def score_words(name: str, value: float | None) -> str:
+    """A score's name ends in its unit, if it has one."""
+    return number(value, 1 if name.endswith("(%)") else 2 if name.endswith(")") else 3)
 
 
 def feature_labels(features: Sequence[str]) -> str:
     return ", ".join(MEASURES[name].label if name in MEASURES else name for name in features)
+
+
+def menu_label(model: ModelCard) -> str:
+    return f"{model.name} ({'simulation' if model.simulated else model.created[:10]})"
 
 
 def origin_badge(model: ModelCard) -> html.Span:
@@ -30,10 +47,10 @@ def _curves_figure(curves: Sequence[Curve], x_title: str, y_title: str) -> Figur
             "x": curve.x,
             "y": curve.y,
             "mode": "lines",
-            "name": f"{text(state_label(curve.name))} {curve.area:.3f}",
+            "name": f"{text(class_label(curve.name))} {curve.area:.3f}",
             "line": {"color": GREY, "width": 3, "dash": "dot"}
             if curve.name == OVERALL
-            else {"color": STATES[curve.name].colour if curve.name in STATES else _OTHER},
+            else {"color": _COLOURS.get(curve.name, _OTHER)},
             "hovertemplate": "%{x:.2f}, %{y:.2f}",
         }
         for curve in curves
@@ -89,9 +106,27 @@ def confusion_figure(confusion: Sequence[Sequence[int]], classes: Sequence[str])
     )
 
 
+def pairs_figure(pairs: Sequence[Curve], differences: bool) -> Figure:
+    """A regression's held-out CO against the known, or their Bland–Altman plot."""
+    drawn = []
+    for at, each in enumerate(pairs):
+        known, ours = np.array(each.x), np.array(each.y)
+        x, y = ((known + ours) / 2, ours - known) if differences else (known, ours)
+        drawn.append(cloud(x, y, COLOURS[at % len(COLOURS)]))
+    if differences:
+        titles = "Mean of the two (L/min)", "Model − reference (L/min)"
+    else:
+        titles = "Reference CO (L/min)", "Model’s CO (L/min)"
+        ends = np.array(traces.fitted_range([np.array(each.x) for each in pairs], 1, 0))
+        drawn.append(traces.curve(ends, ends, GREY, dash="dash"))
+    return plotting.figure(drawn, xaxis=axis(titles[0]), yaxis=axis(titles[1]))
+
+
 def _scores_table(title: str, rows: Sequence[tuple[str, dict[str, float]]]) -> html.Table:
     names = list(rows[0][1])
-    cells = [[label, *(number(scores.get(name), 3) for name in names)] for label, scores in rows]
+    cells = [
+        [label, *(score_words(name, scores.get(name)) for name in names)] for label, scores in rows
+    ]
     return table([title, *names], cells, "figures")
 
 
@@ -102,12 +137,17 @@ def _evaluation(model: ModelCard, evaluation: Evaluation) -> Any:
         "ROC, with its area": evaluation.roc and roc_figure(evaluation.roc),
         "Precision–recall, with average precision": evaluation.precision_recall
         and precision_recall_figure(evaluation.precision_recall),
+        "Against the reference, by subject": evaluation.pairs
+        and pairs_figure(evaluation.pairs, False),
+        "Bland–Altman": evaluation.pairs and pairs_figure(evaluation.pairs, True),
     }
     plots = [
         html.Div([html.H2(title), graph(shown=figure, height=250)], className="stack")
         for title, figure in figures.items()
         if figure
     ]
+    if not plots:
+        return None
     body = html.Div(plots, className="columns")
     return card(evaluation.name, hint(evaluation.description), body, actions=origin_badge(model))
 
@@ -119,7 +159,7 @@ def model_card(model: ModelCard, actions: Any = None) -> list[Any]:
         "Made": model.created[:10] + (f" by {model.author}" if model.author else ""),
         "Data": model.data,
         "Features": feature_labels(model.features),
-        "Classes": ", ".join(f"{state_label(name)} ({size:,})" for name, size in counts),
+        "Classes": ", ".join(f"{class_label(name)} ({size:,})" for name, size in counts),
     }
     about = table([], [[html.B(name), value] for name, value in facts.items() if value])
     notes = [alert(each, level="info") for each in model.notes]

@@ -4,13 +4,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from analysis import coronary
 from analysis.edits import Edits
 from analysis.errors import InputError
+from analysis.flow import regression
 from analysis.state import model as state
 from workspace.models import ModelStore
 
 #: Each kind of model, by the field of Edits that names it, which is also `pipeline.run`'s keyword.
-FIELDS = {"state_model": state.KIND}
+FIELDS = {"state_model": state.KIND, "flow_model": regression.KIND, "coronary_model": coronary.KIND}
 
 
 def chosen_models(case_folder: Path, edits: Edits) -> dict[str, Any]:

@@ -9,11 +9,14 @@ import numpy as np
 from analysis.agreement.comparisons import comparisons
 from analysis.agreement.pooled import Pairs
 from analysis.arrays import Floats, Ints
+from analysis.derived import Unavailable
 from analysis.errors import InputError
+from analysis.flow.training import Samples, samples_of
 from analysis.pipeline import Progress
 from analysis.results import Results
 from analysis.state.quadrants import STATES
 from analysis.state.training import LabelledCase
+from analysis.stiffness import Rest
 from workspace.case import Revision
 from workspace.jobs import Job
 from workspace.store import Workspace
@@ -35,6 +38,9 @@ class Digest:
     changes: dict[str, Floats] = field(default_factory=dict)  # of the usable beats
     labels: dict[str, Ints] = field(default_factory=dict)  # "own", "measured" -> STATES, or −1
     pairs: dict[str, Pairs] = field(default_factory=dict)  # by column
+    flow: Samples | str = ""  # or why there are none, as with the next
+    rest: Rest | str = ""
+    started: str = ""  # ISO 8601, where the files have a date
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +64,14 @@ class Member:
     @property
     def subject_name(self) -> str:
         return self.revision.case.subject_code.strip() or self.name
+
+    @property
+    def diagnosis(self) -> str:
+        return self.revision.case.edits.diagnosis
+
+    @property
+    def rest(self) -> Rest | str:
+        return (self.digest.rest or self.digest.problem) if self.digest else ""
 
     def labelled(self, source: str = "auto") -> LabelledCase | None:
         digest = self.digest
@@ -85,7 +99,18 @@ def digest_of(results: Results) -> Digest:
         codes = np.array([*map(list(STATES).index, episodes.state), -1], dtype=np.int8)
         if (found := codes[episodes.of_beat][usable]).max(initial=-1) >= 0:
             labels[origin] = found
+    flow: Samples | str
+    try:
+        flow = samples_of(results)
+    except Unavailable as reason:
+        flow = str(reason)
+    recording = results.sensor.recording
     return Digest(
+        flow=flow,
+        rest=results.rest,
+        started=recording.clock_start.isoformat()
+        if recording.clock_start and recording.dated
+        else "",
         simulated=results.simulated,
         aligned=aligned,
         changes={name: v[usable].astype(np.float32) for name, v in results.feature_changes.items()},
@@ -132,8 +157,18 @@ def analysed(workspace: Workspace, cohort: Sequence[Member], progress: Progress)
 
 def cohort_job(workspace: Workspace, cohort: Sequence[Member]) -> Job:
     key = workspace.cache.key([_key(workspace, each.revision) for each in cohort])
-    return Job(f"cohort-{key}", f"{__name__}:{analyse_all.__name__}", ())
+    return Job(f"cohort-{key}", f"{__name__}:{analyse_cases.__name__}", tuple(m.id for m in cohort))
 
 
-def analyse_all(workspace: Workspace, progress: Progress) -> None:
-    analysed(workspace, members(workspace), progress)
+def analyse_cases(workspace: Workspace, progress: Progress, *ids: str) -> None:
+    analysed(workspace, [each for each in members(workspace) if each.id in ids], progress)
+
+
+def dated(workspace: Workspace, cohort: Sequence[Member]) -> list[tuple[str, Member]]:
+    """Each case with the day it was recorded, or else added, earliest first."""
+    found = []
+    for each in cohort:
+        history, started = workspace.history(each.id), each.digest and each.digest.started
+        moment = started or history.get(history.numbers()[0]).time
+        found.append((moment, moment[:10] if started else f"added {moment[:10]}", each))
+    return [(words, each) for _, words, each in sorted(found, key=lambda visit: visit[0])]

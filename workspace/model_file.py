@@ -10,7 +10,9 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from analysis import coronary
 from analysis.errors import InputError
+from analysis.flow import regression
 from analysis.models.card import Fitted, ModelCard
 from analysis.state import model as state
 
@@ -20,7 +22,11 @@ LARGEST_BYTES = 8 * 1024**2
 LARGEST_NUMBER = 1e6
 LONGEST_NAME = 80
 #: For each kind of model, what builds one from its stored form and its id, or raises ValueError.
-KINDS: dict[str, Callable[[Fitted, str], Any]] = {state.KIND: state.StateModel.from_fitted}
+KINDS: dict[str, Callable[[Fitted, str], Any]] = {
+    state.KIND: state.StateModel.from_fitted,
+    regression.KIND: regression.FlowModel.from_fitted,
+    coronary.KIND: coronary.CoronaryModel.from_fitted,
+}
 # skops itself trusts all of scikit-learn; a model of ours needs only these.
 _ALLOWED = {
     ("DictNode", "builtins", "dict"),
@@ -92,7 +98,8 @@ def _check_card(card: ModelCard) -> None:
     for evaluation in card.evaluations:
         table = evaluation.confusion
         whole &= bool(evaluation.scores) and [len(row) for row in table] in ([], [size] * size)
-        whole &= all(len(c.x) == len(c.y) for c in (*evaluation.roc, *evaluation.precision_recall))
+        curves = (*evaluation.roc, *evaluation.precision_recall, *evaluation.pairs)
+        whole &= all(len(curve.x) == len(curve.y) for curve in curves)
     whole &= all(a.scores and set(a.features) <= set(card.features) for a in card.ablations)
     if not whole:
         raise ValueError("its card is incomplete")

@@ -1,17 +1,22 @@
-"""The job that trains a state model on some of the workspace's cases, and stores it."""
+"""The job that trains a model on some of the workspace's cases, and stores it."""
 
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from typing import Any
 
 import msgspec
 
+from analysis import coronary
 from analysis.errors import InputError
+from analysis.flow import regression
+from analysis.flow import training as flow
 from analysis.models.card import Fitted
 from analysis.pipeline import Progress
-from analysis.state.model import StateModel
-from analysis.state.training import LabelledCase, train
+from analysis.state import model as state
+from analysis.state import training as states
+from analysis.stiffness import Rest
 from workspace import model_file
 from workspace.cohort import LABEL_SOURCES, Member, analysed, member, members
 from workspace.jobs import Job
@@ -19,6 +24,7 @@ from workspace.models import ModelStore
 from workspace.store import Workspace
 
 ANALYSING_SHARE = 0.3
+KINDS = {state.KIND: "State", regression.KIND: "Cardiac output", coronary.KIND: "Coronary disease"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Request:
     cases: tuple[str, ...] = ()  # none: every case that has labels
     features: tuple[str, ...] = ()  # none: those that every case has
     labels: str = "auto"
+    kind: str = state.KIND  # the features and the labels count only for a state model
 
 
 def training_job(request: Request) -> Job:
@@ -39,7 +46,7 @@ def run_training(workspace: Workspace, progress: Progress, request: str) -> str:
     return train_and_store(workspace, msgspec.json.decode(request, type=Request), progress).id
 
 
-def train_and_store(workspace: Workspace, request: Request, progress: Progress) -> StateModel:
+def train_and_store(workspace: Workspace, request: Request, progress: Progress) -> Any:
     now = datetime.now(UTC)
     name = " ".join(request.name.split()) or f"Model of {now.astimezone():%Y-%m-%d %H:%M}"
     if len(name) > model_file.LONGEST_NAME:
@@ -48,17 +55,19 @@ def train_and_store(workspace: Workspace, request: Request, progress: Progress) 
         raise InputError(
             f"‘{request.labels}’ is not a source of labels. Use auto, own or measured."
         )
+    if request.kind not in KINDS:
+        raise InputError(f"‘{request.kind}’ is not a kind of model. Use {', '.join(KINDS)}.")
     named = [member(workspace, case_id) for case_id in dict.fromkeys(request.cases)]
     cohort = analysed(
         workspace,
         named or members(workspace),
         lambda share, doing: progress(ANALYSING_SHARE * share, doing),
     )
-    cases = _labelled(cohort, request.labels, all_needed=bool(named))
-    model = train(
+    cases = _usable(cohort, request, all_needed=bool(named))
+    model = _train(
         name,
-        list(cases.values()),
-        request.features,
+        cases,
+        request,
         lambda share, doing: progress(ANALYSING_SHARE + (1 - ANALYSING_SHARE) * share, doing),
     )
     card = replace(
@@ -70,31 +79,59 @@ def train_and_store(workspace: Workspace, request: Request, progress: Progress) 
     return ModelStore(workspace.root).add(model_file.encode(Fitted(card, model.to_fitted().arrays)))
 
 
-def unfit_reason(each: Member, source: str) -> str:
+def _train(name: str, cases: Sequence[Member], request: Request, progress: Progress) -> Any:
+    if request.kind == regression.KIND:
+        samples = [
+            replace(each.digest.flow, subject=each.subject)
+            for each in cases
+            if each.digest and isinstance(each.digest.flow, flow.Samples)
+        ]
+        return flow.train(name, samples, progress)
+    if request.kind == coronary.KIND:
+        patients = [
+            coronary.Patient(each.subject, each.diagnosis, each.rest, each.digest.simulated)
+            for each in cases
+            if each.digest and isinstance(each.rest, Rest)
+        ]
+        return coronary.train(name, patients, progress)
+    labelled = [case for each in cases if (case := each.labelled(request.labels))]
+    return states.train(name, labelled, request.features, progress)
+
+
+def unfit_reason(each: Member, source: str = "auto", kind: str = state.KIND) -> str:
     """Why a case can't be trained on; empty if it can."""
-    labelled = each.labelled(source)
-    if each.digest is None or each.digest.problem:
+    digest, misaligned = each.digest, "its reference is not confidently aligned"
+    if digest is None or digest.problem:
         return "it can't be analysed"
+    if kind == regression.KIND:
+        if isinstance(digest.flow, str):
+            return _as_clause(digest.flow)
+        return "" if digest.aligned else misaligned
+    if kind == coronary.KIND:
+        if each.diagnosis not in coronary.DIAGNOSES:
+            return "it has no diagnosis"
+        if isinstance(digest.rest, str):
+            return _as_clause(digest.rest)
+        return "" if digest.rest.sbp_mmhg > digest.rest.dbp_mmhg else "it has no pressure at rest"
+    labelled = each.labelled(source)
     if labelled is None:
         return {"own": "it has no saved labels", "measured": "it has no measured state"}.get(
             source, "it has no saved labels and no measured state"
         )
-    if labelled.measured and not each.digest.aligned:
-        return "its reference is not confidently aligned"
-    return ""
+    return misaligned if labelled.measured and not digest.aligned else ""
 
 
-def _labelled(
-    cohort: Sequence[Member], source: str, all_needed: bool
-) -> dict[Member, LabelledCase]:
-    cases = {}
-    for each in cohort:
-        reason = unfit_reason(each, source)
+def _as_clause(reason: str) -> str:
+    first = reason.partition(". ")[0].rstrip(".")
+    return "it " * first.startswith("Needs") + first[:1].lower() + first[1:]
+
+
+def _usable(cohort: Sequence[Member], request: Request, all_needed: bool) -> list[Member]:
+    reasons = {each: unfit_reason(each, request.labels, request.kind) for each in cohort}
+    for each, reason in reasons.items():
         if reason and all_needed:
             raise InputError(
                 f"‘{each.name}’ can't be trained on: {reason}. Open the case to put that right, or "
                 "leave it out."
             )
-        if not reason and (labelled := each.labelled(source)):
-            cases[each] = labelled
-    return cases
+    return [each for each, reason in reasons.items() if not reason]

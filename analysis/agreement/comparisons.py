@@ -10,6 +10,7 @@ import numpy as np
 from analysis.agreement.statistics import Scores, score
 from analysis.arrays import Floats
 from analysis.edits import Span
+from analysis.flow.points import FIRST_MINUTE_S
 from analysis.measures import MEASURES
 from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.pressure.measured import Pressure
@@ -29,12 +30,16 @@ ZONES = dict.fromkeys(PRESSURES, 3.0) | {
     "co_l_min": 0.3,
     "resp_per_min": 2.0,
     "spo2_pct": 1.0,
+    "ppv_pct": 2.0,
+    "svv_pct": 2.0,
 }
 _TRENDS = {
     "hr_bpm": Role.HR,
     "co_l_min": Role.CO,
     "resp_per_min": Role.RESP_RATE,
     "spo2_pct": Role.SPO2,
+    "ppv_pct": Role.PPV,
+    "svv_pct": Role.SVV,
 }
 
 
@@ -144,7 +149,10 @@ def reference_trend(results: Results, column: str) -> tuple[Floats, str] | None:
         found := first_series((*results.references, results.sensor), _TRENDS[column])
     ):
         stream, series = found
-        return stream.series_at(series, results.time_s), stream.describe(series.name)
+        values = stream.series_at(series, results.time_s)
+        if column == "co_l_min":  # a monitor shows 0 while it has no value
+            values = np.where(values > 0, values, np.nan)
+        return values, stream.describe(series.name)
     for stream in results.references if column == "hr_bpm" else ():
         if stream.rhythm and len(stream.rhythm.time_s):
             at_s = stream.to_sensor(stream.rhythm.time_s)
@@ -169,8 +177,8 @@ def compare_trend(results: Results, column: str, values: Floats, source: str) ->
     if calibrating:
         middles_s = np.sort(np.mean(calibrating, axis=1))
         since_s = np.abs(time_s - middles_s[nearest(middles_s, time_s)])
-    if column == "co_l_min" and (read := [p.co_l_min for p in results.co_points if p.enabled]):
-        baselines[CONSTANT] = np.full(len(time_s), np.median(read))
+    if column == "co_l_min":
+        baselines = _co_baselines(results, time_s, values[judged])
     return Comparison(
         column,
         source,
@@ -181,6 +189,26 @@ def compare_trend(results: Results, column: str, values: Floats, source: str) ->
         baselines,
         since_s,
     )
+
+
+def _co_baselines(results: Results, time_s: Floats, values: Floats) -> dict[str, Floats]:
+    """With no points, the constant is the level that the method itself starts from."""
+    used = results.flow.chosen.used if results.flow else ()
+    read = [point.co_l_min for point in used] or values[time_s <= time_s[0] + FIRST_MINUTE_S]
+    baselines = {CONSTANT: np.full(len(time_s), np.median(read))}
+    if len(used) > 1:
+        baselines[INTERPOLATED] = np.interp(time_s, [point.time_s for point in used], read)
+    return baselines
+
+
+def co_comparisons(results: Results) -> dict[str, Comparison]:
+    """Each CO method that applies, by name, against the monitor."""
+    found = {
+        each.method.name: compare_trend(results, "co_l_min", each.co_l_min, each.source)
+        for each in (results.flow.attempts if results.flow else ())
+        if each.co_l_min is not None
+    }
+    return {name: each for name, each in found.items() if each}
 
 
 def _trend_comparisons(results: Results) -> Iterator[Comparison | None]:

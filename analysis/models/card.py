@@ -30,6 +30,7 @@ class Evaluation:
     roc: tuple[Curve, ...] = ()
     precision_recall: tuple[Curve, ...] = ()
     confusion: tuple[tuple[int, ...], ...] = ()  # true by predicted, in the card's class order
+    pairs: tuple[Curve, ...] = ()  # of a regression: each subject's known and predicted values
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from pages.view_controls import keep_in_url
 from workspace.cohort import Member, cohort_job, members
 
 RETRY, PICKED, ALL_CASES, NO_CASES = "cohort-retry", "cohort-cases", "cohort-all", "cohort-none"
-OFFERED = "cohort-offered"
+OFFERED, AWAITED = "cohort-offered", "cohort-awaited"
 Query = Mapping[str, str]
 
 
@@ -23,27 +23,32 @@ def with_cohort(layout: Callable[[list[Member], Query], Any]) -> Callable[[Query
 
     @wraps(layout)
     def when_ready(query: Query) -> Any:
-        workspace, jobs = current_workspace(), current_jobs()
-        cohort = members(workspace)
+        cohort = members(current_workspace())
         if not cohort:
             return empty_state("No cases yet", "Add some under ", link("Cases", "/"), ".")
-        if all(each.digest for each in cohort):
-            return layout(cohort, query)
-        job = cohort_job(workspace, cohort)
-        status = jobs.board.status(job.key)
-        if status and not status.active:
-            words = f"Some cases have not been analysed. {status.message}"
-            return alert(words, row(button("Analyse them", RETRY, primary=True)))
-        jobs.start(job)
-        return job_progress(job.key, "Analysing the cases")
+        return waiting_for(cohort) or layout(cohort, query)
 
     return when_ready
 
 
-@action(Input(RETRY, "n_clicks"))
-def retry(_: int) -> None:
+def waiting_for(cohort: Sequence[Member]) -> list[Any]:
+    """What to show while a background job analyses some of these cases; empty once it has."""
+    if all(each.digest for each in cohort):
+        return []
+    job, jobs = cohort_job(current_workspace(), cohort), current_jobs()
+    status = jobs.board.status(job.key)
+    if status and not status.active:
+        words = f"Some cases have not been analysed. {status.message}"
+        awaited = dcc.Store(id=AWAITED, data=[each.id for each in cohort])
+        return [alert(words, row(button("Analyse them", RETRY, primary=True))), awaited]
+    jobs.start(job)
+    return [job_progress(job.key, "Analysing the cases")]
+
+
+@action(Input(RETRY, "n_clicks"), State(AWAITED, "data"))
+def retry(_: int, ids: list[str]) -> None:
     workspace = current_workspace()
-    current_jobs().start(cohort_job(workspace, members(workspace)))
+    current_jobs().start(cohort_job(workspace, [m for m in members(workspace) if m.id in ids]))
     navigate()
 
 

@@ -12,11 +12,12 @@ from dash import Input, State, dcc, html, set_props
 from analysis.errors import InputError
 from analysis.models.card import ModelCard
 from analysis.state.model import STARTER, starter_card
-from components.model_card import feature_labels, model_card, origin_badge
+from components.model_card import feature_labels, model_card, origin_badge, score_words
 from components.widgets import alert, button, card, link, row, table
 from pages.context import action, current_workspace, navigate, note_export, notify, require_editor
 from workspace import model_file
 from workspace.models import ModelStore
+from workspace.training import KINDS
 
 IMPORT, EXPORT, DOWNLOAD, SHOWN = "model-import", "model-export", "model-download", "model-shown"
 REMOVE = "model-remove"
@@ -31,7 +32,7 @@ def _headline(model: ModelCard) -> str:
     if not model.evaluations:
         return "–"
     name, value = next(iter(model.evaluations[0].scores.items()))
-    return f"{name} {value:.3f} ({model.evaluations[0].name.lower()})"
+    return f"{name} {score_words(name, value)} ({model.evaluations[0].name.lower()})"
 
 
 def layout(query: Mapping[str, str]) -> list[Any]:
@@ -40,7 +41,7 @@ def layout(query: Mapping[str, str]) -> list[Any]:
     rows = [
         [
             html.B(each.name) if id == shown else link(each.name, f"/cohort?tab=models&model={id}"),
-            each.kind.capitalize(),
+            KINDS[each.kind],
             origin_badge(each),
             feature_labels(each.features),
             each.created[:10],

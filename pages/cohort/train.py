@@ -1,27 +1,32 @@
 """The Cohort page's training tab: choose cases and features, and train in the background."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, State, html
+from dash import Input, State, clientside_callback, html
 
+from analysis import coronary
 from analysis.errors import InputError
+from analysis.flow import regression
+from analysis.flow.training import BIN_S, Samples
 from analysis.measures import MEASURES
+from analysis.state.model import KIND as STATE
 from analysis.state.quadrants import FEATURES
-from analysis.wording import count
+from analysis.wording import count, duration
 from components.model_card import feature_labels
-from components.widgets import alert, button, card, hint, row, select
+from components.widgets import alert, button, card, hint, number, row, select, switcher
 from pages.cohort import cases, models
-from pages.context import action, current_author, current_jobs, navigate, require_editor
+from pages.context import action, current_author, current_jobs, navigate
 from pages.job_progress import job_progress, job_status
 from workspace.cohort import LABEL_SOURCES, Member
 from workspace.model_file import LONGEST_NAME
-from workspace.training import Request, training_job, unfit_reason
+from workspace.training import KINDS, Request, training_job, unfit_reason
 
 NAME, CHOSEN, LABELS, START = "train-name", "train-features", "train-labels", "train"
+KIND = "train-kind"
 
 
 def layout(query: Mapping[str, str]) -> Any:
@@ -31,7 +36,8 @@ def layout(query: Mapping[str, str]) -> Any:
     if status.active:
         return job_progress(query["job"], "Training")
     if status.state == "done":
-        words = "The model is ready. No case has changed: choose it on a case’s State page."
+        page = "State" if query.get("kind", STATE) == STATE else "Pulse"
+        words = f"The model is ready. No case has changed: choose it on a case’s {page} page."
         return [alert(words, level="good"), *models.layout({"model": status.message})]
     level = "error" if status.state == "failed" else "warning"
     return [alert(f"No model was trained. {status.message}", level=level), _form(query)]
@@ -47,26 +53,49 @@ def _label_words(member: Member) -> str:
     )
 
 
-@cases.with_cohort
-def _form(cohort: list[Member], query: cases.Query) -> Any:
-    details = {
+def _samples_words(member: Member) -> str:
+    found = member.digest and member.digest.flow
+    if not isinstance(found, Samples):
+        return "–"
+    low, high = found.co_l_min.min(), found.co_l_min.max()
+    return f"{low:.1f}–{high:.1f} L/min over {duration(BIN_S * len(found.co_l_min))}"
+
+
+_DETAILS: dict[str, dict[str, Callable[[Any], Any]]] = {
+    STATE: {
         "Features": lambda each: feature_labels(list(each.digest.changes)),
         "Labels": _label_words,
-    }
-    picker = cases.case_picker(cohort, query, lambda each: unfit_reason(each, "auto"), details)
+    },
+    regression.KIND: {"Reference CO": _samples_words},
+    coronary.KIND: {
+        "Diagnosis": lambda each: coronary.DIAGNOSES.get(each.diagnosis, "–"),
+        "SVA at rest": lambda each: number(getattr(each.rest, "sva_pct", None), unit="%"),
+    },
+}
+_ABOUT = {
+    STATE: "Franklin’s classifier, from changes in HR, PAT and MW delay.",
+    regression.KIND: (
+        "Fang’s regression of CO on each beat’s seven features, with sex, age, height and weight "
+        "where every case has them. It takes three subjects with a waveform and a reference CO."
+    ),
+    coronary.KIND: (
+        "Qiu’s logistic model, from BP, systole, HR and SVA at rest. It takes three subjects of "
+        "each diagnosis: set that under a case’s Pulse page, SVA and stiffness."
+    ),
+}
+
+
+@cases.with_cohort
+def _form(cohort: list[Member], query: cases.Query) -> Any:
+    kind = query["kind"] if query.get("kind") in KINDS else STATE
+    picker = cases.case_picker(
+        cohort, query, lambda each: unfit_reason(each, kind=kind), _DETAILS[kind]
+    )
     boxes = [dmc.Checkbox(label=MEASURES[name].label, value=name, size="xs") for name in FEATURES]
     labels = query["labels"] if query.get("labels") in LABEL_SOURCES else "auto"
-    settings = card(
-        "A new state model",
-        dmc.TextInput(
-            id=NAME,
-            label="Name",
-            value=query.get("name", ""),
-            size="xs",
-            inputProps={"maxLength": LONGEST_NAME},
-        ),
+    of_states = [
         dmc.CheckboxGroup(
-            row(*boxes),
+            row(*boxes, className="answer"),
             id=CHOSEN,
             label="Features",
             description="With none ticked, those that every chosen case has.",
@@ -74,6 +103,19 @@ def _form(cohort: list[Member], query: cases.Query) -> Any:
             size="xs",
         ),
         select(LABELS, LABEL_SOURCES, labels, label="Labels"),
+    ]
+    settings = card(
+        "A new model",
+        switcher(KIND, KINDS, kind),
+        hint(_ABOUT[kind]),
+        dmc.TextInput(
+            id=NAME,
+            label="Name",
+            value=query.get("name", ""),
+            size="xs",
+            inputProps={"maxLength": LONGEST_NAME},
+        ),
+        html.Div(of_states, className="stack", hidden=kind != STATE),
         row(button("Train", START, primary=True)),
         hint(
             "Cases with the same subject code are held out together; set it under a case’s Files "
@@ -83,18 +125,29 @@ def _form(cohort: list[Member], query: cases.Query) -> Any:
     return html.Div([card("Cases to train on", picker), settings], className="with-side")
 
 
+clientside_callback(
+    "kind => hemo.go(`/cohort?tab=train&kind=${kind}`)",
+    Input(KIND, "value"),
+    prevent_initial_call=True,
+)
+
+
 @action(
     Input(START, "n_clicks"),
     State(cases.PICKED, "value"),
     State(NAME, "value"),
     State(CHOSEN, "value"),
     State(LABELS, "value"),
+    State(KIND, "value"),
 )
-def start(_: int, ids: list[str], name: str | None, features: list[str], labels: str) -> None:
-    require_editor()
+def start(
+    _: int, ids: list[str], name: str | None, features: list[str], labels: str, kind: str
+) -> None:
+    author = current_author().name
     if not ids:
-        raise InputError("Tick the cases to train on: at least two subjects, and two states.")
-    job = training_job(Request(current_author().name, name or "", (*ids,), (*features,), labels))
+        raise InputError("Tick the cases to train on.")
+    job = training_job(Request(author, name or "", (*ids,), (*features,), labels, kind))
     current_jobs().start(job)
     form = {"name": name or "", "features": ",".join(features), "cases": ",".join(ids)}
-    navigate("/cohort?" + urlencode({"tab": "train", "job": job.key, "labels": labels, **form}))
+    form |= {"labels": labels, "kind": kind}
+    navigate("/cohort?" + urlencode({"tab": "train", "job": job.key, **form}))

@@ -8,6 +8,7 @@ from analysis.errors import InputError
 from analysis.models.card import ModelCard
 from analysis.state.classify import lacking_features
 from analysis.state.model import KIND, STARTER, starter_card
+from components.model_card import menu_label
 from components.widgets import alert, attributes, choices, hint, link, row, select
 from pages.context import (
     CASE,
@@ -39,10 +40,7 @@ def _cards(opened: OpenCase) -> dict[str, ModelCard]:
 )
 def show_choice(ref: CaseRef) -> tuple[Any, str, Any]:
     opened = open_case(ref)
-    labels = {
-        id: f"{card.name} ({'simulation' if card.simulated else card.created[:10]})"
-        for id, card in _cards(opened).items()
-    }
+    labels = {id: menu_label(card) for id, card in _cards(opened).items()}
     chosen, found = opened.case.edits.state_model, opened.results.classification
     labels.setdefault(chosen, "A model that is missing")
     if found is None:

@@ -1,0 +1,218 @@
+"""Cardiac output by each method, its calibration points, and the measures that follow from it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis.agreement.comparisons import co_comparisons, reference_trend
+from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, Scores
+from analysis.edits import CoPoint, Span
+from analysis.errors import InputError
+from analysis.flow.methods import DEFAULT, REGRESSION
+from analysis.flow.points import problem_with
+from analysis.measures import BLUE, MEASURES, ORANGE, VIOLET
+from analysis.results import Results
+from analysis.trends import median_between
+from components import traces
+from components.calibration import point_columns as pressure_columns
+from components.clock import Clock
+from components.lanes import measure_lane
+from components.plotting import GREY, Figure, faded
+from components.pressure_lane import POINT_COLOUR
+from components.timeline import Gestures, Handle, Lane, timeline_figure
+from components.typed_points import typed_number
+from components.widgets import badge, hint, number, swatch, table
+
+METHOD_COLOURS = {DEFAULT: ORANGE, "systolic_area": BLUE, REGRESSION: VIOLET}
+MEASURED = (
+    *("co_l_min", "ci_l_min_m2", "sv_ml", "svi_ml_m2", "svr_dyn_s_cm5", "cpo_w"),
+    *("ppv_pct", "svv_pct", "rap_mmhg", "pp_mmhg", "interval_ms", "systolic_area_mmhg_s"),
+    "dpdt_max_mmhg_s",
+)
+
+
+def flow_figure(
+    results: Results, span: Span, columns: Sequence[str], gestures: Gestures | None = None
+) -> Figure:
+    lanes = [_co_lane(results, span)]
+    lanes += [_with_monitor(results, name, span) for name in MEASURED[1:] if name in columns]
+    return timeline_figure(lanes, span, results, gestures=gestures)
+
+
+def _with_monitor(results: Results, column: str, span: Span) -> Lane:
+    lane, monitor = measure_lane(results, column, span), reference_trend(results, column)
+    if not (monitor and lane.traces):
+        return lane
+    tip = traces.readout(MEASURES[column], "Monitor")
+    behind = traces.line(results.time_s, monitor[0], span, GREY, tip)
+    return replace(lane, traces=[behind, *lane.traces], note=f"Grey: {monitor[1]}. {lane.note}")
+
+
+def _co_lane(results: Results, span: Span) -> Lane:
+    flow, measure, time_s = results.flow, MEASURES["co_l_min"], results.time_s
+    if flow is None or flow.chosen.co_l_min is None:
+        return Lane.missing("CO", results.unavailable["co_l_min"])
+    drawn, shown, words = [], [], flow.chosen.source
+    if monitor := reference_trend(results, "co_l_min"):
+        tip = traces.readout(measure, "Monitor")
+        drawn.append(traces.line(time_s, monitor[0], span, GREY, tip, width=2.2))
+        shown.append(monitor[0])
+    for attempt in sorted(flow.attempts, key=lambda each: each is flow.chosen):
+        if attempt.co_l_min is not None:
+            values, method = results.kept(attempt.co_l_min), attempt.method
+            colour = faded(METHOD_COLOURS[method.name], 1 if attempt is flow.chosen else 0.4)
+            drawn.append(
+                traces.line(time_s, values, span, colour, traces.readout(measure, method.label))
+            )
+            shown.append(values)
+    points = {i: p for i, p in enumerate(results.co_points) if span[0] <= p.time_s <= span[1]}
+    handles = [
+        Handle(f"co:{i}", p.time_s, float(np.clip(p.co_l_min, *measure.plausible)))
+        for i, p in points.items()
+    ]
+    symbols = ["diamond" if p in flow.chosen.used else "diamond-open" for p in points.values()]
+    x, y = [each.x for each in handles], [each.y for each in handles]
+    drawn.append(
+        traces.dots(
+            x, y, POINT_COLOUR, size=12, symbol=symbols, line={"color": "#5c3c00", "width": 1}
+        )
+    )
+    inside = traces.visible(time_s, span)
+    low, high = traces.fitted_range([values[inside] for values in shown], measure.least_span)
+    y_range = min([low, *(v - 0.3 for v in y)]), max([high, *(v + 0.3 for v in y)])
+    return Lane("CO", measure.unit, drawn, y_range, ORANGE, 2.2, words, handles=handles)
+
+
+def methods_table(results: Results) -> list[Any]:
+    flow, compared = results.flow, co_comparisons(results)
+    if flow is None:
+        return [hint(results.unavailable["co_l_min"])]
+
+    def cells(scores: Scores | None) -> list[Any]:
+        if scores is None:
+            return ["–"] * 4 * bool(compared)
+        level = "good" if scores.percentage_error <= ACCEPTED_CO_ERROR_PCT else "warning"
+        return [
+            number(scores.bias, 2, signed=True),
+            number(scores.sd, 2),
+            badge(number(scores.percentage_error, 1, unit="%"), level),
+            number(scores.concordance_pct, 0, unit="%"),
+        ]
+
+    rows = []
+    for attempt in flow.attempts:
+        method, found = attempt.method, compared.get(attempt.method.name)
+        words = (
+            method.formula if attempt.co_l_min is not None else attempt.source.partition(": ")[2]
+        )
+        name = [
+            swatch(METHOD_COLOURS[method.name]),
+            html.B(f"{method.label} (in use)") if attempt is flow.chosen else method.label,
+            hint(words),
+        ]
+        rows.append(
+            [name, number(attempt.left_out_mae_l_min, 2), *cells(found.scores if found else None)]
+        )
+    head, notes = ["L/min", "Error at a point left out"], []
+    if found := compared.get(flow.chosen.method.name) or next(iter(compared.values()), None):
+        head += ["Bias", "SD", "Percentage error", "Concordance"]
+        rows += [
+            [f"{name} (no sensor)", "–", *cells(s)] for name, s in found.baseline_scores.items()
+        ]
+        notes = [
+            f"Against {found.reference_source} (grey), leaving out the beats at the points. The "
+            f"accepted percentage error is {ACCEPTED_CO_ERROR_PCT:g}%. A monitor averages and may "
+            "lag, so a quick change counts against every method."
+        ]
+    else:
+        notes = ["Add a monitor’s CO trend under Files to judge the methods against it."]
+    return [table(head, rows, "figures"), hint(*notes)]
+
+
+def values_table(results: Results, at_s: float) -> list[Any]:
+    """The 10 s around the cursor, beside the usual ranges; then why the others are blank."""
+    rows = []
+    lacking: dict[str, list[str]] = {}
+    for name in MEASURED:
+        measure = MEASURES[name]
+        if name in results.unavailable:
+            lacking.setdefault(results.unavailable[name], []).append(measure.label)
+            continue
+        value = median_between(results.time_s, results.column(name), at_s - 5, at_s + 5)
+        source, usual, side = results.sources[name], measure.usual, ""
+        if usual and not source.startswith("uncalibrated"):
+            side = "↓ " * (value < usual[0]) + "↑ " * (value > usual[1])
+        label: list[Any] = [measure.label, html.Span(f" {measure.unit}", className="dim")]
+        rows.append(
+            [
+                html.Span(label, title=f"{measure.help} Here: {source}."),
+                html.B(side + number(value, measure.decimals)),
+                "{:g}–{:g}".format(*usual) if usual else "",
+            ]
+        )
+    notes = [hint(f"No {', '.join(labels)}. {reason}") for reason, labels in lacking.items()]
+    if results.sources.get("co_l_min", "").startswith("uncalibrated"):
+        notes.insert(0, hint("With no CO point, flow is uncalibrated: read the trend only."))
+    return [table(["", "Here", "Usual at rest"], rows, "figures compact") if rows else None, *notes]
+
+
+def point_columns() -> list[dict[str, Any]]:
+    like = {column["field"]: column for column in pressure_columns()}
+    rule = {"cell-problem": "params.data.at_fault == 'co_l_min'"}
+    return [
+        like["enabled"],
+        like["time_s"],
+        like["sbp_mmhg"] | {"field": "co_l_min", "headerName": "CO", "cellClassRules": rule},
+        like["left_out"] | {"headerTooltip": "The error when the other points predict this one"},
+        like["note"],
+        like["remove"],
+    ]
+
+
+def point_rows(results: Results) -> list[dict[str, Any]]:
+    clock, chosen = Clock.of(results), results.flow.chosen if results.flow else None
+    errors = dict(zip(chosen.used, chosen.left_out_l_min, strict=False)) if chosen else {}
+    rows = []
+    for index, point in enumerate(results.co_points):
+        words = f"Holds for the {point.window_s:g} s around its time."
+        if not (chosen and point in chosen.used):
+            cause = problem_with(point, results.duration_s) or "It has no good beats."
+            words = f"Not used. {cause if point.enabled else 'It is switched off.'}"
+        rows.append(
+            {
+                "id": str(index),
+                "enabled": point.enabled,
+                "time_s": clock.label(point.time_s),
+                "co_l_min": point.co_l_min,
+                "left_out": number(errors.get(point), 2, signed=True),
+                "note": words,
+                "remove": "Remove",
+            }
+        )
+    return rows
+
+
+def pasted_points(text: str, clock: Clock, duration_s: float) -> list[CoPoint]:
+    """A line each of time and CO. The first line may be a header."""
+    points = []
+    lines = [line.strip(" \t;,") for line in text.splitlines() if line.strip(" \t;,")]
+    for at, line in enumerate(lines, start=1):
+        if at == 1 and re.search(r"(?i)time|co\b", line):
+            continue
+        # A comma is a decimal mark wherever something else separates the cells.
+        cells = re.fullmatch(r"(.*[^\s;,]),?[\s;]+(\S+)", line) or re.fullmatch(r"(.+),(.+)", line)
+        try:
+            if cells is None:
+                raise InputError("Give a time, then CO in L/min.")
+            points.append(CoPoint(clock.parse(cells[1]), typed_number(cells[2], "CO")))
+            if problem := problem_with(points[-1], duration_s):
+                raise InputError(problem)
+        except InputError as error:
+            raise InputError(f"Line {at}: {error}") from error
+    if not points:
+        raise InputError("There are no points here. Type or paste a line for each.")
+    return points

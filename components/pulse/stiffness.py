@@ -1,0 +1,178 @@
+"""SVA by each route, what it says of stiffness at rest, and its course over visits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis.derived import Unavailable
+from analysis.edits import Span
+from analysis.measures import BLUE, GREEN, MEASURES, RED, TEAL
+from analysis.results import Results
+from analysis.stiffness import GROUP_MEANS_PCT, NORMAL_CFPWV_M_S, Rest
+from analysis.sva import ROUTES
+from analysis.trends import median
+from components import plotting, traces
+from components.clock import Clock
+from components.lanes import measure_lane
+from components.model_card import origin_badge
+from components.plotting import GREY, Figure, axis, faded, note
+from components.timeline import Lane, timeline_figure
+from components.widgets import hint, number, swatch, table
+
+ESTIMATE = (
+    "An estimate from SVA by Qiu’s line (r = −0.79 in their subjects), not a measurement: one "
+    "point of SVA is 0.4 m/s, and the routes differ by several. The age band is the one whose "
+    "normal cfPWV is nearest; the paper’s own controls come out at 50–59."
+)
+GROUP_LIMITS = (
+    "These are means of small groups (Qiu et al. 2024), and individuals overlap. SVA also falls "
+    "with a faster heart and further from the aorta, and depends on the route. Lying near a mean "
+    "is not a diagnosis."
+)
+
+
+def routes_figure(results: Results, span: Span) -> Figure:
+    routes = [name for name in ROUTES if name in results.sources]
+    lane = Lane.missing("SVA", results.unavailable.get("sva_pct", ""))
+    if routes:
+        time_s, drawn = results.time_s, []
+        for name in reversed(routes):
+            measure = MEASURES[name]
+            colour = faded(measure.colour, 1 if name == results.sva.chosen else 0.5)
+            tip = traces.readout(measure)
+            drawn.append(traces.line(time_s, results.column(name), span, colour, tip))
+        shown = [results.column(name)[traces.visible(time_s, span)] for name in routes]
+        words = f"In use: {results.sources.get('sva_pct', 'none')}"
+        lane = Lane("SVA", "%", drawn, traces.fitted_range(shown, 8), TEAL, 2, words)
+    return timeline_figure([lane, measure_lane(results, "hr_bpm", span)], span, results)
+
+
+def routes_table(results: Results) -> html.Table:
+    rows, used = [], results.column("sva_pct")
+    for name, label in ROUTES.items():
+        values, chosen = results.column(name), name == results.sva.chosen
+        words = results.sources.get(name, "").partition(", ")[2].replace("from", "From", 1)
+        title = [
+            swatch(MEASURES[name].colour),
+            html.B(f"{label} (in use)") if chosen else label,
+            hint(words or results.unavailable[name]),
+        ]
+        figures = ["–"] * 3
+        if name in results.sources:
+            apart = "" if chosen else number(median(values - used), 1, signed=True)
+            figures = [
+                number(results.baseline_value(name)),
+                apart,
+                f"{np.isfinite(values).mean():.0%}",
+            ]
+        rows.append([title, *figures])
+    return table(["Route", "At rest, %", "From the one in use", "Beats"], rows, "figures")
+
+
+def at_rest(results: Results) -> list[Any]:
+    rest, age = results.rest, results.subject.age
+    if isinstance(rest, str):
+        return [hint(rest)]
+    facts = {
+        "SVA": number(rest.sva_pct, unit="%"),
+        "Estimated cfPWV": number(rest.cfpwv_m_s, unit="m/s"),
+        "Vascular age band": rest.vascular_age or "–",
+    }
+    tiles = [html.Div([html.B(value), hint(name)]) for name, value in facts.items()]
+    when = f"Medians of the baseline, {Clock.of(results).span_label(*rest.span)}"
+    when += f", at {rest.hr_bpm:.0f} bpm." + (f" The subject is {age:g}." if age else "")
+    if rest.cfpwv_m_s > max(NORMAL_CFPWV_M_S.values()):
+        when += " This cfPWV is above every band’s normal mean."
+    return [html.Div(tiles, className="tiles"), hint(when), hint(rest.refusal or ESTIMATE)]
+
+
+def groups_figure(results: Results) -> Figure:
+    """The subject's SVA at rest, on one line with the paper's group means."""
+    rest, means = results.rest, list(GROUP_MEANS_PCT.values())
+    drawn = [traces.dots(means, [0] * len(means), GREY, size=11, symbol="diamond")]
+    below = {"xref": "x", "yref": "y", "yanchor": "top", "font": {"size": 10}}
+    labels = [
+        note(f"{name}<br>{mean:.1f}", mean, -0.2 - 0.85 * (at == 1), **below)
+        for at, (name, mean) in enumerate(GROUP_MEANS_PCT.items())
+    ]
+    own = [] if isinstance(rest, str) else [rest.sva_pct]
+    for value in own:
+        drawn.append(traces.dots([value], [0.22], TEAL, size=15, symbol="triangle-down"))
+        above = {"xref": "x", "yref": "y", "yanchor": "bottom", "font": {"color": TEAL}}
+        labels.append(note(f"<b>This case {value:.1f}</b>", value, 0.45, **above))
+    reach = [min([*means, *own]) - 4.5, max([*means, *own]) + 4.5]
+    return plotting.figure(
+        drawn,
+        xaxis=axis("SVA (%)", range=reach, fixedrange=True, showgrid=False),
+        yaxis=axis(range=[-2, 1.1], fixedrange=True, showticklabels=False, showgrid=False),
+        annotations=labels,
+        hovermode=False,
+    )
+
+
+def coronary_words(results: Results) -> list[Any]:
+    model, rest = results.coronary_model, results.rest
+    if model is None:
+        return []
+    try:
+        if isinstance(rest, str):
+            raise Unavailable(rest)
+        chance = model.probability(rest)
+    except Unavailable as reason:
+        return [hint(str(reason))]
+    words = f"Likeness to the model’s coronary patients: {chance:.0%} "
+    scores = "".join(
+        f" On held-out subjects its {name} is {value:.2f}."
+        for evaluation in model.card.evaluations[:1]
+        for name, value in evaluation.scores.items()
+    )
+    return [
+        html.P([words, origin_badge(model.card)], className="sentence"),
+        hint(f"50% is no nearer to either group. It is not this person’s risk.{scores}"),
+    ]
+
+
+@dataclass(frozen=True)
+class Visit:
+    name: str
+    date: str
+    rest: Rest
+
+
+def visits_figure(visits: Sequence[Visit]) -> Figure:
+    """In order, evenly spaced, since several may share a day."""
+    panels = {
+        "SVA (%)": (TEAL, 6, ["sva_pct"]),
+        "cfPWV (m/s)": (BLUE, 2, ["cfpwv_m_s"]),
+        "BP (mmHg)": (RED, 30, ["sbp_mmhg", "dbp_mmhg"]),
+        "HR (bpm)": (GREEN, 15, ["hr_bpm"]),
+    }
+    drawn, layout, places = [], {}, list(range(len(visits)))
+    for at, (title, (colour, least, names)) in enumerate(panels.items()):
+        series = [np.array([getattr(visit.rest, name) for visit in visits]) for name in names]
+        top = 1 - at / len(panels)
+        layout[f"yaxis{at + 1 if at else ''}"] = axis(
+            title,
+            domain=[top - 0.86 / len(panels), top],
+            range=traces.fitted_range(series, least, 0),
+            nticks=4,
+            fixedrange=True,
+        )
+        drawn += [
+            traces.dots(places, values, colour, size=9)
+            | {"mode": "lines+markers", "yaxis": f"y{at + 1}", "cliponaxis": False}
+            | {"hovertemplate": "%{y:.1f}<extra></extra>"}
+            for values in series
+        ]
+    ticks = [f"{visit.date}<br>{plotting.text(visit.name[:24])}" for visit in visits]
+    across: dict[str, Any] = {
+        "range": [-0.5, len(visits) - 0.5],
+        "anchor": f"y{len(panels)}",
+        "zeroline": False,
+    }
+    return plotting.figure(
+        drawn, xaxis=axis(tickvals=places, ticktext=ticks, fixedrange=True, **across), **layout
+    )

@@ -1,0 +1,150 @@
+"""The Pulse page's first tab: the beats of one or two spans, superimposed."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
+
+from analysis.beat_shapes import event_pairs, superimpose, waves_of
+from analysis.derived import Unavailable
+from analysis.edits import Span
+from components.plotting import Figure, blank, graph
+from components.pulse import shapes
+from components.timeline import Gestures
+from components.widgets import attributes, button, card, empty_state, hint, row, select, tools
+from pages.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.view_controls import keep_in_url
+
+TIMELINE, TOOL, GESTURE, CHOSEN = "pulse-time", "pulse-tool", "pulse-gesture", "pulse-spans"
+EVENT, RESET, CHANNEL = "pulse-event", "pulse-reset", "pulse-channel"
+SHAPES, WHEN, CHANGES = "pulse-shapes", "pulse-when", "pulse-changes"
+CLICKED_S = 20.0
+
+
+def _span_in(words: str) -> list[float] | None:
+    try:
+        start_s, end_s = map(float, words.split(","))
+    except ValueError:
+        return None
+    return [start_s, end_s] if math.isfinite(start_s + end_s) and start_s < end_s else None
+
+
+def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
+    results = opened.results
+    channels = {label: f"{label[4].upper()}{label[5:]}" for label in waves_of(results)}
+    if not channels:
+        return empty_state(
+            "No pulse to draw",
+            "This takes a pressure waveform, tonometry or a PPG. An ECG alone still gives SVA.",
+        )
+    pairs = {
+        ",".join(f"{edge:.1f}" for edge in (*pair.first, *pair.second)): (
+            f"{pair.words}, {opened.clock.label(pair.time_s)}"
+        )
+        for pair in event_pairs(results)
+    }
+    chooser = tools(
+        TOOL,
+        B=("Set B", "Drag over a span to compare it with A."),
+        A=("Set A", "Drag over a span. Until then, A is the baseline."),
+        zoom=("Zoom", "Drag to zoom."),
+    )
+    events = select(
+        EVENT,
+        pairs,
+        None,
+        w=340,
+        placeholder="Compare around an event" if pairs else "No events to compare around",
+        disabled=not pairs,
+        **attributes(aria_label="Compare around an event"),
+    )
+    asked = query["channel"] if query.get("channel") in channels else next(iter(channels))
+    channel = select(CHANNEL, channels, asked, w=240, **attributes(aria_label="Channel"))
+    top = [
+        row(chooser, row(events, button("Reset", RESET)), className="spread toolbar"),
+        graph(TIMELINE, height="max(140px, 19vh)"),
+    ]
+    drawn = card(
+        "Beats, superimposed",
+        html.Div(id=WHEN),
+        graph(SHAPES, height="max(300px, 81vh - 272px)"),
+        actions=channel,
+    )
+    chosen = {name: _span_in(query.get(f"span_{name.lower()}", "")) for name in shapes.COLOURS}
+    return [
+        html.Section(top, className="card"),
+        html.Div(
+            [drawn, html.Section(id=CHANGES, className="card")], className="with-side pulse-side"
+        ),
+        dcc.Store(id=GESTURE),
+        dcc.Store(id=CHOSEN, data=chosen),
+    ]
+
+
+keep_in_url(CHANNEL, "channel")
+clientside_callback(
+    "spans => hemo.keepInUrl({ span_a: spans.A, span_b: spans.B })",
+    Input(CHOSEN, "data"),
+    prevent_initial_call=True,
+)
+
+
+def _spans(opened: OpenCase, chosen: dict[str, Any]) -> dict[str, Span]:
+    spans = {"A": opened.results.baseline or opened.span(None)}
+    return spans | {name: opened.span(chosen[name]) for name in shapes.COLOURS if chosen.get(name)}
+
+
+@callback(
+    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(CHOSEN, "data")
+)
+def draw_timeline(ref: CaseRef, span: list[float] | None, chosen: dict[str, Any]) -> Figure:
+    opened = open_case(ref)
+    gestures = Gestures(GESTURE, TOOL)
+    return shapes.spans_figure(opened.results, opened.span(span), _spans(opened, chosen), gestures)
+
+
+@callback(
+    Output(SHAPES, "figure"),
+    Output(WHEN, "children"),
+    Output(CHANGES, "children"),
+    Input(CASE, "data"),
+    Input(CHOSEN, "data"),
+    Input(CHANNEL, "value"),
+)
+def draw_shapes(ref: CaseRef, chosen: dict[str, Any], channel: str) -> tuple[Figure, Any, Any]:
+    opened = open_case(ref)
+    results, spans, found, words = opened.results, _spans(opened, chosen), {}, []
+    wave = waves_of(results).get(channel)
+    for name, span in spans.items():
+        words.append(f"{name}: {opened.clock.span_label(*span)}. ")
+        try:
+            if wave is None:
+                raise Unavailable("That channel has no pulses now. Choose another.")
+            found[name] = superimpose(results, wave, span)
+        except Unavailable as reason:
+            words.append(f"{reason} ")
+    figure = shapes.shapes_figure(found) if found else blank()
+    return figure, hint(*words), shapes.changes_table(results, spans)
+
+
+@action(Input(GESTURE, "data"), State(CHOSEN, "data"))
+def choose_span(gesture: dict[str, Any], chosen: dict[str, Any]) -> None:
+    if gesture["kind"] == "span":
+        span = [gesture["from"], gesture["to"]]
+    else:
+        span = [gesture["x"] - CLICKED_S / 2, gesture["x"] + CLICKED_S / 2]
+    set_props(CHOSEN, {"data": chosen | {gesture["tool"]: [round(edge, 1) for edge in span]}})
+    set_props(EVENT, {"value": None})
+
+
+@action(Input(EVENT, "value"))
+def choose_event(edges: str) -> None:
+    values = [float(edge) for edge in edges.split(",")]
+    set_props(CHOSEN, {"data": {"A": values[:2], "B": values[2:]}})
+
+
+@action(Input(RESET, "n_clicks"))
+def reset(_: int) -> None:
+    set_props(CHOSEN, {"data": {"A": None, "B": None}})
+    set_props(EVENT, {"value": None})

@@ -123,7 +123,10 @@ def subject_words(subject: Subject, code: str = "", hidden: bool = False) -> str
 
 
 def local_time(stamp: str) -> str:
-    return datetime.fromisoformat(stamp).astimezone().strftime("%Y-%m-%d %H:%M")
+    try:
+        return datetime.fromisoformat(stamp).astimezone().strftime("%Y-%m-%d %H:%M")
+    except (ValueError, OverflowError, OSError):  # a damaged stamp must not take a list down
+        return "time unknown"
 
 
 def byline(author: str, stamp: str) -> str:

@@ -97,10 +97,11 @@ def run(
     baseline = edits.baseline or memo(find_baseline, table.time_s, steady)
     pulse = wave_of(sensor, sensor.beats.pat_channel, sensor) or best_wave(sensor, Role.PPG)
     tonometry = best_wave(sensor, Role.TONOMETRY)
-    felt = tonometry if not measured and calibration.chosen.method.feels_pressure else None
     contour = None
     if best:
-        contour = Contour(best, table["hr_bpm"], sensor.beats.interval_s, best.wave or felt)
+        felt = best.measured or calibration.chosen.method.feels_pressure
+        wave = best.wave or tonometry
+        contour = Contour(best, table["hr_bpm"], sensor.beats.interval_s, wave, felt)
     sva = find_sva(sensor, contour, pulse or tonometry, memo)
     table.add(sva.derived())
     co_points = co_points_in(streams, table.time_s) if edits.co_points is None else edits.co_points

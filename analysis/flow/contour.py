@@ -23,7 +23,8 @@ class Contour:
     pressure: Pressure
     hr_bpm: Floats
     interval_s: Floats
-    wave: Wave | None
+    wave: Wave | None  # a tonometer's gives the shape, and the pressure its size
+    felt: bool  # whether the pressure was measured or felt, and not inferred
 
     @cached_property
     def pulse_pressure_mmhg(self) -> Floats:

@@ -35,7 +35,7 @@ def _liljestrand_zander(inputs: Inputs) -> Floats:
     contour, pressure = inputs.contour, inputs.contour.pressure
     relative = formulas.liljestrand_zander(contour.hr_bpm, pressure.sbp_mmhg, pressure.dbp_mmhg)
     if not (relative > 0).any():
-        raise Unavailable("Needs beats with SBP, DBP and HR; a mean pressure is not enough.")
+        raise Unavailable("Needs good beats that have SBP, DBP and HR.")
     return relative
 
 

@@ -124,7 +124,7 @@ def _attempt(
     if method.in_litres and inputs.model:
         name += f" (‘{inputs.model.card.name}’, trained on {inputs.model.card.trained_on})"
     source = f"{scaling}; {name} on pressure {pressure.source}"
-    if not pressure.measured and inputs.contour.wave is None:
+    if not inputs.contour.felt:
         source += ": an estimate of an estimate"
     return Attempt(method, source, scale * relative, used, left_out)
 

@@ -37,7 +37,9 @@ def breath_variation_pct(
     beats = np.ceil(breath_s / usual_s).clip(*BEATS_A_BREATH)
     # An ectopic beat also spoils the next, which follows a pause.
     sound = regular & np.roll(regular, 1) & np.isfinite(interval_s)
-    padded = np.append(np.where(sound, values, np.nan), np.full(BEATS_A_BREATH[1], np.nan))
+    padded = np.append(
+        np.where(sound & (values > 0), values, np.nan), np.full(BEATS_A_BREATH[1], np.nan)
+    )
     highest, lowest = padded[: len(values)].copy(), padded[: len(values)].copy()
     for step in range(1, int(beats.max())):
         later = padded[step : step + len(values)]
@@ -63,9 +65,12 @@ def derive_variation(contour: Contour, resp_per_min: Floats, regular: Bools, mem
     def swing(values: Floats) -> Floats:
         return memo(breath_variation_pct, values, contour.interval_s, resp_per_min, regular)
 
-    found = Derived.of(source, ppv_pct=swing(contour.pulse_pressure_mmhg))
+    # A share of the wave's own size needs no calibration.
+    wave, pulses = contour.wave, contour.wave.pulses
+    foot = wave.per_beat(pulses.foot_value)
+    found = Derived.of(source, ppv_pct=swing(wave.per_beat(pulses.peak_value) - foot))
     try:
-        stroke = contour.areas_mmhg_s[0] - contour.pressure.dbp_mmhg * contour.phases_s[0]
+        stroke = wave.per_beat(pulses.systolic_area) - foot * contour.phases_s[0]
     except Unavailable as reason:
         return found | Derived.missing(["svv_pct"], str(reason))
-    return found | Derived.of(source, svv_pct=swing(np.where(stroke > 0, stroke, np.nan)))
+    return found | Derived.of(source, svv_pct=swing(stroke))

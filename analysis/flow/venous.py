@@ -30,6 +30,7 @@ class Venous:
 
 def venous_levels(channel: Signal | Series) -> tuple[Floats, Floats]:
     """Times and mean pressures, where the channel holds a venous pressure."""
+    time_s: Floats
     values: Floats
     if isinstance(channel, Signal):
         length = max(round(MEAN_OVER_S * channel.rate_hz), 1)

@@ -7,7 +7,7 @@ from analysis.results import Results
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import opening_moment
 from components.clock import span_within
-from components.exhibits import day, state, workbench
+from components.exhibits import day, pulse, state, workbench
 from components.exhibits.exhibit import Exhibit, Scene
 
 EXHIBITS: dict[str, Callable[[Scene], Exhibit]] = {
@@ -17,6 +17,7 @@ EXHIBITS: dict[str, Callable[[Scene], Exhibit]] = {
     "review": workbench.review,
     "agreement": workbench.agreement,
     "state": state.exhibit,
+    "pulse": pulse.exhibit,
     "day": day.exhibit,
 }
 

@@ -23,11 +23,13 @@ from components.clock import Clock
 from components.lanes import measure_lane
 from components.plotting import GREY, Figure, faded
 from components.pressure_lane import POINT_COLOUR
+from components.pulse.legend import entry, keyed
 from components.timeline import Gestures, Handle, Lane, timeline_figure
 from components.typed_points import typed_number
 from components.widgets import badge, hint, number, swatch, table
 
 METHOD_COLOURS = {DEFAULT: ORANGE, "systolic_area": BLUE, REGRESSION: VIOLET}
+USUAL_LANES = "svr_dyn_s_cm5,ppv_pct"
 MEASURED = (
     *("co_l_min", "ci_l_min_m2", "sv_ml", "svi_ml_m2", "svr_dyn_s_cm5", "cpo_w"),
     *("ppv_pct", "svv_pct", "rap_mmhg", "pp_mmhg", "interval_ms", "systolic_area_mmhg_s"),
@@ -40,7 +42,7 @@ def flow_figure(
 ) -> Figure:
     lanes = [_co_lane(results, span)]
     lanes += [_with_monitor(results, name, span) for name in MEASURED[1:] if name in columns]
-    return timeline_figure(lanes, span, results, gestures=gestures)
+    return keyed(timeline_figure(lanes, span, results, gestures=gestures))
 
 
 def _with_monitor(results: Results, column: str, span: Span) -> Lane:
@@ -59,7 +61,9 @@ def _co_lane(results: Results, span: Span) -> Lane:
     drawn, shown, words = [], [], flow.chosen.source
     if monitor := reference_trend(results, "co_l_min"):
         tip = traces.readout(measure, "Monitor")
-        drawn.append(traces.line(time_s, monitor[0], span, GREY, tip, width=2.2))
+        drawn.append(
+            traces.line(time_s, monitor[0], span, GREY, tip, width=2.2) | entry("Monitor", GREY)
+        )
         shown.append(monitor[0])
     for attempt in sorted(flow.attempts, key=lambda each: each is flow.chosen):
         if attempt.co_l_min is not None:
@@ -67,6 +71,7 @@ def _co_lane(results: Results, span: Span) -> Lane:
             colour = faded(METHOD_COLOURS[method.name], 1 if attempt is flow.chosen else 0.4)
             drawn.append(
                 traces.line(time_s, values, span, colour, traces.readout(measure, method.label))
+                | entry(method.label, METHOD_COLOURS[method.name])
             )
             shown.append(values)
     points = {i: p for i, p in enumerate(results.co_points) if span[0] <= p.time_s <= span[1]}

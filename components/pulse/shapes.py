@@ -1,18 +1,22 @@
 """Superimposed beats, and what changed between two spans."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from dash import html
 
-from analysis.beat_shapes import Shape
+from analysis.beat_shapes import Shape, superimpose
+from analysis.derived import Unavailable
 from analysis.edits import Span
 from analysis.measures import MEASURES
 from analysis.results import Results
+from analysis.streams import Wave
 from analysis.trends import median_between
 from components import plotting, traces
+from components.clock import Clock, span_within
 from components.lanes import measure_lane
 from components.plotting import Figure, Trace, axis, faded, note
 from components.pressure_lane import pressure_lane
@@ -22,12 +26,13 @@ from components.widgets import number, swatch, table
 COLOURS = {"A": "#0072b2", "B": "#d55e00"}
 BEATS_DRAWN = 40
 FAULT_COLOUR = "#f59f00"
-_PLACES = {
-    "Foot": "top left",
-    "Systolic peak": "top center",
-    "Notch": "bottom left",
-    "Diastolic peak": "bottom center",
-    "End": "bottom right",
+# Which side of each point its name is on.
+_PLACES: dict[str, dict[str, Any]] = {
+    "Foot": {"xanchor": "left", "yanchor": "top", "xshift": 5},
+    "Systolic peak": {"xanchor": "center", "yanchor": "bottom", "yshift": 5},
+    "Notch": {"xanchor": "right", "yanchor": "top", "xshift": -5},
+    "Diastolic peak": {"xanchor": "center", "yanchor": "top", "yshift": -7},
+    "End": {"xanchor": "left", "yanchor": "top", "xshift": 5},
 }
 _PRESSURES = ("sbp_mmhg", "dbp_mmhg", "map_mmhg")
 _COMPARED = (
@@ -35,6 +40,39 @@ _COMPARED = (
     *("sva_pct", "co_l_min", "ci_l_min_m2", "sv_ml", "svi_ml_m2", "svr_dyn_s_cm5", "cpo_w"),
     *("ppv_pct", "svv_pct", "rap_mmhg"),
 )
+
+
+def spans_in(query: Mapping[str, str]) -> dict[str, list[float] | None]:
+    """The spans that a URL's query names, as in span_b=60,120."""
+    found: dict[str, list[float] | None] = dict.fromkeys(COLOURS)
+    for name in COLOURS:
+        with suppress(ValueError):
+            start_s, end_s = map(float, query.get(f"span_{name.lower()}", "").split(","))
+            if np.isfinite(start_s + end_s) and start_s < end_s:
+                found[name] = [start_s, end_s]
+    return found
+
+
+def chosen_spans(results: Results, chosen: Mapping[str, Any]) -> dict[str, Span]:
+    """A is the baseline until it is chosen."""
+    spans = {"A": results.baseline or (0.0, results.duration_s)}
+    return spans | {n: span_within(chosen[n], results.duration_s) for n in COLOURS if chosen.get(n)}
+
+
+def compared(
+    results: Results, wave: Wave | None, spans: Mapping[str, Span]
+) -> tuple[Figure, list[str]]:
+    """The spans' beats, with a sentence on each span."""
+    found, words, clock = {}, [], Clock.of(results)
+    for name, span in spans.items():
+        words.append(f"{name}: {clock.span_label(*span)}.")
+        try:
+            if wave is None:
+                raise Unavailable("That channel has no pulses now. Choose another.")
+            found[name] = superimpose(results, wave, span)
+        except Unavailable as reason:
+            words.append(str(reason))
+    return shapes_figure(found) if found else plotting.blank("No good beats to draw."), words
 
 
 def spans_figure(
@@ -71,8 +109,17 @@ def shapes_figure(shapes: Mapping[str, Shape]) -> Figure:
     """Of one or two spans, by name. The first has its areas shaded and its points named."""
     first = next(iter(shapes.values()))
     low, high = traces.fitted_range([shape.beats.ravel() for shape in shapes.values()])
-    low, high = low - 0.1 * (high - low), high + 0.04 * (high - low)
+    low, high = low - 0.1 * (high - low), high + 0.06 * (high - low)
     drawn, labels = _areas(first, COLOURS[next(iter(shapes))], low)
+    named: dict[str, Any] = {
+        "xref": "x",
+        "yref": "y",
+        "font": {"color": COLOURS[next(iter(shapes))]},
+    }
+    labels += [
+        note(point, 1000 * at_s, value, **named, **_PLACES[point])
+        for point, (at_s, value) in first.points.items()
+    ]
     for name, shape in shapes.items():
         time_ms, colour = 1000 * shape.time_s, COLOURS[name]
         beats = shape.beats[:: len(shape.beats) // BEATS_DRAWN + 1, ::2]
@@ -81,12 +128,8 @@ def shapes_figure(shapes: Mapping[str, Shape]) -> Figure:
         x, y = np.transpose(list(shape.points.values()))
         key = {"name": f"{name}: median of {shape.count:,} beats", "showlegend": True}
         points = traces.dots(1000 * x, y, colour, size=9, line={"color": "#fff", "width": 1}) | {
-            "text": list(shape.points),
-            "textposition": [_PLACES[point] for point in shape.points],
-            "mode": "markers+text" if shape is first else "markers",
-            "textfont": {"color": colour},
-            "cliponaxis": False,
-            "hovertemplate": "%{text}: %{x:.0f} ms, %{y:.3~r}<extra></extra>",
+            "hovertext": list(shape.points),
+            "hovertemplate": "%{hovertext}: %{x:.0f} ms, %{y:.3~r}<extra></extra>",
         }
         drawn += [
             traces.curve(every, broken, faded(colour, 0.13), width=1) | {"hoverinfo": "skip"},
@@ -121,10 +164,15 @@ def _areas(shape: Shape, colour: str, floor: float) -> tuple[list[Trace], list[d
     return drawn, labels
 
 
-def changes_table(results: Results, chosen: Mapping[str, Span]) -> html.Table:
+def changes_table(
+    results: Results,
+    chosen: Mapping[str, Span],
+    columns: Sequence[str] = _COMPARED,
+    brief: bool = False,
+) -> html.Table:
     """Each measure's median in each span; with two, the change from the first to the second."""
     prefix, rows = results.best_pressure_prefix, []
-    for name in (*_PRESSURES, *_COMPARED):
+    for name in (*_PRESSURES, *columns):
         column, measure = prefix * (name in _PRESSURES) + name, MEASURES[name]
         if column not in results.sources:
             continue
@@ -145,5 +193,7 @@ def changes_table(results: Results, chosen: Mapping[str, Span]) -> html.Table:
             )
             cells += [html.B(number(change, measure.decimals, True)), number(share, 0, True, "%")]
         rows.append(cells)
-    head = ["Median", *([swatch(COLOURS[name]), name] for name in chosen)]
-    return table(head + ["Change", ""] * (len(chosen) == 2), rows, "figures compact")
+    head: list[Any] = ["Median", *([swatch(COLOURS[name]), name] for name in chosen)]
+    head += ["Change", ""] * (len(chosen) == 2)
+    kept = slice(4 if brief else None)
+    return table(head[kept], [cells[kept] for cells in rows], "figures compact")

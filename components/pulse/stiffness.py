@@ -19,6 +19,7 @@ from components.clock import Clock
 from components.lanes import measure_lane
 from components.model_card import origin_badge
 from components.plotting import GREY, Figure, axis, faded, note
+from components.pulse.legend import entry, keyed
 from components.timeline import Lane, timeline_figure
 from components.widgets import hint, number, swatch, table
 
@@ -43,11 +44,14 @@ def routes_figure(results: Results, span: Span) -> Figure:
             measure = MEASURES[name]
             colour = faded(measure.colour, 1 if name == results.sva.chosen else 0.5)
             tip = traces.readout(measure)
-            drawn.append(traces.line(time_s, results.column(name), span, colour, tip))
+            drawn.append(
+                traces.line(time_s, results.column(name), span, colour, tip)
+                | entry(ROUTES[name], measure.colour)
+            )
         shown = [results.column(name)[traces.visible(time_s, span)] for name in routes]
         words = f"In use: {results.sources.get('sva_pct', 'none')}"
         lane = Lane("SVA", "%", drawn, traces.fitted_range(shown, 8), TEAL, 2, words)
-    return timeline_figure([lane, measure_lane(results, "hr_bpm", span)], span, results)
+    return keyed(timeline_figure([lane, measure_lane(results, "hr_bpm", span)], span, results))
 
 
 def routes_table(results: Results) -> html.Table:
@@ -92,22 +96,23 @@ def at_rest(results: Results) -> list[Any]:
 def groups_figure(results: Results) -> Figure:
     """The subject's SVA at rest, on one line with the paper's group means."""
     rest, means = results.rest, list(GROUP_MEANS_PCT.values())
-    drawn = [traces.dots(means, [0] * len(means), GREY, size=11, symbol="diamond")]
+    own = [] if isinstance(rest, str) else [rest.sva_pct]
+    reach = np.array([min([*means, *own]) - 6.5, max([*means, *own]) + 4.5])
+    drawn = [traces.curve(reach, np.zeros(2), GREY, width=1)]
+    drawn.append(traces.dots(means, [0] * len(means), GREY, size=11, symbol="diamond"))
     below = {"xref": "x", "yref": "y", "yanchor": "top", "font": {"size": 10}}
     labels = [
-        note(f"{name}<br>{mean:.1f}", mean, -0.2 - 0.85 * (at == 1), **below)
-        for at, (name, mean) in enumerate(GROUP_MEANS_PCT.items())
+        note(f"{name.replace(' ', '<br>')}<br>{mean:.1f}", mean, -0.2, xshift=shift, **below)
+        for shift, (name, mean) in zip((0, 6, -16), GROUP_MEANS_PCT.items(), strict=True)
     ]
-    own = [] if isinstance(rest, str) else [rest.sva_pct]
     for value in own:
         drawn.append(traces.dots([value], [0.22], TEAL, size=15, symbol="triangle-down"))
         above = {"xref": "x", "yref": "y", "yanchor": "bottom", "font": {"color": TEAL}}
         labels.append(note(f"<b>This case {value:.1f}</b>", value, 0.45, **above))
-    reach = [min([*means, *own]) - 4.5, max([*means, *own]) + 4.5]
     return plotting.figure(
         drawn,
-        xaxis=axis("SVA (%)", range=reach, fixedrange=True, showgrid=False),
-        yaxis=axis(range=[-2, 1.1], fixedrange=True, showticklabels=False, showgrid=False),
+        xaxis=axis("SVA (%)", range=reach.tolist(), fixedrange=True, showgrid=False),
+        yaxis=axis(range=[-1.6, 1.1], fixedrange=True, showticklabels=False, showgrid=False),
         annotations=labels,
         hovermode=False,
     )

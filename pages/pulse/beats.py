@@ -1,15 +1,12 @@
 """The Pulse page's first tab: the beats of one or two spans, superimposed."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
 
-from analysis.beat_shapes import event_pairs, superimpose, waves_of
-from analysis.derived import Unavailable
-from analysis.edits import Span
-from components.plotting import Figure, blank, graph
+from analysis.beat_shapes import event_pairs, waves_of
+from components.plotting import Figure, graph
 from components.pulse import shapes
 from components.timeline import Gestures
 from components.widgets import attributes, button, card, empty_state, hint, row, select, tools
@@ -20,14 +17,6 @@ TIMELINE, TOOL, GESTURE, CHOSEN = "pulse-time", "pulse-tool", "pulse-gesture", "
 EVENT, RESET, CHANNEL = "pulse-event", "pulse-reset", "pulse-channel"
 SHAPES, WHEN, CHANGES = "pulse-shapes", "pulse-when", "pulse-changes"
 CLICKED_S = 20.0
-
-
-def _span_in(words: str) -> list[float] | None:
-    try:
-        start_s, end_s = map(float, words.split(","))
-    except ValueError:
-        return None
-    return [start_s, end_s] if math.isfinite(start_s + end_s) and start_s < end_s else None
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
@@ -71,14 +60,13 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         graph(SHAPES, height="max(300px, 81vh - 272px)"),
         actions=channel,
     )
-    chosen = {name: _span_in(query.get(f"span_{name.lower()}", "")) for name in shapes.COLOURS}
     return [
         html.Section(top, className="card"),
         html.Div(
             [drawn, html.Section(id=CHANGES, className="card")], className="with-side pulse-side"
         ),
         dcc.Store(id=GESTURE),
-        dcc.Store(id=CHOSEN, data=chosen),
+        dcc.Store(id=CHOSEN, data=shapes.spans_in(query)),
     ]
 
 
@@ -90,18 +78,15 @@ clientside_callback(
 )
 
 
-def _spans(opened: OpenCase, chosen: dict[str, Any]) -> dict[str, Span]:
-    spans = {"A": opened.results.baseline or opened.span(None)}
-    return spans | {name: opened.span(chosen[name]) for name in shapes.COLOURS if chosen.get(name)}
-
-
 @callback(
     Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(CHOSEN, "data")
 )
 def draw_timeline(ref: CaseRef, span: list[float] | None, chosen: dict[str, Any]) -> Figure:
     opened = open_case(ref)
     gestures = Gestures(GESTURE, TOOL)
-    return shapes.spans_figure(opened.results, opened.span(span), _spans(opened, chosen), gestures)
+    return shapes.spans_figure(
+        opened.results, opened.span(span), shapes.chosen_spans(opened.results, chosen), gestures
+    )
 
 
 @callback(
@@ -113,19 +98,10 @@ def draw_timeline(ref: CaseRef, span: list[float] | None, chosen: dict[str, Any]
     Input(CHANNEL, "value"),
 )
 def draw_shapes(ref: CaseRef, chosen: dict[str, Any], channel: str) -> tuple[Figure, Any, Any]:
-    opened = open_case(ref)
-    results, spans, found, words = opened.results, _spans(opened, chosen), {}, []
-    wave = waves_of(results).get(channel)
-    for name, span in spans.items():
-        words.append(f"{name}: {opened.clock.span_label(*span)}. ")
-        try:
-            if wave is None:
-                raise Unavailable("That channel has no pulses now. Choose another.")
-            found[name] = superimpose(results, wave, span)
-        except Unavailable as reason:
-            words.append(f"{reason} ")
-    figure = shapes.shapes_figure(found) if found else blank()
-    return figure, hint(*words), shapes.changes_table(results, spans)
+    results = open_case(ref).results
+    spans, wave = shapes.chosen_spans(results, chosen), waves_of(results).get(channel)
+    figure, words = shapes.compared(results, wave, spans)
+    return figure, hint(" ".join(words)), shapes.changes_table(results, spans)
 
 
 @action(Input(GESTURE, "data"), State(CHOSEN, "data"))

@@ -22,7 +22,6 @@ from pages.view_controls import keep_in_url
 TIMELINE, TOOL, LANES, METHOD, WHY = "flow-time", "flow-tool", "flow-lanes", "co-method", "co-why"
 METHODS, VALUES, WHEN = "co-methods", "flow-values", "flow-when"
 RAP, SET_RAP, RAP_NOTE = "rap", "rap-set", "rap-note"
-USUAL_LANES = "svr_dyn_s_cm5,ppv_pct"
 MODEL = ModelChoice("flow_model", "Regression model")
 
 
@@ -36,7 +35,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     lanes = dmc.MultiSelect(
         id=LANES,
         data=choices(offered),
-        value=[name for name in query.get("flow", USUAL_LANES).split(",") if name in offered],
+        value=[name for name in query.get("flow", flow.USUAL_LANES).split(",") if name in offered],
         placeholder="Lanes",
         size="xs",
         miw=260,

@@ -112,3 +112,12 @@ def test_the_method_changes_by_hand_or_when_points_show_a_better():
     results = theatre(Edits(co_points=points))
     assert results.flow.chosen.method.name == "systolic_area"
     assert INTERPOLATED in comparisons(results)["co_l_min"].baselines
+
+
+def test_a_tonometer_gives_the_shape_whichever_method_gives_the_pressure():
+    results = simulated(replace(SHORT, tonometer="drifting"), Edits(bp_method="pat"), False)
+    assert "estimate of an estimate" in results.sources["co_l_min"]
+    for name in ("sva_pct", "ppv_pct"):
+        assert results.baseline_value(name) == pytest.approx(
+            simulated().baseline_value(name), abs=2.5
+        )

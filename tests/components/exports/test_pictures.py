@@ -14,6 +14,7 @@ from tests.cases import simulated
 
 TABS = {
     "state": ("explain", "features", "signals"),
+    "pulse": ("beats&span_b=150,190", "flow", "sva", "visits"),
     "day": ("nirs", "posture", "events", "autoregulation"),
 }
 VIEWS = [View("", "", page) for page in EXHIBITS]

@@ -1,14 +1,16 @@
 """No one gets in who shouldn't, on a real server."""
 
-import hashlib
+import copy
 import json
 import os
 import re
+import shutil
 import subprocess
 
 import pytest
 
 import app
+from pages import cohort, day, pulse, state
 from pages.routing import CASE_PAGES
 from tests.browser.driving import HEMOREVIEW, Server
 from tests.serving.client import Client, said
@@ -25,6 +27,7 @@ GESTURES = [
         for tool in ("baseline", "exclude", "label", "sleep", "note")
     ),
 ]
+TYPED = {"TextInput": "60", "Textarea": "60 120/80", "NumberInput": 5}
 CELLS = {
     "cellValueChanged": [
         [{"rowId": "0", "colId": "sbp_mmhg", "data": {"id": "0", "sbp_mmhg": 150}}]
@@ -53,7 +56,7 @@ def _as(server, name):
 def _stored(server):
     files = (p for p in server.workspace.rglob("*") if p.is_file())
     kept = (p for p in files if p.relative_to(server.workspace).parts[0] not in ("cache", "audit"))
-    return {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in kept}
+    return {path: (path.stat().st_size, path.stat().st_mtime_ns) for path in kept}
 
 
 def _routes(server):
@@ -85,41 +88,53 @@ def _uses(props, prop):
     )
 
 
+def _paths():
+    tabs = {"state": state.TABS, "pulse": pulse.TABS, "day": day.TABS}
+    yield from ("/", "/admin", "/meeting?cases={id}")
+    yield from (f"/cohort?tab={tab.slug}" for tab in cohort.TABS)
+    for page in CASE_PAGES:
+        yield from (f"/case/{{id}}/{page.slug}?tab={tab}" for tab in tabs.get(page.slug, [""]))
+
+
+def _lay_out(admin, path):
+    """A page with its plots and tables drawn, and something typed in each empty field."""
+    admin.open(path)
+    if "day-query" in admin.props:  # the browser would set it
+        admin.props["day-query"]["data"] = [path.partition("?")[2], 1]
+    drawn = {"root.children"}
+    for _ in range(2):
+        for callback in filter(admin.is_on_page, admin.callbacks):
+            if not callback["prevent_initial_call"] and callback["output"] not in drawn:
+                drawn.add(callback["output"])
+                admin.call(callback)
+    for props in admin.props.values():
+        props.update(children=None, figure=None)
+        if props.get("component") in TYPED and not props.get("value"):
+            props["value"] = TYPED[props["component"]]
+
+
 def _walk(server, actor):
     """Lay out each page as an admin, then use every control on it as `actor`.
 
     Returns the callbacks that were reached, and those of them that changed what is stored.
     """
     admin, reached, wrote = _as(server, "admin"), set(), set()
-    case_id = server.copy_case(server.case_id)
-    for path in (
-        "/",
-        "/cohort",
-        "/admin",
-        *(f"/case/{case_id}/{page.slug}" for page in CASE_PAGES),
-    ):
-        admin.open(path)
-        for _ in range(2):
-            for callback in filter(admin.is_on_page, admin.callbacks):
-                if not callback["prevent_initial_call"] and callback["output"] != "root.children":
-                    admin.call(callback)
+    for path in _paths():
+        case_id = server.copy_case(server.case_id)
+        _lay_out(admin, path.format(id=case_id))
+        before = _stored(server)
         for callback in filter(admin.is_on_page, admin.callbacks):
+            if callback["output"] in reached:
+                continue
+            reached.add(callback["output"])
             for key, prop in admin.inputs_of(callback)[:3]:
                 for value in _uses(admin.props[key], prop):
-                    actor.props = json.loads(
-                        json.dumps(
-                            {
-                                k: {**v, "children": None, "figure": None}
-                                for k, v in admin.props.items()
-                            }
-                        )
-                    )
+                    actor.props = copy.deepcopy(admin.props)
                     actor.props[key][prop] = value
-                    before = _stored(server)
                     actor.call(callback, f"{key}.{prop}")
-                    reached.add(callback["output"])
-                    if _stored(server) != before:
-                        wrote.add(callback["output"])
+            if before != (before := _stored(server)):
+                wrote.add(callback["output"])
+        shutil.rmtree(server.workspace / "cases" / case_id)
     return reached, wrote
 
 
@@ -176,7 +191,7 @@ def test_a_viewer_may_export_results_but_not_the_original_files(server):
 
 
 def test_the_same_walk_as_an_editor_does_change_things(server):
-    assert len(_walk(server, _as(server, "editor"))[1]) >= 15
+    assert len(_walk(server, _as(server, "editor"))[1]) >= 25
     assert [each.role for each in Accounts(server.workspace / "accounts").all()] == [
         "admin",
         "editor",

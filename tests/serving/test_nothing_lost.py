@@ -24,7 +24,6 @@ import itertools, sys
 from dataclasses import replace
 from pathlib import Path
 from workspace.case import Author
-from tests.serving.waiting import long_session, running_job, wait_until
 from workspace.history import History
 history = History(Path(sys.argv[1]))
 for n in itertools.count():

@@ -1,15 +1,19 @@
 """Creates the Dash app and serves it. `python app.py` is `hemoreview serve`."""
 
+import gc
 import logging
 import signal
 import sys
 import threading
 import webbrowser
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import flask
 from dash import Dash, _dash_renderer
+from dash.fingerprint import build_fingerprint
 from waitress.server import create_server
 
 from analysis.errors import InputError
@@ -29,6 +33,20 @@ THREADS = 12
 LARGEST_REQUEST_BYTES = 32 * 1024**2  # uploads come in chunks
 
 
+def _plotly_tag() -> str:
+    """Dash would fetch plotly.js only once a plot is on the page, and by an uncached address."""
+    path = build_fingerprint("package_data/plotly.min.js", version("plotly"), 0)
+    return f'<script defer src="/_dash-component-suites/plotly/{path}"></script>'
+
+
+def _keep_assets(response: flask.Response) -> flask.Response:
+    """An asset's address holds the time of its last change, so a browser needn't ask again."""
+    request = flask.request
+    if request.path.startswith("/assets/") and "m" in request.args and response.status_code == 200:
+        response.headers["Cache-Control"] = "private, max-age=31536000"
+    return response
+
+
 def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # Mantine needs it, and Dash has no public way
     app = Dash(
@@ -41,12 +59,14 @@ def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
         enable_mcp=False,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    app.index_string = app.index_string.replace("{%scripts%}", "{%scripts%}" + _plotly_tag())
     app.layout = routing.layout()
     app.server.config.update(WORKSPACE=workspace, JOBS=jobs, SESSIONS=Sessions(workspace.accounts))
     app.server.config["DOSSIERS"] = Dossiers(workspace)
     for module in (downloads, login, uploads):
         app.server.register_blueprint(module.routes)
     app.server.register_error_handler(InputError, routing.refuse)
+    app.server.after_request(_keep_assets)
     guard(app.server, public)
     return app
 
@@ -108,6 +128,7 @@ def _warm_up(jobs: Jobs, url: str | None) -> None:
     if url:
         webbrowser.open(url)
     starter_model()
+    gc.freeze()  # or each full collection walks all the libraries' objects, and stalls a page
     jobs.warm_up()
 
 

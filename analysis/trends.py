@@ -9,10 +9,7 @@ from analysis.arrays import Bools, Floats, Ints
 def median(values: Floats) -> float:
     """The median of the finite values; NaN, and no warning, where there are none."""
     finite = values[np.isfinite(values)]
-    if not len(finite):
-        return np.nan
-    finite.sort()  # at any size quicker than np.median, and ten times so for a few values
-    return (float(finite[(len(finite) - 1) // 2]) + float(finite[len(finite) // 2])) / 2
+    return float(np.median(finite, overwrite_input=True)) if len(finite) else np.nan
 
 
 def median_between(time_s: Floats, values: Floats, start_s: float, end_s: float) -> float:

@@ -1,4 +1,4 @@
-/* Draws the cursor, the overview's window and the tooltip over each figure that components/timeline.py made. */
+/* Draws the labels, the cursor, the overview's window and the tooltip over each figure that components/timeline.py made. */
 (() => {
   const metaOf = (plot) => plot.layout?.meta?.timeline;
   const yAxis = (plot, lane) => plot._fullLayout[`yaxis${lane + 2}`];
@@ -80,22 +80,53 @@
     hemo.showTip(plot, left, top, lines);
   };
 
-  function redraw(plot) {
+  const SHIFTS = { left: 0, top: 0, right: -100, bottom: -100 };
+  const LABEL_STYLE = { position: "absolute", display: "grid", overflow: "hidden", padding: "0 2px", lineHeight: 1.3, whiteSpace: "nowrap" };
+
+  /** The figure's hidden annotations. Their tags give way to styles, and the rest stays text. */
+  function writeLabels(plot) {
+    const { left, area, range } = geometry(plot);
+    const labels = document.createDocumentFragment();
+    for (const note of plot.layout.annotations ?? []) {
+      const onAxis = note.xref === "x";
+      if (note.visible !== false || (onAxis && (note.x < range[0] || note.x > range[1]))) continue;
+      const label = hemo.element("div", "dim", labels);
+      const x = (onAxis ? left(note.x) : area.l + note.x * area.w) + (note.xshift ?? 0);
+      note.text.split("<br>").forEach((line) => {
+        const words = line.replace(/<[^>]*>/g, "").replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+        hemo.element(line.startsWith("<b>") ? "b" : line.startsWith("<span") ? "small" : "span", "", label, words);
+      });
+      Object.assign(label.style, LABEL_STYLE, {
+        left: `${x}px`,
+        top: `${area.t + (1 - note.y) * area.h}px`,
+        maxWidth: `${plot._fullLayout.width - x}px`,
+        transform: `translate(${SHIFTS[note.xanchor] ?? -50}%, ${SHIFTS[note.yanchor] ?? -50}%)`,
+        fontSize: `${note.font?.size ?? plot._fullLayout.font.size}px`,
+        color: note.font?.color === plot.layout.font.color ? "" : (note.font?.color ?? ""),
+      });
+    }
+    plot.overlays.labels.replaceChildren(labels);
+    Object.assign(plot.overlays.labels.style, { left: 0, top: 0 });
+    plot.overlays.labels.hidden = false;
+  }
+
+  function redraw(plot, drawn = true) {
     const meta = metaOf(plot);
     plot.classList.toggle("timeline", Boolean(meta));
     if (!meta) return;
     if (!plot.overlays) {
-      const names = ["window", "selection", "cursor", "pointer", "ghost", "tip"];
+      const names = ["labels", "window", "selection", "cursor", "pointer", "ghost", "tip"];
       plot.overlays = Object.fromEntries(names.map((name) => [name, hemo.element("div", `overlay overlay-${name}`, plot)]));
       Object.values(plot.overlays).forEach((overlay) => (overlay.hidden = true));
       hemo.listenTo(plot);
     }
+    if (drawn) writeLabels(plot);
     hemo.cover(plot, "cursor", hemo.view.cursor);
     if (meta.role === "overview" && !plot.dragging) hemo.cover(plot, "window", ...(hemo.view.span || [null]));
   }
 
   const plots = () => [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot._fullLayout && plot.on);
-  hemo.redrawOverlays = () => plots().forEach(redraw);
+  hemo.redrawOverlays = () => plots().forEach((plot) => redraw(plot, false));
 
   /** Move the linked plots at once; the server's finer data follows when the span is set. */
   hemo.preview = (span) => {

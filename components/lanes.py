@@ -71,7 +71,8 @@ def measure_lane(results: Results, column: str, span: Span) -> Lane:
         source += ". Dark: with the monitor’s sawtooth taken out"
     if measure.usual and column in SHOWN_WITH_USUAL:
         drawn.insert(0, traces.boxes([span], faded(GREEN, 0.07), *measure.usual))
-        source = f"Usual {measure.usual[0]:g}–{measure.usual[1]:g} (green). {source[:1].upper()}{source[1:]}"
+        low, high = measure.usual
+        source = f"Usual {low:g}–{high:g} (green). {source[:1].upper()}{source[1:]}"
     y_range = traces.fitted_range([values[traces.visible(time_s, span)]], measure.least_span)
     return Lane(measure.label, measure.unit, drawn, y_range, measure.colour, note=source)
 

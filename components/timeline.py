@@ -10,7 +10,7 @@ from analysis.edits import Span
 from analysis.results import Results
 from components import plotting, traces
 from components.clock import Clock
-from components.plotting import GREY, Figure, Trace, faded, note
+from components.plotting import GREY, GRID, Figure, Trace, faded, note
 
 LEFT_PX = 108
 THIN = 0.3  # the weight of a lane that is one line of text
@@ -18,6 +18,13 @@ NOTE_ROOM = 0.2  # of a lane's range, kept clear for its note
 LABEL_SHARE_PER_LETTER = 0.006  # of the plot's width
 LONGEST_LABEL = 30
 MOST_EVENTS = 300
+_FIXED_AXIS: dict[str, Any] = {
+    "type": "linear",
+    "fixedrange": True,
+    "zeroline": False,
+    "automargin": False,
+    "ticklabeloverflow": "allow",  # or each label is measured, which lays the page out again
+}
 
 
 @dataclass(frozen=True)
@@ -77,14 +84,15 @@ def timeline_figure(
     clock = Clock.of(results)
     data = _backdrop(results, span, marked)
     labels = _event_labels(results, span) if role == "lanes" else []
-    x_axis = plotting.axis(
-        range=span, fixedrange=True, zeroline=False, automargin=False, tickangle=0
+    x_axis = plotting.axis(range=span, showgrid=False, tickangle=0, **_FIXED_AXIS) | clock.ticks(
+        span
     )
+    data.insert(0, _rules(x_axis["tickvals"], GRID))
     layout: dict[str, Any] = {
-        "xaxis": x_axis | clock.ticks(span),
-        "yaxis": {"range": [0, 1], "visible": False, "fixedrange": True},
+        "xaxis": x_axis,
+        "yaxis": {"range": [0, 1], "visible": False, **_FIXED_AXIS},
     }
-    meta_lanes = []
+    meta_lanes, tops = [], []
     total, top = sum(lane.weight for lane in lanes), 1.0
     for number, lane in enumerate(lanes, start=2):
         bottom = max(top - lane.weight / total, 0.0)
@@ -93,21 +101,21 @@ def timeline_figure(
             domain=[bottom + 0.04 / total, top - 0.04 / total],
             range=[low, high + (NOTE_ROOM / lane.weight * (high - low) if lane.note else 0)],
             anchor="x",
-            fixedrange=True,
-            zeroline=False,
-            automargin=False,
             nticks=round(2 + 2 * lane.weight),
             tickfont={"size": 10},
+            **_FIXED_AXIS,
         ) | lane.y_axis  # fmt: skip
         data += [trace | {"yaxis": f"y{number}"} for trace in lane.traces]
         labels += _lane_labels(lane, bottom, top)
-        if role != "overview":
-            data.append(traces.curve(np.array(span), np.full(2, top), faded(GREY, 0.35), width=1))
+        tops.append(top)
         handles = [vars(handle) for handle in lane.handles]
         meta_lanes.append(
             {"title": lane.title, "bottom": bottom, "handles": handles, "tips": lane.tips}
         )
         top = bottom
+    if role != "overview":
+        x, y = np.tile([*span, np.nan], len(tops)), np.repeat(tops, 3)
+        data.append(traces.curve(x, y, faded(GREY, 0.35), width=1))
     meta = {
         "role": role,
         "duration": results.duration_s,
@@ -117,14 +125,27 @@ def timeline_figure(
         "gestures": gestures and vars(gestures),
     }
     return plotting.figure(
-        data,
+        _without_empty(data),
         **layout,
-        margin={"l": LEFT_PX, "r": 22, "t": 16 if role == "lanes" else 2, "b": 18},
-        annotations=labels,
+        margin={"l": LEFT_PX, "r": 26, "t": 16 if role == "lanes" else 2, "b": 18},
+        # assets/timeline.js writes these as HTML, in a tenth of the time that Plotly takes.
+        annotations=[label | {"visible": False} for label in labels],
         hovermode=False,
         dragmode=False,
         meta={"timeline": meta},
     )
+
+
+def _rules(at_s: Any, colour: str, **style: Any) -> Trace:
+    """Upright lines through all lanes, as one trace."""
+    heights = np.tile([0, 1, np.nan], len(at_s))
+    return traces.curve(np.repeat(at_s, 3), heights, colour, width=1, **style)
+
+
+def _without_empty(data: Sequence[Trace]) -> list[Trace]:
+    """Each trace slows a redraw, even with nothing in it. An axis needs one to be drawn at all."""
+    nothing, firsts = plotting.array([]), {t.get("yaxis"): t for t in reversed(data)}
+    return [t for t in data if t.get("y") != nothing or t is firsts[t.get("yaxis")]]
 
 
 def _lane_labels(lane: Lane, bottom: float, top: float) -> list[dict[str, Any]]:
@@ -153,12 +174,11 @@ def _backdrop(results: Results, span: Span, marked: Sequence[Span]) -> list[Trac
     excluded = [(each.start_s, each.end_s) for each in results.edits.excluded]
     events = events_in(results, span)
     edges = np.array([t for e in events for t in (e.time_s, e.end_s) if t is not None])
-    heights = np.tile([0, 1, np.nan], len(edges))
     return [
         traces.boxes([results.baseline] if results.baseline else [], faded("#4dabf7", 0.09)),
         traces.boxes(excluded, faded(GREY, 0.35)),
         traces.boxes(marked, faded("#fab005", 0.35)),
-        traces.curve(np.repeat(edges, 3), heights, faded(GREY, 0.6), width=1, dash="dot"),
+        _rules(edges, faded(GREY, 0.6), dash="dot"),
     ]
 
 

@@ -16,7 +16,8 @@ from components.plotting import Trace, array
 
 BINS = 900  # each gives a minimum and a maximum, so that a one-sample spike stays visible
 BEAT_GAP_S = 3.0
-FEW_ENOUGH_FOR_DOTS = 120
+FEW_ENOUGH_FOR_DOTS = 60
+DENSE = 600
 _bins: ContextVar[int] = ContextVar("bins", default=BINS)
 
 
@@ -63,6 +64,12 @@ def _zigzag(time_s: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     return np.repeat(time_s, 2), pairs.ravel()
 
 
+def _stroke(colour: str, points: int, style: dict[str, Any]) -> dict[str, Any]:
+    """A dense line needs only one pixel, which browsers paint far quicker than a wider one."""
+    width = min(style["width"], 1) if points > DENSE else style["width"]
+    return {"color": colour, **style, "width": width}
+
+
 def _times(time_s: Floats, span: Span) -> dict[str, str]:
     return array(time_s, precise=span[1] > 1000 * (span[1] - span[0]))
 
@@ -86,7 +93,7 @@ def line(
         "x": _times(x, span),
         "y": array(y),
         "mode": "lines+markers" if len(x) <= FEW_ENOUGH_FOR_DOTS else "lines",
-        "line": {"color": colour, "width": 1.3, **style},
+        "line": _stroke(colour, len(x), {"width": 1.3, **style}),
         "marker": {"size": 4},
         "meta": tip,
     }
@@ -153,7 +160,7 @@ def curve(time_s: Floats, values: Floats, colour: str, **style: Any) -> Trace:
         **x,
         "y": array(values),
         "mode": "lines",
-        "line": {"color": colour, "width": 1.2, "simplify": False, **style},
+        "line": _stroke(colour, len(values), {"width": 1.2, "simplify": False, **style}),
     }
 
 

@@ -71,6 +71,17 @@ def _memory(a_s: Floats, b_s: Floats) -> Floats:
     return np.exp(-np.abs(a_s[:, None] - b_s) / RESIDUAL_MEMORY_S)
 
 
+def _log_likelihoods(covariances: Floats, residual: Floats) -> Floats:
+    """Of a normal residual under each covariance, less a constant."""
+    from scipy.linalg import solve_triangular
+
+    lower = np.linalg.cholesky(covariances)
+    whitened = np.array(
+        [solve_triangular(each, residual, lower=True, check_finite=False) for each in lower]
+    )
+    return -0.5 * (whitened**2).sum(axis=1) - np.log(lower.diagonal(axis1=1, axis2=2)).sum(axis=1)
+
+
 def fit_track(
     time_s: Floats, driver: Floats, pressure_mmhg: Floats, noise_mmhg: Floats, prior: Prior
 ) -> Track:
@@ -83,8 +94,7 @@ def fit_track(
     wanders = prior.wander_mmhg * WANDER_SCALES
     covariance = wanders[:, None, None] ** 2 * memory + fixed
     covariance += prior.slope_sd**2 * np.outer(centred, centred)
-    misfit = np.linalg.solve(covariance, residual[:, None])[..., 0] @ residual
-    log_weight = -0.5 * (misfit + np.linalg.slogdet(covariance)[1])
+    log_weight = _log_likelihoods(covariance, residual)
     log_weight -= 0.5 * (np.log(WANDER_SCALES) / WANDER_LOG_SD) ** 2
     weight = np.exp(log_weight - log_weight.max())
     wander = float(np.sqrt(np.average(wanders**2, weights=weight)))

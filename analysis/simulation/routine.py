@@ -6,7 +6,6 @@ The sizes of the squat-stand responses follow Zhang et al. 2019, figure 7.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
 from analysis.arrays import Floats
 from analysis.recording import Event
@@ -115,6 +114,8 @@ def plan_routine(duration_s: float, rng: np.random.Generator) -> Routine:
 
 def lagged(values: Floats, time_constant_s: float) -> Floats:
     """A first-order response, on the grid."""
+    from scipy.signal import lfilter
+
     keep = np.exp(-1 / (time_constant_s * GRID_HZ))
     return lfilter([1 - keep], [1, -keep], values - values[0]) + values[0]
 

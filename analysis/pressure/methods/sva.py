@@ -26,13 +26,15 @@ SBP_PRIOR = Prior(slope=0.5, slope_sd=0.5, wander_mmhg=9.0, beat_mmhg=3.0)
 DBP_PRIOR = Prior(slope=0.5, slope_sd=0.5, wander_mmhg=5.5, beat_mmhg=2.0)
 
 
-def dbp_from_sva_mmhg(sva: Floats, psr: float, b: float, ks: float, bs: float) -> Floats:
+def dbp_from_sva_mmhg(
+    sva: Floats, psr: float, b: float, ks: float, bs: float, usual_sva: float | None = None
+) -> Floats:
     """Equation 4, where SBP = psr·DBP + b and the notch is at ks·DBP + bs. NaN near its pole.
 
     It solves SVA = (notch − DBP) / (SBP − DBP), so `sva` is the notch's height on the pulse.
     """
     denominator = sva * (psr - 1) + 1 - ks
-    usual = median(denominator)
+    usual = (median(sva) if usual_sva is None else usual_sva) * (psr - 1) + 1 - ks
     safe = (denominator * usual > POLE_GUARD * usual**2) & (abs(usual) > 1e-3)
     return (bs - sva * b) / np.where(safe, denominator, np.nan)
 
@@ -67,7 +69,8 @@ class SvaMethod:
             raise Unavailable("Needs two calibration points on pulses that have a notch.")
         psr, b = _line(dbp, sbp, USUAL_PSR)
         ks, bs = _line(dbp, dbp + share * (sbp - dbp), USUAL_KS)
-        driver = dbp_from_sva_mmhg(sva, psr, b, ks, bs)
+        usual_sva = inputs.kept("usual sva", lambda: median(sva))
+        driver = dbp_from_sva_mmhg(sva, psr, b, ks, bs, usual_sva)
         fit = fit_tracks(inputs, anchors, (psr * driver + b, driver), (SBP_PRIOR, DBP_PRIOR))
         words = f"SBP = {psr:.2f}·DBP {b:+.0f}, and the notch is at {ks:.2f}·DBP {bs:+.0f} mmHg."
         if len(share) < POINTS_ASKED_FOR:

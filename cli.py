@@ -1,6 +1,7 @@
 """The `hemoreview` command. Each command imports its work when it runs, so that --help is quick."""
 
 import io
+import os
 import sys
 from dataclasses import fields
 from pathlib import Path
@@ -103,6 +104,8 @@ def analyze(
     subject: o.SubjectDetails = None,
     baseline: o.Baseline = None,
     bp_method: o.BpMethod = "auto",
+    co_method: o.CoMethod = None,
+    rap: o.Rap = None,
 ) -> None:
     """Analyse a case, and write beats.csv, episodes.csv and summary.json."""
     from commands import analysing
@@ -128,6 +131,8 @@ def import_case(
     subject: o.SubjectDetails = None,
     baseline: o.Baseline = None,
     bp_method: o.BpMethod = "auto",
+    co_method: o.CoMethod = None,
+    rap: o.Rap = None,
 ) -> None:
     """Add a case to the workspace, from its files or its exported zip, and print its id."""
     from commands import importing
@@ -189,11 +194,13 @@ def train(
     ] = "auto",
     out: Annotated[Path | None, Option(metavar="FILE", help="Also export the model.")] = None,
     as_json: o.Json = False,
+    kind: Annotated[str, Option(metavar="state|flow|coronary", help="What it predicts.")] = "state",
 ) -> None:
-    """Train the state classifier on the workspace's cases, and print its card."""
+    """Train a model on the workspace's cases, and print its card."""
     from commands import training
 
-    training.train(o.workspace_folder(workspace), cases or [], name, features, labels, out, as_json)
+    folder = o.workspace_folder(workspace)
+    training.train(folder, cases or [], name, features, labels, out, as_json, kind)
 
 
 @cli.command("import-folder")
@@ -227,6 +234,8 @@ def _request(given: dict[str, Any]) -> "CaseRequest":
 
 
 def main() -> None:
+    # Our matrices are small, and BLAS's spinning threads would hold up our own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console can't show every sign

@@ -48,7 +48,7 @@
       ...structuredClone(plot.layout),
       paper_bgcolor: "#fff",
       margin: { ...margin, l: area.l, r: area.r, t: area.t, b: area.b + extra },
-      annotations: [...(plot.layout.annotations ?? []), { ...foot, align: "left", xshift: 4 - area.l, yshift: -area.b - 4, font: { size: 10 } }],
+      annotations: [...(plot.layout.annotations ?? []).map((note) => ({ ...note, visible: true })), { ...foot, align: "left", xshift: 4 - area.l, yshift: -area.b - 4, font: { size: 10 } }],
     };
     const caseId = (location.pathname.match(/^\/case\/([^/]+)/) || [])[1] ?? "";
     if (!(await fetch(`/export/plot?case=${caseId}`, { method: "POST" })).ok) return;

@@ -7,6 +7,7 @@ from pathlib import Path
 from analysis import readers
 from analysis.edits import AlignmentChoice, Edits, Span
 from analysis.errors import InputError
+from analysis.measures import MEASURES
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
 from analysis.recording import Recording
@@ -15,6 +16,8 @@ from analysis.streams import REFERENCE, SENSOR
 from analysis.subject_details import subject_from
 from commands.reading import check_roles_matched, read_options, records_of
 
+# The regression needs a trained model, which is chosen on the Pulse page.
+CO_METHODS = ("auto", "liljestrand_zander", "systolic_area")
 _AS_CUFF = {Role.SBP: Role.CUFF_SBP, Role.DBP: Role.CUFF_DBP, Role.MAP: Role.CUFF_MAP}
 
 
@@ -46,6 +49,8 @@ class CaseRequest:
     subject: str | None
     baseline: str | None
     bp_method: str
+    co_method: str | None
+    rap: float | None
 
     def edits(self) -> Edits:
         alignments: tuple[AlignmentChoice, ...] = ()
@@ -53,11 +58,20 @@ class CaseRequest:
             if not (self.reference and math.isfinite(self.offset)):
                 raise InputError("--offset takes a number of seconds, and needs a --reference.")
             alignments = (AlignmentChoice(REFERENCE, "manual", self.offset),)
+        if self.co_method not in (None, *CO_METHODS):
+            raise InputError(
+                f"‘{self.co_method}’ is not a value of --co-method. Choose {', '.join(CO_METHODS)}."
+            )
+        low, high = MEASURES["rap_mmhg"].plausible
+        if self.rap is not None and not low <= self.rap <= high:
+            raise InputError(f"--rap must be from {low:g} to {high:g} mmHg.")
         pairs = (pair.partition("=") for pair in (self.subject or "").split(",") if pair.strip())
         return Edits(
             subject=subject_from({key.strip().lower(): value.strip() for key, _, value in pairs}),
             alignments=alignments,
             bp_method=check_method(self.bp_method),
+            co_method=self.co_method or "auto",
+            rap_mmhg=self.rap,
             baseline=_span(self.baseline) if self.baseline else None,
         )
 

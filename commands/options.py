@@ -67,6 +67,13 @@ BpMethod = Annotated[
         "--bp-method", metavar="METHOD", help="auto, pat, sva, tonometry, fused, oscillometric."
     ),
 ]
+CoMethod = Annotated[
+    str | None,
+    Option("--co-method", metavar="METHOD", help="auto, liljestrand_zander, systolic_area."),
+]
+Rap = Annotated[
+    float | None, Option("--rap", metavar="MMHG", help="Right atrial pressure, for SVR.")
+]
 
 
 def workspace_folder(given: Path | None) -> Path:

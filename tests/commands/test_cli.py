@@ -144,3 +144,14 @@ def test_bad_input_exits_two_with_one_paragraph(run, tmp_path, monkeypatch, argu
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert words in err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_flow_options_reach_the_analysis(run, data, tmp_path):
+    case = (*theatre_arguments(data), "--out", tmp_path)
+    assert run("analyze", *case, "--co-method", "systolic_area", "--rap", 11)[0] == 0
+    source = json.loads((tmp_path / "summary.json").read_text("utf-8"))["sources"]["svr_dyn_s_cm5"]
+    assert "systolic area" in source.lower()
+    assert "11 mmHg" in source
+    for flag, value in (("--co-method", "thermodilution"), ("--rap", "nan")):
+        code, _, error = run("analyze", *case, flag, value)
+        assert (code, flag in error) == (2, True)

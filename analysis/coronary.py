@@ -149,7 +149,12 @@ def _cautions(patients: Sequence[Patient], sizes: tuple[int, ...]) -> tuple[str,
     if any(each.simulated for each in patients):
         notes.append("It was trained on simulated cases: its scores say nothing about patients.")
     if min(sizes) < FEW_SUBJECTS:
-        notes.append(f"With only {min(sizes)} subjects in one group, the scores are rough.")
+        # The spread of the Mann–Whitney statistic between groups that don't differ.
+        by_chance = 0.5 + 1.96 * np.sqrt((sum(sizes) + 1) / (12 * sizes[0] * sizes[1]))
+        notes.append(
+            f"With only {min(sizes)} subjects in one group, chance alone can give an AUROC of "
+            f"{min(by_chance, 1):.2f}."
+        )
     if len({each.rest.route for each in patients}) > 1:
         notes.append("SVA came by more than one route, and the routes differ by several points.")
     return tuple(notes)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import lfilter
 
 from analysis.arrays import Floats
 from analysis.recording import Subject
@@ -90,6 +89,8 @@ def wander(rng: np.random.Generator, length: int, rate_hz: float, period_s: floa
 
 def _responses(phases: tuple[Phase, ...], rng: np.random.Generator) -> tuple[Floats, np.ndarray]:
     """Changes in HR, PAT, MW delay, MAP and SVR (a row each), and the state, on the grid."""
+    from scipy.signal import lfilter
+
     targets = np.zeros((len(phases), 5))
     for row, phase in zip(targets, phases, strict=True):
         if phase.state != BASELINE:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Ints
 from analysis.derived import Unavailable
 from analysis.edits import Span
 from analysis.measures import MEASURES
-from analysis.memo import Memo
+from analysis.memo import Memo, no_memo
 from analysis.models.card import ModelCard
 from analysis.state.episodes import steady_states
+from analysis.state.machine import Machine
 from analysis.state.model import LEAST_FAMILIARITY, StateModel, starter_model
 from analysis.state.quadrants import FEATURES, UNCERTAIN
 from analysis.trends import median_between, running_median
@@ -22,6 +23,8 @@ LEAST_PROBABILITY = 0.5
 LEAST_LEAD = 0.1
 # A feature present on fewer beats than this would leave most of the case unclassified.
 LEAST_COVERAGE = 0.3
+# Beats are judged, and remembered, in blocks: excluding a span then redoes only its own.
+BLOCK_BEATS = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,7 @@ def classify(
         raise Unavailable(problem)
     rows = np.column_stack([changes[name] for name in model.features])
     rows[~usable] = np.nan
-    return Classification(model, rows, *memo(predict_states, model, time_s, rows))
+    return Classification(model, rows, *predict_states(model, time_s, rows, memo))
 
 
 def lacking_features(card: ModelCard, present: Collection[str]) -> str:
@@ -90,15 +93,26 @@ def lacking_features(card: ModelCard, present: Collection[str]) -> str:
     )
 
 
-def predict_states(model: StateModel, time_s: Floats, rows: Floats) -> tuple[Floats, np.ndarray]:
+def predict_states(
+    model: StateModel, time_s: Floats, rows: Floats, memo: Memo = no_memo
+) -> tuple[Floats, np.ndarray]:
+    blocks = np.split(rows, range(BLOCK_BEATS, len(rows), BLOCK_BEATS))
+    judged = [memo(judge_beats, model.machine, block) for block in blocks]
+    probabilities, codes = map(np.concatenate, zip(*judged, strict=True))
+    return probabilities, memo(steady_states, time_s, codes, (*model.classes, UNCERTAIN))
+
+
+def judge_beats(machine: Machine, rows: Floats) -> tuple[Floats, Ints]:
+    """The probabilities, and the winner: one past the last class if uncertain, and −1 for none."""
+    classes = len(machine.centres)
     whole = np.isfinite(rows).all(axis=1)
-    probabilities = np.full((len(rows), len(model.classes)), np.nan)
-    found, familiarity = model.machine.judge(rows[whole])
+    probabilities = np.full((len(rows), classes), np.nan)
+    found, familiarity = machine.judge(rows[whole])
     probabilities[whole] = found
     # With two classes one always has half, so the winner must also lead the next.
     second, best = np.sort(found, axis=1)[:, -2:].T
     sure = (best >= LEAST_PROBABILITY) & (best - second >= LEAST_LEAD)
     sure &= familiarity >= LEAST_FAMILIARITY
     codes = np.full(len(rows), -1)
-    codes[whole] = np.where(sure, found.argmax(axis=1), len(model.classes))
-    return probabilities, steady_states(time_s, codes, (*model.classes, UNCERTAIN))
+    codes[whole] = np.where(sure, found.argmax(axis=1), classes)
+    return probabilities, codes

@@ -100,7 +100,7 @@ def _ribbon(title: str, marks: list[tuple[str, Span, str]], span: Span) -> Lane:
         "y": [0.5] * len(shown),
         "text": [name for name, _ in shown],
         "mode": "text",
-        "textfont": {"color": "#fff"},
+        "textfont": {"color": "#fff" if title == "Spans" else "#212529"},
     }
     return Lane(title, "", [*drawn, words], weight=0.35, y_axis={"visible": False})
 
@@ -111,13 +111,8 @@ def shapes_figure(shapes: Mapping[str, Shape]) -> Figure:
     low, high = traces.fitted_range([shape.beats.ravel() for shape in shapes.values()])
     low, high = low - 0.1 * (high - low), high + 0.06 * (high - low)
     drawn, labels = _areas(first, COLOURS[next(iter(shapes))], low)
-    named: dict[str, Any] = {
-        "xref": "x",
-        "yref": "y",
-        "font": {"color": COLOURS[next(iter(shapes))]},
-    }
     labels += [
-        note(point, 1000 * at_s, value, **named, **_PLACES[point])
+        note(point, 1000 * at_s, value, xref="x", yref="y", **_PLACES[point])
         for point, (at_s, value) in first.points.items()
     ]
     for name, shape in shapes.items():

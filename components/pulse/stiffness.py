@@ -151,7 +151,7 @@ def visits_figure(visits: Sequence[Visit]) -> Figure:
     """In order, evenly spaced, since several may share a day."""
     panels = {
         "SVA (%)": (TEAL, 6, ["sva_pct"]),
-        "cfPWV (m/s)": (BLUE, 2, ["cfpwv_m_s"]),
+        "Est. cfPWV": (BLUE, 2, ["cfpwv_m_s"]),
         "BP (mmHg)": (RED, 30, ["sbp_mmhg", "dbp_mmhg"]),
         "HR (bpm)": (GREEN, 15, ["hr_bpm"]),
     }

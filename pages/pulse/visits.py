@@ -12,7 +12,7 @@ from pages.cohort import cases
 from pages.context import OpenCase, current_workspace
 from workspace.cohort import Member, dated, member, members
 
-HEAD = ["Case", "Date", "Route", "SVA, %", "cfPWV, m/s", "Vascular age", "BP, mmHg", "HR, bpm"]
+HEAD = ["Case", "Date", "Route", "SVA, %", "Est. cfPWV, m/s", "Vascular age", "BP, mmHg", "HR, bpm"]
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:

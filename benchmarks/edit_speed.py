@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import diskcache
 
 from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
-from benchmarks.timing import move_point_ms, spread
+from benchmarks.timing import move_point_ms, spread, until_idle
 from tests.browser.driving import Server, Tab, chromium
 from workspace.demos import add_simulated_case
 from workspace.store import Workspace
@@ -37,7 +37,7 @@ def main() -> None:
         with Server(workspace.root) as server, chromium() as browser:
             tab = Tab(browser, server)
             tab.open(f"/case/{case_id}/calibrate", "#points .ag-row")
-            time.sleep(5)  # until the server has warmed up
+            until_idle(server)
             print("Calibrate:", spread(move_point_ms(tab, "calibration-plot", "point-gesture")))
             tab.open(f"/case/{case_id}/review", "#lanes .timeline")
             print("Review:", spread(move_point_ms(tab, "lanes", "review-gesture")))

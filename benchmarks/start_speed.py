@@ -6,10 +6,10 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.timing import spread
+from benchmarks.timing import spread, until_idle
 from tests.browser.driving import HEMOREVIEW, ROOT, Server, Tab, chromium
 
-RUNS = 5
+RUNS = 3
 
 
 def command_ms(*command: str) -> float:
@@ -33,6 +33,7 @@ def main() -> None:
                 tab.page.locator(".case-link").first.wait_for()
                 taken.append(1000 * (time.perf_counter() - started))
                 tab.context.close()
+                until_idle(server)  # the first time, it analyses the demo cases
     print(
         f"./run to the list of cases, the first time: {taken[0]:.0f} ms; later:", spread(taken[1:])
     )

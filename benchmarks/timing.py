@@ -2,20 +2,25 @@
 
 import statistics
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import psutil
 
-from tests.browser.driving import Tab
+from tests.browser.driving import Server, Tab
 
 # From the action until the plot holds the server's new figure and a frame has been painted.
 _UNTIL_REDRAWN = """async (plot, action) => {
     const before = plot.data;
     const started = performance.now();
     const drawn = new Promise((done) => {
-        const check = () => plot.data !== before && (plot.removeListener("plotly_afterplot", check), done());
+        const check = () => {
+            if (plot.data === before) return;
+            plot.removeListener("plotly_afterplot", check);
+            done();
+        };
         plot.on("plotly_afterplot", check);
     });
     new Function(action)();
@@ -42,6 +47,18 @@ def move_point_ms(tab: Tab, graph: str, store: str, moves: int = 9) -> list[floa
     ]
 
 
+def until_idle(server: Server) -> None:
+    """Wait until the server and its workers have done their imports, or whatever else."""
+    parent, used = psutil.Process(server.process.pid), -1.0
+    while True:
+        with suppress(psutil.Error):
+            before, family = used, (parent, *parent.children(recursive=True))
+            used = sum(sum(process.cpu_times()[:2]) for process in family)
+            if abs(used - before) < 0.05:
+                return
+        time.sleep(1)
+
+
 def spread(values: Sequence[float], unit: str = "ms") -> str:
     return f"median {statistics.median(values):.0f} {unit}, worst {max(values):.0f} {unit}"
 
@@ -60,7 +77,7 @@ def peak_memory(pid: int) -> Iterator[Peak]:
     peak, stop, parent = Peak(), threading.Event(), psutil.Process(pid)
 
     def watch() -> None:
-        while not stop.wait(0.05):
+        while not stop.wait(0.1):
             with suppress(psutil.Error):
                 held = [
                     p.memory_info().rss / 2**20 for p in (parent, *parent.children(recursive=True))

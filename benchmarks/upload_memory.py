@@ -1,4 +1,4 @@
-"""A 1 GB file through a real browser: the server's memory during the transfer, beside it at rest."""
+"""A 1 GB file through a real browser: the server's memory meanwhile, beside it at rest."""
 
 import hashlib
 import time
@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.timing import peak_memory
+from benchmarks.timing import peak_memory, until_idle
 from tests.browser.driving import Server, Tab, chromium
 
 MEGABYTES = 1024
@@ -27,8 +27,9 @@ def main() -> None:
         with chromium() as browser:
             tab = Tab(browser, server)
             tab.open("/")
+            until_idle(server)
             with peak_memory(server.process.pid) as at_rest:
-                time.sleep(8)  # until the server has warmed up
+                time.sleep(0.5)
             started = time.perf_counter()
             with peak_memory(server.process.pid) as during:
                 tab.upload([path])

@@ -23,7 +23,9 @@ _FIXED_AXIS: dict[str, Any] = {
     "fixedrange": True,
     "zeroline": False,
     "automargin": False,
-    "ticklabeloverflow": "allow",  # or each label is measured, which lays the page out again
+    # Otherwise Plotly measures each tick's label, and each time the page is laid out again.
+    "ticklabeloverflow": "allow",
+    "title": {},
 }
 
 
@@ -84,8 +86,8 @@ def timeline_figure(
     clock = Clock.of(results)
     data = _backdrop(results, span, marked)
     labels = _event_labels(results, span) if role == "lanes" else []
-    x_axis = plotting.axis(range=span, showgrid=False, tickangle=0, **_FIXED_AXIS) | clock.ticks(
-        span
+    x_axis = (
+        plotting.axis(range=span, showgrid=False, tickangle=0) | _FIXED_AXIS | clock.ticks(span)
     )
     data.insert(0, _rules(x_axis["tickvals"], GRID))
     layout: dict[str, Any] = {
@@ -103,8 +105,7 @@ def timeline_figure(
             anchor="x",
             nticks=round(2 + 2 * lane.weight),
             tickfont={"size": 10},
-            **_FIXED_AXIS,
-        ) | lane.y_axis  # fmt: skip
+        ) | _FIXED_AXIS | lane.y_axis  # fmt: skip
         data += [trace | {"yaxis": f"y{number}"} for trace in lane.traces]
         labels += _lane_labels(lane, bottom, top)
         tops.append(top)

@@ -45,7 +45,8 @@ def extremes(
     time_s, low, high = time_s[inside], values[inside], values[inside]
     if len(time_s) > 2 * _bins.get():
         bin_s = (span[1] - span[0]) / _bins.get()
-        firsts = np.flatnonzero(np.diff((time_s - span[0]) // bin_s, prepend=-np.inf))
+        edges = np.searchsorted(time_s, np.linspace(*span, _bins.get() + 1))
+        firsts = np.union1d([0], edges[edges < len(time_s)])
         low, high = np.fmin.reduceat(low, firsts), np.fmax.reduceat(high, firsts)
         time_s, gap_s = time_s[firsts], gap_s + 2 * bin_s
     jumps = np.flatnonzero(np.diff(time_s) > gap_s) + 1

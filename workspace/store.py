@@ -30,6 +30,7 @@ from workspace.mappings import Mappings
 from workspace.waveforms import WaveformStore
 
 RESULTS_KEPT = 12
+BEATS_KEPT = 480_000  # about five days' results, or 400 MB
 READING_SHARE = 0.4  # of an analysis job's progress bar
 
 
@@ -52,7 +53,7 @@ class Workspace:
         self.mappings = Mappings(self.root / "mappings")
         self.loader = Loader(self.cache, WaveformStore(self.root / "cache" / "waveforms"))
         self._lock = threading.Lock()
-        self._results: LRUCache[str, Results] = LRUCache(RESULTS_KEPT)
+        self._results: LRUCache[str, Results] = LRUCache(BEATS_KEPT, _weight)
         self._clocks: LRUCache[str, tuple[Recording, dict[str, Recording]]] = LRUCache(RESULTS_KEPT)
         self._case_locks: dict[str, threading.Lock] = {}
 
@@ -177,6 +178,11 @@ class Workspace:
             with self._lock:
                 self._clocks[key] = found
         return found
+
+
+def _weight(results: Results) -> int:
+    """At most half of the room, so that the revision before an edit stays beside the new one."""
+    return min(max(len(results.time_s), BEATS_KEPT // RESULTS_KEPT), BEATS_KEPT // 2)
 
 
 def _is_id(name: str) -> bool:

@@ -29,6 +29,8 @@ FEWEST_TO_COMPARE = 3
 MOST_FOLDS = 12
 CLEAR_WIN_RATIO = 0.7
 CLEAR_WIN_MMHG = 1.5
+# Points that miss each other by more than this say too little of what happened between them.
+UNSTEADY_MMHG = 10.0
 OUTLIER_MMHG = 10.0
 OUTLIER_RATIO = 2.5
 COLUMNS = ("sbp_mmhg", "dbp_mmhg", "map_mmhg")
@@ -181,6 +183,8 @@ def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[A
         return fitted[0], f"Comparing methods takes {FEWEST_TO_COMPARE} points or more."
     direct = [attempt for attempt in scored if attempt.method.feels_pressure]
     default = min(direct, key=_error) if direct else by_name["points"]
+    if not direct and _error(default) > UNSTEADY_MMHG and by_name["pat"] in scored:
+        default = by_name["pat"]
     best = min(scored, key=_error)
     # Among a few points a method can win by chance, so it must win clearly.
     if _error(best) > min(CLEAR_WIN_RATIO * _error(default), _error(default) - CLEAR_WIN_MMHG):

@@ -18,7 +18,9 @@ WANDER_SCALES = np.geomspace(0.25, 8, 11)
 WANDER_LOG_SD = 0.8
 FARTHEST_MMHG = 45.0
 _FREE_LEVEL_MMHG2 = 1e5
-_GRID = 1500
+_FEW = 200
+_GRID = 1500  # about, at a beat a second
+_FINEST_STEP_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,12 @@ class Track:
     def predict(self, time_s: Floats, driver: Floats) -> tuple[Floats, Floats]:
         """The pressure and its standard deviation."""
         grid_s = time_s
-        if len(time_s) > _GRID:
-            grid_s = np.union1d(np.linspace(time_s[0], time_s[-1], _GRID), self.time_s)
+        if len(time_s) > _FEW:
+            # Between the points all is smooth, so it is worked out on a grid around the beats.
+            step_s = max(_FINEST_STEP_S, len(time_s) / _GRID)
+            slots = np.floor(time_s / step_s)
+            slots = slots[np.diff(slots, prepend=-np.inf) > 0]
+            grid_s = np.union1d(step_s * np.append(slots, slots + 1), self.time_s)
         cross = self.wander_mmhg**2 * _memory(grid_s, self.time_s) + _FREE_LEVEL_MMHG2
         weights = cross @ self.precision
         unexplained = self.wander_mmhg**2 + _FREE_LEVEL_MMHG2 - (weights * cross).sum(axis=1)
@@ -73,13 +79,13 @@ def _memory(a_s: Floats, b_s: Floats) -> Floats:
 
 def _log_likelihoods(covariances: Floats, residual: Floats) -> Floats:
     """Of a normal residual under each covariance, less a constant."""
-    from scipy.linalg import solve_triangular
-
-    lower = np.linalg.cholesky(covariances)
-    whitened = np.array(
-        [solve_triangular(each, residual, lower=True, check_finite=False) for each in lower]
-    )
-    return -0.5 * (whitened**2).sum(axis=1) - np.log(lower.diagonal(axis1=1, axis2=2)).sum(axis=1)
+    # Bordered by the residual, a covariance's Cholesky factor ends in the whitened residual.
+    bordered = np.full(np.add(covariances.shape, (0, 1, 1)), np.finfo(float).max)
+    bordered[:, :-1, :-1] = covariances
+    bordered[:, -1, :-1] = bordered[:, :-1, -1] = residual
+    lower = np.linalg.cholesky(bordered)
+    whitened, pivots = lower[:, -1, :-1], lower.diagonal(axis1=1, axis2=2)[:, :-1]
+    return -0.5 * (whitened**2).sum(axis=1) - np.log(pivots).sum(axis=1)
 
 
 def fit_track(

@@ -6,12 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.agreement.comparisons import INTERPOLATED
+from analysis.agreement.comparisons import INTERPOLATED, comparisons
 from analysis.edits import CalibrationPoint
 from analysis.memo import no_memo
 from analysis.pressure.calibration import calibrate
 from analysis.pressure.from_reference import steady_moments
 from analysis.pressure.methods.protocol import Inputs
+from analysis.simulation.session import Protocol
 from benchmarks.pressure_accuracy import BIDMC_WITH_A_LINE, five_point_comparison, hidden_line_case
 from tests.cases import simulated, theatre
 from tests.real_data import real_data
@@ -138,3 +139,10 @@ def test_suggested_moments_span_most_of_the_range():
     there = [np.nanmedian(sbp[np.abs(results.time_s - at_s) < 5]) for at_s in moments_s]
     assert len(moments_s) == 5
     assert np.ptp(there) > 0.7 * np.ptp(np.nanpercentile(sbp, [2, 98]))
+
+
+def test_where_the_points_miss_each_other_widely_pat_is_used_and_beats_them():
+    results = simulated(Protocol(seed=2, wavelengths_nm=(515,)))
+    found = comparisons(results)["sbp_mmhg"]
+    assert results.calibration.chosen.method.name == "pat"
+    assert found.scores.mae < found.baseline_scores[INTERPOLATED].mae

@@ -27,6 +27,7 @@ _OTHER_COLUMNS = {
     "o2hb_um": ("µM", _CHANGE.format("oxygenated")),
     "hhb_um": ("µM", _CHANGE.format("deoxygenated")),
     "hbt_um": ("µM", _CHANGE.format("total")),
+    "motion": ("", "Whether the sensor was moving, which makes the row unreliable."),
     "item": ("", "The entry’s path in summary.json. Its last word is the unit, where it has one."),
     "value": ("", "Empty where it could not be computed."),
     "text": ("", "The note."),
@@ -83,4 +84,4 @@ def _explained(column: str) -> tuple[str, str]:
         return MEASURES[column].unit, MEASURES[column].help
     if feature := MEASURES.get(column.removeprefix("shap_")):
         return "0–1", f"The Shapley value of {feature.label}: what it adds to the base value."
-    return _OTHER_COLUMNS[column]
+    return _OTHER_COLUMNS.get(column, ("", ""))

@@ -18,7 +18,7 @@ def _pressure(scene: Scene) -> Exhibit:
     spells = sorted(day.spells, key=lambda spell: not spell.near_faint)
     words = [
         f"{scene.clock.label(spell.time_s)}: {spell.title.rstrip('.')}. "
-        + " ".join(change.text.rstrip(".") + "." for change in spell.changes)
+        + "; ".join(change.text.rstrip(".") for change in spell.changes)
         for spell in spells
         if start_s <= spell.time_s <= end_s
     ][:MOST_SPELLS]

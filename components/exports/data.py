@@ -12,7 +12,8 @@ from analysis.sharing.dossier import Dossier
 from analysis.sharing.sheets import sheets
 from analysis.sharing.spreadsheets import csv_bytes
 
-ROWS_PER_SHEET = 1_000_000  # Excel holds a few more
+MOST_BEATS = 1_000_000  # Excel holds a few more rows
+MOST_SAMPLES = 100_000  # of NIRS, a day of which would make a workbook too slow to write or open
 WIDEST_COLUMN = 80
 
 
@@ -28,9 +29,10 @@ def workbook(dossier: Dossier) -> dict[str, bytes]:
         created = undated if dossier.hidden else datetime.now(UTC).replace(tzinfo=None)
         book.set_properties({"title": " ".join(dossier.name.split()), "created": created})
         for name, table in sheets(dossier).items():
-            for part, first in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), start=1):
-                title = name.capitalize() + (f" {part}" if part > 1 else "")
-                _fill(book, title, table.iloc[first : first + ROWS_PER_SHEET])
+            if len(table) > (MOST_SAMPLES if name == "cerebral" else MOST_BEATS):
+                words = f"Its {len(table):,} rows are too many for a workbook. Export it as CSV."
+                table = pd.DataFrame({"Left out": [words]})
+            _fill(book, name.capitalize(), table)
     return {".xlsx": file.getvalue()}
 
 

@@ -77,7 +77,8 @@ def _slide(deck: Any, title: str, subtitle: str) -> Any:
 def _view_slide(deck: Any, dossier: Dossier, view: View, caveats: str) -> None:
     scene = scene_of(dossier.results, view)
     exhibit, clock = exhibit_of(view, scene), scene.clock
-    slide = _slide(deck, view.title, f"{dossier.name} · {clock.span_label(*scene.span)}")
+    when = clock.span_label(*scene.span) if view.span else dossier.about
+    slide = _slide(deck, view.title, f"{dossier.name} · {when}")
     notes = [
         f"Note at {clock.label(note.time_s)}: {note.text}"
         for note in dossier.notes

@@ -40,11 +40,13 @@ class _Still:
             for trace in self.data
             if self.layout.get("showlegend") and trace.get("name") and trace.get("showlegend", True)
         ]
+        self.is_timeline = "timeline" in (self.layout.get("meta") or {})
+        self._labels_px = 14 * bool(self.legend and self.is_timeline)  # of events, under the legend
         widest = max((len(plain(trace["name"])) for trace in self.legend), default=0)
         self.legend_columns = max(int((box[2] - 50) // (widest * 10 * LETTER_PX + 32)), 1)
         left, top, right, bottom = self._margins()
         width, height = canvas.get_size_inches() * DPI
-        self.width_px, self.outer_px = box[2] - left - right, box[2]
+        self.width_px = box[2] - left - right
         self.area = (
             (box[0] + left) / width,
             1 - (box[1] + box[3] - bottom) / height,
@@ -63,20 +65,18 @@ class _Still:
             self._shape(shape)
         for note in self.layout.get("annotations", ()):
             self._annotation(note)
-        if cursor_s is not None and "timeline" in (self.layout.get("meta") or {}):
+        if cursor_s is not None and self.is_timeline:
             self._axes("x", "y").axvline(cursor_s, color=INK, linewidth=PT, zorder=9)
         for (x, y), axes in self.axes.items():
-            self._dress(
-                axes, "x", x, labelled=self._spec(x).get("anchor", y) == y and self._first(x, y)
-            )
-            self._dress(axes, "y", y, labelled=self._spec(y).get("anchor", x) == x)
+            self._dress(axes, "x", x, y == self._anchor(x, [b for a, b in self.axes if a == x]))
+            self._dress(axes, "y", y, x == self._anchor(y, [a for a, b in self.axes if b == y]))
         self._legend()
 
-    def _first(self, x: str, y: str) -> bool:
-        """Whether these axes carry the x labels: of those that share them, the lowest."""
-        sharing = [other for own, other in self.axes if own == x]
-        lowest = min(sharing, key=lambda name: self._spec(name).get("domain", (0, 1))[0])
-        return "anchor" in self._spec(x) or y == lowest
+    def _anchor(self, name: str, crossing: list[str]) -> str:
+        """The axis at whose start another is labelled: its own choice, or the lowest or leftmost."""
+        chosen = self._spec(name).get("anchor")
+        first = min(crossing, key=lambda other: self._spec(other).get("domain", (0, 1))[0])
+        return chosen if chosen in crossing else first
 
     def _spec(self, name: str) -> dict[str, Any]:
         return self.layout.get(f"{name[0]}axis{name[1:]}", {})
@@ -95,9 +95,10 @@ class _Still:
                     letters = max((len(plain(word)) for word in words), default=4)
                     left = max(left, 8 + title + ticks * letters * 10 * LETTER_PX)
         rows = -(-len(self.legend) // self.legend_columns)
-        return left, max(top, 4 + rows * LEGEND_ROW_PX), right, bottom
+        return left, max(top, 4 + rows * LEGEND_ROW_PX + self._labels_px), right, bottom
 
     def _axes(self, x: str, y: str) -> Axes:
+        x, y = (name[0] if name[1:] == "1" else name for name in (x, y))
         if (x, y) not in self.axes:
             (x0, x1), (y0, y1) = (
                 self._spec(self._spec(name).get("overlaying", name)).get("domain", (0, 1))
@@ -108,6 +109,11 @@ class _Still:
             axes = self.axes[x, y] = self.canvas.add_axes(rect, facecolor="none")
             axes.spines[:].set_visible(False)
             axes.set_axisbelow(True)
+            for (other_x, other_y), other in list(self.axes.items())[:-1]:
+                if other_x == x and not axes.get_shared_x_axes().joined(axes, other):
+                    axes.sharex(other)
+                if other_y == y and not axes.get_shared_y_axes().joined(axes, other):
+                    axes.sharey(other)
         return self.axes[x, y]
 
     def _dress(self, axes: Axes, side: str, name: str, labelled: bool) -> None:
@@ -117,7 +123,8 @@ class _Still:
             getattr(axes, f"set_{side}scale")("log")
         if "tickvals" in spec:
             words = [plain(str(word)) for word in spec.get("ticktext", spec["tickvals"])]
-            axis.set_ticks(spec["tickvals"], words, parse_math=False)
+            step = self._thinning(axes, spec, words) if side == "x" else 1
+            axis.set_ticks(spec["tickvals"][::step], words[::step], parse_math=False)
         elif not still_traces.categories(self.data, side) and spec.get("type") != "log":
             length_px = axes.bbox.width / 70 if side == "x" else axes.bbox.height / 24
             bins = max(min(int(length_px), spec.get("nticks", 7)) + 1, 3)
@@ -142,6 +149,15 @@ class _Still:
         style = lettering({"size": min(title.get("font", {}).get("size", 11), 11)})
         getattr(axes, f"set_{side}label")(plain(title.get("text", "")), labelpad=2, **style)
 
+    def _thinning(self, axes: Axes, spec: dict[str, Any], words: list[str]) -> int:
+        """Every how many ticks have room for their label."""
+        ticks = spec["tickvals"]
+        if len(ticks) < 2:
+            return 1
+        low, high = spec.get("range") or axes.get_xlim()
+        room_px = axes.bbox.width * abs((ticks[1] - ticks[0]) / (high - low))
+        return int((max(map(len, words)) + 1) * 10 * LETTER_PX / max(room_px, 1)) + 1
+
     def _placed(self, item: dict[str, Any], default: str) -> tuple[Axes, Any]:
         """The axes that an item's coordinates refer to, and their transform."""
         refs = [item.get(f"{side}ref", default or side) for side in "xy"]
@@ -164,7 +180,7 @@ class _Still:
         axes, transform = self._placed(shape, "")
         x0, x1, y0, y1 = (shape[edge] for edge in ("x0", "x1", "y0", "y1"))
         style = stroke(shape.get("line", {})) | {"transform": transform}
-        if shape["type"] == "line":
+        if shape.get("type") == "line":
             axes.add_artist(Line2D([x0, x1], [y0, y1], zorder=3, **style))
             return
         style |= {"edgecolor": style.pop("color"), "facecolor": colour(shape.get("fillcolor"))}
@@ -199,7 +215,7 @@ class _Still:
                 marks,
                 [plain(trace["name"]) for trace in self.legend],
                 loc="lower left",
-                bbox_to_anchor=(0, 1),
+                bbox_to_anchor=(0, 1 + self._labels_px / self.paper.bbox.height),
                 ncols=self.legend_columns,
                 frameon=False,
                 fontsize=10 * PT,

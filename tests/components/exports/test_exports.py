@@ -110,6 +110,7 @@ def test_the_workbook_has_no_formula_or_link_and_explains_every_column(exported,
     explained = set(zip(sheets["Columns"]["sheet"], sheets["Columns"]["column"], strict=True))
     for name in ("Beats", "Episodes", "Summary", "Notes"):
         assert {(name.lower(), column) for column in sheets[name]} <= explained
+    assert sheets["Columns"]["meaning"].notna().all()
     expected = beat_rows(dossiers[False].results)["pat_ms"]
     np.testing.assert_allclose(sheets["Beats"]["pat_ms"], expected, rtol=1e-6)
 

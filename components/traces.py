@@ -18,6 +18,7 @@ BINS = 900  # each gives a minimum and a maximum, so that a one-sample spike sta
 BEAT_GAP_S = 3.0
 FEW_ENOUGH_FOR_DOTS = 60
 DENSE = 600
+BAND_COARSENESS = 3  # a pale, smooth area needs fewer bins than a line
 _bins: ContextVar[int] = ContextVar("bins", default=BINS)
 
 
@@ -38,14 +39,14 @@ def visible(time_s: Floats, span: Span) -> slice:
 
 
 def extremes(
-    time_s: Floats, values: Floats, span: Span, gap_s: float
+    time_s: Floats, values: Floats, span: Span, gap_s: float, coarseness: int = 1
 ) -> tuple[Floats, Floats, Floats]:
     """Times, minima and maxima in a span, with a NaN wherever the times jump."""
-    inside = visible(time_s, span)
+    inside, bins = visible(time_s, span), _bins.get() // coarseness
     time_s, low, high = time_s[inside], values[inside], values[inside]
-    if len(time_s) > 2 * _bins.get():
-        bin_s = (span[1] - span[0]) / _bins.get()
-        edges = np.searchsorted(time_s, np.linspace(*span, _bins.get() + 1))
+    if len(time_s) > 2 * bins:
+        bin_s = (span[1] - span[0]) / bins
+        edges = np.searchsorted(time_s, np.linspace(*span, bins + 1))
         firsts = np.union1d([0], edges[edges < len(time_s)])
         low, high = np.fmin.reduceat(low, firsts), np.fmax.reduceat(high, firsts)
         time_s, gap_s = time_s[firsts], gap_s + 2 * bin_s
@@ -101,8 +102,8 @@ def line(
 
 
 def band(time_s: Floats, low: Floats, high: Floats, span: Span, colour: str) -> Trace:
-    x, bottom, _ = extremes(time_s, low, span, BEAT_GAP_S)
-    _, _, top = extremes(time_s, high, span, BEAT_GAP_S)
+    x, bottom, _ = extremes(time_s, low, span, BEAT_GAP_S, BAND_COARSENESS)
+    _, _, top = extremes(time_s, high, span, BEAT_GAP_S, BAND_COARSENESS)
     firsts, lasts = runs(np.isfinite(bottom) & np.isfinite(top))
     outlines = [np.empty((2, 0))]
     for first, last in zip(firsts, lasts, strict=True):

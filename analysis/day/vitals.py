@@ -116,7 +116,9 @@ def nirs_rate(results: "Results") -> Trend | None:
         for signal in stream.recording.signals_of(Role.NIRS):
             if pulses := stream.detections.pulses.get(signal.name):
                 good = pulses.fault == Fault.NONE
-                unbroken = good[:-1] & good[1:] & np.isfinite(pulses.end_s[:-1])
+                unbroken = (
+                    good[:-1] & good[1:] & (np.abs(pulses.end_s[:-1] - pulses.foot_s[1:]) < 0.01)
+                )
                 time_s = stream.to_sensor(pulses.upstroke_s)
                 rate_bpm = 60 / np.where(unbroken, np.diff(time_s), np.nan)
                 source = f"the pulse in {stream.describe(signal.name)}"

@@ -33,7 +33,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     plots = [
         row(marking.tool_switch(), row(*view_controls()), className="spread toolbar"),
         html.Div(graph(OVERVIEW), className="fill"),
-        row(hint(EVENTS_KEY), html.Div(id=TO_REVIEW), className="spread"),
+        row(
+            hint(EVENTS_KEY if opened.results.events else ""),
+            html.Div(id=TO_REVIEW),
+            className="spread",
+        ),
     ]
     return html.Div(
         [

@@ -19,11 +19,14 @@ from pages.view_controls import keep_in_url
 OUTPUT, RESULT, SPECTRA = "regulation-output", "regulation-result", "regulation-spectra"
 USE, FIND = "regulation-use", "regulation-find"
 INDEX, BINNED = "regulation-index", "regulation-binned"
+MOST_SHADED = 0.9
 
 
 def analysed_spans(results: Results) -> list[Span]:
+    """To be shaded, unless it is nearly all of the case."""
     found = results.day.autoregulation
-    return [found.span] if found else []
+    part = found and found.span[1] - found.span[0] < MOST_SHADED * results.duration_s
+    return [found.span] if found and part else []
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
@@ -38,10 +41,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         button("Analyse the span shown", USE),
         button("Choose a span for me", FIND, disabled=day.edits.autoregulation_span is None),
     )
+    shaded = ", yellow above" if analysed_spans(opened.results) else ""
     span = hint(
         "On ",
         go_to(opened.clock.span_label(*found.span), *found.span),
-        f" ({duration(found.span[1] - found.span[0])}, yellow above): {found.span_from}. For "
+        f" ({duration(found.span[1] - found.span[0])}{shaded}): {found.span_from}. For "
         f"another, zoom to it and analyse the span shown. MAP is {found.pressure_source}.",
     )
     shown = [card("Transfer function", span, html.Div(id=RESULT), actions=controls)]

@@ -54,7 +54,9 @@ def test_selecting_points_marks_their_times(tab, cases):
             tab.page.mouse.down()
     tab.page.mouse.up()
     tab.settle()
-    marked = "plot => [...(plot._fullData[2].x ?? [])].filter(Number.isFinite)"
+    marked = """plot => plot._fullData
+        .filter((trace) => trace.fillcolor?.replaceAll(" ", "").startsWith("rgba(250,176,5"))
+        .flatMap((trace) => [...(trace.x ?? [])].filter(Number.isFinite))"""
     times_s = tab.plot("feature-time", marked)
     assert 130 < min(times_s) < 160
     assert 190 < max(times_s) < 210

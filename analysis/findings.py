@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from analysis.agreement.comparisons import reference_trend
 from analysis.arrays import Bools, Floats
 from analysis.beat_table import NO_BEATS
 from analysis.beats.types import FAULT_LABELS
@@ -123,22 +124,31 @@ def _changes(results: Results) -> Iterator[Finding]:
 
 
 def _driver(results: Results, start_s: float, end_s: float, sign: int) -> str:
-    """Whether flow or tone moved the pressure. Only a measured contour can tell."""
-    if not (results.best_pressure and results.best_pressure.measured):
-        return ""
-    changes = []
-    for name in ("co_l_min", "svr_dyn_s_cm5"):
+    """Whether flow or tone moved the pressure. Only a measured contour or a CO monitor can tell."""
+
+    def ratio(values: Floats) -> float:
         before, after = (
-            median_between(results.time_s, results.column(name), at_s, at_s + CHANGE_BIN_S)
+            median_between(results.time_s, values, at_s, at_s + CHANGE_BIN_S)
             for at_s in (start_s, end_s)
         )
-        changes.append(100 * (after / before - 1))
-    co, svr = changes
-    if not np.isfinite(changes).all() or max(sign * co, sign * svr) < LEAST_DRIVER_PCT:
+        return after / before if before > 0 and after > 0 else np.nan
+
+    if not (results.best_pressure and results.best_pressure.measured):
         return ""
-    cause = "flow" if sign * co > sign * svr else "vascular tone"
-    amounts = f"CO {co:+.0f}%, SVR {svr:+.0f}%".replace("-", "−")
-    return f", mostly through {cause} (by pulse contour: {amounts})"
+    co, svr = (ratio(results.column(name)) for name in ("co_l_min", "svr_dyn_s_cm5"))
+    ratios = {"pulse contour": (co, svr)}
+    if trend := reference_trend(results, "co_l_min"):
+        monitored = ratio(trend[0])
+        ratios = {"the CO monitor": (monitored, co * svr / monitored)} | ratios
+    causes, amounts = set(), []
+    for source, pair in ratios.items():
+        co, svr = (100 * (each - 1) for each in pair)
+        if np.isfinite(co + svr) and max(sign * co, sign * svr) >= LEAST_DRIVER_PCT:
+            causes.add("flow" if sign * co > sign * svr else "vascular tone")
+            amounts.append(f"by {source}: CO {co:+.0f}%, SVR {svr:+.0f}%".replace("-", "−"))
+    if len(causes) > 1:
+        return f", through flow or tone: the sources differ ({'; '.join(amounts)})"
+    return f", mostly through {causes.pop()} ({amounts[0]})" if causes else ""
 
 
 def _states(results: Results) -> Iterator[Finding]:

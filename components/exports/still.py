@@ -73,7 +73,7 @@ class _Still:
         self._legend()
 
     def _anchor(self, name: str, crossing: list[str]) -> str:
-        """The axis at whose start another is labelled: its own choice, or the lowest or leftmost."""
+        """The axis at whose start another is labelled: its choice, or the lowest or leftmost."""
         chosen = self._spec(name).get("anchor")
         first = min(crossing, key=lambda other: self._spec(other).get("domain", (0, 1))[0])
         return chosen if chosen in crossing else first

@@ -45,3 +45,9 @@ def test_a_quiet_clean_recording_has_no_findings():
     protocol = Protocol((Phase("baseline", 200),), seed=2, motion_bursts_per_hour=0)
     assert session(protocol).truth.hr_bpm.min() > 50
     assert [each.text for each in find_findings(simulated(protocol))] == []
+
+
+def test_where_the_monitor_and_the_contour_differ_on_a_cause_both_are_given():
+    fall = next(each for each in find_findings(theatre()) if "Largest fall" in each.text)
+    assert "the sources differ (by the CO monitor" in fall.text
+    assert "by pulse contour" in fall.text

@@ -4,6 +4,7 @@ import re
 import secrets
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -167,6 +168,16 @@ class Workspace:
             with self._lock:
                 self._results[key] = results
         return results
+
+    def anticipate(self, case_id: str, case: Case) -> None:
+        """Start on an edit's results while the browser is still getting round to asking."""
+
+        def work() -> None:
+            with suppress(Exception):  # whoever asks for them will meet it again, and report it
+                if self.is_ready(case):
+                    self.results(case_id, case)
+
+        threading.Thread(target=work, daemon=True).start()
 
     def recordings(self, case_id: str, case: Case) -> tuple[Recording, dict[str, Recording]]:
         key = self.facts_key(case)

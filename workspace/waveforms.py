@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +16,15 @@ from analysis.recording import Recording, Signal
 from workspace.atomic import atomic_file
 
 DISK_BYTES = 32 * 1024**3
+RECENT_S = 30.0
+MAPS_KEPT = 64
 _NO_SAMPLES = np.empty(0, np.float32)
 _DAMAGE = (OSError, ValueError, EOFError)
+
+
+def _map_version(path: Path, inode: int, size: int) -> np.ndarray:
+    """The inode and size only tell a kept map from that of a file since replaced or cut short."""
+    return np.asarray(np.load(path, mmap_mode="r"))
 
 
 class WaveformStore:
@@ -23,6 +32,7 @@ class WaveformStore:
 
     def __init__(self, folder: Path, size_limit: int = DISK_BYTES) -> None:
         self._folder, self._size_limit = folder, size_limit
+        self._mapped = lru_cache(MAPS_KEPT)(_map_version)
 
     def put(self, recording: Recording) -> Recording:
         """Store the samples, and return the recording without them."""
@@ -59,15 +69,17 @@ class WaveformStore:
         return replace(signal, samples=samples, levels=Levels(samples, extremes))
 
     def _map(self, path: Path) -> np.ndarray:
-        array = np.asarray(np.load(path, mmap_mode="r"))
-        with suppress(OSError):
-            os.utime(path)  # marks it as recently used
-        return array
+        found = path.stat()
+        if time.time() - found.st_mtime > RECENT_S:
+            with suppress(OSError):
+                os.utime(path)  # marks it as recently used
+        return self._mapped(path, found.st_ino, found.st_size)
 
     def _paths(self, signal: Signal) -> tuple[Path, Path]:
         return self._folder / f"{signal.digest}.npy", self._folder / f"{signal.digest}.levels.npy"
 
     def _prune(self, keep: set[Path]) -> None:
+        self._mapped.cache_clear()  # Windows can't delete a file that is mapped
         with suppress(OSError):
             files = [(path.stat(), path) for path in self._folder.glob("*.npy")]
             total = sum(stat.st_size for stat, _ in files)

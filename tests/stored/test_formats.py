@@ -1,0 +1,78 @@
+"""What each released format wrote, of one simulated minute. Never write these files again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from workspace.case import FORMAT, Author
+from workspace.case_zip import import_zip
+from workspace.dossiers import Dossiers
+from workspace.models import ModelStore
+from workspace.store import Workspace
+
+KEPT = sorted(Path(__file__).parent.glob("format-*"))
+
+
+@pytest.fixture(params=KEPT, ids=lambda folder: folder.name)
+def kept(request):
+    return request.param
+
+
+@pytest.fixture
+def workspace(kept, tmp_path):
+    opened = Workspace(shutil.copytree(kept / "workspace", tmp_path / "workspace"))
+    yield opened
+    opened.cache.close()
+
+
+def _holds(now, then):
+    """Whether all that was stored is still there. There may be more."""
+    if isinstance(then, dict):
+        return all(key in now and _holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(_holds, now, then))
+    return now == then
+
+
+def test_the_present_format_has_its_sample():
+    assert f"format-{FORMAT}" in [folder.name for folder in KEPT]
+
+
+def test_every_revision_is_read_whole(workspace):
+    (case_id,) = workspace.case_ids()
+    paths = sorted((workspace.folder(case_id) / "revisions").iterdir())
+    assert len(paths) == 6
+    for path in paths:
+        read = msgspec.json.encode(workspace.history(case_id).get(int(path.stem)))
+        assert _holds(json.loads(read)["case"], json.loads(path.read_bytes())["case"])
+
+
+def test_the_rest_of_the_workspace_is_read(workspace):
+    assert workspace.accounts.check("editor", "only for the tests").role == "editor"
+    assert [mapping.name for mapping in workspace.mappings.all()] == ["A wearable"]
+    assert [model.name for model in ModelStore(workspace.root).all()] == ["Small model"]
+    assert list(workspace.audit.latest_first())[-1].did == "created"
+
+
+@pytest.mark.parametrize("source", ["workspace", "zip"])
+def test_the_case_is_analysed_with_its_edits_and_its_model(workspace, kept, tmp_path, source):
+    if source == "zip":
+        workspace = Workspace(tmp_path / "empty")
+        import_zip(workspace, kept / "case.zip", Author("me"))
+    (case_id,) = workspace.case_ids()
+    dossier = Dossiers(workspace).get(case_id, workspace.history(case_id).get())
+    workspace.cache.close()
+    results = dossier.results
+    assert dossier.problems == ()
+    assert results.simulated
+    assert results.classification.model.name == "Small model"
+    assert results.references[0].alignment.offset_s == 2.8
+    assert results.baseline_value("sbp_mmhg") == pytest.approx(120, abs=3)
+    assert results.baseline_value("co_l_min") == pytest.approx(5.5, abs=0.2)
+    assert "cough" in " ".join(results.column("excluded"))
+    assert (dossier.notes[0].text, dossier.views[0].span) == ("Pressure falls", (30, 60))
+    assert dossier.status.startswith("Reviewed (editor")
+    assert "after sign-off" not in dossier.status

@@ -1,0 +1,41 @@
+"""Takes the pictures in docs/images, of simulated cases only."""
+
+import io
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+
+from analysis.simulation.day import simulate_day
+from analysis.simulation.session import simulate
+from tests.browser.driving import Server, Tab, chromium
+from workspace.demos import DEMOS, add_simulated_case
+from workspace.store import Workspace
+
+IMAGES = Path(__file__).parent / "images"
+PAGES = ("review", "files", "align", "calibrate", "agreement", "state", "pulse", "present")
+
+
+def main(folder: Path) -> None:
+    workspace = Workspace(folder)
+    name, protocol = next(iter(DEMOS.items()))
+    case = add_simulated_case(workspace, name, simulate(protocol))
+    day = add_simulated_case(workspace, "A day with a near-faint (simulated)", simulate_day(0))
+    for each in (case, day):
+        workspace.prepare(each, workspace.history(each).get(), lambda share, doing: None)
+    paths = {page: f"/case/{case}/{page}" for page in PAGES}
+    paths |= {"day": f"/case/{day}/day", "meeting": f"/meeting?cases={case}&step=1"}
+    IMAGES.mkdir(exist_ok=True)
+    with Server(folder) as server, chromium() as browser:
+        tab = Tab(browser, server)
+        for page, path in paths.items():
+            tab.open(path)
+            tab.page.wait_for_timeout(1500)
+            taken = Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB")
+            fewer = taken.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+            fewer.save(IMAGES / f"{page}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as scratch:
+        main(Path(scratch) / "workspace")

@@ -5,16 +5,14 @@ detect -> measure beats -> align -> calibrate -> derive -> classify
 Slow stages go through the memo, so an edit recomputes only what lies after it.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 
 import numpy as np
 
-from analysis.alignment import Alignment, align, rhythm_of
 from analysis.baseline import find_baseline
 from analysis.beat_table import BeatTable
-from analysis.beats import detect, measure_beats
-from analysis.beats.types import BeatCorrections
+from analysis.clocks import Progress, build_streams
 from analysis.coronary import CoronaryModel
 from analysis.derived import Derived, Unavailable
 from analysis.edits import Edits, Span
@@ -40,11 +38,8 @@ from analysis.state.classify import Classification, classify, feature_changes
 from analysis.state.measured import MeasuredState, measure_state, own_svr
 from analysis.state.model import STARTER, StateModel
 from analysis.state.quadrants import FEATURES
-from analysis.streams import SAME_CLOCK, SENSOR, Stream, best_wave, wave_of
+from analysis.streams import Stream, best_wave, wave_of
 from analysis.sva import find_sva
-
-#: Told the share done, 0 to 1, and what is being done.
-Progress = Callable[[float, str], None]
 
 
 def run(
@@ -58,16 +53,8 @@ def run(
     coronary_model: CoronaryModel | None = None,
 ) -> Results:
     """The models are those that the edits name, except for the starter."""
-    progress(0.0, "Finding the sensor’s beats")
-    sensor_recording, set_apart = _split(sensor_recording, edits.reference_channels)
-    sensor = _stream(SENSOR, sensor_recording, edits.beat_corrections, memo)
-    if reference_recordings:
-        sensor = replace(sensor, rhythm=rhythm_of(sensor.recording, sensor.beats, memo))
-    references = [_on_same_clock(set_apart, memo)] if set_apart.channels else []
-    for name, recording in reference_recordings.items():
-        progress(0.5, f"Aligning the {name}")
-        references.append(_reference(name, recording, sensor, edits, memo))
-    streams = (sensor, *references)
+    streams = build_streams(sensor_recording, reference_recordings, edits, memo, progress)
+    sensor, *references = streams
     subject = _subject([edits.subject, *(stream.recording.subject for stream in streams)])
 
     progress(0.7, "Measuring and calibrating")
@@ -150,43 +137,6 @@ def run(
         classification=classification,
         measured_state=measured_state,
     )
-
-
-def _split(recording: Recording, names: Sequence[str]) -> tuple[Recording, Recording]:
-    """The recording without the channels named, and those channels alone."""
-    kept, apart = (
-        replace(
-            recording,
-            signals=tuple(s for s in recording.signals if (s.name in names) == named),
-            series=tuple(s for s in recording.series if (s.name in names) == named),
-        )
-        for named in (False, True)
-    )
-    return kept if apart.channels else recording, replace(apart, events=(), warnings=())
-
-
-def _on_same_clock(recording: Recording, memo: Memo) -> Stream:
-    stream = _stream(SAME_CLOCK, recording, BeatCorrections(), memo)
-    alignment = replace(Alignment.manual(0.0), note="It shares the sensor’s clock.")
-    return replace(stream, rhythm=rhythm_of(recording, stream.beats, memo), alignment=alignment)
-
-
-def _stream(name: str, recording: Recording, corrections: BeatCorrections, memo: Memo) -> Stream:
-    detections = detect(recording, memo)
-    return Stream(
-        name, recording, detections, memo(measure_beats, recording, detections, corrections)
-    )
-
-
-def _reference(name: str, recording: Recording, sensor: Stream, edits: Edits, memo: Memo) -> Stream:
-    stream = _stream(name, recording, BeatCorrections(), memo)
-    rhythm = rhythm_of(recording, stream.beats, memo)
-    choice = edits.alignment_of(name)
-    if choice.method == "manual":
-        alignment = Alignment.manual(choice.offset_s, choice.drift_ppm)
-    else:
-        alignment = memo(align, sensor.rhythm, rhythm, choice.method)
-    return replace(stream, rhythm=rhythm, alignment=alignment)
 
 
 def _subject(sources: Sequence[Subject]) -> Subject:

@@ -131,6 +131,11 @@ def _frames_held(path: Path, header: Header, name: str) -> int:
 
 
 def _beside(path: Path, name: str) -> Path:
+    if name == "~":
+        raise InputError(
+            f"‘{path.name}’ only lists the signals of a record in several segments, and holds no "
+            "samples. Give the record’s main header instead."
+        )
     file = beside(path, name)
     if not file.is_file():
         raise InputError(f"‘{path.name}’ needs the file ‘{name}’. Add them together.")

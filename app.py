@@ -5,6 +5,7 @@ import logging
 import signal
 import sys
 import threading
+import time
 import webbrowser
 from contextlib import suppress
 from importlib.metadata import version
@@ -30,6 +31,7 @@ from workspace.sessions import Sessions
 from workspace.store import Workspace
 
 THREADS = 12
+FIRST_PAGE_S = 2.0  # left to the first page, before the slow imports take the cores
 LARGEST_REQUEST_BYTES = 32 * 1024**2  # uploads come in chunks
 
 
@@ -127,6 +129,7 @@ def _warm_up(jobs: Jobs, url: str | None) -> None:
     """Do the slow imports while the user is still looking at the first page."""
     if url:
         webbrowser.open(url)
+    time.sleep(FIRST_PAGE_S)
     starter_model()
     gc.freeze()  # or each full collection walks all the libraries' objects, and stalls a page
     jobs.warm_up()

@@ -34,9 +34,7 @@ def main() -> None:
                 taken.append(1000 * (time.perf_counter() - started))
                 tab.context.close()
                 until_idle(server)  # the first time, it analyses the demo cases
-    print(
-        f"./run to the list of cases, the first time: {taken[0]:.0f} ms; later:", spread(taken[1:])
-    )
+    print("A later ./run, to the list of cases:", spread(taken[1:]))
 
 
 if __name__ == "__main__":

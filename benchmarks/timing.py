@@ -56,7 +56,7 @@ def until_idle(server: Server) -> None:
             used = sum(sum(process.cpu_times()[:2]) for process in family)
             if abs(used - before) < 0.05:
                 return
-        time.sleep(1)
+        time.sleep(2.5)  # longer than the server waits before warming up
 
 
 def spread(values: Sequence[float], unit: str = "ms") -> str:

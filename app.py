@@ -35,10 +35,15 @@ FIRST_PAGE_S = 2.0  # left to the first page, before the slow imports take the c
 LARGEST_REQUEST_BYTES = 32 * 1024**2  # uploads come in chunks
 
 
-def _plotly_tag() -> str:
-    """Dash would fetch plotly.js only once a plot is on the page, and by an uncached address."""
-    path = build_fingerprint("package_data/plotly.min.js", version("plotly"), 0)
-    return f'<script defer src="/_dash-component-suites/plotly/{path}"></script>'
+class _App(Dash):
+    def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
+        """A case's page gets plotly.js at once. Dash would wait until a plot is laid out."""
+        if flask.request.path.startswith("/case/"):
+            path = build_fingerprint("package_data/plotly.min.js", version("plotly"), 0)
+            parts["scripts"] += (
+                f'<script defer src="/_dash-component-suites/plotly/{path}"></script>'
+            )
+        return super().interpolate_index(**parts)
 
 
 def _keep_assets(response: flask.Response) -> flask.Response:
@@ -51,7 +56,7 @@ def _keep_assets(response: flask.Response) -> flask.Response:
 
 def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # Mantine needs it, and Dash has no public way
-    app = Dash(
+    app = _App(
         __name__,
         assets_folder=str(Path(__file__).parent / "assets"),
         title="hemoreview",
@@ -61,7 +66,6 @@ def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
         enable_mcp=False,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    app.index_string = app.index_string.replace("{%scripts%}", "{%scripts%}" + _plotly_tag())
     app.layout = routing.layout()
     app.server.config.update(WORKSPACE=workspace, JOBS=jobs, SESSIONS=Sessions(workspace.accounts))
     app.server.config["DOSSIERS"] = Dossiers(workspace)

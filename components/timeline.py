@@ -99,11 +99,14 @@ def timeline_figure(
     for number, lane in enumerate(lanes, start=2):
         bottom = max(top - lane.weight / total, 0.0)
         low, high = lane.y_range
+        high += NOTE_ROOM / lane.weight * (high - low) if lane.note else 0
+        ticks = lane.y_axis.get("nticks", round(2 + 2 * lane.weight))
         layout[f"yaxis{number}"] = plotting.axis(
             domain=[bottom + 0.04 / total, top - 0.04 / total],
-            range=[low, high + (NOTE_ROOM / lane.weight * (high - low) if lane.note else 0)],
+            range=[low, high],
             anchor="x",
-            nticks=round(2 + 2 * lane.weight),
+            nticks=ticks,
+            dtick=_tick_step(low, high, ticks),
             tickfont={"size": 10},
         ) | _FIXED_AXIS | lane.y_axis  # fmt: skip
         data += [trace | {"yaxis": f"y{number}"} for trace in lane.traces]
@@ -135,6 +138,15 @@ def timeline_figure(
         dragmode=False,
         meta={"timeline": meta},
     )
+
+
+def _tick_step(low: float, high: float, most: int) -> float:
+    """The finest round step with at most so many ticks, but with two, or there is no scale."""
+    width = high - low if 0 < high - low < np.inf else 1.0
+    steps = 10 ** np.floor(np.log10(width)) * np.array([0.1, 0.2, 0.25, 0.5, 1, 2, 2.5, 5])
+    ticks = np.floor(high / steps) - np.ceil(low / steps) + 1
+    roomy = width / steps <= most
+    return float(steps[min(roomy.argmax(), np.flatnonzero(ticks >= 2).max(initial=0))])
 
 
 def _rules(at_s: Any, colour: str, **style: Any) -> Trace:

@@ -76,6 +76,17 @@ clientside_callback(
     Input(TAB, "value"),
     Input(CASE, "data"),
 )
+# On a small screen the tabs are at its foot, and what they hold would open out of sight.
+clientside_callback(
+    f"""() => {{
+        const page = document.querySelector("main");
+        const top = document.getElementById("{TAB}").getBoundingClientRect().top;
+        const by = top - page.clientHeight * 0.45;
+        if (top > page.clientHeight * 0.7) page.scrollBy({{ top: by, behavior: "smooth" }});
+    }}""",
+    Input(TAB, "value"),
+    prevent_initial_call=True,
+)
 
 
 @callback(Output(BODY, "children"), Input(QUERY, "data"), State(CASE, "data"))

@@ -160,10 +160,25 @@ def _states(results: Results) -> Iterator[Finding]:
         lengths_s = np.where(episodes.state == state.name, episodes.duration_s, 0)
         if state.name != BASELINE and lengths_s.max(initial=0) >= SHORTEST_S:
             longest = lengths_s.argmax()
-            text = f"{who} reads {state.label} for {duration(lengths_s.sum())}."
+            text = f"{who} reads {state.label} for {duration(lengths_s.sum())}"
+            text += f"{_against_measured(results, state.name)}."
             yield Finding(
                 "state", text, float(episodes.start_s[longest]), float(episodes.end_s[longest])
             )
+
+
+def _against_measured(results: Results, state: str) -> str:
+    measured = results.table["measured_state"].to_numpy()
+    both = (results.column("state") == state) & (measured != "")
+    lasts_s = beat_durations_s(results.time_s)[both]
+    if not lasts_s.sum():
+        return ""
+    shares = {name: lasts_s[measured[both] == name].sum() / lasts_s.sum() for name in STATES}
+    words = f"; the measured state agrees for {shares[state]:.0%} of that"
+    commonest = max(shares, key=shares.__getitem__)
+    if commonest == state:
+        return words
+    return f"{words}, and is most often {STATES[commonest].label}"
 
 
 def line_findings(results: Results) -> Iterator[Finding]:

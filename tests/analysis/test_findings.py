@@ -51,3 +51,11 @@ def test_where_the_monitor_and_the_contour_differ_on_a_cause_both_are_given():
     fall = next(each for each in find_findings(theatre()) if "Largest fall" in each.text)
     assert "the sources differ (by the CO monitor" in fall.text
     assert "by pulse contour" in fall.text
+
+
+def test_a_classified_state_says_whether_the_measured_state_bears_it_out():
+    wrong = _finding(theatre(), "reads BP↓ SVR↓").text
+    assert "agrees for 0% of that, and is most often BP↑ SVR↑." in wrong
+    right = _finding(simulated(), "reads BP↓ SVR↑").text
+    assert int(re.search(r"agrees for (\d+)% of that\.$", right)[1]) > 80
+    assert "measured" not in _finding(simulated(reference=False), "reads BP↓ SVR↑").text

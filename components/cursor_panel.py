@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.findings import Finding
+from analysis.findings import SHORTEST_S, find_findings
 from analysis.measures import MEASURES
 from analysis.results import Results
 from analysis.state.classify import LEAST_PROBABILITY, Classification
 from analysis.state.quadrants import UNCERTAIN, state_label
 from analysis.state.shapley import Explanation
+from analysis.trends import median_between
+from analysis.wording import duration
 from components.clock import Clock
 from components.ribbon import state_colour
 from components.widgets import go_to, hint, number, swatch, table
@@ -24,7 +26,14 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
     values = results.table.iloc[beat]
 
     def cells(label: str, column: str, shown: str | None = None) -> list[Any]:
-        measure, value = MEASURES[column], values[column]
+        measure, value, at_rest = MEASURES[column], values[column], results.baseline_value(column)
+        if column == "pat_ms" and results.baseline:
+            # A monitor's sawtooth is as large as the changes that matter.
+            steady_ms = np.where(
+                np.isfinite(results.column(column)), results.sensor.beats.steady_pat_ms, np.nan
+            )
+            value = steady_ms[beat]
+            at_rest = median_between(results.time_s, steady_ms, *results.baseline)
         usual = (
             f" Usual at rest: {measure.usual[0]:g}–{measure.usual[1]:g}." if measure.usual else ""
         )
@@ -32,7 +41,7 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
         name = html.Span(
             label, title=measure.help + usual + source, style={"color": measure.colour}
         )
-        change = number(value - results.baseline_value(column), measure.decimals, signed=True)
+        change = number(value - at_rest, measure.decimals, signed=True)
         return [name, html.B(shown or number(value, measure.decimals)), measure.unit, change]
 
     rows = []
@@ -55,6 +64,19 @@ def state_heading(results: Results, at_s: float) -> list[Any]:
     if not state:
         return ["No state here"]
     return [swatch(state_colour(str(state))), state_label(str(state))]
+
+
+def state_source(results: Results, at_s: float) -> str:
+    """Whose word the heading is, and what the measured pressure says."""
+    beat = results.beat_at(at_s)
+    if beat is None:
+        return ""
+    state, measured = (str(results.column(name)[beat]) for name in ("state", "measured_state"))
+    if not measured:
+        return "by the classifier" if state else ""
+    if measured == state:
+        return "by the classifier, and as measured"
+    return f"{'by classifier; ' * bool(state)}measured: {state_label(measured)}"
 
 
 def explanation_at(results: Results, at_s: float) -> list[Any]:
@@ -92,7 +114,10 @@ def shap_bars(explanation: Explanation) -> html.Div:
         style = {"width": f"{share:.1f}%", "left": f"{50 if value > 0 else 50 - share:.1f}%"}
         bar = html.Span(className="for" if value > 0 else "against", style=style)
         rows += [
-            html.Span(f"{measure.label} {measure.format(change, signed=True)} {measure.unit}"),
+            html.Span(
+                f"Δ{measure.label} {measure.format(change, signed=True)} {measure.unit}",
+                title="The change from baseline, of the median of a few seconds",
+            ),
             html.Span(bar, className="track"),
             html.Span(number(100 * value, 0, signed=True), className="amount"),
         ]
@@ -104,9 +129,22 @@ def shap_bars(explanation: Explanation) -> html.Div:
     return html.Div([html.Div(rows, className="shap"), hint(total)], title=title)
 
 
-def findings_list(findings: Sequence[Finding], clock: Clock, page: str = "") -> Any:
+def _nothing_found(results: Results) -> str:
+    """An empty list must not reassure about what could not be looked at."""
+    if results.duration_s < SHORTEST_S:
+        return f"{duration(results.duration_s)} is too short to find anything in."
+    if results.best_pressure is None:
+        return (
+            "Nothing stands out in heart rate or signal quality. Pressure is not known: add a "
+            "reference under Files, or a cuff reading under Calibrate."
+        )
+    return "Nothing stands out: no low or high values, large changes or poor signal."
+
+
+def findings_list(results: Results, clock: Clock, page: str = "") -> Any:
+    findings = find_findings(results)
     if not findings:
-        return hint("Nothing stands out: no low or high values, large changes or poor signal.")
+        return hint(_nothing_found(results))
     return [
         go_to(
             [html.Time(clock.label(finding.start_s)), finding.text],

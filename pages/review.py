@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html
 
-from analysis.findings import find_findings
+from analysis.measures import MEASURES
 from components import cursor_panel, raw_strip
 from components.lanes import LANE_LABELS, default_lanes, overview_figure, review_figure
 from components.notes import notes_list
@@ -20,12 +20,17 @@ from pages.view_controls import keep_in_url, view_controls
 
 OVERVIEW, LANES, STRIP, CHOSEN = "overview", "lanes", "strip", "chosen-lanes"
 MOMENT, VALUES, STATE, MAP, WHY, FINDINGS = "moment", "values", "state", "map", "why", "findings"
+SOURCE = "state-source"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     chosen = [name for name in query.get("lanes", "").split(",") if name in LANE_LABELS]
     boxes = [
-        dmc.Checkbox(label=label, value=name, size="xs") for name, label in LANE_LABELS.items()
+        html.Div(
+            dmc.Checkbox(label=label, value=name, size="xs"),
+            title=MEASURES[name].help if name in MEASURES else None,
+        )
+        for name, label in LANE_LABELS.items()
     ]
     picker = dmc.Popover(
         [
@@ -39,6 +44,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
             ),
         ],
         keepMounted=True,
+        trapFocus=True,
+        returnFocus=True,
         shadow="md",
     )
     plots = [
@@ -51,7 +58,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     at_cursor = [
         row(html.H2(id=MOMENT), html.Span("Δ baseline", className="hint"), className="spread"),
         html.Div(id=VALUES),
-        html.H2(id=STATE, className="ruled"),
+        row(html.H2(id=STATE), html.Span(id=SOURCE, className="hint"), className="ruled"),
         html.Div(graph(MAP), className="map"),
         html.Div(id=WHY),
         html.H2("Findings", className="ruled"),
@@ -96,6 +103,7 @@ def draw_strip(ref: CaseRef, at_s: float) -> Figure:
     Output(MOMENT, "children"),
     Output(VALUES, "children"),
     Output(STATE, "children"),
+    Output(SOURCE, "children"),
     Output(MAP, "figure"),
     Output(WHY, "children"),
     Input(CASE, "data"),
@@ -109,6 +117,7 @@ def draw_cursor_panel(ref: CaseRef, at_s: float, chosen: list[str]) -> tuple[Any
         f"At {opened.clock.label(at_s)}",
         cursor_panel.values_table(results, at_s, chosen),
         cursor_panel.state_heading(results, at_s),
+        cursor_panel.state_source(results, at_s),
         quadrant_figure(results, at_s),
         cursor_panel.explanation_at(results, at_s),
     )
@@ -117,6 +126,6 @@ def draw_cursor_panel(ref: CaseRef, at_s: float, chosen: list[str]) -> tuple[Any
 @callback(Output(FINDINGS, "children"), Input(CASE, "data"))
 def draw_findings(ref: CaseRef) -> list[Any]:
     opened = open_case(ref)
-    findings = cursor_panel.findings_list(find_findings(opened.results), opened.clock)
+    findings = cursor_panel.findings_list(opened.results, opened.clock)
     notes = html.Div(notes_list(opened.case.notes, opened.clock))
     return [notes, html.Div(findings), *map(alert, opened.results.warnings)]

@@ -6,6 +6,7 @@ from components.cursor_panel import reason_for
 from components.exhibits.exhibit import Exhibit, Plot, Scene, figure_or_reason
 from components.quadrant_map import quadrant_figure
 from components.state import feature_space, over_time, shap, signals
+from components.state.tables import own_case_warning
 from components.widgets import table
 
 
@@ -18,9 +19,10 @@ def state_words(scene: Scene) -> list[str]:
     explanation = None if beat is None else results.explain_beat(beat)
     if beat is None or explanation is None:
         return ["There is no state at the cursor."]
-    state = found.state[beat]
+    state, measured = found.state[beat], str(results.column("measured_state")[beat])
+    other = f" (measured: {state_label(measured)})" if measured not in ("", state) else ""
     return [
-        f"{state_label(state)} at {scene.clock.label(scene.at_s)}.",
+        f"The classifier reads {state_label(state)} at {scene.clock.label(scene.at_s)}{other}.",
         reason_for(found, state, explanation),
     ]
 
@@ -30,6 +32,7 @@ def _overview(scene: Scene) -> Exhibit:
     spent = results.episodes.time_in_states_s()
     if agreement := results.state_agreement:
         words.append(f"It matches the measured state for {agreement.same_pct:.0f}% of the time.")
+        words += own_case_warning(results)
     rows = [[state_label(state), duration(seconds)] for state, seconds in spent.items() if seconds]
     return Exhibit(
         [[Plot(over_time.states_figure(results, scene.span))]],

@@ -7,7 +7,6 @@ import numpy as np
 from dash import html
 
 from analysis.agreement.comparisons import comparisons
-from analysis.findings import find_findings
 from analysis.measures import MEASURES
 from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.results import Results
@@ -25,7 +24,7 @@ from components.exhibits.exhibit import Exhibit, Plot
 from components.exports.pictures import Rows, picture
 from components.lanes import DEFAULT_LANES, default_lanes, review_figure
 from components.plotting import Figure
-from components.state.tables import time_in_states
+from components.state.tables import own_case_warning, time_in_states
 from components.widgets import alert, go_to, hint, number, table
 
 LIVE_PLOT = "linked"
@@ -43,8 +42,8 @@ def sections(dossier: Dossier, embed: Embed) -> Iterator[Any]:
     yield html.Header([html.H1(dossier.name), hint(f"{dossier.about} · {dossier.status}")])
     yield [alert(caveat.text) for caveat in dossier.caveats]
     parts = {
-        "Summary": writer.summary,
         "Findings": writer.findings,
+        "Summary": writer.summary,
         "Linked plots": writer.plots,
         "The day": writer.day,
         "States": writer.states,
@@ -71,7 +70,9 @@ class _Writer:
         for column, measure in MEASURES.items():
             values = results.column(column)
             if np.isfinite(values).any() and "_low_" not in column and "_high_" not in column:
-                low, middle, high = map(measure.format, np.nanpercentile(values, [5, 50, 95]))
+                low, middle, high = (
+                    number(each, measure.decimals) for each in np.nanpercentile(values, [5, 50, 95])
+                )
                 baseline = number(results.baseline_value(column), measure.decimals)
                 known = f"{np.isfinite(values).mean():.0%}"
                 name = f"{measure.label} ({measure.unit})" + ", estimated" * (column in estimated)
@@ -85,7 +86,7 @@ class _Writer:
         yield from (hint(f"Warning: {warning}") for warning in results.warnings)
 
     def findings(self) -> Iterator[Any]:
-        yield findings_list(find_findings(self.results), self.clock)
+        yield findings_list(self.results, self.clock)
 
     def plots(self) -> Iterator[Any]:
         if len(self.results.time_s):
@@ -108,6 +109,7 @@ class _Writer:
                 f"The classifier and the measured state agree for {against.same_pct:.0f}% of the "
                 f"time. Always saying Baseline would agree for {against.always_baseline_pct:.0f}%."
             )
+            yield from map(hint, own_case_warning(results))
         # The longest departures, and then the longest spells at baseline.
         order = np.lexsort((-episodes.duration_s, episodes.state == BASELINE))[:MOST_EPISODES]
         rows = []

@@ -23,7 +23,9 @@ def waterfall_figure(explanation: Explanation) -> Figure:
     order = np.argsort(-np.abs(explanation.values))
     steps = (100 * explanation.values[order]).tolist()
     measures = [(MEASURES[explanation.features[i]], explanation.changes[i]) for i in order]
-    names = [f"{m.label} {m.format(float(change), signed=True)} {m.unit}" for m, change in measures]
+    names = [
+        f"Δ{m.label} {m.format(float(change), signed=True)} {m.unit}" for m, change in measures
+    ]
     base, total = 100 * explanation.base_value, 100 * explanation.probability
     trace = {
         "type": "waterfall",

@@ -8,11 +8,12 @@ from dash import html
 
 from analysis.measures import MEASURES
 from analysis.results import Results
+from analysis.state.model import STARTER
 from analysis.state.quadrants import STATES, UNCERTAIN, state_label
 from analysis.wording import duration
 from components.clock import Clock
 from components.ribbon import state_colour
-from components.widgets import go_to, hint, table
+from components.widgets import alert, go_to, hint, table
 
 MOST_DISAGREEMENTS = 30
 UNCERTAIN_MEANS = (
@@ -41,6 +42,13 @@ def time_in_states(results: Results) -> html.Table:
     return table(["State", "Meaning", *times_s], rows, "meanings")
 
 
+def own_case_warning(results: Results) -> list[str]:
+    """A model's card names no case, so it can't be told whether the model has seen this one."""
+    if results.edits.state_model == STARTER:
+        return []
+    return ["If the model was trained on this case, that flatters it: go by its held-out scores."]
+
+
 def against_measured(results: Results) -> list[Any]:
     found, clock = results.state_agreement, Clock.of(results)
     if found is None:
@@ -61,6 +69,7 @@ def against_measured(results: Results) -> list[Any]:
             f"They agree for {found.same_pct:.0f}% of {duration(found.compared_s)}.",
             className="sentence",
         ),
+        *map(alert, own_case_warning(results)),
         hint(
             f"The classifier is uncertain for {found.uncertain_pct:.0f}%, and has pressure the "
             f"wrong way for {found.opposite_pct:.0f}%. Always saying Baseline would agree for "

@@ -41,7 +41,12 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
             ],
             className="columns",
         ),
-        card("Episodes", episodes, actions=hint("Click one to go there. Values are medians.")),
+        card(
+            "Episodes",
+            episodes,
+            actions=hint("Click one to go there. Values are medians."),
+            className="rows-act",
+        ),
     ]
 
 
@@ -65,7 +70,11 @@ def draw_map(ref: CaseRef, span: list[float] | None, at_s: float) -> tuple[Any, 
     opened = open_case(ref)
     results = opened.results
     return (
-        [*cursor_panel.state_heading(results, at_s), f" at {opened.clock.label(at_s)}"],
+        [
+            *cursor_panel.state_heading(results, at_s),
+            f" at {opened.clock.label(at_s)} ",
+            html.Span(cursor_panel.state_source(results, at_s), className="hint"),
+        ],
         quadrant_figure(results, at_s, opened.span(span)),
         cursor_panel.explanation_at(results, at_s)[:2],
     )

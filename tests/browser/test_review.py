@@ -115,3 +115,9 @@ def test_the_page_fits_one_screen_in_both_themes(browser, server, theatre, size)
 def test_a_wrong_address_says_what_to_do(tab, path):
     tab.open(path)
     expect(tab.page.locator("main")).to_contain_text("under Cases")
+
+
+def test_the_cursors_panel_says_where_the_measured_state_differs(tab, theatre):
+    tab.open(f"{theatre}/review?at=1890", "#lanes .timeline")
+    expect(tab.page.locator("#state")).to_have_text("BP↓ SVR↓")
+    expect(tab.page.locator("#state-source")).to_contain_text("measured: BP↑ SVR↑")

@@ -112,6 +112,7 @@ def test_a_model_is_trained_exported_imported_and_chosen(tab, workspace, cases, 
     tab.open(f"/case/{cases[0]}/state", "#state-episodes .ag-row")
     tab.choose("#state-model", "Ward <b>7</b> (simulation)")
     expect(tab.page.locator("#state-caveat")).to_contain_text("Ward <b>7</b>. Trained on simul")
+    expect(tab.page.locator("#state-against")).to_contain_text("trained on this case")
     (copy,) = (workspace.folder(cases[0]) / "models").iterdir()
     assert copy.stem == edits(workspace, cases[0]).state_model
 

@@ -69,6 +69,12 @@ CASE_PAGES = (
     agreement.PAGE,
     present.PAGE,
 )
+_CLOSABLE = {"defaultProps": {"closeButtonProps": {"aria-label": "Close"}}}
+THEME: Any = {
+    "defaultRadius": "sm",
+    "primaryShade": 8,  # the lightest on which white text is legible
+    "components": {"Modal": _CLOSABLE, "Drawer": _CLOSABLE},
+}
 log = logging.getLogger(__name__)
 
 
@@ -81,7 +87,7 @@ def layout() -> dmc.MantineProvider:
             html.Div(id=ROOT),
         ],
         defaultColorScheme="auto",
-        theme={"defaultRadius": "sm"},
+        theme=THEME,
     )
 
 
@@ -138,8 +144,9 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
                 "duration": results.duration_s,
                 "events": [e.time_s for e in results.events],
             }
-            if not found[2] and not len(results.time_s) and results.day.has_content:
-                page = day.PAGE  # a case with no beats opens on what it does have
+            if not found[2] and not len(results.time_s):
+                # A case with no beats opens on what it does have, or on the reason why not.
+                page = day.PAGE if results.day.has_content else files.PAGE
             at_s = opening_moment(results) if at_s is None else at_s
             content = page.layout(opened, query)
         except InputError as error:

@@ -96,7 +96,10 @@ def _file_card(
     if loaded and loaded.question:
         body = [alert(loaded.error, _answer_box(loaded.question, id))]
     elif loaded and loaded.recording is None:
-        body = [alert(loaded.error, " The rest of the case is analysed without it.", level="error")]
+        then = " The rest of the case is analysed without it."
+        if len(case.files) == 1:
+            then = " Drop another file below, or put the case in the bin."
+        body = [alert(loaded.error, then, level="error")]
     elif loaded and loaded.recording:
         recording = loaded.recording
         facts += [count(len(recording.events), "event")] * bool(recording.events)
@@ -134,10 +137,13 @@ def _file_card(
 
 
 def _answer_box(question: Question, id: Any) -> html.Div:
+    named = attributes(aria_label="Your answer")
     if question.choices:
-        field = select(id(ANSWER), dict(question.choices), None, placeholder="Choose", w=260)
+        field = select(
+            id(ANSWER), dict(question.choices), None, placeholder="Choose", w=260, **named
+        )
     else:
-        field = dmc.NumberInput(id=id(ANSWER), placeholder="Hz", size="xs", w=120, min=0)
+        field = dmc.NumberInput(id=id(ANSWER), placeholder="Hz", size="xs", w=120, min=0, **named)
     return row(field, button("Read the file", id(ANSWERED), primary=True), className="answer")
 
 

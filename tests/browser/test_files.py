@@ -107,6 +107,8 @@ def test_a_case_is_renamed_tagged_found_binned_and_restored(tab, theatre):
 def test_a_useless_recording_gets_a_message_and_every_page_still_opens(tab, tmp_path, rows, words):
     (tmp_path / "odd.csv").write_text("Time (s),ECG,PPG\n" + rows())
     _new_case(tab, tmp_path / "odd.csv")
+    if words != "3 s":  # with no beats to review, the case opens on the reason
+        expect(tab.page.locator("nav .active")).to_have_text("Files")
     tab.click("Files", "nav")
     expect(tab.page.locator("main")).to_contain_text(words)
     for link in tab.page.locator("nav a").all_inner_texts()[::-1]:

@@ -34,6 +34,7 @@
   hemo.viewOnShow = () => {
     const query = new URLSearchParams(location.search);
     ["hide", "then"].forEach((name) => query.delete(name));
-    return { page: document.querySelector("main").className.replace("page-", ""), query: `${query}`, nonce: Math.random() };
+    const tab = document.querySelector("main [id$=-tab] :checked + label, #agreement-measure :checked + label")?.textContent;
+    return { page: document.querySelector("main").className.replace("page-", ""), tab, query: `${query}`, nonce: Math.random() };
   };
 })();

@@ -198,7 +198,8 @@ def begin_view(shown: dict[str, str], span: Any, ref: CaseRef) -> None:
     opened = open_case(ref)
     when = opened.clock.span_label(*opened.span(span)) if span else "whole case"
     set_props(VIEW_ID, {"data": None})
-    set_props(VIEW_TITLE, {"value": f"{shown['page'].capitalize()}, {when}"})
+    what = ": ".join(filter(None, (shown["page"].capitalize(), shown.get("tab"))))
+    set_props(VIEW_TITLE, {"value": f"{what}, {when}"})
     set_props(VIEW_COMMENT, {"value": ""})
     set_props(VIEW_DIALOG, {"opened": True, "title": "Save this view"})
 

@@ -48,13 +48,14 @@ def draw_lists(ref: CaseRef, hidden: bool) -> tuple[Any, Any]:
 
 def _view_row(opened: OpenCase, view: View, place: int, count: int, hidden: bool) -> list[Any]:
     when = opened.clock.span_label(*opened.span(list(view.span))) if view.span else "whole case"
+    said = view.title.startswith(view.page.capitalize()) and view.title.endswith(when)
     what = [
         link(
             f"{place + 1}. {view.title}",
             f"{opened.url(view.page)}?{view.query or 'from='}",
             "case-link",
         ),
-        html.Span(f" {view.page.capitalize()}, {when}", className="hint"),
+        html.Span("" if said else f" {view.page.capitalize()}, {when}", className="hint"),
         html.Div(view.comment, className="typed dim"),
     ]
     pictures = [

@@ -43,6 +43,10 @@
     const typing = "textarea, select, input:not([type=radio], [type=checkbox]), [role=dialog], [role=listbox]";
     const arrowsAreTheirs = "input[type=radio]:focus-visible, .ag-root, [role=tab], [role=slider]";
     if (event.target.closest(typing)) return;
+    // A table's cells act on a click, which the table does not make of Enter.
+    if (event.key === "Enter" && event.target.matches(".ag-cell:not(.ag-cell-inline-editing)")) {
+      if (event.target.closest(".cell-action, .rows-act")) event.target.click();
+    }
     if (event.key.startsWith("Arrow") && event.target.closest(arrowsAreTheirs)) return;
     if (act(event)) event.preventDefault();
   });

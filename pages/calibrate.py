@@ -11,7 +11,7 @@ from components import calibration, calibration_plots
 from components.grid import grid
 from components.plotting import Figure, graph
 from components.timeline import Gestures
-from components.widgets import card, hint, row, select, tools
+from components.widgets import attributes, card, hint, row, select, tools
 from pages import point_edits
 from pages.context import CASE, SPAN, CaseRef, OpenCase, Page, action, open_case
 from pages.view_controls import view_controls
@@ -39,7 +39,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         empty,
         singleClickEdit=True,
     )
-    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140)
+    named = attributes(aria_label="Method")
+    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140, **named)
     left = [
         html.Section(plot, className="card"),
         card(

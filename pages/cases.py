@@ -84,8 +84,8 @@ def layout() -> html.Div:
     )
 
 
-@action(Input(CREATE, "n_clicks"), State(NAME, "value"), *uploads.CHOICES)
-def create(_: int, name: str | None, *choices: Any) -> None:
+@action(Input(CREATE, "n_clicks"), Input(NAME, "n_submit"), State(NAME, "value"), *uploads.CHOICES)
+def create(_click: int, _enter: int, name: str | None, *choices: Any) -> None:
     draft, clocks = uploads.chosen(*choices)
     own = [record for record in draft.records() if clocks.get(draft.key(record)) == SENSOR]
     if not own:

@@ -9,7 +9,7 @@ from dash import Input, State, dcc, html, set_props
 from analysis.corrections import with_beat, without_beat
 from analysis.edits import ExcludedSpan
 from analysis.errors import InputError
-from components.widgets import button, row, tools
+from components.widgets import attributes, button, row, tools
 from pages.context import CASE, CaseRef, OpenCase, action, notify, open_case
 from pages.point_edits import drag_point
 
@@ -48,6 +48,7 @@ def reason_dialog() -> html.Div:
         value="",
         openOnFocus=False,
         placeholder="Such as movement",
+        **attributes(data_autofocus="true"),
     )
     body = html.Div([reason, row(button("Exclude", CONFIRM, primary=True))], className="stack")
     return html.Div([dcc.Store(id=PENDING), dmc.Modal(body, id=DIALOG, keepMounted=True)])
@@ -79,9 +80,13 @@ def _exclude(opened: OpenCase, gesture: dict[str, Any]) -> None:
 
 
 @action(
-    Input(CONFIRM, "n_clicks"), State(PENDING, "data"), State(REASON, "value"), State(CASE, "data")
+    Input(CONFIRM, "n_clicks"),
+    Input(REASON, "n_submit"),
+    State(PENDING, "data"),
+    State(REASON, "value"),
+    State(CASE, "data"),
 )
-def exclude(_: int, span: list[float], reason: str, ref: CaseRef) -> None:
+def exclude(_click: int, _enter: int, span: list[float], reason: str, ref: CaseRef) -> None:
     opened = open_case(ref)
     added = ExcludedSpan(round(span[0], 2), round(span[1], 2), reason.strip() or "no reason given")
     summary = f"Excluded {opened.clock.span_label(*span)}: {added.reason}"

@@ -16,7 +16,7 @@ from analysis.pressure.points import problem_with
 from analysis.wording import count
 from components.calibration import point_row
 from components.typed_points import pasted_points, typed_number
-from components.widgets import alert, button, go_to, row
+from components.widgets import alert, attributes, button, go_to, row
 from pages.context import CASE, CURSOR, CaseRef, OpenCase, action, notify, open_case
 
 GESTURE, TABLE, ADVICE = "point-gesture", "points", "point-advice"
@@ -54,6 +54,7 @@ def dialog() -> dmc.Modal:
         description="Paste cells from a spreadsheet, or type as in 0:04:30 120/80.",
         autosize=True,
         minRows=4,
+        **attributes(data_autofocus="true"),
     )
     body = html.Div([typed, row(button("Add", ADD, primary=True))], className="stack")
     return dmc.Modal(body, id=DIALOG, title="Add calibration points", keepMounted=True)

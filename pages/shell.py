@@ -85,7 +85,7 @@ def shell(
         [
             html.Nav(links),
             html.Header([title, html.Div(tools, className="row")]),
-            html.Main(content, className=f"page-{active}"),
+            html.Main(content, className=f"page-{active}", tabIndex=-1),
             html.Footer(f"hemoreview {__version__} · {NOTICE}"),
             dmc.Modal(keys, id=KEYS, title="Keys and gestures"),
         ],

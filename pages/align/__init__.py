@@ -95,10 +95,19 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
             className="fields",
         ),
         row(*nudges),
-        hint("Nudge the offset, in seconds. The keys are { [ , and . ] }"),
+        hint("Nudge the offset, in seconds, or press ", *map(html.Kbd, NUDGES.values())),
         actions=row(
-            html.Div(select(WHICH, names, which, w=120), hidden=len(names) == 1),
-            select(METHOD, METHODS, opened.case.edits.alignment_of(which).method, w=130),
+            html.Div(
+                select(WHICH, names, which, w=120, **attributes(aria_label="Reference")),
+                hidden=len(names) == 1,
+            ),
+            select(
+                METHOD,
+                METHODS,
+                opened.case.edits.alignment_of(which).method,
+                w=130,
+                **attributes(aria_label="Method"),
+            ),
         ),
     )
     match = card(

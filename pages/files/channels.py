@@ -16,7 +16,7 @@ from analysis.roles import ROLE_LABELS, Role
 from analysis.streams import REFERENCE, SENSOR
 from analysis.wording import count, duration
 from components.previews import preview
-from components.widgets import badge, button, hint, number, row, select, switcher, table
+from components.widgets import attributes, badge, button, hint, number, row, select, switcher, table
 from pages.context import CASE, CaseRef, OpenCase, action, current_workspace, navigate, open_case
 from workspace.case import Case, CaseFile
 from workspace.loading import Loaded
@@ -81,7 +81,11 @@ def _row(
             ),
             hint(channel.role_reason),
         ],
-        button("Change", {"type": CHANGE, "file": index, "channel": place}),
+        button(
+            "Change",
+            {"type": CHANGE, "file": index, "channel": place},
+            **attributes(aria_label=f"Change {channel.name}"),
+        ),
     ]
 
 

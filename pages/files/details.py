@@ -75,10 +75,14 @@ def fill(ref: CaseRef) -> tuple[Any, ...]:
     )
 
 
-@action(Input(SAVE, "n_clicks"), State(CASE, "data"), *(State(id, "value") for id in FIELDS))
-def save(
-    _: int, ref: CaseRef, name: str, tags: list[str], code: str, sex: str, *numbers: Any
-) -> None:
+@action(
+    State(CASE, "data"),
+    *(State(id, "value") for id in FIELDS),
+    Input(SAVE, "n_clicks"),
+    *(Input(id, "n_submit") for id in FIELDS if id not in (TAGS, SEX)),
+)
+def save(ref: CaseRef, name: str, tags: list[str], code: str, sex: str, *rest: Any) -> None:
+    numbers = rest[: len(NUMBERS)]
     if not name.strip():
         raise InputError("A case needs a name. Type one.")
     subject = subject_from(

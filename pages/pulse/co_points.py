@@ -14,7 +14,7 @@ from analysis.flow.points import evenly_spaced_s, points_from_trend, problem_wit
 from analysis.wording import count
 from components.pulse.flow import pasted_points, point_rows
 from components.typed_points import typed_number
-from components.widgets import button, row
+from components.widgets import attributes, button, row
 from pages.context import CASE, CURSOR, CaseRef, OpenCase, action, notify, open_case
 
 GESTURE, TABLE = "co-gesture", "co-points"
@@ -46,6 +46,7 @@ def dialog() -> dmc.Modal:
         description="Paste cells from a spreadsheet, or type as in 0:04:30 5.2.",
         autosize=True,
         minRows=4,
+        **attributes(data_autofocus="true"),
     )
     body = html.Div([typed, row(button("Add", ADD, primary=True))], className="stack")
     return dmc.Modal(body, id=DIALOG, title="Add CO points", keepMounted=True)

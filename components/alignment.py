@@ -116,6 +116,6 @@ def score_figure(found: Alignment, in_use_s: float) -> Figure:
     return plotting.figure(
         drawn,
         xaxis=axis("Offset (s); the dotted line is the one in use"),
-        yaxis=axis("Taps paired" if found.method == "taps" else "Match (SD above chance)"),
+        yaxis=axis("Taps paired" if found.method == "taps" else "SD above chance"),
         shapes=[rule | {"line": {"color": GREY, "dash": "dot", "width": 1}}],
     )

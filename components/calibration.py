@@ -108,8 +108,8 @@ def point_columns() -> list[dict[str, Any]]:
         {"field": "source", "headerName": "From", "minWidth": 84},
         {
             "field": "left_out",
-            "headerName": "Left out",
-            "minWidth": 92,
+            "headerName": "Error if left out",
+            "minWidth": 118,
             "headerTooltip": "SBP / DBP error when the other points predict this one",
         },
         {"field": "note", "headerName": "Note", "flex": 4, "tooltipField": "note"},

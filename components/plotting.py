@@ -6,6 +6,7 @@ backgrounds are clear and their greys neutral, so that one figure serves both th
 
 import base64
 import html
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ GREY = "#868e96"
 GRID = "rgba(134,142,150,0.18)"
 CLEAR = "rgba(0,0,0,0)"
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
+BLANK_LINE = 48  # characters that fit the narrowest plot; Plotly does not wrap text
 # Plotly offers to upload a chart to its cloud unless it is told not to.
 CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False}
 
@@ -74,7 +76,8 @@ def note(words: str, x: float, y: float, **more: Any) -> dict[str, Any]:
 
 def blank(reason: str = "") -> Figure:
     hidden = {"visible": False}
-    return figure([], xaxis=hidden, yaxis=hidden, annotations=[note(text(reason), 0.5, 0.5)])
+    words = "<br>".join(map(text, textwrap.wrap(reason, BLANK_LINE)))
+    return figure([], xaxis=hidden, yaxis=hidden, annotations=[note(words, 0.5, 0.5)])
 
 
 def graph(id: str | None = None, shown: Figure | None = None, height: int | str = "100%") -> Any:

@@ -78,7 +78,7 @@ def fit_flow(
         name: _attempt(method, inputs, time_s, included, sound, baseline)
         for name, method in METHODS.items()
     }
-    chosen, why = attempts[DEFAULT], f"The default, until {FEWEST_TO_CHOOSE} points show a better."
+    chosen, why = attempts[DEFAULT], f"The default: comparing takes {FEWEST_TO_CHOOSE} CO points."
     if requested != AUTO and requested in attempts:
         chosen, why = attempts[requested], "Chosen by hand."
     elif len(chosen.used) >= FEWEST_TO_CHOOSE:

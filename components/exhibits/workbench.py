@@ -107,5 +107,5 @@ def agreement(scene: Scene) -> Exhibit:
         ],
         wide_table=scores.scores_table(found),
         side_plot=Plot(scores.four_quadrant_figure(found), "Tracking of changes"),
-        words=[found.verdict, NOT_A_VALIDATION],
+        words=[found.verdict, *[NOT_A_VALIDATION] * found.column.endswith("_mmhg")],
     )

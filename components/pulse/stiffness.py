@@ -73,7 +73,9 @@ def routes_table(results: Results) -> html.Table:
                 f"{np.isfinite(values).mean():.0%}",
             ]
         rows.append([title, *figures])
-    return table(["Route", "At rest, %", "From the one in use", "Beats"], rows, "figures")
+    return table(
+        ["Route", "At rest, %", "Median difference, all beats", "Beats covered"], rows, "figures"
+    )
 
 
 def at_rest(results: Results) -> list[Any]:
@@ -103,7 +105,7 @@ def groups_figure(results: Results) -> Figure:
     below = {"xref": "x", "yref": "y", "yanchor": "top", "font": {"size": 10}}
     labels = [
         note(f"{name.replace(' ', '<br>')}<br>{mean:.1f}", mean, -0.2, xshift=shift, **below)
-        for shift, (name, mean) in zip((0, 6, -16), GROUP_MEANS_PCT.items(), strict=True)
+        for shift, (name, mean) in zip((0, 12, -24), GROUP_MEANS_PCT.items(), strict=True)
     ]
     for value in own:
         drawn.append(traces.dots([value], [0.22], TEAL, size=15, symbol="triangle-down"))

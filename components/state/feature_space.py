@@ -123,7 +123,7 @@ def _density(values: Floats, grid: Floats) -> Floats:
 
 def fold_change_figure(results: Results, episodes: Episodes) -> Figure:
     if "mw_delay_ms" in results.unavailable:
-        return plotting.blank("This case has no MW delay.")
+        return plotting.blank(f"No MW delay. {results.unavailable['mw_delay_ms']}")
     fold, sbp = log_fold_change(results), _sbp_change(results)
     if sbp is None:
         return plotting.blank("Needs a pressure: a reference, or a point under Calibrate.")

@@ -108,7 +108,8 @@ def draw_tables(ref: CaseRef) -> tuple[Any, ...]:
     results = open_case(ref).results
     edits = results.edits
     rap = results.sources.get("svr_dyn_s_cm5", "").rpartition("; RAP ")[2]
-    words = f"For SVR it is {rap}. " * bool(rap) + "Left empty, it comes from any CVP channel."
+    words = f"Right atrial pressure, for SVR, is {rap}. " * bool(rap)
+    words += "If you leave the box empty, it comes from any CVP channel."
     return (
         flow.methods_table(results),
         edits.co_method,

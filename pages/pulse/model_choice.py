@@ -38,7 +38,7 @@ class ModelChoice:
         }
         chosen = getattr(opened.case.edits, self._field) or NONE
         labels.setdefault(chosen, "A model that is missing")
-        more = link("Its card", f"/cohort?tab=models&model={chosen}&case={opened.id}")
+        more = link("About this model", f"/cohort?tab=models&model={chosen}&case={opened.id}")
         if chosen == NONE:
             more = link("Train one", f"/cohort?tab=train&kind={self._kind}")
         return choices(labels), chosen, more

@@ -62,7 +62,7 @@ def draw(ref: CaseRef) -> tuple[Any, ...]:
         stiffness.groups_figure(results),
         results.edits.diagnosis or UNKNOWN,
         stiffness.coronary_words(results)
-        or hint("The paper publishes no coefficients, so nothing is shown without your own model."),
+        or hint("No such model is published. Train one on cases with a known diagnosis."),
     )
 
 

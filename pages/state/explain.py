@@ -51,7 +51,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         "Beeswarm",
         graph(SWARM, height="max(230px, 28vh)"),
         actions=row(
-            hint("Draw round beats to mark their times"),
+            hint("Drag around dots to mark their times"),
             choice(SWARM_STATE, states, "swarm", longest),
         ),
     )

@@ -36,7 +36,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     tools = row(
         row(html.Span("Colour by", className="dim"), choice(BY, ways, "by")),
         row(
-            hint("Draw round points, or click one in 3D, to mark their times."), clear_button(CLEAR)
+            hint("Drag around dots, or click one in 3D, to mark their times."), clear_button(CLEAR)
         ),
         className="spread",
     )

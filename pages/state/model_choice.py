@@ -45,7 +45,7 @@ def show_choice(ref: CaseRef) -> tuple[Any, str, Any]:
     labels.setdefault(chosen, "A model that is missing")
     if found is None:
         return choices(labels), chosen, alert(opened.results.unavailable["state"])
-    card = link("Its card", f"/cohort?tab=models&model={chosen}&case={opened.id}")
+    card = link("About this model", f"/cohort?tab=models&model={chosen}&case={opened.id}")
     return choices(labels), chosen, hint(f"{found.model.name}. {found.caveat} ", card)
 
 

@@ -15,7 +15,7 @@ from components.plotting import GREY, Figure, array, axis, faded, note
 from components.pressure_lane import POINT_COLOUR, calibration_lane
 from components.timeline import Gestures, Lane, timeline_figure
 
-MOST_DOTS = 1500
+MOST_DOTS = 200  # in each of four clouds; a browser takes about a tenth of a millisecond for each
 BEFORE = "#9775fa"
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, callback, dcc, html, set_props
 
 from analysis.pressure.methods import METHODS, check_method
 from analysis.results import Results
@@ -18,6 +18,7 @@ from pages.view_controls import view_controls
 
 PLOT, TOOL, METHOD = "calibration-plot", "calibration-tool", "bp-method"
 WHY, ERRORS, FIT, COMPARED = "method-why", "calibration-errors", "fit-plot", "methods"
+DRAWN = "calibration-drawn"  # the revision in the plot, which the rest follows, as under Review
 METHOD_LABELS = {"auto": "Automatic"} | {name: method.label for name, method in METHODS.items()}
 
 
@@ -54,7 +55,13 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     ]
     columns = [html.Div(side, className="stack") for side in (left, right)]
     return html.Div(
-        [*columns, dcc.Store(id=point_edits.GESTURE), point_edits.dialog()], className="with-side"
+        [
+            *columns,
+            dcc.Store(id=DRAWN, data=opened.ref),
+            dcc.Store(id=point_edits.GESTURE),
+            point_edits.dialog(),
+        ],
+        className="with-side",
     )
 
 
@@ -72,8 +79,10 @@ def _before(opened: OpenCase) -> Results | None:
     )
 
 
-@callback(Output(PLOT, "figure"), Input(CASE, "data"), Input(SPAN, "data"))
-def draw_plot(ref: CaseRef, span: list[float] | None) -> Figure:
+@callback(Output(PLOT, "figure"), Input(CASE, "data"), Input(SPAN, "data"), State(DRAWN, "data"))
+def draw_plot(ref: CaseRef, span: list[float] | None, drawn: CaseRef) -> Figure:
+    if ref != drawn:
+        set_props(DRAWN, {"data": ref})
     opened, gestures = open_case(ref), Gestures(point_edits.GESTURE, TOOL)
     return calibration_plots.calibration_figure(
         opened.results, _before(opened), opened.span(span), gestures
@@ -87,7 +96,7 @@ def draw_plot(ref: CaseRef, span: list[float] | None) -> Figure:
     Output(point_edits.TABLE, "rowData"),
     Output(FIT, "figure"),
     Output(COMPARED, "children"),
-    Input(CASE, "data"),
+    Input(DRAWN, "data"),
 )
 def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
     opened = open_case(ref)

@@ -142,6 +142,7 @@ class OpenCase:
         if saved.case.files != self.case.files or saved.case.binned != self.case.binned:
             navigate()
         elif saved.number != self.revision.number:
+            current_workspace().anticipate(self.id, saved.case)
             set_props(CASE, {"data": replace(self, revision=saved).ref})
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, State, callback, dcc, html, set_props
 
 from analysis.measures import MEASURES
 from components import cursor_panel, raw_strip
@@ -20,6 +20,8 @@ from pages.view_controls import keep_in_url, view_controls
 
 OVERVIEW, LANES, STRIP, CHOSEN = "overview", "lanes", "strip", "chosen-lanes"
 MOMENT, VALUES, STATE, MAP, WHY, FINDINGS = "moment", "values", "state", "map", "why", "findings"
+# The revision in the lanes. All else follows it, so that after an edit the lanes are drawn first.
+DRAWN = "drawn"
 SOURCE = "state-source"
 
 
@@ -68,6 +70,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         [
             html.Section(plots, className="card plots"),
             html.Aside(at_cursor, className="card"),
+            dcc.Store(id=DRAWN, data=opened.ref),
             dcc.Store(id=cleaning.GESTURE),
             cleaning.reason_dialog(),
         ],
@@ -81,19 +84,27 @@ PAGE = Page("review", "Review", layout)
 keep_in_url(CHOSEN, "lanes")
 
 
-@callback(Output(OVERVIEW, "figure"), Input(CASE, "data"))
+@callback(Output(OVERVIEW, "figure"), Input(DRAWN, "data"))
 def draw_overview(ref: CaseRef) -> Figure:
     return overview_figure(open_case(ref).results)
 
 
-@callback(Output(LANES, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(CHOSEN, "value"))
-def draw_lanes(ref: CaseRef, span: list[float] | None, chosen: list[str]) -> Figure:
+@callback(
+    Output(LANES, "figure"),
+    Input(CASE, "data"),
+    Input(SPAN, "data"),
+    Input(CHOSEN, "value"),
+    State(DRAWN, "data"),
+)
+def draw_lanes(ref: CaseRef, span: list[float] | None, chosen: list[str], drawn: CaseRef) -> Figure:
     opened = open_case(ref)
+    if ref != drawn:
+        set_props(DRAWN, {"data": ref})
     gestures = Gestures(cleaning.GESTURE, cleaning.SPAN_TOOL)
     return review_figure(opened.results, chosen, opened.span(span), gestures)
 
 
-@callback(Output(STRIP, "figure"), Input(CASE, "data"), Input(CURSOR, "data"))
+@callback(Output(STRIP, "figure"), Input(DRAWN, "data"), Input(CURSOR, "data"))
 def draw_strip(ref: CaseRef, at_s: float) -> Figure:
     gestures = Gestures(cleaning.GESTURE, cleaning.BEAT_TOOL)
     return raw_strip.strip_figure(open_case(ref).results, at_s, gestures)
@@ -106,7 +117,7 @@ def draw_strip(ref: CaseRef, at_s: float) -> Figure:
     Output(SOURCE, "children"),
     Output(MAP, "figure"),
     Output(WHY, "children"),
-    Input(CASE, "data"),
+    Input(DRAWN, "data"),
     Input(CURSOR, "data"),
     Input(CHOSEN, "value"),
 )
@@ -123,7 +134,7 @@ def draw_cursor_panel(ref: CaseRef, at_s: float, chosen: list[str]) -> tuple[Any
     )
 
 
-@callback(Output(FINDINGS, "children"), Input(CASE, "data"))
+@callback(Output(FINDINGS, "children"), Input(DRAWN, "data"))
 def draw_findings(ref: CaseRef) -> list[Any]:
     opened = open_case(ref)
     findings = cursor_panel.findings_list(opened.results, opened.clock)

@@ -30,6 +30,7 @@ LIMITS = (
 CHANGE_BIN_S = 10.0
 CHANGE_WITHIN_S = 300.0
 LEAST_CHANGE = {"map_mmhg": 8.0, "hr_bpm": 15.0}
+NEARLY_ALL = 0.9
 LEAST_DRIVER_PCT = 5.0
 PAUSE_S = 3.0
 SHORTEST_POOR_S = 1.0
@@ -111,7 +112,9 @@ def _changes(results: Results) -> Iterator[Finding]:
             sizes = np.nan_to_num(sign * steps)
             if sizes.max() < least:
                 continue
-            lag, first = divmod(int(sizes.argmax()), bins)
+            # The quickest that is nearly as large, or noise would stretch a sudden change out.
+            lag = int((sizes.max(axis=1) >= NEARLY_ALL * sizes.max()).argmax())
+            first = int(sizes[lag].argmax())
             last, measure = first + lag + 1, MEASURES[name]
             start_s, end_s = float(first * CHANGE_BIN_S), float(last * CHANGE_BIN_S)
             text = (

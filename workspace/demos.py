@@ -16,13 +16,13 @@ from workspace.jobs import Job
 from workspace.store import Workspace
 
 DEMOS = {
-    "Four stimuli, six wavelengths (simulated)": Protocol(seed=1, scg=True),
+    "Four stimuli, six wavelengths (simulated)": Protocol(seed=1, scg=True, cuff_every_s=105),
     "Hypotension after surgery (simulated)": Protocol(
         phases=(
             Phase(BASELINE, 330),
             Phase("bp_down_svr_up", 300),
             Phase(BASELINE, 180),
-            Phase("bp_down_svr_down", 150),
+            Phase("bp_down_svr_down", 150, "rewarming"),
             Phase(BASELINE, 120),
         ),
         seed=4,

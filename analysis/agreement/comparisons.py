@@ -14,6 +14,7 @@ from analysis.flow.points import FIRST_MINUTE_S
 from analysis.measures import MEASURES
 from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.pressure.measured import Pressure
+from analysis.pressure.methods import METHODS
 from analysis.pressure.points import window_of
 from analysis.results import Results
 from analysis.roles import Role
@@ -24,6 +25,11 @@ NEAR_A_POINT_S = 10.0
 FEWEST_PAIRS = 10
 CLEAR_MARGIN = 0.1  # of the baseline's error
 CARRIED, INTERPOLATED, CONSTANT = "Last point carried forward", "Points interpolated", "A constant"
+_IN_WORDS = {
+    CARRIED: "the last reading carried forward",
+    INTERPOLATED: "a line through the readings",
+    CONSTANT: "a constant",
+}
 # Smaller changes of the reference are noise, and are left out of the four-quadrant concordance.
 ZONES = dict.fromkeys(PRESSURES, 3.0) | {
     "hr_bpm": 3.0,
@@ -77,14 +83,17 @@ class Comparison:
         )
         if not self.baselines:
             return f"{error}."
+        if self.source.startswith(METHODS["points"].source):
+            return f"This is the cuff alone, with no help from the sensor: {error}."
         name, best = min(self.baseline_scores.items(), key=lambda pair: pair[1].mae)
         how = "about as well as"
         if abs(mae - best.mae) > CLEAR_MARGIN * best.mae:
             how = "better than" if mae < best.mae else "worse than"
         alone = "the cuff alone" if self.column in PRESSURES else "its calibration alone"
+        who = "sensor" if self.column in PRESSURES else "estimate"
         return (
-            f"The sensor did {how} {alone}: {error}, against "
-            f"{best.mae:.{measure.decimals + 1}f} for {name[0].lower() + name[1:]}."
+            f"The {who} did {how} {alone}: {error}, against "
+            f"{best.mae:.{measure.decimals + 1}f} for {_IN_WORDS[name]}."
         )
 
 

@@ -176,6 +176,8 @@ def _why_no_arrival(recording: Recording, has_ecg: bool, ppg: str | None) -> str
         )
         if not present
     ]
+    if not recording.signals_of(Role.ECG, Role.PPG):
+        lacking = ["there is neither"]
     return (
         f"PAT needs an ECG and a PPG from one device, but {' and '.join(lacking)}. "
         "Check the channels' roles under Files."

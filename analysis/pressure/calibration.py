@@ -190,10 +190,13 @@ def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[A
     if _error(best) > min(CLEAR_WIN_RATIO * _error(default), _error(default) - CLEAR_WIN_MMHG):
         return (
             default,
-            f"No other method clearly predicts a point left out better ({_error(default):.1f} "
-            "mmHg).",
+            "No other method is clearly better at predicting each point from the others (SBP off "
+            f"by {_error(default):.1f} mmHg).",
         )
-    return best, f"It best predicts a point left out (SBP to {_error(best):.1f} mmHg)."
+    return (
+        best,
+        f"It best predicts each point from the others (SBP off by {_error(best):.1f} mmHg).",
+    )
 
 
 def _error(attempt: Attempt) -> float:

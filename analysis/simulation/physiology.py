@@ -29,6 +29,7 @@ class Phase:
 
     state: str
     duration_s: float
+    event: str = ""  # by default, the paper's stimulus for the state
 
 
 @dataclass(frozen=True)

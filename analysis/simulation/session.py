@@ -172,7 +172,9 @@ def cuff_readings(truth: Truth, every_s: float, rng: np.random.Generator) -> tup
 def _protocol_sheet(phases: tuple[Phase, ...]) -> tuple[Event, ...]:
     ends = np.cumsum([phase.duration_s for phase in phases])
     return tuple(
-        Event(float(end - phase.duration_s), STATES[phase.state].stimulus, float(end))
+        Event(
+            float(end - phase.duration_s), phase.event or STATES[phase.state].stimulus, float(end)
+        )
         for phase, end in zip(phases, ends, strict=True)
         if phase.state != BASELINE
     )

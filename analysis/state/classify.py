@@ -39,7 +39,9 @@ class Classification:
     @property
     def caveat(self) -> str:
         text = "Trained on simulation." if self.model.simulated else ""
-        if "mw_delay_ms" not in self.model.features:
+        if self.model.features == ("hr_bpm",):
+            text += " With only HR, it sees neither pressure nor tone: its states are guesses."
+        elif "mw_delay_ms" not in self.model.features:
             used = listing([MEASURES[name].label for name in self.model.features])
             text += f" With only {used}, it sees vascular tone poorly."
         return text.strip()

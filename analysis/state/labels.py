@@ -17,7 +17,7 @@ SHORTEST_MEASURED_S = 15.0
 # The paper's stimuli, as a protocol sheet might name them. The first match wins.
 _STIMULI = (
     (r"\b(end|ends|ended|stop\w*|off)\b", ""),
-    (r"sauna|\bheat|(after|post).?exercise", "bp_down_svr_down"),
+    (r"sauna|rewarm|\bheat|(after|post).?exercise", "bp_down_svr_down"),
     (r"exercise|\bbike|cycling|treadmill", "bp_up_svr_down"),
     (r"\bcold|\bice\b|breath.?hold", "bp_up_svr_up"),
     (r"on pressors|post.?op", "bp_down_svr_up"),

@@ -30,7 +30,7 @@ def test_the_gap_in_theatre_is_found_where_it_is():
 
 def test_a_fall_from_lost_flow_is_placed_and_put_down_to_flow():
     fall = _finding(simulated(), "Largest fall in reference MAP")
-    assert fall.start_s <= 135 < fall.end_s
+    assert 110 <= fall.start_s <= 135 < fall.end_s <= 180
     assert "mostly through flow" in fall.text
 
 

@@ -17,7 +17,7 @@ from analysis.trends import running_median
 
 T = TypeVar("T")
 PAT_SMOOTHING_S = 10.0
-NO_POINTS = "Needs a calibration point: add a cuff reading under Calibrate, or give --cuff."
+NO_POINTS = "Needs a calibration point: add a cuff reading under Calibrate."
 
 
 @dataclass(frozen=True, eq=False)

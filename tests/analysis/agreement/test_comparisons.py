@@ -42,7 +42,7 @@ def test_the_baselines_use_the_cuff_alone():
 
 def test_the_verdict_says_whether_the_sensor_beat_the_cuff():
     assert "better than the cuff alone" in comparisons(theatre())["sbp_mmhg"].verdict
-    assert "about as well as" in comparisons(theatre(Edits(bp_method="points")))["sbp_mmhg"].verdict
+    assert "no help from" in comparisons(theatre(Edits(bp_method="points")))["sbp_mmhg"].verdict
 
 
 def test_the_cuffs_high_dbp_shows_as_bias():

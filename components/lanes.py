@@ -68,7 +68,7 @@ def measure_lane(results: Results, column: str, span: Span) -> Lane:
         drawn.append(
             traces.line(time_s, results.kept(beats.steady_pat_ms), span, measure.colour, tip)
         )
-        source += ". Dark: with the monitor’s sawtooth taken out"
+        source += ". Bold: with the monitor’s sawtooth taken out"
     if measure.usual and column in SHOWN_WITH_USUAL:
         drawn.insert(0, traces.boxes([span], faded(GREEN, 0.07), *measure.usual))
         low, high = measure.usual

@@ -1,3 +1,4 @@
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
@@ -87,7 +88,7 @@ def test_one_event_can_be_shown_apart_from_the_mean(tab, day):
     tab.page.click("#response-which")
     tab.page.get_by_role("option").nth(2).click()
     expect(events).to_have_text("1")
-    assert query(tab)["which"] == "1"
+    expect(tab.page).to_have_url(re.compile("which=1"))
 
 
 def test_upright_here_turns_the_postures_and_undo_turns_them_back(tab, day):

@@ -5,7 +5,7 @@
   /** A selector for what will stand in this element's place. */
   function successor(element) {
     const group = element.closest("[role=radiogroup][id]");
-    if (element.closest("nav")) return "main";
+    if (element.matches("nav a, main")) return "main";
     if (group) return `#${CSS.escape(group.id)} :checked`;
     if (element.id) return `#${CSS.escape(element.id)}`;
     return element.ariaLabel ? `[aria-label="${CSS.escape(element.ariaLabel)}"]` : null;

@@ -32,21 +32,27 @@ def cloud(x: Floats, y: Floats, colour: str) -> Trace:
     return dots | {"hovertemplate": "%{x:.1f}, %{y:.1f}<extra></extra>"}
 
 
-def level_lines(levels: dict[str, float], decimals: int) -> dict[str, Any]:
-    """Labelled horizontal lines, as parts of a layout."""
+def level_lines(levels: dict[str, float], decimals: int, x: Floats, y: Floats) -> dict[str, Any]:
+    """Horizontal lines, as parts of a layout, each labelled at the end with fewer of the dots."""
+
+    def end(level: float) -> dict[str, Any]:
+        under_label = x[(y >= level) & (y <= level + 0.1 * np.ptp(y))]
+        reach = 0.4 * np.ptp(x)
+        left = (under_label < x.min() + reach).sum() < (under_label > x.max() - reach).sum()
+        return {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
+
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": _RULE}
     return {
-        "shapes": [across | {"y0": y, "y1": y} for y in levels.values()],
+        "shapes": [across | {"y0": level, "y1": level} for level in levels.values()],
         "annotations": [
             note(
-                f"{name} {number(y, decimals, signed=True)}",
-                1,
-                y,
+                f"{name} {number(level, decimals, signed=True)}",
+                y=level,
                 yref="y",
-                xanchor="right",
                 yanchor="bottom",
+                **end(level),
             )
-            for name, y in levels.items()
+            for name, level in levels.items()
         ],
     }
 
@@ -58,15 +64,12 @@ def _diagonal(low: float, high: float) -> dict[str, Any]:
 def bland_altman_figure(found: Comparison) -> Figure:
     measure, scores = MEASURES[found.column], found.scores
     levels = {"+1.96 SD": scores.limits[1], "Bias": scores.bias, "−1.96 SD": scores.limits[0]}
+    means, errors = (found.values + found.reference) / 2, found.values - found.reference
     return plotting.figure(
-        [
-            cloud(
-                (found.values + found.reference) / 2, found.values - found.reference, measure.colour
-            )
-        ],
+        [cloud(means, errors, measure.colour)],
         xaxis=axis(f"Mean of the two ({measure.unit})"),
         yaxis=axis(f"Sensor − reference ({measure.unit})"),
-        **level_lines(levels, measure.decimals + 1),
+        **level_lines(levels, measure.decimals + 1, means, errors),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import cycle
 
+import numpy as np
 from dash import html
 
 from analysis.agreement.pooled import Pairs, Pooled, pool
@@ -33,11 +34,16 @@ def _clouds(subjects: Subjects, place: Callable[[Pairs], tuple[Floats, Floats]])
 
 def bland_altman_figure(subjects: Subjects, pooled: Pooled, measure: Measure) -> Figure:
     levels = {"+1.96 SD": pooled.limits[1], "Bias": pooled.bias, "−1.96 SD": pooled.limits[0]}
+
+    def place(pairs: Pairs) -> tuple[Floats, Floats]:
+        return (pairs.values + pairs.reference) / 2, pairs.errors
+
+    means, errors = np.hstack([place(pairs) for _, pairs in subjects])
     return plotting.figure(
-        _clouds(subjects, lambda pairs: ((pairs.values + pairs.reference) / 2, pairs.errors)),
+        _clouds(subjects, place),
         xaxis=axis(f"Mean of the two ({measure.unit})"),
         yaxis=axis(f"Sensor − reference ({measure.unit})"),
-        **level_lines(levels, measure.decimals + 1),
+        **level_lines(levels, measure.decimals + 1, means, errors),
     )
 
 

@@ -14,6 +14,7 @@ from components.plotting import GREY, Trace, faded
 from components.timeline import Handle, Lane
 
 POINT_COLOUR = "#f59f00"
+FEW_POINTS = 30  # more are drawn smaller, so as not to hide the pressure
 POINT_ROOM_MMHG = 6
 EMPTY_RANGE_MMHG = (50.0, 150.0)
 POINT_SYMBOLS = {"sbp_mmhg": "triangle-down", "dbp_mmhg": "triangle-up"}
@@ -87,7 +88,7 @@ def _points(results: Results, span: Span) -> tuple[list[Trace], list[Handle]]:
         for i, r in enumerate(results.calibration.points)
         if span[0] <= r.point.time_s <= span[1]
     }
-    marks, handles = [], []
+    marks, handles, size = [], [], 11 if len(reports) <= FEW_POINTS else 7
     for column, symbol in POINT_SYMBOLS.items():
         found = [
             Handle(
@@ -100,7 +101,9 @@ def _points(results: Results, span: Span) -> tuple[list[Trace], list[Handle]]:
             "line": {"color": "#5c3c00", "width": [2.5 if r.flag else 1 for r in reports.values()]},
         }
         marks.append(
-            traces.dots([h.x for h in found], [h.y for h in found], POINT_COLOUR, size=11, **style)
+            traces.dots(
+                [h.x for h in found], [h.y for h in found], POINT_COLOUR, size=size, **style
+            )
         )
         handles += found
     return marks, handles

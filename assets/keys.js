@@ -23,6 +23,15 @@
     return true;
   }
 
+  /** Enter on a tool that takes a span applies it to the span on show, as a drag across it would. */
+  function applyTool(radio) {
+    const gesturesOf = (plot) => plot.layout.meta.timeline.role === "lanes" && plot.layout.meta.timeline.gestures;
+    const gestures = [...document.querySelectorAll(".timeline")].map(gesturesOf).find((each) => each && document.getElementById(each.tools)?.contains(radio));
+    if (!gestures || !hemo.view.span || ["zoom", "pan", "add", "landmark", "shift"].includes(radio.value)) return false;
+    hemo.send(gestures.store, { kind: "span", tool: radio.value, from: hemo.view.span[0], to: hemo.view.span[1], lane: 0 });
+    return true;
+  }
+
   function act(event) {
     const key = event.key;
     if (event.ctrlKey || event.metaKey) {
@@ -32,6 +41,7 @@
       return true;
     }
     if (event.altKey) return false;
+    if (key === "Enter" && event.target.matches(".tools input:checked")) return applyTool(event.target);
     const button = document.querySelector(`[data-press~="${CSS.escape(key)}"]`);
     if (button) button.click();
     else if (key === "?") press("help");

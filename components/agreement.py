@@ -68,7 +68,7 @@ def bland_altman_figure(found: Comparison) -> Figure:
     return plotting.figure(
         [cloud(means, errors, measure.colour)],
         xaxis=axis(f"Mean of the two ({measure.unit})"),
-        yaxis=axis(f"Sensor − reference ({measure.unit})"),
+        yaxis=axis(f"{found.tested} − reference ({measure.unit})"),
         **level_lines(levels, measure.decimals + 1, means, errors),
     )
 
@@ -79,7 +79,7 @@ def scatter_figure(found: Comparison) -> Figure:
     return plotting.figure(
         [cloud(found.reference, found.values, measure.colour)],
         xaxis=axis(f"Reference ({measure.unit})", range=reach),
-        yaxis=axis(f"Sensor ({measure.unit})", range=reach),
+        yaxis=axis(f"{found.tested} ({measure.unit})", range=reach),
         shapes=[_diagonal(*reach)],
     )
 
@@ -94,7 +94,7 @@ def four_quadrant_figure(found: Comparison) -> Figure:
     return plotting.figure(
         [cloud(theirs, ours, measure.colour)],
         xaxis=axis(f"Reference’s change in 2 min ({measure.unit})", range=[-reach, reach]),
-        yaxis=axis(f"Sensor’s change ({measure.unit})", range=[-reach, reach]),
+        yaxis=axis(f"{found.tested}’s change ({measure.unit})", range=[-reach, reach]),
         shapes=[
             ignored | {"fillcolor": faded(GREY, 0.15), "line": {"width": 0}},
             _diagonal(-reach, reach),
@@ -109,7 +109,7 @@ def since_calibration_figure(found: Comparison) -> Figure:
     return plotting.figure(
         [cloud(found.since_calibration_s / 60, found.values - found.reference, measure.colour)],
         xaxis=axis("Time since calibration (min)"),
-        yaxis=axis(f"Sensor − reference ({measure.unit})"),
+        yaxis=axis(f"{found.tested} − reference ({measure.unit})"),
     )
 
 
@@ -121,7 +121,10 @@ def over_time_figure(results: Results, found: Comparison, span: Span) -> Figure:
             found.time_s, values, span, colour, traces.readout(measure, label), **style
         )
 
-    both = [line(found.reference, GREY, "Reference"), line(found.values, measure.colour, "Sensor")]
+    both = [
+        line(found.reference, GREY, "Reference"),
+        line(found.values, measure.colour, found.tested),
+    ]
     errors = found.values - found.reference
     reach = float(np.abs(traces.fitted_range([errors], ZONES[found.column])).max())
     levels = traces.fitted_range([found.values, found.reference], measure.least_span)
@@ -160,7 +163,7 @@ def scores_table(found: Comparison) -> html.Table:
             number(scores.concordance_pct, 0, unit="%"),
         ]
 
-    rows = [cells(html.B("Sensor"), found.scores)]
+    rows = [cells(html.B(found.tested), found.scores)]
     rows += [cells(f"{name} (no sensor)", scores) for name, scores in found.baseline_scores.items()]
     head = [
         f"{measure.label}, {measure.unit}",

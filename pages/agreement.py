@@ -17,7 +17,7 @@ MEASURE, BODY, OVER_TIME = "agreement-measure", "agreement", "error-over-time"
 VERDICT = "agreement-verdict"
 PLOTS = {
     "Bland–Altman": agreement.bland_altman_figure,
-    "Sensor against reference": agreement.scatter_figure,
+    "Against the reference": agreement.scatter_figure,
     "Tracking of changes": agreement.four_quadrant_figure,
     "Error and time since calibration": agreement.since_calibration_figure,
 }
@@ -69,7 +69,7 @@ def draw(ref: CaseRef, column: str) -> tuple[Any, Any]:
     figures = card(
         "Figures",
         agreement.scores_table(found),
-        hint(f"Sensor: {found.source}. Reference: {found.reference_source}."),
+        hint(f"{found.tested}: {found.source}. Reference: {found.reference_source}."),
     )
     plots = [
         card(title, graph(shown=draw_plot(found), height="max(230px, 30vh)"))

@@ -15,8 +15,9 @@ from analysis.pressure.measured import Pressure
 from analysis.pressure.points import problem_with
 from analysis.wording import count
 from components.calibration import point_row
+from components.point_controls import reference_menu, typing_dialog
 from components.typed_points import pasted_points, typed_number
-from components.widgets import alert, attributes, button, go_to, row
+from components.widgets import alert, button, go_to, row
 from pages.context import CASE, CURSOR, CaseRef, OpenCase, action, notify, open_case
 
 GESTURE, TABLE, ADVICE = "point-gesture", "points", "point-advice"
@@ -31,33 +32,17 @@ SUGGEST, AT_CURSOR, EVENLY, RESET = (
 
 def buttons(opened: OpenCase) -> html.Div:
     unknown = opened.results.known_pressure is None
-    items = [
-        dmc.MenuItem("Add one at the cursor", id=AT_CURSOR),
-        dmc.MenuItem("Replace with five, evenly spaced", id=EVENLY),
-    ]
-    menu = [
-        dmc.MenuTarget(button("From the reference", "from-reference", disabled=unknown)),
-        dmc.MenuDropdown(items),
-    ]
     return row(
         button("Type or paste…", TYPE),
         button("Suggest points", SUGGEST),
-        dmc.Menu(menu, keepMounted=True),
+        reference_menu("from-reference", AT_CURSOR, EVENLY, unknown),
         button("Reset to the cuff", RESET),
     )
 
 
 def dialog() -> dmc.Modal:
-    typed = dmc.Textarea(
-        id=TYPED,
-        label="A line for each point: time, SBP, DBP and, if you have it, MAP",
-        description="Paste cells from a spreadsheet, or type as in 0:04:30 120/80.",
-        autosize=True,
-        minRows=4,
-        **attributes(data_autofocus="true"),
-    )
-    body = html.Div([typed, row(button("Add", ADD, primary=True))], className="stack")
-    return dmc.Modal(body, id=DIALOG, title="Add calibration points", keepMounted=True)
+    columns = "time, SBP, DBP and, if you have it, MAP"
+    return typing_dialog(DIALOG, TYPED, ADD, "Add calibration points", columns, "0:04:30 120/80")
 
 
 def rows(opened: OpenCase) -> list[dict[str, Any]]:

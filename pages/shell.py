@@ -39,6 +39,7 @@ KEY_LIST = (
     ("Ctrl + Shift + Z", "Redo"),
     ("Click", "Place the cursor"),
     ("Drag", "Zoom to a span, or use the chosen tool"),
+    ("Enter, on a tool", "Apply it to the span zoomed to, as a drag would"),
     ("Shift + drag", "Pan"),
     ("Wheel", "Zoom"),
     ("Double-click", "Show the whole case"),

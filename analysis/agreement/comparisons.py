@@ -75,6 +75,11 @@ class Comparison:
         }
 
     @property
+    def tested(self) -> str:
+        """What to call the values. CO may well be worked out from the reference's own line."""
+        return "Estimate" if self.column == "co_l_min" else "Sensor"
+
+    @property
     def verdict(self) -> str:
         """Whether the sensor did better than the calibration points alone."""
         measure, mae = MEASURES[self.column], self.scores.mae
@@ -90,9 +95,8 @@ class Comparison:
         if abs(mae - best.mae) > CLEAR_MARGIN * best.mae:
             how = "better than" if mae < best.mae else "worse than"
         alone = "the cuff alone" if self.column in PRESSURES else "its calibration alone"
-        who = "sensor" if self.column in PRESSURES else "estimate"
         return (
-            f"The {who} did {how} {alone}: {error}, against "
+            f"The {self.tested.lower()} did {how} {alone}: {error}, against "
             f"{best.mae:.{measure.decimals + 1}f} for {_IN_WORDS[name]}."
         )
 

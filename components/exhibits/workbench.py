@@ -102,7 +102,7 @@ def agreement(scene: Scene) -> Exhibit:
             [Plot(scores.over_time_figure(scene.results, found, scene.span))],
             [
                 Plot(scores.bland_altman_figure(found), "Bland–Altman"),
-                Plot(scores.scatter_figure(found), "Sensor against reference"),
+                Plot(scores.scatter_figure(found), "Against the reference"),
             ],
         ],
         wide_table=scores.scores_table(found),

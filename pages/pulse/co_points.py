@@ -12,9 +12,10 @@ from analysis.edits import CoPoint
 from analysis.errors import InputError
 from analysis.flow.points import evenly_spaced_s, points_from_trend, problem_with
 from analysis.wording import count
+from components.point_controls import reference_menu, typing_dialog
 from components.pulse.flow import pasted_points, point_rows
 from components.typed_points import typed_number
-from components.widgets import attributes, button, row
+from components.widgets import button, row
 from pages.context import CASE, CURSOR, CaseRef, OpenCase, action, notify, open_case
 
 GESTURE, TABLE = "co-gesture", "co-points"
@@ -24,32 +25,16 @@ AT_CURSOR, EVENLY, RESET = "co-at-cursor", "co-evenly", "co-reset"
 
 def buttons(opened: OpenCase) -> html.Div:
     unknown = reference_trend(opened.results, "co_l_min") is None
-    items = [
-        dmc.MenuItem("Add one at the cursor", id=AT_CURSOR),
-        dmc.MenuItem("Replace with five, evenly spaced", id=EVENLY),
-    ]
-    menu = [
-        dmc.MenuTarget(button("From the reference", "co-from-reference", disabled=unknown)),
-        dmc.MenuDropdown(items),
-    ]
     return row(
         button("Type or paste…", TYPE),
-        dmc.Menu(menu, keepMounted=True),
+        reference_menu("co-from-reference", AT_CURSOR, EVENLY, unknown),
         button("Reset to the files", RESET),
     )
 
 
 def dialog() -> dmc.Modal:
-    typed = dmc.Textarea(
-        id=TYPED,
-        label="A line for each point: time, and CO in L/min",
-        description="Paste cells from a spreadsheet, or type as in 0:04:30 5.2.",
-        autosize=True,
-        minRows=4,
-        **attributes(data_autofocus="true"),
-    )
-    body = html.Div([typed, row(button("Add", ADD, primary=True))], className="stack")
-    return dmc.Modal(body, id=DIALOG, title="Add CO points", keepMounted=True)
+    columns = "time, and CO in L/min"
+    return typing_dialog(DIALOG, TYPED, ADD, "Add CO points", columns, "0:04:30 5.2")
 
 
 def _save(opened: OpenCase, summary: str, points: Iterable[CoPoint]) -> None:

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.browser.driving import Server, Tab, chromium, theatre_arguments
+from workspace.store import Workspace
 
 
 def pytest_collection_modifyitems(items):
@@ -19,6 +20,13 @@ def browser():
 def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("served") / "workspace") as started:
         yield started
+
+
+@pytest.fixture(scope="module")
+def workspace(server):
+    opened = Workspace(server.workspace)
+    yield opened
+    opened.cache.close()
 
 
 @pytest.fixture

@@ -32,6 +32,18 @@ def test_a_reason_is_typed_at_once_and_entered(tab, theatre):
     expect(tab.page.locator("#values")).to_contain_text("Left out: Table tilted")
 
 
+def test_enter_applies_a_tool_to_the_span_on_show(tab, theatre):
+    tab.open(f"{theatre}/review?from=600&to=720", "#lanes .timeline")
+    tab.page.locator("#span-tool input:checked").focus()
+    tab.press("Tab")
+    tab.press("Shift+Tab")
+    for _ in range(3):
+        tab.press("ArrowRight")
+    tab.press("Enter")
+    tab.page.locator("#show-history").click()
+    expect(tab.page.locator("#history-list")).to_contain_text("Set the baseline to 0:10:00–0:12:00")
+
+
 def test_enter_saves_the_subjects_details(tab, theatre):
     tab.open(f"{theatre}/files", "#heading h1")
     tab.page.locator("#subject-age").press_sequentially("61", delay=20)

@@ -8,16 +8,8 @@ from analysis.simulation.session import Protocol
 from tests.cases import session
 from workspace.case import Author
 from workspace.demos import add_simulated_case
-from workspace.store import Workspace
 
 BRIEF = Protocol((Phase("baseline", 70), Phase("bp_up_svr_down", 50)), wavelengths_nm=(515,))
-
-
-@pytest.fixture(scope="module")
-def workspace(server):
-    opened = Workspace(server.workspace)
-    yield opened
-    opened.cache.close()
 
 
 @pytest.fixture(scope="module")

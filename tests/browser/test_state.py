@@ -5,17 +5,9 @@ from playwright.sync_api import expect
 
 from tests.cases import SHORT, session
 from workspace.demos import add_simulated_case
-from workspace.store import Workspace
 
 CHEST = replace(SHORT, scg=True, wavelengths_nm=(515, 680, 900))
 LOW = "BP↓ SVR↑"  # the state from 130 to 200 s
-
-
-@pytest.fixture(scope="module")
-def workspace(server):
-    opened = Workspace(server.workspace)
-    yield opened
-    opened.cache.close()
 
 
 @pytest.fixture(scope="module")

@@ -134,7 +134,8 @@ def _read_regular(
             arrow_csv.ReadOptions(skip_rows=layout.first_row, column_names=list(types)),
             arrow_csv.ParseOptions(
                 delimiter=separator,
-                newlines_in_values='"' in text.head,
+                # Looking for them is slower, and a number never holds one.
+                newlines_in_values='"' in text.head and pa.string() in types.values(),
                 ignore_empty_lines=width > 1,
             ),
             arrow_csv.ConvertOptions(

@@ -1,10 +1,7 @@
 """Takes the pictures in docs/images, of simulated cases only."""
 
-import io
 from pathlib import Path
 from tempfile import TemporaryDirectory
-
-from PIL import Image
 
 from analysis.simulation.day import simulate_day
 from analysis.simulation.session import simulate
@@ -31,9 +28,7 @@ def main(folder: Path) -> None:
         for page, path in paths.items():
             tab.open(path)
             tab.page.wait_for_timeout(1500)
-            taken = Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB")
-            fewer = taken.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-            fewer.save(IMAGES / f"{page}.png", optimize=True)
+            tab.page.screenshot(path=IMAGES / f"{page}.png")
 
 
 if __name__ == "__main__":

@@ -130,6 +130,8 @@ class OpenCase:
         self.change(summary, lambda case: case.edited(**edits))
 
     def change(self, summary: str, change: Callable[[Case], Case]) -> None:
+        if change(self.case) == self.case:  # as when a control is only shown its stored value
+            return
         self.commit(lambda author: self.history.save(self.revision.number, change, author, summary))
 
     def commit(self, write: Callable[[Author], Revision]) -> None:

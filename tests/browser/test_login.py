@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from pages import cohort, day, pulse, state
+from pages.routing import CASE_PAGES
 from workspace.accounts import Accounts
 
 PASSWORD = "a long enough password"
@@ -18,3 +20,13 @@ def test_a_viewer_logs_in_to_the_page_asked_for_and_cannot_move_a_point(tab, ser
     expect(tab.page.locator('#points [row-id="3"] [col-id="sbp_mmhg"]')).to_have_text("95")
     tab.page.get_by_role("button", name="Log out").click()
     expect(tab.page.get_by_label("Password")).to_be_visible()
+
+
+def test_a_viewer_reads_every_page_without_being_told_off(tab, server, theatre):
+    Accounts(server.workspace / "accounts").add("reader", "viewer", PASSWORD)
+    tab.context.request.post(f"{server.url}/login", form={"name": "reader", "password": PASSWORD})
+    tabs = {"state": state.TABS, "pulse": pulse.TABS, "day": day.TABS}
+    paths = [f"{theatre}/{p.slug}?tab={t}" for p in CASE_PAGES for t in tabs.get(p.slug, [""])]
+    for path in ("/", *(f"/cohort?tab={each.slug}" for each in cohort.TABS), *paths):
+        tab.open(path)
+        assert tab.page.locator(".mantine-Notification-root").all_inner_texts() == [], path

@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 from commands.simulating import simulate_files
-from tests.commands.test_cli import BEAT_COLUMNS, SUMMARY_KEYS, run  # noqa: F401 (a fixture)
+from tests.commands.test_cli import BEAT_COLUMNS, SUMMARY_KEYS
 
 
 @pytest.fixture
-def analyze(run, tmp_path):  # noqa: F811
+def analyze(run, tmp_path):
     def analyze(*files):
         code, _, error = run("analyze", *files, "--out", tmp_path / "out")
         assert (code, error) == (0, "")

@@ -76,8 +76,8 @@ class Comparison:
 
     @property
     def tested(self) -> str:
-        """What to call the values. CO may well be worked out from the reference's own line."""
-        return "Estimate" if self.column == "co_l_min" else "Sensor"
+        """What to call the values. Flow may well be worked out from the reference's line."""
+        return "Estimate" if self.column in ("co_l_min", "ppv_pct", "svv_pct") else "Sensor"
 
     @property
     def verdict(self) -> str:

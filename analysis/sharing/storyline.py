@@ -27,7 +27,7 @@ def storyline(results: Results) -> tuple[View, ...]:
         steps.append(("The whole case", "review", "", everything))
     main = [f for f in findings if f.kind not in ("signal", "state") and _is_part(f, results)]
     for finding in sorted(main[:MOST_FINDINGS], key=lambda finding: finding.start_s):
-        query = query_of(_around(finding), (finding.start_s + finding.end_s) / 2)
+        query = query_of(_around(finding), _telling_moment(results, finding))
         steps.append((_title(finding), "review" if has_beats else "day", query, finding.text))
     if results.classification:
         said = "\n".join(each.text for each in findings if each.kind == "state")
@@ -57,6 +57,16 @@ def opening_moment(results: Results) -> float:
 
 def _is_part(finding: Finding, results: Results) -> bool:
     return finding.end_s - finding.start_s < 0.8 * results.duration_s
+
+
+def _telling_moment(results: Results, finding: Finding) -> float:
+    """The good beat nearest to where a change has arrived, or to the middle of anything else."""
+    at_s = finding.end_s if finding.kind == "change" else (finding.start_s + finding.end_s) / 2
+    good = results.usable & (results.time_s > finding.start_s) & (results.time_s < finding.end_s)
+    if results.best_pressure:
+        good &= np.isfinite(results.best_pressure.map_mmhg)
+    good_s = results.time_s[good]
+    return float(good_s[np.abs(good_s - at_s).argmin()]) if len(good_s) else at_s
 
 
 def _around(finding: Finding) -> Span:

@@ -43,8 +43,8 @@ def sections(dossier: Dossier, embed: Embed) -> Iterator[Any]:
     yield [alert(caveat.text) for caveat in dossier.caveats]
     parts = {
         "Findings": writer.findings,
-        "Summary": writer.summary,
         "Linked plots": writer.plots,
+        "Summary": writer.summary,
         "The day": writer.day,
         "States": writer.states,
         "Calibration": writer.calibration,

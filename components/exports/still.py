@@ -42,6 +42,7 @@ class _Still:
         ]
         self.is_timeline = "timeline" in (self.layout.get("meta") or {})
         self._labels_px = 14 * bool(self.legend and self.is_timeline)  # of events, under the legend
+        self._free_px = 0.0
         widest = max((len(plain(trace["name"])) for trace in self.legend), default=0)
         self.legend_columns = max(int((box[2] - 50) // (widest * 10 * LETTER_PX + 32)), 1)
         left, top, right, bottom = self._margins()
@@ -197,7 +198,7 @@ class _Still:
         if "\n" not in words and len(words) > letters:
             most = 1 if note.get("yanchor") else 6
             words = textwrap.fill(words, letters, max_lines=most, placeholder="…")
-        self.paper.text(
+        written = self.paper.text(
             note["x"],
             note["y"],
             words,
@@ -207,6 +208,12 @@ class _Still:
             rotation=-note.get("textangle", 0),
             **style,
         )
+        if self.is_timeline and note["xref"] == "x":  # an event's label, spaced for a wider plot
+            extent = written.get_window_extent()
+            if extent.x0 < self._free_px:
+                written.remove()
+            else:
+                self._free_px = extent.x1 + 4
 
     def _legend(self) -> None:
         if self.legend:

@@ -13,7 +13,7 @@ from scipy.special import expit
 from analysis.arrays import Floats, Ints
 from analysis.derived import Unavailable
 from analysis.errors import InputError
-from analysis.models.card import Ablation, Evaluation, Fitted, ModelCard
+from analysis.models.card import SIMULATED_NOTE, Ablation, Evaluation, Fitted, ModelCard
 from analysis.models.scoring import curves
 from analysis.stiffness import Rest
 from analysis.wording import count
@@ -147,7 +147,7 @@ def _fit(
 def _cautions(patients: Sequence[Patient], sizes: tuple[int, ...]) -> tuple[str, ...]:
     notes = ["Its output is a likeness to these patients, at even odds. It is not a person’s risk."]
     if any(each.simulated for each in patients):
-        notes.append("It was trained on simulated cases: its scores say nothing about patients.")
+        notes.append(SIMULATED_NOTE)
     if min(sizes) < FEW_SUBJECTS:
         # The spread of the Mann–Whitney statistic between groups that don't differ.
         by_chance = 0.5 + 1.96 * np.sqrt((sum(sizes) + 1) / (12 * sizes[0] * sizes[1]))

@@ -83,3 +83,10 @@ def _filter(samples: Floats, order: int, edges: float | tuple[float, float], kin
                 block = sosfilt(sections, block, zi=steady * block[0])[0][::-1]
             filtered[first:last] = block[pad + first - low : pad + last - low]
     return filtered
+
+
+def block_means(samples: Floats, rate_hz: float, length: int) -> tuple[Floats, Floats]:
+    """The middle, in seconds from the first sample, and the mean of each whole block."""
+    steps = len(samples) // length
+    means = samples[: steps * length].reshape(steps, length).mean(axis=1, dtype=float)
+    return (np.arange(steps) + 0.5) * length / rate_hz, means

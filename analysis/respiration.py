@@ -16,7 +16,7 @@ from scipy.ndimage import uniform_filter1d
 from analysis.arrays import Floats
 from analysis.beats.types import Beats, Detections, per_beat
 from analysis.derived import Derived
-from analysis.filters import band_pass
+from analysis.filters import band_pass, block_means
 from analysis.memo import Memo
 from analysis.recording import Recording, Signal
 from analysis.roles import Role
@@ -70,12 +70,10 @@ def _middles_s(windows: int) -> Floats:
 def _slow_wave(signal: Signal, grid_s: Floats) -> Floats:
     """A sampled channel on the grid, by means over each step."""
     length = max(round(signal.rate_hz / GRID_HZ), 1)
-    steps = len(signal.samples) // length
-    if not steps:
+    middle_s, means = block_means(signal.samples, signal.rate_hz, length)
+    if not len(means):
         return np.full(len(grid_s), np.nan)
-    means = signal.samples[: steps * length].reshape(steps, length).mean(axis=1, dtype=float)
-    time_s = signal.start_s + (np.arange(steps) + 0.5) * length / signal.rate_hz
-    return np.interp(grid_s, time_s, means, np.nan, np.nan)
+    return np.interp(grid_s, signal.start_s + middle_s, means, np.nan, np.nan)
 
 
 def _beat_wave(time_s: Floats, values: Floats, grid_s: Floats) -> Floats:

@@ -46,16 +46,9 @@ def export_case(case: str, format: str, out: Path, folder: Path, hidden: bool) -
 
 def _case_id(workspace: Workspace, case: str) -> str:
     """A case is named by its id, or by a name that no other has."""
-    ids = workspace.case_ids()
-    if case in ids:
+    if case in workspace.case_ids():
         return case
-    named = []
-    for case_id in ids:
-        try:
-            found = workspace.history(case_id).get().case
-        except InputError:
-            continue
-        named += [case_id] * (found.name == case and not found.binned)
+    named = [id for id, each in workspace.live_cases().items() if each.case.name == case]
     if len(named) == 1:
         return named[0]
     if named:

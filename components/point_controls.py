@@ -1,5 +1,7 @@
 """The controls that the tables of pressure points and CO points share."""
 
+from typing import Any
+
 import dash_mantine_components as dmc
 from dash import html
 
@@ -28,3 +30,9 @@ def typing_dialog(
     )
     body = html.Div([typed, row(button("Add", add_id, primary=True))], className="stack")
     return dmc.Modal(body, id=id, title=title, keepMounted=True)
+
+
+def refused(rows: list[dict[str, Any]], index: int, field: str, why: str) -> dict[str, Any]:
+    """The properties that put a table back as it was, with the reason at the cell."""
+    rows[index] |= {"note": f"Not changed. {why}", "at_fault": field}
+    return {"rowData": rows}

@@ -8,7 +8,6 @@ from dash import ALL, Input, Output, State, callback, dcc, html
 
 from analysis.errors import InputError
 from analysis.outputs import NOTICE
-from analysis.sharing.dossier import Dossier
 from analysis.sharing.remarks import View
 from components import stage
 from components.exhibits import exhibit_of, scene_of
@@ -68,7 +67,9 @@ def layout(query: Mapping[str, str], tab: str) -> list[Any]:
         html.Footer([row(*caveats, html.Span(NOTICE)), row(*view_controls()[2:])]),
     ]
     return [
-        dcc.Store(id=STEP, data={"ref": opened.ref, "step": step, "hidden": hidden}),
+        dcc.Store(
+            id=STEP, data={"ref": opened.ref, "view": [view.page, view.query], "hidden": hidden}
+        ),
         dcc.Store(id=SPAN, data=list(scene.span) if view.span else None),
         dcc.Store(id=CURSOR, data=scene.at_s),
         dcc.Store(id=LANDMARKS, data=landmarks),
@@ -107,11 +108,6 @@ def _steps(cases: Sequence[str], hidden: bool, case: int, step: int, count: int)
     )
 
 
-def _on_show(shown: dict[str, Any]) -> tuple[Dossier, View]:
-    dossier = open_case(shown["ref"]).dossier(bool(shown["hidden"]))
-    return dossier, dossier.views[shown["step"]]
-
-
 @callback(
     Output({"type": PLOT, "index": ALL}, "figure"),
     Output(SIDE, "children"),
@@ -122,7 +118,8 @@ def _on_show(shown: dict[str, Any]) -> tuple[Dossier, View]:
     prevent_initial_call=True,
 )
 def redraw(span: Any, at_s: float, shown: dict[str, Any], ids: list[Any]) -> tuple[Any, Any]:
-    dossier, view = _on_show(shown)
+    dossier = open_case(shown["ref"]).dossier(bool(shown["hidden"]))
+    view = View("", "", *shown["view"])
     whole = (0.0, dossier.results.duration_s)
     exhibit = exhibit_of(view, scene_of(dossier.results, view, span or whole, at_s))
     figures = stage.figures(exhibit, len(ids))

@@ -15,7 +15,7 @@ from analysis.pressure.measured import Pressure
 from analysis.pressure.points import problem_with
 from analysis.wording import count
 from components.calibration import point_row
-from components.point_controls import reference_menu, typing_dialog
+from components.point_controls import reference_menu, refused, typing_dialog
 from components.typed_points import pasted_points, typed_number
 from components.widgets import alert, button, go_to, row
 from pages.context import CASE, CURSOR, CaseRef, OpenCase, action, notify, open_case
@@ -146,9 +146,7 @@ def edit_cell(changes: list[dict[str, Any]], ref: CaseRef) -> None:
                 None if field == "map_mmhg" and not typed else typed_number(typed, "the pressure")
             )
     except InputError as error:
-        shown = rows(opened)
-        shown[index] |= {"note": f"Not changed. {error}", "at_fault": field}
-        set_props(TABLE, {"rowData": shown})
+        set_props(TABLE, refused(rows(opened), index, field, str(error)))
     else:
         replace_point(opened, index, **{field: value})
 

@@ -1,7 +1,6 @@
 """From a URL to its page. assets/routing.js keeps the address bar and the ROUTE store in step."""
 
 import logging
-import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -22,6 +21,7 @@ from dash import (
 from dash.exceptions import PreventUpdate
 
 from analysis.errors import InputError
+from analysis.sharing.remarks import number_in
 from analysis.sharing.storyline import opening_moment
 from components.widgets import empty_state, link
 from pages import (
@@ -134,7 +134,7 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
         raise InputError("There is no such page. Choose a case under Cases.")
     opened = open_case({"id": found[1], "tab": tab})
     landmarks: dict[str, Any] = {"duration": None, "events": []}
-    at_s, span = _number(query, "at"), [_number(query, "from"), _number(query, "to")]
+    at_s, span = number_in(query, "at"), [number_in(query, "from"), number_in(query, "to")]
     if not current_workspace().is_ready(opened.case):
         content = waiting.layout(opened, page)
     else:
@@ -166,14 +166,6 @@ def _refusal(opened: OpenCase, page: Page, query: Mapping[str, str], error: Inpu
         return page.layout(opened, query)
     files_link = link("Open Files", opened.url("files"))
     return empty_state("This case can't be analysed", f"{error} ", files_link)
-
-
-def _number(query: Mapping[str, str], name: str) -> float | None:
-    try:
-        value = float(query[name])
-    except (KeyError, ValueError):
-        return None
-    return value if math.isfinite(value) else None
 
 
 def report(error: Exception) -> None:

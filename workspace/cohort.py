@@ -1,7 +1,6 @@
 """What the Cohort page needs of each case, worked out in the background and kept in the cache."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -125,17 +124,17 @@ def _key(workspace: Workspace, revision: Revision) -> str:
 
 
 def member(workspace: Workspace, case_id: str) -> Member:
-    revision = workspace.history(case_id).get()
+    return _member(workspace, case_id, workspace.history(case_id).get())
+
+
+def _member(workspace: Workspace, case_id: str, revision: Revision) -> Member:
     return Member(case_id, revision, workspace.cache.get(_key(workspace, revision)))
 
 
 def members(workspace: Workspace) -> list[Member]:
     """Every case that is not in the bin, by name. Nothing is analysed here."""
-    found = []
-    for case_id in workspace.case_ids():
-        with suppress(InputError):  # the Cases page reports damaged ones
-            found.append(member(workspace, case_id))
-    return sorted((m for m in found if not m.revision.case.binned), key=lambda m: m.name.casefold())
+    found = (_member(workspace, *each) for each in workspace.live_cases().items())
+    return sorted(found, key=lambda each: each.name.casefold())
 
 
 def analysed(workspace: Workspace, cohort: Sequence[Member], progress: Progress) -> list[Member]:

@@ -61,6 +61,14 @@ class Workspace:
     def case_ids(self) -> list[str]:
         return sorted(p.name for p in (self.root / "cases").iterdir() if _is_id(p.name))
 
+    def live_cases(self) -> dict[str, Revision]:
+        """The latest revision of each case that is neither in the bin nor damaged, by id."""
+        latest = {}
+        for case_id in self.case_ids():
+            with suppress(InputError):  # the Cases page reports damaged ones
+                latest[case_id] = self.history(case_id).get()
+        return {case_id: each for case_id, each in latest.items() if not each.case.binned}
+
     def folder(self, case_id: str) -> Path:
         folder = self.root / "cases" / case_id
         if not (_is_id(case_id) and folder.is_dir()):

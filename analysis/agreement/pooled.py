@@ -30,7 +30,7 @@ class Pairs:
     @classmethod
     def joined(cls, parts: Sequence["Pairs"]) -> "Pairs":
         """With the baselines that every part has."""
-        shared = [name for name in parts[0].baselines if all(name in p.baselines for p in parts)]
+        shared = _shared_baselines(parts)
         return cls(
             np.concatenate([p.values for p in parts]),
             np.concatenate([p.reference for p in parts]),
@@ -60,6 +60,10 @@ class Pooled:
         return self.bias - Z_95 * self.sd, self.bias + Z_95 * self.sd
 
 
+def _shared_baselines(parts: Sequence[Pairs]) -> list[str]:
+    return [name for name in parts[0].baselines if all(name in p.baselines for p in parts)]
+
+
 def pool(errors: Sequence[Floats]) -> Pooled:
     """Of each subject's errors, two or more apiece."""
     sizes = np.array([len(each) for each in errors], dtype=float)
@@ -78,7 +82,7 @@ def pool(errors: Sequence[Floats]) -> Pooled:
 
 def pool_with_baselines(subjects: Sequence[Pairs]) -> dict[str, Pooled]:
     """The sensor, then each sensor-free baseline that every subject has."""
-    shared = [name for name in subjects[0].baselines if all(name in s.baselines for s in subjects)]
+    shared = _shared_baselines(subjects)
     return {"Sensor": pool([s.errors for s in subjects])} | {
         f"{name} (no sensor)": pool([s.baselines[name] - s.reference for s in subjects])
         for name in shared

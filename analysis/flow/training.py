@@ -16,7 +16,7 @@ from analysis.flow import regression
 from analysis.flow.output import NO_PRESSURE
 from analysis.flow.points import window_of
 from analysis.flow.regression import BEAT_FEATURES, BODY, KIND, FlowModel
-from analysis.models.card import Curve, Evaluation, ModelCard
+from analysis.models.card import SIMULATED_NOTE, Curve, Evaluation, ModelCard
 from analysis.results import Results
 from analysis.wording import count, listing
 
@@ -148,7 +148,7 @@ def _dots(index: int, known: Floats, ours: Floats) -> Curve:
 def _cautions(subjects: int, simulated: bool, body: Sequence[str]) -> tuple[str, ...]:
     notes = []
     if simulated:
-        notes.append("It was trained on simulated cases: its scores say nothing about patients.")
+        notes.append(SIMULATED_NOTE)
     if subjects < FEW_SUBJECTS:
         notes.append(f"With only {subjects} subjects, the scores are rough.")
     if lacking := [name for name in BODY if name not in body]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.derived import Derived
+from analysis.filters import block_means
 from analysis.measures import MEASURES
 from analysis.memo import Memo
 from analysis.recording import Series, Signal
@@ -34,9 +35,8 @@ def venous_levels(channel: Signal | Series) -> tuple[Floats, Floats]:
     values: Floats
     if isinstance(channel, Signal):
         length = max(round(MEAN_OVER_S * channel.rate_hz), 1)
-        steps = len(channel.samples) // length
-        values = channel.samples[: steps * length].reshape(steps, length).mean(axis=1, dtype=float)
-        time_s = channel.start_s + (np.arange(steps) + 0.5) * length / channel.rate_hz
+        middle_s, values = block_means(channel.samples, channel.rate_hz, length)
+        time_s = channel.start_s + middle_s
     else:
         time_s, values = channel.time_s, channel.values
     low, high = MEASURES["rap_mmhg"].plausible

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from analysis.arrays import Floats
 
 OVERALL = "micro-average"
+SIMULATED_NOTE = "It was trained on simulated cases: its scores say nothing about patients."
 
 
 @dataclass(frozen=True)

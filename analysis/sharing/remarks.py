@@ -1,6 +1,7 @@
 """What people say of a case. Cases store these: add fields with defaults, rename none."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import parse_qsl, urlencode
@@ -45,19 +46,20 @@ class View:
 
     @property
     def span(self) -> Span | None:
-        start_s, end_s = self._number("from"), self._number("to")
+        start_s, end_s = number_in(self.choices, "from"), number_in(self.choices, "to")
         return None if start_s is None or end_s is None else (start_s, end_s)
 
     @property
     def at_s(self) -> float | None:
-        return self._number("at")
+        return number_in(self.choices, "at")
 
-    def _number(self, name: str) -> float | None:
-        try:
-            value = float(self.choices[name])
-        except (KeyError, ValueError):
-            return None
-        return value if math.isfinite(value) else None
+
+def number_in(query: Mapping[str, str], name: str) -> float | None:
+    try:
+        value = float(query[name])
+    except (KeyError, ValueError):
+        return None
+    return value if math.isfinite(value) else None
 
 
 def query_of(span: Span | None = None, at_s: float | None = None, **choices: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from analysis.arrays import Bools, Floats, Ints
 from analysis.errors import InputError
 from analysis.measures import MEASURES
-from analysis.models.card import Ablation, Evaluation, ModelCard
+from analysis.models.card import SIMULATED_NOTE, Ablation, Evaluation, ModelCard
 from analysis.models.scoring import evaluate_classes
 from analysis.state.distributions import Group
 from analysis.state.machine import fit_machine
@@ -231,7 +231,7 @@ def _describe(cases: Sequence[LabelledCase], beats: int, subjects: int) -> str:
 
 def _cautions(beats: _Beats, cases: Sequence[LabelledCase]) -> Iterator[str]:
     if any(case.simulated for case in cases):
-        yield "It was trained on simulated cases: its scores say nothing about patients."
+        yield SIMULATED_NOTE
     if (subjects := len(np.unique(beats.subject))) < FEW_SUBJECTS:
         yield f"With only {subjects} subjects, the scores are rough."
     lone = [

@@ -6,7 +6,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, html
 
-from analysis.errors import InputError
 from components.widgets import alert, attributes, card, choices, hint, row
 from pages import meeting
 from pages.context import CASE, CaseRef, OpenCase, Page, current_workspace, open_case
@@ -60,14 +59,8 @@ keep_in_url(HIDE, "hide", "checked")
 
 
 def _other_cases(own: str) -> dict[str, str]:
-    workspace, names = current_workspace(), {}
-    for case_id in set(workspace.case_ids()) - {own}:
-        try:
-            case = workspace.history(case_id).get().case
-        except InputError:
-            continue
-        if not case.binned:
-            names[case_id] = case.name
+    cases = current_workspace().live_cases()
+    names = {case_id: each.case.name for case_id, each in cases.items() if case_id != own}
     return dict(sorted(names.items(), key=lambda pair: pair[1].casefold()))
 
 

@@ -12,7 +12,7 @@ from analysis.edits import CoPoint
 from analysis.errors import InputError
 from analysis.flow.points import evenly_spaced_s, points_from_trend, problem_with
 from analysis.wording import count
-from components.point_controls import reference_menu, typing_dialog
+from components.point_controls import reference_menu, refused, typing_dialog
 from components.pulse.flow import pasted_points, point_rows
 from components.typed_points import typed_number
 from components.widgets import button, row
@@ -97,9 +97,7 @@ def edit_cell(changes: list[dict[str, Any]], ref: CaseRef) -> None:
         elif field == "co_l_min":
             value = _checked(opened, replace(point, co_l_min=typed_number(typed, "CO"))).co_l_min
     except InputError as error:
-        shown = point_rows(opened.results)
-        shown[index] |= {"note": f"Not changed. {error}", "at_fault": field}
-        set_props(TABLE, {"rowData": shown})
+        set_props(TABLE, refused(point_rows(opened.results), index, field, str(error)))
     else:
         _change(opened, index, **{field: value})
 

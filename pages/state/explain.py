@@ -85,12 +85,10 @@ def draw_waterfall(ref: CaseRef, at_s: float, unit: str) -> tuple[str, Figure, s
     if found and beat is not None and (state := found.state[beat]):
         if unit == "episode":
             episode = int(episodes.of_beat[beat])
-            span = clock.span_label(
-                float(episodes.start_s[episode]), float(episodes.end_s[episode])
-            )
+            span = clock.span_label(episodes.start_s[episode], episodes.end_s[episode])
             what, explanation = f"The medians of {span}", results.explain_episode(episode)
         else:
-            what = f"The beat at {clock.label(float(results.time_s[beat]), 1)}"
+            what = f"The beat at {clock.label(results.time_s[beat], 1)}"
             explanation = results.explain_beat(beat)
     if found is None or explanation is None:
         return "", blank("No state here. Click on the timeline to move the cursor."), ""

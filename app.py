@@ -17,18 +17,19 @@ from dash import Dash, _dash_renderer
 from dash.fingerprint import build_fingerprint
 from waitress.server import create_server
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.state.model import starter_model
-from pages import login, routing, uploads
-from pages.guard import guard, is_loopback
+from pages import login
 from pages.present import downloads
-from workspace.demos import add_demos_once
-from workspace.dossiers import Dossiers
-from workspace.drafts import discard_stale
-from workspace.jobs import Jobs, open_jobs
-from workspace.preparation import preparation
-from workspace.sessions import Sessions
-from workspace.store import Workspace
+from pages.shared import routing, uploads
+from pages.shared.guard import guard, is_loopback
+from workspace.accounts.sessions import Sessions
+from workspace.cases.dossiers import Dossiers
+from workspace.cases.drafts import discard_stale
+from workspace.cases.store import Workspace
+from workspace.jobs.board import Jobs, open_jobs
+from workspace.jobs.demos import add_demos_once
+from workspace.jobs.preparation import preparation
 
 THREADS = 12
 FIRST_PAGE_S = 2.0  # left to the first page, before the slow imports take the cores

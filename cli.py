@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.version import __version__
 from commands import options as o
 from commands.users import users
@@ -219,7 +219,7 @@ def import_folder(
 @cli.command()
 def worker(workspace: o.WorkspaceFolder = None) -> None:
     """Run background jobs from the Redis that HEMOREVIEW_BROKER names."""
-    from workspace import celery_jobs
+    from workspace.jobs import celery_jobs
 
     celery_jobs.work(o.workspace_folder(workspace))
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from analysis.api import Analysis, analyze, read
-    from analysis.errors import InputError
-    from analysis.recording import Event, Recording, Series, Signal
+    from analysis.core.errors import InputError
+    from analysis.core.recording import Event, Recording, Series, Signal
 
 __all__ = ["Analysis", "Event", "InputError", "Recording", "Series", "Signal", "analyze", "read"]
 
@@ -18,5 +18,5 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `hemoreview --help` need not import the science.
     if name not in __all__:
         raise AttributeError(f"module 'analysis' has no attribute {name!r}")
-    homes = map(import_module, ("analysis.errors", "analysis.recording", "analysis.api"))
+    homes = map(import_module, ("analysis.core.errors", "analysis.core.recording", "analysis.api"))
     return next(getattr(home, name) for home in homes if hasattr(home, name))

@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from analysis import outputs, pipeline, readers
-from analysis.edits import AlignmentChoice, Edits, Span
-from analysis.errors import InputError
+from analysis import pipeline, readers
+from analysis.core.edits import AlignmentChoice, Edits, Span
+from analysis.core.errors import InputError
+from analysis.core.recording import Recording
+from analysis.pipeline import outputs
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
-from analysis.recording import Recording
-from analysis.streams import REFERENCE
+from analysis.table.streams import REFERENCE
 
 
 @dataclass(frozen=True, eq=False)

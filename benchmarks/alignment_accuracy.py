@@ -7,9 +7,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from analysis.alignment import Alignment, Rhythm, align, rhythm_of
+from analysis.core.recording import Recording, Signal
+from analysis.core.roles import Role
 from analysis.readers import read
-from analysis.recording import Recording, Signal
-from analysis.roles import Role
 from benchmarks.beat_accuracy import DATA, THEATRE_OFFSET_S, beats_of
 
 TOLERANCE_S = 0.02

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Floats
 from analysis.beats import Beats, Fault, detect, detect_r_peaks, measure_beats
 from analysis.beats.neighbours import nearest
+from analysis.core.arrays import Floats
+from analysis.core.recording import Recording, Signal
+from analysis.core.roles import Role
 from analysis.readers import read
-from analysis.recording import Recording, Signal
-from analysis.roles import Role
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 THEATRE_OFFSET_S = 37.4

@@ -8,13 +8,12 @@ import numpy as np
 
 import analysis
 from analysis import pipeline
-from analysis.day.edits import DayEdits
+from analysis.core.edits import DayEdits, Edits
+from analysis.core.trends import nearest
 from analysis.day.posture import POSTURES
 from analysis.day.trend import inside
-from analysis.edits import Edits
-from analysis.results import Results
+from analysis.pipeline.results import Results
 from analysis.simulation.day import SimulatedDay, simulate_day
-from analysis.trends import nearest
 from tests.real_data import real_data
 
 NEAR_S = 15.0

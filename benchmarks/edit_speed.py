@@ -10,8 +10,8 @@ import diskcache
 from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
 from benchmarks.timing import move_point_ms, spread, until_idle
 from tests.browser.driving import Server, Tab, chromium
-from workspace.demos import add_simulated_case
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import add_simulated_case
 
 
 def detections_stored(folder: Path) -> int:

@@ -10,17 +10,17 @@ from scipy import signal as filters
 
 import analysis
 from analysis import pipeline
-from analysis.agreement.comparisons import Comparison, co_comparisons, comparisons
+from analysis.agreement.comparisons import Comparison
 from analysis.agreement.statistics import Z_95
-from analysis.edits import Edits
-from analysis.flow import training
-from analysis.flow.contour import phases_s
-from analysis.flow.methods import DEFAULT
-from analysis.recording import Signal
-from analysis.results import Results
+from analysis.contour.features import phases_s
+from analysis.contour.methods import DEFAULT
+from analysis.core.edits import Edits
+from analysis.core.recording import Signal
+from analysis.core.trends import median, running_median
+from analysis.pipeline.results import Results
 from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import Protocol, simulate
-from analysis.trends import median, running_median
+from analysis.training import flow as training
 from benchmarks.state_accuracy import real_records
 
 # In theatre, pressure rises by half here while the monitor's CO stays low, and then doubles.
@@ -38,7 +38,7 @@ def through_line(signal: Signal, natural_hz: float, damping: float) -> Signal:
 
 
 def flagged_share(signal: Signal, kind: str) -> float:
-    faults = pipeline.run(analysis.Recording("line", (signal,)), {}, Edits()).line_faults
+    faults = pipeline.run(analysis.Recording("line", (signal,)), {}, Edits()).contours.line_faults
     return sum(f.end_s - f.start_s for f in faults if f.kind == kind) / signal.duration_s
 
 
@@ -76,14 +76,19 @@ def route_gaps(results: Results) -> str:
 def simulated_samples(protocol: Protocol) -> training.Samples:
     made = simulate(replace(protocol, wavelengths_nm=(515,)))
     results = pipeline.run(made.sensor, {"reference": made.reference}, Edits())
-    return replace(training.samples_of(results), subject=str(protocol.seed))
+    return replace(
+        training.samples_of(results.beat_table, results.contours.flow, results.subject),
+        subject=str(protocol.seed),
+    )
 
 
 def main() -> None:
-    records = {k: r for k, r in real_records().items() if r.best_pressure and r.best_pressure.wave}
+    records = {
+        k: r for k, r in real_records().items() if r.pressures.best and r.pressures.best.wave
+    }
     theatre = records["theatre"]
     print("CO on theatre against the EV1000, scaled on its first minute")
-    compared = co_comparisons(theatre)
+    compared = theatre.agreement.co_comparisons
     rows = {name: found.scores for name, found in compared.items()}
     for name, s in (rows | compared[DEFAULT].baseline_scores).items():
         print(
@@ -93,7 +98,7 @@ def main() -> None:
         if name in compared:
             print("   ", explain_error(compared[name]))
     for name in ("ppv_pct", "svv_pct"):
-        found = comparisons(theatre)[name]
+        found = theatre.agreement.comparisons[name]
         constant = np.abs(found.reference - np.median(found.reference)).mean()
         print(
             f"{name}: MAE {found.scores.mae:.2f}, bias {found.scores.bias:+.2f} on "
@@ -102,7 +107,7 @@ def main() -> None:
 
     print("The notch, and SVA by timing less SVA by area")
     for name, results in records.items():
-        wave = results.best_pressure.wave
+        wave = results.pressures.best.wave
         systole_s, good = phases_s(wave)[0], np.isfinite(wave.per_beat(wave.pulses.foot_s))
         step_ms = 1000 * median(np.abs(np.diff(systole_s)))
         print(
@@ -113,7 +118,7 @@ def main() -> None:
 
     print("Share flagged damped/ringing, as recorded and through a modelled catheter")
     for name, results in records.items():
-        line = results.best_pressure.wave.signal
+        line = results.pressures.best.wave.signal
         signals = {"recorded": line} | {k: through_line(line, *v) for k, v in LINES.items()}
         shares = (
             f"{k} {flagged_share(v, 'damped'):.0%}/{flagged_share(v, 'ringing'):.0%}"

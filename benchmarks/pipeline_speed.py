@@ -10,8 +10,8 @@ import neurokit2
 from scipy.signal import resample_poly
 
 from analysis import pipeline
-from analysis.edits import Edits
-from analysis.recording import Recording
+from analysis.core.edits import Edits
+from analysis.core.recording import Recording
 from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
 from analysis.state.model import starter_model
 

@@ -8,15 +8,15 @@ import numpy as np
 
 import analysis
 from analysis import pipeline
-from analysis.agreement.comparisons import CARRIED, INTERPOLATED, Comparison, comparisons
-from analysis.arrays import Floats
-from analysis.edits import Edits
+from analysis.agreement.comparisons import CARRIED, INTERPOLATED, Comparison
+from analysis.core.arrays import Floats
+from analysis.core.edits import Edits
+from analysis.core.roles import Role
+from analysis.core.trends import nearest
+from analysis.pipeline.results import Results
 from analysis.pressure.from_reference import evenly_spaced, reference_points
-from analysis.results import Results
-from analysis.roles import Role
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol, simulate
-from analysis.trends import nearest
 
 BIDMC_WITH_A_LINE = ("04", "07", "09", "23", "41")
 PEOPLE = 12
@@ -51,16 +51,18 @@ def hidden_line_case(data: Path, name: str) -> Results:
 def five_point_comparison(
     case: Results, source: str = "reference", count: int = 5
 ) -> tuple[str, Comparison]:
-    assert case.reference_pressure is not None
-    moments = evenly_spaced(case.time_s, case.reference_pressure, count)
-    points = reference_points(case.time_s, case.reference_pressure, moments)
+    assert case.pressures.reference is not None
+    moments = evenly_spaced(case.time_s, case.pressures.reference, count)
+    points = reference_points(case.time_s, case.pressures.reference, moments)
     edits = replace(case.edits, calibration_points=tuple(replace(p, source=source) for p in points))
     sensor = case.sensor.recording
     references = {stream.name: stream.recording for stream in case.references}
     if edits.reference_channels:
         sensor = replace(sensor, signals=sensor.signals + references.popitem()[1].signals)
     results = pipeline.run(sensor, references, edits)
-    return results.calibration.chosen.method.name, comparisons(results)["sbp_mmhg"]
+    return results.pressures.calibration.chosen.method.name, results.agreement.comparisons[
+        "sbp_mmhg"
+    ]
 
 
 def simulated_errors(protocol: Protocol, method: str) -> Floats:

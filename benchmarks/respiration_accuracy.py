@@ -11,9 +11,9 @@ import pandas as pd
 
 import analysis
 from analysis import pipeline
-from analysis.edits import Edits
-from analysis.roles import Role
-from analysis.trends import median
+from analysis.core.edits import Edits
+from analysis.core.roles import Role
+from analysis.core.trends import median
 from tests.real_data import real_data
 
 WINDOW_S = 60.0

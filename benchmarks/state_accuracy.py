@@ -9,14 +9,14 @@ import numpy as np
 
 import analysis
 from analysis import pipeline
-from analysis.edits import Edits
-from analysis.results import Results
+from analysis.core.edits import Edits
+from analysis.core.trends import median, nearest
+from analysis.pipeline.results import Results
 from analysis.simulation import physiology, session
 from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import Protocol, simulate
 from analysis.state.quadrants import BASELINE, STATES
-from analysis.state.training import LabelledCase, train
-from analysis.trends import median, nearest
+from analysis.training.state import LabelledCase, train
 from tests.real_data import real_data
 
 SUBJECTS = 20
@@ -54,7 +54,7 @@ def labelled_subject(protocol: Protocol) -> LabelledCase:
     made = simulate(protocol)
     results = pipeline.run(made.sensor, {}, Edits())
     names = made.truth.state[nearest(made.truth.time_s, results.time_s)][results.usable]
-    changes = {name: values[results.usable] for name, values in results.feature_changes.items()}
+    changes = {name: values[results.usable] for name, values in results.states.changes.items()}
     states = np.array([list(STATES).index(name) for name in names])
     return LabelledCase(str(protocol.seed), str(protocol.seed), True, changes, states)
 
@@ -100,10 +100,10 @@ def main() -> None:
 
     print("The starter model on real records")
     for name, results in real_records().items():
-        times_s = results.episodes.time_in_states_s()
+        times_s = results.states.episodes.time_in_states_s()
         line = f"  {name}: baseline {times_s.get(BASELINE, 0) / sum(times_s.values()):.0%}"
-        line += f" in {len(results.episodes)} episodes"
-        if found := results.state_agreement:
+        line += f" in {len(results.states.episodes)} episodes"
+        if found := results.states.agreement:
             line += (
                 f"; same as measured {found.same_pct:.0f}%, uncertain {found.uncertain_pct:.0f}%, "
                 f"pressure opposite {found.opposite_pct:.0f}%, "

@@ -13,12 +13,12 @@ from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
 from analysis.state.model import starter_model
 from analysis.state.shapley import shapley_values
-from analysis.state.training import train
+from analysis.training.state import train
 from benchmarks.state_accuracy import labelled_subject
 from benchmarks.timing import redraw_ms, spread
 from tests.browser.driving import Server, Tab, chromium
-from workspace.demos import add_simulated_case
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import add_simulated_case
 
 SUBJECTS, STIMULUS_S = 20, 470
 

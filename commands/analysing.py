@@ -3,11 +3,12 @@
 import json
 from pathlib import Path
 
-from analysis import outputs, pipeline
+from analysis import pipeline
+from analysis.core.wording import count
+from analysis.pipeline import outputs
 from analysis.sharing.spreadsheets import csv_bytes
-from analysis.wording import count
 from commands.case_request import CaseRequest
-from workspace.loading import by_clock
+from workspace.cases.loading import by_clock
 
 
 def analyze(request: CaseRequest, out: Path) -> None:

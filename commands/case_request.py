@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis import readers
-from analysis.edits import AlignmentChoice, Edits, Span
-from analysis.errors import InputError
-from analysis.measures import MEASURES
+from analysis.core.edits import AlignmentChoice, Edits, Span
+from analysis.core.errors import InputError
+from analysis.core.measures import MEASURES
+from analysis.core.recording import Recording
+from analysis.core.roles import Role
+from analysis.core.subject_details import subject_from
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
-from analysis.recording import Recording
-from analysis.roles import Role
-from analysis.streams import REFERENCE, SENSOR
-from analysis.subject_details import subject_from
+from analysis.table.streams import REFERENCE, SENSOR
 from commands.reading import check_roles_matched, read_options, records_of
 
 # The regression needs a trained model, which is chosen on the Pulse page.

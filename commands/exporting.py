@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
+from analysis.core.wording import listing
 from analysis.sharing.dossier import file_stem
-from analysis.wording import listing
 from components import exports
-from workspace.atomic import atomic_file
-from workspace.case import local_author
-from workspace.case_zip import NEVER_HIDDEN, zipped
-from workspace.dossiers import Dossiers
-from workspace.store import Workspace
+from workspace.cases.case import local_author
+from workspace.cases.case_zip import NEVER_HIDDEN, zipped
+from workspace.cases.dossiers import Dossiers
+from workspace.cases.store import Workspace
+from workspace.disk.atomic import atomic_file
 
 FORMATS = (*exports.FORMATS, "zip")
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis import readers
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from commands.case_request import CaseRequest
-from workspace.case import Case, local_author
-from workspace.case_zip import import_zip
-from workspace.drafts import is_case_zip
-from workspace.loading import by_clock
-from workspace.store import Workspace
+from workspace.cases.case import Case, local_author
+from workspace.cases.case_zip import import_zip
+from workspace.cases.drafts import is_case_zip
+from workspace.cases.loading import by_clock
+from workspace.cases.store import Workspace
 
 
 def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:

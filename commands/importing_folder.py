@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis import readers
-from analysis.errors import InputError
-from analysis.streams import SENSOR
-from analysis.wording import count
-from workspace.case import Case, local_author
-from workspace.case_zip import import_zip
-from workspace.drafts import is_case_zip, likely_clock
-from workspace.jobs import Job, Jobs, open_jobs
-from workspace.preparation import preparation
-from workspace.store import Workspace
+from analysis.core.errors import InputError
+from analysis.core.wording import count
+from analysis.table.streams import SENSOR
+from workspace.cases.case import Case, local_author
+from workspace.cases.case_zip import import_zip
+from workspace.cases.drafts import is_case_zip, likely_clock
+from workspace.cases.store import Workspace
+from workspace.jobs.board import Job, Jobs, open_jobs
+from workspace.jobs.preparation import preparation
 
 # Long enough for an interrupted job to be sent to another worker.
 SECOND_CHANCE_S = 2.0

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from analysis import readers
+from analysis.core.recording import Series, Signal
 from analysis.readers.options import ReadOptions
-from analysis.recording import Series, Signal
 from commands.reading import check_roles_matched, records_of
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import msgspec
 
 from analysis import readers
-from analysis.errors import InputError
+from analysis.core.errors import InputError
+from analysis.core.recording import Recording
 from analysis.readers.options import ReadOptions
-from analysis.recording import Recording
-from workspace.drafts import is_case_zip
+from workspace.cases.drafts import is_case_zip
 
 
 def read_options(

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
 from analysis.simulation.physiology import Phase

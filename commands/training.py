@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from analysis.errors import InputError
-from analysis.measures import MEASURES
+from analysis.core.errors import InputError
+from analysis.core.measures import MEASURES
 from analysis.models.card import ModelCard
 from analysis.state.quadrants import FEATURES, state_label
-from workspace.case import local_author
-from workspace.models import ModelStore
-from workspace.store import Workspace
-from workspace.training import Request, train_and_store
+from workspace.cases.case import local_author
+from workspace.cases.store import Workspace
+from workspace.jobs.training import Request, train_and_store
+from workspace.models.library import ModelStore
 
 _FEATURES = {name.rpartition("_")[0]: name for name in FEATURES}
 

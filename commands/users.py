@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from commands import options as o
 
 if TYPE_CHECKING:
-    from workspace.accounts import Accounts
+    from workspace.accounts.users import Accounts
 
 users = Typer(
     help="Manage accounts. With any, everyone must log in.",
@@ -23,15 +23,15 @@ ROLE_HELP = "viewer, editor or admin."
 
 
 def _accounts(workspace: Path | None) -> "Accounts":
-    from workspace.accounts import Accounts
-    from workspace.folders import make_folders
+    from workspace.accounts.users import Accounts
+    from workspace.disk.folders import make_folders
 
     return Accounts(make_folders(o.workspace_folder(workspace)) / "accounts")
 
 
 def _done(workspace: Path | None, what: str) -> None:
-    from workspace.audit import AuditLog
-    from workspace.case import local_author
+    from workspace.accounts.audit import AuditLog
+    from workspace.cases.case import local_author
 
     AuditLog(o.workspace_folder(workspace) / "audit").record(
         local_author().name, "changed", detail=what

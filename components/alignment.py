@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.alignment import Alignment
-from analysis.edits import Span
-from analysis.measures import BLUE, GREEN, MEASURES, ORANGE
-from analysis.results import Results
-from analysis.roles import Role
-from analysis.streams import Stream
-from components import plotting, traces
-from components.plotting import GREY, Figure, array, axis
-from components.raw_strip import main_signals, strip_span, waveform_lane
-from components.timeline import Gestures, Lane, timeline_figure
+from analysis.core.edits import Span
+from analysis.core.measures import BLUE, GREEN, MEASURES, ORANGE
+from analysis.core.roles import Role
+from analysis.pipeline.results import Results
+from analysis.table.streams import Stream
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, array, axis
+from components.plots.timeline import Gestures, Lane, timeline_figure
+from components.review.raw_strip import main_signals, strip_span, waveform_lane
 
 CLOSE_UP_S = 8.0
 SLIDES = {"legendgroup": "shift"}

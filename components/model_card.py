@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.coronary import DIAGNOSES
-from analysis.measures import MEASURES, RED, TEAL
+from analysis.contour.coronary import DIAGNOSES
+from analysis.core.measures import MEASURES, RED, TEAL
 from analysis.models.card import OVERALL, Curve, Evaluation, ModelCard
 from analysis.state.quadrants import STATES, state_label
-from components import plotting, traces
-from components.agreement import cloud
-from components.plotting import GREY, Figure, axis, faded, graph, note, text
-from components.pooled_agreement import COLOURS
-from components.widgets import alert, badge, card, hint, number, table
+from components.agreement.case import cloud
+from components.agreement.pooled import COLOURS
+from components.controls.widgets import alert, badge, card, hint, number, table
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, axis, faded, graph, note, text
 
 _OTHER = "#1c7ed6"
 _COLOURS = {name: state.colour for name, state in STATES.items()} | {"SVA": TEAL, "BP": RED}

@@ -5,10 +5,10 @@ from urllib.parse import quote
 import numpy as np
 from dash import html
 
-from analysis.recording import Series, Signal
-from components import traces
-from components.plotting import GREY
-from components.raw_strip import ROLE_COLOURS
+from analysis.core.recording import Series, Signal
+from components.plots import traces
+from components.plots.plotting import GREY
+from components.review.raw_strip import ROLE_COLOURS
 
 WIDTH, HEIGHT = 180, 30
 SHOWN_S = 6.0

@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 from analysis.simulation.day import simulate_day
 from analysis.simulation.session import simulate
 from tests.browser.driving import Server, Tab, chromium
-from workspace.demos import DEMOS, add_simulated_case
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import DEMOS, add_simulated_case
 
 IMAGES = Path(__file__).parent / "images"
 PAGES = ("review", "files", "align", "calibrate", "agreement", "state", "pulse", "present")

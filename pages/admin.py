@@ -6,11 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, callback, ctx, html
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.sharing.dossier import local_time
-from components.widgets import attributes, card, hint, link, select, table
-from pages.context import action, current_account, current_workspace, note, notify, require
-from workspace.accounts import ROLES
+from components.controls.widgets import attributes, card, hint, link, select, table
+from pages.shared.context import action, current_account, current_workspace, note, notify, require
+from workspace.accounts.users import ROLES
 
 SEARCH, LOG, ROLE = "audit-search", "audit-log", "account-role"
 MOST_SHOWN = 200

@@ -5,13 +5,13 @@ from typing import Any
 
 from dash import Input, Output, callback, html
 
-from analysis.agreement.comparisons import Comparison, comparisons
-from analysis.measures import MEASURES
-from components import agreement
-from components.plotting import Figure, blank, graph
-from components.widgets import card, empty_state, hint, link, row, switcher
-from pages.context import CASE, SPAN, CaseRef, OpenCase, Page, open_case
-from pages.view_controls import keep_in_url, view_controls
+from analysis.agreement.comparisons import Comparison
+from analysis.core.measures import MEASURES
+from components.agreement import case as agreement
+from components.controls.widgets import card, empty_state, hint, link, row, switcher
+from components.plots.plotting import Figure, blank, graph
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.shared.view_controls import keep_in_url, view_controls
 
 MEASURE, BODY, OVER_TIME = "agreement-measure", "agreement", "error-over-time"
 VERDICT = "agreement-verdict"
@@ -24,7 +24,7 @@ PLOTS = {
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
-    labels = {column: MEASURES[column].label for column in comparisons(opened.results)}
+    labels = {column: MEASURES[column].label for column in opened.results.agreement.comparisons}
     if not labels:
         return empty_state(
             "Nothing to compare",
@@ -53,7 +53,7 @@ keep_in_url(MEASURE, "measure")
 
 
 def _comparison(opened: OpenCase, column: str) -> Comparison | None:
-    return comparisons(opened.results).get(column)
+    return opened.results.agreement.comparisons.get(column)
 
 
 @callback(

@@ -5,16 +5,17 @@ from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, set_props
 
+from analysis.pipeline.results import Results
 from analysis.pressure.methods import METHODS, check_method
-from analysis.results import Results
-from components import calibration, calibration_plots
-from components.grid import grid
-from components.plotting import Figure, graph
-from components.timeline import Gestures
-from components.widgets import attributes, card, hint, row, select, tools
-from pages import point_edits
-from pages.context import CASE, SPAN, CaseRef, OpenCase, Page, action, open_case
-from pages.view_controls import view_controls
+from components.calibration import plots as calibration_plots
+from components.calibration import tables as calibration
+from components.controls.grid import grid
+from components.controls.widgets import attributes, card, hint, row, select, tools
+from components.plots.plotting import Figure, graph
+from components.plots.timeline import Gestures
+from pages.shared import point_edits
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, action, open_case
+from pages.shared.view_controls import view_controls
 
 PLOT, TOOL, METHOD = "calibration-plot", "calibration-tool", "bp-method"
 WHY, ERRORS, FIT, COMPARED = "method-why", "calibration-errors", "fit-plot", "methods"
@@ -101,9 +102,9 @@ def draw_plot(ref: CaseRef, span: list[float] | None, drawn: CaseRef) -> Figure:
 def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
     opened = open_case(ref)
     results = opened.results
-    found = results.calibration
+    found = results.pressures.calibration
     why = [html.P(found.chosen.description, className="sentence"), hint(found.why)]
-    if results.sensor_pressure and results.sensor_pressure.measured:
+    if results.pressures.sensor and results.pressures.sensor.measured:
         why.append(
             hint(
                 "The sensor measures pressure itself, so the other pages show that and not this "

@@ -5,11 +5,11 @@ import re
 import flask
 from werkzeug.wrappers import Response
 
-from analysis.errors import InputError
-from analysis.outputs import NOTICE
-from pages.context import current_workspace
-from workspace.accounts import Account
-from workspace.sessions import Sessions, ThrottledError
+from analysis.core.errors import InputError
+from analysis.pipeline.outputs import NOTICE
+from pages.shared.context import current_workspace
+from workspace.accounts.sessions import Sessions, ThrottledError
+from workspace.accounts.users import Account
 
 COOKIE = "hemoreview_session"
 FORM = "login.form"

@@ -6,15 +6,14 @@ from urllib.parse import urlencode
 
 from dash import ALL, Input, Output, State, callback, dcc, html
 
-from analysis.errors import InputError
-from analysis.outputs import NOTICE
+from analysis.core.errors import InputError
+from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.remarks import View
-from components import stage
-from components.exhibits import exhibit_of, scene_of
-from components.notes import pins
-from components.widgets import attributes, badge, empty_state, row
-from pages.context import CURSOR, LANDMARKS, PINS, SPAN, open_case
-from pages.view_controls import view_controls
+from components.controls.notes import pins
+from components.controls.widgets import attributes, badge, empty_state, row
+from components.exhibits import exhibit_of, scene_of, stage
+from pages.shared.context import CURSOR, LANDMARKS, PINS, SPAN, open_case
+from pages.shared.view_controls import view_controls
 
 STEP, SIDE, PLOT = "meeting-step", "meeting-side", "meeting-plot"
 LAST = -1

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from analysis import readers
-from analysis.edits import ExcludedSpan
-from analysis.recording import Subject
+from analysis.core.edits import ExcludedSpan
+from analysis.core.recording import Subject
 from analysis.sharing.remarks import Note, Status, View
-from analysis.streams import SENSOR
+from analysis.table.streams import SENSOR
 from tests.cases import session
-from workspace.case import Author, Case
+from workspace.cases.case import Author, Case
 
 SCRIPT = "</script><script>window.hacked=1</script>"
 LINK = '<a href="http://example.invalid/">x</a>'

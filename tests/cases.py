@@ -6,10 +6,10 @@ import numpy as np
 
 import analysis
 from analysis import pipeline
-from analysis.edits import Edits
+from analysis.core.edits import Edits
+from analysis.core.trends import nearest
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol, simulate
-from analysis.trends import nearest
 from tests.real_data import real_data
 
 SHORT = Protocol(

@@ -1,6 +1,6 @@
 """Pair each measure with its reference, leaving out the beats that calibrated it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from analysis.agreement.statistics import Scores, score
-from analysis.arrays import Floats
-from analysis.edits import Span
-from analysis.flow.points import FIRST_MINUTE_S
-from analysis.measures import MEASURES
+from analysis.contour.output import Flow
+from analysis.contour.points import FIRST_MINUTE_S
+from analysis.core.arrays import Floats
+from analysis.core.edits import Span
+from analysis.core.measures import MEASURES
+from analysis.core.trends import nearest
 from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.pressure.measured import Pressure
-from analysis.pressure.methods import METHODS
 from analysis.pressure.points import window_of
-from analysis.results import Results
-from analysis.roles import Role
-from analysis.streams import first_series
-from analysis.trends import nearest, sample_nearest
+from analysis.pressure.stage import Pressures
+from analysis.table.beat_table import BeatTable
+from analysis.table.monitor import TRENDS, reference_trend
 
 NEAR_A_POINT_S = 10.0
 FEWEST_PAIRS = 10
@@ -39,14 +39,6 @@ ZONES = dict.fromkeys(PRESSURES, 3.0) | {
     "ppv_pct": 2.0,
     "svv_pct": 2.0,
 }
-_TRENDS = {
-    "hr_bpm": Role.HR,
-    "co_l_min": Role.CO,
-    "resp_per_min": Role.RESP_RATE,
-    "spo2_pct": Role.SPO2,
-    "ppv_pct": Role.PPV,
-    "svv_pct": Role.SVV,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +54,7 @@ class Comparison:
     baselines: dict[str, Floats]  # what the calibration points alone would give
     since_calibration_s: Floats | None = None
     inside_band_pct: float = np.nan
+    points_alone: bool = False  # the values owe nothing to the sensor
 
     @cached_property
     def scores(self) -> Scores:
@@ -88,7 +81,7 @@ class Comparison:
         )
         if not self.baselines:
             return f"{error}."
-        if self.source.startswith(METHODS["points"].source):
+        if self.points_alone:
             return f"This is the cuff alone, with no help from the sensor: {error}."
         name, best = min(self.baseline_scores.items(), key=lambda pair: pair[1].mae)
         how = "about as well as"
@@ -101,133 +94,108 @@ class Comparison:
         )
 
 
-def comparisons(results: Results) -> dict[str, Comparison]:
-    """Each measure that has a reference, by column."""
-    tested = (
-        results.sensor_pressure
-        if results.reference_pressure
-        else results.calibration.chosen.pressure
-    )
-    found = [compare_pressure(results, tested, column) for column in PRESSURES]
-    return {each.column: each for each in (*found, *_trend_comparisons(results)) if each}
+@dataclass(frozen=True, eq=False)
+class Agreement:
+    """Judges the measures of one case."""
 
+    table: BeatTable
+    pressures: Pressures
+    flow: Flow | None
 
-def compare_pressure(
-    results: Results, tested: Pressure | None, column: str = "sbp_mmhg"
-) -> Comparison | None:
-    """Judge any method's pressure against the measured one."""
-    known = results.known_pressure
-    if tested is None or known is None or not len(results.time_s):
-        return None
-    time_s, calibration = results.time_s, results.calibration
-    points = sorted(calibration.used_points, key=lambda point: point.time_s)
-    values, reference = getattr(tested, column), getattr(known, column)
-    spans = [window_of(p) for p in points] + [
-        (p.time_s - NEAR_A_POINT_S, p.time_s + NEAR_A_POINT_S) for p in points
-    ]
-    judged = _judged(results, values, reference, spans)
-    if judged is None:
-        return None
-    baselines, since_s, inside = {}, None, np.nan
-    if points:
-        at_s = np.array([point.time_s for point in points])
-        read = np.array(
-            [getattr(p, column) or p.dbp_mmhg + (p.sbp_mmhg - p.dbp_mmhg) / 3 for p in points]
+    @cached_property
+    def comparisons(self) -> dict[str, Comparison]:
+        """Each measure that has a reference, by column."""
+        pressures, table = self.pressures, self.table
+        tested = pressures.sensor if pressures.reference else pressures.calibration.chosen.pressure
+        found = [self.of_pressure(tested, column) for column in PRESSURES]
+        found += [
+            self.of_trend(c, table[c], table.sources[c]) for c in TRENDS if c in table.sources
+        ]
+        return {each.column: each for each in found if each}
+
+    def of_pressure(self, tested: Pressure | None, column: str = "sbp_mmhg") -> Comparison | None:
+        """Judge any method's pressure against the measured one."""
+        known = self.pressures.known
+        if tested is None or known is None or not len(self.table.time_s):
+            return None
+        time_s, calibration = self.table.time_s, self.pressures.calibration
+        points = sorted(calibration.used_points, key=lambda point: point.time_s)
+        values, reference = getattr(tested, column), getattr(known, column)
+        spans = [window_of(p) for p in points] + [
+            (p.time_s - NEAR_A_POINT_S, p.time_s + NEAR_A_POINT_S) for p in points
+        ]
+        judged = self._judged(values, reference, spans)
+        if judged is None:
+            return None
+        baselines, since_s, inside = {}, None, np.nan
+        if points:
+            at_s = np.array([point.time_s for point in points])
+            read = np.array(
+                [getattr(p, column) or p.dbp_mmhg + (p.sbp_mmhg - p.dbp_mmhg) / 3 for p in points]
+            )
+            last = np.searchsorted(at_s, time_s[judged]) - 1
+            baselines = {
+                CARRIED: read[last.clip(0)],
+                INTERPOLATED: np.interp(time_s[judged], at_s, read),
+            }
+            since_s = np.where(last >= 0, time_s[judged] - at_s[last], np.nan)
+        band = next((a.band_mmhg for a in calibration.attempts if a.pressure is tested), None)
+        if band and column == "sbp_mmhg":
+            inside = 100 * float(((reference >= band[0]) & (reference <= band[1]))[judged].mean())
+        paired = (time_s[judged], values[judged], reference[judged])
+        unaided = any(
+            a.pressure is tested and a.method.name == "points" for a in calibration.attempts
         )
-        last = np.searchsorted(at_s, time_s[judged]) - 1
-        baselines = {
-            CARRIED: read[last.clip(0)],
-            INTERPOLATED: np.interp(time_s[judged], at_s, read),
+        return Comparison(
+            column, tested.source, known.source, *paired, baselines, since_s, inside, unaided
+        )
+
+    def _judged(
+        self, values: Floats, reference: Floats, calibrating: Sequence[Span]
+    ) -> np.ndarray | None:
+        judged = np.isfinite(values + reference) & self.table.usable
+        for first, last in np.searchsorted(self.table.time_s, np.reshape(calibrating, (-1, 2))):
+            judged[first:last] = False
+        return judged if judged.sum() >= FEWEST_PAIRS else None
+
+    def of_trend(self, column: str, values: Floats, source: str) -> Comparison | None:
+        """Judge any method's values of a measure against the monitor's."""
+        found = reference_trend(self.table, column)
+        if found is None:
+            return None
+        reference, reference_source = found
+        calibrating = self.table.calibrating_spans.get(column, ())
+        judged = self._judged(values, reference, calibrating)
+        if judged is None:
+            return None
+        time_s, since_s = self.table.time_s[judged], None
+        baselines: dict[str, Floats] = {}
+        if calibrating:
+            middles_s = np.sort(np.mean(calibrating, axis=1))
+            since_s = np.abs(time_s - middles_s[nearest(middles_s, time_s)])
+        if column == "co_l_min":
+            baselines = self._co_baselines(time_s, values[judged])
+        paired = (time_s, values[judged], reference[judged])
+        return Comparison(column, source, reference_source, *paired, baselines, since_s)
+
+    def _co_baselines(self, time_s: Floats, values: Floats) -> dict[str, Floats]:
+        """With no points, the constant is the level that the method itself starts from."""
+        used = self.flow.chosen.used if self.flow else ()
+        read = [point.co_l_min for point in used] or values[time_s <= time_s[0] + FIRST_MINUTE_S]
+        baselines = {CONSTANT: np.full(len(time_s), np.median(read))}
+        if len(used) > 1:
+            baselines[INTERPOLATED] = np.interp(time_s, [point.time_s for point in used], read)
+        return baselines
+
+    @cached_property
+    def co_comparisons(self) -> dict[str, Comparison]:
+        """Each CO method that applies, by name, against the monitor."""
+        found = {
+            each.method.name: self.of_trend("co_l_min", each.co_l_min, each.source)
+            for each in (self.flow.attempts if self.flow else ())
+            if each.co_l_min is not None
         }
-        since_s = np.where(last >= 0, time_s[judged] - at_s[last], np.nan)
-    band = next((a.band_mmhg for a in calibration.attempts if a.pressure is tested), None)
-    if band and column == "sbp_mmhg":
-        inside = 100 * float(((reference >= band[0]) & (reference <= band[1]))[judged].mean())
-    paired = (time_s[judged], values[judged], reference[judged])
-    return Comparison(column, tested.source, known.source, *paired, baselines, since_s, inside)
-
-
-def _judged(
-    results: Results, values: Floats, reference: Floats, calibrating: Sequence[Span]
-) -> np.ndarray | None:
-    judged = np.isfinite(values + reference) & results.usable
-    for first, last in np.searchsorted(results.time_s, np.reshape(calibrating, (-1, 2))):
-        judged[first:last] = False
-    return judged if judged.sum() >= FEWEST_PAIRS else None
-
-
-def reference_trend(results: Results, column: str) -> tuple[Floats, str] | None:
-    """A monitor's own values of a measure at each beat, and their source."""
-    if column in _TRENDS and (
-        found := first_series((*results.references, results.sensor), _TRENDS[column])
-    ):
-        stream, series = found
-        values = stream.series_at(series, results.time_s)
-        if column == "co_l_min":  # a monitor shows 0 while it has no value
-            values = np.where(values > 0, values, np.nan)
-        return values, stream.describe(series.name)
-    for stream in results.references if column == "hr_bpm" else ():
-        if stream.rhythm and len(stream.rhythm.time_s):
-            at_s = stream.to_sensor(stream.rhythm.time_s)
-            return sample_nearest(
-                at_s, stream.rhythm.hr_bpm, results.time_s, 0.5
-            ), f"the {stream.name}’s beats"
-    return None
-
-
-def compare_trend(results: Results, column: str, values: Floats, source: str) -> Comparison | None:
-    """Judge any method's values of a measure against the monitor's."""
-    found = reference_trend(results, column)
-    if found is None:
-        return None
-    reference, reference_source = found
-    calibrating = results.calibrating_spans.get(column, ())
-    judged = _judged(results, values, reference, calibrating)
-    if judged is None:
-        return None
-    time_s, since_s = results.time_s[judged], None
-    baselines: dict[str, Floats] = {}
-    if calibrating:
-        middles_s = np.sort(np.mean(calibrating, axis=1))
-        since_s = np.abs(time_s - middles_s[nearest(middles_s, time_s)])
-    if column == "co_l_min":
-        baselines = _co_baselines(results, time_s, values[judged])
-    return Comparison(
-        column,
-        source,
-        reference_source,
-        time_s,
-        values[judged],
-        reference[judged],
-        baselines,
-        since_s,
-    )
-
-
-def _co_baselines(results: Results, time_s: Floats, values: Floats) -> dict[str, Floats]:
-    """With no points, the constant is the level that the method itself starts from."""
-    used = results.flow.chosen.used if results.flow else ()
-    read = [point.co_l_min for point in used] or values[time_s <= time_s[0] + FIRST_MINUTE_S]
-    baselines = {CONSTANT: np.full(len(time_s), np.median(read))}
-    if len(used) > 1:
-        baselines[INTERPOLATED] = np.interp(time_s, [point.time_s for point in used], read)
-    return baselines
-
-
-def co_comparisons(results: Results) -> dict[str, Comparison]:
-    """Each CO method that applies, by name, against the monitor."""
-    found = {
-        each.method.name: compare_trend(results, "co_l_min", each.co_l_min, each.source)
-        for each in (results.flow.attempts if results.flow else ())
-        if each.co_l_min is not None
-    }
-    return {name: each for name, each in found.items() if each}
-
-
-def _trend_comparisons(results: Results) -> Iterator[Comparison | None]:
-    for column in _TRENDS:
-        if column in results.sources:
-            yield compare_trend(results, column, results.column(column), results.sources[column])
+        return {name: each for name, each in found.items() if each}
 
 
 def comparison_summary(comparison: Comparison) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.agreement.comparisons import Comparison
 from analysis.agreement.statistics import Z_95
-from analysis.arrays import Floats
+from analysis.core.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

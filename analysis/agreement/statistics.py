@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.trends import binned_medians
+from analysis.core.arrays import Floats
+from analysis.core.trends import binned_medians
 
 Z_95 = 1.96
 TREND_BIN_S = 30.0

@@ -11,8 +11,8 @@ from analysis.alignment import correlation
 from analysis.alignment.beat_line import FEWEST_INTERVALS, best_line
 from analysis.alignment.correlation import Scale, Trace
 from analysis.alignment.types import Alignment, Candidate, Rhythm
-from analysis.arrays import Floats
 from analysis.beats.neighbours import rolling_median
+from analysis.core.arrays import Floats
 
 TREND_BEATS = 31
 WHITENING_ORDER = 10

@@ -6,12 +6,12 @@ import numpy as np
 
 from analysis.alignment.taps import taps_of
 from analysis.alignment.types import Rhythm, Source
-from analysis.arrays import Floats
 from analysis.beats import Beats, Fault
 from analysis.beats.heart_rate import INTERVAL_RANGE_S
-from analysis.memo import Memo, no_memo
-from analysis.recording import Recording, Series
-from analysis.roles import Role
+from analysis.core.arrays import Floats
+from analysis.core.memo import Memo, no_memo
+from analysis.core.recording import Recording, Series
+from analysis.core.roles import Role
 
 FEWEST_BEATS = 20
 BEAT_VALUE_ROLES = (Role.HR, Role.SBP, Role.DBP, Role.MAP, Role.SV, Role.CO)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from analysis.alignment.types import Alignment, Candidate, Rhythm
-from analysis.arrays import Bools, Floats, Ints
 from analysis.beats.neighbours import nearest, rolling_median
-from analysis.memo import Memo
-from analysis.recording import Recording, Signal
-from analysis.roles import Role
+from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.memo import Memo
+from analysis.core.recording import Recording, Signal
+from analysis.core.roles import Role
 
 MOTION_ROLES = (Role.ACCEL, Role.SCG)
 OTHER_ROLES = (Role.ECG, Role.PPG, Role.ABP, Role.TONOMETRY, Role.NIRS, Role.RESP)

@@ -7,8 +7,8 @@ import numpy as np
 from analysis.alignment import correlation
 from analysis.alignment.correlation import Scale, Scores, Trace
 from analysis.alignment.types import Alignment, Rhythm
-from analysis.arrays import Floats
 from analysis.beats.neighbours import rolling_mean, rolling_median
+from analysis.core.arrays import Floats
 
 STEP_S = 0.5
 SHORTEST_S = 60.0

@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.core.arrays import Floats
 
 Method = Literal["beat_intervals", "heart_rate", "taps", "wall_clock", "manual", "none"]
 Source = Literal["ecg", "pulses", "intervals", "beat_values", "heart_rate", "none"]

@@ -1,13 +1,12 @@
 """Heartbeats: R peaks and pulses, their quality, heart rate and pulse arrival time."""
 
 from analysis.beats.detection import detect
+from analysis.beats.ecg.r_peaks import detect_r_peaks
 from analysis.beats.measurement import measure_beats
 from analysis.beats.pairing import match_pulses
-from analysis.beats.pulses import detect_pulses
-from analysis.beats.r_peaks import detect_r_peaks
+from analysis.beats.pulse.pulses import detect_pulses
 from analysis.beats.types import (
     FAULT_LABELS,
-    BeatCorrections,
     Beats,
     Detections,
     Fault,
@@ -19,7 +18,6 @@ from analysis.beats.types import (
 
 __all__ = [
     "FAULT_LABELS",
-    "BeatCorrections",
     "Beats",
     "Detections",
     "Fault",

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from analysis.arrays import Bools, Floats
-from analysis.filters import runs
-from analysis.recording import Signal
+from analysis.core.arrays import Bools, Floats
+from analysis.core.filters import runs
+from analysis.core.recording import Signal
 
 T = TypeVar("T")
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.beats.pulses import detect_pulses
-from analysis.beats.r_peaks import detect_r_peaks
+from analysis.beats.ecg.r_peaks import detect_r_peaks
+from analysis.beats.pulse.pulses import detect_pulses
 from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
-from analysis.memo import Memo, no_memo
-from analysis.recording import Recording, Signal
-from analysis.roles import Role
-from analysis.trends import median
+from analysis.core.memo import Memo, no_memo
+from analysis.core.recording import Recording, Signal
+from analysis.core.roles import Role
+from analysis.core.trends import median
 
 PULSE_ROLES = (Role.PPG, Role.ABP, Role.TONOMETRY)
 SHORTEST_S = 2.0

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
 from analysis.beats.neighbours import intervals, irregularity, rolling_median
 from analysis.beats.spans import touches
 from analysis.beats.types import Fault, PoorSpan
+from analysis.core.arrays import Floats, Ints
 
 INTERVAL_RANGE_S = (0.2, 3.0)
 TYPICAL_BEATS = 11

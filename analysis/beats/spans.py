@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Bools, Floats, Ints
 from analysis.beats.types import Fault, PoorSpan
-from analysis.filters import runs
-from analysis.recording import Signal
-from analysis.roles import Role
+from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.filters import runs
+from analysis.core.recording import Signal
+from analysis.core.roles import Role
 
 SHORTEST_GAP_S = 0.05
 BEAT_REACH_S = 0.4

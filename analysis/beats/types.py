@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from analysis.arrays import Bools, Floats, Ints
+from analysis.core.arrays import Bools, Floats, Ints
 
 
 class Fault(IntEnum):
@@ -95,14 +95,6 @@ class Detections:
     good_share: dict[str, float]  # of each examined channel's duration, 0 to 1
     warnings: tuple[str, ...]
     mean_trends: tuple[str, ...] = ()  # pressure channels that hold a mean, and so no beats
-
-
-@dataclass(frozen=True)
-class BeatCorrections:
-    """Beats that the user added and removed, by time. A moved beat is one of each."""
-
-    added_s: tuple[float, ...] = ()
-    removed_s: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

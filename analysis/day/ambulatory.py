@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Bools, Floats
+from analysis.core.arrays import Bools, Floats
+from analysis.core.wording import count, duration, listing
 from analysis.day.sleep import DAY_S, Sleep
 from analysis.day.trend import Trend, inside
-from analysis.wording import count, duration, listing
 
 # The European Society of Hypertension's limits for mean SBP and DBP, and its fewest readings.
 THRESHOLDS_MMHG = {"day": (135, 85), "night": (120, 70), "whole": (130, 80)}

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from analysis.day.edits import Span
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
 from analysis.day.transfer import Transfer, transfer_function
 from analysis.day.trend import Trend
-from analysis.derived import Unavailable
 
 LONGEST_WHOLE_S = 1800.0
 CHOSEN_S = 600

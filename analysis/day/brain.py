@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.day.edits import DayEdits, Span
+from analysis.core.derived import Unavailable
+from analysis.core.edits import DayEdits, Span
+from analysis.core.memo import Memo
+from analysis.core.roles import Role
 from analysis.day.haemoglobin import NAMES, Cerebral, Haemoglobin, measure_cerebral, thinned
 from analysis.day.optodes import Pair, choose_pairs, find_pairs
 from analysis.day.trend import Trend, inside
-from analysis.derived import Unavailable
-from analysis.memo import Memo
-from analysis.roles import Role
-from analysis.streams import Stream
+from analysis.table.streams import Stream
 
 
 @dataclass(frozen=True, eq=False)

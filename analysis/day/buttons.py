@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.alignment.taps import find_presses, presses_in
-from analysis.memo import Memo
-from analysis.recording import Event
-from analysis.roles import Role
-from analysis.streams import Stream
+from analysis.core.memo import Memo
+from analysis.core.recording import Event
+from analysis.core.roles import Role
+from analysis.table.streams import Stream
 
 BOUNCE_S = 1.0
 _PRESS = re.compile(r"(event )?button\b", re.I)

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from analysis.arrays import Bools, Floats
-from analysis.day.edits import Span
+from analysis.core.arrays import Bools, Floats
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.core.filters import low_pass, runs
+from analysis.core.memo import Memo
+from analysis.core.parallel import in_parallel
+from analysis.core.recording import Signal
+from analysis.core.trends import median, running_median
 from analysis.day.extinction import absorption_per_mm_um
 from analysis.day.optodes import Pair
 from analysis.day.scalp import remove_scalp
 from analysis.day.trend import inside
-from analysis.derived import Unavailable
-from analysis.filters import low_pass, runs
-from analysis.memo import Memo
-from analysis.parallel import in_parallel
-from analysis.recording import Signal
-from analysis.trends import median, running_median
 
 HIGHEST_HZ = 5.0
 KEPT_HZ = 12.5  # at least; enough for what the low-pass leaves

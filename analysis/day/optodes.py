@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.derived import Unavailable
+from analysis.core.recording import Signal
 from analysis.day.extinction import RANGE_NM, absorption_per_mm_um
-from analysis.derived import Unavailable
-from analysis.recording import Signal
 
 LONGEST_SHORT_MM = 15.0
 # Wavelengths this alike can't tell the two haemoglobins apart. 785 with 830 nm gives about 10.

@@ -3,31 +3,30 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from analysis.day import ambulatory, buttons, report, sleep, vitals
+from analysis.core.derived import Unavailable
+from analysis.core.edits import DayEdits, ExcludedSpan
+from analysis.core.memo import Memo
+from analysis.core.recording import Event
+from analysis.core.roles import Role
+from analysis.day import ambulatory, buttons, sleep, vitals
 from analysis.day.ambulatory import Ambulatory
 from analysis.day.autoregulation import Autoregulation, assess_autoregulation
 from analysis.day.brain import Brain, read_brain
 from analysis.day.correlation_index import CorrelationIndex, correlation_index
-from analysis.day.edits import DayEdits
 from analysis.day.posture import Movement, Posture, find_posture, read_movement
 from analysis.day.responses import Response, respond
 from analysis.day.sleep import Sleep
 from analysis.day.spells import Spell, find_spells
 from analysis.day.standing import STOOD_UP, OrthostaticFall, orthostatic_fall, stand_ups_s
 from analysis.day.trend import Trend
-from analysis.derived import Unavailable
-from analysis.recording import Event
-from analysis.roles import Role
-from analysis.streams import first_series
-
-if TYPE_CHECKING:
-    from analysis.findings import Finding
-    from analysis.results import Results
+from analysis.pressure.stage import Pressures
+from analysis.table.beat_table import BeatTable
+from analysis.table.streams import first_series
 
 T = TypeVar("T")
 BEATS_PREFERRED_SHARE = 0.7  # of the hours that the cuff covers
@@ -37,12 +36,12 @@ BEATS_PREFERRED_SHARE = 0.7  # of the hours that the cuff covers
 class Day:
     """A part that can't be computed is None, and `why_no` then gives the reason."""
 
-    results: "Results"
+    table: BeatTable
+    pressures: Pressures
+    edits: DayEdits
+    excluded: tuple[ExcludedSpan, ...]
+    memo: Memo
     _reasons: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def edits(self) -> DayEdits:
-        return self.results.edits.day
 
     def why_no(self, part: str) -> str | None:
         return None if getattr(self, part) else self._reasons[part]
@@ -55,7 +54,7 @@ class Day:
             return None
 
     def has(self, *roles: Role) -> bool:
-        return any(c.role in roles for s in self.results.streams for c in s.recording.channels)
+        return any(c.role in roles for s in self.table.streams for c in s.recording.channels)
 
     @property
     def has_content(self) -> bool:
@@ -71,17 +70,19 @@ class Day:
         _ = self.events, self.brain, self.flows
 
     def _kept(self, trends: dict[str, Trend]) -> dict[str, Trend]:
-        spans = tuple((each.start_s, each.end_s) for each in self.results.edits.excluded)
+        spans = tuple((each.start_s, each.end_s) for each in self.excluded)
         return {name: kept for name, trend in trends.items() if (kept := trend.without(spans))}
 
     @cached_property
     def cuff(self) -> dict[str, Trend]:
-        return self._kept(vitals.cuff_trends(self.results))
+        return self._kept(vitals.cuff_trends(self.pressures.calibration))
 
     @cached_property
     def vitals(self) -> dict[str, Trend]:
-        rate = vitals.heart_rate(self.results)
-        return self._kept(vitals.pressure_trends(self.results) | ({"hr_bpm": rate} if rate else {}))
+        rate = vitals.heart_rate(self.table)
+        return self._kept(
+            vitals.pressure_trends(self.table, self.pressures) | ({"hr_bpm": rate} if rate else {})
+        )
 
     @property
     def rate(self) -> Trend | None:
@@ -89,16 +90,15 @@ class Day:
 
     @cached_property
     def nirs_rate(self) -> Trend | None:
-        return vitals.nirs_rate(self.results)
+        return vitals.nirs_rate(self.table.streams)
 
     @cached_property
     def flows(self) -> dict[str, Trend]:
-        return self._kept(vitals.flow_velocities(self.results))
+        return self._kept(vitals.flow_velocities(self.table.streams, self.memo))
 
     @cached_property
     def brain(self) -> Brain | None:
-        results = self.results
-        return self._attempt("brain", lambda: read_brain(results.streams, self.edits, results.memo))
+        return self._attempt("brain", lambda: read_brain(self.table.streams, self.edits, self.memo))
 
     @cached_property
     def haemoglobin(self) -> dict[str, Trend]:
@@ -111,8 +111,7 @@ class Day:
 
     @cached_property
     def movement(self) -> Movement | None:
-        results = self.results
-        return self._attempt("movement", lambda: read_movement(results.streams, results.memo))
+        return self._attempt("movement", lambda: read_movement(self.table.streams, self.memo))
 
     @cached_property
     def posture(self) -> Posture | None:
@@ -121,37 +120,47 @@ class Day:
     def _posture(self) -> Posture:
         if not self.movement:
             raise Unavailable(self._reasons["movement"])
-        return self.results.memo(find_posture, self.movement, self.edits.upright_s)
+        return self.memo(find_posture, self.movement, self.edits.upright_s)
 
     @cached_property
     def presses(self) -> tuple[Event, ...]:
-        return buttons.channel_presses(self.results.streams, self.results.memo)
+        return buttons.channel_presses(self.table.streams, self.memo)
 
     @cached_property
     def button_presses(self) -> tuple[Event, ...]:
         """Of button channels, and those that a file lists as events."""
-        return (*self.presses, *filter(buttons.names_a_press, self.results.events))
+        return (*self.presses, *filter(buttons.names_a_press, self.all_events))
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
-        """Those found or typed; `Results.events` adds the files' own."""
+        """Those found or typed."""
         rises_s = self.posture.stand_ups_s.tolist() if self.posture else []
         return (*(Event(at_s, STOOD_UP) for at_s in rises_s), *self.presses, *self.edits.events)
 
     @cached_property
+    def all_events(self) -> tuple[Event, ...]:
+        events = list(self.events)
+        for stream in self.table.streams:
+            for event in stream.recording.events:
+                span = np.array([event.time_s, np.nan if event.end_s is None else event.end_s])
+                start_s, end_s = stream.to_sensor(span).tolist()
+                events.append(Event(start_s, event.text, None if event.end_s is None else end_s))
+        return tuple(sorted(events, key=lambda event: event.time_s))
+
+    @cached_property
     def sleep(self) -> Sleep | None:
-        results, start = self.results, self.results.sensor.recording.clock_start
+        table, start = self.table, self.table.sensor.recording.clock_start
         if self.edits.sleep is not None:
             return Sleep(self.edits.sleep, "set by hand")
         found = None
-        if flag := first_series(results.streams, Role.WAKE):
+        if flag := first_series(table.streams, Role.WAKE):
             time_s = flag[0].to_sensor(flag[1].time_s)
             awake = Trend.of("Awake", "", f"the ‘{flag[1].name}’ column", time_s, flag[1].values)
             found = sleep.from_wake_flag(awake)
-        found = found or sleep.from_diary(results.events, results.duration_s)
+        found = found or sleep.from_diary(self.all_events, table.duration_s)
         found = found or (sleep.from_posture(self.posture) if self.posture else None)
-        if not found and start and results.duration_s >= ambulatory.SHORTEST_S:
-            found = sleep.from_clock(start, results.duration_s)
+        if not found and start and table.duration_s >= ambulatory.SHORTEST_S:
+            found = sleep.from_clock(start, table.duration_s)
         return found
 
     @cached_property
@@ -178,7 +187,7 @@ class Day:
 
     def _ambulatory(self) -> Ambulatory:
         stated = self.sleep and self.sleep.stated
-        if not ((stated or self.results.duration_s >= ambulatory.SHORTEST_S) and self.readings):
+        if not ((stated or self.table.duration_s >= ambulatory.SHORTEST_S) and self.readings):
             raise Unavailable(
                 "Needs cuff readings or continuous systolic and diastolic pressure, over 6 h or "
                 "more or with a span marked as sleep."
@@ -186,7 +195,7 @@ class Day:
         source = "cuff readings"
         if self.reading_source == "beats":
             source = f"10 min means of pressure {self.vitals['sbp_mmhg'].source}"
-        start = self.results.sensor.recording.clock_start
+        start = self.table.sensor.recording.clock_start
         zero_s = sleep.seconds_of_day(start) if start else None
         return ambulatory.assess(self.readings[self.reading_source], source, self.sleep, zero_s)
 
@@ -194,10 +203,10 @@ class Day:
     def _dynamics(self) -> tuple[Trend, dict[str, Trend]] | None:
         """Mean pressure, and what may follow it."""
         outputs = {n: t for n, t in (self.flows | self.haemoglobin).items() if t.is_quick}
-        if outputs and (felt := vitals.felt_pressure(self.results)):
+        if outputs and (felt := vitals.felt_pressure(self.table, self.pressures)):
             flows = {n: vitals.over_beats(t, felt) for n, t in outputs.items()}
             return felt.trend, {name: trend for name, trend in flows.items() if trend}
-        best, mean = self.results.best_pressure, self.vitals.get("map_mmhg")
+        best, mean = self.pressures.best, self.vitals.get("map_mmhg")
         measured = best is None or best.measured
         return (mean, outputs) if outputs and mean and mean.is_quick and measured else None
 
@@ -213,7 +222,7 @@ class Day:
                 "Needs mean pressure every few seconds at the same time, from an arterial line, a "
                 "finger cuff or calibrated tonometry. Cuff readings and PAT are too slow."
             )
-        events_s = [event.time_s for event in self.results.events]
+        events_s = [event.time_s for event in self.all_events]
         return assess_autoregulation(*self._dynamics, self.edits.autoregulation_span, events_s)
 
     @cached_property
@@ -235,7 +244,7 @@ class Day:
     def orthostatic_changes(self) -> tuple[OrthostaticFall, ...]:
         """Of each stand-up that has pressure before and after it."""
         pressure = self.vitals if "sbp_mmhg" in self.vitals else self.cuff
-        rises_s = stand_ups_s(self.results.events)
+        rises_s = stand_ups_s(self.all_events)
         falls = (orthostatic_fall(pressure, t, self._upright_until_s(t)) for t in rises_s)
         return tuple(filter(None, falls))
 
@@ -246,11 +255,11 @@ class Day:
     @cached_property
     def spells(self) -> tuple[Spell, ...]:
         trends = self.vitals | self.haemoglobin
-        return find_spells(trends, self.results.events, self.button_presses, self.posture)
+        return find_spells(trends, self.all_events, self.button_presses, self.posture)
 
     def responses(self, name: str, after_s: float) -> dict[str, Response]:
         """To the events of a name, each followed until the next; a stand-up, while it lasts."""
-        starts_s = [event.time_s for event in self.results.events if event.text == name]
+        starts_s = [event.time_s for event in self.all_events if event.text == name]
         if not starts_s:
             return {}
         ends_s = [
@@ -260,13 +269,6 @@ class Day:
         trends = self.vitals | self.haemoglobin | self.flows
         found = {c: respond(t, starts_s, ends_s) for c, t in trends.items() if t.is_quick}
         return {column: response for column, response in found.items() if response.count}
-
-    def findings(self) -> "tuple[Finding, ...]":
-        return report.findings(self)
-
-    def summary(self) -> dict[str, Any]:
-        """Entries of summary.json. Those of "sources" and "unavailable" join the beat table's."""
-        return report.summary(self)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"cerebral": self.brain.table()} if self.brain else {}

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from analysis.arrays import Bools, Floats, Ints
-from analysis.day.edits import Span
-from analysis.derived import Unavailable
-from analysis.memo import Memo
-from analysis.recording import Signal
-from analysis.roles import Role
-from analysis.streams import Stream
-from analysis.trends import runs
+from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.core.memo import Memo
+from analysis.core.recording import Signal
+from analysis.core.roles import Role
+from analysis.core.trends import runs
+from analysis.table.streams import Stream
 
 POSTURES = ("upright", "leaning", "lying")
 UPRIGHT, LEANING, LYING, UNKNOWN = 0, 1, 2, -1

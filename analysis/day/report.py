@@ -1,42 +1,20 @@
-"""A day as findings, and as entries of summary.json."""
+"""A day in sentences, and as entries of summary.json."""
 
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from analysis.core.roles import Role
+from analysis.core.wording import listing
 from analysis.day.ambulatory import THRESHOLDS_MMHG, Ambulatory
 from analysis.day.haemoglobin import NAMES
+from analysis.day.overview import Day
 from analysis.day.posture import POSTURES
-from analysis.day.spells import AROUND_S
 from analysis.day.standing import WITHIN_S
-from analysis.roles import Role
-from analysis.wording import listing
 
-if TYPE_CHECKING:
-    from analysis.day.overview import Day
-    from analysis.findings import Finding
-
-PERIOD_LABELS = {"day": "Day", "night": "Night", "whole": "24 h"}
+PERIOD_LABELS = {"day": Day, "night": "Night", "whole": "24 h"}
 MOST_EVENT_NAMES = 20
-
-
-def findings(day: "Day") -> "tuple[Finding, ...]":
-    from analysis.findings import Finding  # which reads the results that hold the day
-
-    found = [
-        Finding("spell", spell.text, max(spell.time_s - AROUND_S, 0), spell.time_s + AROUND_S)
-        for spell in day.spells
-        if spell.near_faint or spell.symptomatic
-    ]
-    found += [
-        Finding("orthostatic", fall.text, fall.time_s, 2 * fall.nadir_s - fall.time_s)
-        for fall in day.orthostatic_falls
-    ]
-    if day.ambulatory:
-        text = " ".join(ambulatory_sentences(day.ambulatory))
-        found.append(Finding("ambulatory", text, 0.0, day.results.duration_s))
-    return tuple(found)
 
 
 def ambulatory_sentences(found: Ambulatory) -> Iterator[str]:
@@ -53,7 +31,8 @@ def ambulatory_sentences(found: Ambulatory) -> Iterator[str]:
         yield found.sufficiency
 
 
-def summary(day: "Day") -> dict[str, Any]:
+def day_summary(day: Day) -> dict[str, Any]:
+    """Those of "sources" and "unavailable" join the beat table's."""
     entries: dict[str, Any] = {}
     sources: dict[str, str] = {}
     if day.ambulatory:
@@ -98,8 +77,8 @@ def summary(day: "Day") -> dict[str, Any]:
     return entries | {"sources": sources, "unavailable": _unavailable(day)}
 
 
-def _responses(day: "Day") -> dict[str, Any]:
-    names = Counter(event.text for event in day.results.events).most_common(MOST_EVENT_NAMES)
+def _responses(day: Day) -> dict[str, Any]:
+    names = Counter(event.text for event in day.all_events).most_common(MOST_EVENT_NAMES)
     return {
         name: {c: {"events": r.count, **asdict(r.course())} for c, r in responses.items()}
         for name, _ in names
@@ -107,13 +86,13 @@ def _responses(day: "Day") -> dict[str, Any]:
     }
 
 
-def _unavailable(day: "Day") -> dict[str, str]:
+def _unavailable(day: Day) -> dict[str, str]:
     """Only of parts that the case's channels lead one to expect."""
     expected = {
         "cerebral": day.has(Role.NIRS) and day.why_no("brain"),
         "posture": day.has(Role.ACCEL) and day.why_no("posture"),
         "autoregulation": day.has(Role.NIRS, Role.FLOW_VELOCITY) and day.why_no("autoregulation"),
-        "ambulatory": day.cuff and not len(day.results.time_s) and day.why_no("ambulatory"),
+        "ambulatory": day.cuff and not len(day.table.time_s) and day.why_no("ambulatory"),
     }
     if day.ambulatory and not day.ambulatory.dipping:
         expected["sbp_dip_pct"] = "Needs readings both awake and asleep. Mark the sleep under Day."

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Floats
+from analysis.core.arrays import Floats
 from analysis.day.trend import Trend
 
 BEFORE_S = 30.0

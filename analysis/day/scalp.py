@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from analysis.arrays import Floats
-from analysis.filters import band_pass
+from analysis.core.arrays import Floats
+from analysis.core.filters import band_pass
 
 LEARNING_BAND_HZ = (0.04, 0.3)
 WINDOW_S = 1200.0

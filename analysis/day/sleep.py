@@ -8,11 +8,11 @@ from datetime import datetime
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from analysis.day.edits import Span
+from analysis.core.edits import Span
+from analysis.core.recording import Event
+from analysis.core.trends import runs
 from analysis.day.posture import LYING, Posture
 from analysis.day.trend import Trend, joined
-from analysis.recording import Event
-from analysis.trends import runs
 
 DAY_S = 86_400.0
 CLOCK_NIGHT_H = (22, 6)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.core.recording import Event
+from analysis.core.trends import median, runs
+from analysis.core.wording import duration, listing
 from analysis.day.posture import Posture
 from analysis.day.standing import STOOD_UP
 from analysis.day.trend import Trend, joined
-from analysis.recording import Event
-from analysis.trends import median, runs
-from analysis.wording import duration, listing
 
 LEAST_FALL_MMHG = {"sbp_mmhg": 30.0, "map_mmhg": 22.0}
 # A smaller fall counts when it ends in hypotension, as it soon does from a sleeper's pressure.

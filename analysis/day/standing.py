@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.recording import Event
+from analysis.core.wording import duration
 from analysis.day.responses import respond
 from analysis.day.trend import Trend
-from analysis.recording import Event
-from analysis.wording import duration
 
 STOOD_UP = "Stood up"
 WITHIN_S = 180.0

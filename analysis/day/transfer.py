@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.day.edits import Span
+from analysis.core.arrays import Floats
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.core.filters import low_pass
+from analysis.core.wording import duration, listing
 from analysis.day.trend import Trend
-from analysis.derived import Unavailable
-from analysis.filters import low_pass
-from analysis.wording import duration, listing
 
 RATE_HZ = 10.0
 WINDOW = 1024  # 102.4 s

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Bools, Floats
-from analysis.day.edits import Span
-from analysis.recording import Signal
-from analysis.trends import median
+from analysis.core.arrays import Bools, Floats
+from analysis.core.edits import Span
+from analysis.core.recording import Signal
+from analysis.core.trends import median
 
 SHORTEST_GAP_S = 5.0  # a few lost beats are bridged
 

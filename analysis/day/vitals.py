@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from analysis.arrays import Floats
 from analysis.beats.types import Fault
+from analysis.core.arrays import Floats
+from analysis.core.memo import Memo
+from analysis.core.roles import Role
 from analysis.day.trend import Trend, block_means
+from analysis.pressure.calibration import Calibration
 from analysis.pressure.measured import Pressure, mean_pressure_mmhg
-from analysis.roles import Role
-from analysis.streams import Stream, best_wave, first_series
-
-if TYPE_CHECKING:
-    from analysis.results import Results
+from analysis.pressure.stage import Pressures
+from analysis.table.beat_table import BeatTable
+from analysis.table.streams import Stream, best_wave, first_series
 
 PRESSURES = {"sbp_mmhg": Role.SBP, "dbp_mmhg": Role.DBP, "map_mmhg": Role.MAP}
 LONE_BEAT_MMHG = 20.0
@@ -33,18 +33,18 @@ class BeatPressure:
     trend: Trend
 
 
-def pressure_trends(results: "Results") -> dict[str, Trend]:
+def pressure_trends(table: BeatTable, pressures: Pressures) -> dict[str, Trend]:
     """Continuous pressure. A line drawn between cuff readings is not that."""
-    best, found = _continuous(results), {}
+    best, found = _continuous(pressures), {}
     for column, role in PRESSURES.items():
         if best:
-            values = _without_lone_beats(results.kept(getattr(best, column)))
-            trend: Trend | None = Trend.of(role.name, "mmHg", best.source, results.time_s, values)
+            values = _without_lone_beats(table.clean(getattr(best, column)))
+            trend: Trend | None = Trend.of(role.name, "mmHg", best.source, table.time_s, values)
         else:
-            trend = _series(results.streams, role, role.name, "mmHg")
+            trend = _series(table.streams, role, role.name, "mmHg")
         if trend:
             found[column] = trend
-    if "map_mmhg" not in found and (mean := _mean_pressure(results.streams, found)):
+    if "map_mmhg" not in found and (mean := _mean_pressure(table.streams, found)):
         found["map_mmhg"] = mean
     return found
 
@@ -57,9 +57,11 @@ def _without_lone_beats(pressure_mmhg: Floats) -> Floats:
     return kept
 
 
-def _continuous(results: "Results") -> Pressure | None:
-    best = results.best_pressure
-    only_points = best and not best.measured and results.calibration.chosen.method.name == "points"
+def _continuous(pressures: Pressures) -> Pressure | None:
+    best = pressures.best
+    only_points = (
+        best and not best.measured and pressures.calibration.chosen.method.name == "points"
+    )
     return None if only_points else best
 
 
@@ -84,35 +86,35 @@ def _mean_pressure(streams: Sequence[Stream], found: dict[str, Trend]) -> Trend 
     return None
 
 
-def felt_pressure(results: "Results") -> BeatPressure | None:
+def felt_pressure(table: BeatTable, pressures: Pressures) -> BeatPressure | None:
     """Pressure from a waveform. One estimated from PAT is too slow for dynamics (Zhang 2019)."""
-    best, calibration = results.best_pressure, results.calibration
+    best, calibration = pressures.best, pressures.calibration
     wave = best.wave if best and best.measured else None
     if best and not best.measured and calibration.chosen.method.feels_pressure:
-        wave = best_wave(results.sensor, Role.TONOMETRY)
+        wave = best_wave(table.sensor, Role.TONOMETRY)
     if not (best and wave):
         return None
     start_s, end_s = (
         wave.stream.to_sensor(wave.per_beat(edge))
         for edge in (wave.pulses.foot_s, wave.pulses.end_s)
     )
-    values = results.kept(best.map_mmhg)
+    values = table.clean(best.map_mmhg)
     known = np.isfinite(start_s + end_s + values)
     start_s, end_s = start_s[known], end_s[known]
     trend = Trend.of("MAP", "mmHg", best.source, (start_s + end_s) / 2, values[known])
     return BeatPressure(start_s, end_s, trend) if trend else None
 
 
-def heart_rate(results: "Results") -> Trend | None:
-    if "hr_bpm" in results.sources:
-        source = results.sources["hr_bpm"]
-        return Trend.of("HR", "bpm", source, results.time_s, results.column("hr_bpm"))
-    return _series(results.streams, Role.HR, "HR", "bpm")
+def heart_rate(table: BeatTable) -> Trend | None:
+    if "hr_bpm" in table.sources:
+        source = table.sources["hr_bpm"]
+        return Trend.of("HR", "bpm", source, table.time_s, table["hr_bpm"])
+    return _series(table.streams, Role.HR, "HR", "bpm")
 
 
-def nirs_rate(results: "Results") -> Trend | None:
+def nirs_rate(streams: Sequence[Stream]) -> Trend | None:
     """Heart rate from the NIRS pulse alone, whatever times the beats."""
-    for stream in results.streams:
+    for stream in streams:
         for signal in stream.recording.signals_of(Role.NIRS):
             if pulses := stream.detections.pulses.get(signal.name):
                 good = pulses.fault == Fault.NONE
@@ -126,9 +128,9 @@ def nirs_rate(results: "Results") -> Trend | None:
     return None
 
 
-def cuff_trends(results: "Results") -> dict[str, Trend]:
+def cuff_trends(calibration: Calibration) -> dict[str, Trend]:
     """The cuff's readings, as they stand under Calibrate, less any that can't be a pressure."""
-    points = [report.point for report in results.calibration.points]
+    points = [report.point for report in calibration.points]
     rows = sorted(
         (p.time_s, p.sbp_mmhg, p.dbp_mmhg, p.map_mmhg or np.nan)
         for p in points
@@ -146,13 +148,13 @@ def cuff_trends(results: "Results") -> dict[str, Trend]:
     }
 
 
-def flow_velocities(results: "Results") -> dict[str, Trend]:
+def flow_velocities(streams: Sequence[Stream], memo: Memo) -> dict[str, Trend]:
     found: dict[str, Trend] = {}
-    for stream in results.streams:
+    for stream in streams:
         recording = stream.recording
         read = {s.name: (s.time_s, s.values) for s in recording.series_of(Role.FLOW_VELOCITY)}
         for signal in recording.signals_of(Role.FLOW_VELOCITY):
-            read[signal.name] = results.memo(block_means, signal, FLOW_BLOCK_S)
+            read[signal.name] = memo(block_means, signal, FLOW_BLOCK_S)
         for name, (time_s, values) in read.items():
             trend = Trend.of(name, "cm/s", stream.describe(name), stream.to_sensor(time_s), values)
             if trend:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.derived import Derived, Unavailable
-from analysis.edits import CalibrationPoint
-from analysis.measures import MEASURES
+from analysis.core.arrays import Floats
+from analysis.core.derived import Derived, Unavailable
+from analysis.core.edits import CalibrationPoint
+from analysis.core.measures import MEASURES
+from analysis.core.trends import median
+from analysis.core.wording import count
 from analysis.pressure.measured import Pressure, mean_pressure_mmhg
 from analysis.pressure.methods import METHODS
 from analysis.pressure.methods.protocol import Estimate, Fit, Inputs, Method
@@ -20,8 +22,6 @@ from analysis.pressure.points import (
     anchor,
     problem_with,
 )
-from analysis.trends import median
-from analysis.wording import count
 
 Z_95 = 1.96
 FEWEST_TO_COMPARE = 3

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.edits import CalibrationPoint
+from analysis.core.arrays import Floats
+from analysis.core.edits import CalibrationPoint
+from analysis.core.trends import binned_medians
 from analysis.pressure.measured import Pressure
 from analysis.pressure.points import anchor
-from analysis.trends import binned_medians
 
 USUAL_POINTS = 5
 BIN_S = 10.0

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.derived import Derived
-from analysis.roles import Role
-from analysis.streams import Stream, Wave, first_series, wave_of
+from analysis.core.arrays import Floats
+from analysis.core.derived import Derived
+from analysis.core.roles import Role
+from analysis.table.streams import Stream, Wave, first_series, wave_of
 
 
 @dataclass(frozen=True, eq=False)

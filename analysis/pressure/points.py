@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.edits import CalibrationPoint, Span
-from analysis.measures import MEASURES
-from analysis.roles import Role
-from analysis.streams import Stream
-from analysis.trends import sample_nearest
+from analysis.core.arrays import Floats, Ints
+from analysis.core.edits import CalibrationPoint, Span
+from analysis.core.measures import MEASURES
+from analysis.core.roles import Role
+from analysis.core.trends import sample_nearest
+from analysis.table.streams import Stream
 
 # A cuff's stamp ends a 20–40 s measurement; the seconds after it allow for a clock that is set
 # by eye.

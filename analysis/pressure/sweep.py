@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d
 
-from analysis.arrays import Floats
-from analysis.derived import Unavailable
-from analysis.edits import Span
-from analysis.filters import low_pass
-from analysis.recording import Signal
+from analysis.core.arrays import Floats
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.core.filters import low_pass
+from analysis.core.recording import Signal
 
 SPLIT_HZ = 0.5
 GRID_HZ = 4.0

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.core.arrays import Floats
 
 RESIDUAL_MEMORY_S = 1200.0
 # How far a pressure may wander unexplained: the candidates, as multiples of the prior's value.

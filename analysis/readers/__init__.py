@@ -1,12 +1,12 @@
 """Files in, recordings out. Format libraries are imported only when a file needs them."""
 
-from analysis.readers.archives import is_archive, unpack
-from analysis.readers.combining import combine
+from analysis.readers.assembly.combining import combine
+from analysis.readers.naming.role_specs import RoleSpec, parse_role, role_spec
+from analysis.readers.naming.units import names_channel, units_for
 from analysis.readers.options import ChannelSetting, ReadOptions
 from analysis.readers.reading import read
-from analysis.readers.records import Record, find_records, whole_record
-from analysis.readers.role_specs import RoleSpec, parse_role, role_spec
-from analysis.readers.units import names_channel, units_for
+from analysis.readers.recognising.archives import is_archive, unpack
+from analysis.readers.recognising.records import Record, find_records, whole_record
 
 __all__ = [
     "ChannelSetting",

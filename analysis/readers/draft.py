@@ -5,9 +5,9 @@ from datetime import datetime
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.readers.names import Choice
-from analysis.recording import Event, Subject
+from analysis.core.arrays import Floats
+from analysis.core.recording import Event, Subject
+from analysis.readers.naming.names import Choice
 
 #: The day given to a time of day that comes with no date.
 NO_DATE = datetime(2000, 1, 1)

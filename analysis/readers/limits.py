@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 
 DAY_S = 86_400
 MAX_FILE_BYTES = 8 * 1024**3

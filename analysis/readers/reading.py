@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.errors import AmbiguousFileError, InputError
+from analysis.core.errors import AmbiguousFileError, InputError
+from analysis.core.recording import Recording
 from analysis.readers import limits
-from analysis.readers.archives import is_archive, unpack
-from analysis.readers.combining import combine
-from analysis.readers.finishing import finish
+from analysis.readers.assembly.combining import combine
+from analysis.readers.assembly.finishing import finish
 from analysis.readers.isolation import ChildDiedError, call_apart
 from analysis.readers.options import ReadOptions
-from analysis.readers.records import find_records
-from analysis.readers.sniffing import Format, sniff
-from analysis.recording import Recording
+from analysis.readers.recognising.archives import is_archive, unpack
+from analysis.readers.recognising.records import find_records
+from analysis.readers.recognising.sniffing import Format, sniff
 
 #: The module whose `load(path, options)` gives a Draft, and what the format is called.
 _READERS = {
@@ -90,7 +90,7 @@ def _damaged(path: Path, found: Format) -> InputError:
 
 
 def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
-    load = import_module(f"analysis.readers.{_READERS[found][0]}").load
+    load = import_module(f"analysis.readers.formats.{_READERS[found][0]}").load
     try:
         # What the libraries warn of is either reported by the readers or of no use to the user.
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):

@@ -12,8 +12,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import TypeVar
 
-from analysis.edits import Edits
-from analysis.recording import Event, Recording, Series, Signal, Subject
+from analysis.core.edits import Edits
+from analysis.core.recording import Event, Recording, Series, Signal, Subject
 
 HIDDEN = "[hidden]"
 FIRST_DAY = date(2000, 1, 1)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from analysis.recording import Subject
-from analysis.results import Caveat, Results
+from analysis.core.recording import Subject
+from analysis.core.wording import count, duration
+from analysis.pipeline.results import Caveat, Results
 from analysis.sharing.disguise import OLDEST_AGE
 from analysis.sharing.remarks import STAGES, Note, Status, View
 from analysis.sharing.storyline import storyline
 from analysis.version import __version__
-from analysis.wording import count, duration
 
 LONGEST_FILE_STEM = 60
 
@@ -60,11 +60,11 @@ class Dossier:
         results = self.results
         caveats, pressure, found = (
             list(results.caveats),
-            results.sensor_pressure,
-            results.classification,
+            results.pressures.sensor,
+            results.states.classification,
         )
         if pressure and not pressure.measured:
-            error = results.calibration.chosen.left_out_mae_mmhg
+            error = results.pressures.calibration.chosen.left_out_mae_mmhg
             known = (
                 f"SBP is off by {error:.1f} mmHg on average at a calibration point left out."
                 if error >= 0
@@ -90,7 +90,7 @@ class Dossier:
 
     @property
     def provenance(self) -> dict[str, str]:
-        found = self.results.classification
+        found = self.results.states.classification
         model = found and f"{found.model.name} ({found.model.id}; {found.model.card.trained_on})"
         return {
             "Revision": f"{self.revision}{self.saved and ', ' + self.saved}",

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 
-from analysis.measures import MEASURES
-from analysis.results import Results
-from analysis.roles import ROLE_LABELS, Role
-from analysis.streams import SAME_CLOCK, Stream
+from analysis.core.measures import MEASURES
+from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core.wording import count, duration, listing
+from analysis.day.report import day_summary
+from analysis.pipeline.results import Results
+from analysis.table.streams import SAME_CLOCK, Stream
 from analysis.version import __version__
-from analysis.wording import count, duration, listing
 
 MOST_CHANNELS = 8
 # Their sources repeat that of SBP.
@@ -71,7 +72,7 @@ def _beats(results: Results) -> Iterator[str]:
 
 
 def _calibration(results: Results) -> Iterator[str]:
-    calibration, pressure = results.calibration, results.sensor_pressure
+    calibration, pressure = results.pressures.calibration, results.pressures.sensor
     if pressure and not pressure.measured:
         chosen = "automatically" if calibration.requested == "auto" else "by the reviewer"
         yield f"The pressure method, {calibration.chosen.method.label}, was chosen {chosen}."
@@ -87,7 +88,7 @@ def _measures(results: Results) -> Iterator[str]:
     for source, labels in by_source.items():
         names = listing(labels)
         yield f"{names[0].upper()}{names[1:]}: {source.rstrip('.')}."
-    for name, source in results.day.summary().get("sources", {}).items():
+    for name, source in day_summary(results.day).get("sources", {}).items():
         yield f"{name.replace('_', ' ').capitalize()}: {str(source).rstrip('.')}."
 
 
@@ -95,7 +96,7 @@ def _state(results: Results, label: Callable[[float], str]) -> Iterator[str]:
     if results.baseline:
         origin = "set by the reviewer" if results.edits.baseline else "found automatically"
         yield f"The baseline, {'–'.join(map(label, results.baseline))}, was {origin}."
-    if found := results.classification:
+    if found := results.states.classification:
         features = listing([MEASURES[name].label for name in found.model.features])
         yield (
             f"States were classified from changes in {features} by ‘{found.model.name}’, a support "

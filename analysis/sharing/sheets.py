@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from analysis import outputs
-from analysis.measures import MEASURES
+from analysis.core.measures import MEASURES
+from analysis.pipeline import outputs
 from analysis.sharing.dossier import Dossier, byline
 from analysis.state.quadrants import STATES, UNCERTAIN
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from analysis.agreement.comparisons import comparisons
-from analysis.edits import Span
-from analysis.findings import Finding, find_findings
-from analysis.results import Results
+from analysis.core.edits import Span
+from analysis.findings.finding import Finding
+from analysis.pipeline.results import Results
 from analysis.sharing.remarks import LONGEST_TITLE, View, query_of
 from analysis.state.quadrants import BASELINE, UNCERTAIN
 
@@ -17,7 +16,7 @@ LEAST_DAY_S = 4 * 3600
 
 def storyline(results: Results) -> tuple[View, ...]:
     """The whole case, its main findings in time order, the states, and how far to trust it."""
-    findings, steps = find_findings(results), []
+    findings, steps = results.findings, []
     has_beats = bool(len(results.time_s))
     chief = [each for each in findings if each.kind not in ("signal", "state")] or list(findings)
     everything = "\n".join(each.text for each in chief[:MOST_SUMMED_UP])
@@ -29,10 +28,10 @@ def storyline(results: Results) -> tuple[View, ...]:
     for finding in sorted(main[:MOST_FINDINGS], key=lambda finding: finding.start_s):
         query = query_of(_around(finding), _telling_moment(results, finding))
         steps.append((_title(finding), "review" if has_beats else "day", query, finding.text))
-    if results.classification:
+    if results.states.classification:
         said = "\n".join(each.text for each in findings if each.kind == "state")
         steps.append(("Haemodynamic state", "state", "", said))
-    compared = comparisons(results)
+    compared = results.agreement.comparisons
     for column in filter(compared.__contains__, ("sbp_mmhg", "co_l_min")):
         title = f"{'Pressure' if column == 'sbp_mmhg' else 'Cardiac output'} against the reference"
         steps.append((title, "agreement", query_of(measure=column), compared[column].verdict))
@@ -46,7 +45,7 @@ def tells_of_a_day(results: Results) -> bool:
 
 def opening_moment(results: Results) -> float:
     """Where the cursor starts: in the longest departure from baseline, else mid-case."""
-    episodes = results.episodes
+    episodes = results.states.episodes
     if not len(episodes):
         return round(results.duration_s / 2, 2)
     longest = (
@@ -63,8 +62,8 @@ def _telling_moment(results: Results, finding: Finding) -> float:
     """The good beat nearest to where a change has arrived, or to the middle of anything else."""
     at_s = finding.end_s if finding.kind == "change" else (finding.start_s + finding.end_s) / 2
     good = results.usable & (results.time_s > finding.start_s) & (results.time_s < finding.end_s)
-    if results.best_pressure:
-        good &= np.isfinite(results.best_pressure.map_mmhg)
+    if results.pressures.best:
+        good &= np.isfinite(results.pressures.best.map_mmhg)
     good_s = results.time_s[good]
     return float(good_s[np.abs(good_s - at_s).argmin()]) if len(good_s) else at_s
 

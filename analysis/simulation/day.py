@@ -7,11 +7,11 @@ from datetime import datetime
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.arrays import Floats
+from analysis.core.arrays import Floats
+from analysis.core.errors import InputError
+from analysis.core.recording import Recording, Signal
+from analysis.core.roles import Role
 from analysis.day.extinction import absorption_per_mm_um
-from analysis.errors import InputError
-from analysis.recording import Recording, Signal
-from analysis.roles import Role
 from analysis.simulation import waveforms
 from analysis.simulation.physiology import GRID_HZ, Truth, beats_of, draw_person, wander
 from analysis.simulation.routine import Routine, lagged, near_faint, plan_routine, responses

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.recording import Recording, Series
-from analysis.roles import Role
+from analysis.core.recording import Recording, Series
+from analysis.core.roles import Role
 from analysis.simulation.session import Session
 
 STAMP = "Simulated by hemoreview"

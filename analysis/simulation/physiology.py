@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.arrays import Floats
-from analysis.recording import Subject
+from analysis.core.arrays import Floats
+from analysis.core.recording import Subject
 from analysis.state.quadrants import BASELINE, FEATURES, STATES
 
 GRID_HZ = 4.0

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.recording import Event
+from analysis.core.arrays import Floats
+from analysis.core.recording import Event
 from analysis.simulation.physiology import GRID_HZ
 
 SQUATS = 4

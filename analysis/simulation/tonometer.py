@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.recording import Signal
-from analysis.roles import Role
+from analysis.core.arrays import Floats
+from analysis.core.recording import Signal
+from analysis.core.roles import Role
 from analysis.simulation.physiology import Truth, wander
 from analysis.simulation.waveforms import pressure_mmhg
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.core.arrays import Floats
+from analysis.core.trends import beat_durations_s
 from analysis.state.episodes import find_episodes
 from analysis.state.quadrants import BASELINE, STATES, UNCERTAIN
-from analysis.trends import beat_durations_s
 
 SHORTEST_DISAGREEMENT_S = 10.0
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.derived import Unavailable
-from analysis.edits import Span
-from analysis.measures import MEASURES
-from analysis.memo import Memo, no_memo
+from analysis.core.arrays import Floats, Ints
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.core.measures import MEASURES
+from analysis.core.memo import Memo, no_memo
+from analysis.core.trends import median_between, running_median
+from analysis.core.wording import listing
 from analysis.models.card import ModelCard
 from analysis.state.episodes import steady_states
 from analysis.state.machine import Machine
 from analysis.state.model import LEAST_FAMILIARITY, StateModel, starter_model
 from analysis.state.quadrants import FEATURES, UNCERTAIN
-from analysis.trends import median_between, running_median
-from analysis.wording import listing
 
 SMOOTHING_S = 5.0
 LEAST_PROBABILITY = 0.5

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.results import Results
+from analysis.core.arrays import Floats
+from analysis.core.memo import Memo
+from analysis.core.trends import running_median
 from analysis.state.classify import SMOOTHING_S
 from analysis.state.quadrants import BASELINE
-from analysis.trends import median_between, running_median
+from analysis.table.beat_table import BeatTable
 
 FEWEST_MEDIANS = 3
 FEWEST_FOR_T = 10  # with fewer medians than this, the t approximation is too liberal
@@ -71,11 +72,11 @@ def against_baseline(groups: list[Group]) -> dict[str, float]:
     return {g.state: brunner_munzel_p(rest, g.medians) for g in groups if g.state != BASELINE}
 
 
-def log_fold_change(results: Results) -> Floats:
+def log_fold_change(table: BeatTable, memo: Memo) -> Floats:
     """ln(MW delay / its baseline); NaN wherever either is too near zero, or below it."""
-    time_s, delay_ms = results.time_s, results.column("mw_delay_ms")
-    resting_ms = median_between(time_s, delay_ms, *results.baseline) if results.baseline else np.nan
+    time_s, delay_ms = table.time_s, table["mw_delay_ms"]
+    resting_ms = table.baseline_value("mw_delay_ms")
     if not resting_ms >= LEAST_DELAY_MS:
         return np.full(len(time_s), np.nan)
-    smooth_ms = results.memo(running_median, time_s, delay_ms, SMOOTHING_S)
+    smooth_ms = memo(running_median, time_s, delay_ms, SMOOTHING_S)
     return np.log(np.where(smooth_ms >= LEAST_DELAY_MS, smooth_ms, np.nan) / resting_ms)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.arrays import Floats, Ints
-from analysis.trends import beat_durations_s
+from analysis.core.arrays import Floats, Ints
+from analysis.core.trends import beat_durations_s
 
 LONGEST_BRIDGED_S = 10.0
 VOTE_S = 15.0

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.edits import Span, StateLabel
-from analysis.recording import Event
+from analysis.core.arrays import Floats
+from analysis.core.edits import Span, StateLabel
+from analysis.core.recording import Event
 from analysis.state.episodes import Episodes
 from analysis.state.quadrants import BASELINE, STATES
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.edits import Span
-from analysis.roles import Role
+from analysis.core.arrays import Floats
+from analysis.core.edits import Span
+from analysis.core.roles import Role
+from analysis.core.trends import median_between
 from analysis.state.classify import change_from
 from analysis.state.episodes import steady_states
 from analysis.state.quadrants import BASELINE, STATES
-from analysis.streams import Stream, first_series
-from analysis.trends import median_between
+from analysis.table.streams import Stream, first_series
 
 SMOOTHING_S = 15.0
 DEAD_BAND_MMHG = 5.0

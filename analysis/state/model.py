@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from analysis.arrays import Bools, Floats
+from analysis.core.arrays import Bools, Floats
 from analysis.models.card import Fitted, ModelCard
 from analysis.state.machine import Machine, fit_machine
 from analysis.state.quadrants import FEATURES, STATES

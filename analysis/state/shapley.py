@@ -6,8 +6,8 @@ from math import comb
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.measures import MEASURES
+from analysis.core.arrays import Floats, Ints
+from analysis.core.measures import MEASURES
 from analysis.state.model import StateModel
 
 _BATCH = 200

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from analysis.core.measures import GREEN, RED
 from analysis.day.ambulatory import THRESHOLDS_MMHG, Ambulatory
 from analysis.day.report import PERIOD_LABELS
 from analysis.day.trend import inside
-from analysis.measures import GREEN, RED
-from analysis.results import Results
-from components import plotting, traces
-from components.clock import Clock
+from analysis.pipeline.results import Results
+from components.controls.widgets import badge, number, table
 from components.day.lanes import SLEEP_COLOUR
-from components.plotting import GREY, Figure, Trace, faded
-from components.widgets import badge, number, table
+from components.plots import plotting, traces
+from components.plots.clock import Clock
+from components.plots.plotting import GREY, Figure, Trace, faded
 
 HOURS = 24
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from analysis.core.measures import TEAL
 from analysis.day.correlation_index import CorrelationIndex
 from analysis.day.transfer import BANDS_HZ, Transfer
-from analysis.measures import TEAL
-from components import plotting, traces
+from components.controls.widgets import number, table
 from components.day.lanes import FLOW_COLOURS
-from components.plotting import GREY, Figure, faded, note, text
-from components.widgets import number, table
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, faded, note, text
 
 
 def spectra_figure(found: Transfer) -> Figure:

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.edits import Span
+from analysis.core.measures import BLUE, BROWN, GREEN, MEASURES, ORANGE, RED, TEAL, VIOLET
 from analysis.day.posture import POSTURES
 from analysis.day.standing import STOOD_UP
 from analysis.day.trend import Trend
-from analysis.edits import Span
-from analysis.measures import BLUE, BROWN, GREEN, MEASURES, ORANGE, RED, TEAL, VIOLET
-from analysis.results import Results
+from analysis.pipeline.results import Results
 from analysis.state.episodes import Episodes
-from components import traces
-from components.plotting import GREY, Trace, faded
-from components.pressure_lane import POINT_COLOUR, POINT_SYMBOLS
-from components.ribbon import ribbon
-from components.timeline import THIN, Handle, Lane, events_in
+from components.plots import traces
+from components.plots.plotting import GREY, Trace, faded
+from components.plots.ribbon import ribbon
+from components.plots.timeline import THIN, Handle, Lane, events_in
+from components.review.pressure_lane import POINT_COLOUR, POINT_SYMBOLS
 
 COLOURS = {
     **dict.fromkeys(("sbp_mmhg", "dbp_mmhg", "map_mmhg"), RED),

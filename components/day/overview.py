@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from analysis.edits import Span
-from analysis.results import Results
-from analysis.roles import Role
-from components import plotting
+from analysis.core.edits import Span
+from analysis.core.roles import Role
+from analysis.pipeline.results import Results
 from components.day import lanes
-from components.lanes import measure_lane
-from components.plotting import Figure
-from components.timeline import Gestures, Lane, timeline_figure
+from components.plots import plotting
+from components.plots.plotting import Figure
+from components.plots.timeline import Gestures, Lane, timeline_figure
+from components.review.lanes import measure_lane
 
 EVENTS_KEY = "Events: ◆ button press, ▲ stood up, ● diary or typed."
 

@@ -3,17 +3,17 @@
 import numpy as np
 from dash import html
 
+from analysis.core.edits import Span
+from analysis.core.measures import BROWN
+from analysis.core.trends import median
+from analysis.core.wording import duration
 from analysis.day.posture import POSTURES, TILT_LIMITS_DEG
-from analysis.edits import Span
-from analysis.measures import BROWN
-from analysis.results import Results
-from analysis.trends import median
-from analysis.wording import duration
-from components import plotting, traces
+from analysis.pipeline.results import Results
+from components.controls.widgets import number, swatch, table
 from components.day.lanes import POSTURE_COLOURS, activity_lane, posture_lane
-from components.plotting import Figure
-from components.timeline import Lane, timeline_figure
-from components.widgets import number, swatch, table
+from components.plots import plotting, traces
+from components.plots.plotting import Figure
+from components.plots.timeline import Lane, timeline_figure
 
 
 def tilt_figure(results: Results, span: Span) -> Figure:

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 from dash import html
 
+from analysis.core.measures import TEAL
 from analysis.day.responses import Response
-from analysis.measures import TEAL
-from components import plotting, traces
+from components.controls.widgets import number, table
 from components.day.lanes import COLOURS
-from components.plotting import GREY, Figure, faded, note, text
-from components.widgets import number, table
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, faded, note, text
 
 MOST_SINGLES = 30
 ACROSS = 4

@@ -4,12 +4,12 @@ from typing import Any
 
 from dash import html
 
+from analysis.core.wording import count
 from analysis.day.spells import AROUND_S, Spell
 from analysis.day.standing import stand_ups_s
-from analysis.results import Results
-from analysis.wording import count
-from components.clock import Clock
-from components.widgets import go_to, hint, row
+from analysis.pipeline.results import Results
+from components.controls.widgets import go_to, hint, row
+from components.plots.clock import Clock
 
 MOST_LISTED = 100
 

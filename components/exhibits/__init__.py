@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from analysis.edits import Span
-from analysis.results import Results
+from analysis.core.edits import Span
+from analysis.pipeline.results import Results
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import opening_moment
-from components.clock import span_within
 from components.exhibits import day, pulse, state, workbench
 from components.exhibits.exhibit import Exhibit, Scene
+from components.plots.clock import span_within
 
 EXHIBITS: dict[str, Callable[[Scene], Exhibit]] = {
     "files": workbench.files,

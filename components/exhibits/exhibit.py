@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from dash import html
 
-from analysis.derived import Unavailable
-from analysis.edits import Span
-from analysis.results import Results
-from components import plotting
-from components.clock import Clock
-from components.plotting import Figure
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.pipeline.results import Results
+from components.plots import plotting
+from components.plots.clock import Clock
+from components.plots.plotting import Figure
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,21 @@
 """The exhibits of the Pulse page. Visits name other cases, so that tab shows this case's SVA."""
 
-from analysis.agreement.comparisons import co_comparisons
-from analysis.beat_shapes import waves_of
-from analysis.findings import line_findings
+from analysis.contour.beat_shapes import waves_of
+from analysis.findings.line import line_findings
+from components.controls.widgets import number, table
 from components.exhibits.exhibit import Exhibit, Plot, Scene
 from components.pulse import flow, shapes, stiffness
-from components.widgets import number, table
 
 # As many as fit beside the plots on a slide.
 SIDE_COLUMNS = ("pp_mmhg", "hr_bpm", "sva_pct", "co_l_min", "sv_ml", "svr_dyn_s_cm5", "ppv_pct")
 
 
 def _line_words(scene: Scene) -> list[str]:
-    return [finding.text for finding in line_findings(scene.results)]
+    return [finding.text for finding in line_findings(scene.results.contours.line_faults)]
 
 
 def _beats(scene: Scene) -> Exhibit:
-    results, waves = scene.results, waves_of(scene.results)
+    results, waves = scene.results, waves_of(scene.results.beat_table, scene.results.contours.flow)
     if not waves:
         return _sva(scene)
     spans = shapes.chosen_spans(results, shapes.spans_in(scene.choices))
@@ -35,12 +34,12 @@ def _beats(scene: Scene) -> Exhibit:
 
 
 def _flow(scene: Scene) -> Exhibit:
-    results, compared = scene.results, co_comparisons(scene.results)
+    results, compared = scene.results, scene.results.agreement.co_comparisons
     columns = scene.choices.get("flow", flow.USUAL_LANES).split(",")
     errors = {name: found.scores.percentage_error for name, found in compared.items()}
     rows = [
         [each.method.label, number(errors.get(each.method.name), unit="%")]
-        for each in (results.flow.attempts if results.flow and compared else ())
+        for each in (results.contours.flow.attempts if results.contours.flow and compared else ())
         if each.co_l_min is not None
     ]
     words = _line_words(scene)
@@ -56,7 +55,7 @@ def _flow(scene: Scene) -> Exhibit:
 
 
 def _sva(scene: Scene) -> Exhibit:
-    results, rest = scene.results, scene.results.rest
+    results, rest = scene.results, scene.results.contours.rest
     words = [rest] if isinstance(rest, str) else [f"SVA at rest is {rest.sva_pct:.1f}%."]
     if not isinstance(rest, str):
         words.append(

@@ -1,22 +1,22 @@
 """The exhibits of the State page, one for each of its tabs."""
 
+from analysis.core.wording import duration
 from analysis.state.quadrants import STATES, state_label
-from analysis.wording import duration
-from components.cursor_panel import reason_for
+from components.controls.widgets import table
 from components.exhibits.exhibit import Exhibit, Plot, Scene, figure_or_reason
-from components.quadrant_map import quadrant_figure
+from components.review.cursor_panel import reason_for
+from components.review.quadrant_map import quadrant_figure
 from components.state import feature_space, over_time, shap, signals
 from components.state.tables import own_case_warning
-from components.widgets import table
 
 
 def state_words(scene: Scene) -> list[str]:
     """The state at the cursor, and why."""
     results = scene.results
-    found, beat = results.classification, results.beat_at(scene.at_s)
+    found, beat = results.states.classification, results.beat_at(scene.at_s)
     if found is None:
         return [results.unavailable["state"]]
-    explanation = None if beat is None else results.explain_beat(beat)
+    explanation = None if beat is None else results.states.explain_beat(beat)
     if beat is None or explanation is None:
         return ["There is no state at the cursor."]
     state, measured = found.state[beat], str(results.column("measured_state")[beat])
@@ -29,8 +29,8 @@ def state_words(scene: Scene) -> list[str]:
 
 def _overview(scene: Scene) -> Exhibit:
     results, words = scene.results, state_words(scene)
-    spent = results.episodes.time_in_states_s()
-    if agreement := results.state_agreement:
+    spent = results.states.episodes.time_in_states_s()
+    if agreement := results.states.agreement:
         words.append(f"It matches the measured state for {agreement.same_pct:.0f}% of the time.")
         words += own_case_warning(results)
     rows = [[state_label(state), duration(seconds)] for state, seconds in spent.items() if seconds]
@@ -44,9 +44,9 @@ def _overview(scene: Scene) -> Exhibit:
 
 def _explain(scene: Scene) -> Exhibit:
     results, beat = scene.results, scene.results.beat_at(scene.at_s)
-    explanation = None if beat is None else results.explain_beat(beat)
+    explanation = None if beat is None else results.states.explain_beat(beat)
     if explanation and beat is not None and scene.choices.get("of") == "episode":
-        explanation = results.explain_episode(int(results.episodes.of_beat[beat]))
+        explanation = results.states.explain_episode(int(results.states.episodes.of_beat[beat]))
     state = scene.choices.get("explain")
     swarmed = scene.choice("swarm", [*([explanation.state] if explanation else []), *STATES])
     return Exhibit(

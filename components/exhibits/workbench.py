@@ -2,23 +2,22 @@
 
 from dash import html
 
-from analysis.agreement.comparisons import comparisons
 from analysis.agreement.statistics import NOT_A_VALIDATION
-from analysis.recording import Signal
-from analysis.roles import ROLE_LABELS
-from analysis.streams import SAME_CLOCK
-from analysis.wording import duration
-from components import agreement as scores
+from analysis.core.recording import Signal
+from analysis.core.roles import ROLE_LABELS
+from analysis.core.wording import duration
+from analysis.table.streams import SAME_CLOCK
 from components import alignment as clocks
-from components import calibration_plots as fits
-from components import cursor_panel, raw_strip
-from components.calibration import error_table
+from components.agreement import case as scores
+from components.calibration import plots as fits
+from components.calibration.tables import error_table
+from components.controls.markup import first_table
+from components.controls.widgets import number, table
 from components.exhibits.exhibit import Exhibit, Plot, Scene
 from components.exhibits.state import state_words
-from components.lanes import LANE_LABELS, default_lanes, review_figure
-from components.markup import first_table
-from components.quadrant_map import quadrant_figure
-from components.widgets import number, table
+from components.review import cursor_panel, raw_strip
+from components.review.lanes import LANE_LABELS, default_lanes, review_figure
+from components.review.quadrant_map import quadrant_figure
 
 
 def files(scene: Scene) -> Exhibit:
@@ -66,7 +65,7 @@ def calibration(scene: Scene) -> Exhibit:
         [[Plot(fits.calibration_figure(results, None, scene.span))]],
         side_table=error_table(results, None, compared=False),
         side_plot=Plot(fits.fit_figure(results)),
-        words=[results.calibration.chosen.description],
+        words=[results.pressures.calibration.chosen.description],
     )
 
 
@@ -87,13 +86,13 @@ def review(scene: Scene) -> Exhibit:
     return Exhibit(
         rows,
         side_table=values,
-        side_plot=Plot(quadrant_figure(results, at_s)) if results.classification else None,
+        side_plot=Plot(quadrant_figure(results, at_s)) if results.states.classification else None,
         words=state_words(scene),
     )
 
 
 def agreement(scene: Scene) -> Exhibit:
-    compared = comparisons(scene.results)
+    compared = scene.results.agreement.comparisons
     if not compared:
         return Exhibit(words=["No measure here has a reference to be compared with."])
     found = compared[scene.choice("measure", list(compared))]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure as Canvas
 
-from analysis.outputs import NOTICE
+from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier, file_stem
 from analysis.sharing.remarks import View
 from components.exhibits import exhibit_of, scene_of

@@ -10,11 +10,11 @@ from typing import Any
 from dash import html
 from plotly.utils import PlotlyJSONEncoder
 
-from analysis.outputs import NOTICE
+from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier
-from components import plotting, traces
+from components.controls.markup import to_html
 from components.exports.report_sections import LIVE_PLOT, linked_figure, sections
-from components.markup import to_html
+from components.plots import plotting, traces
 
 LIVE_BINS = 6000  # enough for every beat of some hours, which a reader can zoom in to
 _HERE = Path(__file__).parent

@@ -6,26 +6,26 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.agreement.comparisons import comparisons
-from analysis.measures import MEASURES
+from analysis.core.measures import MEASURES
+from analysis.core.wording import duration
+from analysis.pipeline.results import Results
 from analysis.pressure.calibration import COLUMNS as PRESSURES
-from analysis.results import Results
 from analysis.sharing.dossier import Dossier, byline
 from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import tells_of_a_day
 from analysis.state.quadrants import BASELINE, state_label
-from analysis.wording import duration
-from components import agreement, calibration
-from components.clock import Clock
-from components.cursor_panel import findings_list, reason_for, shap_bars
+from components.agreement import case as agreement
+from components.calibration import tables as calibration
+from components.controls.widgets import alert, go_to, hint, number, table
 from components.exhibits import exhibit_of, scene_of
 from components.exhibits.exhibit import Exhibit, Plot
 from components.exports.pictures import Rows, picture
-from components.lanes import DEFAULT_LANES, default_lanes, review_figure
-from components.plotting import Figure
+from components.plots.clock import Clock
+from components.plots.plotting import Figure
+from components.review.cursor_panel import findings_list, reason_for, shap_bars
+from components.review.lanes import DEFAULT_LANES, default_lanes, review_figure
 from components.state.tables import own_case_warning, time_in_states
-from components.widgets import alert, go_to, hint, number, table
 
 LIVE_PLOT = "linked"
 WIDTH_PX, PLOTS_PX, SIDE_PX = 860, 470, (340, 230)
@@ -65,7 +65,7 @@ class _Writer:
         self.clock = Clock.of(dossier.results)
 
     def summary(self) -> Iterator[Any]:
-        results, rows, pressure = self.results, [], self.results.sensor_pressure
+        results, rows, pressure = self.results, [], self.results.pressures.sensor
         estimated = PRESSURES if pressure and not pressure.measured else ()
         for column, measure in MEASURES.items():
             values = results.column(column)
@@ -73,7 +73,7 @@ class _Writer:
                 low, middle, high = (
                     number(each, measure.decimals) for each in np.nanpercentile(values, [5, 50, 95])
                 )
-                baseline = number(results.baseline_value(column), measure.decimals)
+                baseline = number(results.beat_table.baseline_value(column), measure.decimals)
                 known = f"{np.isfinite(values).mean():.0%}"
                 name = f"{measure.label} ({measure.unit})" + ", estimated" * (column in estimated)
                 rows.append([name, middle, f"{low} to {high}", baseline, known])
@@ -100,11 +100,15 @@ class _Writer:
             yield from self._view(View("", "", "day"))
 
     def states(self) -> Iterator[Any]:
-        results, found, episodes = self.results, self.results.classification, self.results.episodes
+        results, found, episodes = (
+            self.results,
+            self.results.states.classification,
+            self.results.states.episodes,
+        )
         if found is None:
             return
         yield time_in_states(results)
-        if against := results.state_agreement:
+        if against := results.states.agreement:
             yield hint(
                 f"The classifier and the measured state agree for {against.same_pct:.0f}% of the "
                 f"time. Always saying Baseline would agree for {against.always_baseline_pct:.0f}%."
@@ -114,7 +118,7 @@ class _Writer:
         order = np.lexsort((-episodes.duration_s, episodes.state == BASELINE))[:MOST_EPISODES]
         rows = []
         for i in sorted(order.tolist()):
-            if explanation := results.explain_episode(i):
+            if explanation := results.states.explain_episode(i):
                 start_s, end_s, state = episodes.start_s[i], episodes.end_s[i], episodes.state[i]
                 when = go_to(self.clock.label(start_s), start_s, end_s)
                 what = [html.B(state_label(state)), hint(reason_for(found, state, explanation))]
@@ -127,10 +131,13 @@ class _Writer:
 
     def calibration(self) -> Iterator[Any]:
         results = self.results
-        if not (results.calibration.points and results.calibration.chosen.fit):
+        if not (results.pressures.calibration.points and results.pressures.calibration.chosen.fit):
             return
         yield from self._view(View("", "", "calibrate"))
-        rows = [calibration.point_row(0, each, self.clock) for each in results.calibration.points]
+        rows = [
+            calibration.point_row(0, each, self.clock)
+            for each in results.pressures.calibration.points
+        ]
         cells = [
             [
                 row["time_s"],
@@ -142,7 +149,7 @@ class _Writer:
         yield table(["Point", "mmHg", "From", "SBP / DBP error when left out", "Note"], cells)
 
     def agreement(self) -> Iterator[Any]:
-        for column, found in comparisons(self.results).items():
+        for column, found in self.results.agreement.comparisons.items():
             parts: list[Any] = [html.P(found.verdict, className="sentence")]
             parts.append(agreement.scores_table(found))
             if column in ("sbp_mmhg", "co_l_min"):

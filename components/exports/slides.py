@@ -14,18 +14,17 @@ from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Emu, Pt
 
-from analysis.findings import find_findings
-from analysis.outputs import NOTICE
+from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.disguise import FIRST_DAY
 from analysis.sharing.dossier import Dossier
 from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
-from components.clock import Clock
+from components.controls.markup import table_cells
 from components.exhibits import exhibit_of, scene_of
 from components.exports import undated_zip
 from components.exports.pictures import Rows, picture
 from components.exports.still import Box
-from components.markup import table_cells
+from components.plots.clock import Clock
 
 # Lengths are CSS pixels on a 16:9 slide.
 WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP = 1280, 720, 32, 310, 12, 84
@@ -42,7 +41,7 @@ INK, DIM = RGBColor(0x21, 0x25, 0x29), RGBColor(0x5C, 0x63, 0x6A)
 def slides(dossier: Dossier) -> dict[str, bytes]:
     deck = Presentation()
     deck.slide_width, deck.slide_height = Emu(WIDTH * EMU_PER_PX), Emu(HEIGHT * EMU_PER_PX)
-    findings = [finding.text for finding in find_findings(dossier.results)[:MOST_FINDINGS]]
+    findings = [finding.text for finding in dossier.results.findings[:MOST_FINDINGS]]
     opening = _slide(deck, dossier.name, f"{dossier.about} · {dossier.status}")
     _words(opening, _body(CAVEATS_TOP - GAP), findings, 20)
     below = (EDGE, CAVEATS_TOP, WIDTH - 2 * EDGE, HEIGHT - EDGE - CAVEATS_TOP)

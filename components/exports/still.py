@@ -15,7 +15,7 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from components.exports import still_traces
 from components.exports.still_styles import INK, PT, colour, lettering, plain, stroke
-from components.plotting import GRID, Figure
+from components.plots.plotting import GRID, Figure
 
 DPI = 96
 LETTER_PX = 0.58  # of the font's size

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import findfont, get_font
 
-from components.plotting import GREY
+from components.plots.plotting import GREY
 
 PT = 0.75  # points in a CSS pixel
 INK = "#495057"

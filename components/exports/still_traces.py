@@ -9,9 +9,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 
-from analysis.trends import runs
+from analysis.core.trends import runs
 from components.exports.still_styles import PT, colour, lettering, plain, stroke, values
-from components.plotting import GREY, Trace
+from components.plots.plotting import GREY, Trace
 
 _SYMBOLS = {
     "circle": "o",

@@ -8,25 +8,25 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.agreement.comparisons import co_comparisons, reference_trend
 from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, Scores
-from analysis.edits import CoPoint, Span
-from analysis.errors import InputError
-from analysis.flow.methods import DEFAULT, REGRESSION
-from analysis.flow.points import problem_with
-from analysis.measures import BLUE, MEASURES, ORANGE, VIOLET
-from analysis.results import Results
-from analysis.trends import median_between
-from components import traces
-from components.calibration import point_columns as pressure_columns
-from components.clock import Clock
-from components.lanes import measure_lane
-from components.plotting import GREY, Figure, faded
-from components.pressure_lane import POINT_COLOUR
+from analysis.contour.methods import DEFAULT, REGRESSION
+from analysis.contour.points import problem_with
+from analysis.core.edits import CoPoint, Span
+from analysis.core.errors import InputError
+from analysis.core.measures import BLUE, MEASURES, ORANGE, VIOLET
+from analysis.core.trends import median_between
+from analysis.pipeline.results import Results
+from analysis.table.monitor import reference_trend
+from components.calibration.tables import point_columns as pressure_columns
+from components.calibration.typed_points import typed_number
+from components.controls.widgets import badge, hint, number, swatch, table
+from components.plots import traces
+from components.plots.clock import Clock
+from components.plots.plotting import GREY, Figure, faded
+from components.plots.timeline import Gestures, Handle, Lane, timeline_figure
 from components.pulse.legend import entry, keyed
-from components.timeline import Gestures, Handle, Lane, timeline_figure
-from components.typed_points import typed_number
-from components.widgets import badge, hint, number, swatch, table
+from components.review.lanes import measure_lane
+from components.review.pressure_lane import POINT_COLOUR
 
 METHOD_COLOURS = {DEFAULT: ORANGE, "systolic_area": BLUE, REGRESSION: VIOLET}
 USUAL_LANES = "svr_dyn_s_cm5,ppv_pct"
@@ -46,7 +46,7 @@ def flow_figure(
 
 
 def _with_monitor(results: Results, column: str, span: Span) -> Lane:
-    lane, monitor = measure_lane(results, column, span), reference_trend(results, column)
+    lane, monitor = measure_lane(results, column, span), reference_trend(results.beat_table, column)
     if not (monitor and lane.traces):
         return lane
     tip = traces.readout(MEASURES[column], "Monitor")
@@ -55,11 +55,11 @@ def _with_monitor(results: Results, column: str, span: Span) -> Lane:
 
 
 def _co_lane(results: Results, span: Span) -> Lane:
-    flow, measure, time_s = results.flow, MEASURES["co_l_min"], results.time_s
+    flow, measure, time_s = results.contours.flow, MEASURES["co_l_min"], results.time_s
     if flow is None or flow.chosen.co_l_min is None:
         return Lane.missing("CO", results.unavailable["co_l_min"])
     drawn, shown, words = [], [], flow.chosen.source
-    if monitor := reference_trend(results, "co_l_min"):
+    if monitor := reference_trend(results.beat_table, "co_l_min"):
         tip = traces.readout(measure, "Monitor")
         drawn.append(
             traces.line(time_s, monitor[0], span, GREY, tip, width=2.2) | entry("Monitor", GREY)
@@ -67,14 +67,16 @@ def _co_lane(results: Results, span: Span) -> Lane:
         shown.append(monitor[0])
     for attempt in sorted(flow.attempts, key=lambda each: each is flow.chosen):
         if attempt.co_l_min is not None:
-            values, method = results.kept(attempt.co_l_min), attempt.method
+            values, method = results.beat_table.clean(attempt.co_l_min), attempt.method
             colour = faded(METHOD_COLOURS[method.name], 1 if attempt is flow.chosen else 0.4)
             drawn.append(
                 traces.line(time_s, values, span, colour, traces.readout(measure, method.label))
                 | entry(method.label, METHOD_COLOURS[method.name])
             )
             shown.append(values)
-    points = {i: p for i, p in enumerate(results.co_points) if span[0] <= p.time_s <= span[1]}
+    points = {
+        i: p for i, p in enumerate(results.contours.co_points) if span[0] <= p.time_s <= span[1]
+    }
     handles = [
         Handle(f"co:{i}", p.time_s, float(np.clip(p.co_l_min, *measure.plausible)))
         for i, p in points.items()
@@ -93,7 +95,7 @@ def _co_lane(results: Results, span: Span) -> Lane:
 
 
 def methods_table(results: Results) -> list[Any]:
-    flow, compared = results.flow, co_comparisons(results)
+    flow, compared = results.contours.flow, results.agreement.co_comparisons
     if flow is None:
         return [hint(results.unavailable["co_l_min"])]
 
@@ -179,10 +181,13 @@ def point_columns() -> list[dict[str, Any]]:
 
 
 def point_rows(results: Results) -> list[dict[str, Any]]:
-    clock, chosen = Clock.of(results), results.flow.chosen if results.flow else None
+    clock, chosen = (
+        Clock.of(results),
+        results.contours.flow.chosen if results.contours.flow else None,
+    )
     errors = dict(zip(chosen.used, chosen.left_out_l_min, strict=False)) if chosen else {}
     rows = []
-    for index, point in enumerate(results.co_points):
+    for index, point in enumerate(results.contours.co_points):
         words = f"Holds for the {point.window_s:g} s around its time."
         if not (chosen and point in chosen.used):
             cause = problem_with(point, results.duration_s) or "It has no good beats."

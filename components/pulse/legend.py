@@ -1,6 +1,6 @@
 """A key for a timeline that has several lines in one lane."""
 
-from components.plotting import Figure, note
+from components.plots.plotting import Figure, note
 
 ENTRY_PX, ROW_PX = 140, 15
 

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.beat_shapes import Shape, superimpose
-from analysis.derived import Unavailable
-from analysis.edits import Span
-from analysis.measures import MEASURES
-from analysis.results import Results
-from analysis.streams import Wave
-from analysis.trends import median_between
-from components import plotting, traces
-from components.clock import Clock, span_within
-from components.lanes import measure_lane
-from components.plotting import Figure, Trace, axis, faded, note
-from components.pressure_lane import pressure_lane
-from components.timeline import Gestures, Lane, timeline_figure
-from components.widgets import number, swatch, table
+from analysis.contour.beat_shapes import Shape, superimpose
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.core.measures import MEASURES
+from analysis.core.trends import median_between
+from analysis.pipeline.results import Results
+from analysis.table.streams import Wave
+from components.controls.widgets import number, swatch, table
+from components.plots import plotting, traces
+from components.plots.clock import Clock, span_within
+from components.plots.plotting import Figure, Trace, axis, faded, note
+from components.plots.timeline import Gestures, Lane, timeline_figure
+from components.review.lanes import measure_lane
+from components.review.pressure_lane import pressure_lane
 
 COLOURS = {"A": "#0072b2", "B": "#d55e00"}
 BEATS_DRAWN = 40
@@ -69,7 +69,7 @@ def compared(
         try:
             if wave is None:
                 raise Unavailable("That channel has no pulses now. Choose another.")
-            found[name] = superimpose(results, wave, span)
+            found[name] = superimpose(results.beat_table, results.contours.flow, wave, span)
         except Unavailable as reason:
             words.append(str(reason))
     return shapes_figure(found) if found else plotting.blank("No good beats to draw."), words
@@ -80,9 +80,9 @@ def spans_figure(
 ) -> Figure:
     """The pressure, or else HR, under a ribbon of the chosen spans and the line's faults."""
     marks = [(name, each, COLOURS[name]) for name, each in chosen.items()]
-    faults = [(f.kind, (f.start_s, f.end_s), FAULT_COLOUR) for f in results.line_faults]
+    faults = [(f.kind, (f.start_s, f.end_s), FAULT_COLOUR) for f in results.contours.line_faults]
     lanes = [_ribbon("Spans", marks, span), *([_ribbon("Line", faults, span)] if faults else [])]
-    if results.best_pressure:
+    if results.pressures.best:
         lanes.append(replace(pressure_lane(results, span), handles=(), weight=1.6))
     else:
         lanes.append(measure_lane(results, "hr_bpm", span))
@@ -166,7 +166,7 @@ def changes_table(
     brief: bool = False,
 ) -> html.Table:
     """Each measure's median in each span; with two, the change from the first to the second."""
-    prefix, rows = results.best_pressure_prefix, []
+    prefix, rows = results.pressures.best_prefix, []
     for name in (*_PRESSURES, *columns):
         column, measure = prefix * (name in _PRESSURES) + name, MEASURES[name]
         if column not in results.sources:

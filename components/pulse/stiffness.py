@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.derived import Unavailable
-from analysis.edits import Span
-from analysis.measures import BLUE, GREEN, MEASURES, RED, TEAL
-from analysis.results import Results
-from analysis.stiffness import GROUP_MEANS_PCT, NORMAL_CFPWV_M_S, Rest
-from analysis.sva import ROUTES
-from analysis.trends import median
-from components import plotting, traces
-from components.clock import Clock
-from components.lanes import measure_lane
+from analysis.contour.stiffness import GROUP_MEANS_PCT, NORMAL_CFPWV_M_S, Rest
+from analysis.contour.sva import ROUTES
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Span
+from analysis.core.measures import BLUE, GREEN, MEASURES, RED, TEAL
+from analysis.core.trends import median
+from analysis.pipeline.results import Results
+from components.controls.widgets import hint, number, swatch, table
 from components.model_card import origin_badge
-from components.plotting import GREY, Figure, axis, faded, note
+from components.plots import plotting, traces
+from components.plots.clock import Clock
+from components.plots.plotting import GREY, Figure, axis, faded, note
+from components.plots.timeline import Lane, timeline_figure
 from components.pulse.legend import entry, keyed
-from components.timeline import Lane, timeline_figure
-from components.widgets import hint, number, swatch, table
+from components.review.lanes import measure_lane
 
 ESTIMATE = (
     "An estimate from SVA by Qiu’s line (r = −0.79 in their subjects), not a measurement: one "
@@ -42,7 +42,7 @@ def routes_figure(results: Results, span: Span) -> Figure:
         time_s, drawn = results.time_s, []
         for name in reversed(routes):
             measure = MEASURES[name]
-            colour = faded(measure.colour, 1 if name == results.sva.chosen else 0.5)
+            colour = faded(measure.colour, 1 if name == results.contours.sva.chosen else 0.5)
             tip = traces.readout(measure)
             drawn.append(
                 traces.line(time_s, results.column(name), span, colour, tip)
@@ -57,7 +57,7 @@ def routes_figure(results: Results, span: Span) -> Figure:
 def routes_table(results: Results) -> html.Table:
     rows, used = [], results.column("sva_pct")
     for name, label in ROUTES.items():
-        values, chosen = results.column(name), name == results.sva.chosen
+        values, chosen = results.column(name), name == results.contours.sva.chosen
         words = results.sources.get(name, "").partition(", ")[2].replace("from", "From", 1)
         title = [
             swatch(MEASURES[name].colour),
@@ -68,7 +68,7 @@ def routes_table(results: Results) -> html.Table:
         if name in results.sources:
             apart = "" if chosen else number(median(values - used), 1, signed=True)
             figures = [
-                number(results.baseline_value(name)),
+                number(results.beat_table.baseline_value(name)),
                 apart,
                 f"{np.isfinite(values).mean():.0%}",
             ]
@@ -79,7 +79,7 @@ def routes_table(results: Results) -> html.Table:
 
 
 def at_rest(results: Results) -> list[Any]:
-    rest, age = results.rest, results.subject.age
+    rest, age = results.contours.rest, results.subject.age
     if isinstance(rest, str):
         return [hint(rest)]
     facts = {
@@ -97,7 +97,7 @@ def at_rest(results: Results) -> list[Any]:
 
 def groups_figure(results: Results) -> Figure:
     """The subject's SVA at rest, on one line with the paper's group means."""
-    rest, means = results.rest, list(GROUP_MEANS_PCT.values())
+    rest, means = results.contours.rest, list(GROUP_MEANS_PCT.values())
     own = [] if isinstance(rest, str) else [rest.sva_pct]
     reach = np.array([min([*means, *own]) - 6.5, max([*means, *own]) + 4.5])
     drawn = [traces.curve(reach, np.zeros(2), GREY, width=1)]
@@ -121,7 +121,7 @@ def groups_figure(results: Results) -> Figure:
 
 
 def coronary_words(results: Results) -> list[Any]:
-    model, rest = results.coronary_model, results.rest
+    model, rest = results.coronary_model, results.contours.rest
     if model is None:
         return []
     try:

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.measures import MEASURES
-from analysis.results import Results
+from analysis.core.arrays import Floats, Ints
+from analysis.core.measures import MEASURES
+from analysis.pipeline.results import Results
 from analysis.state.classify import SMOOTHING_S, change_from
 from analysis.state.distributions import Group, log_fold_change
 from analysis.state.episodes import Episodes
 from analysis.state.quadrants import STATES, UNCERTAIN, state_label
-from components import plotting, traces
-from components.plotting import Figure, Trace, axis, faded
-from components.ribbon import ink_colour
+from components.plots import plotting, traces
+from components.plots.plotting import Figure, Trace, axis, faded
+from components.plots.ribbon import ink_colour
 from components.state.selection import SELECTABLE, spans_of, timed_dots
 
 MOST_POINTS = 700
@@ -26,9 +26,9 @@ NO_BEATS = "No good beat has a label of this kind."
 def groupings(results: Results) -> dict[str, tuple[str, Episodes]]:
     """The ways in which this case's beats are labelled, the most independent first."""
     every = {
-        "labels": ("Labels", results.label_episodes),
-        "measured": ("Measured", results.measured_episodes),
-        "classifier": ("Classifier", results.episodes),
+        "labels": ("Labels", results.states.label_episodes),
+        "measured": ("Measured", results.states.measured_episodes),
+        "classifier": ("Classifier", results.states.episodes),
     }
     return {key: each for key, each in every.items() if len(each[1]) or key == "classifier"}
 
@@ -38,10 +38,10 @@ def _title(name: str) -> str:
 
 
 def _sbp_change(results: Results) -> tuple[str, Floats] | None:
-    pressure = results.best_pressure
+    pressure = results.pressures.best
     if pressure is None or results.baseline is None:
         return None
-    sbp = results.column(results.best_pressure_prefix + "sbp_mmhg")
+    sbp = results.column(results.pressures.best_prefix + "sbp_mmhg")
     change = results.memo(change_from, results.baseline, results.time_s, sbp, SMOOTHING_S)
     title = "ΔSBP (mmHg)" if pressure.measured else "Estimated ΔSBP (mmHg)"
     return (title, change) if np.isfinite(change).any() else None
@@ -66,7 +66,7 @@ def _named(state: str, shown: bool = True) -> dict[str, Any]:
 
 def matrix_figure(results: Results, episodes: Episodes) -> Figure:
     """Every pair of the features and SBP. Drawn without WebGL, which not every desktop has."""
-    columns = {_title(name): values for name, values in results.feature_changes.items()}
+    columns = {_title(name): values for name, values in results.states.changes.items()}
     groups = list(_by_state(results, episodes, *columns.values())) if columns else []
     columns |= dict(filter(None, [_sbp_change(results)]))
     if len(columns) < 2 or not groups:
@@ -92,7 +92,7 @@ def matrix_figure(results: Results, episodes: Episodes) -> Figure:
 
 def space_figure(results: Results, episodes: Episodes) -> Figure:
     """The three features; where a case has only two, SBP stands in."""
-    columns = [(_title(name), values) for name, values in results.feature_changes.items()]
+    columns = [(_title(name), values) for name, values in results.states.changes.items()]
     columns = [*columns, *filter(None, [_sbp_change(results)])][:3]
     if len(columns) < 3:
         return plotting.blank("This takes three of HR, PAT, MW delay and SBP.")
@@ -124,7 +124,7 @@ def _density(values: Floats, grid: Floats) -> Floats:
 def fold_change_figure(results: Results, episodes: Episodes) -> Figure:
     if "mw_delay_ms" in results.unavailable:
         return plotting.blank(f"No MW delay. {results.unavailable['mw_delay_ms']}")
-    fold, sbp = log_fold_change(results), _sbp_change(results)
+    fold, sbp = log_fold_change(results.beat_table, results.memo), _sbp_change(results)
     if sbp is None:
         return plotting.blank("Needs a pressure: a reference, or a point under Calibrate.")
     if not np.isfinite(fold).any():
@@ -161,9 +161,9 @@ def fold_change_figure(results: Results, episodes: Episodes) -> Figure:
 
 
 def episode_groups(results: Results, episodes: Episodes, feature: str) -> list[Group]:
-    if feature not in results.feature_changes or not len(episodes):
+    if feature not in results.states.changes or not len(episodes):
         return []
-    values = np.where(results.usable, results.feature_changes[feature], np.nan)
+    values = np.where(results.usable, results.states.changes[feature], np.nan)
     medians, states = episodes.medians(values[:, None])[:, 0], episodes.beat_states
     spans = np.column_stack([episodes.start_s, episodes.end_s])
     return [

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from analysis.measures import MEASURES
+from analysis.core.measures import MEASURES
+from analysis.core.wording import count
 from analysis.state.distributions import FEWEST_MEDIANS, Group, against_baseline, letter_values
 from analysis.state.quadrants import state_label
-from analysis.wording import count
-from components import plotting, traces
-from components.plotting import GREY, Figure, axis, faded, note
-from components.ribbon import state_colour
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, axis, faded, note
+from components.plots.ribbon import state_colour
 from components.state.selection import SELECTABLE, timed_dots
 
 WIDEST = 0.36

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.edits import Span
-from analysis.measures import MEASURES
-from analysis.results import Results
+from analysis.core.edits import Span
+from analysis.core.measures import MEASURES
+from analysis.pipeline.results import Results
 from analysis.state.quadrants import state_label
-from components import traces
-from components.lanes import measure_lane
-from components.plotting import Figure, faded
-from components.pressure_lane import pressure_lane
-from components.ribbon import ribbon, ribbon_lanes, state_colour
-from components.timeline import Gestures, Lane, timeline_figure
+from components.plots import traces
+from components.plots.plotting import Figure, faded
+from components.plots.ribbon import ribbon, ribbon_lanes, state_colour
+from components.plots.timeline import Gestures, Lane, timeline_figure
+from components.review.lanes import measure_lane
+from components.review.pressure_lane import pressure_lane
 
 _POINTS = {"unit": "points", "decimals": 0}
 
 
 def probability_lane(results: Results, span: Span) -> list[Lane]:
-    found = results.classification
+    found = results.states.classification
     if found is None:
         return []
     drawn = []
@@ -32,7 +32,7 @@ def probability_lane(results: Results, span: Span) -> list[Lane]:
 def change_lanes(results: Results, span: Span) -> list[Lane]:
     """What the classifier reads."""
     lanes = []
-    for name, values in results.feature_changes.items():
+    for name, values in results.states.changes.items():
         measure = MEASURES[name]
         title = f"Δ{measure.label}"
         tip = traces.readout(measure, title)
@@ -45,7 +45,7 @@ def change_lanes(results: Results, span: Span) -> list[Lane]:
 
 
 def _ribbons(results: Results, span: Span) -> list[Lane]:
-    labels = [ribbon("Labels", results.label_episodes, span)] if results.edits.labels else []
+    labels = [ribbon("Labels", results.states.label_episodes, span)] if results.edits.labels else []
     return [*ribbon_lanes(results, span), *labels]
 
 
@@ -63,7 +63,7 @@ def ribbons_figure(
 
 def labelling_figure(results: Results, span: Span, gestures: Gestures) -> Figure:
     lanes = [
-        ribbon("Labels", results.label_episodes, span),
+        ribbon("Labels", results.states.label_episodes, span),
         *ribbon_lanes(results, span),
         pressure_lane(results, span),
         *change_lanes(results, span),
@@ -75,8 +75,8 @@ def contributions_figure(
     results: Results, span: Span, state: str | None = None, marked: Sequence[Span] = ()
 ) -> Figure:
     """Each feature's Shapley value for one state; by default, for the state shown at each beat."""
-    lanes, found = ribbon_lanes(results, span), results.classification
-    survey = results.shapley_survey(span)
+    lanes, found = ribbon_lanes(results, span), results.states.classification
+    survey = results.states.shapley_survey(span)
     if found and survey:
         classes, time_s = found.model.classes, results.time_s[survey.beats]
         wanted = np.full(len(time_s), state) if state in classes else found.state[survey.beats]

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.edits import Span
-from analysis.results import Results
-from analysis.trends import beat_durations_s
-from components.plotting import Trace, faded
+from analysis.core.arrays import Floats, Ints
+from analysis.core.edits import Span
+from analysis.core.trends import beat_durations_s
+from analysis.pipeline.results import Results
+from components.plots.plotting import Trace, faded
 
 #: Parts of the layout of a figure whose points can be selected.
 SELECTABLE = {"dragmode": "lasso", "clickmode": "event+select"}

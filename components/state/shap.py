@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.measures import MEASURES
-from analysis.results import Results
+from analysis.core.arrays import Floats
+from analysis.core.measures import MEASURES
+from analysis.pipeline.results import Results
 from analysis.state.quadrants import state_label
 from analysis.state.shapley import Explanation
-from components import plotting
-from components.plotting import GREY, Figure, axis, faded
-from components.ribbon import state_colour
+from components.controls.widgets import number
+from components.plots import plotting
+from components.plots.plotting import GREY, Figure, axis, faded
+from components.plots.ribbon import state_colour
 from components.state.selection import SELECTABLE, spans_of, timed_dots
-from components.widgets import number
 
 FOR, AGAINST = "#d55e00", "#0072b2"
 SWARM_BINS = 40
@@ -61,7 +61,10 @@ def _swarm(values: Floats, width: float) -> Floats:
 
 
 def beeswarm_figure(results: Results, state: str) -> Figure:
-    found, survey = results.classification, results.shapley_survey((0.0, results.duration_s))
+    found, survey = (
+        results.states.classification,
+        results.states.shapley_survey((0.0, results.duration_s)),
+    )
     if found is None or survey is None or state not in found.model.classes:
         return plotting.blank(NOTHING)
     values = 100 * survey.values[:, :, found.model.classes.index(state)]
@@ -97,7 +100,10 @@ def beeswarm_figure(results: Results, state: str) -> Figure:
 
 def importance_figure(results: Results) -> Figure:
     """The mean size of each feature's effect on each state, over the case."""
-    found, survey = results.classification, results.shapley_survey((0.0, results.duration_s))
+    found, survey = (
+        results.states.classification,
+        results.states.shapley_survey((0.0, results.duration_s)),
+    )
     if found is None or survey is None:
         return plotting.blank(NOTHING)
     importance = 100 * np.abs(survey.values).mean(axis=0)

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from analysis import heart_sounds, mw_delay, spo2
-from analysis.agreement.comparisons import reference_trend
-from analysis.arrays import Floats
-from analysis.derived import Unavailable
-from analysis.measures import BLUE, GREEN, RED, TEAL, VIOLET
-from analysis.results import Results
-from analysis.roles import Role
-from components import plotting, traces
-from components.agreement import cloud
-from components.plotting import GREY, Figure, Trace, axis, note
-from components.raw_strip import main_signals
+from analysis.core.arrays import Floats
+from analysis.core.derived import Unavailable
+from analysis.core.measures import BLUE, GREEN, RED, TEAL, VIOLET
+from analysis.core.roles import Role
+from analysis.measures import mw_delay, spo2
+from analysis.measures import pep_lvet as heart_sounds
+from analysis.pipeline.results import Results
+from analysis.table.monitor import reference_trend
+from components.agreement.case import cloud
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, Trace, axis, note
+from components.review.raw_strip import main_signals
 
 NO_BEAT = "No beat here. Click on the timeline to move the cursor."
 BEFORE_R_S, LEAST_AFTER_R_S = 0.15, 0.75
@@ -123,12 +124,14 @@ def timing_figure(results: Results, at_s: float) -> Figure:
 
 
 def oximetry_of(results: Results) -> spo2.Oximetry:
-    return spo2.oximetry(results.sensor, results.edits.spo2_points, results.included, results.memo)
+    return spo2.oximetry(
+        results.sensor, results.edits.spo2_points, results.beat_table.included, results.memo
+    )
 
 
 def spo2_figure(results: Results) -> Figure:
     found, drawn = oximetry_of(results), []
-    if reference := reference_trend(results, "spo2_pct"):
+    if reference := reference_trend(results.beat_table, "spo2_pct"):
         both = np.isfinite(found.ratio + reference[0])
         drawn.append(cloud(found.ratio[both], reference[0][both], GREY) | {"name": "Reference"})
     ends = np.array(traces.fitted_range([found.ratio, found.point_ratios], 0.15))

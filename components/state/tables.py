@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.measures import MEASURES
-from analysis.results import Results
+from analysis.core.measures import MEASURES
+from analysis.core.wording import duration
+from analysis.pipeline.results import Results
 from analysis.state.model import STARTER
 from analysis.state.quadrants import STATES, UNCERTAIN, state_label
-from analysis.wording import duration
-from components.clock import Clock
-from components.ribbon import state_colour
-from components.widgets import alert, go_to, hint, table
+from components.controls.widgets import alert, go_to, hint, table
+from components.plots.clock import Clock
+from components.plots.ribbon import state_colour
 
 MOST_DISAGREEMENTS = 30
 UNCERTAIN_MEANS = (
@@ -28,7 +28,7 @@ def state_name(name: str) -> html.Span:
 
 def time_in_states(results: Results) -> html.Table:
     """What each state means, and how long the case spent in it."""
-    columns = {"Classifier": results.episodes, "Measured": results.measured_episodes}
+    columns = {"Classifier": results.states.episodes, "Measured": results.states.measured_episodes}
     times_s = {title: each.time_in_states_s() for title, each in columns.items() if len(each)}
 
     def cells(name: str) -> Iterator[Any]:
@@ -50,7 +50,7 @@ def own_case_warning(results: Results) -> list[str]:
 
 
 def against_measured(results: Results) -> list[Any]:
-    found, clock = results.state_agreement, Clock.of(results)
+    found, clock = results.states.agreement, Clock.of(results)
     if found is None:
         reasons = (results.unavailable.get(name) for name in ("measured_state", "state"))
         return [hint(next(filter(None, reasons), "No beat has both states."))]
@@ -86,7 +86,7 @@ def _shown(field: str, title: str, **more: Any) -> dict[str, Any]:
 
 
 def episode_columns(results: Results) -> list[dict[str, Any]]:
-    features = results.classification.model.features if results.classification else ()
+    features = results.states.classification.model.features if results.states.classification else ()
     figures = {"type": "rightAligned"}
     return [
         _shown("start", "Start", cellClass="cell-action"),
@@ -99,7 +99,11 @@ def episode_columns(results: Results) -> list[dict[str, Any]]:
 
 def episode_rows(results: Results) -> list[dict[str, Any]]:
     """Each with its median features, and the probability of its state for those."""
-    found, episodes, clock = results.classification, results.episodes, Clock.of(results)
+    found, episodes, clock = (
+        results.states.classification,
+        results.states.episodes,
+        Clock.of(results),
+    )
     if found is None or not len(episodes):
         return []
     medians, rows = episodes.medians(found.changes), []

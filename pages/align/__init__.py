@@ -7,11 +7,9 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html
 
 from analysis.alignment import align
-from analysis.streams import SAME_CLOCK
+from analysis.table.streams import SAME_CLOCK
 from components import alignment as figures
-from components.plotting import Figure, graph
-from components.timeline import Gestures
-from components.widgets import (
+from components.controls.widgets import (
     attributes,
     badge,
     button,
@@ -25,6 +23,8 @@ from components.widgets import (
     table,
     tools,
 )
+from components.plots.plotting import Figure, graph
+from components.plots.timeline import Gestures
 from pages.align.edits import (
     CLOSE_GESTURE,
     DRIFT,
@@ -38,8 +38,8 @@ from pages.align.edits import (
     WHICH,
     reference_of,
 )
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
-from pages.view_controls import keep_in_url, view_controls
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.shared.view_controls import keep_in_url, view_controls
 
 RATES, CLOSE_UP, SCORES, VERDICT, RUNNERS = "rates", "close-up", "scores", "verdict", "runners-up"
 TOOL = "align-tool"

@@ -5,13 +5,13 @@ from typing import Any
 from dash import ALL, Input, State, ctx, set_props
 
 from analysis.alignment import Alignment
-from analysis.edits import AlignmentChoice, AlignmentMethod
-from analysis.errors import InputError
-from analysis.streams import Stream
+from analysis.core.edits import AlignmentChoice, AlignmentMethod
+from analysis.core.errors import InputError
+from analysis.table.streams import Stream
 from components import alignment as figures
-from components.typed_points import typed_number
-from pages.context import CASE, CaseRef, OpenCase, action, notify, open_case
-from workspace.case import Case
+from components.calibration.typed_points import typed_number
+from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from workspace.cases.case import Case
 
 WHICH, METHOD, OFFSET, DRIFT, SET = "reference", "align-method", "offset", "drift", "set-alignment"
 GESTURE, CLOSE_GESTURE, LANDMARK = "align-gesture", "close-gesture", "landmark"

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Input, clientside_callback, html
 
-from components.widgets import switcher
+from components.controls.widgets import switcher
 from pages.cohort import agreement, features, models, train
 
 TAB = "cohort-tab"

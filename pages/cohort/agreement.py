@@ -5,14 +5,14 @@ from typing import Any
 from dash import Input, Output, callback, html
 
 from analysis.agreement.pooled import Pairs, pool_with_baselines
-from analysis.measures import MEASURES
-from analysis.wording import count
-from components import pooled_agreement
-from components.plotting import graph
-from components.widgets import card, empty_state, hint, switcher
+from analysis.core.measures import MEASURES
+from analysis.core.wording import count
+from components.agreement import pooled as pooled_agreement
+from components.controls.widgets import card, empty_state, hint, switcher
+from components.plots.plotting import graph
 from pages.cohort import cases
-from pages.view_controls import keep_in_url
-from workspace.cohort import Member
+from pages.shared.view_controls import keep_in_url
+from workspace.jobs.cohort import Member
 
 MEASURE, BODY = "pooled-measure", "pooled"
 METHOD = (

@@ -7,11 +7,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, ctx, dcc, html, set_props
 
-from components.widgets import alert, badge, button, empty_state, link, row, table
-from pages.context import action, current_jobs, current_workspace, navigate
-from pages.job_progress import job_progress
-from pages.view_controls import keep_in_url
-from workspace.cohort import Member, cohort_job, members
+from components.controls.widgets import alert, badge, button, empty_state, link, row, table
+from pages.shared.context import action, current_jobs, current_workspace, navigate
+from pages.shared.job_progress import job_progress
+from pages.shared.view_controls import keep_in_url
+from workspace.jobs.cohort import Member, cohort_job, members
 
 RETRY, PICKED, ALL_CASES, NO_CASES = "cohort-retry", "cohort-cases", "cohort-all", "cohort-none"
 OFFERED, AWAITED = "cohort-offered", "cohort-awaited"

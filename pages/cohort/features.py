@@ -4,15 +4,15 @@ from typing import Any
 
 from dash import Input, Output, callback, html
 
-from analysis.measures import MEASURES
+from analysis.core.measures import MEASURES
 from analysis.state.quadrants import FEATURES
-from analysis.state.training import subject_groups
-from components.plotting import graph
+from analysis.training.state import subject_groups
+from components.controls.widgets import card, hint
+from components.plots.plotting import graph
 from components.state.letter_values import caption, letter_value_figure
-from components.widgets import card, hint
 from pages.cohort import cases
-from workspace.cohort import Member
-from workspace.training import unfit_reason
+from workspace.jobs.cohort import Member
+from workspace.jobs.training import unfit_reason
 
 BODY = "cohort-features"
 

@@ -9,15 +9,22 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, dcc, html, set_props
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.models.card import ModelCard
 from analysis.state.model import STARTER, starter_card
+from components.controls.widgets import alert, button, card, link, row, table
 from components.model_card import feature_labels, model_card, origin_badge, score_words
-from components.widgets import alert, button, card, link, row, table
-from pages.context import action, current_workspace, navigate, note_export, notify, require_editor
-from workspace import model_file
-from workspace.models import ModelStore
-from workspace.training import KINDS
+from pages.shared.context import (
+    action,
+    current_workspace,
+    navigate,
+    note_export,
+    notify,
+    require_editor,
+)
+from workspace.jobs.training import KINDS
+from workspace.models import model_file
+from workspace.models.library import ModelStore
 
 IMPORT, EXPORT, DOWNLOAD, SHOWN = "model-import", "model-export", "model-download", "model-shown"
 REMOVE = "model-remove"

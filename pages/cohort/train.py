@@ -8,22 +8,21 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import Input, State, clientside_callback, html
 
-from analysis import coronary
-from analysis.errors import InputError
-from analysis.flow import regression
-from analysis.flow.training import BIN_S, Samples
-from analysis.measures import MEASURES
+from analysis.contour import coronary, regression
+from analysis.core.errors import InputError
+from analysis.core.measures import MEASURES
+from analysis.core.wording import count, duration
 from analysis.state.model import KIND as STATE
 from analysis.state.quadrants import FEATURES
-from analysis.wording import count, duration
+from analysis.training.flow import BIN_S, Samples
+from components.controls.widgets import alert, button, card, hint, number, row, select, switcher
 from components.model_card import feature_labels
-from components.widgets import alert, button, card, hint, number, row, select, switcher
 from pages.cohort import cases, models
-from pages.context import action, current_author, current_jobs, navigate
-from pages.job_progress import job_progress, job_status
-from workspace.cohort import LABEL_SOURCES, Member
-from workspace.model_file import LONGEST_NAME
-from workspace.training import KINDS, Request, training_job, unfit_reason
+from pages.shared.context import action, current_author, current_jobs, navigate
+from pages.shared.job_progress import job_progress, job_status
+from workspace.jobs.cohort import LABEL_SOURCES, Member
+from workspace.jobs.training import KINDS, Request, training_job, unfit_reason
+from workspace.models.model_file import LONGEST_NAME
 
 NAME, CHOSEN, LABELS, START = "train-name", "train-features", "train-labels", "train"
 KIND = "train-kind"

@@ -6,15 +6,15 @@ from urllib.parse import parse_qsl
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, remount
 
-from analysis.results import Results
+from analysis.pipeline.results import Results
+from components.controls.widgets import go_to, hint, row, switcher
 from components.day import spells
 from components.day.overview import EVENTS_KEY, overview_figure
-from components.plotting import Figure, graph
-from components.timeline import Gestures
-from components.widgets import go_to, hint, row, switcher
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
+from components.plots.plotting import Figure, graph
+from components.plots.timeline import Gestures
 from pages.day import ambulatory, autoregulation, events, marking, nirs, posture
-from pages.view_controls import view_controls
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.shared.view_controls import view_controls
 
 OVERVIEW, HAPPENED, TO_REVIEW = "day-overview", "day-happened", "day-to-review"
 TAB, BODY, QUERY = "day-tab", "day-body", "day-query"

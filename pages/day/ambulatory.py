@@ -6,14 +6,14 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx, html
 
+from analysis.core.wording import duration
 from analysis.day.report import ambulatory_sentences
 from analysis.day.sleep import DAY_S
-from analysis.wording import duration
+from components.controls.widgets import alert, button, card, hint, icon_button, row, switcher
 from components.day.ambulatory import hourly_figure, night_table, periods_table
-from components.plotting import graph
-from components.widgets import alert, button, card, hint, icon_button, row, switcher
-from pages.context import CASE, CaseRef, OpenCase, action, open_case
+from components.plots.plotting import graph
 from pages.day.marking import edit_day, mark_sleep, remove_sleep
+from pages.shared.context import CASE, CaseRef, OpenCase, action, open_case
 
 SOURCE, PROFILE = "day-source", "day-profile"
 FROM, TO, MARK, FIND, DROP = "sleep-from", "sleep-to", "sleep-mark", "sleep-find", "sleep-drop"

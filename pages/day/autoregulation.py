@@ -5,16 +5,16 @@ from typing import Any
 
 from dash import Input, Output, State, callback, html
 
-from analysis.edits import Span
-from analysis.results import Results
-from analysis.wording import count, duration
+from analysis.core.edits import Span
+from analysis.core.wording import count, duration
+from analysis.pipeline.results import Results
+from components.controls.widgets import alert, button, card, go_to, hint, row, select
 from components.day.autoregulation import bands_table, binned_figure, spectra_figure
 from components.day.overview import index_figure
-from components.plotting import Figure, graph
-from components.widgets import alert, button, card, go_to, hint, row, select
-from pages.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from components.plots.plotting import Figure, graph
 from pages.day.marking import edit_day
-from pages.view_controls import keep_in_url
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.view_controls import keep_in_url
 
 OUTPUT, RESULT, SPECTRA = "regulation-output", "regulation-result", "regulation-spectra"
 USE, FIND = "regulation-use", "regulation-find"

@@ -6,13 +6,13 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html
 
+from analysis.core.recording import Event
 from analysis.day.standing import STOOD_UP
-from analysis.recording import Event
+from components.controls.widgets import card, choices, go_to, hint, icon_button, row, select, table
 from components.day.responses import responses_figure, responses_table
-from components.plotting import graph
-from components.widgets import card, choices, go_to, hint, icon_button, row, select, table
-from pages.context import CASE, CaseRef, OpenCase, action, open_case
+from components.plots.plotting import graph
 from pages.day.marking import edit_day
+from pages.shared.context import CASE, CaseRef, OpenCase, action, open_case
 
 NAME, WHICH, AFTER = "response-name", "response-which", "response-after"
 PLOT, TABLE, GO, DROP = "response-plot", "response-table", "response-go", "day-event-drop"

@@ -6,12 +6,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, dcc, html, set_props
 
-from analysis.day.edits import Span
+from analysis.core.edits import Span
+from analysis.core.errors import InputError
+from analysis.core.recording import Event
 from analysis.day.sleep import redrawn
-from analysis.errors import InputError
-from analysis.recording import Event
-from components.widgets import button, row, tools
-from pages.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from components.controls.widgets import button, row, tools
+from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
 
 GESTURE, TOOL = "day-gesture", "day-tool"
 DIALOG, PENDING, NAME, ADD = "day-event-dialog", "day-event-at", "day-event-name", "day-event-add"

@@ -7,16 +7,16 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback
 
+from analysis.core.errors import InputError
+from analysis.core.roles import Role
+from analysis.core.wording import count, duration
 from analysis.day.brain import Brain
-from analysis.errors import InputError
-from analysis.roles import Role
-from analysis.wording import count, duration
+from components.controls.widgets import alert, button, card, hint, row, select
 from components.day.lanes import HAEMOGLOBIN_KEY
 from components.day.overview import nirs_figure
-from components.plotting import Figure, graph
-from components.widgets import alert, button, card, hint, row, select
-from pages.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from components.plots.plotting import Figure, graph
 from pages.day.marking import edit_day
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
 
 PLOT, PAIR, FACTOR, DARK, APPLY = "nirs-plot", "nirs-pair", "nirs-factor", "nirs-dark", "nirs-apply"
 FACTOR_RANGE = (1.0, 20.0)

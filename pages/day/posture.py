@@ -5,11 +5,11 @@ from typing import Any
 
 from dash import Input, Output, State, callback, html
 
+from components.controls.widgets import alert, button, card, hint, row
 from components.day.posture import postures_table, tilt_figure
-from components.plotting import Figure, graph
-from components.widgets import alert, button, card, hint, row
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from components.plots.plotting import Figure, graph
 from pages.day.marking import edit_day, set_upright
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
 
 PLOT, HERE, FIND = "posture-plot", "posture-here", "posture-find"
 

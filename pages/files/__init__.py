@@ -6,12 +6,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from analysis.errors import InputError, Question
+from analysis.core.errors import InputError, Question
+from analysis.core.wording import count, listing
+from analysis.pipeline.results import Results
+from analysis.readers.naming.subjects import merge_subjects
 from analysis.readers.options import ReadOptions
-from analysis.readers.subjects import merge_subjects
-from analysis.results import Results
-from analysis.wording import count, listing
-from components.widgets import (
+from components.controls.widgets import (
     alert,
     attributes,
     badge,
@@ -21,12 +21,6 @@ from components.widgets import (
     icon_button,
     row,
     select,
-)
-from pages import uploads
-from pages.context import (
-    OpenCase,
-    Page,
-    current_workspace,
 )
 from pages.files import channels, details
 from pages.files.edits import (
@@ -41,8 +35,10 @@ from pages.files.edits import (
     SAVE_MAPPING,
     clock_choices,
 )
-from workspace.case import Case
-from workspace.loading import Loaded
+from pages.shared import uploads
+from pages.shared.context import OpenCase, Page, current_workspace
+from workspace.cases.case import Case
+from workspace.cases.loading import Loaded
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:

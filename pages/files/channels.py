@@ -8,18 +8,36 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 
 from analysis import readers
-from analysis.errors import InputError
+from analysis.core.errors import InputError
+from analysis.core.recording import Series, Signal
+from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core.wording import count, duration
+from analysis.pipeline.results import Results
 from analysis.readers.options import ChannelSetting
-from analysis.recording import Series, Signal
-from analysis.results import Results
-from analysis.roles import ROLE_LABELS, Role
-from analysis.streams import REFERENCE, SENSOR
-from analysis.wording import count, duration
+from analysis.table.streams import REFERENCE, SENSOR
+from components.controls.widgets import (
+    attributes,
+    badge,
+    button,
+    hint,
+    number,
+    row,
+    select,
+    switcher,
+    table,
+)
 from components.previews import preview
-from components.widgets import attributes, badge, button, hint, number, row, select, switcher, table
-from pages.context import CASE, CaseRef, OpenCase, action, current_workspace, navigate, open_case
-from workspace.case import Case, CaseFile
-from workspace.loading import Loaded
+from pages.shared.context import (
+    CASE,
+    CaseRef,
+    OpenCase,
+    action,
+    current_workspace,
+    navigate,
+    open_case,
+)
+from workspace.cases.case import Case, CaseFile
+from workspace.cases.loading import Loaded
 
 CHANGE, DIALOG, TARGET, SAVE, AUTOMATIC = (
     "change-channel",

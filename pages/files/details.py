@@ -6,11 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, html
 
-from analysis.errors import InputError
-from analysis.recording import Subject
-from analysis.subject_details import NUMBERS, subject_from
-from components.widgets import button, card, hint, row, select
-from pages.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from analysis.core.errors import InputError
+from analysis.core.recording import Subject
+from analysis.core.subject_details import NUMBERS, subject_from
+from components.controls.widgets import button, card, hint, row, select
+from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
 
 NAME, TAGS, CODE, SEX, SAVE, BIN = (
     "case-name",

@@ -6,13 +6,13 @@ from typing import Any
 
 from dash import ALL, Input, State, ctx
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
+from analysis.core.wording import listing
 from analysis.readers.options import ReadOptions
-from analysis.streams import REFERENCE, SENSOR
-from analysis.wording import listing
-from components.typed_points import typed_number
-from pages import uploads
-from pages.context import (
+from analysis.table.streams import REFERENCE, SENSOR
+from components.calibration.typed_points import typed_number
+from pages.shared import uploads
+from pages.shared.context import (
     CASE,
     CaseRef,
     OpenCase,
@@ -24,8 +24,8 @@ from pages.context import (
     open_case,
     require_editor,
 )
-from workspace.case import Case, CaseFile, DeviceMapping
-from workspace.loading import channel_names
+from workspace.cases.case import Case, CaseFile, DeviceMapping
+from workspace.cases.loading import channel_names
 
 CLOCK, REMOVE, RESET = "file-clock", "remove-file", "reset-file"
 ANSWER, ANSWERED = "answer", "answered"

@@ -6,11 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, html
 
-from components.widgets import alert, attributes, card, choices, hint, row
+from components.controls.widgets import alert, attributes, card, choices, hint, row
 from pages import meeting
-from pages.context import CASE, CaseRef, OpenCase, Page, current_workspace, open_case
 from pages.present import downloads, lists
-from pages.view_controls import keep_in_url
+from pages.shared.context import CASE, CaseRef, OpenCase, Page, current_workspace, open_case
+from pages.shared.view_controls import keep_in_url
 
 HIDE, THEN, START, EXPORTS = lists.HIDE, "agenda", "start-meeting", "exports"
 

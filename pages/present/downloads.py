@@ -8,11 +8,11 @@ from urllib.parse import urlencode
 import flask
 from dash import html
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.sharing.dossier import file_stem
 from components import exports
-from components.widgets import attributes
-from pages.context import (
+from components.controls.widgets import attributes
+from pages.shared.context import (
     OpenCase,
     current_account,
     current_workspace,
@@ -20,7 +20,7 @@ from pages.context import (
     open_case,
     require,
 )
-from workspace.case_zip import NEVER_HIDDEN, zipped
+from workspace.cases.case_zip import NEVER_HIDDEN, zipped
 
 _OFFERS = {
     "html": ("Report", "One HTML file that opens offline, and prints to PDF."),

@@ -6,11 +6,11 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, ctx, html
 
 from analysis.sharing.remarks import View
-from components.notes import notes_list
-from components.widgets import alert, hint, icon_button, link, row, table
-from pages import remarks
-from pages.context import CASE, CaseRef, OpenCase, action, open_case
+from components.controls.notes import notes_list
+from components.controls.widgets import alert, hint, icon_button, link, row, table
 from pages.present import downloads
+from pages.shared import remarks
+from pages.shared.context import CASE, CaseRef, OpenCase, action, open_case
 
 HIDE, VIEWS, NOTES = "hide-identifiers", "views", "notes"
 ON_VIEW, ON_NOTE = "on-view", "on-note"

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from dash import Input, clientside_callback, html
 
-from analysis.findings import line_findings
-from components.widgets import alert, go_to, row, switcher
-from pages.context import OpenCase, Page
+from analysis.findings.line import line_findings
+from components.controls.widgets import alert, go_to, row, switcher
 from pages.pulse import beats, flow, stiffness, visits
-from pages.view_controls import view_controls
+from pages.shared.context import OpenCase, Page
+from pages.shared.view_controls import view_controls
 
 TAB = "pulse-tab"
 TABS = {
@@ -27,7 +27,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     top = row(tabs, None if tab == "visits" else row(*view_controls()), className="spread")
     faults = [
         alert(f"{each.text} Check it with a fast flush. ", go_to("Show", each.start_s, each.end_s))
-        for each in line_findings(opened.results)
+        for each in line_findings(opened.results.contours.line_faults)
     ]
     body = html.Div(TABS[tab][1](opened, query), className="stack")
     return html.Div([html.Section(top, className="card"), *faults, body], className="stack")

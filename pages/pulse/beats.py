@@ -5,13 +5,22 @@ from typing import Any
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
 
-from analysis.beat_shapes import event_pairs, waves_of
-from components.plotting import Figure, graph
+from analysis.contour.beat_shapes import event_pairs, waves_of
+from components.controls.widgets import (
+    attributes,
+    button,
+    card,
+    empty_state,
+    hint,
+    row,
+    select,
+    tools,
+)
+from components.plots.plotting import Figure, graph
+from components.plots.timeline import Gestures
 from components.pulse import shapes
-from components.timeline import Gestures
-from components.widgets import attributes, button, card, empty_state, hint, row, select, tools
-from pages.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
-from pages.view_controls import keep_in_url
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.view_controls import keep_in_url
 
 TIMELINE, TOOL, GESTURE, CHOSEN = "pulse-time", "pulse-tool", "pulse-gesture", "pulse-spans"
 EVENT, RESET, CHANNEL = "pulse-event", "pulse-reset", "pulse-channel"
@@ -21,7 +30,10 @@ CLICKED_S = 20.0
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     results = opened.results
-    channels = {label: f"{label[4].upper()}{label[5:]}" for label in waves_of(results)}
+    channels = {
+        label: f"{label[4].upper()}{label[5:]}"
+        for label in waves_of(results.beat_table, results.contours.flow)
+    }
     if not channels:
         return empty_state(
             "No pulse to draw",
@@ -31,7 +43,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         ",".join(f"{edge:.1f}" for edge in (*pair.first, *pair.second)): (
             f"{pair.words}, {opened.clock.label(pair.time_s)}"
         )
-        for pair in event_pairs(results)
+        for pair in event_pairs(results.events, results.duration_s)
     }
     chooser = tools(
         TOOL,
@@ -99,7 +111,10 @@ def draw_timeline(ref: CaseRef, span: list[float] | None, chosen: dict[str, Any]
 )
 def draw_shapes(ref: CaseRef, chosen: dict[str, Any], channel: str) -> tuple[Figure, Any, Any]:
     results = open_case(ref).results
-    spans, wave = shapes.chosen_spans(results, chosen), waves_of(results).get(channel)
+    spans, wave = (
+        shapes.chosen_spans(results, chosen),
+        waves_of(results.beat_table, results.contours.flow).get(channel),
+    )
     figure, words = shapes.compared(results, wave, spans)
     return figure, hint(" ".join(words)), shapes.changes_table(results, spans)
 

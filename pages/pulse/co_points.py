@@ -7,16 +7,16 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, ctx, html, set_props
 
-from analysis.agreement.comparisons import reference_trend
-from analysis.edits import CoPoint
-from analysis.errors import InputError
-from analysis.flow.points import evenly_spaced_s, points_from_trend, problem_with
-from analysis.wording import count
-from components.point_controls import reference_menu, refused, typing_dialog
+from analysis.contour.points import evenly_spaced_s, points_from_trend, problem_with
+from analysis.core.edits import CoPoint
+from analysis.core.errors import InputError
+from analysis.core.wording import count
+from analysis.table.monitor import reference_trend
+from components.calibration.point_controls import reference_menu, refused, typing_dialog
+from components.calibration.typed_points import typed_number
+from components.controls.widgets import button, row
 from components.pulse.flow import pasted_points, point_rows
-from components.typed_points import typed_number
-from components.widgets import button, row
-from pages.context import CASE, CURSOR, CaseRef, OpenCase, action, notify, open_case
+from pages.shared.context import CASE, CURSOR, CaseRef, OpenCase, action, notify, open_case
 
 GESTURE, TABLE = "co-gesture", "co-points"
 TYPE, DIALOG, TYPED, ADD = "co-type", "co-dialog", "co-typed", "co-add"
@@ -24,7 +24,7 @@ AT_CURSOR, EVENLY, RESET = "co-at-cursor", "co-evenly", "co-reset"
 
 
 def buttons(opened: OpenCase) -> html.Div:
-    unknown = reference_trend(opened.results, "co_l_min") is None
+    unknown = reference_trend(opened.results.beat_table, "co_l_min") is None
     return row(
         button("Type or paste…", TYPE),
         reference_menu("co-from-reference", AT_CURSOR, EVENLY, unknown),
@@ -55,12 +55,12 @@ def _add(opened: OpenCase, added: list[CoPoint]) -> None:
     what = count(len(added), "CO point")
     if len(added) == 1:
         what = f"the CO point {_describe(opened, added[0])}"
-    _save(opened, f"Added {what}", [*opened.results.co_points, *added])
+    _save(opened, f"Added {what}", [*opened.results.contours.co_points, *added])
 
 
 def _change(opened: OpenCase, index: int, **changes: Any) -> str:
     """Returns the edit's summary."""
-    points = list(opened.results.co_points)
+    points = list(opened.results.contours.co_points)
     before, points[index] = _describe(opened, points[index]), replace(points[index], **changes)
     if "enabled" in changes:
         summary = f"Switched {'on' if changes['enabled'] else 'off'} the CO point {before}"
@@ -88,7 +88,7 @@ def act(gesture: dict[str, Any], ref: CaseRef) -> None:
 def edit_cell(changes: list[dict[str, Any]], ref: CaseRef) -> None:
     opened, change = open_case(ref), changes[-1]
     index, field, typed = int(change["rowId"]), change["colId"], change["data"].get(change["colId"])
-    point = opened.results.co_points[index]
+    point = opened.results.contours.co_points[index]
     value: Any = bool(typed)
     try:
         if field == "time_s":
@@ -106,7 +106,7 @@ def edit_cell(changes: list[dict[str, Any]], ref: CaseRef) -> None:
 def remove(cell: dict[str, Any], ref: CaseRef) -> None:
     if cell["colId"] == "remove":
         opened = open_case(ref)
-        points = list(opened.results.co_points)
+        points = list(opened.results.contours.co_points)
         removed = points.pop(int(cell["rowId"]))
         _save(opened, f"Removed the CO point {_describe(opened, removed)}", points)
 
@@ -137,7 +137,7 @@ def add_typed(_: int, text: str | None, ref: CaseRef) -> None:
 )
 def take_from_reference(_one: int, _five: int, at_s: float, ref: CaseRef) -> None:
     opened, one = open_case(ref), ctx.triggered_id == AT_CURSOR
-    time_s, trend = opened.results.time_s, reference_trend(opened.results, "co_l_min")
+    time_s, trend = opened.results.time_s, reference_trend(opened.results.beat_table, "co_l_min")
     points = trend and points_from_trend(
         time_s, trend[0], [at_s] if one else evenly_spaced_s(time_s, trend[0])
     )

@@ -6,18 +6,28 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html, set_props
 
-from analysis.errors import InputError
-from analysis.flow.methods import METHOD_LABELS
-from analysis.measures import MEASURES
-from components.grid import grid
-from components.plotting import Figure, graph
+from analysis.contour.methods import METHOD_LABELS
+from analysis.core.errors import InputError
+from analysis.core.measures import MEASURES
+from components.controls.grid import grid
+from components.controls.widgets import (
+    attributes,
+    button,
+    card,
+    choices,
+    hint,
+    link,
+    row,
+    select,
+    tools,
+)
+from components.plots.plotting import Figure, graph
+from components.plots.timeline import Gestures
 from components.pulse import flow
-from components.timeline import Gestures
-from components.widgets import attributes, button, card, choices, hint, link, row, select, tools
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
 from pages.pulse import co_points
 from pages.pulse.model_choice import ModelChoice
-from pages.view_controls import keep_in_url
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.view_controls import keep_in_url
 
 TIMELINE, TOOL, LANES, METHOD, WHY = "flow-time", "flow-tool", "flow-lanes", "co-method", "co-why"
 METHODS, VALUES, WHEN = "co-methods", "flow-values", "flow-when"
@@ -113,7 +123,7 @@ def draw_tables(ref: CaseRef) -> tuple[Any, ...]:
     return (
         flow.methods_table(results),
         edits.co_method,
-        results.flow.why if results.flow else "",
+        results.contours.flow.why if results.contours.flow else "",
         flow.point_rows(results),
         "" if edits.rap_mmhg is None else edits.rap_mmhg,
         hint(words),
@@ -132,7 +142,7 @@ def draw_values(ref: CaseRef, at_s: float) -> tuple[Any, Any]:
 @action(Input(METHOD, "value"), State(CASE, "data"))
 def choose_method(name: str, ref: CaseRef) -> None:
     opened = open_case(ref)
-    before, found = opened.case.edits.co_method, opened.results.flow
+    before, found = opened.case.edits.co_method, opened.results.contours.flow
     if name == before or name not in METHOD_LABELS:
         return
     for attempt in found.attempts if found else ():

@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import Input, Output, State, callback, html
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
+from components.controls.widgets import attributes, choices, link, row, select
 from components.model_card import menu_label
-from components.widgets import attributes, choices, link, row, select
-from pages.context import CASE, CaseRef, action, current_workspace, open_case, require_editor
-from workspace.case_models import FIELDS, copy_into_case, models_for
+from pages.shared.context import CASE, CaseRef, action, current_workspace, open_case, require_editor
+from workspace.models.case_models import FIELDS, copy_into_case, models_for
 
 NONE = "none"
 

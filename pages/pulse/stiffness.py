@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import Input, Output, State, callback, html
 
-from analysis.coronary import DIAGNOSES
-from components.plotting import Figure, graph
+from analysis.contour.coronary import DIAGNOSES
+from components.controls.widgets import attributes, card, hint, row, select
+from components.plots.plotting import Figure, graph
 from components.pulse import stiffness
-from components.widgets import attributes, card, hint, row, select
-from pages.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
 from pages.pulse.model_choice import ModelChoice
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
 
 TIMELINE, ROUTES, REST, GROUPS = "sva-time", "sva-routes", "sva-rest", "sva-groups"
 DIAGNOSIS, LIKENESS, UNKNOWN = "diagnosis", "coronary-likeness", "unknown"

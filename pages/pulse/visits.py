@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.stiffness import Rest
-from analysis.sva import ROUTES
-from components.plotting import graph
+from analysis.contour.stiffness import Rest
+from analysis.contour.sva import ROUTES
+from components.controls.widgets import alert, card, empty_state, hint, link, number, table
+from components.plots.plotting import graph
 from components.pulse.stiffness import Visit, visits_figure
-from components.widgets import alert, card, empty_state, hint, link, number, table
 from pages.cohort import cases
-from pages.context import OpenCase, current_workspace
-from workspace.cohort import Member, dated, member, members
+from pages.shared.context import OpenCase, current_workspace
+from workspace.jobs.cohort import Member, dated, member, members
 
 HEAD = ["Case", "Date", "Route", "SVA, %", "Est. cfPWV, m/s", "Vascular age", "BP, mmHg", "HR, bpm"]
 

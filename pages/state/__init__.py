@@ -6,11 +6,11 @@ from urllib.parse import parse_qsl
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, remount
 
-from components.widgets import row, switcher
-from pages.context import CASE, CaseRef, OpenCase, Page, open_case
+from components.controls.widgets import row, switcher
+from pages.shared.context import CASE, CaseRef, OpenCase, Page, open_case
+from pages.shared.view_controls import view_controls
 from pages.state import explain, features, labels, model_choice, overview, signals
 from pages.state.marks import MARKED
-from pages.view_controls import view_controls
 
 TAB, BODY, QUERY = "state-tab", "state-body", "state-query"
 TABS = {

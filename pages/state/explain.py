@@ -6,14 +6,14 @@ from typing import Any
 from dash import Input, Output, callback, html
 
 from analysis.state.quadrants import STATES, state_label
-from components.cursor_panel import reason_for
-from components.plotting import Figure, blank, graph
+from components.controls.widgets import attributes, card, hint, row, select, switcher
+from components.plots.plotting import Figure, blank, graph
+from components.review.cursor_panel import reason_for
 from components.state import shap
 from components.state.over_time import contributions_figure
-from components.widgets import attributes, card, hint, row, select, switcher
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
+from pages.shared.view_controls import keep_in_url
 from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
-from pages.view_controls import keep_in_url
 
 OVER_TIME, WATERFALL, SWARM, IMPORTANCE = "shap-time", "waterfall", "beeswarm", "importance"
 OF, WHAT, SENTENCE, CLEAR = "shap-of", "shap-what", "shap-sentence", "shap-clear"
@@ -24,7 +24,7 @@ SHOWN = "shown"
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     states = {name: state.label for name, state in STATES.items()}
-    spent = opened.results.episodes.time_in_states_s()
+    spent = opened.results.states.episodes.time_in_states_s()
     longest = max(states, key=lambda name: spent.get(name, 0) * (1 if name != "baseline" else 1e-6))
 
     def choice(id: str, labels: dict[str, str], name: str, default: str) -> Any:
@@ -80,16 +80,20 @@ clears_marks(CLEAR)
 def draw_waterfall(ref: CaseRef, at_s: float, unit: str) -> tuple[str, Figure, str]:
     opened = open_case(ref)
     results, clock = opened.results, opened.clock
-    found, beat, episodes = results.classification, results.beat_at(at_s), results.episodes
+    found, beat, episodes = (
+        results.states.classification,
+        results.beat_at(at_s),
+        results.states.episodes,
+    )
     explanation = None
     if found and beat is not None and (state := found.state[beat]):
         if unit == "episode":
             episode = int(episodes.of_beat[beat])
             span = clock.span_label(episodes.start_s[episode], episodes.end_s[episode])
-            what, explanation = f"The medians of {span}", results.explain_episode(episode)
+            what, explanation = f"The medians of {span}", results.states.explain_episode(episode)
         else:
             what = f"The beat at {clock.label(results.time_s[beat], 1)}"
-            explanation = results.explain_beat(beat)
+            explanation = results.states.explain_beat(beat)
     if found is None or explanation is None:
         return "", blank("No state here. Click on the timeline to move the cursor."), ""
     sentence = reason_for(found, state, explanation)

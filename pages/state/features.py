@@ -5,17 +5,17 @@ from typing import Any
 
 from dash import Input, Output, callback, html, no_update, set_props
 
-from analysis.measures import MEASURES
-from analysis.results import Results
+from analysis.core.measures import MEASURES
+from analysis.pipeline.results import Results
 from analysis.state.episodes import Episodes
-from components.plotting import Figure, graph
+from components.controls.widgets import card, hint, row, switcher
+from components.plots.plotting import Figure, graph
 from components.state import feature_space, letter_values
 from components.state.over_time import ribbons_figure
 from components.state.selection import selected_spans
-from components.widgets import card, hint, row, switcher
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.view_controls import keep_in_url
 from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
-from pages.view_controls import keep_in_url
 
 TIMELINE, MATRIX, SPACE, FOLD = "feature-time", "feature-matrix", "feature-space", "fold-change"
 LETTERS, LETTER_NOTE, FEATURE = "letter-values", "letter-note", "letter-feature"
@@ -28,7 +28,7 @@ HEIGHT = "max(420px, 100vh - 345px)"
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     results = opened.results
     ways = {key: title for key, (title, _) in feature_space.groupings(results).items()}
-    features = {name: MEASURES[name].label for name in reversed(results.feature_changes)}
+    features = {name: MEASURES[name].label for name in reversed(results.states.changes)}
 
     def choice(id: str, labels: dict[str, str], name: str) -> Any:
         return switcher(id, labels, query[name] if query.get(name) in labels else None)
@@ -70,7 +70,7 @@ clears_marks(CLEAR)
 
 
 def _episodes(results: Results, by: str) -> Episodes:
-    return feature_space.groupings(results).get(by, ("", results.episodes))[1]
+    return feature_space.groupings(results).get(by, ("", results.states.episodes))[1]
 
 
 @callback(
@@ -114,7 +114,7 @@ def draw_letters(ref: CaseRef, by: str, feature: str) -> tuple[Figure, str]:
     results = open_case(ref).results
     episodes = _episodes(results, by)
     groups = feature_space.episode_groups(results, episodes, feature)
-    tested = episodes is not results.episodes
+    tested = episodes is not results.states.episodes
     words = letter_values.caption("episode") + " Cohort has the same across subjects."
     if not tested:
         words = (

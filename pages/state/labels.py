@@ -7,16 +7,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html
 
-from analysis.edits import StateLabel
-from analysis.errors import InputError
+from analysis.core.edits import StateLabel
+from analysis.core.errors import InputError
+from analysis.core.wording import count, duration
 from analysis.state import labels as labelling
 from analysis.state.quadrants import BASELINE, STATES, state_label
-from analysis.wording import count, duration
-from components.plotting import Figure, graph
-from components.state.over_time import labelling_figure
-from components.state.tables import state_name
-from components.timeline import Gestures
-from components.widgets import (
+from components.controls.widgets import (
     attributes,
     button,
     card,
@@ -28,7 +24,11 @@ from components.widgets import (
     switcher,
     table,
 )
-from pages.context import CASE, SPAN, CaseRef, OpenCase, action, notify, open_case
+from components.plots.plotting import Figure, graph
+from components.plots.timeline import Gestures
+from components.state.over_time import labelling_figure
+from components.state.tables import state_name
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, notify, open_case
 
 TIMELINE, TOOL, GESTURE, LIST = "label-time", "label-tool", "label-gesture", "label-list"
 FROM_MEASURED, FROM_EVENTS, CLEAR = "label-measured", "label-events", "label-clear"
@@ -51,7 +51,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     measured = button(
         "Label from the measured state",
         FROM_MEASURED,
-        disabled=opened.results.measured_state is None,
+        disabled=opened.results.states.measured is None,
     )
     listed = card(
         "Labels",
@@ -153,7 +153,7 @@ def _add(opened: OpenCase, added: Sequence[StateLabel], origin: str) -> None:
 @action(Input(FROM_MEASURED, "n_clicks"), State(CASE, "data"))
 def label_from_measured(_: int, ref: CaseRef) -> None:
     opened = open_case(ref)
-    added = labelling.labels_from_measured(opened.results.measured_episodes)
+    added = labelling.labels_from_measured(opened.results.states.measured_episodes)
     _add(opened, added, "the measured state")
 
 

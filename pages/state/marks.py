@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import Input, set_props
 
+from components.controls.widgets import button
 from components.state.selection import selected_spans
-from components.widgets import button
-from pages.context import action
+from pages.shared.context import action
 
 MARKED = "state-marked"  # a list of spans
 

@@ -4,13 +4,13 @@ from typing import Any
 
 from dash import Input, Output, State, callback, html, set_props
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.models.card import ModelCard
 from analysis.state.classify import lacking_features
 from analysis.state.model import KIND, STARTER, starter_card
+from components.controls.widgets import alert, attributes, choices, hint, link, row, select
 from components.model_card import menu_label
-from components.widgets import alert, attributes, choices, hint, link, row, select
-from pages.context import (
+from pages.shared.context import (
     CASE,
     CaseRef,
     OpenCase,
@@ -19,7 +19,7 @@ from pages.context import (
     open_case,
     require_editor,
 )
-from workspace.case_models import copy_into_case, models_for
+from workspace.models.case_models import copy_into_case, models_for
 
 MODEL, CAVEAT = "state-model", "state-caveat"
 
@@ -41,7 +41,7 @@ def _cards(opened: OpenCase) -> dict[str, ModelCard]:
 def show_choice(ref: CaseRef) -> tuple[Any, str, Any]:
     opened = open_case(ref)
     labels = {id: menu_label(card) for id, card in _cards(opened).items()}
-    chosen, found = opened.case.edits.state_model, opened.results.classification
+    chosen, found = opened.case.edits.state_model, opened.results.states.classification
     labels.setdefault(chosen, "A model that is missing")
     if found is None:
         return choices(labels), chosen, alert(opened.results.unavailable["state"])
@@ -60,7 +60,7 @@ def choose(id: str, ref: CaseRef) -> None:
         if card is None:
             raise InputError("That model has been removed. Choose another.")
         if id != STARTER:
-            if problem := lacking_features(card, opened.results.feature_changes):
+            if problem := lacking_features(card, opened.results.states.changes):
                 raise InputError(problem)
             require_editor()
             copy_into_case(workspace.root, workspace.folder(opened.id), id)

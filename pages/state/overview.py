@@ -5,14 +5,14 @@ from typing import Any
 
 from dash import Input, Output, State, callback, clientside_callback, html
 
-from components import cursor_panel
-from components.grid import grid
-from components.plotting import Figure, graph
-from components.quadrant_map import quadrant_figure
+from components.controls.grid import grid
+from components.controls.widgets import card, hint, row
+from components.plots.plotting import Figure, graph
+from components.review import cursor_panel
+from components.review.quadrant_map import quadrant_figure
 from components.state import tables
 from components.state.over_time import states_figure
-from components.widgets import card, hint, row
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
 from pages.state.marks import MARKED
 
 TIMELINE, MAP, NOW, WHY = "state-timeline", "state-map", "state-now", "state-why"

@@ -7,20 +7,20 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, html
 
-from analysis import spo2
-from analysis.agreement.comparisons import reference_trend
-from analysis.derived import Unavailable
-from analysis.edits import Spo2Point
-from analysis.errors import InputError
-from analysis.measures import MEASURES
-from analysis.results import Results
-from analysis.trends import median_between
-from analysis.wording import count
-from components.plotting import Figure, blank, graph
+from analysis.core.derived import Unavailable
+from analysis.core.edits import Spo2Point
+from analysis.core.errors import InputError
+from analysis.core.measures import MEASURES
+from analysis.core.trends import median_between
+from analysis.core.wording import count
+from analysis.measures import spo2
+from analysis.pipeline.results import Results
+from analysis.table.monitor import reference_trend
+from components.controls.widgets import attributes, button, card, hint, icon_button, number, row
+from components.plots.plotting import Figure, blank, graph
 from components.state import signals
 from components.state.over_time import ribbons_figure
-from components.widgets import attributes, button, card, hint, icon_button, number, row
-from pages.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
 from pages.state.marks import MARKED
 
 TIMELINE, MW, TIMING, OXIMETRY = "signal-time", "mw-pulses", "beat-timing", "spo2-fit"
@@ -148,7 +148,7 @@ def _ratio(results: Results) -> np.ndarray:
 def fit_to_reference(_: int, ref: CaseRef) -> None:
     opened = open_case(ref)
     results = opened.results
-    reference = reference_trend(results, "spo2_pct")
+    reference = reference_trend(results.beat_table, "spo2_pct")
     points = reference and spo2.points_from_reference(results.time_s, _ratio(results), reference[0])
     if not points:
         raise InputError(

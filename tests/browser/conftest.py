@@ -1,7 +1,7 @@
 import pytest
 
 from tests.browser.driving import Server, Tab, chromium, theatre_arguments
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
 
 
 def pytest_collection_modifyitems(items):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from workspace.demos import add_day
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import add_day
 
 PLOT = "day-overview"
 DRAWN = f"#{PLOT} .timeline"

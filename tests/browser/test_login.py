@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
 from pages import cohort, day, pulse, state
-from pages.routing import CASE_PAGES
-from workspace.accounts import Accounts
+from pages.shared.routing import CASE_PAGES
+from workspace.accounts.users import Accounts
 
 PASSWORD = "a long enough password"
 

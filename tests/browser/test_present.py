@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.awkward import IDENTIFIERS, add_awkward_case
 from tests.browser.driving import HEMOREVIEW, theatre_arguments
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
 
 RANGE = "plot => plot.layout.xaxis.range"
 

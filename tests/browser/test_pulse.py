@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol
 from tests.cases import session
-from workspace.case import Author
-from workspace.demos import add_simulated_case
+from workspace.cases.case import Author
+from workspace.jobs.demos import add_simulated_case
 
 BRIEF = Protocol((Phase("baseline", 70), Phase("bp_up_svr_down", 50)), wavelengths_nm=(515,))
 

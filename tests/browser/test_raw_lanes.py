@@ -3,8 +3,8 @@ import pytest
 
 from analysis.simulation.session import simulate
 from tests.cases import SHORT
-from workspace.demos import add_simulated_case
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import add_simulated_case
 
 TALLEST = """(plot) => {
     const lane = plot.layout.meta.timeline.lanes.findIndex((each) => each.title === "ECG");

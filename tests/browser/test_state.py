@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.cases import SHORT, session
-from workspace.demos import add_simulated_case
+from workspace.jobs.demos import add_simulated_case
 
 CHEST = replace(SHORT, scg=True, wavelengths_nm=(515, 680, 900))
 LOW = "BP↓ SVR↑"  # the state from 130 to 200 s

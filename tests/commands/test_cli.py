@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from tests.browser.driving import HEMOREVIEW, theatre_arguments
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
 
 BEAT_COLUMNS = """time_s hr_bpm pat_ms mw_delay_ms sbp_mmhg dbp_mmhg map_mmhg sbp_low_mmhg
 sbp_high_mmhg ref_sbp_mmhg ref_dbp_mmhg ref_map_mmhg sva_pct co_l_min sv_ml svr_dyn_s_cm5 ppv_pct

@@ -6,9 +6,9 @@ import pytest
 
 from tests.browser.driving import HEMOREVIEW
 from tests.cases import SHORT, session
-from workspace import model_file
-from workspace.demos import add_simulated_case
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import add_simulated_case
+from workspace.models import model_file
 
 
 @pytest.fixture(scope="module")

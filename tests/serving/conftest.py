@@ -1,8 +1,8 @@
 import pytest
 
 from tests.cases import session
-from workspace.demos import add_simulated_case
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import add_simulated_case
 
 
 @pytest.fixture(scope="module")

@@ -11,11 +11,11 @@ import pytest
 
 import app
 from pages import cohort, day, pulse, state
-from pages.routing import CASE_PAGES
+from pages.shared.routing import CASE_PAGES
 from tests.browser.driving import HEMOREVIEW, Server
 from tests.serving.client import Client, said
-from workspace.accounts import ROLES, Accounts
-from workspace.store import Workspace
+from workspace.accounts.users import ROLES, Accounts
+from workspace.cases.store import Workspace
 
 PASSWORD = "a long enough password"
 # What each kind of control sends when it is used. Buttons and choices are worked out.

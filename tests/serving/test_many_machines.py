@@ -13,10 +13,10 @@ from analysis.simulation.files import write_session
 from tests.browser.driving import HEMOREVIEW
 from tests.cases import session
 from tests.serving.waiting import long_session, running_job, wait_until
-from workspace.cache import StageCache
-from workspace.jobs import BROKER_SETTING, open_jobs
-from workspace.preparation import preparation
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.disk.cache import StageCache
+from workspace.jobs.board import BROKER_SETTING, open_jobs
+from workspace.jobs.preparation import preparation
 
 
 @contextmanager

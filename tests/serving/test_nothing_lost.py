@@ -17,7 +17,7 @@ from analysis.simulation.session import Protocol, simulate
 from tests.browser.driving import ROOT, Server
 from tests.serving.client import Client, said
 from tests.serving.waiting import long_session, running_job, wait_until
-from workspace.history import History
+from workspace.cases.history import History
 
 SAVING_FOREVER = """
 import itertools, sys

@@ -7,9 +7,9 @@ import psutil
 
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol, simulate
-from workspace.jobs import Board
-from workspace.preparation import preparation
-from workspace.store import Workspace
+from workspace.cases.store import Workspace
+from workspace.jobs.board import Board
+from workspace.jobs.preparation import preparation
 
 
 @cache

@@ -7,11 +7,11 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from workspace.case import FORMAT, Author
-from workspace.case_zip import import_zip
-from workspace.dossiers import Dossiers
-from workspace.models import ModelStore
-from workspace.store import Workspace
+from workspace.cases.case import FORMAT, Author
+from workspace.cases.case_zip import import_zip
+from workspace.cases.dossiers import Dossiers
+from workspace.cases.store import Workspace
+from workspace.models.library import ModelStore
 
 KEPT = sorted(Path(__file__).parent.glob("format-*"))
 
@@ -68,10 +68,10 @@ def test_the_case_is_analysed_with_its_edits_and_its_model(workspace, kept, tmp_
     results = dossier.results
     assert dossier.problems == ()
     assert results.simulated
-    assert results.classification.model.name == "Small model"
+    assert results.states.classification.model.name == "Small model"
     assert results.references[0].alignment.offset_s == 2.8
-    assert results.baseline_value("sbp_mmhg") == pytest.approx(120, abs=3)
-    assert results.baseline_value("co_l_min") == pytest.approx(5.5, abs=0.2)
+    assert results.beat_table.baseline_value("sbp_mmhg") == pytest.approx(120, abs=3)
+    assert results.beat_table.baseline_value("co_l_min") == pytest.approx(5.5, abs=0.2)
     assert "cough" in " ".join(results.column("excluded"))
     assert (dossier.notes[0].text, dossier.views[0].span) == ("Pressure falls", (30, 60))
     assert dossier.status.startswith("Reviewed (editor")

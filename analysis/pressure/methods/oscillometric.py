@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.derived import Unavailable
+from analysis.core.arrays import Floats, Ints
+from analysis.core.derived import Unavailable
+from analysis.core.recording import Signal
+from analysis.core.roles import Role
+from analysis.core.trends import median
 from analysis.pressure.methods.protocol import Estimate, Fit, Inputs
 from analysis.pressure.methods.tonometry import USUAL_DRIFT_MMHG2_PER_S
 from analysis.pressure.points import Anchor
 from analysis.pressure.sweep import Sweep, read_sweep, static_part
-from analysis.recording import Signal
-from analysis.roles import Role
-from analysis.streams import wave_of
-from analysis.trends import median
+from analysis.table.streams import wave_of
 
 SETTLING_S = 3.0
 STEADY_MMHG = 8.0  # how far hold-down may stray from its working level

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.derived import Unavailable
+from analysis.core.arrays import Floats
+from analysis.core.derived import Unavailable
+from analysis.core.trends import median
 from analysis.pressure.methods.protocol import Fit, Inputs, fit_tracks
 from analysis.pressure.points import Anchor
 from analysis.pressure.tracking import Prior
-from analysis.trends import median
 
 # In mmHg per ms at the case's median PAT, so that a monitor's fixed delay does not distort them.
 SBP_PRIOR = Prior(slope=0.6, slope_sd=0.45, wander_mmhg=7.0, beat_mmhg=2.5)

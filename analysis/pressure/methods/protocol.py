@@ -7,13 +7,13 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.derived import Unavailable
-from analysis.memo import Memo
+from analysis.core.arrays import Floats, Ints
+from analysis.core.derived import Unavailable
+from analysis.core.memo import Memo
+from analysis.core.trends import running_median
 from analysis.pressure.points import Anchor
 from analysis.pressure.tracking import Prior, Track, fit_track
-from analysis.streams import Stream
-from analysis.trends import running_median
+from analysis.table.streams import Stream
 
 T = TypeVar("T")
 PAT_SMOOTHING_S = 10.0

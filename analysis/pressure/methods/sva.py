@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.derived import Unavailable
+from analysis.core.arrays import Floats
+from analysis.core.derived import Unavailable
+from analysis.core.roles import Role
+from analysis.core.trends import median, running_median
 from analysis.pressure.methods.protocol import NO_POINTS, Fit, Inputs, fit_tracks
 from analysis.pressure.points import Anchor
 from analysis.pressure.tracking import Prior
-from analysis.roles import Role
-from analysis.streams import best_wave
-from analysis.trends import median, running_median
+from analysis.table.streams import best_wave
 
 SMOOTHING_S = 15.0
 POINTS_ASKED_FOR = 5

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats, Ints
-from analysis.derived import Unavailable
+from analysis.core.arrays import Floats, Ints
+from analysis.core.derived import Unavailable
+from analysis.core.roles import Role
 from analysis.pressure.methods.protocol import NO_POINTS, Estimate, Inputs
 from analysis.pressure.points import Anchor
-from analysis.roles import Role
-from analysis.streams import best_wave
+from analysis.table.streams import best_wave
 
 NOISE_MMHG = 3.0
 # Hold-down pressure wanders like a random walk: by about 5 mmHg in ten minutes, until later

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analysis.arrays import Floats
-from analysis.errors import AmbiguousFileError, Question
+from analysis.core.arrays import Floats
+from analysis.core.errors import AmbiguousFileError, Question
 from analysis.readers.limits import DAY_S
-from analysis.readers.names import plain
+from analysis.readers.naming.names import plain
 
 _TIME = (
     r"(?:^|[t_\s,\[]+)(?P<h>\d{1,4}):(?P<m>\d\d)(?::(?P<s>\d\d?))?(?:[.,:](?P<f>\d+))?"

@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-from analysis.errors import InputError
-from analysis.readers.decoding import TextFile
+from analysis.core.errors import InputError
 from analysis.readers.options import ReadOptions
+from analysis.readers.recognising.decoding import TextFile
 from analysis.readers.tables import cells
 from analysis.readers.tables.headings import is_label
 from analysis.readers.tables.layout import HEAD_ROWS, Layout, Row, find_layout, is_aside

@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analysis.arrays import Floats, Ints
-from analysis.readers.names import plain, role_from_name
+from analysis.core.arrays import Floats, Ints
+from analysis.core.recording import Event
+from analysis.readers.naming.names import plain, role_from_name
 from analysis.readers.tables.headings import EVENT, NOTE
 from analysis.readers.tables.table import Column
-from analysis.recording import Event
 
 _NO_MARK = ("0", "false", "no")
 

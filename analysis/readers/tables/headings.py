@@ -2,8 +2,8 @@
 
 import re
 
-from analysis.readers.names import plain, role_from_name, words
-from analysis.readers.units import split_unit
+from analysis.readers.naming.names import plain, role_from_name, words
+from analysis.readers.naming.units import split_unit
 
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden"), 1.0),

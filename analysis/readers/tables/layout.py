@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.readers.limits import check_channels
+from analysis.readers.naming.units import is_unit
 from analysis.readers.tables.cells import is_blank, is_value
 from analysis.readers.tables.headings import is_count, is_personal, is_time, seconds_per_unit
-from analysis.readers.units import is_unit
 
 Row = Sequence[str]
 HEAD_ROWS = 300

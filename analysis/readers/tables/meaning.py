@@ -5,28 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.errors import InputError
+from analysis.core.arrays import Floats
+from analysis.core.errors import InputError
+from analysis.core.roles import Role
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.limits import check_channels
-from analysis.readers.names import plain, role_from_name
+from analysis.readers.naming.names import plain, role_from_name
+from analysis.readers.naming.role_specs import parse_role
+from analysis.readers.naming.roles import WAVEFORM_ROLES
+from analysis.readers.naming.subjects import says_simulated, subject_in
+from analysis.readers.naming.units import names_channel, split_unit
 from analysis.readers.options import ReadOptions
-from analysis.readers.recognition import WAVEFORM_ROLES
-from analysis.readers.role_specs import parse_role
-from analysis.readers.rr_list import interval_trace, looks_like_intervals
-from analysis.readers.subjects import says_simulated, subject_in
 from analysis.readers.tables import headings
 from analysis.readers.tables.events import column_events, event_columns
 from analysis.readers.tables.ordering import row_order
 from analysis.readers.tables.preamble import rate_in, start_in
+from analysis.readers.tables.rr_list import interval_trace, looks_like_intervals
 from analysis.readers.tables.table import Column, Table
 from analysis.readers.tables.text_columns import numbers_from_text
 from analysis.readers.tables.time_columns import TimeColumns, side_by_side, time_columns
 from analysis.readers.tables.time_units import Holds, rate_question
 from analysis.readers.tables.timeline import find_timeline
 from analysis.readers.tables.wall_clock import Timeline
-from analysis.readers.units import names_channel, split_unit
-from analysis.roles import Role
 
 LONGEST_DIARY_ROWS = 200
 HELD_STEP_S = 5  # rows this close together are samples, not entries in a diary

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Bools, Floats, Ints
-from analysis.errors import InputError
+from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.errors import InputError
 from analysis.readers.tables.table import Column
 
 INTERLEAVED_ROWS = 20

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from analysis.arrays import Floats
+from analysis.core.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analysis.readers.limits import MAX_CHANNELS
-from analysis.readers.names import ARTERIAL, CUFF, plain, role_from_name, words
+from analysis.readers.naming.names import ARTERIAL, CUFF, plain, role_from_name, words
+from analysis.readers.naming.units import split_unit
 from analysis.readers.tables.headings import is_label, is_time
 from analysis.readers.tables.table import Column
-from analysis.readers.units import split_unit
 
 _NUMBER = r"\d{1,3}(?:[.,]\d+)?"
 _READING = (

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.readers.names import plain, role_from_name
+from analysis.readers.naming.names import plain, role_from_name
 from analysis.readers.tables import headings
 from analysis.readers.tables.dates import date_parts, split_stamps
 from analysis.readers.tables.table import Column

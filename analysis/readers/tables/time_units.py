@@ -5,10 +5,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.errors import AmbiguousFileError, Question
+from analysis.core.arrays import Floats
+from analysis.core.errors import AmbiguousFileError, Question
 from analysis.readers.limits import DAY_S, MAX_SPAN_S
-from analysis.readers.names import plain
+from analysis.readers.naming.names import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables.headings import is_count, is_date, is_time, seconds_per_unit
 from analysis.readers.tables.table import Column

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.errors import InputError
-from analysis.readers.names import plain
+from analysis.core.errors import InputError
+from analysis.readers.naming.names import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables import headings
 from analysis.readers.tables.clock_columns import clock_timeline

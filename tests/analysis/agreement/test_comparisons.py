@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from analysis.agreement.comparisons import CARRIED, CONSTANT, INTERPOLATED, comparisons
+from analysis.agreement.comparisons import CARRIED, CONSTANT, INTERPOLATED
 from analysis.agreement.statistics import score
-from analysis.edits import Edits
+from analysis.core.edits import Edits
 from tests.cases import simulated, theatre
 
 
@@ -26,34 +26,37 @@ def test_concordance_counts_changes_in_the_same_direction(sign, expected):
 
 
 def test_beats_that_calibrated_are_left_out():
-    found = comparisons(theatre())["sbp_mmhg"]
-    stamps_s = np.array([point.time_s for point in theatre().calibration.used_points])
+    found = theatre().agreement.comparisons["sbp_mmhg"]
+    stamps_s = np.array([point.time_s for point in theatre().pressures.calibration.used_points])
     offsets_s = found.time_s[:, None] - stamps_s
     assert not ((offsets_s > -25) & (offsets_s < 10)).any()
     assert found.scores.pairs > 1000
 
 
 def test_the_baselines_use_the_cuff_alone():
-    found = comparisons(theatre())["sbp_mmhg"]
+    found = theatre().agreement.comparisons["sbp_mmhg"]
     midway = np.abs(found.time_s - (144 + 440) / 2).argmin()
     assert found.baselines[CARRIED][midway] == 83
     assert found.baselines[INTERPOLATED][midway] == pytest.approx(94, abs=0.2)
 
 
 def test_the_verdict_says_whether_the_sensor_beat_the_cuff():
-    assert "better than the cuff alone" in comparisons(theatre())["sbp_mmhg"].verdict
-    assert "no help from" in comparisons(theatre(Edits(bp_method="points")))["sbp_mmhg"].verdict
+    assert "better than the cuff alone" in theatre().agreement.comparisons["sbp_mmhg"].verdict
+    assert (
+        "no help from"
+        in theatre(Edits(bp_method="points")).agreement.comparisons["sbp_mmhg"].verdict
+    )
 
 
 def test_the_cuffs_high_dbp_shows_as_bias():
-    assert comparisons(theatre())["dbp_mmhg"].scores.bias == pytest.approx(10, abs=2)
+    assert theatre().agreement.comparisons["dbp_mmhg"].scores.bias == pytest.approx(10, abs=2)
 
 
 def test_cardiac_output_is_judged_outside_its_first_minute_and_beside_a_constant():
-    found = comparisons(theatre())["co_l_min"]
+    found = theatre().agreement.comparisons["co_l_min"]
     assert found.time_s.min() > 37 + 60
     assert np.ptp(found.baselines[CONSTANT]) == 0
 
 
 def test_without_a_reference_nothing_is_compared():
-    assert comparisons(simulated(reference=False)) == {}
+    assert simulated(reference=False).agreement.comparisons == {}

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from analysis.alignment import Alignment, Rhythm, align
+from analysis.core.recording import Recording, Series
+from analysis.core.roles import Role
 from analysis.readers import read
-from analysis.recording import Recording, Series
-from analysis.roles import Role
 from benchmarks.alignment_accuracy import error_s, on_another_clock, random_cut, rhythm
 
 DAY_S = 86_400

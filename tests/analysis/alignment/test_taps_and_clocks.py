@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from analysis.alignment import Alignment, Rhythm, align
-from analysis.recording import Recording, Series, Signal
-from analysis.roles import Role
+from analysis.core.recording import Recording, Series, Signal
+from analysis.core.roles import Role
 from benchmarks.alignment_accuracy import error_s, rhythm
 
 

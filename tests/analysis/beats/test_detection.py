@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.beats import chunks
-from analysis.filters import low_pass
-from analysis.roles import Role
+from analysis.core.filters import low_pass
+from analysis.core.roles import Role
 from tests.analysis.beats.waves import ECG, PULSE, analysed, beat_times, changed, channel, wave
 
 RNG = np.random.default_rng(0)

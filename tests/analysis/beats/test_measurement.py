@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.beats import BeatCorrections, Fault, detect, match_pulses, measure_beats
+from analysis.beats import Fault, detect, match_pulses, measure_beats
+from analysis.core.edits import BeatCorrections
+from analysis.core.roles import Role
 from analysis.readers import read
-from analysis.roles import Role
 from tests.analysis.beats.waves import ECG, PULSE, analysed, beat_times, changed, channel, wave
 
 

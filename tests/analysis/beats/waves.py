@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.beats import detect, measure_beats
-from analysis.recording import Recording, Signal
+from analysis.core.recording import Recording, Signal
 
 # Gaussian bumps: height, time after the R peak, width.
 P_WAVE = ((0.15, -0.16, 0.02),)

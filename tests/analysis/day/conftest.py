@@ -1,7 +1,7 @@
 import pytest
 
 from analysis import pipeline
-from analysis.edits import Edits
+from analysis.core.edits import Edits
 from analysis.simulation.day import simulate_day
 
 

@@ -5,11 +5,10 @@ import pandas as pd
 import pytest
 
 from analysis import pipeline
-from analysis.day.edits import DayEdits
+from analysis.core.edits import DayEdits, Edits, ExcludedSpan
+from analysis.core.recording import Event, Recording, Series
+from analysis.core.roles import Role
 from analysis.day.sleep import from_diary, redrawn
-from analysis.edits import Edits, ExcludedSpan
-from analysis.recording import Event, Recording, Series
-from analysis.roles import Role
 from benchmarks.day_accuracy import analysed
 
 HOUR = 3600.0

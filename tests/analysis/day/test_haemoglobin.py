@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from analysis import pipeline
-from analysis.day.edits import DayEdits
-from analysis.edits import Edits
-from analysis.roles import Role
-from analysis.trends import nearest
+from analysis.core.edits import DayEdits, Edits
+from analysis.core.roles import Role
+from analysis.core.trends import nearest
 from benchmarks.day_accuracy import against_mne, against_truth
 
 

@@ -4,14 +4,12 @@ import numpy as np
 import pytest
 
 from analysis import pipeline
-from analysis.day.edits import DayEdits
+from analysis.core.edits import DayEdits, Edits
+from analysis.core.recording import Recording, Signal
+from analysis.core.roles import Role
 from analysis.day.responses import respond
 from analysis.day.standing import orthostatic_fall
 from analysis.day.trend import Trend
-from analysis.edits import Edits
-from analysis.findings import find_findings
-from analysis.recording import Recording, Signal
-from analysis.roles import Role
 from benchmarks.day_accuracy import against_truth
 
 TIME_S = np.arange(1200.0)
@@ -44,7 +42,7 @@ def test_the_near_faint_is_found_with_what_came_before_it(made, results):
     assert spell.time_s == pytest.approx(made.routine.faint_s, abs=15)
     assert "after standing up" in spell.text
     assert "Passing urine" in spell.text
-    assert spell.text in [finding.text for finding in find_findings(results)]
+    assert spell.text in [finding.text for finding in results.findings]
 
 
 def test_the_near_faint_is_found_from_the_signals_alone(made):
@@ -54,7 +52,7 @@ def test_the_near_faint_is_found_from_the_signals_alone(made):
 
 
 def test_rising_from_each_squat_is_a_finding(made, results):
-    falls_s = [f.start_s for f in find_findings(results) if f.kind == "orthostatic"]
+    falls_s = [f.start_s for f in results.findings if f.kind == "orthostatic"]
     for squat in (event for event in made.routine.diary if event.text == "Squat"):
         assert np.abs(np.subtract(falls_s, squat.end_s)).min() < 5
 

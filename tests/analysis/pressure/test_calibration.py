@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.agreement.comparisons import INTERPOLATED, comparisons
-from analysis.edits import CalibrationPoint
-from analysis.memo import no_memo
+from analysis.agreement.comparisons import INTERPOLATED
+from analysis.core.edits import CalibrationPoint
+from analysis.core.memo import no_memo
 from analysis.pressure.calibration import calibrate
 from analysis.pressure.from_reference import steady_moments
 from analysis.pressure.methods.protocol import Inputs
@@ -78,16 +78,16 @@ def test_identical_points_do_not_vouch_for_each_other():
     ],
 )
 def test_a_bad_point_is_set_aside_and_its_field_named(point, field):
-    good = theatre().calibration.used_points
+    good = theatre().pressures.calibration.used_points
     found = _calibrated(theatre(), [*good, point])
     assert found.points[-1].problem.field == field
     np.testing.assert_array_equal(
-        found.chosen.pressure.sbp_mmhg, theatre().calibration.chosen.pressure.sbp_mmhg
+        found.chosen.pressure.sbp_mmhg, theatre().pressures.calibration.chosen.pressure.sbp_mmhg
     )
 
 
 def test_only_the_wrong_point_is_flagged_as_an_outlier():
-    points = list(theatre().calibration.used_points)
+    points = list(theatre().pressures.calibration.used_points)
     points[3] = replace(points[3], sbp_mmhg=points[3].sbp_mmhg + 40)
     flags = [report.flag for report in _calibrated(theatre(), points).points]
     assert [flag.startswith("Outlier") for flag in flags] == [i == 3 for i in range(7)]
@@ -104,7 +104,7 @@ def test_a_point_on_bad_signal_is_flagged():
 def test_points_that_contradict_physiology_never_flip_the_slope():
     points = [
         replace(p, sbp_mmhg=200 - p.sbp_mmhg, dbp_mmhg=110 - p.dbp_mmhg, map_mmhg=None)
-        for p in theatre().calibration.used_points
+        for p in theatre().pressures.calibration.used_points
     ]
     assert [track.slope for track in _calibrated(theatre(), points, "pat").chosen.fit.tracks] == [
         0,
@@ -143,6 +143,6 @@ def test_suggested_moments_span_most_of_the_range():
 
 def test_where_the_points_miss_each_other_widely_pat_is_used_and_beats_them():
     results = simulated(Protocol(seed=2, wavelengths_nm=(515,)))
-    found = comparisons(results)["sbp_mmhg"]
-    assert results.calibration.chosen.method.name == "pat"
+    found = results.agreement.comparisons["sbp_mmhg"]
+    assert results.pressures.calibration.chosen.method.name == "pat"
     assert found.scores.mae < found.baseline_scores[INTERPOLATED].mae

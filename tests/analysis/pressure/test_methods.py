@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from analysis import pipeline
-from analysis.edits import Edits
+from analysis.core.edits import Edits
+from analysis.core.roles import Role
 from analysis.pressure.methods.sva import dbp_from_sva_mmhg
-from analysis.roles import Role
 from benchmarks.pressure_accuracy import DRIFTING, SWEPT, simulated_errors
 from tests.cases import SHORT, mean_absolute, session, simulated, truth_at_beats
 
@@ -22,8 +22,10 @@ def test_fusion_keeps_the_beat_to_beat_changes_that_pat_misses():
 
 
 def test_without_evidence_of_drift_fusion_is_plain_tonometry():
-    first = simulated(DRIFTING, reference=False).calibration.used_points[:1]
-    attempts = simulated(DRIFTING, Edits(calibration_points=first), False).calibration.attempts
+    first = simulated(DRIFTING, reference=False).pressures.calibration.used_points[:1]
+    attempts = simulated(
+        DRIFTING, Edits(calibration_points=first), False
+    ).pressures.calibration.attempts
     by_name = {attempt.method.name: attempt.pressure for attempt in attempts}
     np.testing.assert_array_equal(by_name["fused"].sbp_mmhg, by_name["tonometry"].sbp_mmhg)
 
@@ -40,7 +42,7 @@ def test_self_calibration_needs_no_point_and_picks_the_element_over_the_artery()
     results = simulated(SWEPT, Edits(calibration_points=()), False)
     elements = results.sensor.recording.signals_of(Role.TONOMETRY)
     strongest = max(elements, key=lambda signal: signal.between(100, 110)[1].std())
-    assert results.calibration.chosen.fit.sweep.element == strongest.name
+    assert results.pressures.calibration.chosen.fit.sweep.element == strongest.name
     assert results.table.loc[results.time_s < 65, "sbp_mmhg"].isna().all()
 
 

@@ -13,7 +13,7 @@ import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
-from analysis.errors import InputError
+from analysis.core.errors import InputError
 from analysis.readers import find_records, limits, read, unpack
 from analysis.readers.isolation import ChildDiedError, call_apart
 from tests.analysis.readers import samples

@@ -6,7 +6,7 @@ from sklearn.svm import SVC
 
 import analysis
 from analysis import pipeline
-from analysis.edits import Edits
+from analysis.core.edits import Edits
 from analysis.state import machine
 from analysis.state.agreement import compare_states
 from analysis.state.classify import predict_states
@@ -94,8 +94,8 @@ def test_a_steady_record_is_mostly_baseline(data, record):
 
 
 def test_without_mw_delay_the_caveat_says_so():
-    assert "sees vascular tone poorly" in theatre().classification.caveat
-    assert theatre().state_agreement.compared_s > 1800
+    assert "sees vascular tone poorly" in theatre().states.classification.caveat
+    assert theatre().states.agreement.compared_s > 1800
 
 
 def test_a_model_that_lacks_its_features_blanks_the_state_alone():

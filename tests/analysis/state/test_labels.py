@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from analysis.edits import StateLabel
-from analysis.recording import Event
+from analysis.core.edits import StateLabel
+from analysis.core.recording import Event
 from analysis.state import labels
 from analysis.state.distributions import brunner_munzel_p, letter_values
 from analysis.state.quadrants import STATES

@@ -27,9 +27,9 @@ def test_values_equal_those_of_the_shap_package(features):
 @pytest.mark.parametrize("case", [simulated, theatre])
 def test_values_add_up_to_the_probability_on_the_timeline(case):
     results = case()
-    found = results.classification
+    found = results.states.classification
     for beat in np.flatnonzero(found.state != "")[::40]:
-        why = results.explain_beat(beat)
+        why = results.states.explain_beat(beat)
         shown = found.probabilities[beat, found.model.classes.index(why.state)]
         assert why.base_value + why.values.sum() == pytest.approx(shown, abs=1e-9)
 

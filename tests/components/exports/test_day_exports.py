@@ -8,9 +8,9 @@ from pptx import Presentation
 from analysis.sharing.remarks import View
 from analysis.simulation.day import simulate_day
 from components.exports import export
-from workspace.demos import add_simulated_case
-from workspace.dossiers import Dossiers
-from workspace.store import Workspace
+from workspace.cases.dossiers import Dossiers
+from workspace.cases.store import Workspace
+from workspace.jobs.demos import add_simulated_case
 
 
 @pytest.fixture(scope="module")

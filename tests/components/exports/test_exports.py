@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 from pptx import Presentation
 
-from analysis.outputs import beat_rows
+from analysis.pipeline.outputs import beat_rows
 from analysis.sharing.dossier import file_stem
 from components.exports import FORMATS, export
 from tests.awkward import FORMULA, IDENTIFIERS, LINK, NAME, SCRIPT, add_awkward_case
-from workspace.dossiers import Dossiers
-from workspace.store import Workspace
+from workspace.cases.dossiers import Dossiers
+from workspace.cases.store import Workspace
 
 LIBRARY = re.compile(rb"<script>/\*\*\s*\* plotly\.js.*?</script>", re.S)
 

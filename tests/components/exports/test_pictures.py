@@ -5,11 +5,11 @@ import pytest
 from PIL import Image
 
 from analysis.sharing.remarks import View
-from components import plotting, stage, traces
-from components.exhibits import EXHIBITS, exhibit_of, scene_of
+from components.exhibits import EXHIBITS, exhibit_of, scene_of, stage
 from components.exhibits.exhibit import Plot
 from components.exports.pictures import picture
-from pages.routing import CASE_PAGES
+from components.plots import plotting, traces
+from pages.shared.routing import CASE_PAGES
 from tests.cases import simulated
 
 TABS = {

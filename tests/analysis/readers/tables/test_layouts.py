@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analysis.recording import Event, Subject
+from analysis.core.recording import Event, Subject
 
 
 @pytest.mark.parametrize(

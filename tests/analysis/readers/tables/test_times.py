@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from analysis.errors import AmbiguousFileError
-from analysis.recording import Event
+from analysis.core.errors import AmbiguousFileError
+from analysis.core.recording import Event
 
 
 def cuff(*stamps, title="Time"):

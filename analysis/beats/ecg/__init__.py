@@ -1,0 +1,1 @@
+"""QRS complexes, and the ST interval."""

@@ -1,0 +1,109 @@
+"""Finding QRS complexes in all leads at once, each weighted by how clean it is at the moment."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.beats.chunks import Chunk, chunks, join, resampled, select
+from analysis.beats.neighbours import TINY, rolling_mean, rolling_median
+from analysis.beats.picking import BLOCK, GRID_HZ, Rules, beat_level, blocks, pick, spread
+from analysis.core.arrays import Floats
+from analysis.core.filters import band_pass
+from analysis.core.parallel import in_parallel
+from analysis.core.recording import Signal
+
+# Wide ventricular beats show best in the first, and a small QRS among tall P and T waves in the
+# second. Each band of each lead votes as a channel of its own.
+QRS_BANDS_HZ = ((6.0, 22.0), (13.0, 38.0))
+QRS_RULES = Rules(refractory_s=0.2, sure=0.33, faint=0.14, echo_s=0.36, echo=0.5)
+SMOOTHING_SAMPLES = 9
+NOISE_SAMPLES = BLOCK // 2
+# Contrast is a beat's height over the quiet between beats. That of noise alone is about 2.
+NOISE_CONTRAST = 2.5
+BEST_CONTRAST = 30.0
+# In asystole the level would sink to the P waves or the noise; it is held at this share of the
+# highest level that a clean ECG sustains on either side.
+LOWEST_LEVEL = 0.5
+CLEAN_CONTRAST = 6.0
+MEMORY_BLOCKS = 45
+SPIKE_HALF_WIDTH_S = 0.008
+SPIKE_RATIO = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Complexes:
+    """The middle of each QRS, to the nearest few milliseconds."""
+
+    time_s: Floats
+    contrast: Floats  # a column per lead
+
+
+def find_complexes(leads: Sequence[Signal]) -> Complexes:
+    """Candidates for beats. Their shapes have yet to be judged."""
+    return join(in_parallel(lambda chunk: _scan(leads, chunk), chunks(leads, GRID_HZ)))
+
+
+def without_spikes(samples: Floats, rate_hz: float) -> Floats:
+    """Draw a line under pacing spikes: deflections far narrower than any R wave. In place."""
+    half = round(SPIKE_HALF_WIDTH_S * rate_hz)
+    if rate_hz < 100 or len(samples) <= 6 * half:
+        return samples
+    height = np.abs(samples[half:-half] - (samples[: -2 * half] + samples[2 * half :]) / 2)
+    usual = height[::17][np.isfinite(height[::17])]
+    if not len(usual):
+        return samples
+    tall = np.flatnonzero(height[half:-half] > 15 * np.median(usual)) + 2 * half
+    around = samples[tall[:, None] + half * np.array([-2, -1, 1, 2])]
+    spikes = tall[height[tall - half] > SPIKE_RATIO * np.ptp(around, axis=1)]
+    line = np.linspace(samples[spikes - half], samples[spikes + half], 2 * half + 1, axis=1)
+    samples[spikes[:, None] + np.arange(-half, half + 1)] = line
+    return samples
+
+
+def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
+    envelopes = [envelope for lead in leads for envelope in _envelopes(lead, chunk)]
+    everywhere = np.arange(len(envelopes[0]))
+    fused, weights = np.zeros(len(everywhere)), np.full(len(everywhere), TINY)
+    noises = []
+    for envelope in envelopes:
+        level = beat_level(envelope)
+        seconds = blocks(envelope).reshape(-1, NOISE_SAMPLES)
+        quiet = np.partition(seconds, NOISE_SAMPLES // 3, axis=1)[:, NOISE_SAMPLES // 3]
+        noises.append(quiet + np.repeat(level, 2) / 1000 + TINY)
+        contrast = np.clip(np.repeat(level, 2) / noises[-1], 0, BEST_CONTRAST)
+        held = _held(level, contrast.reshape(-1, 2).min(axis=1)) + TINY
+        # A lead that has faded must not outvote the others.
+        trust = (np.maximum(contrast - NOISE_CONTRAST, 0.01) * (level / held).repeat(2)) ** 2
+        weight = spread(trust, everywhere, NOISE_SAMPLES) * (envelope > 0)
+        fused += weight * envelope / spread(held, everywhere)
+        weights += weight
+    fused /= weights
+    index = pick(fused, QRS_RULES)
+    contrasts = [
+        envelope[index] / spread(noise, index, NOISE_SAMPLES)
+        for envelope, noise in zip(envelopes, noises, strict=True)
+    ]
+    by_lead = np.reshape(contrasts, (len(leads), len(QRS_BANDS_HZ), len(index))).max(axis=1).T
+    found = Complexes(chunk.start_s + index / GRID_HZ, by_lead)
+    return select(found, chunk.owns(found.time_s))
+
+
+def _envelopes(lead: Signal, chunk: Chunk) -> Iterator[Floats]:
+    """The amplitude in each band; zero in gaps and where the lead holds one value."""
+    samples = resampled(lead, chunk, GRID_HZ, without_spikes)
+    rows = blocks(samples)
+    moving = np.fmax.reduce(rows, axis=1) > np.fmin.reduce(rows, axis=1)
+    live = moving.repeat(BLOCK)[: len(samples)] & np.isfinite(samples)
+    for edges_hz in QRS_BANDS_HZ:
+        band = np.where(live, band_pass(samples, GRID_HZ, *edges_hz, order=2), 0)
+        band[np.isnan(band)] = 0
+        power = rolling_mean(rolling_mean(band * band, SMOOTHING_SAMPLES), SMOOTHING_SAMPLES)
+        yield np.sqrt(np.maximum(power, 0)) * live
+
+
+def _held(level: Floats, contrast: Floats) -> Floats:
+    from scipy.ndimage import maximum_filter1d
+
+    sustained = rolling_median(level * (contrast > CLEAN_CONTRAST), 11)
+    return np.maximum(level, LOWEST_LEVEL * maximum_filter1d(sustained, MEMORY_BLOCKS))

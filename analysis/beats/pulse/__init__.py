@@ -1,0 +1,1 @@
+"""Pulses in a PPG, NIRS, pressure or tonometry channel."""

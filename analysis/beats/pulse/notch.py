@@ -1,0 +1,103 @@
+"""The dicrotic notch and the diastolic peak, in fractional samples; NaN where there is none."""
+
+import numpy as np
+
+from analysis.beats.neighbours import TINY, is_peak, rolling_mean, rolling_median, vertex, windows
+from analysis.beats.picking import GRID_HZ
+from analysis.beats.pulse.pulse_points import Outline
+from analysis.core.arrays import Bools, Floats, Ints
+
+NOTCH_REACH = round(0.8 * GRID_HZ)
+EJECTION_RANGE_S = (0.14, 0.55)
+EJECTION_SPREAD_S = 0.09
+NOTCH_NEIGHBOURS = 21
+NOTCH_WANDER_S = 0.05
+# A notch bends the wave by at least this share of the foot's bend, and the bend is soon over or
+# later reversed. A smooth decay also has a point of greatest bend, but keeps bending.
+FAINTEST_NOTCH = 0.03
+NOTCH_OVER_S = 0.12
+NOTCH_REVERSED_S = 0.3
+NOTCH_OVER_SHARE = 0.05
+# Where the pulses' bends scatter by more than this share of their average, it is only noise.
+NOTCH_SCATTER = 0.6
+NOTCH_HALF_WIDTH = 0.11 * GRID_HZ
+DIASTOLIC_SHARE = 0.5  # a crest below this share of the pulse is not systolic
+NOTCH_RATTLE = 0.1
+
+
+def notches(
+    smooth: Floats, rise: Outline, cycle: Floats, typical: Floats, clean: Bools
+) -> tuple[Floats, Floats]:
+    """The dicrotic notch and the diastolic peak. Cycles are in samples.
+
+    The notch is the middle of a peak of the second derivative. A pulse has several, so the choice
+    is made on the average of its neighbours, favouring the ejection time that Weissler et al.
+    (1968) give for the heart rate; each pulse's own peak is then sought nearby.
+    """
+    start = np.rint(np.nan_to_num(rise.foot)).astype(int)
+    lead_in = 4
+    rows = np.nan_to_num(windows(smooth, start, lead_in + 1, NOTCH_REACH + 1))
+    bend = np.diff(rows, 2, axis=1)
+    bend /= np.abs(bend[:, : 3 * lead_in]).max(axis=1, keepdims=True) + TINY
+    bend, rows = np.clip(bend[:, lead_in:], -1, 1), rows[:, lead_in + 1 : -1]
+    column = np.arange(bend.shape[1])
+    time_s = column / GRID_HZ
+    allowed = (
+        (time_s >= EJECTION_RANGE_S[0])
+        & (time_s <= EJECTION_RANGE_S[1])
+        & (column > (rise.peak - start)[:, None] + 2)
+        & (column < 0.8 * cycle[:, None])
+    )
+    # The next pulse's foot is the sharpest bend of all, and must not enter the average.
+    weight = np.where(clean, 1, 0.02)[:, None]
+    own = bend * weight * (column < cycle[:, None] - 2 * lead_in)
+    average = rolling_mean(own, NOTCH_NEIGHBOURS) / rolling_mean(weight, NOTCH_NEIGHBOURS)
+    # Nor is the foot of a faint premature pulse a notch: the diastolic wave came before it.
+    height_share = (rows - rise.foot_value[:, None]) / (rise.peak_value - rise.foot_value)[:, None]
+    shape = rolling_mean(np.clip(height_share, -1, 2), NOTCH_NEIGHBOURS)
+    allowed &= np.cumsum(is_peak(shape) & (shape < DIASTOLIC_SHARE) & allowed, axis=1) == 0
+    ejection_s = np.maximum(0.413 - 0.0017 * 60 * GRID_HZ / typical, 0.16)
+    prior = np.exp(-0.5 * ((time_s - ejection_s[:, None]) / EJECTION_SPREAD_S) ** 2)
+    merit = np.where(is_peak(average) & allowed, average * prior, 0)
+    expected = merit.argmax(axis=1)
+    row = np.arange(len(bend))
+    height = average[row, expected]
+    since_s = (column - expected[:, None]) / GRID_HZ
+    soon, later = (
+        np.where((since_s > 0) & (since_s <= reach_s), average, np.inf).min(axis=1)
+        for reach_s in (NOTCH_OVER_S, NOTCH_REVERSED_S)
+    )
+    over = (soon < NOTCH_OVER_SHARE * height) | (later < -NOTCH_OVER_SHARE * height)
+    scatter = rolling_median(np.abs(bend[row, expected] - height), NOTCH_NEIGHBOURS)
+    present = (merit[row, expected] > 0) & (height > FAINTEST_NOTCH) & over
+    present &= scatter < NOTCH_SCATTER * height
+
+    # On a rattling line a pulse's own bends mean little, and it leans on its neighbours'. Diastole
+    # has no bends of its own, so it shows how much rattle there is.
+    diastole = (since_s > NOTCH_OVER_S) & (column < cycle[:, None] - 3 * lead_in)
+    rattle = ((bend - average) ** 2 * diastole).sum(axis=1) / np.maximum(diastole.sum(axis=1), 1)
+    rattle = np.maximum(rattle, rolling_median(rattle, 5))
+    trust = 1 / (1 + rattle / (NOTCH_RATTLE * height + 1e-6) ** 2)
+    bend = average + trust[:, None] * (bend - average)
+    distance = np.abs(since_s) / NOTCH_WANDER_S
+    merit = np.where(is_peak(bend) & allowed & (distance < 1.5), bend / (1 + distance**2), 0)
+    notch = merit.argmax(axis=1)
+    present &= merit[row, notch] > FAINTEST_NOTCH / 2
+
+    crests = is_peak(rows) & (column > notch[:, None]) & (column < 0.9 * cycle[:, None])
+    crest = np.where(crests, rows, -np.inf).argmax(axis=1)
+    return (
+        np.where(present, start + _middle(bend, notch), np.nan),
+        np.where(present & crests.any(axis=1), start + vertex(rows, crest), np.nan),
+    )
+
+
+def _middle(bend: Floats, peak: Ints) -> Floats:
+    """The centre of the bend around each peak. A damped notch's bend has a flat, wandering top."""
+    column = np.arange(bend.shape[1])
+    weight = np.maximum(bend, 0) ** 2
+    middle = peak.astype(float)
+    for _ in range(3):
+        near = weight * np.maximum(1 - ((column - middle[:, None]) / NOTCH_HALF_WIDTH) ** 2, 0)
+        middle = near @ column / (near.sum(axis=1) + TINY)
+    return middle

@@ -1,0 +1,168 @@
+"""Whether a stretch holds a pulse at all, and what is wrong with the pulses that it holds."""
+
+import numpy as np
+
+from analysis.beats.neighbours import (
+    TINY,
+    intervals,
+    irregularity,
+    likeness,
+    rolling_mean,
+    rolling_median,
+    unit_shapes,
+    windows,
+)
+from analysis.beats.picking import GRID_HZ, crowded
+from analysis.beats.spans import FLUSH_MMHG, ZERO_MMHG
+from analysis.beats.types import Fault
+from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.filters import runs
+from analysis.core.recording import Signal
+
+SHAPE_POINTS = 40
+SHAPE_CYCLES = (-0.25, 0.6)
+NEIGHBOURS = 21
+SLOWEST_CYCLE_S = 2.6
+PULSATILE = 0.72
+SKEWED = 0.55
+REGULAR = 0.08
+FIBRILLATING = 0.33
+ALIKE = 0.7
+HEIGHT_RANGE = (0.3, 2.5)  # of the neighbours'
+STRAY_SHARE = 0.75  # of its neighbours' slope
+UPSTROKE_WINDOW = (round(0.12 * GRID_HZ), round(0.25 * GRID_HZ))
+LATE_ECHO = 0.65
+LATE_ECHO_S = 0.6
+PREMATURE_ALIKE = 0.85
+EARLIEST_PREMATURE_S = 0.4
+# Noise smooth enough to repeat its rise this exactly is less skewed than even a damped pulse.
+SLIGHTLY_SKEWED = 0.22
+EVEN_HEIGHTS = 0.15  # from one pulse to the next; noise changes by about 0.4
+RECURRING = 0.97
+ROUGH_SHARE = 0.025  # of the pulse's height
+ROUGH_RATIO = 4.0  # times the neighbours' roughness
+SHORTEST_CLIP_S = 0.05
+SMALLEST_PULSE_MMHG = 3.0
+DISTORTED = 0.1
+ROUGHEST_PRESSURE = 0.08  # of the pulse pressure
+
+
+def without_strays(slope: Floats, near: Ints) -> Ints:
+    """Drop weak rises that the rhythm has no room for, unless shaped like a premature pulse."""
+    time_s, height = near / GRID_HZ, slope[near]
+    since_s = intervals(time_s)
+    # A weak rise that follows most beats closely is their dicrotic wave, however late it comes.
+    follows = (height < LATE_ECHO * np.roll(height, 1)) & (since_s < LATE_ECHO_S)
+    follows &= since_s < np.roll(since_s, -1)
+    near = near[~(follows & (rolling_mean(follows.astype(float), NEIGHBOURS) > 0.25))]
+    match = likeness(_rises(slope, near), NEIGHBOURS)
+    for _ in range(2):
+        time_s, height = near / GRID_HZ, slope[near]
+        weak = height < STRAY_SHARE * np.minimum(np.roll(height, 1), np.roll(height, -1))
+        premature = (match > PREMATURE_ALIKE) & (intervals(time_s) > EARLIEST_PREMATURE_S)
+        kept = ~(weak & crowded(time_s)) | premature
+        near, match = near[kept], match[kept]
+    return near
+
+
+def _rises(slope: Floats, near: Ints) -> Floats:
+    """The shape of systole alone, which doesn't depend on when the next beat comes."""
+    return unit_shapes(windows(slope, near, *UPSTROKE_WINDOW))
+
+
+def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floats, Bools]:
+    """Each pulse's likeness to its neighbours, and whether they are pulses at all.
+
+    Slow noise, cut out around its own steepest points, looks much alike too. But it is irregular,
+    and falls as fast as it rises. A pulse may do either (fibrillation, a damped wave), not both.
+    """
+    span = np.minimum(typical, 1.2 * GRID_HZ)[:, None] * np.linspace(*SHAPE_CYCLES, SHAPE_POINTS)
+    shapes = unit_shapes(slope.take(np.rint(upstroke[:, None] + span).astype(int), mode="clip"))
+    match = likeness(shapes, NEIGHBOURS)
+    skew = rolling_median((shapes * shapes * shapes).sum(axis=1) * SHAPE_POINTS**0.5, NEIGHBOURS)
+    unevenness = irregularity(intervals(upstroke))
+    regular = unevenness < REGULAR
+    # Tremor or hum rises as steeply several times in what was taken for one cycle.
+    steep = shapes > 0.7 * shapes.max(axis=1, keepdims=True)
+    rises = (steep[:, 1:] & ~steep[:, :-1]).sum(axis=1)
+    alike = (rolling_median(match, NEIGHBOURS) > PULSATILE) & ((skew > SKEWED) | regular)
+    centre = np.rint(upstroke).astype(int)
+    systolic = likeness(_rises(slope, centre), NEIGHBOURS)
+    change = np.abs(np.diff(np.log(np.abs(slope[centre]) + TINY), prepend=np.nan))
+    even = (rolling_median(change, 2 * NEIGHBOURS - 1) < EVEN_HEIGHTS) & (unevenness < FIBRILLATING)
+    recurs = (rolling_median(systolic, NEIGHBOURS) > RECURRING) & ((skew > SLIGHTLY_SKEWED) | even)
+    pulsatile = (
+        (alike | recurs)
+        & (rolling_median(rises.astype(float), NEIGHBOURS) < 2)
+        & (typical < SLOWEST_CYCLE_S * GRID_HZ)
+    )
+    # A few chance likenesses among noise are not a stretch of pulse.
+    pulsatile &= rolling_mean(pulsatile.astype(float), NEIGHBOURS) > 0.5
+    return np.where(systolic > RECURRING, systolic, match), pulsatile
+
+
+def falls_back(foot_value: Floats, peak_value: Floats) -> Bools:
+    """A drifting, coarsely digitised channel also rises in regular steps, but stays up."""
+    fall = (peak_value - np.append(foot_value[1:], np.nan)) / (peak_value - foot_value)
+    return rolling_median(fall, NEIGHBOURS) > 0.5
+
+
+def roughness(ripple: Floats, foot: Floats, cycle: Floats) -> Floats:
+    """The root mean square of the ripple over each pulse."""
+    energy = np.cumsum(np.nan_to_num(ripple) ** 2)
+    first, last = (energy.take(end.astype(int), mode="clip") for end in (foot, foot + cycle))
+    return np.sqrt(np.maximum(last - first, 0) / cycle)
+
+
+def shape_faults(match: Floats, ripple: Floats, foot_value: Floats, peak_value: Floats) -> Ints:
+    """A lone odd pulse is unlike its neighbours; several together are motion."""
+    height = peak_value - foot_value
+    usual = rolling_median(height, NEIGHBOURS) + TINY
+    shaken = np.abs(foot_value - rolling_median(foot_value, 5)) > 1.5 * usual
+    odd = (match < ALIKE) | (height < HEIGHT_RANGE[0] * usual) | (height > HEIGHT_RANGE[1] * usual)
+    shaken |= ripple > np.maximum(ROUGH_SHARE * usual, ROUGH_RATIO * rolling_median(ripple, 41))
+    crowd = rolling_mean((odd | shaken).astype(float), 7) > 0.4
+    return np.select(
+        [shaken | (odd & crowd), odd], [Fault.MOTION, Fault.UNLIKE], Fault.NONE
+    ).astype(np.int8)
+
+
+def pressure_faults(fault: Ints, ripple: Floats, dbp_mmhg: Floats, sbp_mmhg: Floats) -> Ints:
+    """Add what spoils a pressure reading: the flush bag, the open air, and a rattling line."""
+    flush = (dbp_mmhg < ZERO_MMHG / 2) | (dbp_mmhg > 200) | (sbp_mmhg > 320)
+    flush |= (sbp_mmhg > FLUSH_MMHG) & (sbp_mmhg > 1.3 * rolling_median(sbp_mmhg, 61))
+    flat = sbp_mmhg - dbp_mmhg < SMALLEST_PULSE_MMHG
+    rough = ripple > ROUGHEST_PRESSURE * rolling_median(sbp_mmhg - dbp_mmhg, 61)
+    # Less rattle than that is enough to explain a pulse pressure that stands out.
+    pulse_mmhg = sbp_mmhg - dbp_mmhg
+    distorted = np.abs(pulse_mmhg / rolling_median(pulse_mmhg, 9) - 1) > DISTORTED
+    rough |= distorted & (ripple > ROUGH_RATIO / 2 * rolling_median(ripple, 61))
+    reasons = [Fault.FLUSH, Fault.FLAT, Fault.MOTION]
+    return np.select([flush, flat, rough], reasons, fault).astype(np.int8)
+
+
+def clipped(signal: Signal, start_s: Floats, end_s: Floats, height: Floats) -> Bools:
+    """Which pulses hold a plateau with sharp corners, as opposed to a coarsely digitised crest."""
+    if not len(start_s):
+        return np.zeros(0, dtype=bool)
+    time_s, samples = signal.between(start_s[0], end_s[-1])
+    samples = np.where(np.isfinite(samples), samples, np.nan)
+    step = np.abs(np.diff(samples))
+    first, last = runs(step == 0)
+    held = np.median(last - first) + 1 if (step == 0).mean() > 0.5 else 1
+    long = last - first >= max(2, SHORTEST_CLIP_S * signal.rate_hz, 3 * held - 1)
+    first, last = first[long], last[long]
+    if not len(first) or not (step > 0).any():
+        return np.zeros(len(start_s), dtype=bool)
+    reach = max(1, round(0.024 * signal.rate_hz))
+    before = samples.take(first - reach, mode="clip") - samples[first]
+    after = samples.take(last + reach, mode="clip") - samples[first]
+    pulse = np.maximum(np.searchsorted(start_s, time_s[first], side="right") - 1, 0)
+    corner = np.maximum(0.02 * height[pulse], 3.5 * step[step > 0].min())
+    sharp = (np.sign(before) == np.sign(after)) & (np.minimum(abs(before), abs(after)) > corner)
+    # Clipping happens at a rail, which the signal around it never passes.
+    second = max(1, round(signal.rate_hz))
+    around = samples.take(first[:, None] + np.arange(-3 * second, 3 * second, reach), mode="clip")
+    beyond = np.sign(before)[:, None] * (samples[first, None] - around) > corner[:, None] / 4
+    sharp &= ~beyond.any(axis=1)
+    return np.bincount(pulse[sharp], minlength=len(start_s)) > 0

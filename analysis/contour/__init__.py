@@ -1,0 +1,1 @@
+"""What the pulse’s contour gives: cardiac output, its variation, SVA and stiffness."""

@@ -1,0 +1,90 @@
+"""The contour stage: SVA and cardiac output, from the best pressure that the case has."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.contour import methods, output
+from analysis.contour.features import Contour
+from analysis.contour.line import LineFault, line_faults
+from analysis.contour.points import co_points_in
+from analysis.contour.regression import FlowModel
+from analysis.contour.stiffness import Rest, at_rest
+from analysis.contour.sva import Sva, find_sva
+from analysis.contour.variation import derive_variation, regular_beats
+from analysis.contour.venous import venous_pressure
+from analysis.core.arrays import Bools
+from analysis.core.derived import Derived, Unavailable
+from analysis.core.edits import CoPoint, Edits
+from analysis.core.memo import Memo
+from analysis.core.recording import Subject
+from analysis.core.roles import Role
+from analysis.pressure.stage import Pressures
+from analysis.table.beat_table import BeatTable
+from analysis.table.streams import best_wave, wave_of
+
+
+@dataclass(frozen=True, eq=False)
+class Contours:
+    table: BeatTable
+    pressures: Pressures
+    memo: Memo
+    co_points: tuple[CoPoint, ...]
+    flow: output.Flow | None
+    sva: Sva
+    regular: Bools  # per beat: good, and in a steady rhythm
+
+    @cached_property
+    def rest(self) -> Rest | str:
+        """The values that stiffness is read from, or why there are none."""
+        try:
+            return at_rest(self.table, self.sva, self.regular, self.pressures.best_prefix)
+        except Unavailable as reason:
+            return str(reason)
+
+    @cached_property
+    def line_faults(self) -> tuple[LineFault, ...]:
+        """Where the arterial line behind the contour measures looks damped or ringing."""
+        wave = self.pressures.best.wave if self.pressures.best else None
+        if wave is None:
+            return ()
+        return tuple(
+            LineFault(f.kind, *wave.stream.to_sensor(np.array([f.start_s, f.end_s])).tolist())
+            for f in self.memo(line_faults, wave.signal, wave.pulses)
+        )
+
+
+def add_contour(
+    table: BeatTable,
+    pressures: Pressures,
+    subject: Subject,
+    model: FlowModel | None,
+    edits: Edits,
+    memo: Memo,
+) -> Contours:
+    sensor, streams = table.sensor, table.streams
+    pulse = wave_of(sensor, sensor.beats.pat_channel, sensor) or best_wave(sensor, Role.PPG)
+    tonometry = best_wave(sensor, Role.TONOMETRY)
+    contour = None
+    if best := pressures.best:
+        felt = best.measured or pressures.calibration.chosen.method.feels_pressure
+        wave = best.wave or tonometry
+        contour = Contour(best, table["hr_bpm"], sensor.beats.interval_s, wave, felt)
+    sva = find_sva(sensor, contour, pulse or tonometry, memo)
+    table.add(sva.derived())
+    co_points = co_points_in(streams, table.time_s) if edits.co_points is None else edits.co_points
+    regular = memo(regular_beats, sensor.beats.interval_s, sensor.beats.good)
+    venous = venous_pressure(streams, table.time_s, edits.rap_mmhg, memo)
+    table.add(venous.derived)
+    flow = None
+    if contour and len(table.time_s):
+        inputs = methods.Inputs(contour, subject, model)
+        flow = output.fit_flow(
+            inputs, table.time_s, table.included, co_points, table.baseline, edits.co_method
+        )
+        table.add(contour.derived() | flow.derived(venous))
+        table.add(derive_variation(contour, table["resp_per_min"], regular, memo))
+    else:
+        table.add(Derived.missing(output.COLUMNS, output.NO_PRESSURE))
+    return Contours(table, pressures, memo, co_points, flow, sva, regular)

@@ -1,0 +1,65 @@
+"""Right atrial pressure, for SVR: as entered, else from a CVP channel, else a usual value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.core.arrays import Floats
+from analysis.core.derived import Derived
+from analysis.core.filters import block_means
+from analysis.core.measures import MEASURES
+from analysis.core.memo import Memo
+from analysis.core.recording import Series, Signal
+from analysis.core.roles import Role
+from analysis.core.trends import running_median, sample_nearest
+from analysis.table.streams import Stream
+
+USUAL_RAP_MMHG = 5.0
+MEAN_OVER_S = 5.0
+SMOOTHING_S = 30.0
+# A transducer that is open to air, or not yet connected, reads this close to zero.
+OPEN_TO_AIR_MMHG = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Venous:
+    rap_mmhg: Floats | float
+    source: str
+    derived: Derived
+
+
+def venous_levels(channel: Signal | Series) -> tuple[Floats, Floats]:
+    """Times and mean pressures, where the channel holds a venous pressure."""
+    time_s: Floats
+    values: Floats
+    if isinstance(channel, Signal):
+        length = max(round(MEAN_OVER_S * channel.rate_hz), 1)
+        middle_s, values = block_means(channel.samples, channel.rate_hz, length)
+        time_s = channel.start_s + middle_s
+    else:
+        time_s, values = channel.time_s, channel.values
+    low, high = MEASURES["rap_mmhg"].plausible
+    sound = (values >= low) & (values <= high) & (np.abs(values) > OPEN_TO_AIR_MMHG)
+    return time_s[sound], running_median(time_s[sound], values[sound], SMOOTHING_S)
+
+
+def venous_pressure(
+    streams: Sequence[Stream], time_s: Floats, entered_mmhg: float | None, memo: Memo
+) -> Venous:
+    if entered_mmhg is not None:
+        words = f"entered as {entered_mmhg:g} mmHg"
+        return Venous(entered_mmhg, words, Derived.of(words, rap_mmhg=0 * time_s + entered_mmhg))
+    for stream in streams:
+        for channel in (c for c in stream.recording.channels if c.role is Role.CVP):
+            own_s, levels = memo(venous_levels, channel)
+            if len(own_s):
+                at_s, label = stream.to_sensor(own_s), stream.describe(channel.name)
+                shown = sample_nearest(at_s, levels, time_s, SMOOTHING_S)
+                # SVR must not step when the line is opened, so the gaps are bridged for it.
+                words = f"from {label}" + ", bridged where it has none" * bool(
+                    np.isnan(shown).any()
+                )
+                bridged = np.interp(time_s, at_s, levels)
+                return Venous(bridged, words, Derived.of(label, rap_mmhg=shown))
+    return Venous(USUAL_RAP_MMHG, f"taken as {USUAL_RAP_MMHG:g} mmHg", Derived())

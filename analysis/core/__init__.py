@@ -1,0 +1,1 @@
+"""What every subject shares: recordings, roles, measures, edits, errors and filters."""

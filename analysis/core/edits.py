@@ -1,0 +1,116 @@
+"""All that a user can overrule in an analysis. Cases store these: a field is never renamed."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from analysis.core.recording import Event, Subject
+
+Span = tuple[float, float]
+AlignmentMethod = Literal["auto", "beat_intervals", "taps", "wall_clock", "manual"]
+
+
+@dataclass(frozen=True)
+class CalibrationPoint:
+    """A known pressure. A cuff's time is the end of its measurement; any other is the middle."""
+
+    time_s: float
+    sbp_mmhg: float
+    dbp_mmhg: float
+    map_mmhg: float | None = None
+    source: Literal["cuff", "typed", "reference"] = "typed"
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class CoPoint:
+    """A known cardiac output, which held over `window_s` around its time."""
+
+    time_s: float
+    co_l_min: float
+    window_s: float = 30.0
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class AlignmentChoice:
+    """How one reference is aligned. The offset and drift count only for the manual method."""
+
+    reference: str
+    method: AlignmentMethod = "auto"
+    offset_s: float = 0.0
+    drift_ppm: float = 0.0
+
+
+@dataclass(frozen=True)
+class ExcludedSpan:
+    start_s: float
+    end_s: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class StateLabel:
+    """The state that a span is known to be in, for training."""
+
+    start_s: float
+    end_s: float
+    state: str
+    source: Literal["drawn", "event", "measured"] = "drawn"
+
+
+@dataclass(frozen=True)
+class Spo2Point:
+    """A known saturation, which held around its time."""
+
+    time_s: float
+    spo2_pct: float
+
+
+@dataclass(frozen=True)
+class BeatCorrections:
+    """Beats that the user added and removed, by time. A moved beat is one of each."""
+
+    added_s: tuple[float, ...] = ()
+    removed_s: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class DayEdits:
+    """What the Day page can overrule."""
+
+    sleep: tuple[Span, ...] | None = None
+    upright_s: float | None = None  # a moment at which the person was upright
+    events: tuple[Event, ...] = ()
+    autoregulation_span: Span | None = None
+    nirs_pair: str | None = None
+    path_length_factor: float = 6.0
+    dark_offset: float = 0.0  # what a NIRS detector reads with its source off
+    ambulatory_source: Literal["beats", "cuff"] | None = None
+
+
+@dataclass(frozen=True)
+class Edits:
+    """Times are seconds on the sensor's clock. None leaves a choice to the analysis."""
+
+    subject: Subject = field(default_factory=Subject)  # details given here win over the files'
+    reference_channels: tuple[str, ...] = ()  # in the sensor's files, but serving as a reference
+    alignments: tuple[AlignmentChoice, ...] = ()
+    calibration_points: tuple[CalibrationPoint, ...] | None = None  # None: the cuff readings
+    bp_method: str = "auto"
+    co_points: tuple[CoPoint, ...] | None = None  # None: the CO readings in the files
+    baseline: Span | None = None
+    excluded: tuple[ExcludedSpan, ...] = ()
+    beat_corrections: BeatCorrections = field(default_factory=BeatCorrections)
+    day: DayEdits = field(default_factory=DayEdits)
+    labels: tuple[StateLabel, ...] = ()  # in time order, never overlapping
+    state_model: str = "starter-1"  # a starter's version, or the hash of a model in the case
+    spo2_points: tuple[Spo2Point, ...] = ()
+    co_method: str = "auto"
+    rap_mmhg: float | None = None  # None: a CVP channel, else a usual value
+    flow_model: str = ""  # the hash of a model in the case, as is the next
+    coronary_model: str = ""
+    diagnosis: str = ""  # "coronary" or "control", for training
+
+    def alignment_of(self, reference: str) -> AlignmentChoice:
+        chosen = (choice for choice in self.alignments if choice.reference == reference)
+        return next(chosen, AlignmentChoice(reference))

@@ -1,0 +1,92 @@
+"""Zero-phase Butterworth filters that never run across a gap."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from analysis.core.arrays import Bools, Floats, Ints
+
+HIGHEST_SHARE_OF_RATE = 0.45
+SHORTEST_RUN = 4
+BLOCK_SAMPLES = 2**20
+# A block overlaps its neighbours by this many time constants, so that no seam can be measured.
+SETTLING = 25
+
+
+def band_pass(
+    samples: Floats, rate_hz: float, low_hz: float, high_hz: float, order: int = 4
+) -> Floats:
+    """Keep `low_hz` to `high_hz`, filtering forwards and backwards between the NaNs.
+
+    An upper edge that the rate can't carry is dropped; if it can't carry the lower one either, all
+    is NaN. So is a run of under four samples. float32 stays float32.
+    """
+    highest_hz = HIGHEST_SHARE_OF_RATE * rate_hz
+    if low_hz >= highest_hz:
+        return _blank(samples)
+    if high_hz >= highest_hz:
+        return _filter(samples, order, low_hz / rate_hz, "highpass")
+    return _filter(samples, order, (low_hz / rate_hz, high_hz / rate_hz), "bandpass")
+
+
+def low_pass(samples: Floats, rate_hz: float, high_hz: float, order: int = 4) -> Floats:
+    """Keep what is below `high_hz`, as `band_pass` does. An edge beyond the rate gives a copy."""
+    if high_hz >= HIGHEST_SHARE_OF_RATE * rate_hz:
+        return np.where(np.isfinite(samples), samples, _blank(samples))
+    return _filter(samples, order, high_hz / rate_hz, "lowpass")
+
+
+def runs(mask: Bools) -> tuple[Ints, Ints]:
+    """Where each run of True starts, and one past where it ends."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _blank(samples: Floats) -> Floats:
+    return np.full(len(samples), np.nan, dtype=np.result_type(samples.dtype, np.float32))
+
+
+@lru_cache(maxsize=64)
+def _design(
+    order: int, edges: float | tuple[float, float], kind: str
+) -> tuple[Floats, Floats, float]:
+    """The sections, their steady state, and the slowest time constant in samples."""
+    from scipy import signal
+
+    zeros, poles, gain = signal.butter(order, edges, kind, fs=1, output="zpk")
+    sections = signal.zpk2sos(zeros, poles, gain)
+    slowest = max(float(np.abs(poles).max()), 0.5)
+    return sections, signal.sosfilt_zi(sections), -1 / np.log(slowest)
+
+
+def _filter(samples: Floats, order: int, edges: float | tuple[float, float], kind: str) -> Floats:
+    from scipy.signal import sosfilt
+
+    sections, steady, time_constant = _design(order, edges, kind)
+    overlap = int(SETTLING * time_constant)
+    step = max(BLOCK_SAMPLES, 4 * overlap)
+    filtered = _blank(samples)
+    starts, ends = runs(np.isfinite(samples))
+    long_enough = ends - starts >= SHORTEST_RUN
+    for start, end in zip(starts[long_enough], ends[long_enough], strict=True):
+        for first in range(start, end, step):
+            last = min(first + step, end)
+            low, high = max(start, first - overlap), min(end, last + overlap)
+            block = np.asarray(samples[low:high], dtype=np.float64)
+            pad = min(len(block) - 1, int(5 * time_constant))
+            before, after = block[pad:0:-1], block[-2 : -pad - 2 : -1]
+            # A point reflection keeps the slope at an end, but would hand a high-pass a step.
+            if kind == "lowpass":
+                before, after = 2 * block[0] - before, 2 * block[-1] - after
+            block = np.concatenate([before, block, after])
+            for _ in range(2):
+                block = sosfilt(sections, block, zi=steady * block[0])[0][::-1]
+            filtered[first:last] = block[pad + first - low : pad + last - low]
+    return filtered
+
+
+def block_means(samples: Floats, rate_hz: float, length: int) -> tuple[Floats, Floats]:
+    """The middle, in seconds from the first sample, and the mean of each whole block."""
+    steps = len(samples) // length
+    means = samples[: steps * length].reshape(steps, length).mean(axis=1, dtype=float)
+    return (np.arange(steps) + 0.5) * length / rate_hz, means

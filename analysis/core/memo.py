@@ -1,0 +1,23 @@
+"""How stages are remembered and report progress, without the science knowing where."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+T = TypeVar("T")
+#: Told the share done, 0 to 1, and what is being done.
+Progress = Callable[[float, str], None]
+
+
+class Memo(Protocol):
+    """Calls a pure module-level function, or returns what it gave before for equal arguments.
+
+    Arguments are dataclasses, arrays, tuples and plain values. Results must pickle, and must not
+    hold a Signal.
+    """
+
+    def __call__(self, stage: Callable[..., T], /, *arguments: Any) -> T: ...
+
+
+def no_memo(stage: Callable[..., T], /, *arguments: Any) -> T:
+    """The Memo that remembers nothing."""
+    return stage(*arguments)

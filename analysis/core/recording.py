@@ -1,0 +1,115 @@
+"""What every reader returns: signals, series and events on one device's clock."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+
+from analysis.core.arrays import Floats
+from analysis.core.levels import Levels
+from analysis.core.roles import Role
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Regular float32 samples, NaN in gaps. They may be memory-mapped: never write to them."""
+
+    name: str
+    samples: Floats
+    rate_hz: float
+    role: Role = Role.IGNORE
+    unit: str = ""
+    start_s: float = 0.0
+    wavelength_nm: float | None = None
+    distance_mm: float | None = None  # from a NIRS source to its detector
+    axis: str | None = None  # "x", "y" or "z" of an accelerometer
+    inverted: bool | None = None  # set by the user; None leaves polarity to the detectors
+    role_reason: str = ""
+    digest: str = ""  # of the samples, where storage knows it; spares hashing them again
+    levels: Levels | None = None  # where storage has them; spare a wide plot reading every sample
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+    def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """Times and samples in a span, without copying the samples."""
+        edges = np.ceil((np.array([start_s, end_s]) - self.start_s) * self.rate_hz)
+        first, last = np.clip(edges, 0, len(self.samples)).astype(int)
+        return self.start_s + np.arange(first, last) / self.rate_hz, self.samples[first:last]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Irregular values in time order, with no NaN: cuff readings, trends, beat-to-beat exports."""
+
+    name: str
+    time_s: Floats
+    values: Floats
+    role: Role = Role.IGNORE
+    unit: str = ""
+    role_reason: str = ""
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.time_s[-1] - self.time_s[0]) if len(self.time_s) else 0.0
+
+    @property
+    def end_s(self) -> float:
+        return float(self.time_s[-1]) if len(self.time_s) else 0.0
+
+
+@dataclass(frozen=True)
+class Event:
+    """A moment, or a span when it has an end."""
+
+    time_s: float
+    text: str
+    end_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The details that the methods use. Names and birth dates are never kept."""
+
+    age: float | None = None
+    sex: Literal["f", "m"] | None = None
+    height_cm: float | None = None
+    weight_kg: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Signals, series and events on one clock, in seconds. Channel names are unique."""
+
+    name: str
+    signals: tuple[Signal, ...] = ()
+    series: tuple[Series, ...] = ()
+    events: tuple[Event, ...] = ()
+    clock_start: datetime | None = None  # the wall clock at 0 s, where the file has one
+    dated: bool = True  # False where the file gives a time of day but no date
+    subject: Subject = field(default_factory=Subject)
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def channels(self) -> tuple[Signal | Series, ...]:
+        return (*self.signals, *self.series)
+
+    @property
+    def end_s(self) -> float:
+        return max((channel.end_s for channel in self.channels), default=0.0)
+
+    def signals_of(self, *roles: Role) -> tuple[Signal, ...]:
+        return tuple(signal for signal in self.signals if signal.role in roles)
+
+    def series_of(self, *roles: Role) -> tuple[Series, ...]:
+        return tuple(series for series in self.series if series.role in roles)
+
+    def signal(self, name: str) -> Signal:
+        return next(signal for signal in self.signals if signal.name == name)

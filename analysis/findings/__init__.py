@@ -1,0 +1,20 @@
+"""What a reviewer should see first, in plain sentences. Each kind is a module with a `find`."""
+
+from analysis.core.roles import Role
+from analysis.findings import changes, limits, line, pauses, poor_signal, states
+from analysis.findings.day import day_findings
+from analysis.findings.finding import Evidence, Finding
+from analysis.table.beat_table import NO_BEATS
+
+KINDS = (limits, pauses, changes, states, line, poor_signal)
+
+
+def find_findings(case: Evidence) -> tuple[Finding, ...]:
+    found, recording = day_findings(case.day), case.table.sensor.recording
+    if len(case.table.time_s):
+        return (*found, *(each for kind in KINDS for each in kind.find(case)))
+    expected = recording.signals_of(Role.ECG, Role.PPG) or not (
+        case.day.has_content and (found or recording.signals)
+    )
+    nothing = [Finding("signal", NO_BEATS, 0.0, case.table.duration_s)] if expected else []
+    return (*nothing, *found, *poor_signal.find(case))

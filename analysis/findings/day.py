@@ -1,0 +1,22 @@
+"""Spells, falls on standing, and the 24 h pressure."""
+
+from analysis.day.overview import Day
+from analysis.day.report import ambulatory_sentences
+from analysis.day.spells import AROUND_S
+from analysis.findings.finding import Finding
+
+
+def day_findings(day: Day) -> tuple[Finding, ...]:
+    found = [
+        Finding("spell", spell.text, max(spell.time_s - AROUND_S, 0), spell.time_s + AROUND_S)
+        for spell in day.spells
+        if spell.near_faint or spell.symptomatic
+    ]
+    found += [
+        Finding("orthostatic", fall.text, fall.time_s, 2 * fall.nadir_s - fall.time_s)
+        for fall in day.orthostatic_falls
+    ]
+    if day.ambulatory:
+        text = " ".join(ambulatory_sentences(day.ambulatory))
+        found.append(Finding("ambulatory", text, 0.0, day.table.duration_s))
+    return tuple(found)

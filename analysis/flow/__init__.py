@@ -1,1 +1,0 @@
-"""Cardiac output and what follows from it."""

@@ -1,0 +1,182 @@
+"""The results as the tables and the summary that leave the program. Their names are fixed."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.agreement.comparisons import comparison_summary
+from analysis.alignment import Alignment
+from analysis.core.derived import Unavailable
+from analysis.core.measures import MEASURES
+from analysis.day.report import day_summary
+from analysis.pipeline.results import Results
+from analysis.state.shapley import explain
+from analysis.table.streams import SAME_CLOCK
+from analysis.version import __version__
+
+NOTICE = "For research and retrospective review. Not a medical device."
+
+
+def beat_rows(results: Results) -> pd.DataFrame:
+    """The beat table, rounded to finer than anything in it is known."""
+    decimals = {name: measure.decimals + 2 for name, measure in MEASURES.items()}
+    return results.table.round({"time_s": 4, **decimals})
+
+
+def episode_rows(results: Results) -> pd.DataFrame:
+    """A row per run of one state, with the explanation of its median features."""
+    episodes, found = results.states.episodes, results.states.classification
+    columns: dict[str, Any] = {
+        "start_s": episodes.start_s.round(3),
+        "end_s": episodes.end_s.round(3),
+        "state": episodes.state,
+        "probability": [],
+        "base_value": [],
+    }
+    if found and len(episodes):
+        medians = episodes.medians(found.changes)
+        explanations = results.memo(explain, found.model, medians, tuple(episodes.state))
+        columns["probability"] = [each.probability for each in explanations]
+        columns["base_value"] = [each.base_value for each in explanations]
+        for i, feature in enumerate(found.model.features):
+            columns[f"shap_{feature}"] = [each.values[i] for each in explanations]
+    return pd.DataFrame(columns)
+
+
+def tables(results: Results) -> dict[str, pd.DataFrame]:
+    """Each table that applies to the case, by the name of its file."""
+    return {"beats": beat_rows(results), "episodes": episode_rows(results)} | results.day.tables()
+
+
+def alignment_summary(alignment: Alignment) -> dict[str, Any]:
+    return {
+        "offset_s": round(float(alignment.offset_s), 4),
+        "drift_ppm": round(float(alignment.drift_ppm), 2),
+        "confident": bool(alignment.confident),
+        "method": alignment.method,
+        "note": alignment.note,
+    }
+
+
+def summary(results: Results) -> dict[str, Any]:
+    """Plain values only, with None for whatever is unknown."""
+    alignments = [
+        alignment_summary(r.alignment)
+        for r in results.references
+        if r.alignment and r.name != SAME_CLOCK
+    ]
+    day = day_summary(results.day)
+    return plain(
+        {
+            "version": __version__,
+            "notice": NOTICE,
+            "simulated": results.simulated,
+            **day,
+            "sources": results.sources | day.get("sources", {}),
+            "alignment": alignments[0] if alignments else None,
+            "baseline_s": results.baseline,
+            "calibration": _calibration(results),
+            "agreement": {
+                name: comparison_summary(c) for name, c in results.agreement.comparisons.items()
+            },
+            "classifier": _classifier(results),
+            "flow": _flow(results),
+            "stiffness": _stiffness(results),
+            "findings": [asdict(finding) for finding in results.findings],
+            "unavailable": results.unavailable | day.get("unavailable", {}),
+            "warnings": [*(c.text for c in results.caveats if not c.page), *results.warnings],
+        }
+    )
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON can hold it."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, float | np.floating):
+        return round(float(value), 6) if np.isfinite(value) else None
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _calibration(results: Results) -> dict[str, Any]:
+    calibration = results.pressures.calibration
+    chosen = calibration.chosen
+    return {
+        "requested": calibration.requested,
+        "method": chosen.method.name if chosen.fit else None,
+        "description": f"{chosen.description} {calibration.why}".strip(),
+        "left_out_sbp_mae_mmhg": {
+            a.method.name: a.left_out_mae_mmhg for a in calibration.attempts if a.fit
+        },
+        "points": [
+            {
+                **asdict(report.point),
+                "used": report.used,
+                "note": report.problem.text if report.problem else report.flag,
+                "left_out_sbp_error_mmhg": report.left_out_sbp_mmhg,
+            }
+            for report in calibration.points
+        ],
+    }
+
+
+def _flow(results: Results) -> dict[str, Any] | None:
+    flow = results.contours.flow
+    if flow is None or flow.chosen.co_l_min is None:
+        return None
+    return {
+        "method": flow.chosen.method.name,
+        "description": flow.why,
+        "points": [
+            {**asdict(p), "used": p in flow.chosen.used} for p in results.contours.co_points
+        ],
+        "percentage_error": {
+            name: each.scores.percentage_error
+            for name, each in results.agreement.co_comparisons.items()
+        },
+        "line_faults": [asdict(fault) for fault in results.contours.line_faults],
+    }
+
+
+def _stiffness(results: Results) -> dict[str, Any]:
+    rest, model = results.contours.rest, results.coronary_model
+    if isinstance(rest, str):
+        return {"cfpwv_m_s": None, "vascular_age": None, "unavailable": rest}
+    found: dict[str, Any] = asdict(rest) | {
+        "cfpwv_m_s": rest.cfpwv_m_s,
+        "vascular_age": rest.vascular_age,
+        "unavailable": rest.refusal or None,
+    }
+    if model:
+        found["coronary"] = {"model": model.card.name, "trained_on": model.card.trained_on}
+        try:
+            found["coronary"]["probability_at_even_odds"] = model.probability(rest)
+        except Unavailable as reason:
+            found["coronary"]["unavailable"] = str(reason)
+    return found
+
+
+def _classifier(results: Results) -> dict[str, Any] | None:
+    found, agreement = results.states.classification, results.states.agreement
+    if found is None:
+        return None
+    return {
+        "model": found.model.name,
+        "model_id": found.model.id,
+        "trained_on": found.model.card.trained_on,
+        "features": found.model.features,
+        "caveat": found.caveat,
+        "time_in_state_s": results.states.episodes.time_in_states_s(),
+        "against_measured_state": agreement
+        and {
+            "compared_s": agreement.compared_s,
+            "same_state_pct": agreement.same_pct,
+            "uncertain_pct": agreement.uncertain_pct,
+            "opposite_pressure_pct": agreement.opposite_pct,
+            "always_baseline_pct": agreement.always_baseline_pct,
+        },
+    }

@@ -1,0 +1,146 @@
+"""Everything that one analysis of a case found."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analysis.agreement.comparisons import Agreement
+from analysis.contour.coronary import CoronaryModel
+from analysis.contour.stage import Contours
+from analysis.core.arrays import Bools, Floats
+from analysis.core.edits import Edits, Span
+from analysis.core.memo import Memo
+from analysis.core.recording import Event, Subject
+from analysis.core.trends import nearest
+from analysis.day.overview import Day
+from analysis.findings import find_findings
+from analysis.findings.finding import Evidence, Finding
+from analysis.pressure.stage import Pressures
+from analysis.state.stage import States
+from analysis.table.beat_table import BeatTable
+from analysis.table.streams import Stream
+
+# The cursor belongs to no beat when the closest is further off than this.
+NEAREST_BEAT_S = 3.0
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """What must be said wherever the case is shown, and the page that can put it right."""
+
+    title: str
+    text: str
+    page: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Times are seconds from the start of the sensor's recording."""
+
+    edits: Edits
+    memo: Memo
+    subject: Subject
+    beat_table: BeatTable
+    pressures: Pressures
+    contours: Contours
+    states: States
+    coronary_model: CoronaryModel | None
+
+    @property
+    def streams(self) -> tuple[Stream, ...]:
+        return self.beat_table.streams
+
+    @property
+    def sensor(self) -> Stream:
+        return self.beat_table.sensor
+
+    @property
+    def references(self) -> tuple[Stream, ...]:
+        return self.beat_table.references
+
+    @property
+    def time_s(self) -> Floats:
+        return self.beat_table.time_s
+
+    @property
+    def duration_s(self) -> float:
+        return self.beat_table.duration_s
+
+    @property
+    def baseline(self) -> Span | None:
+        return self.beat_table.baseline
+
+    @property
+    def usable(self) -> Bools:
+        return self.beat_table.usable
+
+    @property
+    def sources(self) -> dict[str, str]:
+        return self.beat_table.sources
+
+    @property
+    def unavailable(self) -> dict[str, str]:
+        return self.beat_table.unavailable
+
+    @property
+    def simulated(self) -> bool:
+        return self.beat_table.simulated
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self.beat_table.frame()
+
+    def column(self, name: str) -> Floats:
+        return self.beat_table[name]
+
+    def beat_at(self, time_s: float) -> int | None:
+        if not len(self.time_s):
+            return None
+        beat = int(nearest(self.time_s, np.array([time_s]))[0])
+        return beat if abs(self.time_s[beat] - time_s) <= NEAREST_BEAT_S else None
+
+    @cached_property
+    def day(self) -> Day:
+        return Day(self.beat_table, self.pressures, self.edits.day, self.edits.excluded, self.memo)
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return self.day.all_events
+
+    @cached_property
+    def agreement(self) -> Agreement:
+        return Agreement(self.beat_table, self.pressures, self.contours.flow)
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        parts = self.beat_table, self.pressures, self.contours, self.states, self.day, self.memo
+        return find_findings(Evidence(*parts))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        warnings: list[str] = []
+        for stream in self.streams:
+            warnings += stream.recording.warnings + stream.detections.warnings
+            if stream.alignment is None:
+                warnings += stream.beats.warnings
+            elif not stream.alignment.confident:
+                warnings.append(
+                    f"The {stream.name} is not confidently aligned. {stream.alignment.note}"
+                )
+        return tuple(dict.fromkeys([*warnings, *self.beat_table.warnings]))
+
+    @cached_property
+    def caveats(self) -> tuple[Caveat, ...]:
+        caveats = []
+        if self.simulated:
+            caveats.append(Caveat("Simulated", "These data are simulated, not from a person."))
+        for stream in self.references:
+            if stream.alignment and not stream.alignment.confident:
+                text = (
+                    f"The {stream.name} could not be confidently aligned with the sensor, so "
+                    "whatever comes from it may be at the wrong time."
+                )
+                caveats.append(Caveat("Alignment uncertain", text, "align"))
+        return tuple(caveats)

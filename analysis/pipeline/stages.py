@@ -1,0 +1,62 @@
+"""The analysis of a case, stage by stage. The browser and the command line both call it.
+
+Slow stages go through the memo, so an edit recomputes only what lies after it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+
+from analysis.contour.coronary import CoronaryModel
+from analysis.contour.regression import FlowModel
+from analysis.contour.stage import add_contour
+from analysis.core.edits import Edits, Span
+from analysis.core.memo import Memo, Progress, no_memo
+from analysis.core.recording import Recording, Subject
+from analysis.measures import add_measures
+from analysis.pipeline.results import Results
+from analysis.pressure.measured import Pressure
+from analysis.pressure.stage import add_pressure
+from analysis.state.model import StateModel
+from analysis.state.stage import add_state
+from analysis.table.baseline import find_baseline
+from analysis.table.beat_table import BeatTable
+from analysis.table.clocks import build_streams
+
+
+def run(
+    sensor_recording: Recording,
+    reference_recordings: Mapping[str, Recording],
+    edits: Edits,
+    memo: Memo = no_memo,
+    progress: Progress = lambda share, doing: None,
+    state_model: StateModel | None = None,
+    flow_model: FlowModel | None = None,
+    coronary_model: CoronaryModel | None = None,
+) -> Results:
+    """The models are those that the edits name, except for the starter."""
+    streams = build_streams(sensor_recording, reference_recordings, edits, memo, progress)
+    subject = _subject([edits.subject, *(stream.recording.subject for stream in streams)])
+    table = BeatTable(streams, edits.excluded)
+    progress(0.7, "Measuring and calibrating")
+    add_measures(table, edits, memo)
+    pressures = add_pressure(table, edits, memo)
+    table.baseline = edits.baseline or _quiet_period(table, pressures.best, memo)
+    contours = add_contour(table, pressures, subject, flow_model, edits, memo)
+    progress(0.85, "Classifying")
+    states = add_state(table, pressures.best, state_model, edits, memo)
+    return Results(edits, memo, subject, table, pressures, contours, states, coronary_model)
+
+
+def _quiet_period(table: BeatTable, pressure: Pressure | None, memo: Memo) -> Span | None:
+    measured = (
+        {"dbp_mmhg": table.clean(pressure.dbp_mmhg)} if pressure and pressure.measured else {}
+    )
+    return memo(find_baseline, table.time_s, table.steady_measures() | measured)
+
+
+def _subject(sources: Sequence[Subject]) -> Subject:
+    """Each detail from the first source that has it."""
+    details = {
+        k: v for source in reversed(sources) for k, v in asdict(source).items() if v is not None
+    }
+    return Subject(**details)

@@ -1,0 +1,1 @@
+"""From drafts to one Recording: units, sampling, and files that share a clock."""

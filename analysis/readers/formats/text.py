@@ -1,0 +1,50 @@
+"""Text files: a device's own export where it is one, and otherwise a delimited table."""
+
+from pathlib import Path
+
+import numpy as np
+
+from analysis.core.errors import InputError
+from analysis.readers.draft import Draft
+from analysis.readers.formats import apple_watch, finapres, labchart
+from analysis.readers.options import ReadOptions
+from analysis.readers.recognising.decoding import HEAD_BYTES, open_text
+from analysis.readers.recognising.wfdb_header import ANNOTATION_SUFFIXES
+from analysis.readers.tables.delimited import read_delimited
+from analysis.readers.tables.meaning import table_draft
+from analysis.readers.tables.rr_list import numbers_in_a_row
+from analysis.readers.tables.table import Column, Table
+
+
+def load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
+    try:
+        return _load(path, options)
+    except InputError as error:
+        of_wfdb = path.suffix.lower() == ".dat" or ANNOTATION_SUFFIXES.fullmatch(path.suffix)
+        if not of_wfdb or type(error) is not InputError:
+            raise
+        header = path.with_suffix(".hea")
+        remedy = "Open that instead." if header.exists() else "It is missing: add them together."
+        raise InputError(
+            f"‘{path.name}’ seems to be part of a WFDB record, which is read through its header, "
+            f"‘{header.name}’. {remedy}"
+        ) from error
+
+
+def _load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
+    text = open_text(path)
+    if text.head.lstrip()[:1] in ("{", "<") and not text.head.startswith("<age"):
+        raise InputError(
+            f"‘{path.name}’ is JSON, XML or a web page, not a table. Export it as CSV."
+        )
+    if labchart.matches(text):
+        return labchart.load_blocks(text)
+    if apple_watch.matches(text):
+        return apple_watch.load_ecg(text)
+    if text.head.count("\n") < 10:
+        with text.open() as file:
+            whole = file.read(1000 * HEAD_BYTES)
+        if row := numbers_in_a_row(whole):
+            return table_draft(Table(path.name, (Column("", "", np.array(row, float)),)), options)
+    draft = table_draft(read_delimited(text, options), options)
+    return finapres.with_roles(draft) if finapres.matches(text) else draft

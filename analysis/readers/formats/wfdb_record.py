@@ -1,0 +1,204 @@
+"""WFDB records: multi-rate, multi-segment, FLAC, numerics and annotations."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+from analysis.core.arrays import Floats
+from analysis.core.errors import InputError
+from analysis.readers import limits
+from analysis.readers.draft import NO_DATE, Draft, Trace
+from analysis.readers.formats.wfdb_annotations import annotation_events
+from analysis.readers.naming.subjects import merge_subjects, says_simulated, subject_in
+from analysis.readers.options import ReadOptions
+from analysis.readers.recognising.wfdb_header import (
+    Header,
+    annotation_files,
+    beside,
+    header_text,
+    parse_header,
+)
+
+_BYTES_PER_SAMPLE = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
+_BITS_PER_SAMPLE = {"212": 12.0, "310": 32 / 3, "311": 32 / 3} | {
+    name: 8.0 * size for name, size in _BYTES_PER_SAMPLE.items()
+}
+_FLAC = ("508", "516", "524")
+_CHUNK_SAMPLES = 8_000_000  # wfdb works in 64 bits, on several copies
+
+
+def load(path: Path, options: ReadOptions) -> Draft:
+    header = parse_header(path)
+    limits.check_rate(path.name, header.frame_rate_hz)
+    warnings: list[str] = []
+    traces = (_segments if header.segments else _signals)(path, header, warnings)
+    events = []
+    for file in annotation_files(path):
+        try:
+            events += annotation_events(file, header.frame_rate_hz)
+        except ValueError:
+            warnings.append(f"The annotations in ‘{file.name}’ are damaged, and were left out.")
+    # The MIT-BIH databases open their comments with "69 M".
+    brief = re.match(r"(\d{1,3}) ([MF])\b", header.comments)
+    details = [header.comments, f"age {brief[1]} sex {brief[2]}" if brief else ""]
+    return Draft(
+        tuple(traces),
+        tuple(events),
+        _clock(header),
+        len(header.clock) != 1,
+        merge_subjects(map(subject_in, details)),
+        says_simulated(header.comments),
+        tuple(warnings),
+    )
+
+
+def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
+    if not header.signals:
+        return []
+    held, shortest = min(
+        (_frames_held(path, header, line.file), line.file) for line in header.signals
+    )
+    frames = min(held, header.frames or held)
+    if frames <= 0:
+        raise InputError(f"‘{shortest}’ holds none of the samples of ‘{path.name}’. Copy it again.")
+    if header.frames and frames < header.frames:
+        warnings.append(
+            f"‘{shortest}’ is cut short: it holds {frames / header.frame_rate_hz:,.1f} s of the "
+            f"{header.frames / header.frame_rate_hz:,.1f} s in its header, and was read that far."
+        )
+    width = sum(line.per_frame for line in header.signals)
+    limits.check_samples(path.name, frames * width)
+    limits.check_span(path.name, (frames - 1) / header.frame_rate_hz)
+    columns = [np.empty(frames * line.per_frame, np.float32) for line in header.signals]
+    # Format 8 holds differences, and wfdb seeks only where the header gives a length.
+    whole = not header.frames or any(line.format == "8" for line in header.signals)
+    step = frames if whole else max(1, _CHUNK_SAMPLES // width)
+    with _as_wfdb_expects(path, header) as record_name:
+        for first in range(0, frames, step):
+            last = min(first + step, frames)
+            record = wfdb.rdrecord(
+                record_name,
+                sampfrom=first,
+                sampto=last if header.frames else None,
+                smooth_frames=False,
+            )
+            for column, line, values in zip(
+                columns, header.signals, record.e_p_signal, strict=True
+            ):
+                column[first * line.per_frame : last * line.per_frame] = values
+    return [
+        Trace(line.name, column, line.unit, header.frame_rate_hz * line.per_frame)
+        for line, column in zip(header.signals, columns, strict=True)
+    ]
+
+
+@contextmanager
+def _as_wfdb_expects(path: Path, header: Header) -> Iterator[str]:
+    """The record's name; that of a copy, if it was re-saved or renamed as wfdb can't follow."""
+    files = {line.file: _beside(path, line.file) for line in header.signals}
+    text = header_text(path)
+    renamed = path.suffix != ".hea" or any(name != file.name for name, file in files.items())
+    # wfdb opens files through fsspec, to which "::" chains URLs and "*" is a pattern.
+    if not (
+        renamed or b"\0" in path.read_bytes()[:4] or re.search(r"::|[*?]", str(path.absolute()))
+    ):
+        yield str(path.absolute().with_suffix(""))
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for name, file in files.items():
+            shutil.copyfile(file, Path(folder, name))
+        Path(folder, "copy.hea").write_bytes(text.encode("ascii", "ignore"))
+        yield str(Path(folder, "copy"))
+
+
+def _frames_held(path: Path, header: Header, name: str) -> int:
+    file = _beside(path, name)
+    lines = [line for line in header.signals if line.file == name]
+    if lines[0].format in _FLAC:
+        import soundfile
+
+        return int(soundfile.info(str(file)).frames - lines[0].offset_bytes) // lines[0].per_frame
+    if lines[0].format not in _BITS_PER_SAMPLE:
+        raise InputError(
+            f"‘{path.name}’ gives the signal format {lines[0].format}, which WFDB doesn't have. "
+            "Copy the header again from its source."
+        )
+    bits = 8 * (file.stat().st_size - lines[0].offset_bytes)
+    samples = int(bits / _BITS_PER_SAMPLE[lines[0].format] + 1e-6)
+    return samples // sum(line.per_frame for line in lines)
+
+
+def _beside(path: Path, name: str) -> Path:
+    if name == "~":
+        raise InputError(
+            f"‘{path.name}’ only lists the signals of a record in several segments, and holds no "
+            "samples. Give the record’s main header instead."
+        )
+    file = beside(path, name)
+    if not file.is_file():
+        raise InputError(f"‘{path.name}’ needs the file ‘{name}’. Add them together.")
+    return file
+
+
+def _segments(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
+    """Each segment is scaled by its own header, since gains change from one to the next."""
+    total = sum(frames for _, frames in header.segments)
+    limits.check_span(path.name, (total - 1) / header.frame_rate_hz)
+    pieces: dict[tuple[str, str, float, int], list[tuple[int, Trace]]] = {}
+    first, missing = 0, []
+    for name, frames in header.segments:
+        if name != "~" and frames:
+            try:
+                file = _beside(path, f"{name}.hea")
+                segment = parse_header(file)
+                segment = replace(segment, frames=min(frames, segment.frames or frames))
+                traces = _signals(
+                    file, replace(segment, frame_rate_hz=header.frame_rate_hz), warnings
+                )
+            except InputError as error:
+                missing.append(error)
+                traces = []
+            for index, trace in enumerate(traces):
+                namesakes = sum(other.name == trace.name for other in traces[:index])
+                key = (trace.name, trace.unit, trace.rate_hz or 0.0, namesakes)
+                pieces.setdefault(key, []).append((first, trace))
+        first += frames
+    if missing and not pieces:
+        raise missing[0]
+    if missing:
+        warnings.append(
+            f"{len(missing)} segment(s) of ‘{path.name}’ are left as gaps. {missing[0]}"
+        )
+    limits.check_channels(path.name, len(pieces))
+    limits.check_samples(path.name, sum(total * key[2] / header.frame_rate_hz for key in pieces))
+    filled = sum(len(trace.values) for parts in pieces.values() for _, trace in parts)
+    traces = []
+    for (_, _, rate_hz, _), parts in pieces.items():
+        per_frame = round(rate_hz / header.frame_rate_hz)
+        limits.check_grid(path.name, total * per_frame, filled, rate_hz)
+        samples: Floats = np.full(total * per_frame, np.nan, np.float32)
+        for first, part in parts:
+            samples[first * per_frame : first * per_frame + len(part.values)] = part.values
+        traces.append(replace(parts[0][1], values=samples))
+    return traces
+
+
+def _clock(header: Header) -> datetime | None:
+    if not header.clock:
+        return None
+    try:
+        parts = reversed(header.clock[0].split(":"))
+        seconds = sum(float(part) * 60**place for place, part in enumerate(parts))
+        if len(header.clock) == 1:
+            return NO_DATE + timedelta(seconds=seconds) if seconds else None
+        return datetime.strptime(header.clock[1], "%d/%m/%Y") + timedelta(seconds=seconds)
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,1 @@
+"""What a channel is: its role and unit, from its name or its shape."""

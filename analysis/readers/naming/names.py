@@ -1,0 +1,138 @@
+"""What a channel's name says about its role."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from analysis.core.roles import ROLE_LABELS, Role
+from analysis.readers.naming.role_specs import RoleSpec
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A role, and a sentence on why."""
+
+    spec: RoleSpec
+    reason: str
+
+
+def plain(text: str) -> str:
+    """Lower-case words without accents or punctuation, with digits set apart."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    letters = "".join(c for c in letters if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", letters))
+
+
+def words(pattern: str) -> re.Pattern[str]:
+    """Matches any of these alternatives as whole words of a `plain` name."""
+    return re.compile(rf"\b(?:{pattern})\b")
+
+
+_SITE = "(?:n?i?bp|abp|art|fi|re|rr|pa|ta|cuff|blood ?pressure)?"
+_PRESSURE = "n?i?bp|abp|art|arterial|cuff|pressure|druck"
+CUFF = words(r"(?:ni?bp|cuff|pni)\w*|non ?invasive|oscillometric|manschette")
+ARTERIAL = words(r"(?:abp|art|ibp|fem|rad)\w*|(?:fi|re)(?:sys|dia|map)|invasive|finger|beat")
+_OTHER_MEASURE = words(
+    r"(?:pap|icp|cpp|pawp|pcwp|lap|lvp|rvp|awp|paw|eeg|emg|eog|eda|gsr|svri|svi|hrv|temp)\w*"
+    r"|pulmonary|airway|intracranial|quality|sqi|status|alarm|limit|flag|valid|error|index|sd|std"
+    r"|st|qtc?|peaks?|annotations?|ann|pulse ?pressure|pi|perfusion|irregular|gain|size|ambient"
+    r"|variability|physiocal\w*|gyro?\w*|(?:air)?flow(?! velocity)"
+)
+_LEAD = r"(?:lead |ml ?)?(?:i|ii|iii|avr|avl|avf|v|v [1-9] ?r?|mcl(?: \d)?|c[mc] 5)|lead \d"
+_RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
+    (words(pattern), role)
+    for pattern, role in (
+        (r"hold ?down|applanation pressure", Role.HOLD_DOWN),
+        (r"ppv|pulse pressure variation", Role.PPV),
+        (r"svv|stroke volume variation", Role.SVV),
+        (r"cvp\w?|zvd|central venous|rap", Role.CVP),
+        (
+            r"(?:sp|sa) ?[o0] 2(?! wave| pleth| pulse| pr| hr)|o 2 sat\w*|sats?|saturation",
+            Role.SPO2,
+        ),
+        (rf"{_SITE}(?:sys|syst|s[iy]stol\w*)(?:bp)?|sbp|sap|pas|tas|(?:{_PRESSURE}) ?s", Role.SBP),
+        (
+            rf"{_SITE}(?:dia|dias|diast|diastol\w*)(?:bp)?|dbp|dap|pad|tad|(?:{_PRESSURE}) ?d",
+            Role.DBP,
+        ),
+        (
+            rf"{_SITE}map|mbp|pam|mad|mitteldruck|^mean$|(?!bpm)(?:{_PRESSURE}) ?(?:m|mean)"
+            rf"|mean ?(?:blood )?(?:{_PRESSURE})",
+            Role.MAP,
+        ),
+        (r"resp\w* ?rate|breath\w* rate|awrr|atemfrequenz|rr (?:co 2|total)", Role.RESP_RATE),
+        (r"rr|r r|rri|ibi|nn|ppi|(?:rr|beat|inter ?beat|nn) ?intervals?", Role.RR),
+        (
+            r"hr|heart ?rate|pulse ?rate|pr|bpm|hf|fc|herzfrequenz|pul|puls|pulso|pouls|polso"
+            r"|pols|hartslag|fre[cq]uen\w+ cardia\w+",
+            Role.HR,
+        ),
+        (r"c?co(?! 2)|cardiac ?output|hzv", Role.CO),
+        (r"sv|stroke ?volume", Role.SV),
+        (r"svr|tpr|(?:vascular|peripheral) resistance", Role.SVR),
+        (r"a?wake", Role.WAKE),
+        (r"button|event ?marker|trigger", Role.BUTTON),
+        (r"scg|seismo\w*", Role.SCG),
+        (r"tono\w*", Role.TONOMETRY),
+        (r"f?nirs", Role.NIRS),
+        (r"(?:ecg|ekg)\w*|ele[ck]tro[ck]ardio\w*", Role.ECG),
+        (r"ppg\w*|pleth\w*|photopleth\w*|bvp|pulse ?wave|spo 2 wave", Role.PPG),
+        (r"(?:acc|accel\w*)[xyz]?|^a ?[xyz]$", Role.ACCEL),
+        (r"[mpa]cav\w?|mca|cbf?v\w?|tcd|flow ?velocity|fv[lr]?", Role.FLOW_VELOCITY),
+        (r"resp\w*|rsp|breath|breathing|thorax|thor|abdo\w*|atmung", Role.RESP),
+        (
+            r"abp|art|aobp|ibp|bp|nibp|arterial|a ?line|blood ?pressure|fiap|rebap|cnap|fem"
+            r"|finger pressure|finapres|blutdruck|^ap$",
+            Role.ABP,
+        ),
+        (r"pulse", Role.HR),
+        (rf"^(?:{_LEAD})$", Role.ECG),
+    )
+)
+#: Typical of LEDs, and of the peaks of a phone camera's colour filters.
+_COLOURS_NM = (
+    ("infra ?red|n?ir", 940.0),
+    ("red|r", 660.0),
+    ("green|g", 530.0),
+    ("blue|b", 470.0),
+)
+
+
+def role_from_name(name: str) -> Choice | None:
+    """None where the name says nothing, as with "Ch2"."""
+    text = plain(name)
+    role = next((role for pattern, role in _RULES if pattern.search(text)), None)
+    if _OTHER_MEASURE.search(text) and role is not Role.PPV:
+        return Choice(RoleSpec(Role.IGNORE), f"‘{name}’ names a measure that is not used.")
+    if role in (None, Role.PPG, Role.NIRS) and (optical := _optical(name, text, role)):
+        return optical
+    if role is None:
+        return None
+    axis = re.search(r"(?:\b|acc|accel|^a)([xyz])\b", text) if role is Role.ACCEL else None
+    spec = RoleSpec(role, axis=axis[1] if axis else None)
+    return Choice(spec, f"The name ‘{name}’ stands for: {ROLE_LABELS[role]}.")
+
+
+def _optical(name: str, text: str, role: Role | None) -> Choice | None:
+    wavelength = re.search(r"\b([4-9]\d\d|1[0-3]\d\d)\b( nm)?", text)
+    if wavelength and (role or wavelength[2] or text == wavelength[1]):
+        distance = re.search(r"(\d+(?:\.\d+)?)[ _]?mm(?![a-z])", name.casefold())
+        if role is None:
+            role = Role.NIRS if distance else Role.PPG
+        elif role is Role.NIRS and not distance:
+            distance = re.match(r" (\d\d?)$", text[wavelength.end() :])
+        distance_mm = float(distance[1]) if distance and role is Role.NIRS else None
+        return Choice(
+            RoleSpec(role, float(wavelength[1]), distance_mm),
+            f"The name ‘{name}’ gives a wavelength of {wavelength[1]} nm.",
+        )
+    for colour, nominal_nm in _COLOURS_NM:
+        # Beside "PPG", a lone R may as well be the right hand.
+        beside = words(f"(?:ppg|pleth)?(?:{colour.removesuffix('|r')})").search(text)
+        alone = re.fullmatch(rf"(?:led |raw )?(?:{colour})(?: led| raw| channel| \d)?", text)
+        if alone or (role is Role.PPG and beside):
+            return Choice(
+                RoleSpec(Role.PPG, nominal_nm),
+                f"The name ‘{name}’ is a colour of light; {nominal_nm:g} nm is nominal.",
+            )
+    return None

@@ -1,0 +1,91 @@
+"""A channel's role, from its name, its unit, how often it is sampled and what it looks like."""
+
+import numpy as np
+
+from analysis.core.arrays import Floats
+from analysis.core.roles import ROLE_LABELS, Role
+from analysis.readers.draft import Trace
+from analysis.readers.naming.names import CUFF, Choice, plain, role_from_name
+from analysis.readers.naming.role_specs import RoleSpec
+from analysis.readers.naming.shapes import role_from_shape
+from analysis.readers.naming.units import factor_to, is_arbitrary, unit_in_name
+
+WAVEFORM_ROLES = frozenset(
+    {Role.ECG, Role.PPG, Role.ABP, Role.TONOMETRY, Role.HOLD_DOWN, Role.SCG, Role.RESP}
+    | {Role.ACCEL, Role.NIRS}
+)
+EITHER_ROLES = frozenset({Role.FLOW_VELOCITY, Role.CVP, Role.BUTTON, Role.IGNORE})
+#: Beat-to-beat values come this often at 210 bpm; anything faster is a waveform.
+SLOWEST_WAVEFORM_HZ = 3.5
+BREATHS_PER_MIN = (3, 80)
+BEATS_PER_MIN = (25, 250)
+_ENOUGH = 20_000
+
+
+def pace_hz(trace: Trace) -> float:
+    """How often the channel has a value while it is running; 0 if it has at most one."""
+    present = np.flatnonzero(np.isfinite(trace.values[:_ENOUGH]))
+    if len(present) < _ENOUGH // 10:
+        present = np.flatnonzero(np.isfinite(trace.values))[:_ENOUGH]
+    if len(present) < 2:
+        return 0.0
+    if trace.time_s is None:
+        return (trace.rate_hz or 0.0) / float(np.median(np.diff(present)))
+    stamps_s, repeats = np.unique(trace.time_s[present], return_counts=True)
+    return float(1 / np.median(np.diff(stamps_s) / repeats[:-1])) if len(stamps_s) > 1 else 0.0
+
+
+def typical(values: Floats) -> float:
+    """The median of the values that are present and not zero, which monitors write for none."""
+    some = values[:: max(1, len(values) // _ENOUGH) | 1]
+    if not (np.isfinite(some) & (some != 0)).any():
+        some = values
+    some = some[np.isfinite(some) & (some != 0)]
+    return float(np.median(some)) if len(some) else np.nan
+
+
+def recognise(trace: Trace) -> Choice:
+    if trace.choice:
+        return trace.choice
+    pace = pace_hz(trace)
+    fast = pace >= SLOWEST_WAVEFORM_HZ
+    # VitalDB and others put the device first: "Solar8000/HR".
+    named = role_from_name(trace.name.rpartition("/")[2]) or role_from_name(trace.name)
+    if named and (checked := _check(named, trace, pace)):
+        return checked
+    if fast and (shaped := role_from_shape(trace, pace)):
+        return shaped
+    seen = "neither the name nor the waveform says" if fast else "the name doesn't say"
+    return _choice(Role.IGNORE, f"Not recognised: {seen} what it is.")
+
+
+def _check(named: Choice, trace: Trace, pace: float) -> Choice | None:
+    """Settle the names that have two meanings. None leaves it to the waveform."""
+    role, name, unit = named.spec.role, trace.name, trace.unit
+    fast = pace >= SLOWEST_WAVEFORM_HZ
+    if role in (Role.RR, Role.RESP):
+        per_minute = factor_to(Role.RESP_RATE, unit) is not None
+        could_be = not unit and not unit_in_name(name, Role.RR) and (role is Role.RR or pace < 2)
+        if per_minute or (could_be and _within(trace, BREATHS_PER_MIN)):
+            return _choice(Role.RESP_RATE, f"‘{name}’ has the values of a respiration rate.")
+    if role is Role.HR and fast and factor_to(Role.HR, unit) is None:
+        held = is_arbitrary(unit) and np.mean(np.diff(trace.values[:_ENOUGH]) == 0) > 0.8
+        if "pul" in plain(name) and not (held and _within(trace, BEATS_PER_MIN)):
+            return None
+    if role is Role.ABP and not fast and (pace or trace.rate_hz is None):
+        if CUFF.search(plain(name)) or plain(name) in ("bp", "blood pressure"):
+            return _choice(Role.IGNORE, f"‘{name}’ doesn't say which pressure of a reading it is.")
+        return _choice(Role.MAP, f"‘{name}’ is arterial pressure, too slow to be a waveform.")
+    too_slow = pace < (1 if role in (Role.RESP, Role.NIRS, Role.ACCEL) else SLOWEST_WAVEFORM_HZ)
+    if role in WAVEFORM_ROLES - {Role.HOLD_DOWN} and too_slow and (pace or trace.rate_hz is None):
+        label = ROLE_LABELS[role]
+        return _choice(Role.IGNORE, f"The name suggests {label}, but it is sampled too slowly.")
+    return named
+
+
+def _within(trace: Trace, bounds: tuple[float, float]) -> bool:
+    return bounds[0] <= typical(trace.values) <= bounds[1]
+
+
+def _choice(role: Role, reason: str) -> Choice:
+    return Choice(RoleSpec(role), reason)

@@ -1,0 +1,1 @@
+"""Which files belong together, and what format and encoding each is in."""

@@ -1,0 +1,1 @@
+"""The beat table: every clock’s beats on the sensor’s, and the baseline among them."""

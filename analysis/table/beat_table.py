@@ -1,0 +1,134 @@
+"""Assemble the beat table, so that every blank column has its reason and every value its source."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analysis.beats.types import FAULT_LABELS, Fault, PoorSpan
+from analysis.core.arrays import Floats
+from analysis.core.derived import Derived
+from analysis.core.edits import ExcludedSpan, Span
+from analysis.core.measures import MEASURES
+from analysis.core.trends import median_between
+from analysis.table.streams import Stream
+
+NO_BEATS = (
+    "No heartbeats were found. It takes a few seconds of ECG or pulse wave: check the channels "
+    "under Files."
+)
+TEXT_COLUMNS = {
+    "state": "The classifier's state, or uncertain.",
+    "measured_state": "The quadrant of the measured changes in MAP and SVR.",
+    "excluded": "Empty, or why the beat is left out.",
+    "pulse_quality": "Empty, or what is wrong with this beat's pulse in each channel.",
+}
+_LABELS = np.array([FAULT_LABELS[fault] for fault in Fault], dtype=object)
+
+
+class BeatTable:
+    """One row per heartbeat, which each stage adds to. Times are on the sensor's clock."""
+
+    def __init__(self, streams: tuple[Stream, ...], excluded: Sequence[ExcludedSpan]) -> None:
+        sensor, beats = streams[0], streams[0].beats
+        self.streams, self.sensor, self.references = streams, sensor, streams[1:]
+        self.duration_s = max(sensor.recording.end_s, 1.0)
+        self.simulated = any(stream.recording.simulated for stream in streams)
+        self.baseline: Span | None = None
+        self.time_s = beats.time_s
+        self.sources: dict[str, str] = {}  # column -> where it came from
+        self.unavailable: dict[str, str] = {}  # column -> why it is blank, and what would help
+        self.warnings: list[str] = []
+        self.calibrating_spans: dict[str, tuple[Span, ...]] = {}  # fitted to a reference there
+        self._columns = {name: np.full(len(beats), np.nan) for name in MEASURES}
+        self._text = {"excluded": _LABELS[beats.fault], "pulse_quality": _pulse_quality(sensor)}
+        self.included = np.ones(len(beats), dtype=bool)  # not excluded by the user
+        for span in excluded:
+            inside = (self.time_s >= span.start_s) & (self.time_s <= span.end_s)
+            self.included &= ~inside
+            self._text["excluded"][inside] = span.reason or "excluded"
+        self.usable = self.included & beats.good
+
+        self.add(Derived(unavailable={n: f"Needs {m.needs}." for n, m in MEASURES.items()}))
+        r_peaks = sensor.detections.r_peaks
+        timer = f"the pulses of ‘{beats.timing_channel}’"
+        if beats.from_ecg and r_peaks:
+            timer = "the R peaks of " + ", ".join(f"‘{lead}’" for lead in r_peaks.leads)
+        self.add(
+            Derived.of(timer, hr_bpm=beats.hr_bpm, interval_ms=1000 * beats.interval_s)
+            | Derived.of(f"R peak to the upstroke of ‘{beats.pat_channel}’", pat_ms=beats.pat_ms)
+            | Derived(unavailable=beats.unavailable)
+        )
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._columns[name] if name in self._columns else self._text[name]
+
+    def baseline_value(self, name: str) -> float:
+        return median_between(self.time_s, self[name], *self.baseline) if self.baseline else np.nan
+
+    def steady_measures(self) -> dict[str, Floats]:
+        """HR, PAT less any sawtooth, and MW delay: what the baseline and the state are read in."""
+        pat_ms = self.clean(self.sensor.beats.steady_pat_ms)
+        return {"hr_bpm": self["hr_bpm"], "pat_ms": pat_ms, "mw_delay_ms": self["mw_delay_ms"]}
+
+    def clean(self, values: Floats) -> Floats:
+        """Blank the beats that the user excluded."""
+        return np.where(self.included, values, np.nan)
+
+    def add(self, derived: Derived) -> None:
+        self.warnings += derived.warnings
+        self.calibrating_spans |= derived.calibrating_spans
+        self.unavailable |= derived.unavailable
+        for name, values in derived.columns.items():
+            measure, source = MEASURES[name], derived.sources[name]
+            low, high = measure.plausible
+            self._columns[name] = self.clean(
+                np.where((values >= low) & (values <= high), values, np.nan)
+            )
+            if np.isfinite(self._columns[name]).any():
+                self.sources[name] = source
+                self.unavailable.pop(name, None)
+            elif name not in derived.unavailable:
+                self.unavailable[name] = (
+                    f"No beat gave a trustworthy value ({source}). It needs {measure.needs}."
+                    if len(self.time_s)
+                    else NO_BEATS
+                )
+
+    def add_states(self, name: str, states: np.ndarray | None, source_or_reason: str) -> None:
+        (self.unavailable if states is None else self.sources)[name] = source_or_reason
+        self._text[name] = np.where(self.included, "" if states is None else states, "").astype(
+            object
+        )
+
+    @cached_property
+    def poor_spans(self) -> tuple[PoorSpan, ...]:
+        """Of the channels that the beat table is read from."""
+        spans = []
+        for stream in self.streams:
+            beats, r_peaks = stream.beats, stream.detections.r_peaks
+            used = {beats.pressure_channel}
+            found = list(r_peaks.poor_spans) if r_peaks and stream is self.sensor else []
+            if stream is self.sensor:
+                used |= {beats.pat_channel, beats.timing_channel}
+            found += [span for span in stream.detections.poor_spans if span.channel in used]
+            for span in found:
+                start_s, end_s = stream.to_sensor(np.array([span.start_s, span.end_s])).tolist()
+                spans.append(PoorSpan(span.channel, start_s, end_s, span.fault))
+        return tuple(sorted(spans, key=lambda span: span.start_s))
+
+    def frame(self) -> pd.DataFrame:
+        text = {name: pd.Series(self._text[name], dtype=object) for name in TEXT_COLUMNS}
+        return pd.DataFrame({"time_s": self.time_s, **self._columns, **text}, copy=False)
+
+
+def _pulse_quality(sensor: Stream) -> np.ndarray:
+    beats = sensor.beats
+    text = np.full(len(beats), "", dtype=object)
+    for channel in filter(None, (beats.pat_channel, beats.pressure_channel)):
+        notes = np.array([f"{channel}: {label}" for label in (*_LABELS, "no pulse")], dtype=object)
+        fault = np.append(sensor.detections.pulses[channel].fault, -1)[beats.pulse_index[channel]]
+        bad = fault != Fault.NONE
+        text[bad] = np.where(text[bad] == "", "", text[bad] + "; ") + notes[fault[bad]]
+    return text

@@ -1,0 +1,68 @@
+"""The slow first stages: find each clock's beats, and align the references with the sensor."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from analysis.alignment import Alignment, align, rhythm_of
+from analysis.beats import detect, measure_beats
+from analysis.core.edits import BeatCorrections, Edits
+from analysis.core.memo import Memo, Progress
+from analysis.core.recording import Recording
+from analysis.table.streams import SAME_CLOCK, SENSOR, Stream
+
+
+def build_streams(
+    sensor_recording: Recording,
+    reference_recordings: Mapping[str, Recording],
+    edits: Edits,
+    memo: Memo,
+    progress: Progress,
+) -> tuple[Stream, ...]:
+    """The sensor's first."""
+    progress(0.0, "Finding the sensor’s beats")
+    sensor_recording, set_apart = _split(sensor_recording, edits.reference_channels)
+    sensor = _stream(SENSOR, sensor_recording, edits.beat_corrections, memo)
+    if reference_recordings:
+        sensor = replace(sensor, rhythm=rhythm_of(sensor.recording, sensor.beats, memo))
+    references = [_on_same_clock(set_apart, memo)] if set_apart.channels else []
+    for name, recording in reference_recordings.items():
+        progress(0.5, f"Aligning the {name}")
+        references.append(_reference(name, recording, sensor, edits, memo))
+    return (sensor, *references)
+
+
+def _split(recording: Recording, names: Sequence[str]) -> tuple[Recording, Recording]:
+    """The recording without the channels named, and those channels alone."""
+    kept, apart = (
+        replace(
+            recording,
+            signals=tuple(s for s in recording.signals if (s.name in names) == named),
+            series=tuple(s for s in recording.series if (s.name in names) == named),
+        )
+        for named in (False, True)
+    )
+    return kept if apart.channels else recording, replace(apart, events=(), warnings=())
+
+
+def _on_same_clock(recording: Recording, memo: Memo) -> Stream:
+    stream = _stream(SAME_CLOCK, recording, BeatCorrections(), memo)
+    alignment = replace(Alignment.manual(0.0), note="It shares the sensor’s clock.")
+    return replace(stream, rhythm=rhythm_of(recording, stream.beats, memo), alignment=alignment)
+
+
+def _stream(name: str, recording: Recording, corrections: BeatCorrections, memo: Memo) -> Stream:
+    detections = detect(recording, memo)
+    return Stream(
+        name, recording, detections, memo(measure_beats, recording, detections, corrections)
+    )
+
+
+def _reference(name: str, recording: Recording, sensor: Stream, edits: Edits, memo: Memo) -> Stream:
+    stream = _stream(name, recording, BeatCorrections(), memo)
+    rhythm = rhythm_of(recording, stream.beats, memo)
+    choice = edits.alignment_of(name)
+    if choice.method == "manual":
+        alignment = Alignment.manual(choice.offset_s, choice.drift_ppm)
+    else:
+        alignment = memo(align, sensor.rhythm, rhythm, choice.method)
+    return replace(stream, rhythm=rhythm, alignment=alignment)

@@ -1,0 +1,95 @@
+"""One clock's recording with its beats, and its channels laid over the sensor's beats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.alignment import Alignment, Rhythm
+from analysis.beats import match_pulses
+from analysis.beats.types import Beats, Detections, Pulses, per_beat
+from analysis.core.arrays import Floats, Ints
+from analysis.core.recording import Recording, Series, Signal
+from analysis.core.roles import Role
+from analysis.core.trends import median, sample_nearest
+
+SENSOR = "sensor"
+REFERENCE = "reference"
+SAME_CLOCK = "same-clock reference"  # channels of the sensor's files that serve as a reference
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """The sensor, or one reference."""
+
+    name: str
+    recording: Recording
+    detections: Detections
+    beats: Beats
+    rhythm: Rhythm | None = None  # only where there is something to align
+    alignment: Alignment | None = None  # None for the sensor
+
+    @property
+    def clock(self) -> str:
+        """What its files are marked as."""
+        return SENSOR if self.name == SAME_CLOCK else self.name
+
+    def to_sensor(self, time_s: Floats) -> Floats:
+        return self.alignment.to_sensor(time_s) if self.alignment else time_s
+
+    def from_sensor(self, time_s: Floats) -> Floats:
+        return self.alignment.to_reference(time_s) if self.alignment else time_s
+
+    def describe(self, channel: str) -> str:
+        return f"the {self.name}’s ‘{channel}’"
+
+    def series_at(self, series: Series, time_s: Floats) -> Floats:
+        """A trend's value at moments on the sensor's clock; NaN where it has none near."""
+        step_s = median(np.diff(series.time_s)) if len(series.time_s) > 1 else 0.0
+        within_s = min(max(1.5 * step_s, 1.5), 60.0)
+        return sample_nearest(self.to_sensor(series.time_s), series.values, time_s, within_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    """A pulsatile channel of any stream, with the pulse that belongs to each sensor beat."""
+
+    stream: Stream
+    signal: Signal
+    pulses: Pulses
+    index: Ints
+
+    @property
+    def label(self) -> str:
+        return self.stream.describe(self.signal.name)
+
+    def per_beat(self, values: Floats) -> Floats:
+        return per_beat(self.pulses, self.index, values)
+
+
+def wave_of(stream: Stream, channel: str | None, sensor: Stream) -> Wave | None:
+    if channel is None or channel not in stream.detections.pulses:
+        return None
+    pulses = stream.detections.pulses[channel]
+    if stream is sensor:
+        index = sensor.beats.pulse_index[channel]
+    else:
+        index = match_pulses(
+            sensor.beats.time_s, stream.to_sensor(pulses.foot_s), normal=sensor.beats.good
+        )
+    return Wave(stream, stream.recording.signal(channel), pulses, index)
+
+
+def best_wave(sensor: Stream, role: Role) -> Wave | None:
+    """The sensor's channel of a role that has the most good signal."""
+    names = [
+        s.name for s in sensor.recording.signals_of(role) if s.name in sensor.detections.pulses
+    ]
+    return wave_of(
+        sensor, max(names, key=sensor.detections.good_share.__getitem__, default=None), sensor
+    )
+
+
+def first_series(streams: Sequence[Stream], role: Role) -> tuple[Stream, Series] | None:
+    found = ((s, series) for s in streams for series in s.recording.series_of(role))
+    return next((pair for pair in found if len(pair[1].time_s)), None)

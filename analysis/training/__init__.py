@@ -1,0 +1,1 @@
+"""Fitting a site’s own models to its cases, and judging them on subjects left out."""

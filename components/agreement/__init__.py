@@ -1,0 +1,1 @@
+"""The sensor against its reference, in one case and over many."""

@@ -1,0 +1,218 @@
+"""Plots and tables of the sensor against its reference."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis.agreement import statistics
+from analysis.agreement.comparisons import ZONES, Comparison
+from analysis.agreement.statistics import Scores
+from analysis.core.arrays import Floats
+from analysis.core.edits import Span
+from analysis.core.measures import MEASURES
+from analysis.pipeline.results import Results
+from components.controls.widgets import badge, hint, number, table
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, Trace, axis, faded, note
+from components.plots.timeline import Lane, timeline_figure
+
+MOST_DOTS = 3000
+_RULE = {"color": GREY, "width": 1, "dash": "dash"}
+
+
+def cloud(x: Floats, y: Floats, colour: str) -> Trace:
+    some = slice(None, None, len(x) // MOST_DOTS + 1)
+    dots = traces.dots(
+        x[some],
+        y[some],
+        faded(colour, 0.35 if len(x) > 200 else 0.8),
+        size=4 if len(x) > 200 else 7,
+    )
+    return dots | {"hovertemplate": "%{x:.1f}, %{y:.1f}<extra></extra>"}
+
+
+def level_lines(levels: dict[str, float], decimals: int, x: Floats, y: Floats) -> dict[str, Any]:
+    """Horizontal lines, as parts of a layout, each labelled at the end with fewer of the dots."""
+
+    def end(level: float) -> dict[str, Any]:
+        under_label = x[(y >= level) & (y <= level + 0.1 * np.ptp(y))]
+        reach = 0.4 * np.ptp(x)
+        left = (under_label < x.min() + reach).sum() < (under_label > x.max() - reach).sum()
+        return {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
+
+    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": _RULE}
+    return {
+        "shapes": [across | {"y0": level, "y1": level} for level in levels.values()],
+        "annotations": [
+            note(
+                f"{name} {number(level, decimals, signed=True)}",
+                y=level,
+                yref="y",
+                yanchor="bottom",
+                **end(level),
+            )
+            for name, level in levels.items()
+        ],
+    }
+
+
+def _diagonal(low: float, high: float) -> dict[str, Any]:
+    return {"type": "line", "x0": low, "y0": low, "x1": high, "y1": high, "line": _RULE}
+
+
+def bland_altman_figure(found: Comparison) -> Figure:
+    measure, scores = MEASURES[found.column], found.scores
+    levels = {"+1.96 SD": scores.limits[1], "Bias": scores.bias, "−1.96 SD": scores.limits[0]}
+    means, errors = (found.values + found.reference) / 2, found.values - found.reference
+    return plotting.figure(
+        [cloud(means, errors, measure.colour)],
+        xaxis=axis(f"Mean of the two ({measure.unit})"),
+        yaxis=axis(f"{found.tested} − reference ({measure.unit})"),
+        **level_lines(levels, measure.decimals + 1, means, errors),
+    )
+
+
+def scatter_figure(found: Comparison) -> Figure:
+    measure = MEASURES[found.column]
+    reach = traces.fitted_range([found.values, found.reference], measure.least_span / 2, 0)
+    return plotting.figure(
+        [cloud(found.reference, found.values, measure.colour)],
+        xaxis=axis(f"Reference ({measure.unit})", range=reach),
+        yaxis=axis(f"{found.tested} ({measure.unit})", range=reach),
+        shapes=[_diagonal(*reach)],
+    )
+
+
+def four_quadrant_figure(found: Comparison) -> Figure:
+    measure, zone = MEASURES[found.column], ZONES[found.column]
+    ours, theirs = statistics.paired_changes(found.time_s, found.values, found.reference)
+    if not len(ours):
+        return plotting.blank("Tracking changes takes over two minutes of paired values.")
+    reach = 1.15 * max(float(np.abs([ours, theirs]).max()), 2 * zone)
+    ignored = {"type": "rect", "x0": -zone, "x1": zone, "y0": -reach, "y1": reach, "layer": "below"}
+    return plotting.figure(
+        [cloud(theirs, ours, measure.colour)],
+        xaxis=axis(f"Reference’s change in 2 min ({measure.unit})", range=[-reach, reach]),
+        yaxis=axis(f"{found.tested}’s change ({measure.unit})", range=[-reach, reach]),
+        shapes=[
+            ignored | {"fillcolor": faded(GREY, 0.15), "line": {"width": 0}},
+            _diagonal(-reach, reach),
+        ],
+    )
+
+
+def since_calibration_figure(found: Comparison) -> Figure:
+    if found.since_calibration_s is None:
+        return plotting.blank("This measure was not calibrated.")
+    measure = MEASURES[found.column]
+    return plotting.figure(
+        [cloud(found.since_calibration_s / 60, found.values - found.reference, measure.colour)],
+        xaxis=axis("Time since calibration (min)"),
+        yaxis=axis(f"{found.tested} − reference ({measure.unit})"),
+    )
+
+
+def over_time_figure(results: Results, found: Comparison, span: Span) -> Figure:
+    measure = MEASURES[found.column]
+
+    def line(values: Floats, colour: str, label: str, **style: Any) -> Trace:
+        return traces.line(
+            found.time_s, values, span, colour, traces.readout(measure, label), **style
+        )
+
+    both = [
+        line(found.reference, GREY, "Reference"),
+        line(found.values, measure.colour, found.tested),
+    ]
+    errors = found.values - found.reference
+    reach = float(np.abs(traces.fitted_range([errors], ZONES[found.column])).max())
+    levels = traces.fitted_range([found.values, found.reference], measure.least_span)
+    lanes = [
+        Lane(
+            measure.label,
+            measure.unit,
+            both,
+            levels,
+            measure.colour,
+            note=f"Grey: {found.reference_source}. Beats used to calibrate are left out.",
+        ),
+        Lane(
+            "Error",
+            measure.unit,
+            [line(errors, measure.colour, "Error")],
+            (-reach, reach),
+            y_axis={"zeroline": True},
+        ),
+    ]
+    return timeline_figure(lanes, span, results)
+
+
+def scores_table(found: Comparison) -> html.Table:
+    measure = MEASURES[found.column]
+    decimals = measure.decimals + 1
+
+    def cells(name: Any, scores: Scores) -> list[Any]:
+        return [
+            name,
+            number(scores.mae, decimals),
+            number(scores.bias, decimals, signed=True),
+            number(scores.sd, decimals),
+            " to ".join(number(limit, decimals, signed=True) for limit in scores.limits),
+            number(scores.percentage_error, 1, unit="%"),
+            number(scores.concordance_pct, 0, unit="%"),
+        ]
+
+    rows = [cells(html.B(found.tested), found.scores)]
+    rows += [cells(f"{name} (no sensor)", scores) for name, scores in found.baseline_scores.items()]
+    head = [
+        f"{measure.label}, {measure.unit}",
+        "Mean abs. error",
+        "Bias",
+        "SD",
+        "Limits of agreement",
+        "Percentage error",
+        "Concordance",
+    ]
+    return table(head, rows, "figures")
+
+
+def thresholds(found: Comparison) -> list[Any]:
+    scores = found.scores
+    counted = hint(
+        f"{scores.pairs:,} beats, and {scores.changes} changes of {ZONES[found.column]:g} "
+        f"{MEASURES[found.column].unit} or more."
+    )
+    if found.column == "co_l_min":
+        met = scores.percentage_error <= statistics.ACCEPTED_CO_ERROR_PCT
+        limit = f"The accepted limit is {statistics.ACCEPTED_CO_ERROR_PCT:g}%"
+        return [
+            table(
+                [],
+                [
+                    [
+                        "Percentage error",
+                        limit,
+                        badge("within" if met else "outside", "good" if met else "warning"),
+                    ]
+                ],
+            ),
+            counted,
+        ]
+    if not found.column.endswith("_mmhg"):
+        return [hint("No standard’s threshold is applied to this measure."), counted]
+    shares = "/".join(f"{share:.0f}" for share in scores.within_pct)
+    rows = [
+        [
+            "ISO 81060-2",
+            "Bias ≤ 5 and SD ≤ 8 mmHg",
+            badge(*(("within", "good") if scores.meets_iso else ("outside", "warning"))),
+        ],
+        ["IEEE 1708", "Mean abs. error ≤ 5, 6, 7 mmHg for A, B, C", _grade(scores.ieee_grade)],
+        ["BHS", f"{shares}% within 5/10/15 mmHg; A needs 60/85/95", _grade(scores.bhs_grade)],
+    ]
+    return [table([], rows), hint(statistics.NOT_A_VALIDATION), counted]
+
+
+def _grade(grade: str) -> html.Span:
+    return badge(f"as grade {grade}", "good" if grade in "AB" else "warning")

@@ -1,0 +1,1 @@
+"""Calibration points, and the fit to them."""

@@ -1,0 +1,1 @@
+"""Widgets, tables and their markup."""

@@ -1,0 +1,116 @@
+"""Small pieces of interface. Whatever text they are given is shown as text."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import html
+
+from analysis.pipeline.results import Caveat
+
+
+def icon(name: str) -> html.Span:
+    """One of the icons in assets/icons.css."""
+    return html.Span(className=f"icon icon-{name}")
+
+
+def attributes(**named: object) -> dict[str, Any]:
+    """Attributes with a hyphen in their name, such as aria_label and data_go."""
+    return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def card(title: str, *children: Any, actions: Any = None, className: str = "") -> html.Section:
+    head = html.Div([html.H2(title), actions], className="card-head")
+    return html.Section([head, *children], className=f"card {className}")
+
+
+def hint(*words: Any) -> html.P:
+    return html.P(list(words), className="hint")
+
+
+def empty_state(title: str, *next_step: Any) -> html.Div:
+    return html.Div([html.H2(title), html.P(list(next_step))], className="empty")
+
+
+def link(label: Any, href: str, className: str = "") -> html.A:
+    """A link within the app. Within a case, the span and the cursor go along."""
+    return html.A(label, href=href, className=f"route {className}")
+
+
+def go_to(
+    label: Any, start_s: float, end_s: float, page: str = "", className: str = ""
+) -> html.Button:
+    """A button that shows a span, on this page or on another page of the case."""
+    target = attributes(data_go=f"{start_s:.2f},{end_s:.2f}", data_page=page)
+    return html.Button(label, className=f"go {className}", **target)
+
+
+def button(label: str, id: Any, primary: bool = False, **more: Any) -> dmc.Button:
+    return dmc.Button(label, id=id, size="xs", variant="filled" if primary else "default", **more)
+
+
+def icon_button(name: str, label: str, id: Any, **more: Any) -> html.Button:
+    named = attributes(aria_label=label)
+    return html.Button(icon(name), id=id, title=label, className="icon-button", **named, **more)
+
+
+def choices(labels: Mapping[str, str]) -> list[Any]:
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def switcher(id: Any, labels: Mapping[str, str], value: str | None = None) -> dmc.SegmentedControl:
+    return dmc.SegmentedControl(
+        id=id, data=choices(labels), value=value or next(iter(labels)), size="xs"
+    )
+
+
+def tools(id: str, **named: tuple[str, str]) -> html.Div:
+    """A timeline's tools, each a label and a hint. assets/plots.css shows the chosen one's hint."""
+    hints = [html.Span(words, className="hint") for _, words in named.values()]
+    switch = switcher(id, {tool: label for tool, (label, _) in named.items()})
+    return row(switch, html.Div(hints, className="tool-hints"), className="tools")
+
+
+def select(id: Any, labels: Mapping[str, str], value: str | None, **more: Any) -> dmc.Select:
+    return dmc.Select(
+        id=id, data=choices(labels), value=value, size="xs", allowDeselect=False, **more
+    )
+
+
+def row(*children: Any, className: str = "") -> html.Div:
+    return html.Div(list(children), className=f"row {className}")
+
+
+def alert(*words: Any, level: str = "warning") -> html.Div:
+    """`level` is "error", "warning", "good" or "info"."""
+    return html.Div(list(words), className=f"alert alert-{level}", role="status")
+
+
+def badge(words: str, level: str = "info", title: str = "") -> html.Span:
+    return html.Span(words, className=f"badge alert-{level}", title=title)
+
+
+def caveat_badge(caveat: Caveat, case_id: str) -> Any:
+    shown = badge(caveat.title, "warning", caveat.text)
+    return link(shown, f"/case/{case_id}/{caveat.page}") if caveat.page else shown
+
+
+def swatch(colour: str) -> html.Span:
+    return html.Span(className="swatch", style={"background": colour})
+
+
+def number(value: float | None, decimals: int = 1, signed: bool = False, unit: str = "") -> str:
+    """A dash for what is not known."""
+    if value is None or not np.isfinite(value):
+        return "–"
+    rounded = round(float(value), decimals) + 0.0
+    words = f"{rounded:{'+' if signed and rounded else ''},.{decimals}f}".replace("-", "−")
+    return words + (unit if unit == "%" or not unit else f" {unit}")
+
+
+def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], className: str = "") -> html.Table:
+    """With the class "figures", all but the first column are set as numbers."""
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in cells]) for cells in rows])
+    top = [html.Thead(html.Tr([html.Th(cell) for cell in head]))] if head else []
+    return html.Table([*top, body], className=f"table {className}")

@@ -1,0 +1,113 @@
+"""Case time as people read it: clock time where the file has it, else h:mm:ss."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from analysis.core.edits import Span
+from analysis.core.errors import InputError
+from analysis.pipeline.results import Results
+
+DAY_S = 86_400
+TICKS = 9
+SHORTEST_SPAN_S = 1.0
+_STEPS_S = (
+    *(0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
+    *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
+    *(3600 * hours for hours in (1, 2, 3, 6, 12)),
+    *(DAY_S * days for days in (1, 2, 7, 14, 28, 56)),
+)
+_TIME = re.compile(r"(?:day\s*(\d+)\s+)?([-−])?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?", re.I)
+
+
+@dataclass(frozen=True)
+class Clock:
+    start: datetime | None = None
+    duration_s: float = 0.0
+
+    @classmethod
+    def of(cls, results: Results) -> "Clock":
+        return cls(results.sensor.recording.clock_start, results.duration_s)
+
+    @property
+    def zero_s(self) -> float:
+        """The time of day at 0 s."""
+        if self.start is None:
+            return 0.0
+        return (
+            self.start - self.start.replace(hour=0, minute=0, second=0, microsecond=0)
+        ).total_seconds()
+
+    @property
+    def numbers_days(self) -> bool:
+        return self.start is not None and self.duration_s > 1.25 * DAY_S
+
+    def label(self, time_s: float, decimals: int = 0) -> str:
+        total = round(float(time_s) + self.zero_s, decimals)
+        day, total = divmod(total, DAY_S) if self.start else (0, total)
+        minutes, seconds = divmod(abs(total), 60)
+        hours = (
+            f"{minutes // 60:02.0f}" if self.start else f"{'−' * (total < 0)}{minutes // 60:.0f}"
+        )
+        words = (
+            f"{hours}:{minutes % 60:02.0f}:{seconds:0{decimals + 2 + (decimals > 0)}.{decimals}f}"
+        )
+        return f"day {day + 1:.0f} {words}" if self.numbers_days else words
+
+    def span_label(self, start_s: float, end_s: float) -> str:
+        return f"{self.label(start_s)}–{self.label(end_s)}"
+
+    def when(self, time_s: float, end_s: float | None) -> str:
+        return self.label(time_s) if end_s is None else self.span_label(time_s, end_s)
+
+    def ticks(self, span: Span) -> dict[str, object]:
+        """Axis ticks, reaching a screen further each way so that a drag finds them there."""
+        width_s = span[1] - span[0]
+        step_s = next((step for step in _STEPS_S if width_s / step <= TICKS), _STEPS_S[-1])
+        first = math.ceil((span[0] - width_s + self.zero_s) / step_s)
+        at_s = (np.arange(first, first + 3 * width_s / step_s) * step_s - self.zero_s).tolist()
+        labels = [self.label(t, 1 if step_s < 1 else 0) for t in at_s]
+        if self.start and step_s >= 60:
+            labels = [label[:-3] for label in labels]
+        return {"tickvals": at_s, "ticktext": labels}
+
+    def parse(self, words: str, near_s: float | None = None) -> float:
+        """Seconds from what `label` writes, or from a plain number of seconds."""
+        words = words.strip()
+        if re.fullmatch(r"-?\d{1,9}([.,]\d+)?", words):
+            return float(words.replace(",", "."))
+        found = _TIME.fullmatch(words)
+        if found is None:
+            raise InputError(
+                f"‘{words}’ is not a time. Write it as {self.label(90)}, or in seconds."
+            )
+        day, minus, first, second, third, fraction = found.groups()
+        parts = (
+            [first, second, third]
+            if third
+            else [first, second, 0]
+            if self.start
+            else [0, first, second]
+        )
+        total = sum(int(part) * unit for part, unit in zip(parts, (3600, 60, 1), strict=True))
+        time_s = (total + float((fraction or "0").replace(",", "."))) * (
+            -1 if minus else 1
+        ) - self.zero_s
+        if self.start is None:
+            return time_s
+        if day:
+            return time_s + (int(day) - 1) * DAY_S
+        near_s = self.duration_s / 2 if near_s is None else near_s
+        return time_s + round((near_s - time_s) / DAY_S) * DAY_S
+
+
+def span_within(asked: Sequence[float] | None, end_s: float) -> Span:
+    """The part of a span that lies in the case; with none, the whole case."""
+    if not (asked and all(map(math.isfinite, asked))):
+        return 0.0, end_s
+    start_s = min(max(asked[0], 0.0), end_s - SHORTEST_SPAN_S)
+    return start_s, min(max(asked[1], start_s + SHORTEST_SPAN_S), end_s)

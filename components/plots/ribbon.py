@@ -1,0 +1,75 @@
+"""States over time, as a coloured ribbon that is always labelled too."""
+
+import numpy as np
+
+from analysis.core.edits import Span
+from analysis.core.trends import runs
+from analysis.pipeline.results import Results
+from analysis.state.episodes import Episodes
+from analysis.state.quadrants import STATES, state_label
+from components.plots import traces
+from components.plots.plotting import GREY, faded, text
+from components.plots.timeline import LABEL_SHARE_PER_LETTER, THIN, Lane
+
+SLOTS = 900
+
+
+def state_colour(name: str) -> str:
+    return STATES[name].colour if name in STATES else "#dee2e6"
+
+
+def ink_colour(name: str) -> str:
+    """For dots and lines, in which the ribbon's pale grey for uncertain would be lost."""
+    return STATES[name].colour if name in STATES else "#6b6257"
+
+
+def ribbon(
+    title: str, episodes: Episodes, span: Span, colours: dict[str, str] | None = None
+) -> Lane:
+    """A lane of named spans. Without `colours`, the names are states."""
+    width_s = span[1] - span[0]
+    inside = (episodes.end_s >= span[0]) & (episodes.start_s <= span[1])
+    edges = np.column_stack([episodes.start_s, episodes.end_s])[inside].clip(*span)
+    names = episodes.state[inside]
+    if len(names) > SLOTS:
+        edges, names = _in_slots(edges, names, span)
+    drawn = []
+    for name in dict.fromkeys(names):
+        colour = colours[name] if colours else state_colour(name)
+        drawn.append(traces.boxes(edges[names == name], faded(colour, 0.85)))
+    labels = [name if colours else state_label(name) for name in names]
+    tips = [(a, b, label) for (a, b), label in zip(edges.round(2).tolist(), labels, strict=True)]
+    fits = [t for t in tips if (t[1] - t[0]) / width_s > LABEL_SHARE_PER_LETTER * (len(t[2]) + 1)]
+    drawn.append(
+        {
+            "x": [(start + end) / 2 for start, end, _ in fits],
+            "y": [0.5] * len(fits),
+            "text": [text(label) for *_, label in fits],
+            "mode": "text",
+            "textfont": {"color": "#111", "size": 10},
+        }
+    )
+    return Lane(title, "", drawn, colour=GREY, weight=THIN, y_axis={"visible": False}, tips=tips)
+
+
+def _in_slots(edges: np.ndarray, names: np.ndarray, span: Span) -> tuple[np.ndarray, np.ndarray]:
+    """Too many to draw: each slot takes the state that holds for longest in it."""
+    slot_edges = np.linspace(*span, SLOTS + 1)
+    kinds = np.unique(names)
+    held = np.empty((len(kinds), SLOTS))
+    for row, kind in zip(held, kinds, strict=True):
+        own = edges[names == kind]
+        so_far = np.repeat(np.append(0, np.cumsum(own[:, 1] - own[:, 0])), 2)[1:-1]
+        row[:] = np.diff(np.interp(slot_edges, own.ravel(), so_far))
+    winner = np.where(held.max(axis=0) > 0, held.argmax(axis=0), -1)
+    found = [slot_edges[np.column_stack(runs(winner == k))] for k in range(len(kinds))]
+    return np.vstack(found), np.repeat(kinds, [len(each) for each in found])
+
+
+def ribbon_lanes(results: Results, span: Span) -> list[Lane]:
+    if results.states.classification is None:
+        return [Lane.missing("State", results.unavailable["state"])]
+    lanes = [ribbon("Classifier", results.states.episodes, span)]
+    if results.states.measured:
+        lanes.append(ribbon("Measured", results.states.measured_episodes, span))
+    return lanes

@@ -1,0 +1,1 @@
+"""The lanes and panels of the Review page."""

@@ -1,0 +1,122 @@
+"""The BP/SVR quadrants, and a case's path through them."""
+
+from typing import Any
+
+import numpy as np
+
+from analysis.core.arrays import Floats
+from analysis.core.edits import Span
+from analysis.core.trends import running_mean
+from analysis.pipeline.results import Results
+from analysis.state.measured import DEAD_BAND_MMHG, DEAD_BAND_PCT
+from analysis.state.quadrants import BASELINE, STATES
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, array, faded, note
+
+TRAIL_S = 120.0
+PATH_POINTS = 400
+PATH_SMOOTHING_S = 15.0
+INK = "#1c7ed6"
+
+
+def _positions(results: Results, beats: slice) -> tuple[Floats, Floats]:
+    """Measured changes where there are any; else the quadrants weighted by their probability."""
+    if measured := results.states.measured:
+        return measured.svr_change_pct[beats], measured.map_change_mmhg[beats]
+    assert results.states.classification is not None
+    found = results.states.classification
+    signs = np.array(
+        [(STATES[name].svr_sign, STATES[name].bp_sign) for name in found.model.classes]
+    )
+    x, y = (found.probabilities[beats] @ signs).T
+    time_s = results.time_s[beats]
+    return running_mean(time_s, x, PATH_SMOOTHING_S), running_mean(time_s, y, PATH_SMOOTHING_S)
+
+
+def _reach(results: Results) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Half the width and height of the map, and of its baseline box."""
+    measured = results.states.measured
+    if measured is None:
+        return (1.35, 1.35), (0.3, 0.3)
+    x, y = (
+        max(3 * least, 1.15 * traces.fitted_range([np.abs(values)])[1])
+        for values, least in (
+            (measured.svr_change_pct, DEAD_BAND_PCT),
+            (measured.map_change_mmhg, DEAD_BAND_MMHG),
+        )
+    )
+    return (x, y), (DEAD_BAND_PCT, DEAD_BAND_MMHG)
+
+
+def quadrant_figure(results: Results, at_s: float, path: Span | None = None) -> Figure:
+    """Shading is the classifier's probability at the cursor. The trail leads up to the cursor."""
+    found = results.states.classification
+    if found is None:
+        return plotting.blank("No state can be given.")
+    beat = results.beat_at(at_s)
+    chances = (
+        {}
+        if beat is None
+        else dict(zip(found.model.classes, found.probabilities[beat], strict=True))
+    )
+    (width, height), (box_x, box_y) = _reach(results)
+    shapes, labels = [], []
+    for state in sorted(STATES.values(), key=lambda state: state.name == BASELINE):
+        chance = chances.get(state.name, np.nan)
+        percent = f" <b>{100 * chance:.0f}%</b>" if chance >= 0.005 else ""
+        x, y = state.svr_sign * width, state.bp_sign * height
+        corners = (-box_x, box_x, -box_y, box_y) if state.name == BASELINE else (0, x, 0, y)
+        shade = faded(state.colour, 0.1 + 0.5 * float(np.nan_to_num(chance)))
+        outline = {"width": state.name == BASELINE, "color": GREY, "dash": "dot"}
+        edges = dict(zip(("x0", "x1", "y0", "y1"), corners, strict=True))
+        shapes.append(
+            {
+                "type": "rect",
+                "layer": "below",
+                "fillcolor": shade,
+                "line": outline | {"width": int(state.name == BASELINE)},
+                **edges,
+            }
+        )
+        if state.name != BASELINE:
+            anchors = {
+                "xanchor": "right" if x > 0 else "left",
+                "yanchor": "top" if y > 0 else "bottom",
+            }
+            labels.append(note(state.label + percent, x, y, xref="x", yref="y", **anchors))
+
+    beats = traces.visible(results.time_s, path or (at_s - TRAIL_S, at_s))
+    xs, ys = _positions(results, beats)
+    step = len(xs) // PATH_POINTS + 1
+    drawn = [
+        traces.curve(xs[::step], ys[::step], faded(INK, 0.6), width=1.5) | {"hoverinfo": "skip"}
+    ]
+    if beat is not None:
+        near = traces.visible(results.time_s, (at_s - PATH_SMOOTHING_S, at_s + PATH_SMOOTHING_S))
+        here = [array(values[[beat - near.start]]) for values in _positions(results, near)]
+        marker = {"size": 11, "color": INK, "line": {"color": "#fff", "width": 2}}
+        drawn.append(
+            {"x": here[0], "y": here[1], "mode": "markers", "marker": marker, "hoverinfo": "skip"}
+        )
+
+    def side(reach: float, measured: str, predicted: str) -> dict[str, Any]:
+        known = results.states.measured is not None
+        shown = plotting.axis(
+            measured if known else predicted, range=[-reach, reach], fixedrange=True
+        )
+        shown["title"] |= {"font": {"size": 10}, "standoff": 2}
+        return shown | {
+            "showgrid": False,
+            "showticklabels": known,
+            "tickfont": {"size": 10},
+            "nticks": 5,
+        }
+
+    return plotting.figure(
+        drawn,
+        xaxis=side(width, "Measured ΔSVR (%)", "SVR, as the classifier sees it"),
+        yaxis=side(height, "ΔMAP (mmHg)", "BP"),
+        shapes=shapes,
+        annotations=labels,
+        margin={"l": 4, "r": 2, "t": 2, "b": 4},
+    )

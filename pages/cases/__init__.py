@@ -1,0 +1,172 @@
+"""The Cases page: drop files to make a case, and find the ones that there are."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, html
+
+from analysis.core.errors import InputError
+from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core.wording import duration
+from analysis.sharing.dossier import local_time, subject_words
+from analysis.sharing.remarks import STAGES
+from analysis.table.streams import SENSOR
+from components.controls.widgets import (
+    attributes,
+    badge,
+    button,
+    card,
+    hint,
+    icon_button,
+    link,
+    row,
+    switcher,
+    table,
+)
+from pages.cases import demo_day
+from pages.files.details import bin_summary
+from pages.shared import uploads
+from pages.shared.context import action, current_author, current_workspace, navigate, notify
+from pages.shared.remarks import status_label, status_level
+from workspace.cases.case import Case, Revision
+from workspace.cases.dossiers import edited_after_sign_off
+from workspace.cases.store import Facts
+
+NAME, CREATE = "new-name", "create"
+SEARCH, SHELF, LIST, BIN = "search", "shelf", "case-list", "bin"
+MOST_SHOWN = 100
+_SHORT_ROLES = {
+    Role.ECG: "ECG",
+    Role.PPG: "PPG",
+    Role.ABP: "ABP",
+    Role.CUFF_SBP: "Cuff",
+    Role.CO: "CO",
+    Role.NIRS: "NIRS",
+}
+_LISTED_ROLES = (*_SHORT_ROLES, Role.TONOMETRY, Role.FLOW_VELOCITY)
+
+
+def layout() -> html.Div:
+    name = dmc.TextInput(
+        id=NAME,
+        placeholder="Name of the case (optional)",
+        size="xs",
+        w=300,
+        **attributes(aria_label="Name of the case"),
+    )
+    search = dmc.TextInput(
+        id=SEARCH,
+        placeholder="Search name, subject, tag or status",
+        size="xs",
+        w=240,
+        debounce=150,
+        **attributes(aria_label="Search"),
+    )
+    return html.Div(
+        [
+            card(
+                "New case",
+                uploads.drop_zone(
+                    "Drop a recording’s files here",
+                    row(name, button("Analyse", CREATE, primary=True)),
+                ),
+            ),
+            card(
+                "Cases",
+                html.Div(id=LIST),
+                actions=row(
+                    demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})
+                ),
+            ),
+        ],
+        className="narrow stack",
+    )
+
+
+@action(Input(CREATE, "n_clicks"), Input(NAME, "n_submit"), State(NAME, "value"), *uploads.CHOICES)
+def create(_click: int, _enter: int, name: str | None, *choices: Any) -> None:
+    draft, clocks = uploads.chosen(*choices)
+    own = [record for record in draft.records() if clocks.get(draft.key(record)) == SENSOR]
+    if not own:
+        raise InputError("Mark at least one file as the sensor’s. A reference is compared with it.")
+    largest = max(own, key=lambda r: sum(p.stat().st_size for p in (r.path, *r.companions)))
+    first_part = PurePosixPath(PurePosixPath(draft.key(largest)).parts[0])
+    case = Case((name or "").strip() or first_part.stem.removesuffix("_files"))
+    case_id = current_workspace().create_case(case, draft, current_author(), clocks)
+    navigate(f"/case/{case_id}")
+
+
+@callback(
+    Output(LIST, "children"),
+    Input(SEARCH, "value"),
+    Input(SHELF, "value"),
+    Input({"type": BIN, "case": ALL}, "n_clicks"),
+)
+def list_cases(search: str | None, shelf: str, _: list[int]) -> Any:
+    workspace, binned = current_workspace(), shelf == "bin"
+    if isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]:
+        move_to_bin(ctx.triggered_id["case"], not binned)
+    found, damaged = [], []
+    for case_id in workspace.case_ids():
+        try:
+            revision = workspace.history(case_id).get()
+        except InputError as error:
+            damaged.append([[badge("Damaged", "error"), f" {error}"], *[""] * 6])
+            continue
+        case = revision.case
+        words = " ".join(
+            [case_id, case.name, case.subject_code, *case.tags, STAGES[case.status.stage]]
+        ).casefold()
+        if case.binned == binned and all(
+            word in words for word in (search or "").casefold().split()
+        ):
+            found.append((case_id, revision))
+    found.sort(key=lambda pair: pair[1].time, reverse=True)
+    rows = [
+        _row(id, revision, workspace.facts(revision.case)) for id, revision in found[:MOST_SHOWN]
+    ]
+    if not rows + damaged:
+        nothing = "The bin is empty." if binned else "No cases yet. Drop some files above."
+        return hint("No case matches that search." if search else nothing)
+    more = hint(f"The latest {MOST_SHOWN} of {len(found)} are shown. Search to find the rest.")
+    listing = table(
+        ["Case", "Status", "Subject", "Signals", "Length", "Last edit", ""], rows + damaged, "cases"
+    )
+    return [listing, more if len(found) > MOST_SHOWN else None]
+
+
+def move_to_bin(case_id: str, binned: bool) -> None:
+    history = current_workspace().history(case_id)
+    summary = bin_summary(binned)
+    saved = history.save(
+        history.get().number, lambda case: replace(case, binned=binned), current_author(), summary
+    )
+    notify(
+        f"‘{saved.case.name}’ is "
+        f"{'in the bin, from where it can be restored' if binned else 'restored'}."
+    )
+
+
+def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
+    case = revision.case
+    labels = [badge("Simulated", "warning")] if facts and facts.simulated else []
+    roles = (
+        [_SHORT_ROLES.get(r, ROLE_LABELS[r]) for r in facts.roles if r in _LISTED_ROLES]
+        if facts
+        else []
+    )
+    id = {"type": BIN, "case": case_id}
+    edited = edited_after_sign_off(current_workspace().history(case_id), case)
+    return [
+        row(link(case.name, f"/case/{case_id}", "case-link"), *labels, *map(badge, case.tags)),
+        badge(status_label(case.status, edited), status_level(case.status, edited)),
+        subject_words(facts.subject if facts else case.edits.subject, case.subject_code),
+        ", ".join(roles) if facts else "Analysed when opened",
+        duration(facts.duration_s) if facts else "",
+        f"{local_time(revision.time)}, {revision.author.name}",
+        button("Restore", id)
+        if case.binned
+        else icon_button("bin", f"Put {case.name} in the bin", id),
+    ]

@@ -1,0 +1,123 @@
+"""Edits made on the review page's plots: excluded spans, the baseline, beats and points."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import Input, State, dcc, html, set_props
+
+from analysis.core.edits import ExcludedSpan
+from analysis.core.errors import InputError
+from analysis.table.corrections import with_beat, without_beat
+from components.controls.widgets import attributes, button, row, tools
+from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from pages.shared.point_edits import drag_point
+
+GESTURE, SPAN_TOOL, BEAT_TOOL = "review-gesture", "span-tool", "beat-tool"
+DIALOG, PENDING, REASON, CONFIRM = "exclude-dialog", "exclude-span", "exclude-reason", "exclude"
+REASONS = ["Movement", "Sensor off", "Line flush or sampling", "Diathermy", "Cuff inflation"]
+FEWEST_BASELINE_BEATS = 5
+
+
+def span_tools() -> html.Div:
+    return tools(
+        SPAN_TOOL,
+        zoom=("Zoom", "Drag to zoom; click to place the cursor."),
+        pan=("Pan", "Drag to pan."),
+        exclude=("Exclude", "Drag to exclude a span; click one to bring it back."),
+        baseline=("Baseline", "Drag over a quiet period; click it to have it found again."),
+    )
+
+
+def beat_tools() -> html.Div:
+    return tools(
+        BEAT_TOOL,
+        look=("Look", "Raw signals at the cursor"),
+        beats=(
+            "Edit beats",
+            "Click to add a beat; drag a mark to move it; click a mark to delete it.",
+        ),
+    )
+
+
+def reason_dialog() -> html.Div:
+    reason = dmc.Autocomplete(
+        id=REASON,
+        label="Reason",
+        data=REASONS,
+        value="",
+        openOnFocus=False,
+        placeholder="Such as movement",
+        **attributes(data_autofocus="true"),
+    )
+    body = html.Div([reason, row(button("Exclude", CONFIRM, primary=True))], className="stack")
+    return html.Div([dcc.Store(id=PENDING), dmc.Modal(body, id=DIALOG, keepMounted=True)])
+
+
+@action(Input(GESTURE, "data"), State(CASE, "data"))
+def act(gesture: dict[str, Any], ref: CaseRef) -> None:
+    opened = open_case(ref)
+    if gesture["tool"] == "beats":
+        _correct_beat(opened, gesture)
+    elif gesture["kind"] == "move":
+        drag_point(opened, gesture)
+    elif gesture["tool"] == "exclude":
+        _exclude(opened, gesture)
+    elif gesture["tool"] == "baseline":
+        _set_baseline(opened, gesture)
+
+
+def _exclude(opened: OpenCase, gesture: dict[str, Any]) -> None:
+    if gesture["kind"] == "span":
+        span = (gesture["from"], gesture["to"])
+        set_props(PENDING, {"data": span})
+        set_props(DIALOG, {"opened": True, "title": f"Exclude {opened.clock.span_label(*span)}"})
+        return
+    spans = opened.case.edits.excluded
+    if hit := next((s for s in spans if s.start_s <= gesture["x"] <= s.end_s), None):
+        summary = f"Brought back {opened.clock.span_label(hit.start_s, hit.end_s)}"
+        opened.edit(summary, excluded=tuple(span for span in spans if span != hit))
+
+
+@action(
+    Input(CONFIRM, "n_clicks"),
+    Input(REASON, "n_submit"),
+    State(PENDING, "data"),
+    State(REASON, "value"),
+    State(CASE, "data"),
+)
+def exclude(_click: int, _enter: int, span: list[float], reason: str, ref: CaseRef) -> None:
+    opened = open_case(ref)
+    added = ExcludedSpan(round(span[0], 2), round(span[1], 2), reason.strip() or "no reason given")
+    summary = f"Excluded {opened.clock.span_label(*span)}: {added.reason}"
+    opened.edit(summary, excluded=(*opened.case.edits.excluded, added))
+    set_props(DIALOG, {"opened": False})
+
+
+def _set_baseline(opened: OpenCase, gesture: dict[str, Any]) -> None:
+    results = opened.results
+    if gesture["kind"] == "span":
+        span = (round(gesture["from"], 1), round(gesture["to"], 1))
+        inside = (results.time_s >= span[0]) & (results.time_s <= span[1])
+        if np.isfinite(results.column("hr_bpm")[inside]).sum() < FEWEST_BASELINE_BEATS:
+            raise InputError(
+                "That span has too few good beats for a baseline. Choose a longer one."
+            )
+        opened.edit(f"Set the baseline to {opened.clock.span_label(*span)}", baseline=span)
+    elif (own := results.edits.baseline) and own[0] <= gesture["x"] <= own[1]:
+        opened.edit("Had the baseline found automatically", baseline=None)
+
+
+def _correct_beat(opened: OpenCase, gesture: dict[str, Any]) -> None:
+    sensor, corrections = opened.results.sensor, opened.case.edits.beat_corrections
+    marked_s = float(gesture["id"].partition(":")[2]) if "id" in gesture else None
+    if gesture["kind"] == "span":
+        return
+    if gesture["kind"] == "tap" and marked_s is not None:
+        verb, corrections = "Deleted", without_beat(corrections, marked_s)
+    else:
+        verb = "Added" if marked_s is None else "Moved"
+        corrections = with_beat(corrections, sensor, gesture["x"], marked_s)
+    summary = f"{verb} a beat at {opened.clock.label(gesture['x'], 2)}"
+    opened.edit(summary, beat_corrections=corrections)
+    notify(summary, seconds=2)

@@ -1,0 +1,1 @@
+"""What the pages share: routing, the frame, the open case and the guard."""

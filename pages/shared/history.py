@@ -1,0 +1,87 @@
+"""Undo, redo and the list of a case's revisions."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, html, set_props
+from dash.exceptions import PreventUpdate
+
+from analysis.core.errors import InputError
+from analysis.sharing.dossier import local_time
+from components.controls.widgets import button, hint, icon_button, table
+from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
+
+UNDO, REDO, SHOW, DRAWER, LIST = "undo", "redo", "show-history", "history", "history-list"
+GO_BACK, PAGER = "go-back", "history-page"
+PER_PAGE = 30
+
+
+def controls() -> list[Any]:
+    listing = [
+        html.Div(id=LIST),
+        dmc.Pagination(id=PAGER, total=1, value=1, size="sm", hideWithOnePage=True),
+    ]
+    return [
+        icon_button("undo", "Undo (Ctrl+Z)", UNDO, disabled=True),
+        icon_button("redo", "Redo (Ctrl+Shift+Z)", REDO, disabled=True),
+        icon_button("history", "History", SHOW),
+        dmc.Drawer(
+            listing, id=DRAWER, title="History", position="right", size="lg", keepMounted=True
+        ),
+    ]
+
+
+@callback(Output(UNDO, "disabled"), Output(REDO, "disabled"), Input(CASE, "data"))
+def enable(ref: CaseRef) -> tuple[bool, bool]:
+    revision = open_case(ref).revision
+    return revision.undo_to is None, revision.redo_to is None
+
+
+@action(Input(UNDO, "n_clicks"), Input(REDO, "n_clicks"), State(CASE, "data"))
+def step(_undo: int, _redo: int, ref: CaseRef) -> None:
+    opened = open_case(ref)
+    history = opened.history
+    move = history.undo if ctx.triggered_id == UNDO else history.redo
+    opened.commit(lambda author: move(opened.revision.number, author))
+    notify(history.get().summary, seconds=2)
+
+
+@action(Input(SHOW, "n_clicks"))
+def show(_: int) -> None:
+    set_props(DRAWER, {"opened": True})
+
+
+@callback(
+    Output(LIST, "children"),
+    Output(PAGER, "total"),
+    Input(DRAWER, "opened"),
+    Input(PAGER, "value"),
+    Input(CASE, "data"),
+)
+def draw_list(shown: bool, page: int, ref: CaseRef) -> tuple[Any, int]:
+    if not shown:
+        raise PreventUpdate
+    opened = open_case(ref)
+    numbers = opened.history.numbers()[::-1]
+    rows = [_row(opened, number) for number in numbers[(page - 1) * PER_PAGE : page * PER_PAGE]]
+    intro = hint("Every edit is saved at once. Going back adds a revision, so nothing is lost.")
+    return [intro, table(["", "Edit", "By", "When", ""], rows)], -(-len(numbers) // PER_PAGE)
+
+
+def _row(opened: OpenCase, number: int) -> list[Any]:
+    try:
+        revision = opened.history.get(number)
+    except InputError as error:
+        return [number, str(error), "", "", ""]
+    back = (
+        "Shown"
+        if number == opened.revision.number
+        else button("Go back", {"type": GO_BACK, "number": number})
+    )
+    return [number, revision.summary, revision.author.name, local_time(revision.time), back]
+
+
+@action(Input({"type": GO_BACK, "number": ALL}, "n_clicks"), State(CASE, "data"))
+def go_back(_: list[int], ref: CaseRef) -> None:
+    opened, number = open_case(ref), int(ctx.triggered_id["number"])
+    opened.commit(lambda author: opened.history.go_back(opened.revision.number, number, author))

@@ -1,0 +1,188 @@
+"""From a URL to its page. assets/routing.js keeps the address bar and the ROUTE store in step."""
+
+import logging
+import re
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl, unquote
+
+import dash_mantine_components as dmc
+import flask
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    remount,
+)
+from dash.exceptions import PreventUpdate
+
+from analysis.core.errors import InputError
+from analysis.sharing.remarks import number_in
+from analysis.sharing.storyline import opening_moment
+from components.controls.widgets import empty_state, link
+from pages import (
+    admin,
+    agreement,
+    align,
+    calibrate,
+    cases,
+    cohort,
+    day,
+    files,
+    meeting,
+    present,
+    pulse,
+    review,
+    state,
+)
+from pages.shared import waiting
+from pages.shared.context import (
+    CASE,
+    CURSOR,
+    LANDMARKS,
+    NAVIGATE,
+    NOTIFICATIONS,
+    PINS,
+    SPAN,
+    NotAllowedError,
+    OpenCase,
+    Page,
+    current_workspace,
+    notify,
+    open_case,
+)
+from pages.shared.shell import shell
+
+ROUTE, ROOT = "route", "root"
+CASE_PAGES = (
+    files.PAGE,
+    align.PAGE,
+    calibrate.PAGE,
+    review.PAGE,
+    state.PAGE,
+    pulse.PAGE,
+    day.PAGE,
+    agreement.PAGE,
+    present.PAGE,
+)
+_CLOSABLE = {"defaultProps": {"closeButtonProps": {"aria-label": "Close"}}}
+THEME: Any = {
+    "defaultRadius": "sm",
+    "primaryShade": 8,  # the lightest on which white text is legible
+    "components": {"Modal": _CLOSABLE, "Drawer": _CLOSABLE},
+}
+log = logging.getLogger(__name__)
+
+
+def layout() -> dmc.MantineProvider:
+    return dmc.MantineProvider(
+        [
+            dcc.Store(id=ROUTE),
+            dcc.Store(id=NAVIGATE),
+            dmc.NotificationContainer(id=NOTIFICATIONS, position="bottom-left", limit=3),
+            html.Div(id=ROOT),
+        ],
+        defaultColorScheme="auto",
+        theme=THEME,
+    )
+
+
+clientside_callback(
+    ClientsideFunction("hemo", "navigate"), Output(ROUTE, "data"), Input(NAVIGATE, "data")
+)
+clientside_callback(
+    ClientsideFunction("hemo", "follow"),
+    Output(LANDMARKS, "clear_data"),  # never set; Dash only starts a callback that has an output
+    Input(SPAN, "data"),
+    Input(CURSOR, "data"),
+    Input(LANDMARKS, "data"),
+)
+
+
+clientside_callback(
+    ClientsideFunction("hemo", "pin"), Output(PINS, "clear_data"), Input(PINS, "data")
+)
+
+
+@callback(Output(ROOT, "children"), Input(ROUTE, "data"))
+def show(route: dict[str, str] | None) -> Any:
+    if not route:
+        raise PreventUpdate
+    path, query = unquote(route["path"]).rstrip("/"), dict(parse_qsl(route["search"].lstrip("?")))
+    try:
+        return remount(html.Div(_page(path, query, route["tab"]), id="page"))
+    except InputError as error:
+        return shell(empty_state("This can't be opened", str(error)), "")
+
+
+def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
+    if not path:
+        return shell(cases.layout(), "cases")
+    if path == "/cohort":
+        return shell(cohort.layout(query), "cohort")
+    if path == "/meeting":
+        return meeting.layout(query, tab)
+    if path == "/admin":
+        return shell(admin.layout(), "admin")
+    found = re.fullmatch(r"/case/([^/]+)(?:/(\w+))?", path)
+    page = found and next((p for p in CASE_PAGES if p.slug == (found[2] or "review")), None)
+    if not (found and page):
+        raise InputError("There is no such page. Choose a case under Cases.")
+    opened = open_case({"id": found[1], "tab": tab})
+    landmarks: dict[str, Any] = {"duration": None, "events": []}
+    at_s, span = number_in(query, "at"), [number_in(query, "from"), number_in(query, "to")]
+    if not current_workspace().is_ready(opened.case):
+        content = waiting.layout(opened, page)
+    else:
+        try:
+            results = opened.results
+            landmarks = {
+                "duration": results.duration_s,
+                "events": [e.time_s for e in results.events],
+            }
+            if not found[2] and not len(results.time_s):
+                # A case with no beats opens on what it does have, or on the reason why not.
+                page = day.PAGE if results.day.has_content else files.PAGE
+            at_s = opening_moment(results) if at_s is None else at_s
+            content = page.layout(opened, query)
+        except InputError as error:
+            content = _refusal(opened, page, query, error)
+    stores = [
+        dcc.Store(id=CASE, data=opened.ref),
+        dcc.Store(id=SPAN, data=None if None in span else span),
+        dcc.Store(id=CURSOR, data=at_s),
+        dcc.Store(id=PINS),
+        dcc.Store(id=LANDMARKS, data=landmarks | {"title": f"{page.title} · {opened.case.name}"}),
+    ]
+    return [*stores, shell(content, page.slug, opened, CASE_PAGES)]
+
+
+def _refusal(opened: OpenCase, page: Page, query: Mapping[str, str], error: InputError) -> Any:
+    if not page.needs_results:
+        return page.layout(opened, query)
+    files_link = link("Open Files", opened.url("files"))
+    return empty_state("This case can't be analysed", f"{error} ", files_link)
+
+
+def report(error: Exception) -> None:
+    """Tell the user what went wrong in a callback, and leave the page as it was."""
+    if isinstance(error, InputError):
+        message = str(error)
+    elif isinstance(error, OSError):
+        message = f"Nothing was saved: the workspace can't be written ({error.strerror})."
+    else:
+        log.error("A callback failed.", exc_info=error)
+        message = (
+            f"hemoreview met a fault of its own ({type(error).__name__}); the server’s log has "
+            "the details. Your files and saved edits are safe."
+        )
+    notify(message, "red", seconds=15)
+
+
+def refuse(error: InputError) -> tuple[flask.Response, int]:
+    """The same, for a route that is not a callback."""
+    return flask.jsonify(error=str(error)), 403 if isinstance(error, NotAllowedError) else 400

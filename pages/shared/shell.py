@@ -1,0 +1,127 @@
+"""The frame around every page: navigation, the header and the footer."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, html, set_props
+
+from analysis.core.errors import InputError
+from analysis.pipeline.outputs import NOTICE
+from analysis.sharing.dossier import subject_words
+from analysis.version import __version__
+from components.controls.notes import pins
+from components.controls.widgets import (
+    attributes,
+    badge,
+    caveat_badge,
+    icon,
+    icon_button,
+    link,
+    table,
+)
+from pages.shared import history, remarks
+from pages.shared.context import (
+    CASE,
+    PINS,
+    CaseRef,
+    OpenCase,
+    Page,
+    action,
+    current_account,
+    current_workspace,
+    open_case,
+)
+
+HEADING, HELP, KEYS = "heading", "help", "keys"
+KEY_LIST = (
+    ("← →", "Pan"),
+    ("Shift + ← →", "Move the cursor"),
+    ("+ −", "Zoom in and out"),
+    ("0", "Show the whole case"),
+    ("n p", "Next and previous event"),
+    ("m", "Pin a note at the cursor, or to the span"),
+    ("s", "Save this view for presenting"),
+    ("Ctrl + Z", "Undo"),
+    ("Ctrl + Shift + Z", "Redo"),
+    ("Click", "Place the cursor"),
+    ("Drag", "Zoom to a span, or use the chosen tool"),
+    ("Enter, on a tool", "Apply it to the span zoomed to, as a drag would"),
+    ("Shift + drag", "Pan"),
+    ("Wheel", "Zoom"),
+    ("Double-click", "Show the whole case"),
+    ("?", "This list"),
+)
+
+
+def shell(
+    content: Any, active: str, opened: OpenCase | None = None, pages: Sequence[Page] = ()
+) -> html.Div:
+    places = [("cases", "Cases", "/")]
+    places += [(page.slug, page.title, opened.url(page.slug)) for page in pages if opened]
+    places.append(("cohort", "Cohort", "/cohort"))
+    account = current_account()
+    if account.password_hash and account.may("admin"):
+        places.append(("admin", "Admin", "/admin"))
+    links = [
+        link([icon(slug), title], url, "active" if slug == active else "")
+        for slug, title, url in places
+    ]
+    title = html.Div(id=HEADING, className="heading") if opened else html.H1("hemoreview")
+    theme = dmc.ColorSchemeToggle(
+        lightIcon=icon("sun"),
+        darkIcon=icon("moon"),
+        color="gray",
+        variant="subtle",
+        **attributes(aria_label="Switch between light and dark"),
+    )
+    tools = [
+        *([*remarks.controls(active), *history.controls()] if opened else []),
+        icon_button("help", "Keys (?)", HELP),
+        theme,
+    ]
+    if account.password_hash:
+        who = badge(f"{account.name}, {account.role}")
+        tools += [
+            who,
+            html.Form(
+                html.Button("Log out", className="key-button"), action="/logout", method="post"
+            ),
+        ]
+    keys = table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
+    return html.Div(
+        [
+            html.Nav(links),
+            html.Header([title, html.Div(tools, className="row")]),
+            html.Main(content, className=f"page-{active}", tabIndex=-1),
+            html.Footer(f"hemoreview {__version__} · {NOTICE}"),
+            dmc.Modal(keys, id=KEYS, title="Keys and gestures"),
+        ],
+        className="shell",
+    )
+
+
+@callback(Output(HEADING, "children"), Output(PINS, "data"), Input(CASE, "data"))
+def draw_heading(ref: CaseRef) -> tuple[list[Any], list[Any]]:
+    opened, workspace = open_case(ref), current_workspace()
+    case = opened.case
+    badges: list[Any] = [remarks.status_menu(opened)]
+    subject = case.edits.subject
+    if case.binned:
+        badges.append(badge("In the bin", "error"))
+    with suppress(InputError):  # the page itself says what is wrong
+        if workspace.is_ready(case):
+            if unread := sum(workspace.load(opened.id, f).error is not None for f in case.files):
+                badges.append(link(badge(f"{unread} not read", "error"), opened.url("files")))
+            subject = opened.results.subject
+            badges += [caveat_badge(caveat, opened.id) for caveat in opened.results.caveats]
+            # For assets/exports.js to write under a plot that is saved.
+            badges.append(html.Span(opened.dossier().small_print, id="caveats", hidden=True))
+    details = html.Span(subject_words(subject, case.subject_code), className="subject")
+    return [html.H1(case.name, title=case.name), details, *badges], pins(case.notes)
+
+
+@action(Input(HELP, "n_clicks"), State(KEYS, "opened"))
+def toggle_keys(_: int, opened: bool) -> None:
+    set_props(KEYS, {"opened": not opened})

@@ -1,0 +1,61 @@
+import re
+
+import pandas as pd
+import pytest
+
+from analysis.findings import find_findings
+from analysis.simulation.physiology import Phase
+from analysis.simulation.session import Protocol
+from tests.cases import session, simulated, theatre
+
+
+def _finding(results, words):
+    return next(each for each in results.findings if words in each.text)
+
+
+def test_time_with_a_low_map_matches_the_raw_arterial_line(data):
+    line = pd.read_csv(data / "theatre" / "reference_abp.csv")
+    means = line.groupby(line["Time (s)"] // 10)["ABP (mmHg)"].mean()
+    text = _finding(theatre(), "MAP was under 65").text
+    assert int(re.search(r"\((\d+)% of the time", text)[1]) == pytest.approx(
+        100 * (means < 65).mean(), abs=3
+    )
+
+
+def test_the_gap_in_theatre_is_found_where_it_is():
+    gaps = [s for s in theatre().beat_table.poor_spans if s.start_s < 1667 < s.end_s]
+    assert {span.channel for span in gaps} >= {"ECG_II", "PLETH"}
+    assert _finding(theatre(), "Poor signal in ‘ECG_II’")
+
+
+def test_a_fall_from_lost_flow_is_placed_and_put_down_to_flow():
+    fall = _finding(simulated(), "Largest fall in reference MAP")
+    assert 110 <= fall.start_s <= 135 < fall.end_s <= 180
+    assert "mostly through flow" in fall.text
+
+
+def test_a_fall_from_vasodilation_is_put_down_to_tone():
+    protocol = Protocol(
+        (Phase("baseline", 130), Phase("bp_down_svr_down", 70)), wavelengths_nm=(515,)
+    )
+    assert "vascular tone" in _finding(simulated(protocol), "Largest fall in reference MAP").text
+
+
+def test_a_quiet_clean_recording_has_no_findings():
+    protocol = Protocol((Phase("baseline", 200),), seed=2, motion_bursts_per_hour=0)
+    assert session(protocol).truth.hr_bpm.min() > 50
+    assert [each.text for each in find_findings(simulated(protocol))] == []
+
+
+def test_where_the_monitor_and_the_contour_differ_on_a_cause_both_are_given():
+    fall = next(each for each in theatre().findings if "Largest fall" in each.text)
+    assert "the sources differ (by the CO monitor" in fall.text
+    assert "by pulse contour" in fall.text
+
+
+def test_a_classified_state_says_whether_the_measured_state_bears_it_out():
+    wrong = _finding(theatre(), "reads BP↓ SVR↓").text
+    assert "agrees for 0% of that, and is most often BP↑ SVR↑." in wrong
+    right = _finding(simulated(), "reads BP↓ SVR↑").text
+    assert int(re.search(r"agrees for (\d+)% of that\.$", right)[1]) > 80
+    assert "measured" not in _finding(simulated(reference=False), "reads BP↓ SVR↑").text

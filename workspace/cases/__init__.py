@@ -1,0 +1,1 @@
+"""Cases on disk: uploads, revisions, and the way to their results."""

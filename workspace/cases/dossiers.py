@@ -1,0 +1,118 @@
+"""From a stored case to what may be said of it, with or without its identifiers."""
+
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from cachetools import LRUCache
+
+from analysis import pipeline
+from analysis.core.errors import InputError
+from analysis.pipeline.results import Results
+from analysis.sharing.disguise import Disguise
+from analysis.sharing.dossier import Dossier, SourceFile, byline, status_words
+from analysis.sharing.remarks import Status
+from workspace.cases.case import Case, Revision
+from workspace.cases.history import History
+from workspace.cases.store import Workspace
+from workspace.models.case_models import chosen_models
+
+HIDDEN_NAME = "De-identified case"
+DISGUISES_KEPT = 4
+
+
+def edited_after_sign_off(history: History, case: Case) -> bool:
+    """Saved views, tags and names don't count: they change nothing that was reviewed."""
+    if case.status.stage != "reviewed":
+        return False
+    try:
+        signed = history.get(case.status.revision).case
+    except InputError:
+        return True
+    return (signed.files, signed.edits, signed.notes) != (case.files, case.edits, case.notes)
+
+
+class Dossiers:
+    """It keeps the latest disguised ones, since a meeting asks again at every zoom."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._lock = workspace, threading.Lock()
+        self._disguised: LRUCache[tuple[str, int], Dossier] = LRUCache(DISGUISES_KEPT)
+
+    def get(self, case_id: str, revision: Revision, hidden: bool = False) -> Dossier:
+        if not hidden:
+            return self._plain(case_id, revision)
+        with self._lock:
+            key = (case_id, revision.number)
+            if key not in self._disguised:
+                self._disguised[key] = self._hidden(case_id, revision)
+            return self._disguised[key]
+
+    def _plain(self, case_id: str, revision: Revision) -> Dossier:
+        workspace, case = self._workspace, revision.case
+        edited = edited_after_sign_off(workspace.history(case_id), case)
+        return Dossier(
+            name=case.name,
+            subject_code=case.subject_code,
+            results=workspace.results(case_id, case),
+            notes=tuple(sorted(case.notes, key=lambda note: note.time_s)),
+            saved_views=case.views,
+            status=status_words(case.status, edited),
+            revision=revision.number,
+            saved=byline(revision.author.name, revision.time),
+            files=tuple(
+                SourceFile(upload.name, file.clock, upload.size, upload.sha256)
+                for file in case.files
+                for upload in file.uploads
+            ),
+            problems=tuple(filter(None, (workspace.load(case_id, f).error for f in case.files))),
+            hidden=False,
+        )
+
+    def _hidden(self, case_id: str, revision: Revision) -> Dossier:
+        plain, history = self._plain(case_id, revision), self._workspace.history(case_id)
+        disguise = Disguise([case_id, *_names_ever_used(history)])
+        edited = edited_after_sign_off(history, revision.case)
+        return Dossier(
+            name=HIDDEN_NAME,
+            subject_code="",
+            results=self._disguised_results(case_id, revision.case, disguise),
+            notes=tuple(
+                replace(note, text=disguise.text(note.text), author="", written="")
+                for note in plain.notes
+            ),
+            saved_views=tuple(
+                replace(view, title=disguise.text(view.title), comment=disguise.text(view.comment))
+                for view in plain.saved_views
+            ),
+            status=status_words(Status(revision.case.status.stage), edited),
+            revision=revision.number,
+            saved="",
+            files=tuple(replace(f, name=f"file {i}") for i, f in enumerate(plain.files, start=1)),
+            # A reader's message may quote the file.
+            problems=("See the Files page for the cause.",) * bool(plain.problems),
+            hidden=True,
+        )
+
+    def _disguised_results(self, case_id: str, case: Case, disguise: Disguise) -> Results:
+        workspace = self._workspace
+        sensor, references, edits = disguise.case(*workspace.recordings(case_id, case), case.edits)
+        models = {
+            field: replace(model, card=replace(model.card, name=disguise.text(model.card.name)))
+            for field, model in chosen_models(workspace.folder(case_id), case.edits).items()
+        }
+        return pipeline.run(sensor, references, edits, workspace.cache, **models)
+
+
+def _names_ever_used(history: History) -> set[str]:
+    """A case that was renamed to a code may still have its old name in a note."""
+    names = set()
+    for number in history.numbers():
+        with suppress(InputError):
+            revision = history.get(number)
+            case = revision.case
+            names |= {revision.author.name, case.name, case.subject_code, *case.tags}
+            for upload in (upload for file in case.files for upload in file.uploads):
+                names |= set(PurePosixPath(upload.path).with_suffix("").parts[2:])
+    return names

@@ -1,0 +1,208 @@
+"""Files on their way in: received in chunks, unpacked, then moved into a case."""
+
+import hashlib
+import os
+import re
+import secrets
+import shutil
+import time
+import zipfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from analysis import readers
+from analysis.core.errors import InputError
+from analysis.readers import limits
+from analysis.readers.options import ReadOptions
+from analysis.table.streams import REFERENCE, SENSOR
+from workspace.cases.case import CaseFile, DeviceMapping, Upload
+
+CASE_MANIFEST = "hemoreview-case.json"  # what marks a zip as a whole case
+STALE_S = 2 * 86_400
+SPARE_BYTES = 64 * 1024**2  # left free, so that edits can still be saved
+_WFDB = (".hea", ".dat", ".mat", ".atr")
+_COPY_BYTES = 1024**2
+_LONGEST_NAME_BYTES = 240
+_WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+
+
+class Draft:
+    """One batch of uploads that belongs to no case yet."""
+
+    def __init__(self, incoming: Path, token: str | None = None) -> None:
+        self.token = token or secrets.token_hex(16)
+        if not re.fullmatch(r"[0-9a-f]{32}", self.token):
+            raise InputError("This upload is not known. Reload the page and drop the files again.")
+        self._folder = incoming / self.token
+        self._files = self._folder / "files"
+
+    def receive(self, name: str, size: int, offset: int, chunk: IO[bytes]) -> None:
+        """Add a chunk. The file appears in the draft only once it is whole."""
+        target = self._target(name)
+        part = self._folder / (hashlib.sha256(name.encode()).hexdigest() + ".part")
+        self._files.mkdir(parents=True, exist_ok=True)
+        if offset == 0:
+            self._check_room(name, size)
+            part.write_bytes(b"")
+        if not (part.exists() and 0 <= offset <= part.stat().st_size):
+            raise InputError(f"The upload of ‘{name}’ was interrupted. Drop the file again.")
+        with part.open("r+b") as file:
+            file.truncate(offset)  # a chunk may be sent twice
+            file.seek(offset)
+            while block := chunk.read(_COPY_BYTES):
+                if file.tell() + len(block) > size:
+                    raise InputError(f"‘{name}’ grew while it was uploaded. Drop it again.")
+                file.write(block)
+            whole = file.tell() == size
+        if whole:
+            self._place(part, target)
+
+    def copy_in(self, record: readers.Record) -> list[str]:
+        """Copy a record, or a folder of them, from elsewhere on this machine. Returns its keys."""
+        before = {self.key(each) for each in self.records()}
+        home = record.path.parent
+        paths = sorted(record.path.rglob("*")) if record.path.is_dir() else [record.path]
+        subfolder = str(len(before))  # two records may share a file name
+        for path in (path for path in (*paths, *record.companions) if path.is_file()):
+            name = f"{subfolder}/{path.absolute().relative_to(home.absolute()).as_posix()}"
+            with path.open("rb") as source:
+                self.receive(name, path.stat().st_size, 0, source)
+        return [key for key in map(self.key, self.records()) if key not in before]
+
+    def complete(self, halves: Sequence[Path]) -> str | None:
+        """Copy in files that form one record with some of ours, and return that record's key."""
+        ours = {path for record in self.records() for path in (record.path, *record.companions)}
+        copies = [self._files / path.name for path in halves]
+        if not (
+            ours
+            and ours.isdisjoint(copies)
+            and all(p.suffix.lower() in _WFDB and p.is_file() for p in halves)
+        ):
+            return None
+        for path, copy in zip(halves, copies, strict=True):
+            shutil.copyfile(path, copy)
+        for record in self.records():
+            paths = {record.path, *record.companions}
+            if paths & ours and paths >= set(copies):
+                return self.key(record)
+        for copy in copies:
+            copy.unlink()
+        return None
+
+    def records(self) -> list[readers.Record]:
+        return readers.find_records(sorted(p for p in self._files.rglob("*") if p.is_file()))
+
+    def case_zips(self) -> list[Path]:
+        """Whole cases that were dropped. They are set aside, not unpacked."""
+        return sorted(self._folder.glob("cases/*"))
+
+    def key(self, record: readers.Record) -> str:
+        return record.path.relative_to(self._files).as_posix()
+
+    def remove(self, key: str) -> None:
+        for record in self.records():
+            if self.key(record) == key:
+                for path in (record.path, *record.companions):
+                    path.unlink(missing_ok=True)
+
+    def drop_unfinished(self) -> None:
+        for part in self._folder.glob("*.part"):
+            part.unlink(missing_ok=True)
+
+    def discard(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def move_into(
+        self,
+        case_folder: Path,
+        clocks: Mapping[str, str],
+        options: Mapping[str, ReadOptions],
+        mappings: Sequence[DeviceMapping],
+    ) -> tuple[CaseFile, ...]:
+        """Hand the files to a case. `clocks` and `options` are by key, and may leave some out."""
+        batch = f"uploads/{secrets.token_hex(4)}"
+        files = []
+        for record in self.records():
+            key, suffix = self.key(record), record.path.suffix.lower()
+            uploads = tuple(self._describe(p, batch) for p in (record.path, *record.companions))
+            own = options.get(key, ReadOptions())
+            offered = tuple(m for m in mappings if m.suffix == suffix and own == ReadOptions())
+            files.append(CaseFile(uploads, clocks.get(key, likely_clock(key)), own, offered))
+        if not files:
+            raise InputError("There are no files to add. Drop a recording first.")
+        (case_folder / "uploads").mkdir(parents=True, exist_ok=True)
+        self._files.rename(case_folder / batch)
+        self.discard()
+        return tuple(files)
+
+    def _describe(self, path: Path, batch: str) -> Upload:
+        with path.open("r+b") as file:
+            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+            os.fsync(file.fileno())
+        name = path.relative_to(self._files).as_posix()
+        return Upload(f"{batch}/{name}", sha256, path.stat().st_size)
+
+    def _target(self, name: str) -> Path:
+        parts = [re.sub(r'[<>:"|?*\x00-\x1f]', "_", part) for part in re.split(r"[/\\]", name)]
+        parts = ["_" + p if _WINDOWS_DEVICES.fullmatch(p) else p for p in parts if p.strip(". ")]
+        if not parts or any(len(part.encode()) > _LONGEST_NAME_BYTES for part in parts):
+            raise InputError(f"‘{name}’ can't be a file's name here. Give it a short, plain one.")
+        return self._files.joinpath(*parts)
+
+    def _check_room(self, name: str, size: int) -> None:
+        if size > limits.MAX_FILE_BYTES:
+            raise InputError(
+                f"‘{name}’ is {size / 1024**3:.1f} GB, and the limit is "
+                f"{limits.MAX_FILE_BYTES // 1024**3} GB. Export a shorter stretch of it."
+            )
+        if size + SPARE_BYTES > shutil.disk_usage(self._folder).free:
+            raise InputError(
+                f"There is no room for ‘{name}’ on the server’s disk. Free some space."
+            )
+
+    def _place(self, part: Path, target: Path) -> None:
+        whole_case = is_case_zip(part)
+        if whole_case:
+            target = self._folder / "cases" / target.name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        part.replace(target)
+        if not whole_case and readers.is_archive(target):
+            # A lone gzipped file belongs beside its neighbours; a zip keeps to itself.
+            alone = target.suffix.lower() == ".gz"
+            try:
+                readers.unpack(
+                    target, target.parent if alone else target.with_name(f"{target.stem}_files")
+                )
+            finally:
+                target.unlink()
+
+
+def is_case_zip(path: Path) -> bool:
+    """The manifest is written first, so even a zip that was cut short is known by it."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(100)
+    if not head.startswith(b"PK"):
+        return False
+    with (
+        suppress(zipfile.BadZipFile, NotImplementedError, ValueError),
+        zipfile.ZipFile(path) as zip,
+    ):
+        return any(name.rpartition("/")[2] == CASE_MANIFEST for name in zip.namelist())
+    return CASE_MANIFEST.encode() in head
+
+
+def likely_clock(key: str) -> str:
+    """A first guess from the file's name, which the page shows and the user can change."""
+    named = re.search(r"(?i)(?<![a-z])ref(erence)?(?![a-z])", key)
+    return REFERENCE if named else SENSOR
+
+
+def discard_stale(incoming: Path) -> None:
+    for folder in incoming.glob("*"):
+        with suppress(OSError):
+            if time.time() - max(p.stat().st_mtime for p in (folder, *folder.rglob("*"))) > STALE_S:
+                shutil.rmtree(folder)

@@ -1,0 +1,95 @@
+"""Read a case's files, once. One that can't be read is set aside with its reason."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from analysis import readers
+from analysis.core.errors import AmbiguousFileError, InputError, Question
+from analysis.core.recording import Recording
+from analysis.readers.options import ReadOptions
+from analysis.table.streams import SENSOR
+from workspace.cases.case import CaseFile
+from workspace.disk.cache import StageCache
+from workspace.disk.waveforms import WaveformStore
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """What came of reading one file."""
+
+    options: ReadOptions  # the file's own, or a device mapping's
+    recording: Recording | None = None
+    mapping: str | None = None
+    error: str | None = None
+    question: Question | None = None
+
+
+class Loader:
+    def __init__(self, cache: StageCache, waveforms: WaveformStore) -> None:
+        self._cache, self._waveforms = cache, waveforms
+        self._unstored: dict[str, Loaded] = {}
+
+    def cached(self, file: CaseFile) -> Loaded | None:
+        if self._unstored and (kept := self._unstored.get(self._key(file))):
+            return kept
+        loaded: Loaded | None = self._cache.get(self._key(file))
+        if loaded is None or loaded.recording is None:
+            return loaded
+        recording = self._waveforms.attach(loaded.recording)
+        return replace(loaded, recording=recording) if recording else None
+
+    def load(self, folder: Path, file: CaseFile) -> Loaded:
+        if loaded := self.cached(file):
+            return loaded
+        if lost := [u.name for u in file.uploads if not (folder / u.path).is_file()]:
+            error = f"‘{lost[0]}’ is gone from the case’s folder. Restore it, or add it again."
+            return Loaded(file.options, error=error)
+        loaded = _read(folder / file.path, file)
+        try:
+            bare = loaded.recording and self._waveforms.put(loaded.recording)
+        except OSError:  # the disk is full, so the samples stay in memory
+            self._unstored[self._key(file)] = loaded
+            return loaded
+        self._cache.put(self._key(file), replace(loaded, recording=bare))
+        return self.cached(file) or loaded
+
+    def _key(self, file: CaseFile) -> str:
+        uploads = [(upload.name, upload.sha256) for upload in file.uploads]
+        return self._cache.key("read", uploads, file.options, file.mappings)
+
+
+def channel_names(recording: Recording) -> tuple[str, ...]:
+    return tuple(sorted(channel.name for channel in recording.channels))
+
+
+def _read(path: Path, file: CaseFile) -> Loaded:
+    plain = _try(path, file.options)
+    for mapping in file.mappings:
+        if plain.question or (
+            plain.recording and channel_names(plain.recording) == mapping.channels
+        ):
+            with suppress(InputError):
+                recording = readers.read(path, mapping.options)
+                if channel_names(recording) == mapping.channels:
+                    return Loaded(mapping.options, recording, mapping.name)
+    return plain
+
+
+def _try(path: Path, options: ReadOptions) -> Loaded:
+    try:
+        return Loaded(options, readers.read(path, options))
+    except AmbiguousFileError as error:
+        return Loaded(options, error=error.question.text, question=error.question)
+    except InputError as error:
+        return Loaded(options, error=str(error))
+
+
+def by_clock(recordings: Iterable[tuple[str, Recording]]) -> tuple[Recording, dict[str, Recording]]:
+    """The sensor's recording and each reference's, from files marked with their clocks."""
+    groups: dict[str, list[Recording]] = {}
+    for clock, recording in recordings:
+        groups.setdefault(clock, []).append(recording)
+    clocks = {clock: readers.combine(group) for clock, group in sorted(groups.items())}
+    return clocks.pop(SENSOR, Recording(SENSOR)), clocks

@@ -1,0 +1,208 @@
+"""The workspace: a folder of cases, and the way from a stored case to its results."""
+
+import re
+import secrets
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cachetools import LRUCache
+
+from analysis import pipeline
+from analysis.core.errors import InputError
+from analysis.core.memo import Progress
+from analysis.core.recording import Recording, Subject
+from analysis.core.roles import Role
+from analysis.pipeline.results import Results
+from analysis.readers.options import ReadOptions
+from workspace.accounts.audit import AuditLog
+from workspace.accounts.users import Accounts
+from workspace.cases.case import Author, Case, CaseFile, Revision
+from workspace.cases.drafts import Draft
+from workspace.cases.history import History
+from workspace.cases.loading import Loaded, Loader, by_clock
+from workspace.cases.mappings import Mappings
+from workspace.disk.atomic import sync_folder
+from workspace.disk.cache import StageCache
+from workspace.disk.folders import make_folders
+from workspace.disk.waveforms import WaveformStore
+from workspace.models.case_models import chosen_models
+
+RESULTS_KEPT = 12
+BEATS_KEPT = 480_000  # about five days' results, or 400 MB
+READING_SHARE = 0.4  # of an analysis job's progress bar
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the list of cases shows of an analysed one. Its presence marks the slow work done."""
+
+    duration_s: float
+    roles: tuple[Role, ...]
+    subject: Subject
+    simulated: bool
+
+
+class Workspace:
+    def __init__(self, root: Path) -> None:
+        self.root = make_folders(root)
+        self.accounts = Accounts(self.root / "accounts")
+        self.audit = AuditLog(self.root / "audit")
+        self.cache = StageCache(self.root / "cache" / "stages")
+        self.mappings = Mappings(self.root / "mappings")
+        self.loader = Loader(self.cache, WaveformStore(self.root / "cache" / "waveforms"))
+        self._lock = threading.Lock()
+        self._results: LRUCache[str, Results] = LRUCache(BEATS_KEPT, _weight)
+        self._clocks: LRUCache[str, tuple[Recording, dict[str, Recording]]] = LRUCache(RESULTS_KEPT)
+        self._case_locks: dict[str, threading.Lock] = {}
+
+    def case_ids(self) -> list[str]:
+        return sorted(p.name for p in (self.root / "cases").iterdir() if _is_id(p.name))
+
+    def live_cases(self) -> dict[str, Revision]:
+        """The latest revision of each case that is neither in the bin nor damaged, by id."""
+        latest = {}
+        for case_id in self.case_ids():
+            with suppress(InputError):  # the Cases page reports damaged ones
+                latest[case_id] = self.history(case_id).get()
+        return {case_id: each for case_id, each in latest.items() if not each.case.binned}
+
+    def folder(self, case_id: str) -> Path:
+        folder = self.root / "cases" / case_id
+        if not (_is_id(case_id) and folder.is_dir()):
+            raise InputError(
+                f"There is no case ‘{case_id}’ in this workspace. Choose one under Cases."
+            )
+        return folder
+
+    def history(self, case_id: str) -> History:
+        return History(self.folder(case_id), self.audit)
+
+    def draft(self, token: str | None = None) -> Draft:
+        return Draft(self.root / "incoming", token)
+
+    def create_case(
+        self,
+        case: Case,
+        draft: Draft,
+        author: Author,
+        clocks: Mapping[str, str],
+        options: Mapping[str, ReadOptions] | None = None,
+    ) -> str:
+        """The case appears whole or not at all."""
+        case_id = secrets.token_hex(5)
+        building = self.root / "incoming" / f"case-{case_id}"
+        files = draft.move_into(building, clocks, options or {}, self.mappings.all())
+        History(building).begin(replace(case, files=files), author, "Created the case")
+        building.rename(self.root / "cases" / case_id)
+        sync_folder(self.root / "cases")
+        self.audit.record(author.name, "created", case_id)
+        return case_id
+
+    def take_files(
+        self, case_id: str, case: Case, draft: Draft, clocks: Mapping[str, str]
+    ) -> tuple[tuple[CaseFile, ...], tuple[CaseFile, ...]]:
+        """Move a draft's files into a case's folder, ready for a revision to name them.
+
+        Also returns the case's files that they replace: halves of WFDB records, now made whole.
+        """
+        folder, clocks, completed = self.folder(case_id), dict(clocks), []
+        for file in case.files:
+            loaded = self.loader.cached(file)
+            if (
+                loaded
+                and loaded.error
+                and (key := draft.complete([folder / u.path for u in file.uploads]))
+            ):
+                completed.append(file)
+                clocks[key] = file.clock
+        return draft.move_into(folder, clocks, {}, self.mappings.all()), tuple(completed)
+
+    def load(self, case_id: str, file: CaseFile) -> Loaded:
+        return self.loader.load(self.folder(case_id), file)
+
+    def facts_key(self, case: Case) -> str:
+        return self.cache.key("facts", case.files)
+
+    def facts(self, case: Case) -> Facts | None:
+        return self.cache.get(self.facts_key(case))
+
+    def is_ready(self, case: Case) -> bool:
+        """Whether the slow stages are cached, so that results come at once."""
+        return self.facts(case) is not None and all(map(self.loader.cached, case.files))
+
+    def prepare(self, case_id: str, revision: Revision, progress: Progress) -> None:
+        """Do the slow work. This is what a background job runs."""
+        files = revision.case.files
+        for done, file in enumerate(files):
+            progress(READING_SHARE * done / len(files), f"Reading ‘{file.name}’")
+            self.load(case_id, file)
+        results = self.results(
+            case_id,
+            revision.case,
+            lambda share, doing: progress(READING_SHARE + (1 - READING_SHARE) * share, doing),
+        )
+        progress(0.93, "Finding posture, haemoglobin and events")
+        results.day.prepare()
+        roles = {c.role for stream in results.streams for c in stream.recording.channels}
+        facts = Facts(
+            results.sensor.recording.end_s,
+            tuple(role for role in Role if role in roles and role is not Role.IGNORE),
+            results.subject,
+            results.simulated,
+        )
+        self.cache.put(self.facts_key(revision.case), facts)
+
+    def results(
+        self, case_id: str, case: Case, progress: Progress = lambda share, doing: None
+    ) -> Results:
+        key = self.cache.key(case.files, case.edits)
+        with self._lock:
+            if key in self._results:
+                return self._results[key]
+            case_lock = self._case_locks.setdefault(case_id, threading.Lock())
+        # A page's callbacks all ask at once: the first computes, and the rest find it done.
+        with case_lock:
+            with self._lock:
+                results = self._results.get(key)
+            if results is None:
+                sensor, references = self.recordings(case_id, case)
+                models = chosen_models(self.folder(case_id), case.edits)
+                results = pipeline.run(
+                    sensor, references, case.edits, self.cache, progress, **models
+                )
+            with self._lock:
+                self._results[key] = results
+        return results
+
+    def anticipate(self, case_id: str, case: Case) -> None:
+        """Start on an edit's results while the browser is still getting round to asking."""
+
+        def work() -> None:
+            with suppress(Exception):  # whoever asks for them will meet it again, and report it
+                if self.is_ready(case):
+                    self.results(case_id, case)
+
+        threading.Thread(target=work, daemon=True).start()
+
+    def recordings(self, case_id: str, case: Case) -> tuple[Recording, dict[str, Recording]]:
+        key = self.facts_key(case)
+        with self._lock:
+            found = self._clocks.get(key)
+        if found is None:
+            loaded = [(file.clock, self.load(case_id, file).recording) for file in case.files]
+            found = by_clock((clock, recording) for clock, recording in loaded if recording)
+            with self._lock:
+                self._clocks[key] = found
+        return found
+
+
+def _weight(results: Results) -> int:
+    """At most half of the room, so that the revision before an edit stays beside the new one."""
+    return min(max(len(results.time_s), BEATS_KEPT // RESULTS_KEPT), BEATS_KEPT // 2)
+
+
+def _is_id(name: str) -> bool:
+    return re.fullmatch(r"[0-9a-z][0-9a-z_-]*", name) is not None

@@ -1,0 +1,89 @@
+"""Samples and their min/max levels, kept as files by their hash so that they can be mapped."""
+
+import hashlib
+import os
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from analysis.core.levels import Levels, build_levels, level_sizes
+from analysis.core.parallel import in_parallel
+from analysis.core.recording import Recording, Signal
+from workspace.disk.atomic import atomic_file
+
+DISK_BYTES = 32 * 1024**3
+RECENT_S = 30.0
+MAPS_KEPT = 64
+_NO_SAMPLES = np.empty(0, np.float32)
+_DAMAGE = (OSError, ValueError, EOFError)
+
+
+def _map_version(path: Path, inode: int, size: int) -> np.ndarray:
+    """The inode and size only tell a kept map from that of a file since replaced or cut short."""
+    return np.asarray(np.load(path, mmap_mode="r"))
+
+
+class WaveformStore:
+    """Part of the cache: anything here can be read again from the uploads."""
+
+    def __init__(self, folder: Path, size_limit: int = DISK_BYTES) -> None:
+        self._folder, self._size_limit = folder, size_limit
+        self._mapped = lru_cache(MAPS_KEPT)(_map_version)
+
+    def put(self, recording: Recording) -> Recording:
+        """Store the samples, and return the recording without them."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        signals = tuple(in_parallel(self._put, recording.signals))
+        self._prune({path for signal in signals for path in self._paths(signal)})
+        return replace(recording, signals=signals)
+
+    def attach(self, recording: Recording) -> Recording | None:
+        """Map the samples back in; None if any are gone or damaged."""
+        try:
+            return replace(recording, signals=tuple(map(self._attach, recording.signals)))
+        except _DAMAGE:
+            return None
+
+    def _put(self, signal: Signal) -> Signal:
+        samples = np.ascontiguousarray(signal.samples, np.float32)
+        digest = hashlib.sha256(samples.data).hexdigest()
+        bare = replace(signal, samples=_NO_SAMPLES, digest=digest, levels=None)
+        try:
+            self._attach(bare)
+        except _DAMAGE:
+            for path, array in zip(
+                self._paths(bare), (samples, build_levels(samples)), strict=True
+            ):
+                with atomic_file(path) as file:
+                    np.save(file, array)
+        return bare
+
+    def _attach(self, signal: Signal) -> Signal:
+        samples, extremes = map(self._map, self._paths(signal))
+        if extremes.shape != (2, sum(level_sizes(len(samples)))):
+            raise ValueError("The levels are not of these samples.")
+        return replace(signal, samples=samples, levels=Levels(samples, extremes))
+
+    def _map(self, path: Path) -> np.ndarray:
+        found = path.stat()
+        if time.time() - found.st_mtime > RECENT_S:
+            with suppress(OSError):
+                os.utime(path)  # marks it as recently used
+        return self._mapped(path, found.st_ino, found.st_size)
+
+    def _paths(self, signal: Signal) -> tuple[Path, Path]:
+        return self._folder / f"{signal.digest}.npy", self._folder / f"{signal.digest}.levels.npy"
+
+    def _prune(self, keep: set[Path]) -> None:
+        self._mapped.cache_clear()  # Windows can't delete a file that is mapped
+        with suppress(OSError):
+            files = [(path.stat(), path) for path in self._folder.glob("*.npy")]
+            total = sum(stat.st_size for stat, _ in files)
+            for stat, path in sorted(files, key=lambda file: file[0].st_mtime):
+                if total > self._size_limit and path not in keep:
+                    path.unlink()
+                    total -= stat.st_size

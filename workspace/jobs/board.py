@@ -1,0 +1,156 @@
+"""Background jobs: what one is, and the board where every process sees how they stand."""
+
+import os
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, Protocol
+
+import msgspec
+import psutil
+
+from workspace.disk.atomic import write_atomic
+
+BROKER_SETTING = "HEMOREVIEW_BROKER"
+HEARTBEAT_S = 2.0
+SILENT_TOO_LONG_S = 60.0
+INTERRUPTED = "The work was interrupted: the server stopped, or memory or disk space ran out."
+
+
+@dataclass(frozen=True)
+class Job:
+    """A call of `task(workspace, progress, *arguments)`, where `task` is "module:function"."""
+
+    key: str
+    task: str  # of a module in this package
+    arguments: tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Holder:
+    """A process. Its start time rules out a reused id."""
+
+    host: str
+    pid: int
+    started: float
+
+
+@dataclass(frozen=True)
+class Status:
+    state: Literal["queued", "running", "done", "failed", "cancelled", "interrupted"]
+    message: str = ""
+    share: float = 0.0
+    holder: Holder | None = None
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("queued", "running")
+
+
+class Board:
+    def __init__(self, root: Path) -> None:
+        self._folder = root / "cache" / "jobs"
+
+    def post(self, key: str, status: Status) -> None:
+        me = Holder(socket.gethostname(), os.getpid(), psutil.Process().create_time())
+        self._folder.mkdir(parents=True, exist_ok=True)
+        write_atomic(self._path(key), msgspec.json.encode(replace(status, holder=me)))
+
+    def abandon(self, key: str, status: Status) -> None:
+        """Post a last word. On a full disk the job leaves the board, so nobody waits for it."""
+        try:
+            self.post(key, status)
+        except OSError:
+            self._path(key).unlink(missing_ok=True)
+
+    def queue(self, key: str, message: str = "Waiting to start") -> None:
+        self._path(key, "cancel").unlink(missing_ok=True)
+        self.post(key, Status("queued", message))
+
+    def clear(self, key: str) -> None:
+        """Forget how a job ended, so that it can be tried again."""
+        status = self.status(key)
+        if status and not status.active:
+            self._path(key).unlink(missing_ok=True)
+
+    def cancel(self, key: str) -> None:
+        """A mark of its own, which a worker's next report can't overwrite."""
+        self._path(key, "cancel").touch()
+
+    def cancelled(self, key: str) -> bool:
+        return self._path(key, "cancel").exists()
+
+    def beat(self, key: str) -> None:
+        """Show other machines that the holder is alive."""
+        with suppress(OSError):
+            os.utime(self._path(key))
+
+    def status(self, key: str) -> Status | None:
+        status = self._read(key)
+        if status and status.active and self.cancelled(key):
+            return Status("cancelled", "Cancelled.")
+        if status and status.active and not self._alive(key, status.holder):
+            # It may have finished and left since the first look.
+            return (
+                Status("interrupted", INTERRUPTED)
+                if self._read(key) == status
+                else self.status(key)
+            )
+        return status
+
+    def follow(self, key: str, every_s: float = 0.2) -> Iterator[Status]:
+        """The job's status again and again, until it ends."""
+        while (status := self.status(key)) is not None:
+            yield status
+            if not status.active:
+                return
+            time.sleep(every_s)
+
+    def _alive(self, key: str, holder: Holder | None) -> bool:
+        with suppress(psutil.Error, OSError):
+            if holder and holder.host != socket.gethostname():
+                return time.time() - self._path(key).stat().st_mtime < SILENT_TOO_LONG_S
+            if holder:
+                process = psutil.Process(holder.pid)
+                same = abs(process.create_time() - holder.started) < 1
+                return same and process.status() != psutil.STATUS_ZOMBIE
+        return False
+
+    def _read(self, key: str) -> Status | None:
+        try:
+            return msgspec.json.decode(self._path(key).read_bytes(), type=Status)
+        except (OSError, msgspec.MsgspecError):
+            return None
+
+    def _path(self, key: str, suffix: str = "json") -> Path:
+        # A key may have come back from a browser.
+        return self._folder / f"{''.join(c for c in key if c.isalnum() or c in '-_')}.{suffix}"
+
+
+class Jobs(Protocol):
+    """Something that runs jobs."""
+
+    board: Board
+
+    def start(self, job: Job) -> None:
+        """Queue a job, unless it is already under way."""
+
+    def cancel(self, key: str) -> None: ...
+
+    def warm_up(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def open_jobs(root: Path) -> Jobs:
+    """Celery's workers if a broker is set, else processes on this machine."""
+    if broker := os.environ.get(BROKER_SETTING):
+        from workspace.jobs.celery_jobs import CeleryJobs
+
+        return CeleryJobs(root, broker)
+    from workspace.jobs.local_jobs import LocalJobs
+
+    return LocalJobs(root)

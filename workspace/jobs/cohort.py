@@ -1,0 +1,173 @@
+"""What the Cohort page needs of each case, worked out in the background and kept in the cache."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.agreement.pooled import Pairs
+from analysis.contour.stiffness import Rest
+from analysis.core.arrays import Floats, Ints
+from analysis.core.derived import Unavailable
+from analysis.core.errors import InputError
+from analysis.core.memo import Progress
+from analysis.pipeline.results import Results
+from analysis.state.quadrants import STATES
+from analysis.training.flow import Samples, samples_of
+from analysis.training.state import LabelledCase
+from workspace.cases.case import Revision
+from workspace.cases.store import Workspace
+from workspace.jobs.board import Job
+
+LABEL_SOURCES = {
+    "auto": "Saved labels, else the measured state",
+    "own": "Saved labels only",
+    "measured": "The measured state only",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Digest:
+    """The little of a case's results that is pooled with others'."""
+
+    problem: str = ""  # why the case can't be analysed
+    simulated: bool = False
+    aligned: bool = True
+    changes: dict[str, Floats] = field(default_factory=dict)  # of the usable beats
+    labels: dict[str, Ints] = field(default_factory=dict)  # "own", "measured" -> STATES, or −1
+    pairs: dict[str, Pairs] = field(default_factory=dict)  # by column
+    flow: Samples | str = ""  # or why there are none, as with the next
+    rest: Rest | str = ""
+    started: str = ""  # ISO 8601, where the files have a date
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A case in the cohort. Its digest is None until it has been analysed."""
+
+    id: str
+    revision: Revision
+    digest: Digest | None
+
+    @property
+    def name(self) -> str:
+        return self.revision.case.name
+
+    @property
+    def subject(self) -> str:
+        """Equal for one person's cases. A case with no subject code is a subject of its own."""
+        code = self.revision.case.subject_code.strip().casefold()
+        return f"code {code}" if code else f"case {self.id}"
+
+    @property
+    def subject_name(self) -> str:
+        return self.revision.case.subject_code.strip() or self.name
+
+    @property
+    def diagnosis(self) -> str:
+        return self.revision.case.edits.diagnosis
+
+    @property
+    def rest(self) -> Rest | str:
+        return (self.digest.rest or self.digest.problem) if self.digest else ""
+
+    def labelled(self, source: str = "auto") -> LabelledCase | None:
+        digest = self.digest
+        for origin in ("own", "measured") if source == "auto" else (source,):
+            if digest and origin in digest.labels and digest.changes:
+                known = digest.labels[origin] >= 0
+                return LabelledCase(
+                    self.name,
+                    self.subject,
+                    digest.simulated,
+                    {name: values[known] for name, values in digest.changes.items()},
+                    digest.labels[origin][known].astype(int),
+                    origin == "measured",
+                )
+        return None
+
+
+def digest_of(results: Results) -> Digest:
+    usable = results.usable
+    labels: dict[str, Ints] = {}
+    aligned = all(r.alignment.confident for r in results.references if r.alignment)
+    for origin, episodes in (
+        ("own", results.states.label_episodes),
+        ("measured", results.states.measured_episodes),
+    ):
+        codes = np.array([*map(list(STATES).index, episodes.state), -1], dtype=np.int8)
+        if (found := codes[episodes.of_beat][usable]).max(initial=-1) >= 0:
+            labels[origin] = found
+    flow: Samples | str
+    try:
+        flow = samples_of(results.beat_table, results.contours.flow, results.subject)
+    except Unavailable as reason:
+        flow = str(reason)
+    recording = results.sensor.recording
+    return Digest(
+        flow=flow,
+        rest=results.contours.rest,
+        started=recording.clock_start.isoformat()
+        if recording.clock_start and recording.dated
+        else "",
+        simulated=results.simulated,
+        aligned=aligned,
+        changes={name: v[usable].astype(np.float32) for name, v in results.states.changes.items()},
+        labels=labels,
+        pairs={column: Pairs.of(found) for column, found in results.agreement.comparisons.items()},
+    )
+
+
+def _key(workspace: Workspace, revision: Revision) -> str:
+    shape = tuple(Digest.__annotations__)  # the cache's own version covers only the analysis
+    return workspace.cache.key("digest", shape, revision.case.files, revision.case.edits)
+
+
+def member(workspace: Workspace, case_id: str) -> Member:
+    return _member(workspace, case_id, workspace.history(case_id).get())
+
+
+def _member(workspace: Workspace, case_id: str, revision: Revision) -> Member:
+    return Member(case_id, revision, workspace.cache.get(_key(workspace, revision)))
+
+
+def members(workspace: Workspace) -> list[Member]:
+    """Every case that is not in the bin, by name. Nothing is analysed here."""
+    found = (_member(workspace, *each) for each in workspace.live_cases().items())
+    return sorted(found, key=lambda each: each.name.casefold())
+
+
+def analysed(workspace: Workspace, cohort: Sequence[Member], progress: Progress) -> list[Member]:
+    """The same cases, each with its digest. This is slow."""
+    done: list[Member] = []
+    for each in cohort:
+        digest = each.digest
+        if digest is None:
+            progress(len(done) / len(cohort), f"Analysing ‘{each.name}’")
+            try:
+                workspace.prepare(each.id, each.revision, lambda share, doing: None)
+                digest = digest_of(workspace.results(each.id, each.revision.case))
+            except InputError as error:
+                digest = Digest(str(error))
+            workspace.cache.put(_key(workspace, each.revision), digest)
+        done.append(Member(each.id, each.revision, digest))
+    return done
+
+
+def cohort_job(workspace: Workspace, cohort: Sequence[Member]) -> Job:
+    key = workspace.cache.key([_key(workspace, each.revision) for each in cohort])
+    return Job(f"cohort-{key}", f"{__name__}:{analyse_cases.__name__}", tuple(m.id for m in cohort))
+
+
+def analyse_cases(workspace: Workspace, progress: Progress, *ids: str) -> None:
+    analysed(workspace, [each for each in members(workspace) if each.id in ids], progress)
+
+
+def dated(workspace: Workspace, cohort: Sequence[Member]) -> list[tuple[str, Member]]:
+    """Each case with the day it was recorded, or else added, earliest first."""
+    found = []
+    for each in cohort:
+        history, started = workspace.history(each.id), each.digest and each.digest.started
+        moment = started or history.get(history.numbers()[0]).time
+        found.append((moment, moment[:10] if started else f"added {moment[:10]}", each))
+    return [(words, each) for _, words, each in sorted(found, key=lambda visit: visit[0])]

@@ -1,0 +1,73 @@
+"""Runs one job: `python -m workspace.jobs.worker WORKSPACE`, with the job on stdin."""
+
+import logging
+import sys
+import threading
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+import msgspec
+
+from analysis.core.errors import InputError
+from workspace.cases.store import Workspace
+from workspace.jobs.board import HEARTBEAT_S, Board, Job, Status
+
+SLOW_IMPORTS = (
+    "scipy.signal",
+    "sklearn.svm",
+    "sklearn.calibration",
+    "pyarrow.csv",
+    "wfdb",
+)
+log = logging.getLogger(__name__)
+
+
+def run_job(workspace: Workspace, job: Job) -> None:
+    board = Board(workspace.root)
+
+    def progress(share: float, doing: str) -> None:
+        if board.cancelled(job.key):
+            raise InputError("Cancelled.")
+        board.post(job.key, Status("running", doing, share))
+
+    def keep_beating() -> None:
+        while not finished.wait(HEARTBEAT_S):
+            board.beat(job.key)
+
+    finished = threading.Event()
+    threading.Thread(target=keep_beating, daemon=True).start()
+    module, function = job.task.split(":")
+    try:
+        progress(0.0, "Starting")
+        if not module.startswith("workspace."):
+            raise InputError(f"‘{job.task}’ is not one of hemoreview’s jobs.")
+        outcome = getattr(import_module(module), function)(workspace, progress, *job.arguments)
+        status = Status("done", outcome or "", 1.0)
+    except InputError as error:
+        status = Status("cancelled" if board.cancelled(job.key) else "failed", str(error))
+    except MemoryError:
+        status = Status("failed", "The server ran out of memory. Try a shorter recording.")
+    except OSError as error:
+        status = Status("failed", f"The workspace could not be written ({error.strerror}).")
+    except Exception as error:
+        log.exception("The job %s failed.", job.task)
+        status = Status(
+            "failed",
+            f"hemoreview met a fault of its own ({type(error).__name__}); the server’s log has "
+            "the details. The files and edits are safe.",
+        )
+    finished.set()
+    board.abandon(job.key, status)
+
+
+def import_slow_libraries() -> None:
+    for name in SLOW_IMPORTS:
+        import_module(name)
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        import_slow_libraries()
+        if order := sys.stdin.buffer.read():  # empty when the server has gone
+            run_job(Workspace(Path(sys.argv[1])), msgspec.json.decode(order, type=Job))

@@ -20,21 +20,6 @@ from analysis.readers.recognising.archives import is_archive, unpack
 from analysis.readers.recognising.records import find_records
 from analysis.readers.recognising.sniffing import Format, sniff
 
-#: The module whose `load(path, options)` gives a Draft, and what the format is called.
-_READERS = {
-    Format.WFDB: ("wfdb_record", "a WFDB record"),
-    Format.EDF: ("edf", "an EDF or BDF file"),
-    Format.BIOPAC: ("biopac", "a BIOPAC file"),
-    Format.VITAL: ("vital", "a VitalDB file"),
-    Format.SNIRF: ("snirf", "a SNIRF file"),
-    Format.MATLAB: ("matlab", "a MATLAB file"),
-    Format.PARQUET: ("parquet", "a Parquet file"),
-    Format.EXCEL: ("excel", "a spreadsheet"),
-    Format.TEXT: ("text", "a table"),
-}
-#: Their libraries can crash the process, or hang it, on a damaged file.
-_FRAGILE = (Format.BIOPAC, Format.SNIRF, Format.MATLAB, Format.EXCEL)
-
 
 def read(path: Path, options: ReadOptions | None = None) -> Recording:
     """One record, or the records of a folder or archive combined. Raises only InputError."""
@@ -73,7 +58,7 @@ def _check_file(path: Path) -> None:
 
 def _read_file(path: Path, options: ReadOptions) -> Recording:
     found = sniff(path)
-    if found not in _FRAGILE:
+    if not found.fragile:
         return _read_as(found, path, options)
     timeout_s = limits.READ_TIMEOUT_S + path.stat().st_size / limits.SLOWEST_READ_BYTES_PER_S
     try:
@@ -84,13 +69,13 @@ def _read_file(path: Path, options: ReadOptions) -> Recording:
 
 def _damaged(path: Path, found: Format) -> InputError:
     return InputError(
-        f"‘{path.name}’ can't be read as {_READERS[found][1]}: it is damaged, cut short or of "
+        f"‘{path.name}’ can't be read as {found.called}: it is damaged, cut short or of "
         "another format. Export or copy it again."
     )
 
 
 def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
-    load = import_module(f"analysis.readers.formats.{_READERS[found][0]}").load
+    load = import_module(f"analysis.readers.formats.{found.module}").load
     try:
         # What the libraries warn of is either reported by the readers or of no use to the user.
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):

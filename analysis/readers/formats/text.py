@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from analysis.core.errors import InputError
+from analysis.readers.devices import DEVICES
 from analysis.readers.draft import Draft
-from analysis.readers.formats import apple_watch, finapres, labchart
 from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import HEAD_BYTES, open_text
 from analysis.readers.recognising.wfdb_header import ANNOTATION_SUFFIXES
@@ -37,14 +37,11 @@ def _load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
         raise InputError(
             f"‘{path.name}’ is JSON, XML or a web page, not a table. Export it as CSV."
         )
-    if labchart.matches(text):
-        return labchart.load_blocks(text)
-    if apple_watch.matches(text):
-        return apple_watch.load_ecg(text)
+    if device := next((device for device in DEVICES if device.matches(text)), None):
+        return device.load(text, options)
     if text.head.count("\n") < 10:
         with text.open() as file:
             whole = file.read(1000 * HEAD_BYTES)
         if row := numbers_in_a_row(whole):
             return table_draft(Table(path.name, (Column("", "", np.array(row, float)),)), options)
-    draft = table_draft(read_delimited(text, options), options)
-    return finapres.with_roles(draft) if finapres.matches(text) else draft
+    return table_draft(read_delimited(text, options), options)

@@ -12,7 +12,7 @@ from typing import IO
 from analysis.core.errors import InputError
 from analysis.readers import limits
 from analysis.readers.recognising.records import is_litter
-from analysis.readers.recognising.sniffing import Format, sniff
+from analysis.readers.recognising.sniffing import GZIP, TAR, ZIP, sniff
 
 _CHUNK = 1 << 20
 _DAMAGE = (OSError, EOFError, ValueError, zlib.error, zipfile.BadZipFile, tarfile.TarError)
@@ -21,7 +21,7 @@ _DAMAGE = (OSError, EOFError, ValueError, zlib.error, zipfile.BadZipFile, tarfil
 def is_archive(path: Path) -> bool:
     """Zip, gzip or tar; not the formats that only use them inside, such as .xlsx and .vital."""
     try:
-        return sniff(path) in (Format.ZIP, Format.GZIP, Format.TAR)
+        return sniff(path) in (ZIP, GZIP, TAR)
     except OSError:
         return False
 
@@ -55,17 +55,17 @@ class _Unpacker:
         if depth > limits.MAX_ARCHIVE_DEPTH:
             raise self._refusal("has archives nested too deeply")
         found = sniff(path)
-        if found is Format.GZIP:
+        if found is GZIP:
             with gzip.open(path) as source:
                 name = re.sub(r"(?i)\.gz(ip)?$", "", re.sub(r"(?i)\.tgz$", ".tar", path.name))
                 files = [self._write(source, into, name or "file")]  # type: ignore[arg-type]
         else:
-            files = self._tar(path, into) if found is Format.TAR else self._zip(path, into)
+            files = self._tar(path, into) if found is TAR else self._zip(path, into)
         unpacked = []
         for file in files:
             if is_archive(file):
                 # Beside its neighbours, so that a .dat.gz still finds its header.
-                alone = sniff(file) is not Format.ZIP
+                alone = sniff(file) is not ZIP
                 folder = file.parent if alone else file.with_name(f"{file.stem}_files")
                 unpacked += self.unpack(file, folder, depth + 1)
                 file.unlink()

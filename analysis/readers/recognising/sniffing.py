@@ -1,76 +1,65 @@
 """A file's format, from its first bytes where it has a signature, since names are often wrong."""
 
+import re
 import zipfile
 import zlib
-from enum import Enum, auto
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 
-class Format(Enum):
-    WFDB = auto()
-    EDF = auto()
-    BIOPAC = auto()
-    VITAL = auto()
-    SNIRF = auto()
-    MATLAB = auto()
-    PARQUET = auto()
-    EXCEL = auto()
-    ZIP = auto()
-    GZIP = auto()
-    TAR = auto()
-    TEXT = auto()
+@dataclass(frozen=True)
+class Format:
+    module: str  # in `formats`, with `load(path, options)`; imported when a file needs it
+    called: str
+    signature: bytes = rb"(?!)"  # a pattern for the start of `_head`
+    suffixes: str = ""  # count only where no signature fits
+    fragile: bool = False  # its library can crash or hang on a damaged file
+    wrapped: tuple[str, bytes] = ("", b"")  # suffixes that claim a container with this start
 
 
-_SIGNATURES = (
-    (b"\xffBIOSEMI", Format.EDF),
-    (b"MATLAB ", Format.MATLAB),
-    (b"\x89HDF", Format.SNIRF),
-    (b"PAR1", Format.PARQUET),
-    (b"\xd0\xcf\x11\xe0", Format.EXCEL),
+_PK, _GZ, _HDF5 = b"PK", b"\x1f\x8b\x08", b"\x89HDF"
+_WORKBOOK = rb"\xd0\xcf\x11\xe0|PK\n(.*\n)?(xl/workbook\.(xml|bin)|content\.xml)\n"
+ZIP = Format("", "a zip file", rb"PK\n")
+GZIP = Format("", "a gzip file", _GZ)
+TAR = Format("", "a tar file", rb".{257}ustar[\0 ]")
+TEXT = Format("text", "a table")
+#: The first that fits is taken. A device's text export is listed in `devices` instead.
+FORMATS = (
+    Format("wfdb_record", "a WFDB record", wrapped=(".hea", b"")),
+    Format("excel", "a spreadsheet", _WORKBOOK, "", True, (".xlsx .xlsm", _PK)),
+    Format("vital", "a VitalDB file", _GZ + b"VITA", ".vital", wrapped=(".vital", _GZ)),
+    *(ZIP, GZIP, TAR),
+    Format("edf", "an EDF or BDF file", rb"\xffBIOSEMI|0 {7}[^\n]{244} {0,3}\d", ".edf .bdf"),
+    Format("matlab", "a MATLAB file", rb"MATLAB .{119}(IM|MI)", ".mat", True, (".mat", _HDF5)),
+    Format("snirf", "a SNIRF file", _HDF5, ".snirf", fragile=True),
+    Format("parquet", "a Parquet file", b"PAR1"),
+    Format("biopac", "a BIOPAC file", suffixes=".acq", fragile=True),
 )
-_SUFFIXES = {
-    ".acq": Format.BIOPAC,
-    ".edf": Format.EDF,
-    ".bdf": Format.EDF,
-    ".mat": Format.MATLAB,
-    ".snirf": Format.SNIRF,
-    ".vital": Format.VITAL,
-}
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def sniff(path: Path) -> Format:
-    suffix = path.suffix.lower()
-    if suffix == ".hea":
-        return Format.WFDB
+    suffix, head = path.suffix.lower(), _head(path)
+    fitting = (
+        *(f for f in FORMATS if suffix in f.wrapped[0].split() and head.startswith(f.wrapped[1])),
+        *(f for f in FORMATS if re.match(f.signature, head, re.DOTALL)),
+        *(f for f in FORMATS if suffix in f.suffixes.split()),
+    )
+    return fitting[0] if fitting else TEXT
+
+
+def _head(path: Path) -> bytes:
+    """The first bytes. After a gzip's signature come those inside it; after a zip's, its names."""
     with path.open("rb") as file:
         head = file.read(4096)
+    if head.startswith(_GZ):
+        with suppress(zlib.error):
+            return _GZ + zlib.decompressobj(wbits=31).decompress(head, 256)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return Format.EXCEL if suffix in (".xlsx", ".xlsm") or _is_workbook(path) else Format.ZIP
-    if head.startswith(b"\x1f\x8b\x08"):
-        return Format.VITAL if suffix == ".vital" or _inflated(head) == b"VITA" else Format.GZIP
-    if head[257:263] in (b"ustar\0", b"ustar "):
-        return Format.TAR
-    if head.startswith(b"0       ") and b"\n" not in head[:256] and head[252:256].strip().isdigit():
-        return Format.EDF
-    found = next((found for start, found in _SIGNATURES if head.startswith(start)), None)
-    if found is Format.SNIRF and suffix == ".mat":
-        return Format.MATLAB
-    if found is Format.MATLAB and head[126:128] not in (b"IM", b"MI"):
-        found = None
-    return found or _SUFFIXES.get(suffix, Format.TEXT)
-
-
-def _is_workbook(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        return False
-
-
-def _inflated(head: bytes) -> bytes:
-    try:
-        return zlib.decompressobj(wbits=31).decompress(head, 4)
-    except zlib.error:
-        return b""
+        head = b"PK\n"
+        with (
+            suppress(zipfile.BadZipFile, ValueError, RuntimeError),
+            zipfile.ZipFile(path) as zipped,
+        ):
+            head += "\n".join([*zipped.namelist(), ""]).encode(errors="replace")
+    return head

@@ -13,6 +13,7 @@ from analysis.core.errors import InputError
 from analysis.core.recording import Event
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.limits import check_channels, check_rate
+from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile
 from analysis.readers.tables.cells import parse_column
 from analysis.readers.tables.headings import seconds_per_unit
@@ -36,7 +37,7 @@ def matches(text: TextFile) -> bool:
     return all(re.search(rf"(?im)^\"?{key} ?=", head) for key in ("Interval", "ChannelTitle"))
 
 
-def load_blocks(text: TextFile) -> list[Draft]:
+def load(text: TextFile, options: ReadOptions) -> list[Draft]:
     """A draft for each block. Those of one file are joined as consecutive files are."""
     after_key = re.search(r"(?im)^\"?ChannelTitle ?=\"?([,;]?)", text.head)
     separator = (after_key[1] if after_key else "") or "\t"

@@ -11,7 +11,10 @@ from analysis.readers.draft import Draft
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec
 from analysis.readers.naming.units import split_unit
+from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile
+from analysis.readers.tables.delimited import read_delimited
+from analysis.readers.tables.meaning import table_draft
 
 #: Whatever is not listed is not used. That includes "Pleth", which the finger cuff holds flat.
 _ROLES = {
@@ -39,8 +42,8 @@ def matches(text: TextFile) -> bool:
     return bool(re.search(r"(?i)novascope|flowcorrection", text.head[:2000]))
 
 
-def with_roles(draft: Draft) -> Draft:
-    traces = []
+def load(text: TextFile, options: ReadOptions) -> Draft:
+    draft, traces = table_draft(read_delimited(text, options), options), []
     for trace in draft.traces:
         name = split_unit(trace.name)[0]
         role = next((r for r, names in _ROLES.items() if re.fullmatch(names, name.lower())), None)

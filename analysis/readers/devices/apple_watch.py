@@ -12,6 +12,7 @@ from analysis.core.roles import Role
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec
+from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile
 from analysis.readers.tables.preamble import moment_of
 
@@ -34,7 +35,7 @@ def matches(text: TextFile) -> bool:
     return bool(_SAMPLE.fullmatch(below.strip(_PADDING)))
 
 
-def load_ecg(text: TextFile) -> Draft:
+def load(text: TextFile, options: ReadOptions) -> Draft:
     with text.open() as file:
         content = file.read()
     unit, rate = _UNIT.search(content), _RATE.search(content)

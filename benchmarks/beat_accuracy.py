@@ -7,11 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.beats import Beats, Fault, detect, detect_r_peaks, measure_beats
-from analysis.beats.neighbours import nearest
+from analysis.beats.detection import detect
+from analysis.beats.ecg.r_peaks import detect_r_peaks
+from analysis.beats.measurement import measure_beats
+from analysis.beats.types import Beats, Fault
 from analysis.core.arrays import Floats
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
+from analysis.core.trends import nearest
 from analysis.readers import read
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

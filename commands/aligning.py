@@ -5,7 +5,8 @@ from pathlib import Path
 
 from analysis import readers
 from analysis.alignment import align, rhythm_of
-from analysis.beats import detect, measure_beats
+from analysis.beats.detection import detect
+from analysis.beats.measurement import measure_beats
 from analysis.pipeline.outputs import alignment_summary
 from analysis.readers.options import ReadOptions
 from commands.reading import check_roles_matched, records_of

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.alignment import correlation
 from analysis.alignment.correlation import Scores
 from analysis.alignment.types import Rhythm
-from analysis.beats.neighbours import nearest
+from analysis.core.trends import nearest
 
 FEWEST_INTERVALS = 20
 LARGEST_MISMATCH_S = 0.1

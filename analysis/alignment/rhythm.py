@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.alignment.taps import taps_of
 from analysis.alignment.types import Rhythm, Source
-from analysis.beats import Beats, Fault
 from analysis.beats.heart_rate import INTERVAL_RANGE_S
+from analysis.beats.types import Beats, Fault
 from analysis.core.arrays import Floats
 from analysis.core.memo import Memo, no_memo
 from analysis.core.recording import Recording, Series

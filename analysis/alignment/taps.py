@@ -3,11 +3,12 @@
 import numpy as np
 
 from analysis.alignment.types import Alignment, Candidate, Rhythm
-from analysis.beats.neighbours import nearest, rolling_median
+from analysis.beats.neighbours import rolling_median
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.memo import Memo
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
+from analysis.core.trends import nearest
 
 MOTION_ROLES = (Role.ACCEL, Role.SCG)
 OTHER_ROLES = (Role.ECG, Role.PPG, Role.ABP, Role.TONOMETRY, Role.NIRS, Role.RESP)

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from analysis.core.arrays import Bools, Floats
-from analysis.core.filters import runs
 from analysis.core.recording import Signal
+from analysis.core.trends import runs
 
 T = TypeVar("T")
 

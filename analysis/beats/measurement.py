@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.beats.heart_rate import beat_intervals, heart_rate, with_premature_beats
-from analysis.beats.neighbours import nearest, rolling_median
+from analysis.beats.neighbours import rolling_median
 from analysis.beats.pairing import PPG_ARRIVAL_RANGE_S, PRESSURE_ARRIVAL_RANGE_S, match_pulses
 from analysis.beats.sawtooth import find_sawtooth
 from analysis.beats.types import Beats, Detections, Fault, PoorSpan, Pulses, per_beat
@@ -11,6 +11,7 @@ from analysis.core.arrays import Floats, Ints
 from analysis.core.edits import BeatCorrections
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
+from analysis.core.trends import nearest
 
 REMOVAL_REACH_S = 0.1
 BETWEEN_PULSES_S = (-0.8, 0.8)

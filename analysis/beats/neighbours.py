@@ -37,11 +37,6 @@ def irregularity(interval_s: Floats) -> Floats:
     return rolling_median(change, 2 * RHYTHM_BEATS - 1) / rolling_median(interval_s, RHYTHM_BEATS)
 
 
-def nearest(sorted_s: Floats, time_s: Floats) -> Ints:
-    """For each time, the index of the nearest in `sorted_s`, which must not be empty."""
-    return np.searchsorted((sorted_s[1:] + sorted_s[:-1]) / 2, time_s)
-
-
 def windows(samples: Floats, centre: Ints, before: int, after: int) -> Floats:
     """A row of samples around each centre, which is in column `before`. The ends repeat."""
     return samples.take(centre[:, None] + np.arange(-before, after + 1), mode="clip")

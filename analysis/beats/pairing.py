@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from analysis.beats.neighbours import nearest, rolling_median
+from analysis.beats.neighbours import rolling_median
 from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.trends import nearest
 
 # Bedside monitors delay their pleth, so a pulse can arrive after the next R peak, or the one after.
 PPG_ARRIVAL_RANGE_S = (0.11, 1.6)

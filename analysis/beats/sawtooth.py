@@ -9,8 +9,9 @@ from itertools import product
 
 import numpy as np
 
-from analysis.beats.neighbours import nearest, rolling_mean, rolling_median
+from analysis.beats.neighbours import rolling_mean, rolling_median
 from analysis.core.arrays import Bools, Floats
+from analysis.core.trends import nearest
 
 HEIGHT_RANGE_MS = (10.0, 70.0)
 JUMP_SD = 3.0

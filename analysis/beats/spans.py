@@ -7,9 +7,9 @@ import numpy as np
 
 from analysis.beats.types import Fault, PoorSpan
 from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.filters import runs
 from analysis.core.recording import Signal
 from analysis.core.roles import Role
+from analysis.core.trends import runs
 
 SHORTEST_GAP_S = 0.05
 BEAT_REACH_S = 0.4

@@ -76,7 +76,6 @@ class Pulses:
     end_s: Floats  # the next foot; NaN before a gap or a missed pulse
     foot_value: Floats  # DBP, for pressure
     peak_value: Floats  # SBP
-    notch_value: Floats
     mean_value: Floats  # MAP, from foot to end
     systolic_area: Floats  # above zero, from foot to notch, in unit·s
     diastolic_area: Floats  # from notch to end

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.arrays import Floats
+from analysis.core.trends import runs
 
 HIGHEST_SHARE_OF_RATE = 0.45
 SHORTEST_RUN = 4
@@ -34,12 +35,6 @@ def low_pass(samples: Floats, rate_hz: float, high_hz: float, order: int = 4) ->
     if high_hz >= HIGHEST_SHARE_OF_RATE * rate_hz:
         return np.where(np.isfinite(samples), samples, _blank(samples))
     return _filter(samples, order, high_hz / rate_hz, "lowpass")
-
-
-def runs(mask: Bools) -> tuple[Ints, Ints]:
-    """Where each run of True starts, and one past where it ends."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def _blank(samples: Floats) -> Floats:

@@ -41,7 +41,7 @@ class BeatTable:
         self.unavailable: dict[str, str] = {}  # column -> why it is blank, and what would help
         self.warnings: list[str] = []
         self.calibrating_spans: dict[str, tuple[Span, ...]] = {}  # fitted to a reference there
-        self._columns = {name: np.full(len(beats), np.nan) for name in MEASURES}
+        self._columns = {"time_s": self.time_s} | {n: np.full(len(beats), np.nan) for n in MEASURES}
         self._text = {"excluded": _LABELS[beats.fault], "pulse_quality": _pulse_quality(sensor)}
         self.included = np.ones(len(beats), dtype=bool)  # not excluded by the user
         for span in excluded:
@@ -120,7 +120,7 @@ class BeatTable:
 
     def frame(self) -> pd.DataFrame:
         text = {name: pd.Series(self._text[name], dtype=object) for name in TEXT_COLUMNS}
-        return pd.DataFrame({"time_s": self.time_s, **self._columns, **text}, copy=False)
+        return pd.DataFrame(self._columns | text, copy=False)
 
 
 def _pulse_quality(sensor: Stream) -> np.ndarray:

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from analysis.alignment import Alignment, align, rhythm_of
-from analysis.beats import detect, measure_beats
+from analysis.beats.detection import detect
+from analysis.beats.measurement import measure_beats
 from analysis.core.edits import BeatCorrections, Edits
 from analysis.core.memo import Memo, Progress
 from analysis.core.recording import Recording

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.alignment import Alignment, Rhythm
-from analysis.beats import match_pulses
+from analysis.beats.pairing import match_pulses
 from analysis.beats.types import Beats, Detections, Pulses, per_beat
 from analysis.core.arrays import Floats, Ints
 from analysis.core.recording import Recording, Series, Signal

@@ -16,8 +16,8 @@ from analysis.beats.picking import GRID_HZ, crowded
 from analysis.beats.spans import FLUSH_MMHG, ZERO_MMHG
 from analysis.beats.types import Fault
 from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.filters import runs
 from analysis.core.recording import Signal
+from analysis.core.trends import runs
 
 SHAPE_POINTS = 40
 SHAPE_CYCLES = (-0.25, 0.6)

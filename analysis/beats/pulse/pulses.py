@@ -13,10 +13,11 @@ from analysis.beats.pulse.pulse_points import value_at
 from analysis.beats.spans import beatless_spans, fault_spans, merged
 from analysis.beats.types import Fault, Pulses
 from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.filters import band_pass, low_pass, runs
+from analysis.core.filters import band_pass, low_pass
 from analysis.core.parallel import in_parallel
 from analysis.core.recording import Signal
 from analysis.core.roles import Role
+from analysis.core.trends import runs
 
 PULSE_RULES = Rules(refractory_s=0.24, sure=0.35, faint=0.15, echo_s=0.45, echo=0.55)
 SEARCH_BAND_HZ = (0.4, 7.0)
@@ -45,7 +46,6 @@ class _Table:
     end_s: Floats
     foot_value: Floats
     peak_value: Floats
-    notch_value: Floats
     mean_value: Floats
     systolic_area: Floats
     diastolic_area: Floats
@@ -161,7 +161,6 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
         end_s=seconds(end),
         foot_value=rise.foot_value,
         peak_value=rise.peak_value,
-        notch_value=value_at(wave, notch),
         mean_value=(at_end - at_foot) / (end - rise.foot),
         systolic_area=(at_notch - at_foot) / GRID_HZ,
         diastolic_area=(at_end - at_notch) / GRID_HZ,

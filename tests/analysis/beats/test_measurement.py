@@ -3,7 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.beats import Fault, detect, match_pulses, measure_beats
+from analysis.beats.detection import detect
+from analysis.beats.measurement import measure_beats
+from analysis.beats.pairing import match_pulses
+from analysis.beats.types import Fault
 from analysis.core.edits import BeatCorrections
 from analysis.core.roles import Role
 from analysis.readers import read

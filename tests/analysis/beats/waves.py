@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.beats import detect, measure_beats
+from analysis.beats.detection import detect
+from analysis.beats.measurement import measure_beats
 from analysis.core.recording import Recording, Signal
 
 # Gaussian bumps: height, time after the R peak, width.

@@ -6,7 +6,6 @@ import pytest
 import analysis
 from analysis.core.roles import Role
 from analysis.core.trends import median
-from analysis.findings import find_findings
 from benchmarks.flow_accuracy import LINES, flagged_share, through_line
 from tests.analysis.contour.beats import analysed, line
 from tests.cases import theatre
@@ -48,6 +47,6 @@ def test_a_faulty_catheter_is_flagged_and_a_sound_one_is_not(radial, kind):
 def test_a_line_that_becomes_damped_is_a_finding_from_then_on(radial):
     later = np.arange(len(radial.samples)) > 300 * radial.rate_hz
     samples = np.where(later, through_line(radial, 6, 2.5).samples, radial.samples)
-    findings = find_findings(analysed(replace(radial, samples=samples)))
+    findings = analysed(replace(radial, samples=samples)).findings
     (found,) = (each for each in findings if "looks damped" in each.text)
     assert (found.start_s, found.end_s) == pytest.approx((300, 480), abs=31)

@@ -8,6 +8,7 @@ from analysis import pipeline
 from analysis.core.edits import DayEdits, Edits, ExcludedSpan
 from analysis.core.recording import Event, Recording, Series
 from analysis.core.roles import Role
+from analysis.day.report import day_summary
 from analysis.day.sleep import from_diary, redrawn
 from benchmarks.day_accuracy import analysed
 
@@ -67,7 +68,7 @@ def test_with_no_clock_and_no_diary_there_is_no_dip():
     day = cuff_day(np.where(NIGHT, 105.0, 140.0), start=None)
     assert day.ambulatory.dipping is None
     assert day.ambulatory.periods["whole"].readings == 48
-    assert "Mark the sleep" in day.summary()["unavailable"]["sbp_dip_pct"]
+    assert "Mark the sleep" in day_summary(day)["unavailable"]["sbp_dip_pct"]
 
 
 def test_a_diary_overrules_the_clock_and_the_user_overrules_the_diary():

@@ -6,6 +6,7 @@ import pytest
 from analysis.core.derived import Unavailable
 from analysis.core.edits import DayEdits
 from analysis.day.correlation_index import correlation_index
+from analysis.day.report import day_summary
 from analysis.day.transfer import transfer_function
 from analysis.day.trend import Trend
 from benchmarks.day_accuracy import analysed
@@ -47,7 +48,7 @@ def test_too_short_a_span_is_refused_in_plain_words(data):
     edits = DayEdits(autoregulation_span=(0, 120))
     day = analysed(data / "autoregulation/carnet_sample.csv", edits).day
     assert day.autoregulation.transfers == {}
-    assert day.summary()["unavailable"]["autoregulation"].startswith("Too short")
+    assert day_summary(day)["unavailable"]["autoregulation"].startswith("Too short")
 
 
 def test_a_span_that_is_full_of_gaps_is_refused():

@@ -7,6 +7,7 @@ from analysis import pipeline
 from analysis.core.edits import DayEdits, Edits
 from analysis.core.roles import Role
 from analysis.core.trends import nearest
+from analysis.day.report import day_summary
 from benchmarks.day_accuracy import against_mne, against_truth
 
 
@@ -70,4 +71,4 @@ def test_with_no_short_pair_the_scalp_is_said_to_be_left_in(made):
 def test_light_under_the_dark_offset_gives_a_reason_and_no_number(made):
     day = nirs_alone(made, dark_offset=100).day
     assert day.tables() == {}
-    assert "dark offset" in day.summary()["unavailable"]["cerebral"]
+    assert "dark offset" in day_summary(day)["unavailable"]["cerebral"]

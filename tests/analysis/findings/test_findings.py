@@ -3,7 +3,6 @@ import re
 import pandas as pd
 import pytest
 
-from analysis.findings import find_findings
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol
 from tests.cases import session, simulated, theatre
@@ -44,7 +43,7 @@ def test_a_fall_from_vasodilation_is_put_down_to_tone():
 def test_a_quiet_clean_recording_has_no_findings():
     protocol = Protocol((Phase("baseline", 200),), seed=2, motion_bursts_per_hour=0)
     assert session(protocol).truth.hr_bpm.min() > 50
-    assert [each.text for each in find_findings(simulated(protocol))] == []
+    assert [each.text for each in simulated(protocol).findings] == []
 
 
 def test_where_the_monitor_and_the_contour_differ_on_a_cause_both_are_given():

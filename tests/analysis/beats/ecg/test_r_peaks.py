@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.beats import Fault, detect_r_peaks
-from analysis.beats.neighbours import nearest
+from analysis.beats.ecg.r_peaks import detect_r_peaks
+from analysis.beats.types import Fault
 from analysis.core.roles import Role
+from analysis.core.trends import nearest
 from analysis.readers import read
 from benchmarks.beat_accuracy import beats_of, f1, labelled_beats, tally
 from tests.analysis.beats.waves import (

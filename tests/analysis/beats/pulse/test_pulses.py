@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.beats import Fault, detect_pulses
+from analysis.beats.pulse.pulses import detect_pulses
+from analysis.beats.types import Fault
 from analysis.core.roles import Role
 from analysis.readers import read
 from tests.analysis.beats.waves import (

@@ -54,6 +54,8 @@ class Series:
     role: Role = Role.IGNORE
     unit: str = ""
     role_reason: str = ""
+    # Its rows are heartbeats. An interval or HR may be the one that ends or begins at its beat.
+    per_beat: bool = False
 
     @property
     def duration_s(self) -> float:

@@ -29,10 +29,13 @@ class Role(StrEnum):
     DBP = "dbp"
     MAP = "map"
     HR = "hr"
-    RR = "rr"  # beat intervals, each stamped at the beat that ends it
+    RR = "rr"  # beat intervals, stamped at the beat that ends each, or as the file has them
     CO = "co"
     SV = "sv"
     SVR = "svr"
+    PAT = "pat"
+    PEP = "pep"
+    PPG_AMPLITUDE = "ppg_amplitude"
     PPV = "ppv"
     SVV = "svv"
     SPO2 = "spo2"
@@ -65,6 +68,9 @@ ROLE_LABELS: dict[Role, str] = {
     Role.CO: "Cardiac output",
     Role.SV: "Stroke volume",
     Role.SVR: "Vascular resistance",
+    Role.PAT: "Pulse arrival time",
+    Role.PEP: "Pre-ejection period",
+    Role.PPG_AMPLITUDE: "PPG amplitude",
     Role.PPV: "Pulse pressure variation",
     Role.SVV: "Stroke volume variation",
     Role.SPO2: "SpO2",
@@ -92,6 +98,8 @@ ROLE_UNITS: dict[Role, str] = {
     Role.CO: "L/min",
     Role.SV: "mL",
     Role.SVR: "dyn·s/cm⁵",
+    Role.PAT: "ms",
+    Role.PEP: "ms",
     Role.PPV: "%",
     Role.SVV: "%",
     Role.SPO2: "%",

@@ -24,6 +24,7 @@ class Trace:
     start_s: float = 0.0
     time_s: Floats | None = None  # in order; channels of one table share the array
     choice: Choice | None = None  # where the format itself says what the channel is
+    per_beat: bool = False  # where the format says that its rows are heartbeats
 
     def readings(self) -> tuple[Floats, Floats]:
         """The times and values that are present."""

@@ -13,6 +13,8 @@ from analysis.readers.naming.units import factor_to, is_arbitrary, unit_in_name,
 #: Where a file gives no unit: typical values that can only be in another one.
 _TELLTALE: dict[Role, tuple[float, float, str]] = {
     Role.RR: (0.2, 3, "s"),
+    Role.PAT: (0.03, 1.5, "s"),
+    Role.PEP: (0.02, 0.3, "s"),
     Role.SPO2: (0.3, 1, "fraction"),
     Role.SBP: (6, 30, "kPa"),
     Role.CUFF_SBP: (6, 30, "kPa"),

@@ -10,6 +10,7 @@ from analysis.core.errors import InputError
 from analysis.core.recording import Event, Recording, Series, Signal
 from analysis.core.roles import Role
 from analysis.readers import limits
+from analysis.readers.assembly.beat_rows import mark_beats
 from analysis.readers.assembly.conversion import conversion
 from analysis.readers.assembly.cuffs import CUFF_ROLES, readings_in_markers, settle_cuffs
 from analysis.readers.assembly.sampling import Grid, find_grid
@@ -29,6 +30,7 @@ from analysis.readers.options import ChannelSetting, ReadOptions
 #: Monitors write 0 for these when they have no reading.
 _NEVER_ZERO = frozenset(
     {*CUFF_ROLES, *CUFF_ROLES.values(), Role.RR, Role.CO, Role.SV, Role.SVR, Role.SPO2, Role.HR}
+    | {Role.PAT, Role.PEP}
 )
 _LARGEST = float(np.finfo(np.float32).max)
 FASTEST_TREND_HZ = 10
@@ -41,6 +43,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
     signals: list[Signal] = []
     series: list[Series] = []
     fixed: set[str] = set()
+    stamped: set[str] = set()
     grids: dict[object, Grid] = {}
     for trace in _named([*draft.traces, *readings_in_markers(draft.events)]):
         setting = _setting(trace.name, options)
@@ -67,9 +70,11 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
             limits.check_samples(file, sum(len(one.samples) for one in signals))
         else:
             series.append(_series(file, trace, choice))
+            if trace.time_s is not None and pace_hz(trace) <= FASTEST_TREND_HZ:
+                stamped.add(trace.name)
     if uneven := [grid for grid in grids.values() if grid.uneven_s is not None]:
         warnings.append(f"‘{file}’ has uneven time stamps; resampled at {uneven[0].rate_hz:g} Hz.")
-    series = [one for one in settle_cuffs(series, fixed) if len(one.time_s)]
+    series = mark_beats([one for one in settle_cuffs(series, fixed) if len(one.time_s)], stamped)
     events = _events(file, draft.events)
     if not (signals or series or events):
         raise InputError(f"‘{file}’ holds no samples, readings or events. Export it again.")
@@ -166,7 +171,9 @@ def _series(file: str, trace: Trace, choice: Choice) -> Series:
         sparse = pace < 1 / DIARY_STEP_S and trace.rate_hz is None
         limit_s = limits.MAX_DIARY_SPAN_S if sparse else limits.MAX_SPAN_S
         limits.check_span(file, float(time_s[-1] - time_s[0]), limit_s)
-    return Series(trace.name, time_s[keep], values[keep], role, trace.unit, choice.reason)
+    return Series(
+        trace.name, time_s[keep], values[keep], role, trace.unit, choice.reason, trace.per_beat
+    )
 
 
 def _events(file: str, events: Iterable[Event]) -> tuple[Event, ...]:

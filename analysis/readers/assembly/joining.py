@@ -85,7 +85,7 @@ def _holds(whole: Series, part: Series) -> bool:
 def _kind(channel: Channel) -> tuple[object, ...]:
     kind = (channel.name.casefold(), channel.role, channel.unit)
     if isinstance(channel, Series):
-        return kind
+        return (*kind, channel.per_beat)
     return (*kind, round(channel.rate_hz, 6), channel.wavelength_nm, channel.inverted)
 
 

@@ -36,6 +36,7 @@ _ROLES = {
     Role.SPO2: r"spo2",
     Role.RESP_RATE: r"resp rate",
 }
+_PER_BEAT = (Role.SBP, Role.DBP, Role.MAP, Role.HR, Role.RR, Role.CO, Role.SV, Role.SVR)
 
 
 def matches(text: TextFile) -> bool:
@@ -53,5 +54,8 @@ def load(text: TextFile, options: ReadOptions) -> Draft:
             )
         else:
             choice = Choice(RoleSpec(Role.IGNORE), f"The Finapres signal ‘{name}’ is not used.")
-        traces.append(trace if name.lower().startswith("analog") else replace(trace, choice=choice))
+        named = replace(
+            trace, choice=choice, per_beat=role in _PER_BEAT and "spo2" not in name.lower()
+        )
+        traces.append(trace if name.lower().startswith("analog") else named)
     return replace(draft, traces=tuple(traces))

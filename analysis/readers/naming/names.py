@@ -44,6 +44,9 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
     for pattern, role in (
         (r"hold ?down|applanation pressure", Role.HOLD_DOWN),
         (r"ppv|pulse pressure variation", Role.PPV),
+        (r"pat|ptt|pwtt|pulse (?:wave )?(?:arrival|transit)", Role.PAT),
+        (r"pep|pre ?ejection", Role.PEP),
+        (r"(?:ppg|pleth|pulse(?: ?wave)?) ?amp(?:l\w*)?|ppga|pwa", Role.PPG_AMPLITUDE),
         (r"svv|stroke volume variation", Role.SVV),
         (r"cvp\w?|zvd|central venous|rap", Role.CVP),
         (
@@ -61,7 +64,11 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
             Role.MAP,
         ),
         (r"resp\w* ?rate|breath\w* rate|awrr|atemfrequenz|rr (?:co 2|total)", Role.RESP_RATE),
-        (r"rr|r r|rri|ibi|nn|ppi|(?:rr|beat|inter ?beat|nn) ?intervals?", Role.RR),
+        (
+            r"rr|r r|rri|ibi|nn|ppi|(?:rr|pp|beat|pulse|inter ?beat|nn) ?intervals?|heart period"
+            r"|^intervals?(?: ms| s)?$",
+            Role.RR,
+        ),
         (
             r"hr|heart ?rate|pulse ?rate|pr|bpm|hf|fc|herzfrequenz|pul|puls|pulso|pouls|polso"
             r"|pols|hartslag|fre[cq]uen\w+ cardia\w+",

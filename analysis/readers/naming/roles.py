@@ -19,6 +19,7 @@ EITHER_ROLES = frozenset({Role.FLOW_VELOCITY, Role.CVP, Role.BUTTON, Role.IGNORE
 SLOWEST_WAVEFORM_HZ = 3.5
 BREATHS_PER_MIN = (3, 80)
 BEATS_PER_MIN = (25, 250)
+DELAYS_MS, DELAYS_S = (30, 1000), (0.03, 1.0)
 _ENOUGH = 20_000
 
 
@@ -68,6 +69,12 @@ def _check(named: Choice, trace: Trace, pace: float) -> Choice | None:
         could_be = not unit and not unit_in_name(name, Role.RR) and (role is Role.RR or pace < 2)
         if per_minute or (could_be and _within(trace, BREATHS_PER_MIN)):
             return _choice(Role.RESP_RATE, f"‘{name}’ has the values of a respiration rate.")
+    if role in (Role.PAT, Role.PEP):
+        # PAT is also a finger's arterial tone, or short for patient; PEP is an airway pressure.
+        timed = factor_to(role, unit or unit_in_name(name, role))
+        likely = not (unit or fast) and (_within(trace, DELAYS_MS) or _within(trace, DELAYS_S))
+        if not (timed or likely):
+            return None
     if role is Role.HR and fast and factor_to(Role.HR, unit) is None:
         held = is_arbitrary(unit) and np.mean(np.diff(trace.values[:_ENOUGH]) == 0) > 0.8
         if "pul" in plain(name) and not (held and _within(trace, BEATS_PER_MIN)):

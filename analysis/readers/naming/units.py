@@ -30,7 +30,10 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, str]]] = {
     "L/min": {"L/min": (1, "lpm l/m"), "mL/min": (1e-3, ""), "mL/s": (0.06, "")},
     "mL": {"mL": (1, "ml/beat ml/b cc"), "L": (1e3, "")},
     "dyn·s/cm⁵": {
-        "dyn·s/cm⁵": (1, "dyns/cm^5 dynscm-5 dynes/cm5 dynesec/cm5 dn-s/cm5 dyne-s/cm5 ds/cm5"),
+        "dyn·s/cm⁵": (
+            1,
+            "dyns/cm^5 dynscm-5 dynes/cm5 dynes/cm^5 dynesec/cm5 dn-s/cm5 dyne-s/cm5 ds/cm5",
+        ),
         "WU": (80, "woodunits mmhgmin/l mmhg/l/min"),
         "mmHg·s/mL": (1333.22, "mu"),
     },

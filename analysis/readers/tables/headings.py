@@ -23,7 +23,7 @@ _NOT_A_STAMP = words(r"zone|timezone|transit|arrival|ejection|rise|interval|delt
 END = words(r"end|ende|endtime|stop|until|fin|^to$")
 DURATION = words(r"duration|dauer|duree|length")
 _COUNT = re.compile(
-    r"(?:samples?|frames?)(?: ?(?:no|nr|number|num|index|idx|count|counter|id))?"
+    r"(?:samples?|frames?|beats?)(?: ?(?:no|nr|number|num|index|idx|count|counter|id))?"
     r"|index|idx|n|no|nr|row|count|counter|unnamed 0"
 )
 EVENT = words(r"events?|ereignis|evenement|evento|markers?|labels?|annotations?|trial type|событие")

@@ -82,7 +82,8 @@ def _draft(table: Table, options: ReadOptions) -> Draft:
     holds = _holds([roles[column] for column in channels])
     timeline = find_timeline(file, times, holds, rate_hz, options)
     if timeline is None:
-        draft = _without_time(file, draft, channels, marks, roles, rate_hz)
+        counts_beats = any("beat" in plain(column.title) for column in times.counts)
+        draft = _without_time(file, draft, channels, marks, roles, rate_hz, counts_beats)
     else:
         draft = _with_time(file, draft, channels, marks, times, timeline)
     return replace(draft, warnings=(*warnings, *draft.warnings))
@@ -136,7 +137,7 @@ def _holds(roles: Sequence[Role | None]) -> Holds:
     known = {role for role in roles if role not in (None, Role.IGNORE)}
     if known & {Role.ECG, Role.PPG, Role.SCG, Role.TONOMETRY}:
         return Holds.FAST_WAVES
-    if known == {Role.RR} or known == {Role.RR, Role.HR}:
+    if known & {Role.RR, Role.PAT, Role.PEP} and not known & {*WAVEFORM_ROLES, Role.SPO2}:
         return Holds.INTERVALS
     trends = known - WAVEFORM_ROLES - {Role.FLOW_VELOCITY, Role.CVP, Role.BUTTON}
     return Holds.READINGS if trends or not roles else Holds.UNKNOWN
@@ -198,6 +199,7 @@ def _without_time(
     marks: Sequence[Column],
     roles: dict[Column, Role | None],
     rate_hz: float | None,
+    counts_beats: bool,
 ) -> Draft:
     numbers = {column: _trimmed(column, channels) for column in channels}
     kinds = {roles[column] for column in channels}
@@ -214,6 +216,11 @@ def _without_time(
             if c is not intervals
         )
         return replace(draft, traces=(beats, *others), warnings=warnings)
+    if counts_beats and (hr := next((c for c in channels if roles[c] is Role.HR), None)):
+        time_s = np.cumsum(np.where(numbers[hr] > 0, 60 / numbers[hr], 0))
+        warning = f"‘{file}’ has no times, so its beats were placed by their heart rates."
+        traces = tuple(Trace(c.title, numbers[c], c.unit, time_s=time_s) for c in channels)
+        return replace(draft, traces=traces, warnings=(warning,))
     is_diary = {Role.SBP, Role.DBP} <= kinds and not kinds & WAVEFORM_ROLES
     if not channels or (is_diary and (not rate_hz or len(numbers[channels[0]]) < 100)):
         raise InputError(

@@ -19,6 +19,8 @@ from waitress.server import create_server
 
 from analysis.core.errors import InputError
 from analysis.state.model import starter_model
+from commands.options import Serving, workspace_folder
+from commands.running import grouped, plain_typer, run
 from pages import login
 from pages.present import downloads
 from pages.shared import routing, uploads
@@ -27,7 +29,8 @@ from workspace.accounts.sessions import Sessions
 from workspace.cases.dossiers import Dossiers
 from workspace.cases.drafts import discard_stale
 from workspace.cases.store import Workspace
-from workspace.jobs.board import Jobs, open_jobs
+from workspace.jobs.board import Jobs
+from workspace.jobs.celery_jobs import open_jobs
 from workspace.jobs.demos import add_demos_once
 from workspace.jobs.preparation import preparation
 
@@ -78,10 +81,11 @@ def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
     return app
 
 
-def serve(folder: Path, host: str, port: int, open_browser: bool) -> None:
+def serve(options: Serving) -> None:
+    """Serve the app."""
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    workspace = Workspace(folder)
+    workspace, host = Workspace(workspace_folder(options.workspace)), options.host
     public = not is_loopback(host)
     if public and not workspace.accounts.exist():
         raise InputError(
@@ -89,7 +93,7 @@ def serve(folder: Path, host: str, port: int, open_browser: bool) -> None:
             "with `hemoreview user add NAME --role admin`, or leave out --host."
         )
     jobs = open_jobs(workspace.root)
-    server = _listen(create_app(workspace, jobs, public), host, port)
+    server = _listen(create_app(workspace, jobs, public), host, options.port)
     discard_stale(workspace.root / "incoming")
     with suppress(OSError, InputError):  # a full disk must not keep the cases from being read
         for case_id in add_demos_once(workspace):
@@ -101,7 +105,7 @@ def serve(folder: Path, host: str, port: int, open_browser: bool) -> None:
         f"hemoreview is at {url} (Ctrl+C stops it). Cases are kept in {workspace.root}", flush=True
     )
     threading.Thread(
-        target=_warm_up, args=(jobs, url if open_browser else None), daemon=True
+        target=_warm_up, args=(jobs, url if options.browser else None), daemon=True
     ).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
@@ -141,7 +145,6 @@ def _warm_up(jobs: Jobs, url: str | None) -> None:
 
 
 if __name__ == "__main__":
-    import cli
-
-    sys.argv.insert(1, "serve")
-    cli.main()
+    program = plain_typer()
+    program.command()(grouped(serve))
+    run(program)

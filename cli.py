@@ -1,29 +1,16 @@
 """The `hemoreview` command. Each command imports its work when it runs, so that --help is quick."""
 
-import io
-import os
-import sys
-from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Exit, Option
 
-from analysis.core.errors import InputError
 from analysis.version import __version__
 from commands import options as o
+from commands.running import grouped, plain_typer, run
 from commands.users import users
 
-if TYPE_CHECKING:
-    from commands.case_request import CaseRequest
-
-BAD_INPUT = 2
-cli = Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    no_args_is_help=True,
-)
+cli = plain_typer(no_args_is_help=True)
 
 
 @cli.callback(invoke_without_command=True)
@@ -37,107 +24,61 @@ def overview(
 
 
 @cli.command()
-def serve(
-    host: Annotated[str, Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[
-        int, Option(metavar="N", min=0, max=65535, help="0 takes any free port.")
-    ] = 8050,
-    workspace: o.WorkspaceFolder = None,
-    browser: Annotated[bool, Option(help="Open the app in your browser.")] = True,
-) -> None:
+@grouped
+def serve(options: o.Serving) -> None:
     """Serve the app."""
     import app
 
-    app.serve(o.workspace_folder(workspace), host, port, browser)
+    app.serve(options)
 
 
 @cli.command()
-def inspect(
-    files: o.Files,
-    role: o.Roles = None,
-    rate: o.Rate = None,
-    date_order: o.DateOrder = None,
-    time_unit: o.TimeUnit = None,
-    decimal: o.Decimal = None,
-    as_json: o.Json = False,
-) -> None:
+@grouped
+def inspect(options: o.Reading, files: o.Files, as_json: o.Json = False) -> None:
     """List the channels in some files, with their roles."""
     from commands import inspection, reading
 
-    inspection.inspect(
-        files, reading.read_options(role, rate, date_order, time_unit, decimal), as_json
-    )
+    inspection.inspect(files, reading.read_options(options), as_json)
 
 
 @cli.command()
+@grouped
 def align(
+    options: o.Reading,
     sensor: Annotated[Path, Argument(metavar="SENSOR")],
     reference: Annotated[Path, Argument(metavar="REFERENCE")],
-    role: o.Roles = None,
-    rate: o.Rate = None,
-    date_order: o.DateOrder = None,
-    time_unit: o.TimeUnit = None,
-    decimal: o.Decimal = None,
     as_json: o.Json = False,
 ) -> None:
     """Find the offset and drift between two recordings' clocks."""
     from commands import aligning, reading
 
-    options = reading.read_options(role, rate, date_order, time_unit, decimal)
-    aligning.align_files(sensor, reference, options, as_json)
+    aligning.align_files(sensor, reference, reading.read_options(options), as_json)
 
 
 @cli.command()
+@grouped
 def analyze(
-    files: o.Files,
+    options: o.CaseOptions,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the results.")],
-    reference: o.References = None,
-    offset: o.Offset = None,
-    cuff: o.Cuff = None,
-    co: o.Co = None,
-    events: o.Events = None,
-    role: o.Roles = None,
-    rate: o.Rate = None,
-    date_order: o.DateOrder = None,
-    time_unit: o.TimeUnit = None,
-    decimal: o.Decimal = None,
-    subject: o.SubjectDetails = None,
-    baseline: o.Baseline = None,
-    bp_method: o.BpMethod = "auto",
-    co_method: o.CoMethod = None,
-    rap: o.Rap = None,
 ) -> None:
     """Analyse a case, and write beats.csv, episodes.csv and summary.json."""
-    from commands import analysing
+    from commands import analysing, case_request
 
-    analysing.analyze(_request(locals()), out)
+    analysing.analyze(case_request.CaseRequest(**vars(options)), out)
 
 
 @cli.command("import")
+@grouped
 def import_case(
-    files: o.Files,
+    options: o.CaseOptions,
     name: Annotated[str | None, Option(metavar="TEXT", help="The case's name.")] = None,
     workspace: o.WorkspaceFolder = None,
-    reference: o.References = None,
-    offset: o.Offset = None,
-    cuff: o.Cuff = None,
-    co: o.Co = None,
-    events: o.Events = None,
-    role: o.Roles = None,
-    rate: o.Rate = None,
-    date_order: o.DateOrder = None,
-    time_unit: o.TimeUnit = None,
-    decimal: o.Decimal = None,
-    subject: o.SubjectDetails = None,
-    baseline: o.Baseline = None,
-    bp_method: o.BpMethod = "auto",
-    co_method: o.CoMethod = None,
-    rap: o.Rap = None,
 ) -> None:
     """Add a case to the workspace, from its files or its exported zip, and print its id."""
-    from commands import importing
+    from commands import case_request, importing
 
-    importing.import_case(_request(locals()), name, o.workspace_folder(workspace))
+    request = case_request.CaseRequest(**vars(options))
+    importing.import_case(request, name, o.workspace_folder(workspace))
 
 
 @cli.command()
@@ -227,36 +168,8 @@ def worker(workspace: o.WorkspaceFolder = None) -> None:
 cli.add_typer(users, name="user")
 
 
-def _request(given: dict[str, Any]) -> "CaseRequest":
-    from commands.case_request import CaseRequest
-
-    return CaseRequest(**{field.name: given[field.name] for field in fields(CaseRequest)})
-
-
 def main() -> None:
-    # Our matrices are small, and BLAS's spinning threads would hold up our own.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console can't show every sign
-    try:
-        cli(prog_name="hemoreview")
-    except InputError as error:
-        _refuse(str(error))
-    except OSError as error:
-        what = f"‘{error.filename}’" if error.filename else "A file"
-        _refuse(
-            f"{what} can't be used: {error.strerror}. Check the path, its permissions and the disk."
-        )
-    except MemoryError:
-        _refuse(
-            "There is not enough memory for these files. Try a shorter stretch or fewer channels."
-        )
-
-
-def _refuse(message: str) -> None:
-    print(" ".join(message.split()), file=sys.stderr)
-    sys.exit(BAD_INPUT)
+    run(cli)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def main() -> None:
             tab = Tab(browser, server)
             tab.open(f"/case/{case_id}/calibrate", "#points .ag-row")
             until_idle(server)
-            print("Calibrate:", spread(move_point_ms(tab, "calibration-plot", "point-gesture")))
+            print("Calibrate:", spread(move_point_ms(tab, "calibration-plot", "gesture")))
             tab.open(f"/case/{case_id}/review", "#lanes .timeline")
             print("Review:", spread(move_point_ms(tab, "lanes", "review-gesture")))
         print(

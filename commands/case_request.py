@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from analysis import readers
 from analysis.core.edits import AlignmentChoice, Edits, Span
@@ -14,6 +13,7 @@ from analysis.core.subject_details import subject_from
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
 from analysis.table.streams import REFERENCE, SENSOR
+from commands.options import CaseOptions
 from commands.reading import check_roles_matched, read_options, records_of
 
 # The regression needs a trained model, which is chosen on the Pulse page.
@@ -31,26 +31,8 @@ class Source:
     recording: Recording
 
 
-@dataclass(frozen=True)
-class CaseRequest:
-    """The options as they were typed."""
-
-    files: list[Path]
-    reference: list[Path] | None
-    offset: float | None
-    cuff: Path | None
-    co: Path | None
-    events: Path | None
-    role: list[str] | None
-    rate: float | None
-    date_order: str | None
-    time_unit: str | None
-    decimal: str | None
-    subject: str | None
-    baseline: str | None
-    bp_method: str
-    co_method: str | None
-    rap: float | None
+class CaseRequest(CaseOptions):
+    """The options as they were typed, and what they come to."""
 
     def edits(self) -> Edits:
         alignments: tuple[AlignmentChoice, ...] = ()
@@ -76,7 +58,7 @@ class CaseRequest:
         )
 
     def sources(self) -> list[Source]:
-        options = read_options(self.role, self.rate, self.date_order, self.time_unit, self.decimal)
+        options = read_options(self)
         flagged = {"--cuff": self.cuff, "--co": self.co, "--events": self.events}
         files = [path for path in self.files if path not in flagged.values()]
         sources = [

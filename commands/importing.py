@@ -34,8 +34,7 @@ def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
 
 
 def _import_whole(request: CaseRequest, name: str | None, folder: Path) -> None:
-    given = [value for value in vars(request).values() if value is not None]
-    if given != [request.files[:1], "auto"]:
+    if request != CaseRequest(files=request.files[:1]):
         raise InputError(
             f"‘{next(filter(is_case_zip, request.files)).name}’ is a whole case, with its own "
             "files and settings. Import it alone, with no option but --name and --workspace."

@@ -13,7 +13,8 @@ from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
 from workspace.cases.drafts import is_case_zip, likely_clock
 from workspace.cases.store import Workspace
-from workspace.jobs.board import Job, Jobs, open_jobs
+from workspace.jobs.board import Job, Jobs
+from workspace.jobs.celery_jobs import open_jobs
 from workspace.jobs.preparation import preparation
 
 # Long enough for an interrupted job to be sent to another worker.

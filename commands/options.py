@@ -1,6 +1,7 @@
 """The options that several commands share. This module imports nothing slow."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -17,63 +18,90 @@ WorkspaceFolder = Annotated[
         help="Where cases are kept. By default, your user data folder.",
     ),
 ]
-References = Annotated[
-    list[Path] | None,
-    Option("--reference", metavar="FILE", help="Repeatable. These files share one clock."),
-]
-Offset = Annotated[
-    float | None,
-    Option("--offset", metavar="SECONDS", help="The sensor's time when the reference starts."),
-]
-Cuff = Annotated[
-    Path | None,
-    Option("--cuff", metavar="FILE", help="Calibration points: time, SBP, DBP, optional MAP."),
-]
-Co = Annotated[Path | None, Option("--co", metavar="FILE", help="Cardiac output points: time, CO.")]
-Events = Annotated[
-    Path | None, Option("--events", metavar="FILE", help="Time, optional end, text.")
-]
-Roles = Annotated[
-    list[str] | None,
-    Option(
-        "--role",
-        metavar="NAME=ROLE",
-        help="Repeatable: ecg, ppg, ppg:515, abp, tonometry, hold_down, scg, resp, accel:x, "
-        "nirs:785:11, flow_velocity, cvp, ignore.",
-    ),
-]
-Rate = Annotated[
-    float | None, Option("--rate", metavar="HZ", help="For a table with no time column.")
-]
-DateOrder = Annotated[
-    str | None, Option("--date-order", metavar="dmy|mdy", help="For dates such as 03/04/2026.")
-]
-TimeUnit = Annotated[
-    str | None,
-    Option("--time-unit", metavar="s|ms|us|min|samples", help="For a time column with no unit."),
-]
-Decimal = Annotated[
-    str | None, Option("--decimal", metavar="point|comma", help="For numbers such as 1,035.")
-]
-SubjectDetails = Annotated[
-    str | None, Option("--subject", metavar="DETAILS", help="age=54,sex=f,height=168,weight=70")
-]
-Baseline = Annotated[
-    str | None, Option("--baseline", metavar="START:END", help="The quiet period, in seconds.")
-]
-BpMethod = Annotated[
-    str,
-    Option(
-        "--bp-method", metavar="METHOD", help="auto, pat, sva, tonometry, fused, oscillometric."
-    ),
-]
-CoMethod = Annotated[
-    str | None,
-    Option("--co-method", metavar="METHOD", help="auto, liljestrand_zander, systolic_area."),
-]
-Rap = Annotated[
-    float | None, Option("--rap", metavar="MMHG", help="Right atrial pressure, for SVR.")
-]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read files."""
+
+    role: Annotated[
+        list[str] | None,
+        Option(
+            "--role",
+            metavar="NAME=ROLE",
+            help="Repeatable: ecg, ppg, ppg:515, abp, tonometry, hold_down, scg, resp, accel:x, "
+            "nirs:785:11, flow_velocity, cvp, ignore.",
+        ),
+    ] = None
+    rate: Annotated[
+        float | None, Option("--rate", metavar="HZ", help="For a table with no time column.")
+    ] = None
+    date_order: Annotated[
+        str | None, Option("--date-order", metavar="dmy|mdy", help="For dates such as 03/04/2026.")
+    ] = None
+    time_unit: Annotated[
+        str | None,
+        Option(
+            "--time-unit", metavar="s|ms|us|min|samples", help="For a time column with no unit."
+        ),
+    ] = None
+    decimal: Annotated[
+        str | None, Option("--decimal", metavar="point|comma", help="For numbers such as 1,035.")
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseOptions(Reading):
+    """What `analyze` and `import` both take."""
+
+    files: Files
+    reference: Annotated[
+        list[Path] | None,
+        Option("--reference", metavar="FILE", help="Repeatable. These files share one clock."),
+    ] = None
+    offset: Annotated[
+        float | None,
+        Option("--offset", metavar="SECONDS", help="The sensor's time when the reference starts."),
+    ] = None
+    cuff: Annotated[
+        Path | None,
+        Option("--cuff", metavar="FILE", help="Calibration points: time, SBP, DBP, optional MAP."),
+    ] = None
+    co: Annotated[
+        Path | None, Option("--co", metavar="FILE", help="Cardiac output points: time, CO.")
+    ] = None
+    events: Annotated[
+        Path | None, Option("--events", metavar="FILE", help="Time, optional end, text.")
+    ] = None
+    subject: Annotated[
+        str | None, Option("--subject", metavar="DETAILS", help="age=54,sex=f,height=168,weight=70")
+    ] = None
+    baseline: Annotated[
+        str | None, Option("--baseline", metavar="START:END", help="The quiet period, in seconds.")
+    ] = None
+    bp_method: Annotated[
+        str,
+        Option(
+            "--bp-method", metavar="METHOD", help="auto, pat, sva, tonometry, fused, oscillometric."
+        ),
+    ] = "auto"
+    co_method: Annotated[
+        str | None,
+        Option("--co-method", metavar="METHOD", help="auto, liljestrand_zander, systolic_area."),
+    ] = None
+    rap: Annotated[
+        float | None, Option("--rap", metavar="MMHG", help="Right atrial pressure, for SVR.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Serving:
+    host: Annotated[str, Option(metavar="H", help="The address to listen on.")] = "127.0.0.1"
+    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes any free port.")] = (
+        8050
+    )
+    workspace: WorkspaceFolder = None
+    browser: Annotated[bool, Option(help="Open the app in your browser.")] = True
 
 
 def workspace_folder(given: Path | None) -> Path:

@@ -10,31 +10,26 @@ from analysis import readers
 from analysis.core.errors import InputError
 from analysis.core.recording import Recording
 from analysis.readers.options import ReadOptions
+from commands.options import Reading
 from workspace.cases.drafts import is_case_zip
 
 
-def read_options(
-    role: Sequence[str] | None,
-    rate: float | None,
-    date_order: str | None,
-    time_unit: str | None,
-    decimal: str | None,
-) -> ReadOptions:
+def read_options(typed: Reading) -> ReadOptions:
     channels = []
-    for pair in role or ():
+    for pair in typed.role or ():
         name, _, spec = pair.rpartition("=")
         if not name:
             raise InputError(f"‘--role {pair}’ names no channel. Write it as in --role Ch1=ecg.")
         readers.parse_role(spec)
         channels.append({"name": name, "role": spec})
-    given: dict[str, Any] = {"rate_hz": rate, "channels": channels}
-    for field, word in (("date_order", date_order), ("time_unit", time_unit), ("decimal", decimal)):
+    given: dict[str, Any] = {"rate_hz": typed.rate, "channels": channels}
+    for field in ("date_order", "time_unit", "decimal"):
+        given[field] = word = getattr(typed, field)
         try:
             msgspec.convert({field: word}, ReadOptions)
         except msgspec.ValidationError:
             flag = "--" + field.replace("_", "-")
             raise InputError(f"‘{word}’ is not a value of {flag}. See --help for them.") from None
-        given[field] = word
     return msgspec.convert(given, ReadOptions)
 
 

@@ -12,7 +12,7 @@ from analysis.models.card import OVERALL, Curve, Evaluation, ModelCard
 from analysis.state.quadrants import STATES, state_label
 from components.agreement.case import cloud
 from components.agreement.pooled import COLOURS
-from components.controls.widgets import alert, badge, card, hint, number, table
+from components.controls.widgets import alert, badge, card, hint, number, stack, table
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, axis, faded, graph, note, text
 
@@ -142,7 +142,7 @@ def _evaluation(model: ModelCard, evaluation: Evaluation) -> Any:
         "Bland–Altman": evaluation.pairs and pairs_figure(evaluation.pairs, True),
     }
     plots = [
-        html.Div([html.H2(title), graph(shown=figure, height=250)], className="stack")
+        stack(html.H2(title), graph(shown=figure, height=250))
         for title, figure in figures.items()
         if figure
     ]

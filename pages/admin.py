@@ -3,12 +3,11 @@
 from itertools import islice
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, Output, callback, ctx, html
 
 from analysis.core.errors import InputError
 from analysis.sharing.dossier import local_time
-from components.controls.widgets import attributes, card, hint, link, select, table
+from components.controls.widgets import card, hint, link, select, stack, table, text_box
 from pages.shared.context import action, current_account, current_workspace, note, notify, require
 from workspace.accounts.users import ROLES
 
@@ -36,20 +35,17 @@ def layout() -> html.Div:
         "Viewers read and export reports. Editors also upload and change cases. Admins also see "
         "this page. Add and remove accounts on the server, with `hemoreview user`."
     )
-    search = dmc.TextInput(
-        id=SEARCH,
+    search = text_box(
+        SEARCH,
+        named="Search the audit log",
         placeholder="Search person, case or action",
-        size="xs",
         w=240,
         debounce=200,
-        **attributes(aria_label="Search the audit log"),
     )
-    return html.Div(
-        [
-            card("Accounts", table([], rows), how),
-            card("Audit log", html.Div(id=LOG), actions=search),
-        ],
-        className="narrow stack",
+    return stack(
+        card("Accounts", table([], rows), how),
+        card("Audit log", html.Div(id=LOG), actions=search),
+        className="narrow",
     )
 
 

@@ -3,14 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 
 from analysis.agreement.comparisons import Comparison
 from analysis.core.measures import MEASURES
 from components.agreement import case as agreement
-from components.controls.widgets import card, empty_state, hint, link, row, switcher
+from components.controls.widgets import (
+    card,
+    columns,
+    empty_state,
+    hint,
+    link,
+    row,
+    stack,
+    switcher,
+    with_side,
+)
 from components.plots.plotting import Figure, blank, graph
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.shared.context import SPAN, OpenCase, Page, case_callback
 from pages.shared.view_controls import keep_in_url, view_controls
 
 MEASURE, BODY, OVER_TIME = "agreement-measure", "agreement", "error-over-time"
@@ -42,9 +52,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         className="spread",
     )
     over_time = card("Over time", graph(OVER_TIME, height=260), actions=row(*view_controls()))
-    return html.Div(
-        [html.Section(top, className="card"), html.Div(id=BODY, className="stack"), over_time],
-        className="stack",
+    return stack(
+        html.Section(top, className="card"), html.Div(id=BODY, className="stack"), over_time
     )
 
 
@@ -56,14 +65,9 @@ def _comparison(opened: OpenCase, column: str) -> Comparison | None:
     return opened.results.agreement.comparisons.get(column)
 
 
-@callback(
-    Output(VERDICT, "children"),
-    Output(BODY, "children"),
-    Input(CASE, "data"),
-    Input(MEASURE, "value"),
-)
-def draw(ref: CaseRef, column: str) -> tuple[Any, Any]:
-    found = _comparison(open_case(ref), column)
+@case_callback(Output(VERDICT, "children"), Output(BODY, "children"), Input(MEASURE, "value"))
+def draw(opened: OpenCase, column: str) -> tuple[Any, Any]:
+    found = _comparison(opened, column)
     if found is None:
         return "This measure can no longer be compared.", None
     figures = card(
@@ -76,19 +80,13 @@ def draw(ref: CaseRef, column: str) -> tuple[Any, Any]:
         for title, draw_plot in PLOTS.items()
     ]
     return found.verdict, [
-        html.Div(
-            [figures, card("Thresholds", *agreement.thresholds(found))],
-            className="with-side wide-side",
-        ),
-        html.Div(plots, className="columns four"),
+        with_side(figures, card("Thresholds", *agreement.thresholds(found)), className="wide-side"),
+        columns(*plots, className="four"),
     ]
 
 
-@callback(
-    Output(OVER_TIME, "figure"), Input(CASE, "data"), Input(MEASURE, "value"), Input(SPAN, "data")
-)
-def draw_over_time(ref: CaseRef, column: str, span: list[float] | None) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(OVER_TIME, "figure"), Input(MEASURE, "value"), Input(SPAN, "data"))
+def draw_over_time(opened: OpenCase, column: str, span: list[float] | None) -> Figure:
     found = _comparison(opened, column)
     return (
         agreement.over_time_figure(opened.results, found, opened.span(span)) if found else blank()

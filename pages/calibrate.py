@@ -10,11 +10,11 @@ from analysis.pressure.methods import METHODS, check_method
 from components.calibration import plots as calibration_plots
 from components.calibration import tables as calibration
 from components.controls.grid import grid
-from components.controls.widgets import attributes, card, hint, row, select, tools
+from components.controls.widgets import button, card, hint, row, select, stack, tools, with_side
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
-from pages.shared import point_edits
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, action, open_case
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, case_action, open_case
+from pages.shared.point_edits import ADVICE, POINTS, SUGGEST
 from pages.shared.view_controls import view_controls
 
 PLOT, TOOL, METHOD = "calibration-plot", "calibration-tool", "bp-method"
@@ -35,34 +35,26 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     ]
     empty = "No points yet. Click on the plot with Add point, or use the buttons above."
     points = grid(
-        point_edits.TABLE,
+        POINTS.table,
         calibration.point_columns(),
         "max(240px, 32vh)",
         empty,
         singleClickEdit=True,
     )
-    named = attributes(aria_label="Method")
-    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140, **named)
+    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140, named="Method")
+    known = opened.results.pressures.known is not None
+    buttons = POINTS.buttons(known, button("Suggest points", SUGGEST))
     left = [
         html.Section(plot, className="card"),
-        card(
-            "Points", html.Div(id=point_edits.ADVICE), points, actions=point_edits.buttons(opened)
-        ),
+        card("Points", html.Div(id=ADVICE), points, actions=buttons),
         card("Methods side by side", html.Div(id=COMPARED)),
     ]
     right = [
         card("Method", html.Div(id=WHY), html.Div(id=ERRORS), actions=method),
         card("The fit", graph(FIT, height="max(280px, 38vh)")),
     ]
-    columns = [html.Div(side, className="stack") for side in (left, right)]
-    return html.Div(
-        [
-            *columns,
-            dcc.Store(id=DRAWN, data=opened.ref),
-            dcc.Store(id=point_edits.GESTURE),
-            point_edits.dialog(),
-        ],
-        className="with-side",
+    return with_side(
+        stack(*left), stack(*right), dcc.Store(id=DRAWN, data=opened.ref), *POINTS.unseen()
     )
 
 
@@ -84,7 +76,7 @@ def _before(opened: OpenCase) -> Results | None:
 def draw_plot(ref: CaseRef, span: list[float] | None, drawn: CaseRef) -> Figure:
     if ref != drawn:
         set_props(DRAWN, {"data": ref})
-    opened, gestures = open_case(ref), Gestures(point_edits.GESTURE, TOOL)
+    opened, gestures = open_case(ref), Gestures(POINTS.gesture, TOOL)
     return calibration_plots.calibration_figure(
         opened.results, _before(opened), opened.span(span), gestures
     )
@@ -94,7 +86,7 @@ def draw_plot(ref: CaseRef, span: list[float] | None, drawn: CaseRef) -> Figure:
     Output(METHOD, "value"),
     Output(WHY, "children"),
     Output(ERRORS, "children"),
-    Output(point_edits.TABLE, "rowData"),
+    Output(POINTS.table, "rowData"),
     Output(FIT, "figure"),
     Output(COMPARED, "children"),
     Input(DRAWN, "data"),
@@ -115,14 +107,12 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
         found.requested,
         why,
         calibration.error_table(results, _before(opened)),
-        point_edits.rows(opened),
+        POINTS.rows(opened),
         calibration_plots.fit_figure(results),
         calibration.methods_table(results),
     )
 
 
-@action(Input(METHOD, "value"), State(CASE, "data"))
-def choose_method(name: str, ref: CaseRef) -> None:
-    open_case(ref).edit(
-        f"Chose the pressure method: {METHOD_LABELS[check_method(name)]}", bp_method=name
-    )
+@case_action(Input(METHOD, "value"))
+def choose_method(opened: OpenCase, name: str) -> None:
+    opened.edit(f"Chose the pressure method: {METHOD_LABELS[check_method(name)]}", bp_method=name)

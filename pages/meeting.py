@@ -11,8 +11,8 @@ from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.remarks import View
 from components.controls.notes import pins
 from components.controls.widgets import attributes, badge, empty_state, row
-from components.exhibits import exhibit_of, scene_of, stage
-from pages.shared.context import CURSOR, LANDMARKS, PINS, SPAN, open_case
+from components.exhibits import exhibit_of, stage
+from pages.shared.context import CURSOR, PINS, SPAN, open_case
 from pages.shared.view_controls import view_controls
 
 STEP, SIDE, PLOT = "meeting-step", "meeting-side", "meeting-plot"
@@ -45,20 +45,14 @@ def layout(query: Mapping[str, str], tab: str) -> list[Any]:
             html.Div([steps, empty_state("This case can't be shown", why)], className="meeting")
         ]
     step = _place(query, "step", len(dossier.views))
-    view, results = dossier.views[step], dossier.results
-    scene = scene_of(results, view)
+    view = dossier.views[step]
+    scene, exhibit = exhibit_of(dossier, view)
     name = f"Case {case + 1}" if hidden else dossier.name
-    landmarks = {
-        "duration": results.duration_s,
-        "events": [event.time_s for event in results.events],
-        "title": f"{view.title} · {name}",
-    }
     heading = [
         html.H1(view.title, title=view.title),
         html.P(f"{name} · {dossier.about}", className="dim"),
     ]
     caveats = [badge(c.title, "warning", c.text) for c in dossier.caveats]
-    exhibit = exhibit_of(view, scene)
     ids = [{"type": PLOT, "index": i} for i in range(len(exhibit.plots))]
     shown = [
         html.Header([html.Div(heading), _steps(cases, hidden, case, step, len(dossier.views))]),
@@ -69,9 +63,7 @@ def layout(query: Mapping[str, str], tab: str) -> list[Any]:
         dcc.Store(
             id=STEP, data={"ref": opened.ref, "view": [view.page, view.query], "hidden": hidden}
         ),
-        dcc.Store(id=SPAN, data=list(scene.span) if view.span else None),
-        dcc.Store(id=CURSOR, data=scene.at_s),
-        dcc.Store(id=LANDMARKS, data=landmarks),
+        *opened.stores(f"{view.title} · {name}", view.span and list(scene.span), scene.at_s),
         dcc.Store(id=PINS, data=pins(dossier.notes)),
         html.Div(shown, className="meeting"),
     ]
@@ -120,6 +112,6 @@ def redraw(span: Any, at_s: float, shown: dict[str, Any], ids: list[Any]) -> tup
     dossier = open_case(shown["ref"]).dossier(bool(shown["hidden"]))
     view = View("", "", *shown["view"])
     whole = (0.0, dossier.results.duration_s)
-    exhibit = exhibit_of(view, scene_of(dossier.results, view, span or whole, at_s))
+    _, exhibit = exhibit_of(dossier, view, span or whole, at_s)
     figures = stage.figures(exhibit, len(ids))
     return [figures[id["index"]] for id in ids], stage.side(exhibit)

@@ -1,10 +1,12 @@
 """All that a meeting or an export may say of one revision of a case."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
+from analysis.contour.stiffness import Rest
 from analysis.core.recording import Subject
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Caveat, Results
@@ -24,6 +26,15 @@ class SourceFile:
     sha256: str
 
 
+@dataclass(frozen=True)
+class Visit:
+    case_id: str
+    name: str
+    date: str  # in words
+    rest: Rest | str  # or why there are no resting values
+    simulated: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Dossier:
     """If `hidden`, no field holds an identifier or a date."""
@@ -39,6 +50,7 @@ class Dossier:
     files: tuple[SourceFile, ...]
     problems: tuple[str, ...]  # why some of its files were not read
     hidden: bool
+    visits: Callable[[], list[Visit]] = list  # the subject's cases, looked up only if shown
 
     @cached_property
     def views(self) -> tuple[View, ...]:

@@ -7,10 +7,11 @@ from dash import html
 
 from analysis.agreement import statistics
 from analysis.agreement.comparisons import ZONES, Comparison
+from analysis.agreement.pooled import Pooled
 from analysis.agreement.statistics import Scores
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
+from analysis.core.measures import MEASURES, Measure
 from analysis.pipeline.results import Results
 from components.controls.widgets import badge, hint, number, table
 from components.plots import plotting, traces
@@ -32,7 +33,7 @@ def cloud(x: Floats, y: Floats, colour: str) -> Trace:
     return dots | {"hovertemplate": "%{x:.1f}, %{y:.1f}<extra></extra>"}
 
 
-def level_lines(levels: dict[str, float], decimals: int, x: Floats, y: Floats) -> dict[str, Any]:
+def _level_lines(levels: dict[str, float], decimals: int, x: Floats, y: Floats) -> dict[str, Any]:
     """Horizontal lines, as parts of a layout, each labelled at the end with fewer of the dots."""
 
     def end(level: float) -> dict[str, Any]:
@@ -61,27 +62,47 @@ def _diagonal(low: float, high: float) -> dict[str, Any]:
     return {"type": "line", "x0": low, "y0": low, "x1": high, "y1": high, "line": _RULE}
 
 
-def bland_altman_figure(found: Comparison) -> Figure:
-    measure, scores = MEASURES[found.column], found.scores
+def differences_figure(
+    clouds: list[Trace],
+    x: Floats,
+    y: Floats,
+    scores: Scores | Pooled,
+    measure: Measure,
+    tested: str,
+) -> Figure:
+    """Bland and Altman's plot, of one case or many. `x` and `y` are the means and the errors."""
     levels = {"+1.96 SD": scores.limits[1], "Bias": scores.bias, "−1.96 SD": scores.limits[0]}
-    means, errors = (found.values + found.reference) / 2, found.values - found.reference
     return plotting.figure(
-        [cloud(means, errors, measure.colour)],
+        clouds,
         xaxis=axis(f"Mean of the two ({measure.unit})"),
-        yaxis=axis(f"{found.tested} − reference ({measure.unit})"),
-        **level_lines(levels, measure.decimals + 1, means, errors),
+        yaxis=axis(f"{tested} − reference ({measure.unit})"),
+        **_level_lines(levels, measure.decimals + 1, x, y),
     )
+
+
+def identity_figure(
+    clouds: list[Trace], shown: list[Floats], measure: Measure, tested: str
+) -> Figure:
+    reach = traces.fitted_range(shown, measure.least_span / 2, 0)
+    return plotting.figure(
+        clouds,
+        xaxis=axis(f"Reference ({measure.unit})", range=reach),
+        yaxis=axis(f"{tested} ({measure.unit})", range=reach),
+        shapes=[_diagonal(*reach)],
+    )
+
+
+def bland_altman_figure(found: Comparison) -> Figure:
+    measure = MEASURES[found.column]
+    means, errors = (found.values + found.reference) / 2, found.values - found.reference
+    dots = cloud(means, errors, measure.colour)
+    return differences_figure([dots], means, errors, found.scores, measure, found.tested)
 
 
 def scatter_figure(found: Comparison) -> Figure:
     measure = MEASURES[found.column]
-    reach = traces.fitted_range([found.values, found.reference], measure.least_span / 2, 0)
-    return plotting.figure(
-        [cloud(found.reference, found.values, measure.colour)],
-        xaxis=axis(f"Reference ({measure.unit})", range=reach),
-        yaxis=axis(f"{found.tested} ({measure.unit})", range=reach),
-        shapes=[_diagonal(*reach)],
-    )
+    dots = cloud(found.reference, found.values, measure.colour)
+    return identity_figure([dots], [found.values, found.reference], measure, found.tested)
 
 
 def four_quadrant_figure(found: Comparison) -> Figure:
@@ -186,32 +207,20 @@ def thresholds(found: Comparison) -> list[Any]:
     if found.column == "co_l_min":
         met = scores.percentage_error <= statistics.ACCEPTED_CO_ERROR_PCT
         limit = f"The accepted limit is {statistics.ACCEPTED_CO_ERROR_PCT:g}%"
-        return [
-            table(
-                [],
-                [
-                    [
-                        "Percentage error",
-                        limit,
-                        badge("within" if met else "outside", "good" if met else "warning"),
-                    ]
-                ],
-            ),
-            counted,
-        ]
+        return [table([], [["Percentage error", limit, _met(met)]]), counted]
     if not found.column.endswith("_mmhg"):
         return [hint("No standard’s threshold is applied to this measure."), counted]
     shares = "/".join(f"{share:.0f}" for share in scores.within_pct)
     rows = [
-        [
-            "ISO 81060-2",
-            "Bias ≤ 5 and SD ≤ 8 mmHg",
-            badge(*(("within", "good") if scores.meets_iso else ("outside", "warning"))),
-        ],
+        ["ISO 81060-2", "Bias ≤ 5 and SD ≤ 8 mmHg", _met(scores.meets_iso)],
         ["IEEE 1708", "Mean abs. error ≤ 5, 6, 7 mmHg for A, B, C", _grade(scores.ieee_grade)],
         ["BHS", f"{shares}% within 5/10/15 mmHg; A needs 60/85/95", _grade(scores.bhs_grade)],
     ]
     return [table([], rows), hint(statistics.NOT_A_VALIDATION), counted]
+
+
+def _met(met: bool) -> html.Span:
+    return badge("within", "good") if met else badge("outside", "warning")
 
 
 def _grade(grade: str) -> html.Span:

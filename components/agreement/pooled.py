@@ -9,10 +9,10 @@ from dash import html
 from analysis.agreement.pooled import Pairs, Pooled, pool
 from analysis.core.arrays import Floats
 from analysis.core.measures import Measure
-from components.agreement.case import level_lines
+from components.agreement.case import differences_figure, identity_figure
 from components.controls.widgets import number, swatch, table
-from components.plots import plotting, traces
-from components.plots.plotting import GREY, Figure, Trace, axis, faded, text
+from components.plots import traces
+from components.plots.plotting import Figure, Trace, faded, text
 
 MOST_DOTS = 4000
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#845ef7", "#94a300")
@@ -33,30 +33,17 @@ def _clouds(subjects: Subjects, place: Callable[[Pairs], tuple[Floats, Floats]])
 
 
 def bland_altman_figure(subjects: Subjects, pooled: Pooled, measure: Measure) -> Figure:
-    levels = {"+1.96 SD": pooled.limits[1], "Bias": pooled.bias, "−1.96 SD": pooled.limits[0]}
-
     def place(pairs: Pairs) -> tuple[Floats, Floats]:
         return (pairs.values + pairs.reference) / 2, pairs.errors
 
     means, errors = np.hstack([place(pairs) for _, pairs in subjects])
-    return plotting.figure(
-        _clouds(subjects, place),
-        xaxis=axis(f"Mean of the two ({measure.unit})"),
-        yaxis=axis(f"Sensor − reference ({measure.unit})"),
-        **level_lines(levels, measure.decimals + 1, means, errors),
-    )
+    return differences_figure(_clouds(subjects, place), means, errors, pooled, measure, "Sensor")
 
 
 def scatter_figure(subjects: Subjects, measure: Measure) -> Figure:
     every = [values for _, pairs in subjects for values in (pairs.values, pairs.reference)]
-    low, high = traces.fitted_range(every, measure.least_span / 2, 0)
-    rule = {"color": GREY, "width": 1, "dash": "dash"}
-    return plotting.figure(
-        _clouds(subjects, lambda pairs: (pairs.reference, pairs.values)),
-        xaxis=axis(f"Reference ({measure.unit})", range=[low, high]),
-        yaxis=axis(f"Sensor ({measure.unit})", range=[low, high]),
-        shapes=[{"type": "line", "x0": low, "y0": low, "x1": high, "y1": high, "line": rule}],
-    )
+    clouds = _clouds(subjects, lambda pairs: (pairs.reference, pairs.values))
+    return identity_figure(clouds, every, measure, "Sensor")
 
 
 def pooled_table(rows: dict[str, Pooled], measure: Measure) -> html.Table:

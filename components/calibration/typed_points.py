@@ -2,10 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable
+from typing import TypeVar
 
-from analysis.core.edits import CalibrationPoint
+from analysis.core.edits import CalibrationPoint, CoPoint
 from analysis.core.errors import InputError
 from components.plots.clock import Clock
+
+Point = TypeVar("Point")
 
 
 def typed_number(words: object, what: str) -> float:
@@ -18,30 +22,44 @@ def typed_number(words: object, what: str) -> float:
     return value
 
 
-def pasted_points(text: str, clock: Clock) -> list[CalibrationPoint]:
-    """A line each of time, SBP, DBP and an optional MAP. The first line may be a header."""
+def by_line(text: str, header: str, read: Callable[[str], Point]) -> list[Point]:
+    """A point from each line. The first may be a header, known by the pattern given."""
     points = []
     lines = [line.strip() for line in text.splitlines() if line.strip(" \t;,")]
     for number, line in enumerate(lines, start=1):
-        if number == 1 and re.search(r"(?i)time|sbp|sys", line):
-            continue
-        # A comma is a decimal mark wherever something else separates the cells.
-        separator = (
-            r"[\t;]"
-            if re.search(r"[\t;]", line)
-            else ","
-            if line.count(",") > 1 or ", " in line or re.search(r",\S*/", line)
-            else r"(?<!day)(?<!day \d)\s+"
-        )
-        first, *rest = (cell.strip() for cell in re.split(separator, line))
-        cells = [part for cell in rest for part in re.split(r"[/()\s]+", cell) if part]
         try:
-            if len(cells) not in (2, 3):
-                raise InputError("Give a time, SBP, DBP and, if you have it, MAP.")
-            sbp, dbp, *mean = (typed_number(cell, "the pressure") for cell in cells)
-            points.append(CalibrationPoint(clock.parse(first), sbp, dbp, mean[0] if mean else None))
+            if not (number == 1 and re.search(header, line, re.I)):
+                points.append(read(line))
         except InputError as error:
             raise InputError(f"Line {number}: {error}") from error
     if not points:
         raise InputError("There are no points here. Type or paste a line for each.")
     return points
+
+
+def pasted_points(text: str, clock: Clock) -> list[CalibrationPoint]:
+    """A line each of time, SBP, DBP and an optional MAP."""
+    return by_line(text, "time|sbp|sys", lambda line: _pressure_point(line, clock))
+
+
+def _pressure_point(line: str, clock: Clock) -> CalibrationPoint:
+    # A comma is a decimal mark wherever something else separates the cells.
+    separator = r"(?<!day)(?<!day \d)\s+"
+    if re.search(r"[\t;]", line):
+        separator = r"[\t;]"
+    elif line.count(",") > 1 or ", " in line or re.search(r",\S*/", line):
+        separator = ","
+    first, *rest = (cell.strip() for cell in re.split(separator, line))
+    cells = [part for cell in rest for part in re.split(r"[/()\s]+", cell) if part]
+    if len(cells) not in (2, 3):
+        raise InputError("Give a time, SBP, DBP and, if you have it, MAP.")
+    sbp, dbp, *mean = (typed_number(cell, "the pressure") for cell in cells)
+    return CalibrationPoint(clock.parse(first), sbp, dbp, mean[0] if mean else None)
+
+
+def typed_co_point(line: str, clock: Clock) -> CoPoint:
+    line = line.strip(" \t;,")
+    cells = re.fullmatch(r"(.*[^\s;,]),?[\s;]+(\S+)", line) or re.fullmatch(r"(.+),(.+)", line)
+    if cells is None:
+        raise InputError("Give a time, then CO in L/min.")
+    return CoPoint(clock.parse(cells[1]), typed_number(cells[2], "CO"))

@@ -72,14 +72,51 @@ def tools(id: str, **named: tuple[str, str]) -> html.Div:
     return row(switch, html.Div(hints, className="tool-hints"), className="tools")
 
 
+def _field(named: str = "", **more: Any) -> dict[str, Any]:
+    """`named` is what a screen reader says of a field that has no label."""
+    return {"size": "xs", **(attributes(aria_label=named) if named else {}), **more}
+
+
 def select(id: Any, labels: Mapping[str, str], value: str | None, **more: Any) -> dmc.Select:
     return dmc.Select(
-        id=id, data=choices(labels), value=value, size="xs", allowDeselect=False, **more
+        id=id, data=choices(labels), value=value, allowDeselect=False, **_field(**more)
     )
+
+
+def select_many(id: str, labels: Mapping[str, str], listed: str, **more: Any) -> dmc.MultiSelect:
+    """`listed` holds the chosen ones as a URL does, with commas between."""
+    chosen = [name for name in listed.split(",") if name in labels]
+    return dmc.MultiSelect(id=id, data=choices(labels), value=chosen, **_field(**more))
+
+
+def number_box(id: str, width: int, **more: Any) -> dmc.NumberInput:
+    return dmc.NumberInput(id=id, w=width, hideControls=True, **_field(**more))
+
+
+def text_box(id: str, **more: Any) -> dmc.TextInput:
+    return dmc.TextInput(id=id, **_field(**more))
 
 
 def row(*children: Any, className: str = "") -> html.Div:
     return html.Div(list(children), className=f"row {className}")
+
+
+def stack(*children: Any, className: str = "") -> html.Div:
+    return html.Div(list(children), className=f"stack {className}")
+
+
+def columns(*children: Any, className: str = "") -> html.Div:
+    return html.Div(list(children), className=f"columns {className}")
+
+
+def with_side(*children: Any, className: str = "") -> html.Div:
+    """A wide column, and a narrow one beside it."""
+    return html.Div(list(children), className=f"with-side {className}")
+
+
+def dialog(id: str, *children: Any, **more: Any) -> dmc.Modal:
+    """A form, whose last child is its button."""
+    return dmc.Modal(stack(*children[:-1], row(children[-1])), id=id, keepMounted=True, **more)
 
 
 def alert(*words: Any, level: str = "warning") -> html.Div:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from analysis.core.edits import Span
-from analysis.pipeline.results import Results
+from analysis.sharing.dossier import Dossier
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import opening_moment
 from components.exhibits import day, pulse, state, workbench
@@ -22,14 +22,12 @@ EXHIBITS: dict[str, Callable[[Scene], Exhibit]] = {
 }
 
 
-def scene_of(
-    results: Results, view: View, span: Span | None = None, at_s: float | None = None
-) -> Scene:
+def exhibit_of(
+    dossier: Dossier, view: View, span: Span | None = None, at_s: float | None = None
+) -> tuple[Scene, Exhibit]:
     """The view as it was saved, unless another span or cursor is given."""
+    results, at_s = dossier.results, view.at_s if at_s is None else at_s
     span = span_within(span or view.span, results.duration_s)
-    at_s = view.at_s if at_s is None else at_s
-    return Scene(results, span, opening_moment(results) if at_s is None else at_s, view.choices)
-
-
-def exhibit_of(view: View, scene: Scene) -> Exhibit:
-    return EXHIBITS.get(view.page, workbench.review)(scene)
+    at_s = opening_moment(results) if at_s is None else at_s
+    scene = Scene(results, span, at_s, view.choices, dossier.visits)
+    return scene, EXHIBITS.get(view.page, workbench.review)(scene)

@@ -8,6 +8,7 @@ from dash import html
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Span
 from analysis.pipeline.results import Results
+from analysis.sharing.dossier import Visit
 from components.plots import plotting
 from components.plots.clock import Clock
 from components.plots.plotting import Figure
@@ -21,6 +22,7 @@ class Scene:
     span: Span
     at_s: float
     choices: Mapping[str, str]  # the rest of the page's query
+    visits: Callable[[], list[Visit]]
 
     @property
     def clock(self) -> Clock:

@@ -1,4 +1,4 @@
-"""The exhibits of the Pulse page. Visits name other cases, so that tab shows this case's SVA."""
+"""The exhibits of the Pulse page."""
 
 from analysis.contour.beat_shapes import waves_of
 from analysis.findings.line import line_findings
@@ -70,7 +70,17 @@ def _sva(scene: Scene) -> Exhibit:
     )
 
 
-_TABS = {"flow": _flow, "sva": _sva, "visits": _sva}
+def _visits(scene: Scene) -> Exhibit:
+    if len(visits := scene.visits()) < 2:
+        return Exhibit(words=["No other visits: no other case has this subject’s code."])
+    return Exhibit(
+        [[Plot(stiffness.visits_figure(visits), "At rest, from visit to visit")]],
+        wide_table=stiffness.visits_table(visits, lambda visit: visit.name),
+        words=[stiffness.AT_EACH_VISIT, *stiffness.visits_cautions(visits)],
+    )
+
+
+_TABS = {"flow": _flow, "sva": _sva, "visits": _visits}
 
 
 def exhibit(scene: Scene) -> Exhibit:

@@ -87,7 +87,17 @@ def _signals(scene: Scene) -> Exhibit:
     )
 
 
-_TABS = {"explain": _explain, "features": _features, "signals": _signals}
+def _labels(scene: Scene) -> Exhibit:
+    spent = scene.results.states.label_episodes.time_in_states_s()
+    rows = [[state_label(state), duration(seconds)] for state, seconds in spent.items() if seconds]
+    return Exhibit(
+        [[Plot(over_time.labelling_figure(scene.results, scene.span, None))]],
+        side_table=table(["Label", "Time"], rows, "figures") if rows else None,
+        words=[] if rows else ["This case has no labels."],
+    )
+
+
+_TABS = {"labels": _labels, "explain": _explain, "features": _features, "signals": _signals}
 
 
 def exhibit(scene: Scene) -> Exhibit:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure as Canvas
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier, file_stem
 from analysis.sharing.remarks import View
-from components.exhibits import exhibit_of, scene_of
+from components.exhibits import exhibit_of
 from components.exhibits.exhibit import Plot
 from components.exports import still
 from components.exports.still_styles import drawable, lettering
@@ -43,8 +43,7 @@ def _files(dossier: Dossier, format: str) -> dict[str, bytes]:
 
 
 def _page(dossier: Dossier, view: View) -> Canvas:
-    scene = scene_of(dossier.results, view)
-    exhibit = exhibit_of(view, scene)
+    scene, exhibit = exhibit_of(dossier, view)
     caveats = f"{dossier.small_print} {NOTICE}"
     lines = textwrap.wrap(caveats, LETTERS_PER_LINE)
     canvas = still.new_canvas(WIDTH_PX, HEIGHT_PX)

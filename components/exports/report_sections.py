@@ -18,8 +18,8 @@ from analysis.state.quadrants import BASELINE, state_label
 from components.agreement import case as agreement
 from components.calibration import tables as calibration
 from components.controls.widgets import alert, go_to, hint, number, table
-from components.exhibits import exhibit_of, scene_of
-from components.exhibits.exhibit import Exhibit, Plot
+from components.exhibits import exhibit_of
+from components.exhibits.exhibit import Plot
 from components.exports.pictures import Rows, picture
 from components.plots.clock import Clock
 from components.plots.plotting import Figure
@@ -188,8 +188,7 @@ class _Writer:
         yield table(["File", "Clock", "Bytes", "SHA-256"], rows, "hashes")
 
     def _view(self, view: View) -> Iterator[Any]:
-        scene = scene_of(self.results, view)
-        exhibit: Exhibit = exhibit_of(view, scene)
+        _, exhibit = exhibit_of(self.dossier, view)
         if exhibit.rows:
             yield self._picture(exhibit.rows, WIDTH_PX, PLOTS_PX, view.at_s)
         yield exhibit.wide_table

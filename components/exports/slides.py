@@ -20,7 +20,7 @@ from analysis.sharing.dossier import Dossier
 from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
 from components.controls.markup import table_cells
-from components.exhibits import exhibit_of, scene_of
+from components.exhibits import exhibit_of
 from components.exports import undated_zip
 from components.exports.pictures import Rows, picture
 from components.exports.still import Box
@@ -74,8 +74,8 @@ def _slide(deck: Any, title: str, subtitle: str) -> Any:
 
 
 def _view_slide(deck: Any, dossier: Dossier, view: View, caveats: str) -> None:
-    scene = scene_of(dossier.results, view)
-    exhibit, clock = exhibit_of(view, scene), scene.clock
+    scene, exhibit = exhibit_of(dossier, view)
+    clock = scene.clock
     when = clock.span_label(*scene.span) if view.span else dossier.about
     slide = _slide(deck, view.title, f"{dossier.name} · {when}")
     notes = [

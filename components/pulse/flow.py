@@ -1,6 +1,5 @@
 """Cardiac output by each method, its calibration points, and the measures that follow from it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,14 +10,12 @@ from dash import html
 from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, Scores
 from analysis.contour.methods import DEFAULT, REGRESSION
 from analysis.contour.points import problem_with
-from analysis.core.edits import CoPoint, Span
-from analysis.core.errors import InputError
+from analysis.core.edits import Span
 from analysis.core.measures import BLUE, MEASURES, ORANGE, VIOLET
 from analysis.core.trends import median_between
 from analysis.pipeline.results import Results
 from analysis.table.monitor import reference_trend
 from components.calibration.tables import point_columns as pressure_columns
-from components.calibration.typed_points import typed_number
 from components.controls.widgets import badge, hint, number, swatch, table
 from components.plots import traces
 from components.plots.clock import Clock
@@ -204,25 +201,3 @@ def point_rows(results: Results) -> list[dict[str, Any]]:
             }
         )
     return rows
-
-
-def pasted_points(text: str, clock: Clock, duration_s: float) -> list[CoPoint]:
-    """A line each of time and CO. The first line may be a header."""
-    points = []
-    lines = [line.strip(" \t;,") for line in text.splitlines() if line.strip(" \t;,")]
-    for at, line in enumerate(lines, start=1):
-        if at == 1 and re.search(r"(?i)time|co\b", line):
-            continue
-        # A comma is a decimal mark wherever something else separates the cells.
-        cells = re.fullmatch(r"(.*[^\s;,]),?[\s;]+(\S+)", line) or re.fullmatch(r"(.+),(.+)", line)
-        try:
-            if cells is None:
-                raise InputError("Give a time, then CO in L/min.")
-            points.append(CoPoint(clock.parse(cells[1]), typed_number(cells[2], "CO")))
-            if problem := problem_with(points[-1], duration_s):
-                raise InputError(problem)
-        except InputError as error:
-            raise InputError(f"Line {at}: {error}") from error
-    if not points:
-        raise InputError("There are no points here. Type or paste a line for each.")
-    return points

@@ -1,7 +1,6 @@
 """SVA by each route, what it says of stiffness at rest, and its course over visits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from analysis.core.edits import Span
 from analysis.core.measures import BLUE, GREEN, MEASURES, RED, TEAL
 from analysis.core.trends import median
 from analysis.pipeline.results import Results
+from analysis.sharing.dossier import Visit
 from components.controls.widgets import hint, number, swatch, table
 from components.model_card import origin_badge
 from components.plots import plotting, traces
@@ -28,6 +28,7 @@ ESTIMATE = (
     "point of SVA is 0.4 m/s, and the routes differ by several. The age band is the one whose "
     "normal cfPWV is nearest; the paper’s own controls come out at 50–59."
 )
+AT_EACH_VISIT = "Medians of each baseline. SVA falls as HR rises, so compare like with like."
 GROUP_LIMITS = (
     "These are means of small groups (Qiu et al. 2024), and individuals overlap. SVA also falls "
     "with a faster heart and further from the aorta, and depends on the route. Lying near a mean "
@@ -142,15 +143,35 @@ def coronary_words(results: Results) -> list[Any]:
     ]
 
 
-@dataclass(frozen=True)
-class Visit:
-    name: str
-    date: str
-    rest: Rest
+def visits_table(visits: Sequence[Visit], named: Callable[[Visit], Any]) -> html.Table:
+    rows = []
+    for visit in visits:
+        if isinstance(rest := visit.rest, str):
+            rows.append([[named(visit), hint(rest)], visit.date, *["–"] * 6])
+            continue
+        name = [named(visit), hint(rest.refusal) if rest.refusal else None]
+        stiffness = [number(rest.sva_pct), number(rest.cfpwv_m_s), rest.vascular_age or "–"]
+        vitals = [f"{number(rest.sbp_mmhg, 0)}/{number(rest.dbp_mmhg, 0)}", number(rest.hr_bpm, 0)]
+        rows.append([name, visit.date, ROUTES[rest.route], *stiffness, *vitals])
+    head = ["Case", "Date", "Route", "SVA, %", "Est. cfPWV, m/s", "Vascular age", "BP, mmHg"]
+    return table([*head, "HR, bpm"], rows, "figures")
+
+
+def visits_cautions(visits: Sequence[Visit]) -> list[str]:
+    simulated = sum(visit.simulated for visit in visits)
+    mixed = len({visit.rest.route for visit in visits if isinstance(visit.rest, Rest)}) > 1
+    return [
+        *[f"Simulated: {simulated} of these {len(visits)} cases, not from people."]
+        * (simulated > 0),
+        *["SVA came by different routes, which alone can move it several points."] * mixed,
+    ]
 
 
 def visits_figure(visits: Sequence[Visit]) -> Figure:
     """In order, evenly spaced, since several may share a day."""
+    visits = [visit for visit in visits if isinstance(visit.rest, Rest)]
+    if not visits:
+        return plotting.blank("No visit has resting values.")
     panels = {
         "SVA (%)": (TEAL, 6, ["sva_pct"]),
         "Est. cfPWV": (BLUE, 2, ["cfpwv_m_s"]),

@@ -61,7 +61,7 @@ def ribbons_figure(
     return timeline_figure(lanes, span, results, marked=marked)
 
 
-def labelling_figure(results: Results, span: Span, gestures: Gestures) -> Figure:
+def labelling_figure(results: Results, span: Span, gestures: Gestures | None) -> Figure:
     lanes = [
         ribbon("Labels", results.states.label_episodes, span),
         *ribbon_lanes(results, span),

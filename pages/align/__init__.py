@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, dcc, html
 
 from analysis.alignment import align
 from analysis.table.streams import SAME_CLOCK
@@ -18,10 +17,13 @@ from components.controls.widgets import (
     hint,
     link,
     number,
+    number_box,
     row,
     select,
+    stack,
     table,
     tools,
+    with_side,
 )
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
@@ -38,7 +40,7 @@ from pages.align.edits import (
     WHICH,
     reference_of,
 )
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
+from pages.shared.context import CURSOR, SPAN, OpenCase, Page, case_callback
 from pages.shared.view_controls import keep_in_url, view_controls
 
 RATES, CLOSE_UP, SCORES, VERDICT, RUNNERS = "rates", "close-up", "scores", "verdict", "runners-up"
@@ -85,12 +87,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         "Alignment",
         html.Div(id=VERDICT, className="stack"),
         row(
-            dmc.NumberInput(
-                id=OFFSET, label="Offset (s)", size="xs", w=100, decimalScale=3, hideControls=True
-            ),
-            dmc.NumberInput(
-                id=DRIFT, label="Drift (ppm)", size="xs", w=90, decimalScale=1, hideControls=True
-            ),
+            number_box(OFFSET, 100, label="Offset (s)", decimalScale=3),
+            number_box(DRIFT, 90, label="Drift (ppm)", decimalScale=1),
             button("Set by hand", SET),
             className="fields",
         ),
@@ -98,15 +96,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         hint("Nudge the offset, in seconds, or press ", *map(html.Kbd, NUDGES.values())),
         actions=row(
             html.Div(
-                select(WHICH, names, which, w=120, **attributes(aria_label="Reference")),
+                select(WHICH, names, which, w=120, named="Reference"),
                 hidden=len(names) == 1,
             ),
             select(
-                METHOD,
-                METHODS,
-                opened.case.edits.alignment_of(which).method,
-                w=130,
-                **attributes(aria_label="Method"),
+                METHOD, METHODS, opened.case.edits.alignment_of(which).method, w=130, named="Method"
             ),
         ),
     )
@@ -114,50 +108,37 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         "Match against offset", graph(SCORES, height="max(190px, 26vh)"), html.Div(id=RUNNERS)
     )
     stores = [dcc.Store(id=id) for id in (GESTURE, CLOSE_GESTURE, LANDMARK)]
-    return html.Div(
-        [
-            html.Section(plots, className="card"),
-            html.Div([controls, match], className="stack"),
-            *stores,
-        ],
-        className="with-side",
-    )
+    return with_side(html.Section(plots, className="card"), stack(controls, match), *stores)
 
 
 PAGE = Page("align", "Align", layout)
 keep_in_url(WHICH, "reference")
 
 
-@callback(Output(RATES, "figure"), Input(CASE, "data"), Input(WHICH, "value"), Input(SPAN, "data"))
-def draw_rates(ref: CaseRef, name: str, span: list[float] | None) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(RATES, "figure"), Input(WHICH, "value"), Input(SPAN, "data"))
+def draw_rates(opened: OpenCase, name: str, span: list[float] | None) -> Figure:
     return figures.heart_rate_figure(
         opened.results, reference_of(opened, name)[0], opened.span(span), Gestures(GESTURE, TOOL)
     )
 
 
-@callback(
-    Output(CLOSE_UP, "figure"), Input(CASE, "data"), Input(WHICH, "value"), Input(CURSOR, "data")
-)
-def draw_close_up(ref: CaseRef, name: str, at_s: float) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(CLOSE_UP, "figure"), Input(WHICH, "value"), Input(CURSOR, "data"))
+def draw_close_up(opened: OpenCase, name: str, at_s: float) -> Figure:
     return figures.close_up_figure(
         opened.results, reference_of(opened, name)[0], at_s, Gestures(CLOSE_GESTURE, TOOL)
     )
 
 
-@callback(
+@case_callback(
     Output(METHOD, "value"),
     Output(OFFSET, "value"),
     Output(DRIFT, "value"),
     Output(VERDICT, "children"),
     Output(SCORES, "figure"),
     Output(RUNNERS, "children"),
-    Input(CASE, "data"),
     Input(WHICH, "value"),
 )
-def draw_controls(ref: CaseRef, name: str) -> tuple[Any, ...]:
-    opened = open_case(ref)
+def draw_controls(opened: OpenCase, name: str) -> tuple[Any, ...]:
     results, (stream, in_use) = opened.results, reference_of(opened, name)
     by_hand = in_use.method == "manual"
     found = results.memo(align, results.sensor.rhythm, stream.rhythm, "auto") if by_hand else in_use

@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, html
 
 from analysis.core.errors import InputError
@@ -14,7 +13,6 @@ from analysis.sharing.dossier import local_time, subject_words
 from analysis.sharing.remarks import STAGES
 from analysis.table.streams import SENSOR
 from components.controls.widgets import (
-    attributes,
     badge,
     button,
     card,
@@ -22,8 +20,10 @@ from components.controls.widgets import (
     icon_button,
     link,
     row,
+    stack,
     switcher,
     table,
+    text_box,
 )
 from pages.cases import demo_day
 from pages.files.details import bin_summary
@@ -49,39 +49,27 @@ _LISTED_ROLES = (*_SHORT_ROLES, Role.TONOMETRY, Role.FLOW_VELOCITY)
 
 
 def layout() -> html.Div:
-    name = dmc.TextInput(
-        id=NAME,
-        placeholder="Name of the case (optional)",
-        size="xs",
-        w=300,
-        **attributes(aria_label="Name of the case"),
+    name = text_box(
+        NAME, placeholder="Name of the case (optional)", w=300, named="Name of the case"
     )
-    search = dmc.TextInput(
-        id=SEARCH,
-        placeholder="Search name, subject, tag or status",
-        size="xs",
-        w=240,
-        debounce=150,
-        **attributes(aria_label="Search"),
-    )
-    return html.Div(
-        [
-            card(
-                "New case",
-                uploads.drop_zone(
-                    "Drop a recording’s files here",
-                    row(name, button("Analyse", CREATE, primary=True)),
-                ),
+    sought = "Search name, subject, tag or status"
+    search = text_box(SEARCH, named="Search", placeholder=sought, w=240, debounce=150)
+    return stack(
+        card(
+            "New case",
+            uploads.drop_zone(
+                "Drop a recording’s files here",
+                row(name, button("Analyse", CREATE, primary=True)),
             ),
-            card(
-                "Cases",
-                html.Div(id=LIST),
-                actions=row(
-                    demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})
-                ),
+        ),
+        card(
+            "Cases",
+            html.Div(id=LIST),
+            actions=row(
+                demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})
             ),
-        ],
-        className="narrow stack",
+        ),
+        className="narrow",
     )
 
 

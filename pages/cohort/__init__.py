@@ -1,37 +1,26 @@
 """The Cohort page: many cases at once. Each tab is a module, listed in TABS."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
 
 from dash import Input, clientside_callback, html
 
-from components.controls.widgets import switcher
+from components.controls.widgets import stack, switcher
 from pages.cohort import agreement, features, models, train
 
 TAB = "cohort-tab"
-
-
-@dataclass(frozen=True)
-class Tab:
-    slug: str
-    title: str
-    layout: Callable[[Mapping[str, str]], Any]  # given the URL's query
-
-
-TABS = (
-    Tab("agreement", "Pooled agreement", agreement.layout),
-    Tab("features", "Features by label", features.layout),
-    Tab("train", "Train", train.layout),
-    Tab("models", "Models", models.layout),
-)
+TABS = {
+    "agreement": ("Pooled agreement", agreement.layout),
+    "features": ("Features by label", features.layout),
+    "train": ("Train", train.layout),
+    "models": ("Models", models.layout),
+}
 
 
 def layout(query: Mapping[str, str]) -> html.Div:
-    shown = next((tab for tab in TABS if tab.slug == query.get("tab")), TABS[0])
-    tabs = switcher(TAB, {tab.slug: tab.title for tab in TABS}, shown.slug)
+    shown = query["tab"] if query.get("tab") in TABS else "agreement"
+    tabs = switcher(TAB, {name: title for name, (title, _) in TABS.items()}, shown)
     top = html.Section(html.Div(tabs), className="card")
-    return html.Div([top, html.Div(shown.layout(query), className="stack")], className="stack")
+    return stack(top, html.Div(TABS[shown][1](query), className="stack"))
 
 
 clientside_callback(

@@ -8,11 +8,11 @@ from analysis.agreement.pooled import Pairs, pool_with_baselines
 from analysis.core.measures import MEASURES
 from analysis.core.wording import count
 from components.agreement import pooled as pooled_agreement
-from components.controls.widgets import card, empty_state, hint, switcher
+from components.controls.widgets import card, columns, empty_state, hint, switcher, with_side
 from components.plots.plotting import graph
 from pages.cohort import cases
 from pages.shared.view_controls import keep_in_url
-from workspace.jobs.cohort import Member
+from workspace.cases.cohort import Member
 
 MEASURE, BODY = "pooled-measure", "pooled"
 METHOD = (
@@ -49,10 +49,7 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
         card("Measure", switcher(MEASURE, labels, asked)),
         card("Cases", cases.case_picker(cohort, query, _unfit)),
     ]
-    return html.Div(
-        [html.Div(id=BODY, className="stack"), html.Div(side, className="stack")],
-        className="with-side",
-    )
+    return with_side(html.Div(id=BODY, className="stack"), html.Div(side, className="stack"))
 
 
 keep_in_url(MEASURE, "measure")
@@ -83,12 +80,11 @@ def draw(column: str, ids: list[str]) -> Any:
     return [
         cases.simulation_notice(cohort),
         card(title, pooled_agreement.pooled_table(rows, measure), hint(METHOD)),
-        html.Div(
-            [
+        columns(
+            *[
                 card(name, graph(shown=each, height="max(260px, 34vh)"))
                 for name, each in plots.items()
-            ],
-            className="columns",
+            ]
         ),
         card("Each subject", pooled_agreement.subjects_table(subjects, measure)),
     ]

@@ -7,11 +7,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, ctx, dcc, html, set_props
 
-from components.controls.widgets import alert, badge, button, empty_state, link, row, table
+from components.controls.widgets import alert, badge, button, empty_state, link, row, stack, table
 from pages.shared.context import action, current_jobs, current_workspace, navigate
 from pages.shared.job_progress import job_progress
 from pages.shared.view_controls import keep_in_url
-from workspace.jobs.cohort import Member, cohort_job, members
+from workspace.cases.cohort import Member, members
+from workspace.jobs.preparation import cohort_job
 
 RETRY, PICKED, ALL_CASES, NO_CASES = "cohort-retry", "cohort-cases", "cohort-all", "cohort-none"
 OFFERED, AWAITED = "cohort-offered", "cohort-awaited"
@@ -90,13 +91,10 @@ def case_picker(
     group = dmc.CheckboxGroup(
         table(["Case", "Subject", *details], rows), id=PICKED, value=[each.id for each in ticked]
     )
-    return html.Div(
-        [
-            html.Div(group, className="scroll case-picker"),
-            row(button("All", ALL_CASES), button("None", NO_CASES)),
-            dcc.Store(id=OFFERED, data=[each.id for each in offered]),
-        ],
-        className="stack",
+    return stack(
+        html.Div(group, className="scroll case-picker"),
+        row(button("All", ALL_CASES), button("None", NO_CASES)),
+        dcc.Store(id=OFFERED, data=[each.id for each in offered]),
     )
 
 

@@ -7,11 +7,11 @@ from dash import Input, Output, callback, html
 from analysis.core.measures import MEASURES
 from analysis.state.quadrants import FEATURES
 from analysis.training.state import subject_groups
-from components.controls.widgets import card, hint
+from components.controls.widgets import card, hint, with_side
 from components.plots.plotting import graph
 from components.state.letter_values import caption, letter_value_figure
 from pages.cohort import cases
-from workspace.jobs.cohort import Member
+from workspace.cases.cohort import Member
 from workspace.jobs.training import unfit_reason
 
 BODY = "cohort-features"
@@ -21,9 +21,7 @@ BODY = "cohort-features"
 def layout(cohort: list[Member], query: cases.Query) -> Any:
     picker = cases.case_picker(cohort, query, lambda each: unfit_reason(each, "auto"))
     labels = hint("A case’s saved labels are used, or else its measured state.")
-    return html.Div(
-        [html.Div(id=BODY, className="stack"), card("Cases", picker, labels)], className="with-side"
-    )
+    return with_side(html.Div(id=BODY, className="stack"), card("Cases", picker, labels))
 
 
 @callback(Output(BODY, "children"), Input(cases.PICKED, "value"))

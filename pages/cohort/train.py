@@ -15,12 +15,23 @@ from analysis.core.wording import count, duration
 from analysis.state.model import KIND as STATE
 from analysis.state.quadrants import FEATURES
 from analysis.training.flow import BIN_S, Samples
-from components.controls.widgets import alert, button, card, hint, number, row, select, switcher
+from components.controls.widgets import (
+    alert,
+    button,
+    card,
+    hint,
+    number,
+    row,
+    select,
+    switcher,
+    text_box,
+    with_side,
+)
 from components.model_card import feature_labels
 from pages.cohort import cases, models
 from pages.shared.context import action, current_author, current_jobs, navigate
 from pages.shared.job_progress import job_progress, job_status
-from workspace.jobs.cohort import LABEL_SOURCES, Member
+from workspace.cases.cohort import LABEL_SOURCES, Member
 from workspace.jobs.training import KINDS, Request, training_job, unfit_reason
 from workspace.models.model_file import LONGEST_NAME
 
@@ -107,12 +118,8 @@ def _form(cohort: list[Member], query: cases.Query) -> Any:
         "A new model",
         switcher(KIND, KINDS, kind),
         hint(_ABOUT[kind]),
-        dmc.TextInput(
-            id=NAME,
-            label="Name",
-            value=query.get("name", ""),
-            size="xs",
-            inputProps={"maxLength": LONGEST_NAME},
+        text_box(
+            NAME, label="Name", value=query.get("name", ""), inputProps={"maxLength": LONGEST_NAME}
         ),
         html.Div(of_states, className="stack", hidden=kind != STATE),
         row(button("Train", START, primary=True)),
@@ -121,7 +128,7 @@ def _form(cohort: list[Member], query: cases.Query) -> Any:
             "page. One simulated case marks the model as trained on simulation."
         ),
     )
-    return html.Div([card("Cases to train on", picker), settings], className="with-side")
+    return with_side(card("Cases to train on", picker), settings)
 
 
 clientside_callback(

@@ -3,17 +3,26 @@
 from collections.abc import Mapping
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx, html
 
 from analysis.core.wording import duration
 from analysis.day.report import ambulatory_sentences
 from analysis.day.sleep import DAY_S
-from components.controls.widgets import alert, button, card, hint, icon_button, row, switcher
+from components.controls.widgets import (
+    alert,
+    button,
+    card,
+    columns,
+    hint,
+    icon_button,
+    row,
+    switcher,
+    text_box,
+)
 from components.day.ambulatory import hourly_figure, night_table, periods_table
 from components.plots.plotting import graph
 from pages.day.marking import edit_day, mark_sleep, remove_sleep
-from pages.shared.context import CASE, CaseRef, OpenCase, action, open_case
+from pages.shared.context import OpenCase, case_action
 
 SOURCE, PROFILE = "day-source", "day-profile"
 FROM, TO, MARK, FIND, DROP = "sleep-from", "sleep-to", "sleep-mark", "sleep-find", "sleep-drop"
@@ -40,7 +49,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         night_table(found),
         actions=hint("Shaded hours are mostly sleep."),
     )
-    return [html.Div([report, profile], className="columns"), _sleep_card(opened)]
+    return [columns(report, profile), _sleep_card(opened)]
 
 
 def _sleep_card(opened: OpenCase) -> html.Section:
@@ -57,7 +66,7 @@ def _sleep_card(opened: OpenCase) -> html.Section:
     ]
     examples = ("23:00", "07:00") if clock.start else ("1:00:00", "8:00:00")
     fields = [
-        dmc.TextInput(id=id, label=label, placeholder=example, value="", size="xs", w=120)
+        text_box(id, label=label, placeholder=example, value="", w=120)
         for id, label, example in zip((FROM, TO), ("Asleep at", "Awake at"), examples, strict=True)
     ]
     by_hand = opened.case.edits.day.sleep is not None
@@ -74,27 +83,25 @@ def _sleep_card(opened: OpenCase) -> html.Section:
     )
 
 
-@action(Input(SOURCE, "value"), State(CASE, "data"))
-def choose_source(source: str, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(SOURCE, "value"))
+def choose_source(opened: OpenCase, source: str) -> None:
     if source in SOURCES and source != opened.results.day.reading_source:
         summary = f"Took 24 h pressure from the {SOURCES[source].lower()}"
         edit_day(opened, summary, ambulatory_source=source)
 
 
-@action(Input(MARK, "n_clicks"), State(FROM, "value"), State(TO, "value"), State(CASE, "data"))
-def type_sleep(_: int, start: str, end: str, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(MARK, "n_clicks"), State(FROM, "value"), State(TO, "value"))
+def type_sleep(opened: OpenCase, _: int, start: str, end: str) -> None:
     start_s = opened.clock.parse(start or "")
     end_s = opened.clock.parse(end or "", near_s=start_s + DAY_S / 2)
     mark_sleep(opened, (start_s, end_s))
 
 
-@action(Input({"type": DROP, "at": ALL}, "n_clicks"), State(CASE, "data"))
-def drop_sleep(_: list[int], ref: CaseRef) -> None:
-    remove_sleep(open_case(ref), ctx.triggered_id["at"])
+@case_action(Input({"type": DROP, "at": ALL}, "n_clicks"))
+def drop_sleep(opened: OpenCase, _: list[int]) -> None:
+    remove_sleep(opened, ctx.triggered_id["at"])
 
 
-@action(Input(FIND, "n_clicks"), State(CASE, "data"))
-def find_sleep(_: int, ref: CaseRef) -> None:
-    edit_day(open_case(ref), "Had sleep found automatically", sleep=None)
+@case_action(Input(FIND, "n_clicks"))
+def find_sleep(opened: OpenCase, _: int) -> None:
+    edit_day(opened, "Had sleep found automatically", sleep=None)

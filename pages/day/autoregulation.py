@@ -8,12 +8,22 @@ from dash import Input, Output, State, callback, html
 from analysis.core.edits import Span
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results
-from components.controls.widgets import alert, button, card, go_to, hint, row, select
+from components.controls.widgets import (
+    alert,
+    button,
+    card,
+    go_to,
+    hint,
+    row,
+    select,
+    stack,
+    with_side,
+)
 from components.day.autoregulation import bands_table, binned_figure, spectra_figure
 from components.day.overview import index_figure
 from components.plots.plotting import Figure, graph
 from pages.day.marking import edit_day
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, case_action, open_case
 from pages.shared.view_controls import keep_in_url
 
 OUTPUT, RESULT, SPECTRA = "regulation-output", "regulation-result", "regulation-spectra"
@@ -37,7 +47,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     outputs = {name: f"MAP to {t.label}" for name, t in day.trends.items() if name in named}
     chosen = query["output"] if query.get("output") in outputs else next(iter(outputs))
     controls = row(
-        select(OUTPUT, outputs, chosen, w=170, **{"aria-label": "Output"}),
+        select(OUTPUT, outputs, chosen, w=170, named="Output"),
         button("Analyse the span shown", USE),
         button("Choose a span for me", FIND, disabled=day.edits.autoregulation_span is None),
     )
@@ -56,7 +66,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         card("Moving correlation", graph(INDEX, height=220)),
         card("Against MAP", binned, actions=hint("Mean and quartiles in each 5 mmHg")),
     ]
-    return [*shown, html.Div(trend, className="with-side wide-side")]
+    return [*shown, with_side(*trend, className="wide-side")]
 
 
 keep_in_url(OUTPUT, "output")
@@ -74,7 +84,7 @@ def draw_transfer(output: str, ref: CaseRef) -> Any:
         "positive phase means that the output leads pressure."
     )
     parts = [graph(SPECTRA, spectra_figure(transfer), 220), bands_table(transfer), hint(key)]
-    return html.Div([*map(alert, transfer.cautions), *parts], className="stack")
+    return stack(*map(alert, transfer.cautions), *parts)
 
 
 @callback(Output(INDEX, "figure"), Input(SPAN, "data"), State(CASE, "data"))
@@ -83,15 +93,14 @@ def draw_index(span: list[float] | None, ref: CaseRef) -> Figure:
     return index_figure(opened.results, opened.span(span), analysed_spans(opened.results))
 
 
-@action(Input(USE, "n_clicks"), State(SPAN, "data"), State(CASE, "data"))
-def use_span(_: int, stored: list[float] | None, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(USE, "n_clicks"), State(SPAN, "data"))
+def use_span(opened: OpenCase, _: int, stored: list[float] | None) -> None:
     span = opened.span(stored)
     summary = f"Analysed autoregulation on {opened.clock.span_label(*span)}"
     edit_day(opened, summary, autoregulation_span=span)
 
 
-@action(Input(FIND, "n_clicks"), State(CASE, "data"))
-def find_span(_: int, ref: CaseRef) -> None:
+@case_action(Input(FIND, "n_clicks"))
+def find_span(opened: OpenCase, _: int) -> None:
     summary = "Had the span for autoregulation chosen automatically"
-    edit_day(open_case(ref), summary, autoregulation_span=None)
+    edit_day(opened, summary, autoregulation_span=None)

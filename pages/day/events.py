@@ -8,11 +8,21 @@ from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, 
 
 from analysis.core.recording import Event
 from analysis.day.standing import STOOD_UP
-from components.controls.widgets import card, choices, go_to, hint, icon_button, row, select, table
+from components.controls.widgets import (
+    card,
+    choices,
+    columns,
+    go_to,
+    hint,
+    icon_button,
+    row,
+    select,
+    table,
+)
 from components.day.responses import responses_figure, responses_table
 from components.plots.plotting import graph
 from pages.day.marking import edit_day
-from pages.shared.context import CASE, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CASE, CaseRef, OpenCase, case_action, open_case
 
 NAME, WHICH, AFTER = "response-name", "response-which", "response-after"
 PLOT, TABLE, GO, DROP = "response-plot", "response-table", "response-go", "day-event-drop"
@@ -45,10 +55,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     )
     return [
         card("Response to an event", graph(PLOT, height=320), hint(key), actions=controls),
-        html.Div(
-            [card("Nadir and recovery", html.Div(id=TABLE)), _typed_card(opened)],
-            className="columns",
-        ),
+        columns(card("Nadir and recovery", html.Div(id=TABLE)), _typed_card(opened)),
     ]
 
 
@@ -114,9 +121,8 @@ def draw(name: str, which: str, after: str, ref: CaseRef) -> tuple[Any, ...]:
     return responses_figure(responses, single), responses_table(responses, single), link
 
 
-@action(Input({"type": DROP, "number": ALL}, "n_clicks"), State(CASE, "data"))
-def delete(_: list[int], ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input({"type": DROP, "number": ALL}, "n_clicks"))
+def delete(opened: OpenCase, _: list[int]) -> None:
     events = opened.case.edits.day.events
     gone = events[ctx.triggered_id["number"]]
     summary = f"Deleted the event ‘{gone.text}’ at {opened.clock.label(gone.time_s)}"

@@ -10,8 +10,8 @@ from analysis.core.edits import Span
 from analysis.core.errors import InputError
 from analysis.core.recording import Event
 from analysis.day.sleep import redrawn
-from components.controls.widgets import button, row, tools
-from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from components.controls.widgets import button, dialog, tools
+from pages.shared.context import OpenCase, case_action, notify
 
 GESTURE, TOOL = "day-gesture", "day-tool"
 DIALOG, PENDING, NAME, ADD = "day-event-dialog", "day-event-at", "day-event-name", "day-event-add"
@@ -38,18 +38,16 @@ def event_dialog() -> html.Div:
         openOnFocus=False,
         placeholder="Such as felt faint",
     )
-    body = html.Div([name, row(button("Add", ADD, primary=True))], className="stack")
-    dialog = dmc.Modal(body, id=DIALOG, keepMounted=True)
-    return html.Div([dcc.Store(id=GESTURE), dcc.Store(id=PENDING), dialog])
+    asking = dialog(DIALOG, name, button("Add", ADD, primary=True))
+    return html.Div([dcc.Store(id=GESTURE), dcc.Store(id=PENDING), asking])
 
 
 def edit_day(opened: OpenCase, summary: str, **changes: Any) -> None:
     opened.change(summary, lambda case: case.edited(day=replace(case.edits.day, **changes)))
 
 
-@action(Input(GESTURE, "data"), State(CASE, "data"))
-def act(gesture: dict[str, Any], ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(GESTURE, "data"))
+def act(opened: OpenCase, gesture: dict[str, Any]) -> None:
     at_s = round(gesture["from" if gesture["kind"] == "span" else "x"], 1)
     end_s = round(gesture["to"], 1) if gesture["kind"] == "span" else None
     if gesture["kind"] == "move":
@@ -108,15 +106,10 @@ def _ask_for_name(opened: OpenCase, at_s: float, end_s: float | None) -> None:
     set_props(DIALOG, {"opened": True, "title": f"Event at {when}"})
 
 
-@action(
-    Input(ADD, "n_clicks"),
-    Input(NAME, "n_submit"),
-    State(PENDING, "data"),
-    State(NAME, "value"),
-    State(CASE, "data"),
+@case_action(
+    Input(ADD, "n_clicks"), Input(NAME, "n_submit"), State(PENDING, "data"), State(NAME, "value")
 )
-def add_event(_: int, __: int, when: list[Any], name: str, ref: CaseRef) -> None:
-    opened = open_case(ref)
+def add_event(opened: OpenCase, _: int, __: int, when: list[Any], name: str) -> None:
     if not (words := " ".join((name or "").split())[:LONGEST_NAME]):
         raise InputError("Give the event a name, such as ‘Felt faint’.")
     event = Event(float(when[0]), words, None if when[1] is None else float(when[1]))

@@ -4,19 +4,18 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Input, Output, State, callback
 
 from analysis.core.errors import InputError
 from analysis.core.roles import Role
 from analysis.core.wording import count, duration
 from analysis.day.brain import Brain
-from components.controls.widgets import alert, button, card, hint, row, select
+from components.controls.widgets import alert, button, card, hint, number_box, row, select
 from components.day.lanes import HAEMOGLOBIN_KEY
 from components.day.overview import nirs_figure
 from components.plots.plotting import Figure, graph
 from pages.day.marking import edit_day
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, case_action, open_case
 
 PLOT, PAIR, FACTOR, DARK, APPLY = "nirs-plot", "nirs-pair", "nirs-factor", "nirs-dark", "nirs-apply"
 FACTOR_RANGE = (1.0, 20.0)
@@ -28,13 +27,10 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         return [card("NIRS", hint(day.why_no("brain")))]
     brain, edits = day.brain, day.edits
     pairs = {pair.name: pair.name for pair in brain.pairs if pair.is_lit} if brain else {}
-    field: dict[str, Any] = {"size": "xs", "w": 130, "hideControls": True}
     settings = row(
         select(PAIR, pairs, brain.deep.name if brain else None, label="Pair", w=170),
-        dmc.NumberInput(
-            id=FACTOR, label="Path-length factor", value=edits.path_length_factor, **field
-        ),
-        dmc.NumberInput(id=DARK, label="Dark offset", value=edits.dark_offset, **field),
+        number_box(FACTOR, 130, label="Path-length factor", value=edits.path_length_factor),
+        number_box(DARK, 130, label="Dark offset", value=edits.dark_offset),
         button("Apply", APPLY),
         className="fields",
     )
@@ -61,14 +57,10 @@ def draw(span: list[float] | None, ref: CaseRef) -> Figure:
     return nirs_figure(opened.results, opened.span(span))
 
 
-@action(
-    Input(APPLY, "n_clicks"),
-    State(PAIR, "value"),
-    State(FACTOR, "value"),
-    State(DARK, "value"),
-    State(CASE, "data"),
+@case_action(
+    Input(APPLY, "n_clicks"), State(PAIR, "value"), State(FACTOR, "value"), State(DARK, "value")
 )
-def apply(_: int, pair: str | None, factor: Any, dark: Any, ref: CaseRef) -> None:
+def apply(opened: OpenCase, _: int, pair: str | None, factor: Any, dark: Any) -> None:
     factor, dark = _number(factor), _number(dark or 0)
     if not FACTOR_RANGE[0] <= factor <= FACTOR_RANGE[1]:
         raise InputError(
@@ -79,7 +71,7 @@ def apply(_: int, pair: str | None, factor: Any, dark: Any, ref: CaseRef) -> Non
         raise InputError("The dark offset must be a number, in the unit of the NIRS channels.")
     summary = f"Set NIRS to {pair or 'its widest pair'}, path-length factor {factor:g}"
     summary += f", dark offset {dark:g}"
-    edit_day(open_case(ref), summary, nirs_pair=pair, path_length_factor=factor, dark_offset=dark)
+    edit_day(opened, summary, nirs_pair=pair, path_length_factor=factor, dark_offset=dark)
 
 
 def _number(typed: Any) -> float:

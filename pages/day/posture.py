@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, State, callback
 
-from components.controls.widgets import alert, button, card, hint, row
+from components.controls.widgets import alert, button, card, hint, row, with_side
 from components.day.posture import postures_table, tilt_figure
 from components.plots.plotting import Figure, graph
 from pages.day.marking import edit_day, set_upright
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, case_action, open_case
 
 PLOT, HERE, FIND = "posture-plot", "posture-here", "posture-find"
 
@@ -33,7 +33,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         card("Tilt of the trunk", graph(PLOT, height=260), actions=buttons),
         card("In each posture", postures_table(opened.results), hint(words)),
     ]
-    return [html.Div(parts, className="with-side")]
+    return [with_side(*parts)]
 
 
 @callback(Output(PLOT, "figure"), Input(SPAN, "data"), State(CASE, "data"))
@@ -42,11 +42,11 @@ def draw(span: list[float] | None, ref: CaseRef) -> Figure:
     return tilt_figure(opened.results, opened.span(span))
 
 
-@action(Input(HERE, "n_clicks"), State(CURSOR, "data"), State(CASE, "data"))
-def upright_here(_: int, at_s: float, ref: CaseRef) -> None:
-    set_upright(open_case(ref), float(at_s))
+@case_action(Input(HERE, "n_clicks"), State(CURSOR, "data"))
+def upright_here(opened: OpenCase, _: int, at_s: float) -> None:
+    set_upright(opened, float(at_s))
 
 
-@action(Input(FIND, "n_clicks"), State(CASE, "data"))
-def find_upright(_: int, ref: CaseRef) -> None:
-    edit_day(open_case(ref), "Had upright found automatically", upright_s=None)
+@case_action(Input(FIND, "n_clicks"))
+def find_upright(opened: OpenCase, _: int) -> None:
+    edit_day(opened, "Had upright found automatically", upright_s=None)

@@ -6,10 +6,19 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, html
 
-from components.controls.widgets import alert, attributes, card, choices, hint, row
+from components.controls.widgets import (
+    alert,
+    attributes,
+    card,
+    hint,
+    row,
+    select_many,
+    stack,
+    with_side,
+)
 from pages import meeting
 from pages.present import downloads, lists
-from pages.shared.context import CASE, CaseRef, OpenCase, Page, current_workspace, open_case
+from pages.shared.context import CASE, CaseRef, OpenCase, Page, case_callback, current_workspace
 from pages.shared.view_controls import keep_in_url
 
 HIDE, THEN, START, EXPORTS = lists.HIDE, "agenda", "start-meeting", "exports"
@@ -17,39 +26,23 @@ HIDE, THEN, START, EXPORTS = lists.HIDE, "agenda", "start-meeting", "exports"
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     others = _other_cases(opened.id)
-    agenda = dmc.MultiSelect(
-        id=THEN,
-        data=choices(others),
-        value=[id for id in query.get("then", "").split(",") if id in others],
-        placeholder="Then other cases, in order",
-        searchable=True,
-        size="xs",
-        className="agenda",
-        **attributes(aria_label="Other cases on the agenda"),
-    )
+    words = {"placeholder": "Then other cases, in order", "named": "Other cases on the agenda"}
+    then = query.get("then", "")
+    agenda = select_many(THEN, others, then, searchable=True, className="agenda", **words)
     hide = dmc.Switch(
         id=HIDE, label="Hide identifiers and dates", checked=query.get("hide") == "true"
     )
     top = row(html.Div(id=START), agenda, hide, className="present-top")
     how = hint("Save a view on any page with the bookmark in the header, or the s key.")
-    return html.Div(
-        [
-            html.Section(top, className="card"),
-            html.Div(
-                [
-                    html.Div(
-                        [
-                            card("Views", html.Div(id=lists.VIEWS), actions=how),
-                            card("Notes", html.Div(id=lists.NOTES)),
-                        ],
-                        className="stack",
-                    ),
-                    card("Export", html.Div(id=EXPORTS, className="stack")),
-                ],
-                className="with-side",
+    return stack(
+        html.Section(top, className="card"),
+        with_side(
+            stack(
+                card("Views", html.Div(id=lists.VIEWS), actions=how),
+                card("Notes", html.Div(id=lists.NOTES)),
             ),
-        ],
-        className="stack",
+            card("Export", html.Div(id=EXPORTS, className="stack")),
+        ),
     )
 
 
@@ -72,9 +65,8 @@ def draw_start(then: list[str], hidden: bool, ref: CaseRef) -> html.A:
     return html.A("Present", href=url, className="route start", **attributes(data_full_screen="on"))
 
 
-@callback(Output(EXPORTS, "children"), Input(CASE, "data"), Input(HIDE, "checked"))
-def draw_exports(ref: CaseRef, hidden: bool) -> list[Any]:
-    opened = open_case(ref)
+@case_callback(Output(EXPORTS, "children"), Input(HIDE, "checked"))
+def draw_exports(opened: OpenCase, hidden: bool) -> list[Any]:
     left_out = alert(
         "Left out: the case’s name, code and tags, file names, editors’ names and all dates, also "
         "where they turn up in notes, events and channel names. Any other name that was typed "

@@ -3,28 +3,22 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, html
+from dash import ALL, Input, Output, ctx, html
 
 from analysis.sharing.remarks import View
 from components.controls.notes import notes_list
 from components.controls.widgets import alert, hint, icon_button, link, row, table
 from pages.present import downloads
 from pages.shared import remarks
-from pages.shared.context import CASE, CaseRef, OpenCase, action, open_case
+from pages.shared.context import OpenCase, case_action, case_callback
 
 HIDE, VIEWS, NOTES = "hide-identifiers", "views", "notes"
 ON_VIEW, ON_NOTE = "on-view", "on-note"
 _MOVES = {"up": -1, "down": 1}
 
 
-@callback(
-    Output(VIEWS, "children"),
-    Output(NOTES, "children"),
-    Input(CASE, "data"),
-    Input(HIDE, "checked"),
-)
-def draw_lists(ref: CaseRef, hidden: bool) -> tuple[Any, Any]:
-    opened = open_case(ref)
+@case_callback(Output(VIEWS, "children"), Output(NOTES, "children"), Input(HIDE, "checked"))
+def draw_lists(opened: OpenCase, hidden: bool) -> tuple[Any, Any]:
     dossier = opened.dossier(hidden)
     views = dossier.views
     rows = [_view_row(opened, view, i, len(views), hidden) for i, view in enumerate(views)]
@@ -78,9 +72,9 @@ def _tools(kind: str, id: str, noun: str, **able: bool) -> html.Div:
     )
 
 
-@action(Input({"type": ON_VIEW, "id": ALL, "do": ALL}, "n_clicks"), State(CASE, "data"))
-def on_view(_: list[int], ref: CaseRef) -> None:
-    opened, do = open_case(ref), ctx.triggered_id["do"]
+@case_action(Input({"type": ON_VIEW, "id": ALL, "do": ALL}, "n_clicks"))
+def on_view(opened: OpenCase, _: list[int]) -> None:
+    do = ctx.triggered_id["do"]
     views = list(opened.dossier().views)
     place = next((i for i, view in enumerate(views) if view.id == ctx.triggered_id["id"]), None)
     if place is None:
@@ -95,9 +89,8 @@ def on_view(_: list[int], ref: CaseRef) -> None:
     opened.change(summary, lambda case: replace(case, views=tuple(views)))
 
 
-@action(Input({"type": ON_NOTE, "id": ALL, "do": ALL}, "n_clicks"), State(CASE, "data"))
-def on_note(_: list[int], ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input({"type": ON_NOTE, "id": ALL, "do": ALL}, "n_clicks"))
+def on_note(opened: OpenCase, _: list[int]) -> None:
     notes = {note.id: note for note in opened.case.notes}
     note = notes.pop(ctx.triggered_id["id"], None)
     if note and ctx.triggered_id["do"] == "edit":

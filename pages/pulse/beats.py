@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
+from dash import Input, Output, State, clientside_callback, dcc, html, set_props
 
 from analysis.contour.beat_shapes import event_pairs, waves_of
 from components.controls.widgets import (
-    attributes,
     button,
     card,
     empty_state,
@@ -15,11 +14,12 @@ from components.controls.widgets import (
     row,
     select,
     tools,
+    with_side,
 )
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.pulse import shapes
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import SPAN, OpenCase, action, case_callback
 from pages.shared.view_controls import keep_in_url
 
 TIMELINE, TOOL, GESTURE, CHOSEN = "pulse-time", "pulse-tool", "pulse-gesture", "pulse-spans"
@@ -58,10 +58,10 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         w=340,
         placeholder="Compare around an event" if pairs else "No events to compare around",
         disabled=not pairs,
-        **attributes(aria_label="Compare around an event"),
+        named="Compare around an event",
     )
     asked = query["channel"] if query.get("channel") in channels else next(iter(channels))
-    channel = select(CHANNEL, channels, asked, w=240, **attributes(aria_label="Channel"))
+    channel = select(CHANNEL, channels, asked, w=240, named="Channel")
     top = [
         row(chooser, row(events, button("Reset", RESET)), className="spread toolbar"),
         graph(TIMELINE, height="max(140px, 19vh)"),
@@ -74,9 +74,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     )
     return [
         html.Section(top, className="card"),
-        html.Div(
-            [drawn, html.Section(id=CHANGES, className="card")], className="with-side pulse-side"
-        ),
+        with_side(drawn, html.Section(id=CHANGES, className="card"), className="pulse-side"),
         dcc.Store(id=GESTURE),
         dcc.Store(id=CHOSEN, data=shapes.spans_in(query)),
     ]
@@ -90,27 +88,23 @@ clientside_callback(
 )
 
 
-@callback(
-    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(CHOSEN, "data")
-)
-def draw_timeline(ref: CaseRef, span: list[float] | None, chosen: dict[str, Any]) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(CHOSEN, "data"))
+def draw_timeline(opened: OpenCase, span: list[float] | None, chosen: dict[str, Any]) -> Figure:
     gestures = Gestures(GESTURE, TOOL)
     return shapes.spans_figure(
         opened.results, opened.span(span), shapes.chosen_spans(opened.results, chosen), gestures
     )
 
 
-@callback(
+@case_callback(
     Output(SHAPES, "figure"),
     Output(WHEN, "children"),
     Output(CHANGES, "children"),
-    Input(CASE, "data"),
     Input(CHOSEN, "data"),
     Input(CHANNEL, "value"),
 )
-def draw_shapes(ref: CaseRef, chosen: dict[str, Any], channel: str) -> tuple[Figure, Any, Any]:
-    results = open_case(ref).results
+def draw_shapes(opened: OpenCase, chosen: dict[str, Any], channel: str) -> tuple[Figure, Any, Any]:
+    results = opened.results
     spans, wave = (
         shapes.chosen_spans(results, chosen),
         waves_of(results.beat_table, results.contours.flow).get(channel),

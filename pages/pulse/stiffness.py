@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, html
 
 from analysis.contour.coronary import DIAGNOSES
-from components.controls.widgets import attributes, card, hint, row, select
+from components.controls.widgets import card, hint, row, select, stack, with_side
 from components.plots.plotting import Figure, graph
 from components.pulse import stiffness
-from pages.pulse.model_choice import ModelChoice
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import SPAN, OpenCase, case_action, case_callback
+from pages.shared.model_choice import ModelChoice
 
 TIMELINE, ROUTES, REST, GROUPS = "sva-time", "sva-routes", "sva-rest", "sva-groups"
 DIAGNOSIS, LIKENESS, UNKNOWN = "diagnosis", "coronary-likeness", "unknown"
@@ -23,39 +23,34 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         html.Section(graph(TIMELINE, height="max(280px, 44vh)"), className="card"),
         card("Routes side by side", html.Div(id=ROUTES)),
     ]
-    diagnosis = select(DIAGNOSIS, LABELS, None, w=180, **attributes(aria_label="Known diagnosis"))
+    diagnosis = select(DIAGNOSIS, LABELS, None, w=180, named="Known diagnosis")
     right = [
         card("At rest", html.Div(id=REST, className="stack")),
         card("Against published groups", graph(GROUPS, height=140), hint(stiffness.GROUP_LIMITS)),
         card(
             "Coronary model",
             row(html.Span("Known diagnosis, to train on", className="dim"), diagnosis),
-            MODEL.control(),
+            row(MODEL.control(), html.Span(id=MODEL.about)),
             html.Div(id=LIKENESS),
         ),
     ]
-    return html.Div(
-        [html.Div(side, className="stack") for side in (left, right)],
-        className="with-side pulse-side",
-    )
+    return with_side(stack(*left), stack(*right), className="pulse-side")
 
 
-@callback(Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"))
-def draw_timeline(ref: CaseRef, span: list[float] | None) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"))
+def draw_timeline(opened: OpenCase, span: list[float] | None) -> Figure:
     return stiffness.routes_figure(opened.results, opened.span(span))
 
 
-@callback(
+@case_callback(
     Output(ROUTES, "children"),
     Output(REST, "children"),
     Output(GROUPS, "figure"),
     Output(DIAGNOSIS, "value"),
     Output(LIKENESS, "children"),
-    Input(CASE, "data"),
 )
-def draw(ref: CaseRef) -> tuple[Any, ...]:
-    results = open_case(ref).results
+def draw(opened: OpenCase) -> tuple[Any, ...]:
+    results = opened.results
     return (
         stiffness.routes_table(results),
         stiffness.at_rest(results),
@@ -66,9 +61,8 @@ def draw(ref: CaseRef) -> tuple[Any, ...]:
     )
 
 
-@action(Input(DIAGNOSIS, "value"), State(CASE, "data"))
-def set_diagnosis(name: str, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(DIAGNOSIS, "value"))
+def set_diagnosis(opened: OpenCase, name: str) -> None:
     if name in LABELS and name != (opened.case.edits.diagnosis or UNKNOWN):
         stored = "" if name == UNKNOWN else name
         opened.edit(f"Set the diagnosis to ‘{LABELS[name]}’", diagnosis=stored)

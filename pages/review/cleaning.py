@@ -9,8 +9,8 @@ from dash import Input, State, dcc, html, set_props
 from analysis.core.edits import ExcludedSpan
 from analysis.core.errors import InputError
 from analysis.table.corrections import with_beat, without_beat
-from components.controls.widgets import attributes, button, row, tools
-from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from components.controls.widgets import attributes, button, dialog, tools
+from pages.shared.context import OpenCase, case_action, notify
 from pages.shared.point_edits import drag_point
 
 GESTURE, SPAN_TOOL, BEAT_TOOL = "review-gesture", "span-tool", "beat-tool"
@@ -50,13 +50,12 @@ def reason_dialog() -> html.Div:
         placeholder="Such as movement",
         **attributes(data_autofocus="true"),
     )
-    body = html.Div([reason, row(button("Exclude", CONFIRM, primary=True))], className="stack")
-    return html.Div([dcc.Store(id=PENDING), dmc.Modal(body, id=DIALOG, keepMounted=True)])
+    asking = dialog(DIALOG, reason, button("Exclude", CONFIRM, primary=True))
+    return html.Div([dcc.Store(id=PENDING), asking])
 
 
-@action(Input(GESTURE, "data"), State(CASE, "data"))
-def act(gesture: dict[str, Any], ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(GESTURE, "data"))
+def act(opened: OpenCase, gesture: dict[str, Any]) -> None:
     if gesture["tool"] == "beats":
         _correct_beat(opened, gesture)
     elif gesture["kind"] == "move":
@@ -79,15 +78,13 @@ def _exclude(opened: OpenCase, gesture: dict[str, Any]) -> None:
         opened.edit(summary, excluded=tuple(span for span in spans if span != hit))
 
 
-@action(
+@case_action(
     Input(CONFIRM, "n_clicks"),
     Input(REASON, "n_submit"),
     State(PENDING, "data"),
     State(REASON, "value"),
-    State(CASE, "data"),
 )
-def exclude(_click: int, _enter: int, span: list[float], reason: str, ref: CaseRef) -> None:
-    opened = open_case(ref)
+def exclude(opened: OpenCase, _click: int, _enter: int, span: list[float], reason: str) -> None:
     added = ExcludedSpan(round(span[0], 2), round(span[1], 2), reason.strip() or "no reason given")
     summary = f"Excluded {opened.clock.span_label(*span)}: {added.reason}"
     opened.edit(summary, excluded=(*opened.case.edits.excluded, added))

@@ -7,7 +7,7 @@ from functools import cached_property, wraps
 from typing import Any
 
 import flask
-from dash import Input, State, callback, ctx, set_props
+from dash import Input, Output, State, callback, ctx, dcc, set_props
 
 from analysis.core.edits import Span
 from analysis.core.errors import InputError
@@ -118,6 +118,15 @@ class OpenCase:
         dossiers: Dossiers = flask.current_app.config["DOSSIERS"]
         return dossiers.get(self.id, self.revision, hidden)
 
+    def stores(self, title: str, span: Any, at_s: float | None, analysed: bool = True) -> list[Any]:
+        """SPAN, CURSOR and LANDMARKS, for a page to lay out."""
+        landmarks: dict[str, Any] = {"title": title, "duration": None, "events": []}
+        if analysed:
+            events = [event.time_s for event in self.results.events]
+            landmarks |= {"duration": self.results.duration_s, "events": events}
+        held = {SPAN: span, CURSOR: at_s, LANDMARKS: landmarks}
+        return [dcc.Store(id=id, data=data) for id, data in held.items()]
+
     def url(self, page: str) -> str:
         return f"/case/{self.id}/{page}"
 
@@ -192,3 +201,20 @@ def action(*dependencies: Input | State) -> Callable[[Callable[..., None]], Call
         return function
 
     return register
+
+
+def case_action(*dependencies: Input | State) -> Callable[[Callable[..., None]], Any]:
+    """An action whose function is given the open case first."""
+
+    def register(function: Callable[..., None]) -> Any:
+        run = wraps(function)(lambda *values: function(open_case(values[-1]), *values[:-1]))
+        return action(*dependencies, State(CASE, "data"))(run)
+
+    return register
+
+
+def case_callback(*dependencies: Output | Input | State) -> Callable[[Callable[..., Any]], Any]:
+    """A callback that runs again after each edit. Its function is given the open case first."""
+    outputs = sum(isinstance(each, Output) for each in dependencies)
+    register = callback(*dependencies[:outputs], Input(CASE, "data"), *dependencies[outputs:])
+    return lambda draw: register(wraps(draw)(lambda ref, *values: draw(open_case(ref), *values)))

@@ -3,13 +3,13 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, html, set_props
+from dash import ALL, Input, Output, ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
 from analysis.core.errors import InputError
 from analysis.sharing.dossier import local_time
 from components.controls.widgets import button, hint, icon_button, table
-from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from pages.shared.context import OpenCase, action, case_action, case_callback, notify
 
 UNDO, REDO, SHOW, DRAWER, LIST = "undo", "redo", "show-history", "history", "history-list"
 GO_BACK, PAGER = "go-back", "history-page"
@@ -31,15 +31,14 @@ def controls() -> list[Any]:
     ]
 
 
-@callback(Output(UNDO, "disabled"), Output(REDO, "disabled"), Input(CASE, "data"))
-def enable(ref: CaseRef) -> tuple[bool, bool]:
-    revision = open_case(ref).revision
+@case_callback(Output(UNDO, "disabled"), Output(REDO, "disabled"))
+def enable(opened: OpenCase) -> tuple[bool, bool]:
+    revision = opened.revision
     return revision.undo_to is None, revision.redo_to is None
 
 
-@action(Input(UNDO, "n_clicks"), Input(REDO, "n_clicks"), State(CASE, "data"))
-def step(_undo: int, _redo: int, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(UNDO, "n_clicks"), Input(REDO, "n_clicks"))
+def step(opened: OpenCase, _undo: int, _redo: int) -> None:
     history = opened.history
     move = history.undo if ctx.triggered_id == UNDO else history.redo
     opened.commit(lambda author: move(opened.revision.number, author))
@@ -51,17 +50,12 @@ def show(_: int) -> None:
     set_props(DRAWER, {"opened": True})
 
 
-@callback(
-    Output(LIST, "children"),
-    Output(PAGER, "total"),
-    Input(DRAWER, "opened"),
-    Input(PAGER, "value"),
-    Input(CASE, "data"),
+@case_callback(
+    Output(LIST, "children"), Output(PAGER, "total"), Input(DRAWER, "opened"), Input(PAGER, "value")
 )
-def draw_list(shown: bool, page: int, ref: CaseRef) -> tuple[Any, int]:
+def draw_list(opened: OpenCase, shown: bool, page: int) -> tuple[Any, int]:
     if not shown:
         raise PreventUpdate
-    opened = open_case(ref)
     numbers = opened.history.numbers()[::-1]
     rows = [_row(opened, number) for number in numbers[(page - 1) * PER_PAGE : page * PER_PAGE]]
     intro = hint("Every edit is saved at once. Going back adds a revision, so nothing is lost.")
@@ -81,7 +75,7 @@ def _row(opened: OpenCase, number: int) -> list[Any]:
     return [number, revision.summary, revision.author.name, local_time(revision.time), back]
 
 
-@action(Input({"type": GO_BACK, "number": ALL}, "n_clicks"), State(CASE, "data"))
-def go_back(_: list[int], ref: CaseRef) -> None:
-    opened, number = open_case(ref), int(ctx.triggered_id["number"])
+@case_action(Input({"type": GO_BACK, "number": ALL}, "n_clicks"))
+def go_back(opened: OpenCase, _: list[int]) -> None:
+    number = int(ctx.triggered_id["number"])
     opened.commit(lambda author: opened.history.go_back(opened.revision.number, number, author))

@@ -1,54 +1,61 @@
-"""The progress of any background job. When the job ends, the page is laid out afresh."""
+"""The progress of any background job, and the way to cancel it."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, MATCH, Input, Output, State, callback, ctx, dcc, html
+from dash import Input, Output, State, callback, dcc, html
 
 from components.controls.widgets import button, hint
-from pages.shared.context import action, current_jobs, navigate, require_editor
+from pages.shared.context import action, current_account, current_jobs, navigate, require_editor
 from workspace.jobs.board import Status
 
-TICK, BAR, DOING, CANCEL = "work-tick", "work-bar", "work-doing", "work-cancel"
-POLL_MS = 500
+POLL_MS = 250
 
 
-def job_progress(key: str, title: str) -> html.Div:
-    """Lay this out only while the job is active."""
-    return html.Div(
-        [
-            html.H2(title),
-            dmc.Progress(id={"type": BAR, "job": key}, value=5, animated=True, w=360),
-            html.P("Waiting to start", id={"type": DOING, "job": key}),
-            button("Cancel", {"type": CANCEL, "job": key}),
-            hint("You can leave this page; the work goes on."),
-            dcc.Interval(id={"type": TICK, "job": key}, interval=POLL_MS),
-        ],
-        className="empty job-progress",
-    )
+class JobProgress:
+    """Make one for each kind of wait, when its page is imported. Lay it out while a job is active.
+
+    `ended` is given the job's last status, and the `about` that it was laid out with.
+    """
+
+    def __init__(self, name: str, ended: Callable[[Status | None, Any], None]) -> None:
+        parts = ("bar", "doing", "cancel", "tick", "watched")
+        self._ids = bar, doing, cancel, tick, watched = [f"{name}-{part}" for part in parts]
+        outputs = Output(bar, "value"), Output(doing, "children"), Output(tick, "disabled")
+
+        @callback(*outputs, Input(tick, "n_intervals"), State(watched, "data"))
+        def poll(_: int, job: dict[str, Any]) -> tuple[float, str, bool]:
+            status = job_status(job["key"])
+            if status and status.active:
+                return 5 + 95 * status.share, status.message, False
+            ended(status, job["about"])
+            return 100, "", True
+
+        @action(Input(cancel, "n_clicks"), State(watched, "data"))
+        def stop(_: int, job: dict[str, Any]) -> None:
+            require_editor()
+            if job_status(job["key"]):
+                current_jobs().cancel(job["key"])
+
+    def controls(self, key: str, about: Any = None, width: int = 360) -> list[Any]:
+        bar, doing, cancel, tick, watched = self._ids
+        return [
+            dmc.Progress(id=bar, value=5, animated=True, w=width, transitionDuration=POLL_MS),
+            html.P("Waiting to start", id=doing),
+            button("Cancel", cancel, disabled=not current_account().may("editor")),
+            dcc.Interval(id=tick, interval=POLL_MS),
+            dcc.Store(id=watched, data={"key": key, "about": about}),
+        ]
+
+    def page(self, key: str, title: str, about: Any = None) -> html.Div:
+        leave = hint("You can leave this page; the work goes on.")
+        return html.Div([html.H2(title), *self.controls(key, about), leave], className="empty")
 
 
-@callback(
-    Output({"type": BAR, "job": MATCH}, "value"),
-    Output({"type": DOING, "job": MATCH}, "children"),
-    Output({"type": TICK, "job": MATCH}, "disabled"),
-    Input({"type": TICK, "job": MATCH}, "n_intervals"),
-    State({"type": TICK, "job": MATCH}, "id"),
-)
-def poll(_: int, id: dict[str, Any]) -> tuple[float, str, bool]:
-    status = job_status(id["job"])
-    if status and status.active:
-        return 5 + 95 * status.share, status.message, False
-    navigate()
-    return 100, "", True
-
-
-@action(Input({"type": CANCEL, "job": ALL}, "n_clicks"))
-def cancel(_: list[int]) -> None:
-    require_editor()
-    if job_status(key := ctx.triggered_id["job"]):
-        current_jobs().cancel(key)
+#: When the job ends, the page is laid out afresh.
+job_progress = JobProgress("work", lambda status, about: navigate()).page
 
 
 def job_status(key: str) -> Status | None:

@@ -11,9 +11,9 @@ from dash import ALL, Input, Output, State, clientside_callback, ctx, dcc, html,
 from analysis.core.errors import InputError
 from analysis.sharing.dossier import status_words
 from analysis.sharing.remarks import LONGEST_TEXT, LONGEST_TITLE, STAGES, Note, Status, View
-from components.controls.widgets import attributes, button, icon_button, row, switcher
+from components.controls.widgets import attributes, button, dialog, icon_button, switcher
 from components.exhibits import EXHIBITS
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, notify, open_case
+from pages.shared.context import CURSOR, SPAN, OpenCase, case_action, notify
 from workspace.cases.case import Author, Case
 from workspace.cases.dossiers import edited_after_sign_off
 from workspace.cases.history import now
@@ -35,7 +35,6 @@ def controls(page: str) -> list[Any]:
     note = [
         dmc.Textarea(id=NOTE_TEXT, label="Note", autosize=True, minRows=3, **_FOCUS),
         html.Div(switcher(NOTE_WHERE, {"moment": "At the cursor"})),
-        row(button("Save the note", NOTE_SAVE, primary=True)),
     ]
     view = [
         dmc.TextInput(id=VIEW_TITLE, label="Title", **_FOCUS),
@@ -46,14 +45,13 @@ def controls(page: str) -> list[Any]:
             autosize=True,
             minRows=3,
         ),
-        row(button("Save the view", VIEW_SAVE, primary=True)),
     ]
     savable = {"hidden": page not in EXHIBITS, **attributes(data_press="s" * (page in EXHIBITS))}
     return [
         icon_button("note", "Pin a note here (m)", PIN, **attributes(data_press="m")),
         icon_button("keep", "Save this view for presenting (s)", KEEP, **savable),
-        dmc.Modal(html.Div(note, className="stack"), id=NOTE_DIALOG, keepMounted=True),
-        dmc.Modal(html.Div(view, className="stack"), id=VIEW_DIALOG, keepMounted=True),
+        dialog(NOTE_DIALOG, *note, button("Save the note", NOTE_SAVE, primary=True)),
+        dialog(VIEW_DIALOG, *view, button("Save the view", VIEW_SAVE, primary=True)),
         *(dcc.Store(id=id) for id in (NOTE_ID, VIEW_ID, VIEW_URL)),
     ]
 
@@ -83,9 +81,9 @@ def status_level(status: Status, edited: bool) -> str:
     return "warning" if edited else "good" if status.stage == "reviewed" else "info"
 
 
-@action(Input({"type": STAGE, "stage": ALL}, "n_clicks"), State(CASE, "data"))
-def set_stage(_: list[int], ref: CaseRef) -> None:
-    opened, stage = open_case(ref), ctx.triggered_id["stage"]
+@case_action(Input({"type": STAGE, "stage": ALL}, "n_clicks"))
+def set_stage(opened: OpenCase, _: list[int]) -> None:
+    stage = ctx.triggered_id["stage"]
     seen, summary = opened.revision.number, f"Marked it as {STAGES[stage].lower()}"
 
     def mark(author: Author) -> Any:
@@ -121,17 +119,14 @@ def open_note(note: Note) -> None:
     set_props(NOTE_DIALOG, {"opened": True, "title": "Edit the note"})
 
 
-@action(
-    Input(PIN, "n_clicks"),
-    State(CURSOR, "data"),
-    State(SPAN, "data"),
-    State(NOTE_ID, "data"),
-    State(CASE, "data"),
+@case_action(
+    Input(PIN, "n_clicks"), State(CURSOR, "data"), State(SPAN, "data"), State(NOTE_ID, "data")
 )
-def begin_note(_: int, at_s: float | None, span: Any, editing: str | None, ref: CaseRef) -> None:
+def begin_note(
+    opened: OpenCase, _: int, at_s: float | None, span: Any, editing: str | None
+) -> None:
     if at_s is None:
         raise InputError("A note is pinned to a time, so the case must be analysed first.")
-    opened = open_case(ref)
     where = [
         {"value": "moment", "label": f"At {opened.clock.label(at_s)}"},
         {"value": "span", "label": f"Over {opened.clock.span_label(*opened.span(span))}"},
@@ -143,19 +138,18 @@ def begin_note(_: int, at_s: float | None, span: Any, editing: str | None, ref: 
     set_props(NOTE_DIALOG, {"opened": True, "title": "Pin a note"})
 
 
-@action(
+@case_action(
     Input(NOTE_SAVE, "n_clicks"),
     State(NOTE_TEXT, "value"),
     State(NOTE_WHERE, "value"),
     State(NOTE_ID, "data"),
     State(CURSOR, "data"),
     State(SPAN, "data"),
-    State(CASE, "data"),
 )
 def save_note(
-    _: int, text: str, where: str, editing: str | None, at_s: float, span: Any, ref: CaseRef
+    opened: OpenCase, _: int, text: str, where: str, editing: str | None, at_s: float, span: Any
 ) -> None:
-    opened, text = open_case(ref), _typed(text, LONGEST_TEXT, "note")
+    text = _typed(text, LONGEST_TEXT, "note")
     if editing:
 
         def rewrite(author: Author) -> Any:
@@ -193,9 +187,8 @@ clientside_callback(
 )
 
 
-@action(Input(VIEW_URL, "data"), State(SPAN, "data"), State(CASE, "data"))
-def begin_view(shown: dict[str, str], span: Any, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(VIEW_URL, "data"), State(SPAN, "data"))
+def begin_view(opened: OpenCase, shown: dict[str, str], span: Any) -> None:
     when = opened.clock.span_label(*opened.span(span)) if span else "whole case"
     set_props(VIEW_ID, {"data": None})
     what = ": ".join(filter(None, (shown["page"].capitalize(), shown.get("tab"))))
@@ -204,19 +197,24 @@ def begin_view(shown: dict[str, str], span: Any, ref: CaseRef) -> None:
     set_props(VIEW_DIALOG, {"opened": True, "title": "Save this view"})
 
 
-@action(
+@case_action(
     Input(VIEW_SAVE, "n_clicks"),
     Input(VIEW_TITLE, "n_submit"),
     State(VIEW_TITLE, "value"),
     State(VIEW_COMMENT, "value"),
     State(VIEW_ID, "data"),
     State(VIEW_URL, "data"),
-    State(CASE, "data"),
 )
 def save_view(
-    _save: int, _enter: int, title: str, comment: str, editing: str | None, shown: Any, ref: CaseRef
+    opened: OpenCase,
+    _save: int,
+    _enter: int,
+    title: str,
+    comment: str,
+    editing: str | None,
+    shown: Any,
 ) -> None:
-    opened, title = open_case(ref), _typed(title, LONGEST_TITLE, "title")
+    title = _typed(title, LONGEST_TITLE, "title")
     comment = _typed(comment, LONGEST_TEXT, "comment", needed=False)
     if editing:
         views = tuple(

@@ -133,17 +133,13 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
     if not (found and page):
         raise InputError("There is no such page. Choose a case under Cases.")
     opened = open_case({"id": found[1], "tab": tab})
-    landmarks: dict[str, Any] = {"duration": None, "events": []}
+    analysed = False
     at_s, span = number_in(query, "at"), [number_in(query, "from"), number_in(query, "to")]
     if not current_workspace().is_ready(opened.case):
         content = waiting.layout(opened, page)
     else:
         try:
-            results = opened.results
-            landmarks = {
-                "duration": results.duration_s,
-                "events": [e.time_s for e in results.events],
-            }
+            results, analysed = opened.results, True
             if not found[2] and not len(results.time_s):
                 # A case with no beats opens on what it does have, or on the reason why not.
                 page = day.PAGE if results.day.has_content else files.PAGE
@@ -151,13 +147,9 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
             content = page.layout(opened, query)
         except InputError as error:
             content = _refusal(opened, page, query, error)
-    stores = [
-        dcc.Store(id=CASE, data=opened.ref),
-        dcc.Store(id=SPAN, data=None if None in span else span),
-        dcc.Store(id=CURSOR, data=at_s),
-        dcc.Store(id=PINS),
-        dcc.Store(id=LANDMARKS, data=landmarks | {"title": f"{page.title} · {opened.case.name}"}),
-    ]
+    title = f"{page.title} · {opened.case.name}"
+    stores = opened.stores(title, None if None in span else span, at_s, analysed)
+    stores += [dcc.Store(id=CASE, data=opened.ref), dcc.Store(id=PINS)]
     return [*stores, shell(content, page.slug, opened, CASE_PAGES)]
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, html, set_props
+from dash import Input, Output, State, html, set_props
 
 from analysis.core.errors import InputError
 from analysis.pipeline.outputs import NOTICE
@@ -23,15 +23,13 @@ from components.controls.widgets import (
 )
 from pages.shared import history, remarks
 from pages.shared.context import (
-    CASE,
     PINS,
-    CaseRef,
     OpenCase,
     Page,
     action,
+    case_callback,
     current_account,
     current_workspace,
-    open_case,
 )
 
 HEADING, HELP, KEYS = "heading", "help", "keys"
@@ -102,9 +100,9 @@ def shell(
     )
 
 
-@callback(Output(HEADING, "children"), Output(PINS, "data"), Input(CASE, "data"))
-def draw_heading(ref: CaseRef) -> tuple[list[Any], list[Any]]:
-    opened, workspace = open_case(ref), current_workspace()
+@case_callback(Output(HEADING, "children"), Output(PINS, "data"))
+def draw_heading(opened: OpenCase) -> tuple[list[Any], list[Any]]:
+    workspace = current_workspace()
     case = opened.case
     badges: list[Any] = [remarks.status_menu(opened)]
     subject = case.edits.subject

@@ -3,28 +3,24 @@
 from contextlib import suppress
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, html
 
-from components.controls.widgets import alert, button, hint, link, row
+from components.controls.widgets import alert, button, link, row
 from pages.shared.context import (
-    CASE,
     CaseRef,
     OpenCase,
     Page,
-    action,
-    current_account,
+    case_action,
     current_jobs,
     current_workspace,
     navigate,
     open_case,
-    require_editor,
 )
-from workspace.jobs.board import Job
+from pages.shared.job_progress import JobProgress
+from workspace.jobs.board import Job, Status
 from workspace.jobs.preparation import preparation
 
-TICK, BAR, DOING, CANCEL, RETRY = "job-tick", "job-bar", "job-doing", "job-cancel", "job-retry"
-POLL_MS = 250
+RETRY = "job-retry"
 
 
 def _job(opened: OpenCase) -> Job:
@@ -46,47 +42,23 @@ def layout(opened: OpenCase, page: Page) -> Any:
         if page.needs_results:
             return html.Div(stopped, className="empty")
         return [stopped, page.layout(opened, {})]
-    with suppress(OSError):  # on a full disk, `poll` does the work
+    with suppress(OSError):  # on a full disk, `_ended` does the work
         current_jobs().start(job)
-    return html.Div(
-        [
-            html.H2("Analysing"),
-            dmc.Progress(id=BAR, value=0, animated=True, w=360, transitionDuration=POLL_MS),
-            html.P("Waiting to start", id=DOING),
-            button("Cancel", CANCEL, disabled=not current_account().may("editor")),
-            hint("You can leave this page; the work goes on."),
-            dcc.Interval(id=TICK, interval=POLL_MS),
-        ],
-        className="empty",
-    )
+    return _PROGRESS.page(job.key, "Analysing", opened.ref)
 
 
-@callback(
-    Output(BAR, "value"),
-    Output(DOING, "children"),
-    Output(TICK, "disabled"),
-    Input(TICK, "n_intervals"),
-    State(CASE, "data"),
-)
-def poll(_: int, ref: CaseRef) -> tuple[float, str, bool]:
+def _ended(status: Status | None, ref: CaseRef) -> None:
     opened, workspace = open_case(ref), current_workspace()
-    status = current_jobs().board.status(_job(opened).key)
-    if status and status.active:
-        return 5 + 95 * status.share, status.message, False
     if (status is None or status.state == "done") and not workspace.is_ready(opened.case):
         # The worker could not hand over its results, as on a full disk: this process must do.
         workspace.prepare(opened.id, opened.revision, lambda share, doing: None)
     navigate()
-    return 100, "", True
 
 
-@action(Input(CANCEL, "n_clicks"), State(CASE, "data"))
-def cancel(_: int, ref: CaseRef) -> None:
-    require_editor()
-    current_jobs().cancel(_job(open_case(ref)).key)
+_PROGRESS = JobProgress("job", _ended)
 
 
-@action(Input(RETRY, "n_clicks"), State(CASE, "data"))
-def retry(_: int, ref: CaseRef) -> None:
-    current_jobs().board.clear(_job(open_case(ref)).key)
+@case_action(Input(RETRY, "n_clicks"))
+def retry(opened: OpenCase, _: int) -> None:
+    current_jobs().board.clear(_job(opened).key)
     navigate()

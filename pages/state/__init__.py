@@ -1,63 +1,32 @@
 """The State page: what the classifier says, why, and the labels that retrain it."""
 
 from collections.abc import Mapping
-from typing import Any
-from urllib.parse import parse_qsl
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, remount
+from dash import dcc, html
 
-from components.controls.widgets import row, switcher
-from pages.shared.context import CASE, CaseRef, OpenCase, Page, open_case
+from components.controls.widgets import row, stack
+from pages.shared.context import OpenCase, Page
+from pages.shared.tabs import Tabs
 from pages.shared.view_controls import view_controls
-from pages.state import explain, features, labels, model_choice, overview, signals
+from pages.state import explain, features, labels, overview, signals
 from pages.state.marks import MARKED
+from pages.state.model_choice import MODEL
 
-TAB, BODY, QUERY = "state-tab", "state-body", "state-query"
-TABS = {
-    "overview": ("Overview", overview.layout),
-    "explain": ("Why (SHAP)", explain.layout),
-    "features": ("Features", features.layout),
-    "signals": ("Signals", signals.layout),
-    "labels": ("Labels", labels.layout),
-}
+TABS = Tabs(
+    "state",
+    overview=("Overview", overview.layout),
+    explain=("Why (SHAP)", explain.layout),
+    features=("Features", features.layout),
+    signals=("Signals", signals.layout),
+    labels=("Labels", labels.layout),
+)
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
-    tab = query["tab"] if query.get("tab") in TABS else "overview"
-    titles = {name: title for name, (title, _) in TABS.items()}
-    top = row(
-        switcher(TAB, titles, tab),
-        model_choice.control(),
-        row(*view_controls()),
-        className="spread",
-    )
-    return html.Div(
-        [
-            html.Section([top, html.Div(id=model_choice.CAVEAT)], className="card"),
-            html.Div(TABS[tab][1](opened, query), id=BODY, className="stack"),
-            dcc.Store(id=MARKED, data=[]),
-            dcc.Store(id=QUERY),
-        ],
-        className="stack",
-    )
+    switch, body = TABS.layout(opened, query, "overview")
+    top = row(switch, MODEL.control(300), row(*view_controls()), className="spread")
+    head = html.Section([top, html.Div(id=MODEL.about)], className="card")
+    return stack(head, body, dcc.Store(id=MARKED, data=[]))
 
 
 PAGE = Page("state", "State", layout)
-# The tab that opens reads its choices from the URL as it is now.
-clientside_callback(
-    "tab => { hemo.keepInUrl({ tab }); return location.search.slice(1); }",
-    Output(QUERY, "data"),
-    Input(TAB, "value"),
-    prevent_initial_call=True,
-)
-
-
-@callback(
-    Output(BODY, "children"),
-    Input(QUERY, "data"),
-    State(CASE, "data"),
-    prevent_initial_call=True,
-)
-def show_tab(search: str, ref: CaseRef) -> Any:
-    query = dict(parse_qsl(search))
-    return remount(html.Div(TABS[query["tab"]][1](open_case(ref), query), className="stack"))

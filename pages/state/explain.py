@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, callback, html
+from dash import Input, Output, html
 
 from analysis.state.quadrants import STATES, state_label
-from components.controls.widgets import attributes, card, hint, row, select, switcher
+from components.controls.widgets import card, columns, hint, row, select, switcher, with_side
 from components.plots.plotting import Figure, blank, graph
 from components.review.cursor_panel import reason_for
 from components.state import shap
 from components.state.over_time import contributions_figure
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
+from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback
 from pages.shared.view_controls import keep_in_url
 from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
 
@@ -29,7 +29,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
 
     def choice(id: str, labels: dict[str, str], name: str, default: str) -> Any:
         value = query[name] if query.get(name) in labels else default
-        return select(id, labels, value, w=190, **attributes(aria_label="State to explain"))
+        return select(id, labels, value, w=190, named="State to explain")
 
     over_time = card(
         "Contributions over time",
@@ -57,8 +57,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     )
     importance = card("Mean importance, by state", graph(IMPORTANCE, height="max(230px, 28vh)"))
     return [
-        html.Div([over_time, waterfall], className="with-side state-top shorter"),
-        html.Div([swarm, importance], className="columns"),
+        with_side(over_time, waterfall, className="state-top shorter"),
+        columns(swarm, importance),
     ]
 
 
@@ -69,16 +69,14 @@ marks_from(SWARM)
 clears_marks(CLEAR)
 
 
-@callback(
+@case_callback(
     Output(WHAT, "children"),
     Output(WATERFALL, "figure"),
     Output(SENTENCE, "children"),
-    Input(CASE, "data"),
     Input(CURSOR, "data"),
     Input(OF, "value"),
 )
-def draw_waterfall(ref: CaseRef, at_s: float, unit: str) -> tuple[str, Figure, str]:
-    opened = open_case(ref)
+def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figure, str]:
     results, clock = opened.results, opened.clock
     found, beat, episodes = (
         results.states.classification,
@@ -100,24 +98,19 @@ def draw_waterfall(ref: CaseRef, at_s: float, unit: str) -> tuple[str, Figure, s
     return f"{what}: {state_label(state)}", shap.waterfall_figure(explanation), sentence
 
 
-@callback(
+@case_callback(
     Output(OVER_TIME, "figure"),
-    Input(CASE, "data"),
     Input(SPAN, "data"),
     Input(TIME_STATE, "value"),
     Input(MARKED, "data"),
 )
-def draw_over_time(ref: CaseRef, span: list[float] | None, state: str, marked: list[Any]) -> Figure:
-    opened = open_case(ref)
+def draw_over_time(
+    opened: OpenCase, span: list[float] | None, state: str, marked: list[Any]
+) -> Figure:
     return contributions_figure(opened.results, opened.span(span), state, marked)
 
 
-@callback(
-    Output(SWARM, "figure"),
-    Output(IMPORTANCE, "figure"),
-    Input(CASE, "data"),
-    Input(SWARM_STATE, "value"),
-)
-def draw_survey(ref: CaseRef, state: str) -> tuple[Figure, Figure]:
-    results = open_case(ref).results
+@case_callback(Output(SWARM, "figure"), Output(IMPORTANCE, "figure"), Input(SWARM_STATE, "value"))
+def draw_survey(opened: OpenCase, state: str) -> tuple[Figure, Figure]:
+    results = opened.results
     return shap.beeswarm_figure(results, state), shap.importance_figure(results)

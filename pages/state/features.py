@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, callback, html, no_update, set_props
+from dash import Input, Output, html, no_update, set_props
 
 from analysis.core.measures import MEASURES
 from analysis.pipeline.results import Results
 from analysis.state.episodes import Episodes
-from components.controls.widgets import card, hint, row, switcher
+from components.controls.widgets import card, columns, hint, row, switcher
 from components.plots.plotting import Figure, graph
 from components.state import feature_space, letter_values
 from components.state.over_time import ribbons_figure
 from components.state.selection import selected_spans
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CURSOR, SPAN, OpenCase, action, case_callback
 from pages.shared.view_controls import keep_in_url
 from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
 
@@ -54,10 +54,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     )
     return [
         html.Section([tools, graph(TIMELINE, height=92)], className="card pinned"),
-        html.Div(
-            [space, card("MW fold change against SBP", graph(FOLD, height=HEIGHT))],
-            className="columns",
-        ),
+        columns(space, card("MW fold change against SBP", graph(FOLD, height=HEIGHT))),
         letters,
     ]
 
@@ -73,45 +70,40 @@ def _episodes(results: Results, by: str) -> Episodes:
     return feature_space.groupings(results).get(by, ("", results.states.episodes))[1]
 
 
-@callback(
-    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(MARKED, "data")
-)
-def draw_timeline(ref: CaseRef, span: list[float] | None, marked: list[Any]) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(MARKED, "data"))
+def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any]) -> Figure:
     return ribbons_figure(opened.results, opened.span(span), marked)
 
 
-@callback(
+@case_callback(
     Output(MATRIX, "figure"),
     Output(SPACE, "figure"),
     Output(MATRIX_BOX, "hidden"),
     Output(SPACE_BOX, "hidden"),
-    Input(CASE, "data"),
     Input(BY, "value"),
     Input(VIEW, "value"),
 )
-def draw_space(ref: CaseRef, by: str, view: str) -> tuple[Any, Any, bool, bool]:
-    results = open_case(ref).results
+def draw_space(opened: OpenCase, by: str, view: str) -> tuple[Any, Any, bool, bool]:
+    results = opened.results
     if view == "3d":
         return no_update, feature_space.space_figure(results, _episodes(results, by)), True, False
     return feature_space.matrix_figure(results, _episodes(results, by)), no_update, False, True
 
 
-@callback(Output(FOLD, "figure"), Input(CASE, "data"), Input(BY, "value"))
-def draw_fold_change(ref: CaseRef, by: str) -> Figure:
-    results = open_case(ref).results
+@case_callback(Output(FOLD, "figure"), Input(BY, "value"))
+def draw_fold_change(opened: OpenCase, by: str) -> Figure:
+    results = opened.results
     return feature_space.fold_change_figure(results, _episodes(results, by))
 
 
-@callback(
+@case_callback(
     Output(LETTERS, "figure"),
     Output(LETTER_NOTE, "children"),
-    Input(CASE, "data"),
     Input(BY, "value"),
     Input(FEATURE, "value"),
 )
-def draw_letters(ref: CaseRef, by: str, feature: str) -> tuple[Figure, str]:
-    results = open_case(ref).results
+def draw_letters(opened: OpenCase, by: str, feature: str) -> tuple[Figure, str]:
+    results = opened.results
     episodes = _episodes(results, by)
     groups = feature_space.episode_groups(results, episodes, feature)
     tested = episodes is not results.states.episodes

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, dcc, html
+from dash import ALL, Input, Output, State, dcc, html
 
 from analysis.core.edits import StateLabel
 from analysis.core.errors import InputError
@@ -13,9 +13,9 @@ from analysis.core.wording import count, duration
 from analysis.state import labels as labelling
 from analysis.state.quadrants import BASELINE, STATES, state_label
 from components.controls.widgets import (
-    attributes,
     button,
     card,
+    columns,
     go_to,
     hint,
     link,
@@ -28,7 +28,7 @@ from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.state.over_time import labelling_figure
 from components.state.tables import state_name
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, action, notify, open_case
+from pages.shared.context import SPAN, OpenCase, case_action, case_callback, notify
 
 TIMELINE, TOOL, GESTURE, LIST = "label-time", "label-tool", "label-gesture", "label-list"
 FROM_MEASURED, FROM_EVENTS, CLEAR = "label-measured", "label-events", "label-clear"
@@ -65,7 +65,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     )
     return [
         html.Section([tools, graph(TIMELINE, height="max(310px, 42vh)")], className="card"),
-        html.Div([listed, card("From events", *_event_form(opened))], className="columns"),
+        columns(listed, card("From events", *_event_form(opened))),
         dcc.Store(id=GESTURE),
     ]
 
@@ -79,7 +79,7 @@ def _event_form(opened: OpenCase) -> list[Any]:
                 {NO_LABEL: "No label", **_STATES},
                 labelling.suggested_state(text) or NO_LABEL,
                 w=130,
-                **attributes(aria_label=f"State during {text}"),
+                named=f"State during {text}",
             ),
         ]
         for index, (text, times) in enumerate(_event_names(opened))
@@ -96,15 +96,13 @@ def _event_form(opened: OpenCase) -> list[Any]:
     ]
 
 
-@callback(Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"))
-def draw_timeline(ref: CaseRef, span: list[float] | None) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"))
+def draw_timeline(opened: OpenCase, span: list[float] | None) -> Figure:
     return labelling_figure(opened.results, opened.span(span), Gestures(GESTURE, TOOL))
 
 
-@callback(Output(LIST, "children"), Input(CASE, "data"))
-def list_labels(ref: CaseRef) -> Any:
-    opened = open_case(ref)
+@case_callback(Output(LIST, "children"))
+def list_labels(opened: OpenCase) -> Any:
     labels, clock = opened.case.edits.labels, opened.clock
     if not labels:
         return hint(
@@ -123,9 +121,8 @@ def list_labels(ref: CaseRef) -> Any:
     return [table(["When", "For", "State", "From"], rows), more]
 
 
-@action(Input(GESTURE, "data"), State(CASE, "data"))
-def draw_label(gesture: dict[str, Any], ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(GESTURE, "data"))
+def draw_label(opened: OpenCase, gesture: dict[str, Any]) -> None:
     labels, tool = opened.case.edits.labels, gesture["tool"]
     if gesture["kind"] == "span":
         span = (round(gesture["from"], 2), round(gesture["to"], 2))
@@ -150,22 +147,21 @@ def _add(opened: OpenCase, added: Sequence[StateLabel], origin: str) -> None:
     notify(summary)
 
 
-@action(Input(FROM_MEASURED, "n_clicks"), State(CASE, "data"))
-def label_from_measured(_: int, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(FROM_MEASURED, "n_clicks"))
+def label_from_measured(opened: OpenCase, _: int) -> None:
     added = labelling.labels_from_measured(opened.results.states.measured_episodes)
     _add(opened, added, "the measured state")
 
 
-@action(
+@case_action(
     Input(FROM_EVENTS, "n_clicks"),
     State({"type": EVENT_STATE, "index": ALL}, "value"),
     State(LASTING, "value"),
     State(WITH_REST, "checked"),
-    State(CASE, "data"),
 )
-def label_from_events(_: int, states: list[str], lasting_s: Any, rest: bool, ref: CaseRef) -> None:
-    opened = open_case(ref)
+def label_from_events(
+    opened: OpenCase, _: int, states: list[str], lasting_s: Any, rest: bool
+) -> None:
     results = opened.results
     if not (isinstance(lasting_s, int | float) and lasting_s >= 1):
         raise InputError("Say how many seconds an event with no end lasts.")
@@ -178,6 +174,6 @@ def label_from_events(_: int, states: list[str], lasting_s: Any, rest: bool, ref
     _add(opened, added, "events")
 
 
-@action(Input(CLEAR, "n_clicks"), State(CASE, "data"))
-def remove_all(_: int, ref: CaseRef) -> None:
-    open_case(ref).edit("Removed all labels", labels=())
+@case_action(Input(CLEAR, "n_clicks"))
+def remove_all(opened: OpenCase, _: int) -> None:
+    opened.edit("Removed all labels", labels=())

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, html
+from dash import Input, Output, State, clientside_callback, html
 
 from components.controls.grid import grid
-from components.controls.widgets import card, hint, row
+from components.controls.widgets import card, columns, hint, row, with_side
 from components.plots.plotting import Figure, graph
 from components.review import cursor_panel
 from components.review.quadrant_map import quadrant_figure
 from components.state import tables
 from components.state.over_time import states_figure
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, open_case
+from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback
 from pages.state.marks import MARKED
 
 TIMELINE, MAP, NOW, WHY = "state-timeline", "state-map", "state-now", "state-why"
@@ -27,19 +27,14 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     ]
     episodes = grid(EPISODES, [], 260, "No beat has a state.")
     return [
-        html.Div(
-            [
-                html.Section(graph(TIMELINE), className="card"),
-                html.Section(at_cursor, className="card"),
-            ],
-            className="with-side state-top",
+        with_side(
+            html.Section(graph(TIMELINE), className="card"),
+            html.Section(at_cursor, className="card"),
+            className="state-top",
         ),
-        html.Div(
-            [
-                card("Time in each state", html.Div(id=MEANINGS)),
-                card("Classifier against the measured state", html.Div(id=AGAINST)),
-            ],
-            className="columns",
+        columns(
+            card("Time in each state", html.Div(id=MEANINGS)),
+            card("Classifier against the measured state", html.Div(id=AGAINST)),
         ),
         card(
             "Episodes",
@@ -50,24 +45,19 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     ]
 
 
-@callback(
-    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(MARKED, "data")
-)
-def draw_timeline(ref: CaseRef, span: list[float] | None, marked: list[Any]) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(MARKED, "data"))
+def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any]) -> Figure:
     return states_figure(opened.results, opened.span(span), marked)
 
 
-@callback(
+@case_callback(
     Output(NOW, "children"),
     Output(MAP, "figure"),
     Output(WHY, "children"),
-    Input(CASE, "data"),
     Input(SPAN, "data"),
     Input(CURSOR, "data"),
 )
-def draw_map(ref: CaseRef, span: list[float] | None, at_s: float) -> tuple[Any, Figure, Any]:
-    opened = open_case(ref)
+def draw_map(opened: OpenCase, span: list[float] | None, at_s: float) -> tuple[Any, Figure, Any]:
     results = opened.results
     return (
         [
@@ -80,15 +70,14 @@ def draw_map(ref: CaseRef, span: list[float] | None, at_s: float) -> tuple[Any, 
     )
 
 
-@callback(
+@case_callback(
     Output(MEANINGS, "children"),
     Output(AGAINST, "children"),
     Output(EPISODES, "columnDefs"),
     Output(EPISODES, "rowData"),
-    Input(CASE, "data"),
 )
-def draw_tables(ref: CaseRef) -> tuple[Any, ...]:
-    results = open_case(ref).results
+def draw_tables(opened: OpenCase) -> tuple[Any, ...]:
+    results = opened.results
     return (
         tables.time_in_states(results),
         tables.against_measured(results),

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import dash_mantine_components as dmc
 import numpy as np
-from dash import ALL, Input, Output, State, callback, ctx, html
+from dash import ALL, Input, Output, State, ctx, html
 
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Spo2Point
@@ -16,11 +15,20 @@ from analysis.core.wording import count
 from analysis.measures import spo2
 from analysis.pipeline.results import Results
 from analysis.table.monitor import reference_trend
-from components.controls.widgets import attributes, button, card, hint, icon_button, number, row
+from components.controls.widgets import (
+    button,
+    card,
+    columns,
+    hint,
+    icon_button,
+    number,
+    number_box,
+    row,
+)
 from components.plots.plotting import Figure, blank, graph
 from components.state import signals
 from components.state.over_time import ribbons_figure
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, action, open_case
+from pages.shared.context import CURSOR, SPAN, OpenCase, case_action, case_callback
 from pages.state.marks import MARKED
 
 TIMELINE, MW, TIMING, OXIMETRY = "signal-time", "mw-pulses", "beat-timing", "spo2-fit"
@@ -38,14 +46,8 @@ def _lanes(results: Results) -> list[str]:
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     results = opened.results
     lacking = "spo2_pct" in results.unavailable and not results.edits.spo2_points
-    typed = dmc.NumberInput(
-        id=TYPED,
-        placeholder="SpO2, %",
-        size="xs",
-        w=84,
-        hideControls=True,
-        disabled=lacking,
-        **attributes(aria_label="Known SpO2 at the cursor"),
+    typed = number_box(
+        TYPED, 84, placeholder="SpO2, %", disabled=lacking, named="Known SpO2 at the cursor"
     )
     tools = row(
         button("Fit to the reference", FIT, disabled=lacking),
@@ -59,7 +61,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     ]
     return [
         html.Section(graph(TIMELINE, height=96 + 50 * len(_lanes(results))), className="card"),
-        html.Div(cards, className="columns"),
+        columns(*cards),
     ]
 
 
@@ -70,11 +72,8 @@ def _drawn(draw: Callable[[], tuple[Figure, Any]]) -> tuple[Figure, Any]:
         return blank(), hint(str(reason))
 
 
-@callback(
-    Output(TIMELINE, "figure"), Input(CASE, "data"), Input(SPAN, "data"), Input(MARKED, "data")
-)
-def draw_timeline(ref: CaseRef, span: list[float] | None, marked: list[Any]) -> Figure:
-    opened = open_case(ref)
+@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(MARKED, "data"))
+def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any]) -> Figure:
     return ribbons_figure(opened.results, opened.span(span), marked, _lanes(opened.results))
 
 
@@ -90,16 +89,15 @@ def _mw_words(results: Results, at_s: float) -> Any:
     return hint(f"{value}. Motion index {number(motion, 1, unit='%')}.")
 
 
-@callback(
+@case_callback(
     Output(MW, "figure"),
     Output(MW_NOTE, "children"),
     Output(TIMING, "figure"),
     Output(TIMING_NOTE, "children"),
-    Input(CASE, "data"),
     Input(CURSOR, "data"),
 )
-def draw_waves(ref: CaseRef, at_s: float) -> tuple[Any, ...]:
-    results = open_case(ref).results
+def draw_waves(opened: OpenCase, at_s: float) -> tuple[Any, ...]:
+    results = opened.results
     sounds = "One beat’s waves. S1 and S2 are found on the average of the beats around it."
     if "pep_ms" in results.unavailable:
         sounds = f"No PEP, LVET or PTT. {results.unavailable['pep_ms']}"
@@ -109,9 +107,8 @@ def draw_waves(ref: CaseRef, at_s: float) -> tuple[Any, ...]:
     )
 
 
-@callback(Output(OXIMETRY, "figure"), Output(SPO2_NOTE, "children"), Input(CASE, "data"))
-def draw_spo2(ref: CaseRef) -> tuple[Figure, Any]:
-    opened = open_case(ref)
+@case_callback(Output(OXIMETRY, "figure"), Output(SPO2_NOTE, "children"))
+def draw_spo2(opened: OpenCase) -> tuple[Figure, Any]:
 
     def described() -> tuple[Figure, Any]:
         found = signals.oximetry_of(opened.results)
@@ -144,9 +141,8 @@ def _ratio(results: Results) -> np.ndarray:
         raise InputError(str(reason)) from reason
 
 
-@action(Input(FIT, "n_clicks"), State(CASE, "data"))
-def fit_to_reference(_: int, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(FIT, "n_clicks"))
+def fit_to_reference(opened: OpenCase, _: int) -> None:
     results = opened.results
     reference = reference_trend(results.beat_table, "spo2_pct")
     points = reference and spo2.points_from_reference(results.time_s, _ratio(results), reference[0])
@@ -159,9 +155,9 @@ def fit_to_reference(_: int, ref: CaseRef) -> None:
     opened.edit(summary, spo2_points=points)
 
 
-@action(Input(ADD, "n_clicks"), State(TYPED, "value"), State(CURSOR, "data"), State(CASE, "data"))
-def add_point(_: int, value: Any, at_s: float, ref: CaseRef) -> None:
-    opened, (low, high) = open_case(ref), MEASURES["spo2_pct"].plausible
+@case_action(Input(ADD, "n_clicks"), State(TYPED, "value"), State(CURSOR, "data"))
+def add_point(opened: OpenCase, _: int, value: Any, at_s: float) -> None:
+    low, high = MEASURES["spo2_pct"].plausible
     if not (isinstance(value, int | float) and low <= value <= high):
         raise InputError(f"Type the known SpO2 first, between {low:g} and {high:g}%.")
     point, results = Spo2Point(float(at_s), float(value)), opened.results
@@ -172,8 +168,8 @@ def add_point(_: int, value: Any, at_s: float, ref: CaseRef) -> None:
     opened.edit(summary, spo2_points=(*others, point))
 
 
-@action(Input({"type": REMOVE, "at": ALL}, "n_clicks"), State(CASE, "data"))
-def remove_point(_: list[int], ref: CaseRef) -> None:
-    opened, at_ms = open_case(ref), ctx.triggered_id["at"]
+@case_action(Input({"type": REMOVE, "at": ALL}, "n_clicks"))
+def remove_point(opened: OpenCase, _: list[int]) -> None:
+    at_ms = ctx.triggered_id["at"]
     kept = tuple(p for p in opened.case.edits.spo2_points if round(1000 * p.time_s) != at_ms)
     opened.edit(f"Removed the SpO2 point at {opened.clock.label(at_ms / 1000)}", spo2_points=kept)

@@ -62,6 +62,14 @@ def test_an_installed_copy_serves_the_styled_app_and_analyses(browser, tmp_path,
     assert Path(
         _run(python, "-c", "import analysis; print(analysis.__file__)", cwd=tmp_path)
     ).is_relative_to(home)
+    script = (
+        "import analysis, hemoreview, importlib.resources as r; "
+        "assert hemoreview.__all__ == analysis.__all__ and hemoreview.read is analysis.read; "
+        "print(r.files(hemoreview) / 'py.typed', r.files(analysis) / 'py.typed', sep='\\n')"
+    )
+    for marker in map(Path, _run(python, "-c", script, cwd=tmp_path).splitlines()):
+        assert marker.is_file()
+        assert marker.is_relative_to(home)
     _run(hemoreview, "simulate", "--out", "made", "--minutes", "2", cwd=tmp_path)
     _run(hemoreview, "analyze", "made/sensor.hea", "--out", "out", cwd=tmp_path)
     assert len((tmp_path / "out" / "beats.csv").read_text().splitlines()) > 100

@@ -99,7 +99,7 @@ def test_points_are_clicked_pasted_suggested_and_taken_from_the_reference(tab, t
     tab.click_at("calibration-plot", "BP", 300, 100)
     expect(_cell(tab, 1, "source")).to_have_text("typed")
     tab.click("Type or paste…")
-    tab.page.fill("#typed-points", "Time\tSBP\tDBP\n0:10:00\t108\t55\n0:20:00\t90\t45\n")
+    tab.page.fill("#typed", "Time\tSBP\tDBP\n0:10:00\t108\t55\n0:20:00\t90\t45\n")
     tab.click("Add", "[role=dialog]")
     assert _figure(tab, "Points used")[0] == "10"
     tab.click("From the reference")

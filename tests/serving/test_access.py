@@ -89,9 +89,9 @@ def _uses(props, prop):
 
 
 def _paths():
-    tabs = {"state": state.TABS, "pulse": pulse.TABS, "day": day.TABS}
+    tabs = {"state": state.TABS.titles, "pulse": pulse.TABS.titles, "day": day.TABS.titles}
     yield from ("/", "/admin", "/meeting?cases={id}")
-    yield from (f"/cohort?tab={tab.slug}" for tab in cohort.TABS)
+    yield from (f"/cohort?tab={tab}" for tab in cohort.TABS)
     for page in CASE_PAGES:
         yield from (f"/case/{{id}}/{page.slug}?tab={tab}" for tab in tabs.get(page.slug, [""]))
 
@@ -99,8 +99,6 @@ def _paths():
 def _lay_out(admin, path):
     """A page with its plots and tables drawn, and something typed in each empty field."""
     admin.open(path)
-    if "day-query" in admin.props:  # the browser would set it
-        admin.props["day-query"]["data"] = [path.partition("?")[2], 1]
     drawn = {"root.children"}
     for _ in range(2):
         for callback in filter(admin.is_on_page, admin.callbacks):

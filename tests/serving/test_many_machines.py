@@ -14,8 +14,8 @@ from tests.browser.driving import HEMOREVIEW
 from tests.cases import session
 from tests.serving.waiting import long_session, running_job, wait_until
 from workspace.cases.store import Workspace
-from workspace.disk.cache import StageCache
-from workspace.jobs.board import BROKER_SETTING, open_jobs
+from workspace.disk.cache import BROKER_SETTING, StageCache
+from workspace.jobs.celery_jobs import open_jobs
 from workspace.jobs.preparation import preparation
 
 

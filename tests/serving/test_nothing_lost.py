@@ -23,8 +23,8 @@ SAVING_FOREVER = """
 import itertools, sys
 from dataclasses import replace
 from pathlib import Path
-from workspace.case import Author
-from workspace.history import History
+from workspace.cases.case import Author
+from workspace.cases.history import History
 history = History(Path(sys.argv[1]))
 for n in itertools.count():
     tag = f"{sys.argv[2]}-{n}"

@@ -11,9 +11,10 @@ from analysis import pipeline
 from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 from analysis.sharing.disguise import Disguise
-from analysis.sharing.dossier import Dossier, SourceFile, byline, status_words
+from analysis.sharing.dossier import Dossier, SourceFile, Visit, byline, status_words
 from analysis.sharing.remarks import Status
 from workspace.cases.case import Case, Revision
+from workspace.cases.cohort import dated, visits
 from workspace.cases.history import History
 from workspace.cases.store import Workspace
 from workspace.models.case_models import chosen_models
@@ -68,6 +69,7 @@ class Dossiers:
             ),
             problems=tuple(filter(None, (workspace.load(case_id, f).error for f in case.files))),
             hidden=False,
+            visits=lambda: dated(workspace, visits(workspace, case_id)),
         )
 
     def _hidden(self, case_id: str, revision: Revision) -> Dossier:
@@ -93,6 +95,7 @@ class Dossiers:
             # A reader's message may quote the file.
             problems=("See the Files page for the cause.",) * bool(plain.problems),
             hidden=True,
+            visits=lambda: [_nameless(*each) for each in enumerate(plain.visits(), start=1)],
         )
 
     def _disguised_results(self, case_id: str, case: Case, disguise: Disguise) -> Results:
@@ -103,6 +106,11 @@ class Dossiers:
             for field, model in chosen_models(workspace.folder(case_id), case.edits).items()
         }
         return pipeline.run(sensor, references, edits, workspace.cache, **models)
+
+
+def _nameless(number: int, visit: Visit) -> Visit:
+    rest = "No resting values." if isinstance(visit.rest, str) else visit.rest
+    return Visit("", f"Visit {number}", "", rest, visit.simulated)
 
 
 def _names_ever_used(history: History) -> set[str]:

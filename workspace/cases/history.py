@@ -1,7 +1,7 @@
 """A case's numbered revisions. Undo, the history and the audit trail all come from them."""
 
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -71,24 +71,20 @@ class History:
         return self._extend(follow)
 
     def undo(self, seen: int, author: Author) -> Revision:
-        def follow(latest: Revision) -> Revision | None:
-            if latest.undo_to is None:
-                return None
-            self._refuse_overlap(seen, latest, None, author)
-            summary = f"Undid: {self._last_edit(latest)}"
-            return replace(
-                self._copy(latest.undo_to, latest, author, summary), redo_to=latest.number
-            )
-
-        return self._extend(follow)
+        return self._step(seen, author, back=True)
 
     def redo(self, seen: int, author: Author) -> Revision:
+        return self._step(seen, author, back=False)
+
+    def _step(self, seen: int, author: Author, back: bool) -> Revision:
         def follow(latest: Revision) -> Revision | None:
-            if latest.redo_to is None:
+            if (number := latest.undo_to if back else latest.redo_to) is None:
                 return None
             self._refuse_overlap(seen, latest, None, author)
-            summary = f"Redid: {self._last_edit(self.get(latest.redo_to))}"
-            return self._copy(latest.redo_to, latest, author, summary)
+            to = self.get(number)
+            summary = f"{'Undid' if back else 'Redid'}: {self._last_edit(latest if back else to)}"
+            redo_to = latest.number if back else to.redo_to
+            return Revision(latest.number + 1, author, now(), summary, to.case, to.undo_to, redo_to)
 
         return self._extend(follow)
 
@@ -100,10 +96,6 @@ class History:
         """The edit that first led to this revision's state, which follows what it undoes to."""
         later = (self.get(n) for n in range((revision.undo_to or 0) + 1, revision.number))
         return next((r for r in later if r.case == revision.case), revision).summary
-
-    def _copy(self, number: int, latest: Revision, author: Author, summary: str) -> Revision:
-        stamp: dict[str, Any] = {"author": author, "time": now(), "summary": summary}
-        return replace(self.get(number), number=latest.number + 1, format=FORMAT, **stamp)
 
     def _refuse_overlap(
         self, seen: int, latest: Revision, touched: set[str] | None, author: Author

@@ -14,9 +14,9 @@ import diskcache
 from cachetools import LRUCache
 
 from workspace.disk.fingerprints import code_version, fingerprint
-from workspace.jobs.board import BROKER_SETTING
 
 T = TypeVar("T")
+BROKER_SETTING = "HEMOREVIEW_BROKER"  # if set, other machines may share the workspace
 DISK_BYTES = 2 * 1024**3
 MEMORY_BYTES = 384 * 1024**2
 # SQLite's write-ahead log lives in memory that only one machine can see.

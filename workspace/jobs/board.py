@@ -14,7 +14,6 @@ import psutil
 
 from workspace.disk.atomic import write_atomic
 
-BROKER_SETTING = "HEMOREVIEW_BROKER"
 HEARTBEAT_S = 2.0
 SILENT_TOO_LONG_S = 60.0
 INTERRUPTED = "The work was interrupted: the server stopped, or memory or disk space ran out."
@@ -143,14 +142,3 @@ class Jobs(Protocol):
     def warm_up(self) -> None: ...
 
     def close(self) -> None: ...
-
-
-def open_jobs(root: Path) -> Jobs:
-    """Celery's workers if a broker is set, else processes on this machine."""
-    if broker := os.environ.get(BROKER_SETTING):
-        from workspace.jobs.celery_jobs import CeleryJobs
-
-        return CeleryJobs(root, broker)
-    from workspace.jobs.local_jobs import LocalJobs
-
-    return LocalJobs(root)

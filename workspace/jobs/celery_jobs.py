@@ -8,7 +8,11 @@ from typing import Any
 import msgspec
 
 from analysis.core.errors import InputError
-from workspace.jobs.board import BROKER_SETTING, Board, Job, Status
+from workspace.cases.store import Workspace
+from workspace.disk.cache import BROKER_SETTING
+from workspace.jobs.board import Board, Job, Jobs, Status
+from workspace.jobs.local_jobs import LocalJobs
+from workspace.jobs.worker import import_slow_libraries, run_job
 
 QUEUE = "hemoreview"
 TASK = "hemoreview.run"
@@ -86,11 +90,14 @@ class CeleryJobs:
                 self._send(job)
 
 
+def open_jobs(root: Path) -> Jobs:
+    """Celery's workers if a broker is set, else processes on this machine."""
+    broker = os.environ.get(BROKER_SETTING)
+    return CeleryJobs(root, broker) if broker else LocalJobs(root)
+
+
 def work(root: Path) -> None:
     """Run jobs, one at a time, until stopped. Start a worker for each two cores."""
-    from workspace.cases.store import Workspace
-    from workspace.jobs.worker import import_slow_libraries, run_job
-
     if not (broker := os.environ.get(BROKER_SETTING)):
         raise InputError(
             f"A worker needs a job queue. Set {BROKER_SETTING} to the URL of your Redis, here and "

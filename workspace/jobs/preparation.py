@@ -1,7 +1,10 @@
-"""The job that reads and analyses a case."""
+"""The jobs that read and analyse a case, or many."""
+
+from collections.abc import Sequence
 
 from analysis.core.memo import Progress
 from workspace.cases.case import Revision
+from workspace.cases.cohort import Member, analysed, digest_key, members
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job
 
@@ -13,3 +16,12 @@ def preparation(workspace: Workspace, case_id: str, revision: Revision) -> Job:
 
 def prepare(workspace: Workspace, progress: Progress, case_id: str, number: int) -> None:
     workspace.prepare(case_id, workspace.history(case_id).get(number), progress)
+
+
+def cohort_job(workspace: Workspace, cohort: Sequence[Member]) -> Job:
+    key = workspace.cache.key([digest_key(workspace, each.revision) for each in cohort])
+    return Job(f"cohort-{key}", f"{__name__}:{analyse_cases.__name__}", tuple(m.id for m in cohort))
+
+
+def analyse_cases(workspace: Workspace, progress: Progress, *ids: str) -> None:
+    analysed(workspace, [each for each in members(workspace) if each.id in ids], progress)

@@ -16,9 +16,9 @@ from analysis.models.card import Fitted
 from analysis.state import model as state
 from analysis.training import flow
 from analysis.training import state as states
+from workspace.cases.cohort import LABEL_SOURCES, Member, analysed, member, members
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job
-from workspace.jobs.cohort import LABEL_SOURCES, Member, analysed, member, members
 from workspace.models import model_file
 from workspace.models.library import ModelStore
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from analysis.sharing.dossier import Dossier, Visit
 from analysis.sharing.remarks import View
-from components.exhibits import EXHIBITS, exhibit_of, scene_of, stage
+from components.exhibits import EXHIBITS, exhibit_of, stage
 from components.exhibits.exhibit import Plot
 from components.exports.pictures import picture
 from components.plots import plotting, traces
@@ -13,12 +14,18 @@ from pages.shared.routing import CASE_PAGES
 from tests.cases import simulated
 
 TABS = {
-    "state": ("explain", "features", "signals"),
+    "state": ("explain", "features", "signals", "labels"),
     "pulse": ("beats&span_b=150,190", "flow", "sva", "visits"),
     "day": ("nirs", "posture", "events", "autoregulation"),
 }
 VIEWS = [View("", "", page) for page in EXHIBITS]
 VIEWS += [View("", "", page, f"tab={tab}") for page, tabs in TABS.items() for tab in tabs]
+
+
+def _dossier():
+    results = simulated()
+    visits = [Visit("", name, "2026-01-02", results.contours.rest, True) for name in "ab"]
+    return Dossier("A case", "", results, (), (), "", 1, "", (), (), False, lambda: visits)
 
 
 def _pixels(rows, width=600, height=400):
@@ -31,7 +38,7 @@ def test_every_page_of_a_case_can_be_saved_as_a_view():
 
 @pytest.mark.parametrize("view", VIEWS, ids=lambda view: f"{view.page}-{view.query}")
 def test_every_view_can_be_drawn_without_a_browser(view):
-    exhibit = exhibit_of(view, scene_of(simulated(), view))
+    _, exhibit = exhibit_of(_dossier(), view)
     assert exhibit.plots or exhibit.wide_table is not None
     assert len(stage.figures(exhibit, len(exhibit.plots))) == len(exhibit.plots)
     for plot in exhibit.plots:

@@ -12,12 +12,12 @@ from analysis.core.derived import Unavailable
 from analysis.core.errors import InputError
 from analysis.core.memo import Progress
 from analysis.pipeline.results import Results
+from analysis.sharing.dossier import Visit
 from analysis.state.quadrants import STATES
 from analysis.training.flow import Samples, samples_of
 from analysis.training.state import LabelledCase
 from workspace.cases.case import Revision
 from workspace.cases.store import Workspace
-from workspace.jobs.board import Job
 
 LABEL_SOURCES = {
     "auto": "Saved labels, else the measured state",
@@ -118,7 +118,7 @@ def digest_of(results: Results) -> Digest:
     )
 
 
-def _key(workspace: Workspace, revision: Revision) -> str:
+def digest_key(workspace: Workspace, revision: Revision) -> str:
     shape = tuple(Digest.__annotations__)  # the cache's own version covers only the analysis
     return workspace.cache.key("digest", shape, revision.case.files, revision.case.edits)
 
@@ -128,7 +128,7 @@ def member(workspace: Workspace, case_id: str) -> Member:
 
 
 def _member(workspace: Workspace, case_id: str, revision: Revision) -> Member:
-    return Member(case_id, revision, workspace.cache.get(_key(workspace, revision)))
+    return Member(case_id, revision, workspace.cache.get(digest_key(workspace, revision)))
 
 
 def members(workspace: Workspace) -> list[Member]:
@@ -149,25 +149,23 @@ def analysed(workspace: Workspace, cohort: Sequence[Member], progress: Progress)
                 digest = digest_of(workspace.results(each.id, each.revision.case))
             except InputError as error:
                 digest = Digest(str(error))
-            workspace.cache.put(_key(workspace, each.revision), digest)
+            workspace.cache.put(digest_key(workspace, each.revision), digest)
         done.append(Member(each.id, each.revision, digest))
     return done
 
 
-def cohort_job(workspace: Workspace, cohort: Sequence[Member]) -> Job:
-    key = workspace.cache.key([_key(workspace, each.revision) for each in cohort])
-    return Job(f"cohort-{key}", f"{__name__}:{analyse_cases.__name__}", tuple(m.id for m in cohort))
+def visits(workspace: Workspace, case_id: str) -> list[Member]:
+    """The cases of this one's subject."""
+    subject = member(workspace, case_id).subject
+    return [each for each in members(workspace) if each.subject == subject]
 
 
-def analyse_cases(workspace: Workspace, progress: Progress, *ids: str) -> None:
-    analysed(workspace, [each for each in members(workspace) if each.id in ids], progress)
-
-
-def dated(workspace: Workspace, cohort: Sequence[Member]) -> list[tuple[str, Member]]:
+def dated(workspace: Workspace, cohort: Sequence[Member]) -> list[Visit]:
     """Each case with the day it was recorded, or else added, earliest first."""
     found = []
-    for each in cohort:
-        history, started = workspace.history(each.id), each.digest and each.digest.started
-        moment = started or history.get(history.numbers()[0]).time
-        found.append((moment, moment[:10] if started else f"added {moment[:10]}", each))
-    return [(words, each) for _, words, each in sorted(found, key=lambda visit: visit[0])]
+    for each in analysed(workspace, cohort, lambda share, doing: None):
+        history, digest = workspace.history(each.id), each.digest or Digest()
+        moment = digest.started or history.get(history.numbers()[0]).time
+        date = moment[:10] if digest.started else f"added {moment[:10]}"
+        found.append((moment, Visit(each.id, each.name, date, each.rest, digest.simulated)))
+    return [visit for _, visit in sorted(found, key=lambda pair: pair[0])]

@@ -2,6 +2,9 @@
 
 import gc
 import logging
+import os
+import re
+import secrets
 import signal
 import sys
 import threading
@@ -11,6 +14,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import flask
 from dash import Dash, _dash_renderer
@@ -24,11 +28,14 @@ from commands.running import grouped, plain_typer, run
 from pages import login
 from pages.present import downloads
 from pages.shared import routing, uploads
+from pages.shared import token as token_door
 from pages.shared.guard import guard, is_loopback
 from workspace.accounts.sessions import Sessions
 from workspace.cases.dossiers import Dossiers
 from workspace.cases.drafts import discard_stale
+from workspace.cases.erasure import finish_erasures
 from workspace.cases.store import Workspace
+from workspace.disk.atomic import write_atomic
 from workspace.jobs.board import Jobs
 from workspace.jobs.celery_jobs import open_jobs
 from workspace.jobs.demos import add_demos_once
@@ -58,7 +65,7 @@ def _keep_assets(response: flask.Response) -> flask.Response:
     return response
 
 
-def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
+def create_app(workspace: Workspace, jobs: Jobs, public: bool = False, token: str = "") -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # Mantine needs it, and Dash has no public way
     app = _App(
         __name__,
@@ -77,7 +84,7 @@ def create_app(workspace: Workspace, jobs: Jobs, public: bool = False) -> Dash:
         app.server.register_blueprint(module.routes)
     app.server.register_error_handler(InputError, routing.refuse)
     app.server.after_request(_keep_assets)
-    guard(app.server, public)
+    guard(app.server, public, token)
     return app
 
 
@@ -92,8 +99,10 @@ def serve(options: Serving) -> None:
             f"On ‘{host}’ other machines could reach the cases, so it takes accounts. Add one "
             "with `hemoreview user add NAME --role admin`, or leave out --host."
         )
+    token = _token() if options.token else ""
     jobs = open_jobs(workspace.root)
-    server = _listen(create_app(workspace, jobs, public), host, options.port)
+    server = _listen(create_app(workspace, jobs, public, token), host, options.port)
+    finish_erasures(workspace)
     discard_stale(workspace.root / "incoming")
     with suppress(OSError, InputError):  # a full disk must not keep the cases from being read
         for case_id in add_demos_once(workspace):
@@ -101,17 +110,34 @@ def serve(options: Serving) -> None:
 
     port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
     url = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+    url += f"?{urlencode({'token': token})}" if token else ""
     print(
         f"hemoreview is at {url} (Ctrl+C stops it). Cases are kept in {workspace.root}", flush=True
     )
-    threading.Thread(
-        target=_warm_up, args=(jobs, url if options.browser else None), daemon=True
-    ).start()
+    opening = options.browser and (_private_link(workspace, url) if token else url)
+    threading.Thread(target=_warm_up, args=(jobs, opening or None), daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         server.run()
     finally:
         jobs.close()
+
+
+def _token() -> str:
+    token = os.environ.get(token_door.SETTING) or secrets.token_hex(24)
+    if not re.fullmatch(rf"[\w-]{{{token_door.SHORTEST},}}", token, re.ASCII):
+        raise InputError(
+            f"{token_door.SETTING} must be {token_door.SHORTEST} or more letters and digits. Set "
+            "a longer one, or unset it to have one made."
+        )
+    return token
+
+
+def _private_link(workspace: Workspace, url: str) -> str:
+    """A file that leads to the URL, since any user can read the command that opens a browser."""
+    path = workspace.root / "cache" / "open.html"
+    write_atomic(path, f'<meta http-equiv="refresh" content="0;url={url}">'.encode())
+    return path.as_uri()
 
 
 def _listen(app: Dash, host: str, port: int) -> Any:
@@ -121,6 +147,7 @@ def _listen(app: Dash, host: str, port: int) -> Any:
             host=host,
             port=port,
             threads=THREADS,
+            asyncore_use_poll=True,  # select() fails on any descriptor past 1,024
             max_request_body_size=LARGEST_REQUEST_BYTES,
             # A reverse proxy on this machine says who is asking, and whether over TLS.
             trusted_proxy="::1" if host == "::1" else "127.0.0.1",

@@ -165,6 +165,48 @@ def worker(workspace: o.WorkspaceFolder = None) -> None:
     celery_jobs.work(o.workspace_folder(workspace))
 
 
+@cli.command()
+def backup(
+    out: Annotated[Path, Option(metavar="PATH", help="The zip to write, or a folder for it.")],
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Copy the whole workspace into one zip. The server can keep running."""
+    from commands import upkeep
+
+    upkeep.back_up(o.workspace_folder(workspace), out)
+
+
+@cli.command()
+def restore(
+    file: Annotated[Path, Argument(metavar="FILE", help="A zip that `backup` wrote.")],
+    workspace: o.WorkspaceFolder = None,
+) -> None:
+    """Unpack a backup into a new workspace."""
+    from commands import upkeep
+
+    upkeep.restore(file, o.workspace_folder(workspace))
+
+
+@cli.command()
+def check(workspace: o.WorkspaceFolder = None) -> None:
+    """Verify every upload against its hash, and that every revision opens."""
+    from commands import upkeep
+
+    upkeep.check(o.workspace_folder(workspace))
+
+
+@cli.command()
+def erase(
+    case: Annotated[str, Argument(metavar="CASE", help="Its id, or its name.")],
+    workspace: o.WorkspaceFolder = None,
+    yes: Annotated[bool, Option("--yes", help="Don't ask first.")] = False,
+) -> None:
+    """Delete a case for good, with its history, results and exports."""
+    from commands import upkeep
+
+    upkeep.erase(case, o.workspace_folder(workspace), yes)
+
+
 cli.add_typer(users, name="user")
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from analysis.core.errors import InputError
 from analysis.core.wording import listing
 from analysis.sharing.dossier import file_stem
+from commands.finding import case_named, existing_workspace
 from components import exports
 from workspace.cases.case import local_author
 from workspace.cases.case_zip import NEVER_HIDDEN, zipped
 from workspace.cases.dossiers import Dossiers
-from workspace.cases.store import Workspace
 from workspace.disk.atomic import atomic_file
 
 FORMATS = (*exports.FORMATS, "zip")
@@ -22,10 +22,8 @@ def export_case(case: str, format: str, out: Path, folder: Path, hidden: bool) -
         raise InputError(f"‘{format}’ is not a format. Give --format one of {listing(FORMATS)}.")
     if format == "zip" and hidden:
         raise InputError(NEVER_HIDDEN)
-    if not (folder / "cases").is_dir():
-        raise InputError(f"‘{folder}’ is not a workspace. Name the right one with --workspace.")
-    workspace = Workspace(folder)
-    case_id = _case_id(workspace, case)
+    workspace = existing_workspace(folder)
+    case_id = case_named(workspace, case)
     revision = workspace.history(case_id).get()
     targets: Mapping[Path, Iterable[bytes]]
     if format == "zip":
@@ -42,21 +40,6 @@ def export_case(case: str, format: str, out: Path, folder: Path, hidden: bool) -
     what = format + ", identifiers hidden" * hidden
     workspace.audit.record(local_author().name, "exported", case_id, what)
     workspace.cache.close()
-
-
-def _case_id(workspace: Workspace, case: str) -> str:
-    """A case is named by its id, or by a name that no other has."""
-    if case in workspace.case_ids():
-        return case
-    named = [id for id, each in workspace.live_cases().items() if each.case.name == case]
-    if len(named) == 1:
-        return named[0]
-    if named:
-        raise InputError(f"Several cases are called ‘{case}’. Give an id: {', '.join(named)}.")
-    raise InputError(
-        f"There is no case ‘{case}’ in ‘{workspace.root}’. Give the id that `import` printed, "
-        "which is also in the case’s address in the app."
-    )
 
 
 def _single(out: Path, stem: str, suffix: str) -> Path:

@@ -102,6 +102,9 @@ class Serving:
     )
     workspace: WorkspaceFolder = None
     browser: Annotated[bool, Option(help="Open the app in your browser.")] = True
+    token: Annotated[
+        bool, Option("--token", help="Admit only whoever has the address that is printed.")
+    ] = False
 
 
 def workspace_folder(given: Path | None) -> Path:

@@ -43,7 +43,7 @@ def logged_in() -> Account | None:
 
 def challenge() -> Response:
     request = flask.request
-    if request.method == "GET" and not request.path.startswith(("/_", "/assets/")):
+    if request.method in ("GET", "HEAD") and not request.path.startswith(("/_", "/assets/")):
         return flask.redirect(flask.url_for(FORM, next=request.full_path.rstrip("?")))
     return flask.make_response(flask.jsonify(error="You are logged out. Log in again."), 401)
 
@@ -51,7 +51,7 @@ def challenge() -> Response:
 @routes.route("/login", methods=["GET", "POST"])
 def form() -> Response | tuple[str, int]:
     request = flask.request
-    if request.method == "GET":
+    if request.method != "POST":
         return _page("", 200)
     request.max_content_length = LONGEST_FORM_BYTES
     name, address = request.form.get("name", "").strip().lower(), request.remote_addr or ""

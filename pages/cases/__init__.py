@@ -25,7 +25,7 @@ from components.controls.widgets import (
     table,
     text_box,
 )
-from pages.cases import demo_day
+from pages.cases import demo_day, erasing
 from pages.files.details import bin_summary
 from pages.shared import uploads
 from pages.shared.context import action, current_author, current_workspace, navigate, notify
@@ -69,6 +69,7 @@ def layout() -> html.Div:
                 demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})
             ),
         ),
+        erasing.layout(),
         className="narrow",
     )
 
@@ -154,7 +155,7 @@ def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
         ", ".join(roles) if facts else "Analysed when opened",
         duration(facts.duration_s) if facts else "",
         f"{local_time(revision.time)}, {revision.author.name}",
-        button("Restore", id)
+        row(button("Restore", id), erasing.offer(case_id))
         if case.binned
         else icon_button("bin", f"Put {case.name} in the bin", id),
     ]

@@ -8,6 +8,7 @@ from werkzeug.wrappers import Response
 
 from pages import login
 from pages.shared.context import current_workspace
+from pages.shared.token import ask_for
 from workspace.accounts.users import Account
 from workspace.cases.case import local_author
 
@@ -26,13 +27,15 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def guard(server: flask.Flask, public: bool) -> None:
+def guard(server: flask.Flask, public: bool, token: str = "") -> None:
     """A public server asks for a login even after its last account is removed."""
 
     @server.before_request
     def admit() -> Response | None:
         request = flask.request
         _refuse_other_sites(request)
+        if token and (answer := ask_for(token)):
+            return answer
         if not (public or current_workspace().accounts.exist()):
             _refuse_other_machines(request)
             flask.g.account = Account(local_author().name, "admin")

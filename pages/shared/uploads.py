@@ -22,6 +22,7 @@ from pages.shared.context import (
 )
 from workspace.cases.case_zip import import_zip
 from workspace.cases.drafts import Draft, likely_clock
+from workspace.disk.atomic import remove
 
 DRAFT, ARRIVED, FINISH = "draft", "arrived", "draft-finish"
 CLOCK, DROP = "draft-clock", "draft-remove"
@@ -152,7 +153,7 @@ def import_whole_cases(stored: dict[str, str]) -> None:
         except InputError as error:
             notify(str(error), "red", seconds=20)
         finally:
-            path.unlink(missing_ok=True)
+            remove(path)
     if imported and draft.records():
         notify(f"Imported {count(len(imported), 'whole case')}. Find it under Cases.")
     elif imported:

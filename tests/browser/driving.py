@@ -45,7 +45,8 @@ class Server:
                 cwd=self._cwd,
                 env=self._env,
             )
-        found = re.search(r"http://\S+:(\d+)", self.process.stdout.readline())
+        self.greeting = self.process.stdout.readline()
+        found = re.search(r"http://\S+:(\d+)", self.greeting)
         assert found, self.log.read_text()
         self.url, self.port = found[0], int(found[1])
 

@@ -23,6 +23,7 @@ class Client:
         self.server, self.http = server, requests.Session()
         self.http.trust_env = False
         self.tab, self.props, self._callbacks = secrets.token_hex(4), {}, None
+        self.links = []
 
     def request(self, method, path, **more):
         return self.http.request(
@@ -41,7 +42,7 @@ class Client:
 
     def open(self, path):
         path, _, search = path.partition("?")
-        self.props = {"route": {}, "root": {}}
+        self.props, self.links = {"route": {}, "root": {}}, []
         return self.set("route", "data", {"path": path, "search": search, "tab": self.tab})[0]
 
     def set(self, id, prop, value, only=""):
@@ -134,6 +135,8 @@ class Client:
         elif isinstance(tree, dict):
             if "namespace" in tree and "id" in tree.get("props", {}):
                 self.props[_key(tree["props"]["id"])] = dict(tree["props"], component=tree["type"])
+            if isinstance(tree.get("href"), str):
+                self.links.append(tree["href"])
             for name, branch in tree.items():
                 if name != "figure":
                     self._collect(branch)

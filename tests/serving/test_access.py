@@ -10,7 +10,6 @@ import subprocess
 import pytest
 
 import app
-from pages import cohort, day, pulse, state
 from pages.shared.routing import CASE_PAGES
 from tests.browser.driving import HEMOREVIEW, Server
 from tests.serving.client import Client, said
@@ -66,7 +65,7 @@ def _routes(server):
     return [
         (method, re.sub(r"<(?:\w+:)?(\w+)>", lambda found: fillers.get(found[1], "x"), rule.rule))
         for rule in rules
-        for method in rule.methods - {"HEAD", "OPTIONS"}
+        for method in rule.methods - {"OPTIONS"}
     ]
 
 
@@ -88,12 +87,18 @@ def _uses(props, prop):
     )
 
 
-def _paths():
-    tabs = {"state": state.TABS.titles, "pulse": pulse.TABS.titles, "day": day.TABS.titles}
-    yield from ("/", "/admin", "/meeting?cases={id}")
-    yield from (f"/cohort?tab={tab}" for tab in cohort.TABS)
-    for page in CASE_PAGES:
-        yield from (f"/case/{{id}}/{page.slug}?tab={tab}" for tab in tabs.get(page.slug, [""]))
+def _leads(admin, path, case_id):
+    """Where the page just laid out leads: its links, and the other choices of its tabs."""
+    page = path.partition("?")[0]
+    for key, props in admin.props.items():
+        if key.endswith("-tab") and props.get("component") == "SegmentedControl":
+            others = (each["value"] for each in props["data"] if each["value"] != props["value"])
+            yield from (f"{page}?tab={tab}" for tab in others if "tab=" not in path)
+    for link in admin.links:
+        found = re.sub(r"/case/\w+", "/case/{id}", link).replace(case_id, "{id}")
+        page, _, query = found.partition("?")
+        if page.startswith("/") and not page.startswith(("/export", "/download")):
+            yield found if page == "/meeting" and "&" not in query else page
 
 
 def _lay_out(admin, path):
@@ -114,12 +119,16 @@ def _lay_out(admin, path):
 def _walk(server, actor):
     """Lay out each page as an admin, then use every control on it as `actor`.
 
+    Pages and tabs are found by following links, so a new one is walked without being listed.
+
     Returns the callbacks that were reached, and those of them that changed what is stored.
     """
     admin, reached, wrote = _as(server, "admin"), set(), set()
-    for path in _paths():
+    paths = ["/", "/meeting?cases={id}"]
+    for path in paths:  # which grows as pages are found
         case_id = server.copy_case(server.case_id)
         _lay_out(admin, path.format(id=case_id))
+        paths += [each for each in dict.fromkeys(_leads(admin, path, case_id)) if each not in paths]
         before = _stored(server)
         for callback in filter(admin.is_on_page, admin.callbacks):
             if callback["output"] in reached:
@@ -133,6 +142,7 @@ def _walk(server, actor):
             if before != (before := _stored(server)):
                 wrote.add(callback["output"])
         shutil.rmtree(server.workspace / "cases" / case_id)
+    assert {f"/case/{{id}}/{page.slug}" for page in CASE_PAGES} | {"/admin"} <= set(paths)
     return reached, wrote
 
 
@@ -169,7 +179,9 @@ def test_a_viewer_can_change_nothing_by_any_callback_or_route(server):
             viewer.props[key] = viewer.props.get(key) or {first["property"]: 1}
             viewer.call(callback, f"{key}.{first['property']}")
     for method, path in _routes(server):
-        if method != "GET" and not path.startswith(("/log", "/_dash", "/export/plot")):
+        if method not in ("GET", "HEAD") and not path.startswith(
+            ("/log", "/_dash", "/export/plot")
+        ):
             assert viewer.request(
                 method, path, params={"name": "a", "size": 1, "offset": 0}, data=b"x"
             ).status_code in (403, 404), path
@@ -285,3 +297,59 @@ def test_the_commands_keep_passwords_hashed_and_files_private(tmp_path):
     assert Accounts(folder / "accounts").check("nurse", PASSWORD).role == "viewer"
     assert PASSWORD not in (folder / "accounts" / "nurse.json").read_text()
     assert [path for path in (folder, *folder.rglob("*")) if path.stat().st_mode & 0o077] == []
+
+
+def test_a_link_checker_locks_nobody_out(server):
+    checker = Client(server)
+    assert {checker.request("HEAD", "/login").status_code for _ in range(40)} == {200}
+    assert checker.log_in("viewer", PASSWORD).status_code == 303
+
+
+@pytest.mark.parametrize("harm", ["unreadable", "a file", "a dead link"])
+def test_accounts_that_cannot_be_read_let_nobody_in(tmp_path, monkeypatch, harm):
+    workspace = Workspace(tmp_path / "workspace")
+    client = app.create_app(workspace, None).server.test_client()
+    assert client.get("/_dash-layout").status_code == 200
+    folder = workspace.root / "accounts"
+    if harm == "a file":
+        folder.touch()
+    elif harm == "a dead link":
+        folder.symlink_to(tmp_path / "unmounted")
+    else:  # injected, since permissions don't bind root
+
+        def refusing(listing):
+            def listed(path="."):
+                if str(path) == str(folder):
+                    raise PermissionError(13, "Permission denied")
+                return listing(path)
+
+            return listed
+
+        workspace.accounts.add("ada", "admin", PASSWORD)
+        for name in ("scandir", "listdir"):
+            monkeypatch.setattr(os, name, refusing(getattr(os, name)))
+    assert client.get("/_dash-layout").status_code == 401
+
+
+def test_with_a_token_only_its_holder_gets_in(tmp_path):
+    with Server(tmp_path / "workspace", flags=["--token"]) as server:
+        server.case_id, stranger, owner = "0" * 10, Client(server), Client(server)
+        token = re.search(r"\?token=(\w{32,}) ", server.greeting)[1]
+        for method, path in _routes(server):
+            assert stranger.request(method, path, params={"token": "é"}).status_code == 401, path
+        answer = owner.request("GET", "/cohort", params={"tab": "train", "token": token})
+        assert answer.headers["Location"] == "/cohort?tab=train"
+        assert "New case" in owner.open("/").text
+        by_header = {"Authorization": f"token {token}"}
+        assert stranger.request("GET", "/_dash-layout", headers=by_header).status_code == 200
+
+
+def test_only_an_admin_erases_a_case_and_only_once_it_is_confirmed(server):
+    case_id = server.copy_case(server.case_id)
+    for name, typed, gone in (("editor", "erase", 0), ("admin", "", 0), ("admin", "erase", 1)):
+        client = _as(server, name)
+        client.open("/")
+        client.props["erase-target"]["data"] = case_id
+        client.props["erase-typed"]["value"] = typed
+        client.set("erase-go", "n_clicks", 1)
+        assert (server.workspace / "cases" / case_id).exists() != gone

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 import pandas as pd
 import pytest
+from redis import Redis
 
 from analysis.simulation.files import write_session
 from tests.browser.driving import HEMOREVIEW
@@ -15,6 +16,7 @@ from tests.cases import session
 from tests.serving.waiting import long_session, running_job, wait_until
 from workspace.cases.store import Workspace
 from workspace.disk.cache import BROKER_SETTING, StageCache
+from workspace.jobs import celery_jobs
 from workspace.jobs.celery_jobs import open_jobs
 from workspace.jobs.preparation import preparation
 
@@ -53,7 +55,7 @@ def redis(tmp_path, monkeypatch):
     ):
         wait_until(lambda: "Ready to accept" in log.read_text())
         monkeypatch.setenv(BROKER_SETTING, f"redis://127.0.0.1:{port}/0")
-        yield
+        yield port
 
 
 def _table(folder, case_id):
@@ -97,6 +99,32 @@ def test_a_job_outlives_its_worker_and_gives_the_default_results(
     assert list(local.board.follow(job.key))[-1].state == "done"
     local.close()
     pd.testing.assert_frame_equal(by_celery, _table(tmp_path / "local", case_id))
+
+
+def test_a_lost_job_is_sent_again_and_no_other_workspace_takes_it(
+    redis, tmp_path, add_case, monkeypatch
+):
+    ours, theirs = tmp_path / "ours", tmp_path / "theirs"
+    case_id, workspace = add_case(ours, analysed=False), Workspace(ours)
+    job = preparation(workspace, case_id, workspace.history(case_id).get())
+    monkeypatch.setattr(celery_jobs, "LOOK_EVERY_S", 0.5)
+
+    def worker(folder):
+        log = folder.with_suffix(".log")
+        stack.enter_context(_running([*HEMOREVIEW, "worker", "--workspace", folder], log))
+        wait_until(lambda: "ready" in log.read_text())
+        return log
+
+    with ExitStack() as stack:
+        broker, jobs = stack.enter_context(Redis("127.0.0.1", redis)), open_jobs(ours)
+        stack.callback(jobs.close)
+        their_log, queue = worker(theirs), celery_jobs.queue_name(ours)
+        jobs.start(job)
+        assert broker.delete(queue) == 1  # as when Redis restarts
+        wait_until(lambda: broker.llen(queue) == 1, 20)
+        worker(ours)
+        wait_until(lambda: jobs.board.status(job.key).state == "done")
+        assert "received" not in their_log.read_text()
 
 
 def test_a_folder_of_cases_is_imported_past_a_bad_one(tmp_path):

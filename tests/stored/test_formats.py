@@ -7,8 +7,10 @@ from pathlib import Path
 import msgspec
 import pytest
 
+from workspace.cases.backup import back_up, restore
 from workspace.cases.case import FORMAT, Author
 from workspace.cases.case_zip import import_zip
+from workspace.cases.checking import faults
 from workspace.cases.dossiers import Dossiers
 from workspace.cases.store import Workspace
 from workspace.models.library import ModelStore
@@ -76,3 +78,11 @@ def test_the_case_is_analysed_with_its_edits_and_its_model(workspace, kept, tmp_
     assert (dossier.notes[0].text, dossier.views[0].span) == ("Pressure falls", (30, 60))
     assert dossier.status.startswith("Reviewed (editor")
     assert "after sign-off" not in dossier.status
+
+
+def test_it_passes_its_check_and_comes_back_whole_from_a_backup(workspace, tmp_path):
+    back_up(workspace, tmp_path / "all.zip")
+    restore(tmp_path / "all.zip", tmp_path / "again")
+    again = Workspace(tmp_path / "again")
+    assert list(faults(workspace)) == list(faults(again)) == []
+    assert again.live_cases() == workspace.live_cases()

@@ -1,10 +1,12 @@
 """Who viewed, changed or exported what: a line of JSON each, in a file for each month."""
 
 import logging
+import os
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -54,8 +56,26 @@ class AuditLog:
             self._viewing[who, case] = True
         self.record(who, "viewed", case)
 
+    def forget(self, case: str) -> None:
+        """Blank the details of a case's lines, in place, so that none added meanwhile is lost."""
+        for path in self._folder.glob("*.jsonl"):
+            with self._lock, path.open("r+b") as file:
+                for found in re.finditer(rb"[^\n]+", file.read()):
+                    if f'"case":"{case}"'.encode() in found[0]:
+                        file.seek(found.start())
+                        file.write(_without_detail(found[0]).ljust(len(found[0])))
+                file.flush()
+                os.fsync(file.fileno())
+
     def latest_first(self) -> Iterator[Entry]:
         for path in sorted(self._folder.glob("*.jsonl"), reverse=True):
             for line in reversed(path.read_bytes().splitlines()):
                 with suppress(msgspec.MsgspecError):
                     yield msgspec.json.decode(line, type=Entry)
+
+
+def _without_detail(line: bytes) -> bytes:
+    try:
+        return msgspec.json.encode(replace(msgspec.json.decode(line, type=Entry), detail=""))
+    except msgspec.MsgspecError:  # it was cut short
+        return b""

@@ -10,7 +10,7 @@ import msgspec
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from analysis.core.errors import InputError
-from workspace.disk.atomic import PRIVATE_FOLDER, write_atomic
+from workspace.disk.atomic import PRIVATE_FOLDER, remove, write_atomic
 
 ROLES = ("viewer", "editor", "admin")  # each may do all that those before it may
 SHORTEST_PASSWORD = 10
@@ -36,8 +36,14 @@ class Accounts:
         self._folder = folder
 
     def exist(self) -> bool:
-        """A damaged file counts: it must never switch the login off."""
-        return any(self._folder.glob("*.json"))
+        """A damaged file counts, as does a folder that can't be read: neither may end the login."""
+        try:
+            return any(path.suffix == ".json" for path in self._folder.iterdir())
+        except FileNotFoundError:  # none was ever added, unless a link or a mount has gone
+            return self._folder.is_symlink() or not self._folder.parent.is_dir()
+        except OSError as error:
+            log.error("The accounts can't be read (%s), so nobody can log in.", error.strerror)
+            return True
 
     def all(self) -> list[Account]:
         found = (self.get(path.stem) for path in sorted(self._folder.glob("*.json")))
@@ -87,7 +93,7 @@ class Accounts:
     def remove(self, name: str) -> None:
         if not (_NAME.fullmatch(name) and self._path(name).exists()):
             raise _unknown(name)
-        self._path(name).unlink()
+        remove(self._path(name))
 
     def _path(self, name: str) -> Path:
         return self._folder / f"{name}.json"

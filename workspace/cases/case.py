@@ -44,6 +44,10 @@ class CaseFile:
     # Copied when the file was added, so that changing a mapping never changes a case.
     mappings: tuple[DeviceMapping, ...] = ()
 
+    def __post_init__(self) -> None:
+        if not self.uploads:
+            raise ValueError("A record has at least one file.")
+
     @property
     def path(self) -> str:
         return self.uploads[0].path

@@ -22,7 +22,7 @@ from workspace.cases.case import FORMAT, Author
 from workspace.cases.drafts import CASE_MANIFEST, SPARE_BYTES
 from workspace.cases.history import History
 from workspace.cases.store import Workspace
-from workspace.disk.atomic import sync_folder
+from workspace.disk.atomic import move, sync_folder
 
 ZIP_FORMAT = 1
 LARGEST_MANIFEST_BYTES = 32 * 1024**2
@@ -34,7 +34,7 @@ NEVER_HIDDEN = (
 _BLOCK_BYTES = 1024**2
 _PART = r"(?![. ]+(?:/|$))[^/\\:\x00-\x1f]+"
 _MEMBER = re.compile(rf"revisions/\d{{6,}}\.json|models/{_PART}|uploads(?:/{_PART})+")
-_BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, NotImplementedError, RuntimeError)
+BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, NotImplementedError, RuntimeError)
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ class _Stamp(msgspec.Struct):
     case_format: int = FORMAT
 
 
-class _Damaged(Exception):
-    pass
+class Damaged(Exception):
+    """What is wrong with a zip, as a clause."""
 
 
 class _Sink(io.RawIOBase):
@@ -133,13 +133,11 @@ def import_zip(workspace: Workspace, path: Path, author: Author) -> str:
             manifest, prefix = _manifest(archive, path.name)
             _check_room(manifest, path.name, workspace.root)
             for name, member in manifest.files.items():
-                _extract(archive, prefix + name, member, building / name)
+                extract(archive, prefix + name, member, building / name)
         _check_whole(building, manifest)
-        building.rename(workspace.root / "cases" / case_id)
-    except (_Damaged, msgspec.MsgspecError, *_BAD_ZIP) as error:
-        cause = (
-            str(error) if isinstance(error, _Damaged) else "it is cut short or can't be unpacked"
-        )
+        move(building, workspace.root / "cases" / case_id)
+    except (Damaged, msgspec.MsgspecError, *BAD_ZIP) as error:
+        cause = str(error) if isinstance(error, Damaged) else "it is cut short or can't be unpacked"
         raise InputError(
             f"‘{path.name}’ is damaged: {cause}. Nothing was imported. Export the case again, or "
             "get another copy."
@@ -165,11 +163,11 @@ def _manifest(archive: zipfile.ZipFile, file: str) -> tuple[Manifest, str]:
         )
     manifest = msgspec.json.decode(data, type=Manifest)
     if len({name.casefold() for name in manifest.files}) < len(manifest.files):
-        raise _Damaged("it lists a file twice")
+        raise Damaged("it lists a file twice")
     for member, listed in manifest.files.items():
         largest = limits.MAX_FILE_BYTES if member.startswith("uploads") else LARGEST_REVISION_BYTES
         if not (_MEMBER.fullmatch(member) and 0 <= listed.size <= largest):
-            raise _Damaged(f"‘{member}’ has no place in a case")
+            raise Damaged(f"‘{member}’ has no place in a case")
     return manifest, name.removesuffix(CASE_MANIFEST)
 
 
@@ -182,11 +180,11 @@ def _check_room(manifest: Manifest, file: str, root: Path) -> None:
         )
 
 
-def _extract(archive: zipfile.ZipFile, name: str, member: Member, target: Path) -> None:
+def extract(archive: zipfile.ZipFile, name: str, member: Member, target: Path) -> None:
     try:
         size = archive.getinfo(name).file_size
     except KeyError:
-        raise _Damaged(f"‘{name}’ is missing from it") from None
+        raise Damaged(f"‘{name}’ is missing from it") from None
     digest = hashlib.sha256()
     if size == member.size:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -197,7 +195,7 @@ def _extract(archive: zipfile.ZipFile, name: str, member: Member, target: Path) 
             to.flush()
             os.fsync(to.fileno())
     if size != member.size or digest.hexdigest() != member.sha256:
-        raise _Damaged(f"‘{name}’ is not as it was exported")
+        raise Damaged(f"‘{name}’ is not as it was exported")
 
 
 def _check_whole(folder: Path, manifest: Manifest) -> None:
@@ -207,9 +205,9 @@ def _check_whole(folder: Path, manifest: Manifest) -> None:
         uploads = _uploads(history, numbers)
         in_order = numbers and [history.get(number).number for number in numbers] == numbers
     except InputError:
-        raise _Damaged("one of its revisions can't be read") from None
+        raise Damaged("one of its revisions can't be read") from None
     if not in_order:
-        raise _Damaged("its history is incomplete")
+        raise Damaged("its history is incomplete")
     for name, member in uploads.items():
         if not name.startswith("uploads/") or manifest.files.get(name) != member:
-            raise _Damaged(f"its history names ‘{name}’, which it doesn’t hold")
+            raise Damaged(f"its history names ‘{name}’, which it doesn’t hold")

@@ -50,6 +50,10 @@ class Dossiers:
                 self._disguised[key] = self._hidden(case_id, revision)
             return self._disguised[key]
 
+    def clear(self) -> None:
+        with self._lock:
+            self._disguised.clear()
+
     def _plain(self, case_id: str, revision: Revision) -> Dossier:
         workspace, case = self._workspace, revision.case
         edited = edited_after_sign_off(workspace.history(case_id), case)

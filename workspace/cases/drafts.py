@@ -1,5 +1,6 @@
 """Files on their way in: received in chunks, unpacked, then moved into a case."""
 
+import filecmp
 import hashlib
 import os
 import re
@@ -9,6 +10,7 @@ import time
 import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import IO
 
@@ -18,6 +20,7 @@ from analysis.readers import limits
 from analysis.readers.options import ReadOptions
 from analysis.table.streams import REFERENCE, SENSOR
 from workspace.cases.case import CaseFile, DeviceMapping, Upload
+from workspace.disk.atomic import move, remove
 
 CASE_MANIFEST = "hemoreview-case.json"  # what marks a zip as a whole case
 STALE_S = 2 * 86_400
@@ -88,7 +91,7 @@ class Draft:
             if paths & ours and paths >= set(copies):
                 return self.key(record)
         for copy in copies:
-            copy.unlink()
+            remove(copy)
         return None
 
     def records(self) -> list[readers.Record]:
@@ -96,7 +99,7 @@ class Draft:
 
     def case_zips(self) -> list[Path]:
         """Whole cases that were dropped. They are set aside, not unpacked."""
-        return sorted(self._folder.glob("cases/*"))
+        return sorted(path for path in self._folder.glob("cases/**/*") if path.is_file())
 
     def key(self, record: readers.Record) -> str:
         return record.path.relative_to(self._files).as_posix()
@@ -105,11 +108,11 @@ class Draft:
         for record in self.records():
             if self.key(record) == key:
                 for path in (record.path, *record.companions):
-                    path.unlink(missing_ok=True)
+                    remove(path)
 
     def drop_unfinished(self) -> None:
         for part in self._folder.glob("*.part"):
-            part.unlink(missing_ok=True)
+            remove(part)
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
@@ -133,7 +136,7 @@ class Draft:
         if not files:
             raise InputError("There are no files to add. Drop a recording first.")
         (case_folder / "uploads").mkdir(parents=True, exist_ok=True)
-        self._files.rename(case_folder / batch)
+        move(self._files, case_folder / batch)
         self.discard()
         return tuple(files)
 
@@ -162,21 +165,39 @@ class Draft:
                 f"There is no room for ‘{name}’ on the server’s disk. Free some space."
             )
 
-    def _place(self, part: Path, target: Path) -> None:
+    def _place(self, part: Path, wanted: Path) -> None:
+        """Devices name every export alike, so a name that is taken goes in a folder of its own.
+
+        It keeps the name, by which the files of a record find each other.
+        """
         whole_case = is_case_zip(part)
-        if whole_case:
-            target = self._folder / "cases" / target.name
+        home = self._folder / "cases" if whole_case else self._files
+        name = Path(wanted.name) if whole_case else wanted.relative_to(self._files)
+        for number in count(1):
+            target = home / name if number == 1 else home / f"upload {number}" / name
+            # Half of a record may be the same while its other half is not.
+            alone = target.suffix.lower() not in _WFDB
+            if alone and target.is_file() and filecmp.cmp(part, target, shallow=False):
+                remove(part)
+                return
+            if not any(path.exists() for path in (target, _unpacked(target))):
+                break
         target.parent.mkdir(parents=True, exist_ok=True)
-        part.replace(target)
+        move(part, target)
         if not whole_case and readers.is_archive(target):
-            # A lone gzipped file belongs beside its neighbours; a zip keeps to itself.
-            alone = target.suffix.lower() == ".gz"
             try:
-                readers.unpack(
-                    target, target.parent if alone else target.with_name(f"{target.stem}_files")
-                )
+                readers.unpack(target, target.parent if _is_gzip(target) else _unpacked(target))
             finally:
-                target.unlink()
+                remove(target)
+
+
+def _is_gzip(path: Path) -> bool:
+    return path.suffix.lower() == ".gz"
+
+
+def _unpacked(archive: Path) -> Path:
+    """A lone gzipped file belongs beside its neighbours; a zip keeps to itself."""
+    return archive.with_name(archive.stem if _is_gzip(archive) else f"{archive.stem}_files")
 
 
 def is_case_zip(path: Path) -> bool:

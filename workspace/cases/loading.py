@@ -52,8 +52,17 @@ class Loader:
         except OSError:  # the disk is full, so the samples stay in memory
             self._unstored[self._key(file)] = loaded
             return loaded
-        self._cache.put(self._key(file), replace(loaded, recording=bare))
+        self._cache.of_case(folder.name).put(self._key(file), replace(loaded, recording=bare))
         return self.cached(file) or loaded
+
+    def forget(self) -> None:
+        self._unstored.clear()
+        self._waveforms.unmap()
+
+    def keep_only(self, files: Iterable[CaseFile]) -> None:
+        """Delete the stored samples of every other file."""
+        found = (self._cache.get(self._key(file)) for file in files)
+        self._waveforms.keep_only(each.recording for each in found if each and each.recording)
 
     def _key(self, file: CaseFile) -> str:
         uploads = [(upload.name, upload.sha256) for upload in file.uploads]

@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 
 from workspace.cases.case import FORMAT, DeviceMapping
-from workspace.disk.atomic import write_atomic
+from workspace.disk.atomic import remove, write_atomic
 
 log = logging.getLogger(__name__)
 
@@ -32,13 +32,17 @@ class Mappings:
                 log.warning("The device mapping %s is damaged, and is passed over.", path.name)
         return sorted(mappings, key=lambda mapping: mapping.name)
 
+    def damaged(self) -> list[str]:
+        sound = {self._path(self.key(mapping)) for mapping in self.all()}
+        return sorted(path.name for path in self._folder.glob("*.json") if path not in sound)
+
     def save(self, mapping: DeviceMapping) -> None:
         self._folder.mkdir(exist_ok=True)
         write_atomic(self._path(self.key(mapping)), msgspec.json.encode(_Stored(FORMAT, mapping)))
 
     def forget(self, key: str) -> None:
         if key in map(self.key, self.all()):
-            self._path(key).unlink(missing_ok=True)
+            remove(self._path(key))
 
     @staticmethod
     def key(mapping: DeviceMapping) -> str:

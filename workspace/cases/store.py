@@ -3,8 +3,8 @@
 import re
 import secrets
 import threading
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,7 +24,7 @@ from workspace.cases.drafts import Draft
 from workspace.cases.history import History
 from workspace.cases.loading import Loaded, Loader, by_clock
 from workspace.cases.mappings import Mappings
-from workspace.disk.atomic import sync_folder
+from workspace.disk.atomic import move, remove, sync_folder
 from workspace.disk.cache import StageCache
 from workspace.disk.folders import make_folders
 from workspace.disk.waveforms import WaveformStore
@@ -33,6 +33,7 @@ from workspace.models.case_models import chosen_models
 RESULTS_KEPT = 12
 BEATS_KEPT = 480_000  # about five days' results, or 400 MB
 READING_SHARE = 0.4  # of an analysis job's progress bar
+_UNDER_WAY = re.compile(rb'"state":"(queued|running)"')
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class Workspace:
         building = self.root / "incoming" / f"case-{case_id}"
         files = draft.move_into(building, clocks, options or {}, self.mappings.all())
         History(building).begin(replace(case, files=files), author, "Created the case")
-        building.rename(self.root / "cases" / case_id)
+        move(building, self.root / "cases" / case_id)
         sync_folder(self.root / "cases")
         self.audit.record(author.name, "created", case_id)
         return case_id
@@ -121,7 +122,8 @@ class Workspace:
         return draft.move_into(folder, clocks, {}, self.mappings.all()), tuple(completed)
 
     def load(self, case_id: str, file: CaseFile) -> Loaded:
-        return self.loader.load(self.folder(case_id), file)
+        with self._working_on(case_id):
+            return self.loader.load(self.folder(case_id), file)
 
     def facts_key(self, case: Case) -> str:
         return self.cache.key("facts", case.files)
@@ -145,7 +147,8 @@ class Workspace:
             lambda share, doing: progress(READING_SHARE + (1 - READING_SHARE) * share, doing),
         )
         progress(0.93, "Finding posture, haemoglobin and events")
-        results.day.prepare()
+        with self._working_on(case_id):
+            results.day.prepare()
         roles = {c.role for stream in results.streams for c in stream.recording.channels}
         facts = Facts(
             results.sensor.recording.end_s,
@@ -153,7 +156,7 @@ class Workspace:
             results.subject,
             results.simulated,
         )
-        self.cache.put(self.facts_key(revision.case), facts)
+        self.cache.of_case(case_id).put(self.facts_key(revision.case), facts)
 
     def results(
         self, case_id: str, case: Case, progress: Progress = lambda share, doing: None
@@ -164,15 +167,14 @@ class Workspace:
                 return self._results[key]
             case_lock = self._case_locks.setdefault(case_id, threading.Lock())
         # A page's callbacks all ask at once: the first computes, and the rest find it done.
-        with case_lock:
+        with case_lock, self._working_on(case_id):
             with self._lock:
                 results = self._results.get(key)
             if results is None:
                 sensor, references = self.recordings(case_id, case)
                 models = chosen_models(self.folder(case_id), case.edits)
-                results = pipeline.run(
-                    sensor, references, case.edits, self.cache, progress, **models
-                )
+                memo = self.cache.of_case(case_id)
+                results = pipeline.run(sensor, references, case.edits, memo, progress, **models)
             with self._lock:
                 self._results[key] = results
         return results
@@ -197,6 +199,35 @@ class Workspace:
             with self._lock:
                 self._clocks[key] = found
         return found
+
+    def forget(self) -> None:
+        """Let go of all that is held in memory."""
+        with self._lock:
+            self._results.clear()
+            self._clocks.clear()
+        self.loader.forget()
+
+    def purge(self, case_id: str) -> None:
+        """Delete whatever was worked out from a case that is gone."""
+        self.cache.purge(case_id)
+        self.loader.keep_only(f for each in self.live_cases().values() for f in each.case.files)
+        # Another case's report may list this one as a visit, and a job's last words may name it.
+        remove(self.root / "cache" / "exports")
+        for path in (self.root / "cache" / "jobs").glob("*.json"):
+            with suppress(FileNotFoundError):
+                if path.name.startswith(case_id) or not _UNDER_WAY.search(path.read_bytes()):
+                    remove(path)
+
+    @contextmanager
+    def _working_on(self, case_id: str) -> Iterator[None]:
+        """If the case is erased meanwhile, so is what this work stored."""
+        folder = self.folder(case_id)
+        try:
+            yield
+        finally:
+            if not folder.is_dir():
+                self.forget()
+                self.purge(case_id)
 
 
 def _weight(results: Results) -> int:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -13,18 +14,30 @@ import numpy as np
 from analysis.core.levels import Levels, build_levels, level_sizes
 from analysis.core.parallel import in_parallel
 from analysis.core.recording import Recording, Signal
-from workspace.disk.atomic import atomic_file
+from analysis.readers.limits import MAX_CHANNELS
+from workspace.disk.atomic import atomic_file, remove
 
 DISK_BYTES = 32 * 1024**3
 RECENT_S = 30.0
-MAPS_KEPT = 64
+MAPS_KEPT = 2 * MAX_CHANNELS
 _NO_SAMPLES = np.empty(0, np.float32)
 _DAMAGE = (OSError, ValueError, EOFError)
 
 
 def _map_version(path: Path, inode: int, size: int) -> np.ndarray:
-    """The inode and size only tell a kept map from that of a file since replaced or cut short."""
-    return np.asarray(np.load(path, mmap_mode="r"))
+    """The inode and size only tell a kept map from that of a file since replaced or cut short.
+
+    Python's own maps each keep a file descriptor open. Arrow's outlive the file that made them.
+    """
+    import pyarrow
+
+    with path.open("rb") as file:
+        np.lib.format.read_magic(file)
+        shape, by_column, dtype = np.lib.format.read_array_header_1_0(file)
+        start = file.tell()
+    with pyarrow.memory_map(str(path)) as mapped:
+        values = np.frombuffer(mapped.read_buffer(), dtype, offset=start)
+    return values.reshape(shape, order="F" if by_column else "C")
 
 
 class WaveformStore:
@@ -48,6 +61,16 @@ class WaveformStore:
         except _DAMAGE:
             return None
 
+    def unmap(self) -> None:
+        """Windows can't delete or replace a file that is mapped."""
+        self._mapped.cache_clear()
+
+    def keep_only(self, recordings: Iterable[Recording]) -> None:
+        self.unmap()
+        keep = {path for each in recordings for s in each.signals for path in self._paths(s)}
+        for path in set(self._folder.glob("*")) - keep:
+            remove(path)
+
     def _put(self, signal: Signal) -> Signal:
         samples = np.ascontiguousarray(signal.samples, np.float32)
         digest = hashlib.sha256(samples.data).hexdigest()
@@ -55,9 +78,9 @@ class WaveformStore:
         try:
             self._attach(bare)
         except _DAMAGE:
-            for path, array in zip(
-                self._paths(bare), (samples, build_levels(samples)), strict=True
-            ):
+            self.unmap()
+            arrays = (samples, build_levels(samples))
+            for path, array in zip(self._paths(bare), arrays, strict=True):
                 with atomic_file(path) as file:
                     np.save(file, array)
         return bare
@@ -79,11 +102,12 @@ class WaveformStore:
         return self._folder / f"{signal.digest}.npy", self._folder / f"{signal.digest}.levels.npy"
 
     def _prune(self, keep: set[Path]) -> None:
-        self._mapped.cache_clear()  # Windows can't delete a file that is mapped
+        self.unmap()
         with suppress(OSError):
             files = [(path.stat(), path) for path in self._folder.glob("*.npy")]
             total = sum(stat.st_size for stat, _ in files)
             for stat, path in sorted(files, key=lambda file: file[0].st_mtime):
                 if total > self._size_limit and path not in keep:
-                    path.unlink()
-                    total -= stat.st_size
+                    with suppress(PermissionError):  # in use; the next oldest goes instead
+                        path.unlink()
+                        total -= stat.st_size

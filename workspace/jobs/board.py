@@ -12,7 +12,7 @@ from typing import Literal, Protocol
 import msgspec
 import psutil
 
-from workspace.disk.atomic import write_atomic
+from workspace.disk.atomic import patiently, remove, write_atomic
 
 HEARTBEAT_S = 2.0
 SILENT_TOO_LONG_S = 60.0
@@ -63,17 +63,17 @@ class Board:
         try:
             self.post(key, status)
         except OSError:
-            self._path(key).unlink(missing_ok=True)
+            remove(self._path(key))
 
     def queue(self, key: str, message: str = "Waiting to start") -> None:
-        self._path(key, "cancel").unlink(missing_ok=True)
+        remove(self._path(key, "cancel"))
         self.post(key, Status("queued", message))
 
     def clear(self, key: str) -> None:
         """Forget how a job ended, so that it can be tried again."""
         status = self.status(key)
         if status and not status.active:
-            self._path(key).unlink(missing_ok=True)
+            remove(self._path(key))
 
     def cancel(self, key: str) -> None:
         """A mark of its own, which a worker's next report can't overwrite."""
@@ -120,7 +120,7 @@ class Board:
 
     def _read(self, key: str) -> Status | None:
         try:
-            return msgspec.json.decode(self._path(key).read_bytes(), type=Status)
+            return msgspec.json.decode(patiently(self._path(key).read_bytes), type=Status)
         except (OSError, msgspec.MsgspecError):
             return None
 

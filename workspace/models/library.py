@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.core.errors import InputError
-from workspace.disk.atomic import PRIVATE_FOLDER, write_atomic
+from workspace.disk.atomic import PRIVATE_FOLDER, remove, write_atomic
 from workspace.models import model_file
 
 
@@ -46,7 +46,7 @@ class ModelStore:
         return sorted(found, key=lambda model: model.card.created, reverse=True)
 
     def remove(self, id: str) -> None:
-        self._path(id).unlink(missing_ok=True)
+        remove(self._path(id))
 
     def _path(self, id: str) -> Path:
         if not re.fullmatch(r"[0-9a-f]{16}", id):

@@ -1,3 +1,4 @@
+import gzip
 import io
 import shutil
 import zipfile
@@ -179,3 +180,41 @@ def test_changing_a_role_keeps_the_other_channels_beats(workspace, case_id, stag
     results = workspace.results(case_id, case.with_file(case.files[0].path, options=options))
     assert "mw_delay_ms" in results.unavailable
     assert not {"detect_r_peaks", "detect_pulses"} & set(stages_run)
+
+
+def _packed(name, data):
+    if name.endswith(".gz"):
+        return gzip.compress(data)
+    if name.endswith(".zip"):
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            archive.writestr("export.csv", data)
+        return packed.getvalue()
+    return data
+
+
+@pytest.mark.parametrize("name", ["export.csv", "export.csv.gz", "export.zip", "day/export.csv"])
+def test_uploads_with_one_name_are_all_kept(workspace, name):
+    draft, sent = workspace.draft(), [b"first", b"second", b"third"]
+    for data in sent:
+        packed = _packed(name, data)
+        draft.receive(name, len(packed), 0, io.BytesIO(packed))
+    assert sorted(record.path.read_bytes() for record in draft.records()) == sent
+
+
+def test_the_same_file_dropped_twice_is_kept_once(workspace):
+    draft = workspace.draft()
+    for _ in range(2):
+        draft.receive("export.csv", 3, 0, io.BytesIO(b"abc"))
+    assert len(draft.records()) == 1
+
+
+def test_two_records_with_the_same_header_each_keep_their_own_samples(workspace):
+    draft, header = workspace.draft(), b"a 1 125 2\na.dat 16 200 16 0 0 0 0 II\n"
+    for name, data in (
+        ("a.hea", header),
+        ("a.dat", b"1111"),
+        ("a.dat", b"2222"),
+        ("a.hea", header),
+    ):
+        draft.receive(name, len(data), 0, io.BytesIO(data))
+    assert [each.companions[0].read_bytes() for each in draft.records()] == [b"1111", b"2222"]

@@ -1,0 +1,3 @@
+#!/bin/sh
+# For macOS: a double-click in the Finder opens this in Terminal.
+exec "$(dirname "$0")/run"

@@ -1,0 +1,15 @@
+def test_a_case_is_backed_up_checked_erased_and_restored(run, tmp_path):
+    here, there = (("--workspace", tmp_path / name) for name in ("here", "there"))
+    (tmp_path / "cuff.csv").write_text("Time (s),SBP,DBP\n10,120,80\n")
+    case_id = run("import", tmp_path / "cuff.csv", "--name", "A visit", *here)[1].strip()
+    backup = run("backup", "--out", tmp_path, *here)[1].strip()
+    code, _, refusal = run("erase", "A visit", *here)
+    assert (code, "--yes" in refusal) == (2, True)
+    assert run("erase", "A visit", "--yes", *here)[0] == 0
+    assert "0 cases" in run("check", *here)[1]
+
+    assert run("restore", backup, *there)[0] == 0
+    assert "No fault in 1 case" in run("check", *there)[1]
+    next((tmp_path / "there" / "cases" / case_id).rglob("cuff.csv")).write_text("altered")
+    code, listed, _ = run("check", *there)
+    assert (code, "cuff.csv’ is not as it was uploaded" in listed) == (2, True)

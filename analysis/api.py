@@ -1,6 +1,7 @@
 """The public functions. Programs are written against these: add to them, never change them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from analysis import pipeline, readers
 from analysis.core.edits import AlignmentChoice, Edits, Span
 from analysis.core.errors import InputError
 from analysis.core.recording import Recording
+from analysis.limits.rules import USUAL, overlaid, parse_limit
 from analysis.pipeline import outputs
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
@@ -45,10 +47,16 @@ def analyze(
     offset_s: float | None = None,
     baseline_s: Span | None = None,
     bp_method: str = "auto",
+    limits: Sequence[str] = (),
 ) -> Analysis:
-    """Analyse a case. Cuff readings in either recording are its calibration points."""
+    """Analyse a case. Cuff readings in either recording are its calibration points.
+
+    Each of `limits` is written as for `--limit`.
+    """
     by_hand = () if offset_s is None else (AlignmentChoice(REFERENCE, "manual", offset_s),)
     edits = Edits(alignments=by_hand, baseline=baseline_s, bp_method=check_method(bp_method))
+    if limits:
+        edits = replace(edits, limits=overlaid(USUAL, [parse_limit(each) for each in limits]))
     results = pipeline.run(sensor, {REFERENCE: reference} if reference else {}, edits)
     return Analysis(
         outputs.beat_rows(results), outputs.episode_rows(results), outputs.summary(results)

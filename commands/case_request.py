@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, replace
 
 from analysis import readers
-from analysis.core.edits import AlignmentChoice, Edits, Span
+from analysis.core.edits import AlignmentChoice, Edits, Limit, Span
 from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES
 from analysis.core.recording import Recording
 from analysis.core.roles import Role
 from analysis.core.subject_details import subject_from
+from analysis.limits.rules import USUAL, overlaid, parse_limit
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
 from analysis.table.streams import REFERENCE, SENSOR
@@ -34,7 +35,11 @@ class Source:
 class CaseRequest(CaseOptions):
     """The options as they were typed, and what they come to."""
 
-    def edits(self) -> Edits:
+    def edits(self, limits: tuple[Limit, ...] | None = None) -> Edits:
+        """`limits` are a workspace's own, which --limit is laid over."""
+        if self.limit:
+            given = [parse_limit(each) for each in self.limit]
+            limits = overlaid(USUAL if limits is None else limits, given)
         alignments: tuple[AlignmentChoice, ...] = ()
         if self.offset is not None:
             if not (self.reference and math.isfinite(self.offset)):
@@ -54,6 +59,7 @@ class CaseRequest(CaseOptions):
             bp_method=check_method(self.bp_method),
             co_method=self.co_method or "auto",
             rap_mmhg=self.rap,
+            limits=limits,
             baseline=_span(self.baseline) if self.baseline else None,
         )
 

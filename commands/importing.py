@@ -8,6 +8,7 @@ from analysis.core.errors import InputError
 from commands.case_request import CaseRequest
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
+from workspace.cases.defaults import read_defaults
 from workspace.cases.drafts import is_case_zip
 from workspace.cases.loading import by_clock
 from workspace.cases.store import Workspace
@@ -17,7 +18,7 @@ def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
     if any(map(is_case_zip, request.files)):
         _import_whole(request, name, folder)
         return
-    edits, sources = request.edits(), request.sources()
+    edits, sources = request.edits(read_defaults(folder).limits), request.sources()
     by_clock((s.clock, s.recording) for s in sources)  # refuse now what could never be opened
     workspace = Workspace(folder)
     draft, clocks, options = workspace.draft(), {}, {}

@@ -85,6 +85,14 @@ class CaseOptions(Reading):
             "--bp-method", metavar="METHOD", help="auto, pat, sva, tonometry, fused, oscillometric."
         ),
     ] = "auto"
+    limit: Annotated[
+        list[str] | None,
+        Option(
+            "--limit",
+            metavar="MEASURE<VALUE",
+            help="Repeatable, also with >, as in 'map_mmhg<60'; 'map_mmhg<80%' is of baseline.",
+        ),
+    ] = None
     co_method: Annotated[
         str | None,
         Option("--co-method", metavar="METHOD", help="auto, liljestrand_zander, systolic_area."),

@@ -75,6 +75,16 @@ class BeatCorrections:
 
 
 @dataclass(frozen=True)
+class Limit:
+    """A value that a measure should stay within."""
+
+    measure: str  # its column
+    side: Literal["under", "over"]  # the side that is beyond it
+    value: float
+    of_baseline: bool = False  # if so, the value is a percentage of the baseline's
+
+
+@dataclass(frozen=True)
 class DayEdits:
     """What the Day page can overrule."""
 
@@ -105,6 +115,7 @@ class Edits:
     labels: tuple[StateLabel, ...] = ()  # in time order, never overlapping
     state_model: str = "starter-1"  # a starter's version, or the hash of a model in the case
     spo2_points: tuple[Spo2Point, ...] = ()
+    limits: tuple[Limit, ...] | None = None  # None: the usual ones
     co_method: str = "auto"
     rap_mmhg: float | None = None  # None: a CVP channel, else a usual value
     flow_model: str = ""  # the hash of a model in the case, as is the next

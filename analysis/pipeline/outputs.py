@@ -11,6 +11,7 @@ from analysis.alignment import Alignment
 from analysis.core.derived import Unavailable
 from analysis.core.measures import MEASURES
 from analysis.day.report import day_summary
+from analysis.limits.rules import limit_words
 from analysis.pipeline.results import Results
 from analysis.state.shapley import explain
 from analysis.table.streams import SAME_CLOCK
@@ -82,6 +83,10 @@ def summary(results: Results) -> dict[str, Any]:
                 name: comparison_summary(c) for name, c in results.agreement.comparisons.items()
             },
             "classifier": _classifier(results),
+            "limits": [burden.summary() for burden in results.limits.found],
+            "limits_unavailable": {
+                limit_words(rule): reason for rule, reason in results.limits.unknown.items()
+            },
             "flow": _flow(results),
             "stiffness": _stiffness(results),
             "findings": [asdict(finding) for finding in results.findings],

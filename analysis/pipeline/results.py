@@ -17,6 +17,7 @@ from analysis.core.trends import nearest
 from analysis.day.overview import Day
 from analysis.findings import find_findings
 from analysis.findings.finding import Evidence, Finding
+from analysis.limits.burden import Burdens, time_beyond
 from analysis.pressure.stage import Pressures
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
@@ -112,6 +113,10 @@ class Results:
     @cached_property
     def agreement(self) -> Agreement:
         return Agreement(self.beat_table, self.pressures, self.contours.flow)
+
+    @cached_property
+    def limits(self) -> Burdens:
+        return time_beyond(self.day, self.edits.limits)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

@@ -1,3 +1,8 @@
+from analysis.core.edits import Limit
+from workspace.cases.defaults import Defaults, write_defaults
+from workspace.cases.store import Workspace
+
+
 def test_a_case_is_backed_up_checked_erased_and_restored(run, tmp_path):
     here, there = (("--workspace", tmp_path / name) for name in ("here", "there"))
     (tmp_path / "cuff.csv").write_text("Time (s),SBP,DBP\n10,120,80\n")
@@ -13,3 +18,14 @@ def test_a_case_is_backed_up_checked_erased_and_restored(run, tmp_path):
     next((tmp_path / "there" / "cases" / case_id).rglob("cuff.csv")).write_text("altered")
     code, listed, _ = run("check", *there)
     assert (code, "cuff.csv’ is not as it was uploaded" in listed) == (2, True)
+
+
+def test_a_new_case_starts_with_the_workspaces_limits_under_any_that_are_given(run, tmp_path):
+    (tmp_path / "cuff.csv").write_text("Time (s),SBP,DBP\n10,120,80\n")
+    workspace = Workspace(tmp_path / "here")
+    ours = (Limit("map_mmhg", "under", 70), Limit("hr_bpm", "over", 100))
+    write_defaults(workspace.root, Defaults(ours))
+    for flags, expected in (((), 70), (("--limit", "map_mmhg<60"), 60)):
+        case_id = run("import", tmp_path / "cuff.csv", "--workspace", workspace.root, *flags)[1]
+        limits = workspace.history(case_id.strip()).get().case.edits.limits
+        assert limits == (Limit("map_mmhg", "under", expected), ours[1])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from analysis.core.errors import InputError
 from workspace.cases.case import Upload
+from workspace.cases.defaults import read_defaults
 from workspace.cases.erasure import unfinished
 from workspace.cases.store import Workspace
 from workspace.models import model_file
@@ -26,6 +27,10 @@ def faults(workspace: Workspace) -> Iterator[str]:
             yield f"‘accounts/{path.name}’ is damaged. Remove the account, and add it again."
     for name in workspace.mappings.damaged():
         yield f"‘mappings/{name}’ is damaged. Delete it, and save the device’s mapping again."
+    try:
+        read_defaults(workspace.root)
+    except InputError as error:
+        yield str(error)
     for case_id in unfinished(workspace):
         yield f"The erasure of {case_id} is unfinished. Run `hemoreview erase {case_id}` again."
 

@@ -20,6 +20,7 @@ from analysis.readers.options import ReadOptions
 from workspace.accounts.audit import AuditLog
 from workspace.accounts.users import Accounts
 from workspace.cases.case import Author, Case, CaseFile, Revision
+from workspace.cases.defaults import read_defaults
 from workspace.cases.drafts import Draft
 from workspace.cases.history import History
 from workspace.cases.loading import Loaded, Loader, by_clock
@@ -93,6 +94,8 @@ class Workspace:
         options: Mapping[str, ReadOptions] | None = None,
     ) -> str:
         """The case appears whole or not at all."""
+        if case.edits.limits is None:
+            case = case.edited(limits=read_defaults(self.root).limits)
         case_id = secrets.token_hex(5)
         building = self.root / "incoming" / f"case-{case_id}"
         files = draft.move_into(building, clocks, options or {}, self.mappings.all())

@@ -1,0 +1,35 @@
+"""What a workspace's new cases start with. Each takes a copy, so that its history tells all."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+
+from analysis.core.edits import Limit
+from analysis.core.errors import InputError
+from workspace.disk.atomic import write_atomic
+
+FILE = "defaults.json"
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """Later versions must read this: add fields with defaults, rename none."""
+
+    limits: tuple[Limit, ...] | None = None  # None: the usual ones
+    format: int = 1
+
+
+def read_defaults(root: Path) -> Defaults:
+    try:
+        return msgspec.json.decode((root / FILE).read_bytes(), type=Defaults)
+    except FileNotFoundError:
+        return Defaults()
+    except (OSError, msgspec.MsgspecError) as error:
+        raise InputError(
+            f"The workspace’s ‘{FILE}’ is damaged. Delete it, and set the default limits again."
+        ) from error
+
+
+def write_defaults(root: Path, defaults: Defaults) -> None:
+    write_atomic(root / FILE, msgspec.json.format(msgspec.json.encode(defaults)))

@@ -33,7 +33,7 @@ def rhythm_of(recording: Recording, beats: Beats, memo: Memo = no_memo) -> Rhyth
 
 
 def _from_beats(beats: Beats) -> Rhythm:
-    if not len(beats):
+    if not len(beats) or beats.listed_in:
         return Rhythm()
     # Ectopic beats are kept: nothing identifies a stretch of rhythm better.
     noisy = beats.fault == Fault.MOTION

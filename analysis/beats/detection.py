@@ -6,8 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.beats.ecg.r_peaks import detect_r_peaks
+from analysis.beats.pulse.line_shifts import line_shifts
+from analysis.beats.pulse.line_stops import line_stops
 from analysis.beats.pulse.pulses import detect_pulses
+from analysis.beats.spans import with_spans
 from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
+from analysis.core.edits import LineVerdict
 from analysis.core.memo import Memo, no_memo
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
@@ -18,7 +22,9 @@ SHORTEST_S = 2.0
 LOWEST_ECG_HZ = 50.0
 LOWEST_PULSE_HZ = 10.0
 MOSTLY_POOR = 0.5
+MOST_LOST = 0.2  # of a channel, without a warning
 GOOD_ENOUGH = 0.9
+SAME_RATE = (0.6, 1.4)
 NIRS_SEARCH_S = 36 * 3600.0  # of signal, over all the channels tried
 FASTEST_TREND_HZ = 25.0
 TREND_RANGE_MMHG = (25.0, 200.0)
@@ -57,7 +63,11 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
     for signal in usable:
         if signal.role == Role.ECG:
             continue
-        train = _with_cuff_inflations(memo(detect_pulses, signal), r_peaks)
+        train = memo(detect_pulses, signal)
+        if signal.role == Role.ABP and signal.unit == "mmHg":
+            train = memo(_with_line_artefacts, signal, train, r_peaks)
+        else:
+            train = _with_cuff_inflations(train, r_peaks)
         if len(train.foot_s):
             pulses[signal.name] = train
             good_share[signal.name] = _good_share(train.poor_spans, signal.duration_s)
@@ -142,13 +152,39 @@ def _verdict(
             f"No {sought} found in {quoted}: the signal is too short or too noisy, or is something "
             f"else. Choose the {kind} channel under Files."
         ]
-    if share >= MOSTLY_POOR:
+    if share >= 1 - MOST_LOST:
         return []
     chief = max(Fault, key=lambda f: sum(s.end_s - s.start_s for s in spans if s.fault == f))
     return [
         f"Only {share:.0%} of {quoted} is usable (mostly: {FAULT_LABELS[chief]}). "
         "What depends on it is blank elsewhere."
     ]
+
+
+def _with_line_artefacts(signal: Signal, pulses: Pulses, r_peaks: RPeaks | None) -> Pulses:
+    """A pulse that goes while the ECG stops or races is the patient's, not a cuff's."""
+
+    def heart_changed(span: PoorSpan) -> bool:
+        if r_peaks is None:
+            return False
+        edges_s = [2 * span.start_s - span.end_s, span.start_s, span.end_s]
+        before, during = np.diff(np.searchsorted(r_peaks.time_s, edges_s))
+        return before > 0 and not SAME_RATE[0] < during / before < SAME_RATE[1]
+
+    stops = [s for s in line_stops(signal, pulses) if s.fault != Fault.CUFF or not heart_changed(s)]
+    pulses = with_spans(pulses, stops)
+    return with_spans(pulses, line_shifts(pulses))
+
+
+def overruled(detections: Detections, channel: str, verdicts: Sequence[LineVerdict]) -> Detections:
+    """With the reviewer's word on spans of a line, which are on the recording's clock."""
+    pulses = detections.pulses[channel]
+    for each in verdicts:
+        fault = Fault.MARKED if each.artefact else Fault.NONE
+        pulses = with_spans(pulses, [PoorSpan(channel, each.start_s, each.end_s, fault)])
+    others = (span for span in detections.poor_spans if span.channel != channel)
+    spans = (*others, *pulses.poor_spans)
+    return replace(detections, pulses=detections.pulses | {channel: pulses}, poor_spans=spans)
 
 
 def _with_cuff_inflations(pulses: Pulses, r_peaks: RPeaks | None) -> Pulses:

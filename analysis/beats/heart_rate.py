@@ -1,33 +1,102 @@
-"""Beat intervals, premature beats and heart rate, from beat times alone."""
+"""Beat intervals, premature beats and heart rate, from the times of beats in each channel."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.beats.neighbours import intervals, irregularity, rolling_median
 from analysis.beats.spans import touches
-from analysis.beats.types import Fault, PoorSpan
-from analysis.core.arrays import Floats, Ints
+from analysis.beats.types import SEEN, TIMED_WELL, Fault, PoorSpan
+from analysis.core.arrays import Bools, Floats, Ints
 
 INTERVAL_RANGE_S = (0.2, 3.0)
 TYPICAL_BEATS = 11
 PREMATURE = 0.2  # shorter by this share, in a regular rhythm
+ESCAPE, SETTLED_BEATS = 1.3, 61
 MISSED_BEAT = 1.75
 LARGEST_JUMP_BPM = 50.0  # Franklin et al. 2023
-# Faults that leave the beat's time as good as any.
-TIMED_WELL = (Fault.NONE, Fault.ECTOPIC, Fault.CLIPPED)
+# Within so many beats of noise, an interval must be this near to the settled ones around it.
+UNSETTLED_BEATS, PLAUSIBLE = 4, 0.15
+SAME_INTERVAL, LIKE_THE_NEXT = 0.12, 0.25
 
 
-def beat_intervals(time_s: Floats, fault: Ints, spans: Sequence[PoorSpan]) -> Floats:
-    """The time since the previous beat; NaN where a beat may have gone unseen in between."""
-    interval_s = intervals(time_s)
-    blind = [span for span in spans if span.fault == Fault.GAP]
-    interval_s[touches(blind, time_s - np.nan_to_num(interval_s), time_s)] = np.nan
-    interval_s[interval_s > INTERVAL_RANGE_S[1]] = np.nan
+@dataclass(frozen=True, eq=False)
+class Timer:
+    """One channel's word on each row."""
+
+    time_s: Floats  # of its own beat; NaN where it has none
+    fault: Ints
+    spans: tuple[PoorSpan, ...]
+    misses_beats: bool  # an optical pulse does, when they are weak
+    skipped: Bools | bool = False  # it has a good beat with no row since the previous row
+
+
+def beat_intervals(timers: Sequence[Timer]) -> tuple[Floats, Ints]:
+    """The time since the previous row, and the timer that gave it: the first that is settled there.
+
+    The timer is −1 where the interval is good enough to judge the rhythm by but not for a rate, and
+    the interval is NaN where a beat may have gone unseen.
+    """
+    own_s = np.array([_own_intervals(timer) for timer in timers])
+    well = np.array([np.isin(timer.fault, TIMED_WELL) for timer in timers])
+    well &= np.roll(well, 1, axis=1)
+    calm = ~np.array([_near_noise(timer) for timer in timers])
+    for number, timer in enumerate(timers):
+        others_s = np.delete(own_s, number, axis=0)
+        confirmed = (np.abs(others_s / own_s[number] - 1) < SAME_INTERVAL).any(axis=0)
+        own_s[number, _missed(own_s[number], timer, calm[number]) & ~confirmed] = np.nan
+
+    interval_s, source = np.full(own_s.shape[1], np.nan), np.full(own_s.shape[1], -1)
+
+    def fill(allowed: Bools, trusted: bool) -> None:
+        for number in range(len(timers)):
+            take = np.isnan(interval_s) & allowed[number] & np.isfinite(own_s[number])
+            interval_s[take], source[take] = own_s[number, take], number if trusted else -1
+
+    fill(well & calm, True)
+    around_s = interval_s if np.isfinite(interval_s).sum() > TYPICAL_BEATS else own_s[0]
+    reach = PLAUSIBLE + 2 * np.nan_to_num(irregularity(around_s))
+    plausible = well & (np.abs(own_s / rolling_median(around_s, TYPICAL_BEATS) - 1) < reach)
+    # Amid noise, one interval alone may be plausible by chance.
+    fill(plausible & (np.roll(plausible, 1, axis=1) | np.roll(plausible, -1, axis=1)), True)
+    fill(calm, False)
+    return interval_s, source
+
+
+def _own_intervals(timer: Timer) -> Floats:
+    interval_s = intervals(timer.time_s)
+    noisy = ~np.isin(timer.fault, SEEN)
+    gaps = [span for span in timer.spans if span.fault == Fault.GAP]
+    blind = touches(gaps, timer.time_s - interval_s, timer.time_s) | noisy | np.roll(noisy, 1)
+    blind |= timer.skipped
+    return np.where(
+        blind | (interval_s > INTERVAL_RANGE_S[1]) | (interval_s <= 0), np.nan, interval_s
+    )
+
+
+def _near_noise(timer: Timer) -> Bools:
+    """Beside noise, a false beat is as likely to pass for good as a true one."""
+    near = np.zeros(len(timer.time_s), dtype=bool)
+    seen = np.flatnonzero(np.isfinite(timer.time_s))
+    if len(seen):
+        earlier_s, later_s = (
+            timer.time_s[seen.take(np.arange(len(seen)) + step, mode="clip")]
+            for step in (-UNSETTLED_BEATS, UNSETTLED_BEATS)
+        )
+        noise = (Fault.MOTION, Fault.FLAT) if timer.misses_beats else (Fault.MOTION,)
+        near[seen] = touches([s for s in timer.spans if s.fault in noise], earlier_s, later_s)
+    return near
+
+
+def _missed(interval_s: Floats, timer: Timer, calm: Bools) -> Bools:
+    """Intervals long enough to hide a beat. A heart that slows stays slow for more than one."""
     allowance = MISSED_BEAT + 4 * np.nan_to_num(irregularity(interval_s))
-    missed = interval_s > allowance * rolling_median(interval_s, TYPICAL_BEATS)
-    interval_s[missed & (np.roll(fault, 1) != Fault.ECTOPIC)] = np.nan
-    return interval_s
+    long = interval_s > allowance * rolling_median(interval_s, TYPICAL_BEATS)
+    if not timer.misses_beats:
+        alike = np.abs(interval_s / np.roll(interval_s, 1) - 1) < LIKE_THE_NEXT
+        long &= ~(calm & (alike | np.roll(alike, -1)))
+    return long & (np.roll(timer.fault, 1) != Fault.ECTOPIC)
 
 
 def with_premature_beats(fault: Ints, interval_s: Floats) -> Ints:
@@ -42,19 +111,19 @@ def with_premature_beats(fault: Ints, interval_s: Floats) -> Ints:
     return np.where(ectopic, Fault.ECTOPIC, fault).astype(np.int8)
 
 
-def heart_rate(interval_s: Floats, fault: Ints) -> Floats:
-    """60 over the interval, where both of its ends can be trusted.
+def heart_rate(interval_s: Floats, timed: Bools, ectopic: Bools) -> Floats:
+    """60 over the interval, where it is well timed.
 
     A lone ectopic beat has no rate. The beat after it gets the mean rate over both intervals, so
     that bigeminy still has a heart rate, and the pause is not shown as bradycardia.
     """
-    ectopic = fault == Fault.ECTOPIC
+    # An escape beat comes late, and its rate is the heart's.
+    ectopic = ectopic & ~(interval_s > ESCAPE * rolling_median(interval_s, SETTLED_BEATS))
     after_ectopic = np.roll(ectopic, 1)
     mean_s = np.where(
         after_ectopic & ~ectopic, (interval_s + np.roll(interval_s, 1)) / 2, interval_s
     )
-    timed = np.isin(fault, TIMED_WELL)
-    trusted = timed & np.roll(timed, 1) & (~ectopic | after_ectopic)
+    trusted = (timed | after_ectopic) & (~ectopic | after_ectopic)
     hr_bpm = 60 / np.where(trusted & (mean_s >= INTERVAL_RANGE_S[0]), mean_s, np.nan)
     hr_bpm[np.abs(hr_bpm - rolling_median(hr_bpm, 5)) > LARGEST_JUMP_BPM] = np.nan
     return hr_bpm

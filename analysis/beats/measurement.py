@@ -1,23 +1,32 @@
 """The quick stage: one row per heartbeat, from the detections and the user's corrections."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from analysis.beats.heart_rate import beat_intervals, heart_rate, with_premature_beats
+from analysis.beats.heart_rate import Timer, beat_intervals, heart_rate
+from analysis.beats.listed import listed_beats
 from analysis.beats.neighbours import rolling_median
-from analysis.beats.pairing import PPG_ARRIVAL_RANGE_S, PRESSURE_ARRIVAL_RANGE_S, match_pulses
+from analysis.beats.pattern import with_rhythm
+from analysis.beats.rows import OPTICAL, Rows, corrected
 from analysis.beats.sawtooth import find_sawtooth
-from analysis.beats.types import Beats, Detections, Fault, PoorSpan, Pulses, per_beat
-from analysis.core.arrays import Floats, Ints
+from analysis.beats.types import (
+    Beats,
+    Detections,
+    Fault,
+    PoorSpan,
+    Pulses,
+    RPeaks,
+    per_beat,
+)
+from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.edits import BeatCorrections
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
-from analysis.core.trends import nearest
 
-REMOVAL_REACH_S = 0.1
-BETWEEN_PULSES_S = (-0.8, 0.8)
 GREEN_NM = (495.0, 570.0)
-# The ECG, and the green PPG, are preferred while they hold this share of the best channel's beats.
-ECG_PREFERENCE = 0.3
+# A better kind of channel, and the green PPG, is preferred while it has this share of the beats.
+KIND_PREFERENCE = 0.3
 GREEN_PREFERENCE = 0.7
 LONGEST_BODILY_PAT_MS = 450.0
 PAT_OUTLIER_SD = 6.0  # Franklin et al. 2023; here of the neighbours, and robustly
@@ -31,34 +40,50 @@ def measure_beats(
     recording: Recording, detections: Detections, corrections: BeatCorrections = NO_CORRECTIONS
 ) -> Beats:
     """Heart rate, arrival time, and each beat's pulse in every channel."""
-    timing = _timing_pulses(detections)
+    found = _from_waves(recording, detections, corrections)
+    listed = listed_beats(recording, corrections)
+    return listed if listed and found.good.sum() < KIND_PREFERENCE * len(listed) else found
+
+
+def _from_waves(
+    recording: Recording, detections: Detections, corrections: BeatCorrections
+) -> Beats:
+    line = _best(recording.signals_of(Role.ABP), detections)
+    ppg = _best(recording.signals_of(*OPTICAL), detections)
+    kinds = (line, _best(recording.signals_of(Role.TONOMETRY), detections), ppg)
+    witnesses = [detections.pulses[name] for name in kinds if name]
+    timing = _timing_pulses(witnesses, detections.r_peaks)
     r_peaks = detections.r_peaks if timing is None else None
+    role = {name: recording.signal(name).role for name in detections.pulses}
     spans: tuple[PoorSpan, ...] = ()
     time_s: Floats = np.empty(0)
     fault: Ints = np.empty(0, dtype=np.int8)
     if timing is not None:
         time_s, fault, spans = timing.foot_s, timing.fault, timing.poor_spans
+        witnesses.remove(timing)
     elif r_peaks is not None:
         time_s, fault, spans = r_peaks.time_s, r_peaks.fault, r_peaks.poor_spans
-    time_s, fault = _corrected(time_s, fault, corrections, recording.end_s)
+    rows = Rows.of(*corrected(time_s, fault, corrections, recording.end_s), r_peaks is not None)
+    for pulses in witnesses:
+        rows = rows.with_channel(pulses, role[pulses.channel], corrections.removed_s)
+    time_s = rows.time_s
+    pulse_index = {
+        name: rows.pulse_index[name] if name in rows.pulse_index else rows.match(pulses, role[name])
+        for name, pulses in detections.pulses.items()
+    }
 
-    interval_s = beat_intervals(time_s, fault, spans)
-    fault = with_premature_beats(fault, interval_s)
-    hr_bpm = heart_rate(interval_s, fault)
+    own_s = np.where(rows.own_fault == Fault.UNSEEN, np.nan, time_s)
+    first = Timer(own_s, rows.own_fault, spans, bool(timing and role[timing.channel] in OPTICAL))
+    interval_s, timer = beat_intervals(
+        [first, *(rows.timer(p, role[p.channel]) for p in witnesses)]
+    )
+    fault, pattern = with_rhythm(rows.fault, interval_s, time_s)
+    hr_bpm = heart_rate(interval_s, timer >= 0, fault == Fault.ECTOPIC)
+    marked = (fault == Fault.NONE) & (rows.own_fault == Fault.NONE)
 
-    pulse_index = {}
-    for name, pulses in detections.pulses.items():
-        optical = recording.signal(name).role in (Role.PPG, Role.NIRS)
-        point_s, lags_s = pulses.foot_s, BETWEEN_PULSES_S
-        if r_peaks is not None:
-            point_s = pulses.upstroke_s
-            lags_s = PPG_ARRIVAL_RANGE_S if optical else PRESSURE_ARRIVAL_RANGE_S
-        pulse_index[name] = match_pulses(time_s, point_s, lags_s, fault == Fault.NONE)
-
-    ppg = _best(recording.signals_of(Role.PPG, Role.NIRS), detections)
     pat_ms: Floats = np.full(len(time_s), np.nan)
     if r_peaks is not None and ppg is not None:
-        pat_ms = _arrival_ms(time_s, fault, detections.pulses[ppg], pulse_index[ppg])
+        pat_ms = _arrival_ms(time_s, marked, detections.pulses[ppg], pulse_index[ppg])
     has_pat = bool(np.isfinite(pat_ms).any())
 
     unavailable, warnings = {}, []
@@ -84,16 +109,19 @@ def measure_beats(
         from_ecg=r_peaks is not None,
         timing_channel=timing.channel if timing else None,
         fault=fault,
+        marked=marked,
+        pattern=pattern,
         interval_s=interval_s,
         hr_bpm=hr_bpm,
         pat_ms=pat_ms,
         steady_pat_ms=pat_ms - sawtooth.wave_ms if sawtooth else pat_ms,
         pat_channel=ppg if has_pat else None,
-        pressure_channel=_best(recording.signals_of(Role.ABP), detections),
+        pressure_channel=line,
         pulse_index=pulse_index,
         unavailable=unavailable,
         warnings=tuple(warnings),
         mark_delay_s=r_peaks.mark_delay_s if r_peaks else 0.0,
+        stand_ins=tuple(p.channel for i, p in enumerate(witnesses, 1) if (timer == i).any()),
     )
 
 
@@ -101,13 +129,12 @@ def _good_count(pulses: Pulses) -> int:
     return int((pulses.fault == Fault.NONE).sum())
 
 
-def _timing_pulses(detections: Detections) -> Pulses | None:
+def _timing_pulses(witnesses: Sequence[Pulses], r_peaks: RPeaks | None) -> Pulses | None:
     """The pulse channel that must time the beats, if the ECG can't."""
-    best = max(detections.pulses.values(), key=_good_count, default=None)
-    if best is None or detections.r_peaks is None:
-        return best
-    seen = np.isin(detections.r_peaks.fault, (Fault.NONE, Fault.ECTOPIC)).sum()
-    return None if seen >= ECG_PREFERENCE * _good_count(best) else best
+    enough = KIND_PREFERENCE * max(map(_good_count, witnesses), default=0)
+    if r_peaks and np.isin(r_peaks.fault, (Fault.NONE, Fault.ECTOPIC)).sum() >= enough:
+        return None
+    return next((each for each in witnesses if _good_count(each) >= enough), None)
 
 
 def _best(signals: tuple[Signal, ...], detections: Detections) -> str | None:
@@ -121,27 +148,9 @@ def _best(signals: tuple[Signal, ...], detections: Detections) -> str | None:
     return max(live, key=merit).name if live else None
 
 
-def _corrected(
-    time_s: Floats, fault: Ints, corrections: BeatCorrections, end_s: float
-) -> tuple[Floats, Ints]:
-    """Remove, then add. An added beat replaces a detected one at the same place."""
-    added_s = np.unique(np.array(corrections.added_s, dtype=float))
-    added_s = added_s[(added_s >= 0) & (added_s <= end_s)]
-    added_s = added_s[np.diff(added_s, prepend=-np.inf) > REMOVAL_REACH_S]
-    kept = np.ones(len(time_s), dtype=bool)
-    if len(time_s):
-        gone_s = np.concatenate([corrections.removed_s, added_s])
-        beat = nearest(time_s, gone_s)
-        kept[beat[np.abs(time_s[beat] - gone_s) <= REMOVAL_REACH_S]] = False
-    time_s = np.concatenate([time_s[kept], added_s])
-    fault = np.concatenate([fault[kept], np.zeros(len(added_s), dtype=np.int8)])
-    order = np.argsort(time_s, kind="stable")
-    return time_s[order], fault[order]
-
-
-def _arrival_ms(time_s: Floats, fault: Ints, pulses: Pulses, index: Ints) -> Floats:
+def _arrival_ms(time_s: Floats, marked: Bools, pulses: Pulses, index: Ints) -> Floats:
     pat_ms = 1000 * (per_beat(pulses, index, pulses.upstroke_s) - time_s)
-    pat_ms[(fault != Fault.NONE) | (pat_ms <= 0)] = np.nan
+    pat_ms[~marked | (pat_ms <= 0)] = np.nan
     deviation_ms = np.abs(pat_ms - rolling_median(pat_ms, 11))
     sd_ms = 1.4826 * rolling_median(deviation_ms, 61)
     outlier = deviation_ms > PAT_OUTLIER_SD * np.maximum(sd_ms, SMALLEST_PAT_SD_MS)
@@ -153,7 +162,7 @@ def _why_no_heart_rate(recording: Recording, detections: Detections, beats: int)
         return "Heart rate needs two clean beats in a row. Add a longer or cleaner recording."
     if detections.good_share:  # some channel was searched
         return "No heartbeats were found. Check the channels and their roles under Files."
-    return "Heart rate needs an ECG, PPG or pressure waveform. Choose one under Files."
+    return "Heart rate needs an ECG, a pulse wave or a table of beats. Choose one under Files."
 
 
 def _why_no_arrival(recording: Recording, has_ecg: bool, ppg: str | None) -> str:

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.beats.types import Fault, PoorSpan
+from analysis.beats.types import Fault, PoorSpan, Pulses
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.recording import Signal
-from analysis.core.roles import Role
 from analysis.core.trends import runs
 
 SHORTEST_GAP_S = 0.05
@@ -17,11 +16,8 @@ JOIN_S = 1.0
 LOOK_S = 1.0
 # A second that moves less than this share of a beat's height is flat.
 FLAT_SHARE = 0.25
-FLUSH_MMHG = 250.0
-ZERO_MMHG = 10.0
-LONGEST_FLUSH_S = 180.0
 READ_SAMPLES = 2**22
-SPAN_FAULTS = (Fault.CLIPPED, Fault.MOTION, Fault.FLUSH, Fault.CUFF, Fault.FLAT)
+SPAN_FAULTS = (Fault.CLIPPED, Fault.MOTION, Fault.OUTLIER, Fault.FLAT)
 
 
 def beatless_spans(signals: Sequence[Signal], beat_s: Floats, longest_s: float) -> list[PoorSpan]:
@@ -64,6 +60,27 @@ def merged(spans: Sequence[PoorSpan]) -> tuple[PoorSpan, ...]:
         if span.end_s > span.start_s:
             result.append(span)
     return tuple(result)
+
+
+def overlaid(spans: Sequence[PoorSpan], over: Sequence[PoorSpan]) -> tuple[PoorSpan, ...]:
+    """One channel's spans under others, which are in order. One with no fault only clears."""
+    covered = np.reshape([(each.start_s, each.end_s) for each in over], (-1, 2))
+    parts = [
+        replace(span, start_s=low, end_s=high)
+        for span in spans
+        for low, high in _outside(covered, span.start_s, span.end_s).tolist()
+    ]
+    return merged([*parts, *(each for each in over if each.fault)])
+
+
+def with_spans(pulses: Pulses, over: Sequence[PoorSpan]) -> Pulses:
+    """The pulses, with each that peaks in one of the spans given that span's fault."""
+    if not over:
+        return pulses
+    fault = pulses.fault.copy()
+    for span in over:
+        fault[slice(*np.searchsorted(pulses.peak_s, [span.start_s, span.end_s]))] = span.fault
+    return replace(pulses, fault=fault, poor_spans=overlaid(pulses.poor_spans, over))
 
 
 def touches(spans: Sequence[PoorSpan], start_s: Floats, end_s: Floats) -> Bools:
@@ -113,9 +130,5 @@ def _why(signal: Signal, start_s: float, end_s: float, beat_height: float) -> Fa
     rows = _seconds(signal, np.linspace(start_s, max(start_s, end_s - LOOK_S), 60))
     if not len(rows):
         return Fault.GAP
-    if signal.role == Role.ABP and signal.unit == "mmHg" and end_s - start_s < LONGEST_FLUSH_S:
-        at_zero = (np.abs(rows) < ZERO_MMHG).mean() > 0.2
-        if beat_height and (at_zero or rows.max() > FLUSH_MMHG):
-            return Fault.FLUSH
     flat = np.median(np.ptp(rows, axis=1)) <= FLAT_SHARE * beat_height
     return Fault.FLAT if flat else Fault.MOTION

@@ -1,7 +1,8 @@
 """What the detectors return. Times are seconds on the recording's clock, between samples too."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,11 @@ class Fault(IntEnum):
     ECTOPIC = 7
     UNLIKE = 8
     OUTLIER = 9
+    ZERO = 10
+    DAMPED = 11
+    MOVED = 12
+    MARKED = 13
+    UNSEEN = 14
 
 
 FAULT_LABELS: dict[Fault, str] = {
@@ -29,12 +35,30 @@ FAULT_LABELS: dict[Fault, str] = {
     Fault.FLAT: "flat",
     Fault.CLIPPED: "clipped",
     Fault.MOTION: "motion or noise",
-    Fault.FLUSH: "line flush or zeroing",
+    Fault.FLUSH: "flush or blood draw",
     Fault.CUFF: "cuff inflation",
     Fault.ECTOPIC: "ectopic",
     Fault.UNLIKE: "unlike its neighbours",
     Fault.OUTLIER: "implausible value",
+    Fault.ZERO: "zeroing",
+    Fault.DAMPED: "damping",
+    Fault.MOVED: "transducer moved",
+    Fault.MARKED: "marked as an artefact",
+    Fault.UNSEEN: "not seen by the sensor",
 }
+LINE_ARTEFACTS = (Fault.FLUSH, Fault.ZERO, Fault.CUFF, Fault.DAMPED, Fault.MOVED, Fault.MARKED)
+# Faults that leave the beat's time as good as any.
+TIMED_WELL = (Fault.NONE, Fault.ECTOPIC, Fault.CLIPPED, Fault.DAMPED, Fault.MOVED)
+SEEN = (*TIMED_WELL, Fault.UNLIKE)  # and those that leave it a heartbeat
+
+
+class Pattern(IntEnum):
+    """The rhythm around a beat. It describes, and does not diagnose."""
+
+    UNKNOWN = 0
+    REGULAR = 1
+    ECTOPY = 2
+    IRREGULAR = 3
 
 
 @dataclass(frozen=True)
@@ -98,12 +122,14 @@ class Detections:
 
 @dataclass(frozen=True, eq=False)
 class Beats:
-    """One entry per heartbeat, with the pulse that it caused in each channel."""
+    """One entry per heartbeat that any channel saw, with its pulse in each channel."""
 
     time_s: Floats  # the R peak; without ECG, the pulse foot
     from_ecg: bool
     timing_channel: str | None  # the pulse channel that gave the times, without ECG
-    fault: Ints  # of the beat itself, in the channel that timed it
+    fault: Ints  # of the beat itself; none if any channel saw it well
+    marked: Bools  # good in the channel that times the beats; the rest are placed by another's lag
+    pattern: Ints  # a Pattern
     interval_s: Floats  # since the previous beat; NaN after a gap or a missed beat
     hr_bpm: Floats  # NaN where it can't be trusted
     pat_ms: Floats  # likewise
@@ -114,6 +140,8 @@ class Beats:
     unavailable: dict[str, str]  # "hr_bpm" or "pat_ms" -> why it is blank, and what would help
     warnings: tuple[str, ...]
     mark_delay_s: float = 0.0  # as in RPeaks
+    stand_ins: tuple[str, ...] = ()  # the other channels that gave some of the intervals
+    listed_in: str | None = None  # the column whose rows gave the beats, with no waveform
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -121,6 +149,23 @@ class Beats:
     @property
     def good(self) -> Bools:
         return self.fault == Fault.NONE
+
+    def on_rows(self, time_s: Floats, own: Ints) -> "Beats":
+        """On other rows. `own` is each one's beat, or −1 for a row that these channels missed."""
+        blanks: dict[str, Any] = {
+            "fault": Fault.UNSEEN,
+            "marked": False,
+            "pattern": Pattern.UNKNOWN,
+        }
+        blanks |= dict.fromkeys(("interval_s", "hr_bpm", "pat_ms", "steady_pat_ms"), np.nan)
+        columns: dict[str, Any] = {n: taken(getattr(self, n), own, b) for n, b in blanks.items()}
+        index = {name: taken(each, own, -1) for name, each in self.pulse_index.items()}
+        return replace(self, time_s=time_s, pulse_index=index, **columns)
+
+
+def taken(values: np.ndarray, index: Ints, blank: Any) -> Any:
+    """The values at each index, and `blank` at −1."""
+    return np.append(values, np.array(blank, dtype=values.dtype))[index]
 
 
 def per_beat(pulses: Pulses, index: Ints, values: Floats) -> Floats:

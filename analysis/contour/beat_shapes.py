@@ -42,9 +42,9 @@ class Shape:
 def waves_of(table: BeatTable, flow: Flow | None) -> dict[str, Wave]:
     """Every pulsatile channel by its label, with the one behind the contour measures first."""
     contour = flow.inputs.contour.wave if flow else None
-    waves = [contour, wave_of(table.sensor, table.sensor.beats.pat_channel, table.sensor)]
+    waves = [contour, wave_of(table.sensor, table.sensor.beats.pat_channel)]
     for stream in table.streams if len(table.time_s) else ():
-        waves += [wave_of(stream, name, table.sensor) for name in stream.detections.pulses]
+        waves += [wave_of(stream, name) for name in stream.detections.pulses]
     found: dict[str, Wave] = {}
     for wave in filter(None, waves):
         found.setdefault(wave.label, wave)

@@ -16,7 +16,7 @@ from analysis.core.trends import runs
 
 DAMPED, RINGING = "damped", "ringing"
 EFFECTS = {
-    DAMPED: "a slow upstroke and no dicrotic wave. SBP, pulse pressure, dP/dt and CO read low",
+    DAMPED: "a slow upstroke and a blunt notch. SBP, pulse pressure, dP/dt and CO read low",
     RINGING: "an overshoot, or extra waves. SBP, pulse pressure, dP/dt and CO read high",
 }
 BIN_S, STEP_S = 30.0, 0.008
@@ -25,6 +25,8 @@ AFTER_FOOT_S = np.arange(0, 1.0, STEP_S)
 SLOW_RISE_S = 0.1
 SLOWER_THAN_ITS_BEST = 1.35
 LEAST_REBOUND = 0.015  # of the pulse pressure
+CORNER_STEP_S = 0.02
+BLUNT = 45.0  # pulse pressures/s²: even a notch that is only an inflection turns more sharply
 # An artery empties more slowly than it fills, and has a systolic, a tidal and a dicrotic wave.
 STEEPEST_FALL = 0.75
 MOST_CRESTS = 3
@@ -54,7 +56,7 @@ def line_faults(signal: Signal, pulses: Pulses) -> tuple[LineFault, ...]:
     ringing = (falling > STEEPEST_FALL * rising) | (_crests(beat) > MOST_CRESTS)
     rise_s = 1 / rising
     slow = rise_s > min(SLOW_RISE_S, SLOWER_THAN_ITS_BEST * np.quantile(rise_s, 0.1))
-    damped = slow & (_rebound(beat) < LEAST_REBOUND)
+    damped = slow & (_sharpest_corner(beat) < BLUNT)
 
     bins = np.rint(found.start_s / BIN_S).astype(int)
     faults = []
@@ -67,10 +69,14 @@ def line_faults(signal: Signal, pulses: Pulses) -> tuple[LineFault, ...]:
     return tuple(sorted(faults, key=lambda fault: fault.start_s))
 
 
-def _rebound(beat: Floats) -> Floats:
-    """The most that each beat rises again after its peak."""
-    after = np.where(np.arange(beat.shape[1]) >= np.nanargmax(beat, axis=1)[:, None], beat, np.nan)
-    return np.nanmax(after - np.fmin.accumulate(after, axis=1), axis=1)
+def _sharpest_corner(beat: Floats) -> Floats:
+    """The most that each beat bends upwards after its peak."""
+    step = round(CORNER_STEP_S / STEP_S)
+    bend = (beat[:, 2 * step :] - 2 * beat[:, step:-step] + beat[:, : -2 * step]) / (
+        step * STEP_S
+    ) ** 2
+    after = np.arange(bend.shape[1]) >= np.nanargmax(beat, axis=1)[:, None]
+    return np.fmax.reduce(np.where(after, bend, np.nan), axis=1)
 
 
 def _crests(beat: Floats) -> np.ndarray:

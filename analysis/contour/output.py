@@ -12,6 +12,7 @@ from analysis.contour.venous import Venous
 from analysis.core.arrays import Bools, Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import CoPoint, Span
+from analysis.core.recording import Subject
 from analysis.core.trends import median, median_between
 from analysis.core.wording import count
 
@@ -50,18 +51,26 @@ class Flow:
         co, source, contour = self.chosen.co_l_min, self.chosen.source, self.inputs.contour
         if co is None:
             return Derived.missing(COLUMNS, source)
-        sv, map_mmhg = formulas.stroke_volume_ml(co, contour.hr_bpm), contour.pressure.map_mmhg
-        svr = formulas.svr_dyn_s_cm5(map_mmhg, venous.rap_mmhg, co)
-        indexed = Derived.missing(INDEXED, "Needs the subject’s height and weight, under Files.")
-        if area_m2 := formulas.surface_of_m2(self.inputs.subject):
-            words = f"{source}; BSA {area_m2:.2f} m²"
-            indexed = Derived.of(words, ci_l_min_m2=co / area_m2, svi_ml_m2=sv / area_m2)
-        return (
-            Derived.of(source, co_l_min=co, sv_ml=sv, cpo_w=formulas.cardiac_power_w(map_mmhg, co))
-            | Derived.of(f"{source}; RAP {venous.source}", svr_dyn_s_cm5=svr)
-            | indexed
-            | Derived(calibrating_spans={"co_l_min": tuple(map(window_of, self.chosen.used))})
-        )
+        fitted = {"co_l_min": tuple(map(window_of, self.chosen.used))}
+        known = contour.hr_bpm, contour.pressure.map_mmhg, venous, self.inputs.subject
+        return from_output(co, source, *known) | Derived(calibrating_spans=fitted)
+
+
+def from_output(
+    co: Floats, source: str, hr_bpm: Floats, map_mmhg: Floats, venous: Venous, subject: Subject
+) -> Derived:
+    """Cardiac output, and all that follows from it."""
+    sv = formulas.stroke_volume_ml(co, hr_bpm)
+    svr = formulas.svr_dyn_s_cm5(map_mmhg, venous.rap_mmhg, co)
+    indexed = Derived.missing(INDEXED, "Needs the subject’s height and weight, under Files.")
+    if area_m2 := formulas.surface_of_m2(subject):
+        words = f"{source}; BSA {area_m2:.2f} m²"
+        indexed = Derived.of(words, ci_l_min_m2=co / area_m2, svi_ml_m2=sv / area_m2)
+    return (
+        Derived.of(source, co_l_min=co, sv_ml=sv, cpo_w=formulas.cardiac_power_w(map_mmhg, co))
+        | Derived.of(f"{source}; RAP {venous.source}", svr_dyn_s_cm5=svr)
+        | indexed
+    )
 
 
 def fit_flow(

@@ -10,6 +10,7 @@ from analysis.contour.features import Contour
 from analysis.contour.line import LineFault, line_faults
 from analysis.contour.points import co_points_in
 from analysis.contour.regression import FlowModel
+from analysis.contour.reported import reported_flow
 from analysis.contour.stiffness import Rest, at_rest
 from analysis.contour.sva import Sva, find_sva
 from analysis.contour.variation import derive_variation, regular_beats
@@ -22,7 +23,7 @@ from analysis.core.recording import Subject
 from analysis.core.roles import Role
 from analysis.pressure.stage import Pressures
 from analysis.table.beat_table import BeatTable
-from analysis.table.streams import best_wave, wave_of
+from analysis.table.streams import best_wave, optical_wave
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +65,22 @@ def add_contour(
     memo: Memo,
 ) -> Contours:
     sensor, streams = table.sensor, table.streams
-    pulse = wave_of(sensor, sensor.beats.pat_channel, sensor) or best_wave(sensor, Role.PPG)
+    pulse = optical_wave(sensor)
     tonometry = best_wave(sensor, Role.TONOMETRY)
     contour = None
     if best := pressures.best:
         felt = best.measured or pressures.calibration.chosen.method.feels_pressure
         wave = best.wave or tonometry
-        contour = Contour(best, table["hr_bpm"], sensor.beats.interval_s, wave, felt)
+        hr_bpm, interval_s = table["hr_bpm"], sensor.beats.interval_s
+        if best is pressures.reference:  # which needs nothing of the sensor's
+            hr_bpm, interval_s = table.clean(table.heart.hr_bpm), table.heart.interval_s
+        contour = Contour(best, hr_bpm, interval_s, wave, felt)
     sva = find_sva(sensor, contour, pulse or tonometry, memo)
     table.add(sva.derived())
+    if "lvet_ms" not in table.sources:
+        table.add(sva.ejection_time())
     co_points = co_points_in(streams, table.time_s) if edits.co_points is None else edits.co_points
-    regular = memo(regular_beats, sensor.beats.interval_s, sensor.beats.good)
+    regular = memo(regular_beats, table.heart.pattern, table.heart.ectopic, table.heart.hr_bpm)
     venous = venous_pressure(streams, table.time_s, edits.rap_mmhg, memo)
     table.add(venous.derived)
     flow = None
@@ -87,4 +93,5 @@ def add_contour(
         table.add(derive_variation(contour, table["resp_per_min"], regular, memo))
     else:
         table.add(Derived.missing(output.COLUMNS, output.NO_PRESSURE))
+    table.add(reported_flow(table, pressures.best, venous, subject))
     return Contours(table, pressures, memo, co_points, flow, sva, regular)

@@ -1,7 +1,7 @@
 """SVA, the diastolic share of the area under a pressure beat (Qiu et al. 2024), by three routes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class Route:
     sva_pct: Floats
     systole_s: Floats
     source: str
+    wave: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,13 @@ class Sva:
             return found | Derived.missing(["sva_pct"], reason)
         route = self.routes[self.chosen]
         return found | Derived.of(route.source, sva_pct=route.sva_pct)
+
+    def ejection_time(self) -> Derived:
+        """LVET from the most direct wave that has a notch."""
+        if self.chosen is None or self.chosen == "sva_ecg_pct":
+            return Derived()
+        route = self.routes[self.chosen]
+        return Derived.of(f"foot to notch of {route.wave}", lvet_ms=1000 * route.systole_s)
 
 
 def sva_by_area_pct(systolic_area: Floats, diastolic_area: Floats) -> Floats:
@@ -76,12 +84,14 @@ def sva_by_timing_pct(systole_s: Floats, cycle_s: Floats, delta: Floats) -> Floa
 def find_sva(sensor: Stream, contour: Contour | None, pulse: Wave | None, memo: Memo) -> Sva:
     factor, assumed = _delta_of(contour.pressure if contour else None)
 
+    interval_s = contour.interval_s if contour else sensor.beats.interval_s
+
     def timed(systole_s: Floats, cycle_s: Floats, words: str) -> Route:
         return Route(sva_by_timing_pct(systole_s, cycle_s, factor), systole_s, words + assumed)
 
     def whole(systole_s: Floats, diastole_s: Floats) -> Floats:
         cycle_s = systole_s + diastole_s
-        mismatch = np.abs(cycle_s / np.roll(sensor.beats.interval_s, -1) - 1)
+        mismatch = np.abs(cycle_s / np.roll(interval_s, -1) - 1)
         return np.where(mismatch > CYCLE_MISMATCH, np.nan, cycle_s)
 
     def by_area() -> Route:
@@ -89,13 +99,15 @@ def find_sva(sensor: Stream, contour: Contour | None, pulse: Wave | None, memo: 
             raise Unavailable(NO_WAVEFORM)
         sva_pct = sva_by_area_pct(*contour.areas_mmhg_s)
         sva_pct[np.isnan(whole(*contour.phases_s))] = np.nan
-        return Route(sva_pct, contour.phases_s[0], f"by area, from {contour.waveform.label}")
+        label = contour.waveform.label
+        return Route(sva_pct, contour.phases_s[0], f"by area, from {label}", label)
 
     def by_pulse() -> Route:
         if pulse is None:
             raise Unavailable("Needs a PPG.")
         systole_s, diastole_s = phases_s(pulse)
-        return timed(systole_s, whole(systole_s, diastole_s), f"by timing, from {pulse.label}")
+        route = timed(systole_s, whole(systole_s, diastole_s), f"by timing, from {pulse.label}")
+        return replace(route, wave=pulse.label)
 
     routes, reasons = {}, {}
     ways: tuple[Callable[[], Route], ...] = (
@@ -127,7 +139,9 @@ def _ecg_timing(sensor: Stream, memo: Memo) -> tuple[Floats, Floats, str]:
     if r_peaks is None or not beats.from_ecg:
         raise Unavailable("Needs an ECG on the sensor.")
     # The cycle that a beat starts is the next beat's interval.
-    cycle_s = np.where(beats.good & np.roll(beats.good, -1), np.roll(beats.interval_s, -1), np.nan)
+    cycle_s = np.where(
+        beats.marked & np.roll(beats.marked, -1), np.roll(beats.interval_s, -1), np.nan
+    )
     for lead in r_peaks.leads:
         found = memo(st_intervals, sensor.recording.signal(lead), r_peaks)
         st_s = found.t_end_s - found.qrs_end_s

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from analysis.beats.neighbours import irregularity, rolling_mean, rolling_median
+from analysis.beats.neighbours import rolling_mean, rolling_median
+from analysis.beats.types import Pattern
 from analysis.contour.features import NO_WAVEFORM, Contour
 from analysis.contour.formulas import variation_pct
-from analysis.core.arrays import Bools, Floats
+from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.memo import Memo
 
@@ -13,19 +14,18 @@ COLUMNS = ("ppv_pct", "svv_pct")
 USUAL_BREATH_S = 6.0  # long enough to hold a whole breath of most adults
 BEATS_A_BREATH = (3, 24)
 SMOOTHING_BEATS = 31
-# The usual change from one interval to the next is about 0.2 in fibrillation.
-MOST_IRREGULARITY = 0.1
 MOST_FAULTY_SHARE = 0.25
 LEAST_REGULAR_SHARE = 0.1
 IRREGULAR = "The rhythm is irregular, so beats vary for other reasons than breathing."
 
 
-def regular_beats(interval_s: Floats, good: Bools) -> Bools:
-    """Good beats in a steady rhythm with few ectopics."""
-    if len(good) < 2:
-        return np.zeros(len(good), dtype=bool)
+def regular_beats(pattern: Ints, ectopic: Bools, hr_bpm: Floats) -> Bools:
+    """Well-timed beats in a steady rhythm with few ectopics."""
+    if len(pattern) < 2:
+        return np.zeros(len(pattern), dtype=bool)
+    good = np.isfinite(hr_bpm) & ~ectopic
     faulty = rolling_mean((~good).astype(float), SMOOTHING_BEATS)
-    return good & (irregularity(interval_s) <= MOST_IRREGULARITY) & (faulty <= MOST_FAULTY_SHARE)
+    return good & (pattern != Pattern.IRREGULAR) & (faulty <= MOST_FAULTY_SHARE)
 
 
 def breath_variation_pct(

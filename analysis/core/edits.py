@@ -49,6 +49,15 @@ class ExcludedSpan:
 
 
 @dataclass(frozen=True)
+class LineVerdict:
+    """The reviewer's word on a span of the arterial line. A later one wins."""
+
+    start_s: float
+    end_s: float
+    artefact: bool
+
+
+@dataclass(frozen=True)
 class StateLabel:
     """The state that a span is known to be in, for training."""
 
@@ -121,6 +130,7 @@ class Edits:
     flow_model: str = ""  # the hash of a model in the case, as is the next
     coronary_model: str = ""
     diagnosis: str = ""  # "coronary" or "control", for training
+    line_verdicts: tuple[LineVerdict, ...] = ()
 
     def alignment_of(self, reference: str) -> AlignmentChoice:
         chosen = (choice for choice in self.alignments if choice.reference == reference)

@@ -12,6 +12,9 @@ SHORTEST_RUN = 4
 BLOCK_SAMPLES = 2**20
 # A block overlaps its neighbours by this many time constants, so that no seam can be measured.
 SETTLING = 25
+MAINS_HZ = (50.0, 60.0)
+HUM_HALF_WIDTH_HZ = 2.0
+HUM_LOOKS = 60
 
 
 def band_pass(
@@ -35,6 +38,25 @@ def low_pass(samples: Floats, rate_hz: float, high_hz: float, order: int = 4) ->
     if high_hz >= HIGHEST_SHARE_OF_RATE * rate_hz:
         return np.where(np.isfinite(samples), samples, _blank(samples))
     return _filter(samples, order, high_hz / rate_hz, "lowpass")
+
+
+def without_hum(samples: Floats, rate_hz: float) -> Floats:
+    """Take out 50 or 60 Hz, and its harmonics, where any of a few seconds looked at shows it."""
+    size = round(rate_hz)
+    rows = samples[: len(samples) // size * size].reshape(-1, size)
+    rows = np.nan_to_num(rows[:: len(rows) // HUM_LOOKS + 1])
+    spectra = np.abs(np.fft.rfft(rows * np.hanning(size)))
+    for hum_hz in (mains * harmonic for mains in MAINS_HZ for harmonic in (1, 2, 3)):
+        at = round(hum_hz * size / rate_hz)
+        if hum_hz + HUM_HALF_WIDTH_HZ >= rate_hz / 2:
+            continue
+        beside = np.maximum(
+            spectra[:, 8:30].mean(axis=1), 5 * spectra[:, at - 8 : at - 2].mean(axis=1)
+        )
+        if (spectra[:, at] > beside).any():
+            edges = (hum_hz - HUM_HALF_WIDTH_HZ) / rate_hz, (hum_hz + HUM_HALF_WIDTH_HZ) / rate_hz
+            samples = _filter(samples, 2, edges, "bandstop")
+    return samples
 
 
 def _blank(samples: Floats) -> Floats:
@@ -71,7 +93,7 @@ def _filter(samples: Floats, order: int, edges: float | tuple[float, float], kin
             pad = min(len(block) - 1, int(5 * time_constant))
             before, after = block[pad:0:-1], block[-2 : -pad - 2 : -1]
             # A point reflection keeps the slope at an end, but would hand a high-pass a step.
-            if kind == "lowpass":
+            if kind in ("lowpass", "bandstop"):
                 before, after = 2 * block[0] - before, 2 * block[-1] - after
             block = np.concatenate([before, block, after])
             for _ in range(2):

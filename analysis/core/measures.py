@@ -77,8 +77,10 @@ _MEASURES = (
             "Oxygen saturation, from the red and infrared pulses.", 6, (94, 100)),
     Measure("pep_ms", "PEP", "ms", TEAL, 0, (20, 250), "an ECG and a seismocardiogram",
             "Pre-ejection period: R peak to the first heart sound.", 20),
-    Measure("lvet_ms", "LVET", "ms", TEAL, 0, (100, 550), "an ECG and a seismocardiogram",
-            "Left ventricular ejection time: first to second heart sound.", 40),
+    Measure("lvet_ms", "LVET", "ms", TEAL, 0, (100, 550),
+            "a pulse with a notch, or an ECG and a seismocardiogram",
+            "Left ventricular ejection time: first to second heart sound, or else a pulse’s foot "
+            "to its notch.", 40),
     Measure("ptt_ms", "PTT", "ms", BLUE, 0, (10, 1400), "an ECG, a PPG and a seismocardiogram",
             "Pulse transit time: PAT less PEP, which leaves the time spent in the arteries.", 20),
     Measure("mw_motion_pct", "MW motion", "%", BROWN, 1, (0, 100),
@@ -113,5 +115,8 @@ _MEASURES = (
             "SVA from the time between a pulse’s foot and its notch.", 8, lane=False),
     Measure("sva_ecg_pct", "SVA, ECG", "%", ORANGE, 1, (15, 92), "an ECG with a clear T wave",
             "SVA from the ST interval of the ECG.", 8, lane=False),
+    Measure("ppg_amplitude_pct", "PPG size", "%", BLUE, 0, (1, 2000), "a PPG",
+            "The height of the PPG’s pulse, against its median. It shrinks with vasoconstriction, "
+            "unless a monitor rescales it.", 40),
 )  # fmt: skip
 MEASURES: dict[str, Measure] = {measure.column: measure for measure in _MEASURES}

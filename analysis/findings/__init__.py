@@ -1,12 +1,12 @@
 """What a reviewer should see first, in plain sentences. Each kind is a module with a `find`."""
 
 from analysis.core.roles import Role
-from analysis.findings import changes, limits, line, pauses, poor_signal, states
+from analysis.findings import changes, limits, line, poor_signal, rhythm, states
 from analysis.findings.day import day_findings
 from analysis.findings.finding import Evidence, Finding
 from analysis.table.beat_table import NO_BEATS
 
-KINDS = (limits, pauses, changes, states, line, poor_signal)
+KINDS = (limits, rhythm, changes, states, line, poor_signal)
 
 
 def find_findings(case: Evidence) -> tuple[Finding, ...]:

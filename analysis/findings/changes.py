@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.beats.types import Fault, Pattern
+from analysis.core.arrays import Bools, Floats
 from analysis.core.measures import MEASURES
-from analysis.core.trends import binned_medians, median_between
+from analysis.core.trends import beat_durations_s, binned_medians, median_between
 from analysis.core.wording import duration
 from analysis.findings.finding import Evidence, Finding
 from analysis.table.monitor import reference_trend
@@ -23,9 +24,11 @@ def find(case: Evidence) -> Iterator[Finding]:
     reach = round(CHANGE_WITHIN_S / CHANGE_BIN_S)
     for name, least in LEAST_CHANGE.items():
         values, label = case.best(name)
-        levels = binned_medians(case.table.time_s, values, CHANGE_BIN_S, bins)
+        levels = _levels(case, name, values, bins)
         padded = np.append(levels, np.full(reach, np.nan))
         steps = np.array([padded[lag : lag + bins] - levels for lag in range(1, reach + 1)])
+        if name == "map_mmhg":
+            steps[_across_a_moved_transducer(case, bins, reach)] = np.nan
         for sign, word in ((-1, "fall"), (1, "rise")):
             sizes = np.nan_to_num(sign * steps)
             if sizes.max() < least:
@@ -42,6 +45,23 @@ def find(case: Evidence) -> Iterator[Finding]:
             )
             driver = _driver(case, start_s, end_s, sign) if name == "map_mmhg" else ""
             yield Finding("change", f"{text}{driver}.", start_s, end_s + CHANGE_BIN_S)
+
+
+def _levels(case: Evidence, name: str, values: Floats, bins: int) -> Floats:
+    """Only where there are beats enough, and for HR a rhythm in which it is steady."""
+    time_s, known = case.table.time_s, np.isfinite(values)
+    if name == "hr_bpm":
+        known &= case.table.heart.pattern != Pattern.IRREGULAR
+    lasts_s = np.where(known, beat_durations_s(time_s), 0)
+    filled = np.bincount((time_s // CHANGE_BIN_S).astype(int), lasts_s, bins) >= CHANGE_BIN_S / 2
+    return np.where(filled, binned_medians(time_s, values, CHANGE_BIN_S, bins), np.nan)
+
+
+def _across_a_moved_transducer(case: Evidence, bins: int, reach: int) -> Bools:
+    """By lag and first bin. The levels on either side of a step can't be compared."""
+    moved_s = [s.start_s for s in case.table.line_artefacts if s.fault == Fault.MOVED]
+    before = np.searchsorted(moved_s, np.arange(bins + reach + 1) * CHANGE_BIN_S)
+    return np.array([before[lag + 1 :][:bins] > before[:bins] for lag in range(1, reach + 1)])
 
 
 def _driver(case: Evidence, start_s: float, end_s: float, sign: int) -> str:

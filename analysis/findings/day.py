@@ -16,7 +16,7 @@ def day_findings(day: Day) -> tuple[Finding, ...]:
         Finding("orthostatic", fall.text, fall.time_s, 2 * fall.nadir_s - fall.time_s)
         for fall in day.orthostatic_falls
     ]
-    if day.ambulatory:
+    if day.ambulatory and any(day.ambulatory.periods[name].readings for name in ("day", "night")):
         text = " ".join(ambulatory_sentences(day.ambulatory))
         found.append(Finding("ambulatory", text, 0.0, day.table.duration_s))
     return tuple(found)

@@ -34,6 +34,8 @@ class Evidence:
     def best(self, name: str) -> tuple[Floats, str]:
         """A measure from its best source, and what to call it."""
         label, best = MEASURES[name].label, self.pressures.best
+        if name == "hr_bpm":
+            return self.table.clean(self.table.heart.hr_bpm), label
         if not name.endswith("_mmhg") or best is None:
             return self.table[name], label
         prefix = self.pressures.best_prefix

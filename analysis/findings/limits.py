@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.core.arrays import Bools
 from analysis.core.measures import MEASURES
-from analysis.core.trends import beat_durations_s, running_median, runs
+from analysis.core.trends import beat_durations_s, running_mean, running_median, runs
 from analysis.core.wording import duration
 from analysis.findings.finding import Evidence, Finding
 
@@ -27,6 +27,11 @@ def find(case: Evidence) -> Iterator[Finding]:
     for name, limit, floor in LIMITS:
         values, label = case.best(name)
         smooth = case.memo(running_median, time_s, values, SMOOTHING_S)
+        smooth = np.where(
+            case.memo(running_mean, time_s, np.isfinite(values) * 1.0, SMOOTHING_S) >= 0.5,
+            smooth,
+            np.nan,
+        )
         past: Bools = smooth < limit if floor else smooth > limit
         measure, side = MEASURES[name], "under" if floor else "over"
         total_s, known_s = lasts_s[past].sum(), lasts_s[np.isfinite(smooth)].sum()

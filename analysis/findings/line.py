@@ -1,9 +1,10 @@
-"""An arterial line that looks damped or ringing."""
+"""What was left out of an arterial line, and where it may be damped or ringing."""
 
 from collections.abc import Iterator, Sequence
 
+from analysis.beats.types import FAULT_LABELS, LINE_ARTEFACTS
 from analysis.contour.line import EFFECTS, LineFault
-from analysis.core.wording import duration
+from analysis.core.wording import count, duration
 from analysis.findings.finding import Evidence, Finding
 
 
@@ -12,9 +13,18 @@ def line_findings(line_faults: Sequence[LineFault]) -> Iterator[Finding]:
         if faults := [fault for fault in line_faults if fault.kind == kind]:
             longest = max(faults, key=lambda fault: fault.end_s - fault.start_s)
             total_s = sum(fault.end_s - fault.start_s for fault in faults)
-            text = f"The arterial line looks {kind} for {duration(total_s)}: {effect}."
+            text = f"The arterial line may be {kind} for {duration(total_s)}: {effect}."
             yield Finding("signal", text, longest.start_s, longest.end_s)
 
 
 def find(case: Evidence) -> Iterator[Finding]:
-    return line_findings(case.contours.line_faults)
+    for fault in LINE_ARTEFACTS:
+        if spans := [span for span in case.table.line_artefacts if span.fault == fault]:
+            longest = max(spans, key=lambda span: span.end_s - span.start_s)
+            total_s = sum(span.end_s - span.start_s for span in spans)
+            text = (
+                f"Left out of the arterial line: {FAULT_LABELS[fault]}, "
+                f"{count(len(spans), 'time')}, {duration(total_s)} in all."
+            )
+            yield Finding("signal", text, longest.start_s, longest.end_s)
+    yield from line_findings(case.contours.line_faults)

@@ -11,7 +11,9 @@ SHORTEST_POOR_S = 1.0
 
 
 def find(case: Evidence) -> Iterator[Finding]:
+    named = set(case.table.line_artefacts)
     spans = [s for s in case.table.poor_spans if s.end_s - s.start_s >= SHORTEST_POOR_S]
+    spans = [span for span in spans if span not in named]
     for channel, group in groupby(sorted(spans, key=lambda s: s.channel), lambda s: s.channel):
         stretches = list(group)
         longest = max(stretches, key=lambda span: span.end_s - span.start_s)

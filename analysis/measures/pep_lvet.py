@@ -16,8 +16,8 @@ from analysis.core.filters import band_pass, low_pass
 from analysis.core.memo import Memo
 from analysis.core.recording import Signal
 from analysis.core.roles import Role
-from analysis.table.beat_table import BeatTable
-from analysis.table.streams import Stream
+from analysis.table.beat_table import AS_LISTED, BeatTable
+from analysis.table.streams import Stream, first_series
 
 COLUMNS = ("pep_ms", "lvet_ms", "ptt_ms")
 BAND_HZ = (10.0, 45.0)
@@ -90,6 +90,10 @@ def scg_channel(sensor: Stream) -> Signal | None:
 
 def derive(table: BeatTable, edits: Edits, memo: Memo) -> Derived:
     signal, beats = scg_channel(table.sensor), table.sensor.beats
+    if signal is None and (listed := first_series([table.sensor], Role.PEP)):
+        pep_ms = table.sensor.series_at(listed[1], table.time_s)
+        ptt = Derived.of("PAT less PEP", ptt_ms=beats.pat_ms - pep_ms)
+        return Derived.of(AS_LISTED, pep_ms=pep_ms) | ptt
     if signal is None or not beats.from_ecg or not len(beats) or len(signal.samples) < 2:
         return Derived()
     if signal.rate_hz < LOWEST_RATE_HZ:
@@ -98,7 +102,7 @@ def derive(table: BeatTable, edits: Edits, memo: Memo) -> Derived:
             f"‘{signal.name}’ is sampled at {signal.rate_hz:g} Hz, too slowly for heart sounds. "
             f"They take {LOWEST_RATE_HZ:g} Hz or more.",
         )
-    sounds = memo(find_sounds, signal, beats.time_s, beats.interval_s, beats.good)
+    sounds = memo(find_sounds, signal, beats.time_s, beats.interval_s, beats.marked)
     pep_ms, averaged = 1000 * sounds.s1_s, f"of ‘{signal.name}’, averaged over {3 * BIN_S:g} s"
     return (
         Derived.of(f"R peak to S1 {averaged}", pep_ms=pep_ms)

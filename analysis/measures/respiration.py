@@ -150,7 +150,7 @@ def _modulations(
     """The origin, the kind and the wave of each."""
 
     def wave(values: Floats) -> Floats:
-        return _beat_wave(beats.time_s, np.where(beats.good, values, np.nan), grid_s)
+        return _beat_wave(beats.time_s, np.where(beats.marked, values, np.nan), grid_s)
 
     yield "ECG" if beats.from_ecg else "pulse", "rhythm", wave(beats.hr_bpm)
     for lead in recording.signals_of(Role.ECG)[:MOST_LEADS] if beats.from_ecg else ():

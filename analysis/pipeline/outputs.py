@@ -8,12 +8,14 @@ import pandas as pd
 
 from analysis.agreement.comparisons import comparison_summary
 from analysis.alignment import Alignment
+from analysis.beats.types import FAULT_LABELS
 from analysis.core.derived import Unavailable
 from analysis.core.measures import MEASURES
 from analysis.day.report import day_summary
 from analysis.limits.rules import limit_words
 from analysis.pipeline.results import Results
 from analysis.state.shapley import explain
+from analysis.table.coverage import coverage
 from analysis.table.streams import SAME_CLOCK
 from analysis.version import __version__
 
@@ -90,6 +92,15 @@ def summary(results: Results) -> dict[str, Any]:
             "flow": _flow(results),
             "stiffness": _stiffness(results),
             "findings": [asdict(finding) for finding in results.findings],
+            "coverage": {
+                name: asdict(coverage(results.beat_table, name))
+                for name in MEASURES
+                if name in results.sources
+            },
+            "line_artefacts": [
+                asdict(span) | {"fault": FAULT_LABELS[span.fault]}
+                for span in results.beat_table.line_artefacts
+            ],
             "unavailable": results.unavailable | day.get("unavailable", {}),
             "warnings": [*(c.text for c in results.caveats if not c.page), *results.warnings],
         }

@@ -208,7 +208,7 @@ def _flags(chosen: Attempt, inputs: Inputs, anchors: Sequence[Anchor]) -> list[s
     misses = np.abs(chosen.left_out_mmhg).max(axis=1)
     limit = max(OUTLIER_MMHG, OUTLIER_RATIO * median(misses))
     estimated = np.isfinite(chosen.pressure.sbp_mmhg)
-    if inputs.sensor.beats.pat_channel:
+    if np.isfinite(inputs.sensor.beats.pat_ms).any():
         estimated &= np.isfinite(inputs.sensor.beats.pat_ms)
     flags = []
     for i, each in enumerate(anchors):

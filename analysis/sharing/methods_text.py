@@ -58,6 +58,7 @@ def _beats(results: Results) -> Iterator[str]:
     if not len(results.time_s):
         return
     timed = "the R peak" if results.sensor.beats.from_ecg else "the pulse foot"
+    timed = "the rows of a table" if results.sensor.beats.listed_in else timed
     yield (
         f"Of {count(len(results.time_s), 'beat')}, timed by {timed}, "
         f"{int(results.usable.sum()):,} were usable."

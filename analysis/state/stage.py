@@ -98,9 +98,9 @@ def _classify(
             )
         found = classify(table.time_s, changes, table.usable, memo, model)
     except Unavailable as reason:
-        table.add_states("state", None, str(reason))
+        table.add_text("state", None, str(reason))
         return None
-    table.add_states("state", found.state, f"{found.model.name}. {found.caveat}".strip())
+    table.add_text("state", found.state, f"{found.model.name}. {found.caveat}".strip())
     return found
 
 
@@ -113,8 +113,8 @@ def _measure_state(table: BeatTable, pressure: Pressure | None, memo: Memo) -> M
         found = memo(measure_state, table.time_s, map_mmhg, table.clean(svr), baseline)
         if (found.state != "").any():
             source = f"the signs of the changes in MAP ({pressure.source}) and SVR (from {origin})"
-            table.add_states("measured_state", found.state, source)
+            table.add_text("measured_state", found.state, source)
             return found
         reason = "The baseline holds no good pressure beats. Set another under Review."
-    table.add_states("measured_state", None, reason)
+    table.add_text("measured_state", None, reason)
     return None

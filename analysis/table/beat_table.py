@@ -1,17 +1,18 @@
 """Assemble the beat table, so that every blank column has its reason and every value its source."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from analysis.beats.types import FAULT_LABELS, Fault, PoorSpan
-from analysis.core.arrays import Floats
+from analysis.beats.types import FAULT_LABELS, LINE_ARTEFACTS, SEEN, Fault, PoorSpan, taken
+from analysis.core.arrays import Floats, Ints
 from analysis.core.derived import Derived
 from analysis.core.edits import ExcludedSpan, Span
 from analysis.core.measures import MEASURES
 from analysis.core.trends import median_between
+from analysis.table.heart import RHYTHMS, best_heart, timer_of
 from analysis.table.streams import Stream
 
 NO_BEATS = (
@@ -23,7 +24,10 @@ TEXT_COLUMNS = {
     "measured_state": "The quadrant of the measured changes in MAP and SVR.",
     "excluded": "Empty, or why the beat is left out.",
     "pulse_quality": "Empty, or what is wrong with this beat's pulse in each channel.",
+    "rhythm": "regular, ectopy or irregular; empty where too few beats could be timed.",
 }
+AS_LISTED = "as the table of beats gives it"
+MOST_CUT_OFF = 0.2
 _LABELS = np.array([FAULT_LABELS[fault] for fault in Fault], dtype=object)
 
 
@@ -42,24 +46,29 @@ class BeatTable:
         self.warnings: list[str] = []
         self.calibrating_spans: dict[str, tuple[Span, ...]] = {}  # fitted to a reference there
         self._columns = {"time_s": self.time_s} | {n: np.full(len(beats), np.nan) for n in MEASURES}
-        self._text = {"excluded": _LABELS[beats.fault], "pulse_quality": _pulse_quality(sensor)}
+        self.heart = best_heart(streams)
+        self._text = {
+            "excluded": _LABELS[_fault(streams)],
+            "pulse_quality": _pulse_quality(streams),
+        }
         self.included = np.ones(len(beats), dtype=bool)  # not excluded by the user
         for span in excluded:
             inside = (self.time_s >= span.start_s) & (self.time_s <= span.end_s)
             self.included &= ~inside
             self._text["excluded"][inside] = span.reason or "excluded"
-        self.usable = self.included & beats.good
+        self.usable = self.included & beats.good  # as the sensor sees it
 
         self.add(Derived(unavailable={n: f"Needs {m.needs}." for n, m in MEASURES.items()}))
-        r_peaks = sensor.detections.r_peaks
-        timer = f"the pulses of ‘{beats.timing_channel}’"
-        if beats.from_ecg and r_peaks:
-            timer = "the R peaks of " + ", ".join(f"‘{lead}’" for lead in r_peaks.leads)
+        arrival = f"R peak to the upstroke of ‘{beats.pat_channel}’"
         self.add(
-            Derived.of(timer, hr_bpm=beats.hr_bpm, interval_ms=1000 * beats.interval_s)
-            | Derived.of(f"R peak to the upstroke of ‘{beats.pat_channel}’", pat_ms=beats.pat_ms)
-            | Derived(unavailable=beats.unavailable)
+            Derived.of(timer_of(sensor), hr_bpm=beats.hr_bpm, interval_ms=1000 * beats.interval_s)
+            | Derived.of(AS_LISTED if beats.listed_in else arrival, pat_ms=beats.pat_ms)
+            | Derived(unavailable=beats.unavailable, warnings=tuple(_cut_off(streams)))
         )
+        if self.heart.pattern.any():
+            self.add_text("rhythm", RHYTHMS[self.heart.pattern], self.heart.source)
+        else:
+            self.add_text("rhythm", None, "Needs a dozen beats in a row that can be timed.")
 
     def __getitem__(self, name: str) -> Floats:
         return self._columns[name] if name in self._columns else self._text[name]
@@ -96,7 +105,7 @@ class BeatTable:
                     else NO_BEATS
                 )
 
-    def add_states(self, name: str, states: np.ndarray | None, source_or_reason: str) -> None:
+    def add_text(self, name: str, states: np.ndarray | None, source_or_reason: str) -> None:
         (self.unavailable if states is None else self.sources)[name] = source_or_reason
         self._text[name] = np.where(self.included, "" if states is None else states, "").astype(
             object
@@ -111,24 +120,57 @@ class BeatTable:
             used = {beats.pressure_channel}
             found = list(r_peaks.poor_spans) if r_peaks and stream is self.sensor else []
             if stream is self.sensor:
-                used |= {beats.pat_channel, beats.timing_channel}
+                used |= {beats.pat_channel, beats.timing_channel, *beats.stand_ins}
             found += [span for span in stream.detections.poor_spans if span.channel in used]
             for span in found:
                 start_s, end_s = stream.to_sensor(np.array([span.start_s, span.end_s])).tolist()
                 spans.append(PoorSpan(span.channel, start_s, end_s, span.fault))
         return tuple(sorted(spans, key=lambda span: span.start_s))
 
+    @property
+    def line_artefacts(self) -> tuple[PoorSpan, ...]:
+        """The named spans of the arterial lines, which no statistic or finding reads."""
+        lines = {stream.beats.pressure_channel for stream in self.streams}
+        return tuple(s for s in self.poor_spans if s.channel in lines and s.fault in LINE_ARTEFACTS)
+
     def frame(self) -> pd.DataFrame:
         text = {name: pd.Series(self._text[name], dtype=object) for name in TEXT_COLUMNS}
         return pd.DataFrame(self._columns | text, copy=False)
 
 
-def _pulse_quality(sensor: Stream) -> np.ndarray:
-    beats = sensor.beats
-    text = np.full(len(beats), "", dtype=object)
-    for channel in filter(None, (beats.pat_channel, beats.pressure_channel)):
-        notes = np.array([f"{channel}: {label}" for label in (*_LABELS, "no pulse")], dtype=object)
-        fault = np.append(sensor.detections.pulses[channel].fault, -1)[beats.pulse_index[channel]]
-        bad = fault != Fault.NONE
-        text[bad] = np.where(text[bad] == "", "", text[bad] + "; ") + notes[fault[bad]]
+def _fault(streams: Sequence[Stream]) -> Ints:
+    """The sensor's verdict, unless it saw the beat poorly and a reference saw it well."""
+    fault = streams[0].beats.fault
+    for stream in streams[1:]:
+        theirs = stream.on_rows(stream.beats.fault, Fault.UNSEEN)
+        stands = (fault == Fault.ECTOPIC) | ((fault == Fault.UNLIKE) & streams[0].beats.from_ecg)
+        better = (theirs == Fault.NONE) | (np.isin(theirs, SEEN) & ~np.isin(fault, SEEN))
+        fault = np.where(better & ~stands, theirs, fault)
+    return fault
+
+
+def _pulse_quality(streams: Sequence[Stream]) -> np.ndarray:
+    text = np.full(len(streams[0].beats), "", dtype=object)
+    for stream in streams:
+        beats = stream.beats
+        own = (beats.pat_channel, beats.timing_channel) if stream is streams[0] else ()
+        for channel in dict.fromkeys(filter(None, (*own, beats.pressure_channel))):
+            notes = np.array(
+                [f"{channel}: {each}" for each in (*_LABELS, "no pulse")], dtype=object
+            )
+            index = stream.on_rows(beats.pulse_index[channel], -1)
+            fault = taken(stream.detections.pulses[channel].fault, index, -1)
+            bad = fault != Fault.NONE
+            text[bad] = np.where(text[bad] == "", "", text[bad] + "; ") + notes[fault[bad]]
     return text
+
+
+def _cut_off(streams: Sequence[Stream]) -> Iterator[str]:
+    for stream in streams[1:]:
+        good = np.flatnonzero(stream.beats.good)
+        share = np.isin(good, stream.beat_of_row, invert=True).mean() if len(good) else 0.0
+        if share > MOST_CUT_OFF:
+            yield (
+                f"{share:.0%} of the {stream.name}’s beats fall outside the sensor’s recording, "
+                "and are left out. If they should not, check the alignment."
+            )

@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from analysis.alignment import Alignment, align, rhythm_of
-from analysis.beats.detection import detect
+from analysis.beats.detection import detect, overruled
 from analysis.beats.measurement import measure_beats
-from analysis.core.edits import BeatCorrections, Edits
+from analysis.core.edits import BeatCorrections, Edits, LineVerdict
 from analysis.core.memo import Memo, Progress
 from analysis.core.recording import Recording
+from analysis.table.shared_rows import on_shared_rows
 from analysis.table.streams import SAME_CLOCK, SENSOR, Stream
 
 
@@ -29,7 +32,25 @@ def build_streams(
     for name, recording in reference_recordings.items():
         progress(0.5, f"Aligning the {name}")
         references.append(_reference(name, recording, sensor, edits, memo))
-    return (sensor, *references)
+    if edits.line_verdicts:
+        sensor = _overruled(sensor, edits.line_verdicts, edits.beat_corrections, memo)
+        references = [
+            _overruled(r, edits.line_verdicts, BeatCorrections(), memo) for r in references
+        ]
+    return on_shared_rows(sensor, references, edits.beat_corrections.removed_s, memo)
+
+
+def _overruled(
+    stream: Stream, verdicts: Sequence[LineVerdict], corrections: BeatCorrections, memo: Memo
+) -> Stream:
+    """After alignment, which the verdicts' times depend on."""
+    if (line := stream.beats.pressure_channel) is None:
+        return stream
+    own_s = stream.from_sensor(np.array([(v.start_s, v.end_s) for v in verdicts])).tolist()
+    own = [replace(v, start_s=a, end_s=b) for v, (a, b) in zip(verdicts, own_s, strict=True)]
+    detections = overruled(stream.detections, line, own)
+    beats = memo(measure_beats, stream.recording, detections, corrections)
+    return replace(stream, detections=detections, beats=beats)
 
 
 def _split(recording: Recording, names: Sequence[str]) -> tuple[Recording, Recording]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis.beats.types import Fault
 from analysis.core.edits import BeatCorrections
 from analysis.core.errors import InputError
 from analysis.table.streams import Stream
@@ -23,7 +24,7 @@ def with_beat(
 ) -> BeatCorrections:
     """Add a beat, or move one. On an ECG it snaps to the deflection beside the click."""
     time_s = _snapped(sensor, time_s)
-    others = sensor.beats.time_s
+    others = sensor.beats.time_s[sensor.beats.fault != Fault.UNSEEN]
     if replacing_s is not None:
         corrections = without_beat(corrections, replacing_s)
         others = others[np.abs(others - replacing_s) > SAME_BEAT_S]

@@ -24,6 +24,8 @@ def reference_trend(table: BeatTable, column: str) -> tuple[Floats, str] | None:
         found := first_series((*table.references, table.sensor), TRENDS[column])
     ):
         stream, series = found
+        if stream is table.sensor and series.per_beat and stream.beats.listed_in:
+            return None  # the sensor's own values are no check on themselves
         values = stream.series_at(series, table.time_s)
         if column == "co_l_min":  # a monitor shows 0 while it has no value
             values = np.where(values > 0, values, np.nan)

@@ -1,13 +1,13 @@
 """One clock's recording with its beats, and its channels laid over the sensor's beats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from analysis.alignment import Alignment, Rhythm
-from analysis.beats.pairing import match_pulses
-from analysis.beats.types import Beats, Detections, Pulses, per_beat
+from analysis.beats.listed import on_beats
+from analysis.beats.types import Beats, Detections, Pulses, per_beat, taken
 from analysis.core.arrays import Floats, Ints
 from analysis.core.recording import Recording, Series, Signal
 from analysis.core.roles import Role
@@ -28,6 +28,7 @@ class Stream:
     beats: Beats
     rhythm: Rhythm | None = None  # only where there is something to align
     alignment: Alignment | None = None  # None for the sensor
+    beat_of_row: Ints = field(default_factory=lambda: np.empty(0, int))  # −1 where it saw none
 
     @property
     def clock(self) -> str:
@@ -43,8 +44,14 @@ class Stream:
     def describe(self, channel: str) -> str:
         return f"the {self.name}’s ‘{channel}’"
 
+    def on_rows(self, values: np.ndarray, blank: float = np.nan) -> np.ndarray:
+        """One value for each of its beats, laid over the rows of the beat table."""
+        return taken(values, self.beat_of_row, blank)
+
     def series_at(self, series: Series, time_s: Floats) -> Floats:
-        """A trend's value at moments on the sensor's clock; NaN where it has none near."""
+        """A trend's value at each row, given their times; NaN where it has none near."""
+        if series.per_beat and self.beats.listed_in:
+            return self.on_rows(on_beats(series, self.beats.time_s))
         step_s = median(np.diff(series.time_s)) if len(series.time_s) > 1 else 0.0
         within_s = min(max(1.5 * step_s, 1.5), 60.0)
         return sample_nearest(self.to_sensor(series.time_s), series.values, time_s, within_s)
@@ -52,7 +59,7 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Wave:
-    """A pulsatile channel of any stream, with the pulse that belongs to each sensor beat."""
+    """A pulsatile channel of any stream, with the pulse that belongs to each row."""
 
     stream: Stream
     signal: Signal
@@ -67,17 +74,11 @@ class Wave:
         return per_beat(self.pulses, self.index, values)
 
 
-def wave_of(stream: Stream, channel: str | None, sensor: Stream) -> Wave | None:
+def wave_of(stream: Stream, channel: str | None) -> Wave | None:
     if channel is None or channel not in stream.detections.pulses:
         return None
-    pulses = stream.detections.pulses[channel]
-    if stream is sensor:
-        index = sensor.beats.pulse_index[channel]
-    else:
-        index = match_pulses(
-            sensor.beats.time_s, stream.to_sensor(pulses.foot_s), normal=sensor.beats.good
-        )
-    return Wave(stream, stream.recording.signal(channel), pulses, index)
+    index = stream.on_rows(stream.beats.pulse_index[channel], -1)
+    return Wave(stream, stream.recording.signal(channel), stream.detections.pulses[channel], index)
 
 
 def best_wave(sensor: Stream, role: Role) -> Wave | None:
@@ -85,9 +86,12 @@ def best_wave(sensor: Stream, role: Role) -> Wave | None:
     names = [
         s.name for s in sensor.recording.signals_of(role) if s.name in sensor.detections.pulses
     ]
-    return wave_of(
-        sensor, max(names, key=sensor.detections.good_share.__getitem__, default=None), sensor
-    )
+    return wave_of(sensor, max(names, key=sensor.detections.good_share.__getitem__, default=None))
+
+
+def optical_wave(sensor: Stream) -> Wave | None:
+    """The PPG that PAT is read from, or else the best."""
+    return wave_of(sensor, sensor.beats.pat_channel) or best_wave(sensor, Role.PPG)
 
 
 def first_series(streams: Sequence[Stream], role: Role) -> tuple[Stream, Series] | None:

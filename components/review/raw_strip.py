@@ -132,12 +132,15 @@ def waveform_lane(
         signal.role is Role.ECG and beats.from_ecg
     )
     if times_beats and marked:
-        near = traces.visible(beats.time_s, own_span)
+        shown = np.arange(len(beats))[traces.visible(beats.time_s, own_span)]
+        shown = shown[
+            beats.marked[shown] | ~np.isin(beats.fault[shown], (Fault.NONE, Fault.UNSEEN))
+        ]
         drawn += marks(
-            beats.time_s[near], beats.fault[near], "circle" if beats.from_ecg else "triangle-up"
+            beats.time_s[shown], beats.fault[shown], "circle" if beats.from_ecg else "triangle-up"
         )
         if editable and len(time_s):
-            at_s = beats.time_s[near]
+            at_s = beats.time_s[shown]
             heights = np.nan_to_num(np.interp(at_s, time_s, values), nan=y_range[0])
             handles = [
                 Handle(f"beat:{t}", t, y, "x")

@@ -9,7 +9,7 @@ from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import TINY, rolling_mean, rolling_median
 from analysis.beats.picking import BLOCK, GRID_HZ, Rules, beat_level, blocks, pick, spread
 from analysis.core.arrays import Floats
-from analysis.core.filters import band_pass
+from analysis.core.filters import band_pass, without_hum
 from analysis.core.parallel import in_parallel
 from analysis.core.recording import Signal
 
@@ -42,6 +42,11 @@ class Complexes:
 def find_complexes(leads: Sequence[Signal]) -> Complexes:
     """Candidates for beats. Their shapes have yet to be judged."""
     return join(in_parallel(lambda chunk: _scan(leads, chunk), chunks(leads, GRID_HZ)))
+
+
+def cleaned(samples: Floats, rate_hz: float) -> Floats:
+    """Without mains hum and pacing spikes."""
+    return without_spikes(without_hum(samples, rate_hz), rate_hz)
 
 
 def without_spikes(samples: Floats, rate_hz: float) -> Floats:
@@ -91,7 +96,7 @@ def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
 
 def _envelopes(lead: Signal, chunk: Chunk) -> Iterator[Floats]:
     """The amplitude in each band; zero in gaps and where the lead holds one value."""
-    samples = resampled(lead, chunk, GRID_HZ, without_spikes)
+    samples = resampled(lead, chunk, GRID_HZ, cleaned)
     rows = blocks(samples)
     moving = np.fmax.reduce(rows, axis=1) > np.fmin.reduce(rows, axis=1)
     live = moving.repeat(BLOCK)[: len(samples)] & np.isfinite(samples)

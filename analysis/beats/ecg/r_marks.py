@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.beats.chunks import Chunk, chunks, join, resampled, select
-from analysis.beats.ecg.qrs import without_spikes
+from analysis.beats.ecg.qrs import cleaned, without_spikes
 from analysis.beats.neighbours import (
     intervals,
     is_peak,
@@ -61,7 +61,7 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
 
     def scan(chunk: Chunk) -> tuple[Ints, Marks]:
         first, last = np.searchsorted(middle_s, [chunk.start_s, chunk.end_s])
-        samples = resampled(lead, chunk, MARK_HZ, without_spikes)
+        samples = resampled(lead, chunk, MARK_HZ, cleaned)
         wave = flip * band_pass(samples, MARK_HZ, *MARK_BAND_HZ, order=2)
         # Not rounded at a half: the two grids can lie exactly half a sample apart.
         centre = ((middle_s[first:last] - chunk.start_s) * MARK_HZ + 0.49).astype(int)

@@ -23,6 +23,9 @@ NOTCH_SCATTER = 0.6
 NOTCH_HALF_WIDTH = 0.11 * GRID_HZ
 DIASTOLIC_SHARE = 0.5  # a crest below this share of the pulse is not systolic
 NOTCH_RATTLE = 0.1
+# A bend this early for the heart rate, and this far before the wave flattens, is not the notch.
+TOO_EARLY = (0.75, 0.85)  # of the expected ejection time
+LONG_BEND_S = (0.045, 0.065)
 
 
 def notches(
@@ -84,12 +87,29 @@ def notches(
     notch = merit.argmax(axis=1)
     present &= merit[row, notch] > FAINTEST_NOTCH / 2
 
+    middle = _middle(bend, notch)
+    middle += _to_flattest(shape, middle, ejection_s)
+
     crests = is_peak(rows) & (column > notch[:, None]) & (column < 0.9 * cycle[:, None])
     crest = np.where(crests, rows, -np.inf).argmax(axis=1)
     return (
-        np.where(present, start + _middle(bend, notch), np.nan),
+        np.where(present, start + middle, np.nan),
         np.where(present & crests.any(axis=1), start + vertex(rows, crest), np.nan),
     )
+
+
+def _to_flattest(shape: Floats, bend_at: Floats, ejection_s: Floats) -> Floats:
+    """How far on the notch lies. A narrow peak bends most at its base, while ejection goes on."""
+    shift = np.zeros(len(shape))
+    early = np.interp(
+        rolling_median(bend_at, NOTCH_NEIGHBOURS) / GRID_HZ / ejection_s, TOO_EARLY, (1, 0)
+    )
+    rows = np.flatnonzero(early)
+    slope = np.gradient(shape[rows], axis=1)
+    flat = (np.arange(shape.shape[1]) > bend_at[rows, None]) & ((slope >= 0) | is_peak(slope))
+    on = rolling_mean(np.clip(flat.argmax(axis=1) - bend_at[rows], 0, NOTCH_HALF_WIDTH), 5)
+    shift[rows] = on * early[rows] * np.interp(on / GRID_HZ, LONG_BEND_S, (0, 1))
+    return shift
 
 
 def _middle(bend: Floats, peak: Ints) -> Floats:

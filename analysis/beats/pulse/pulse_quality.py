@@ -13,7 +13,6 @@ from analysis.beats.neighbours import (
     windows,
 )
 from analysis.beats.picking import GRID_HZ, crowded
-from analysis.beats.spans import FLUSH_MMHG, ZERO_MMHG
 from analysis.beats.types import Fault
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.recording import Signal
@@ -33,6 +32,9 @@ STRAY_SHARE = 0.75  # of its neighbours' slope
 UPSTROKE_WINDOW = (round(0.12 * GRID_HZ), round(0.25 * GRID_HZ))
 LATE_ECHO = 0.65
 LATE_ECHO_S = 0.6
+UNDISTURBED = 0.12
+RACING = 0.72  # of the usual interval
+SETTLED_PULSES, TOWERING = 241, 1.5
 PREMATURE_ALIKE = 0.85
 EARLIEST_PREMATURE_S = 0.4
 # Noise smooth enough to repeat its rise this exactly is less skewed than even a damped pulse.
@@ -43,6 +45,7 @@ ROUGH_SHARE = 0.025  # of the pulse's height
 ROUGH_RATIO = 4.0  # times the neighbours' roughness
 SHORTEST_CLIP_S = 0.05
 SMALLEST_PULSE_MMHG = 3.0
+SWINGS_TO_ZERO = 0.15  # of the pulses around: the line is swinging, and not in an artery
 DISTORTED = 0.1
 ROUGHEST_PRESSURE = 0.08  # of the pulse pressure
 
@@ -55,6 +58,7 @@ def without_strays(slope: Floats, near: Ints) -> Ints:
     follows = (height < LATE_ECHO * np.roll(height, 1)) & (since_s < LATE_ECHO_S)
     follows &= since_s < np.roll(since_s, -1)
     near = near[~(follows & (rolling_mean(follows.astype(float), NEIGHBOURS) > 0.25))]
+    near = near[~_between_beats(near / GRID_HZ, slope[near])]
     match = likeness(_rises(slope, near), NEIGHBOURS)
     for _ in range(2):
         time_s, height = near / GRID_HZ, slope[near]
@@ -63,6 +67,27 @@ def without_strays(slope: Floats, near: Ints) -> Ints:
         kept = ~(weak & crowded(time_s)) | premature
         near, match = near[kept], match[kept]
     return near
+
+
+def _between_beats(time_s: Floats, height: Floats) -> Bools:
+    """Dicrotic waves that are picked only now and then. A premature beat would delay the next."""
+    since_s = intervals(time_s)
+    weak = (height < LATE_ECHO * np.roll(height, 1)) & (height < LATE_ECHO * np.roll(height, -1))
+    usual_s = rolling_median(np.where(weak | np.roll(weak, 1), np.nan, since_s), NEIGHBOURS)
+    undisturbed = np.abs((since_s + np.roll(since_s, -1)) / usual_s - 1) < UNDISTURBED
+    return weak & (since_s < LATE_ECHO_S) & undisturbed
+
+
+def racing(time_s: Floats, height: Floats) -> Bools:
+    """Tremor, which passes for a burst of fast pulses. A racing heart ejects less with each."""
+    interval_s = intervals(time_s)
+    fast = rolling_median(interval_s, 3) < RACING * rolling_median(interval_s, SETTLED_PULSES)
+    found = fast & (rolling_median(height, 3) > TOWERING * rolling_median(height, SETTLED_PULSES))
+    for first, last in zip(*runs(fast), strict=True):
+        before = height[max(first - NEIGHBOURS, 0) : first]
+        if last - first > 2 and len(before):
+            found[first - 1 : last] |= np.median(height[first:last]) > np.median(before)
+    return found
 
 
 def _rises(slope: Floats, near: Ints) -> Floats:
@@ -128,17 +153,18 @@ def shape_faults(match: Floats, ripple: Floats, foot_value: Floats, peak_value: 
 
 
 def pressure_faults(fault: Ints, ripple: Floats, dbp_mmhg: Floats, sbp_mmhg: Floats) -> Ints:
-    """Add what spoils a pressure reading: the flush bag, the open air, and a rattling line."""
-    flush = (dbp_mmhg < ZERO_MMHG / 2) | (dbp_mmhg > 200) | (sbp_mmhg > 320)
-    flush |= (sbp_mmhg > FLUSH_MMHG) & (sbp_mmhg > 1.3 * rolling_median(sbp_mmhg, 61))
+    """Add what spoils one reading of pressure: a value that no artery has, and a rattling line."""
+    wild = (dbp_mmhg < 5) | (dbp_mmhg > 200) | (sbp_mmhg > 320)
+    wild |= (sbp_mmhg > 250) & (sbp_mmhg > 1.3 * rolling_median(sbp_mmhg, 61))
+    wild |= rolling_mean((dbp_mmhg < 5) * 1.0, 3 * NEIGHBOURS) > SWINGS_TO_ZERO
     flat = sbp_mmhg - dbp_mmhg < SMALLEST_PULSE_MMHG
     rough = ripple > ROUGHEST_PRESSURE * rolling_median(sbp_mmhg - dbp_mmhg, 61)
     # Less rattle than that is enough to explain a pulse pressure that stands out.
     pulse_mmhg = sbp_mmhg - dbp_mmhg
     distorted = np.abs(pulse_mmhg / rolling_median(pulse_mmhg, 9) - 1) > DISTORTED
     rough |= distorted & (ripple > ROUGH_RATIO / 2 * rolling_median(ripple, 61))
-    reasons = [Fault.FLUSH, Fault.FLAT, Fault.MOTION]
-    return np.select([flush, flat, rough], reasons, fault).astype(np.int8)
+    reasons = [Fault.OUTLIER, Fault.FLAT, Fault.MOTION]
+    return np.select([wild, flat, rough], reasons, fault).astype(np.int8)
 
 
 def clipped(signal: Signal, start_s: Floats, end_s: Floats, height: Floats) -> Bools:

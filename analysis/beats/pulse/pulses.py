@@ -145,6 +145,8 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     fault[pulse_quality.clipped(signal, seconds(rise.foot), seconds(rise.foot + cycle), height)] = (
         Fault.CLIPPED
     )
+    if optical:
+        fault[pulse_quality.racing(seconds(upstroke), height)] = Fault.MOTION
     if signal.role == Role.ABP and signal.unit == "mmHg":
         fault = pulse_quality.pressure_faults(fault, roughness, rise.foot_value, rise.peak_value)
     notch, diastolic_peak = notches(smooth, rise, cycle, typical, fault == Fault.NONE)

@@ -74,7 +74,7 @@ def _self_calibrate(inputs: Inputs) -> OscillometricFit:
 
     after = time_s > sweep.span[1] + SETTLING_S
     steady = after & (np.abs(held - median(held[after])) < STEADY_MMHG) & inputs.usable
-    if wave := wave_of(inputs.sensor, element.name, inputs.sensor):
+    if wave := wave_of(inputs.sensor, element.name):
         steady &= np.isfinite(wave.per_beat(wave.pulses.peak_value))
     first = np.flatnonzero(steady & (high > low))[:FIRST_BEATS]
     if len(first) < FEWEST_BEATS:

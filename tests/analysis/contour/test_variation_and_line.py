@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import analysis
+from analysis.beats.types import Fault
 from analysis.core.roles import Role
 from analysis.core.trends import median
 from benchmarks.flow_accuracy import LINES, flagged_share, through_line
@@ -44,9 +45,9 @@ def test_a_faulty_catheter_is_flagged_and_a_sound_one_is_not(radial, kind):
     assert theatre().contours.line_faults == ()
 
 
-def test_a_line_that_becomes_damped_is_a_finding_from_then_on(radial):
+def test_a_line_that_becomes_damped_is_named_from_then_on(radial):
     later = np.arange(len(radial.samples)) > 300 * radial.rate_hz
     samples = np.where(later, through_line(radial, 6, 2.5).samples, radial.samples)
-    findings = analysed(replace(radial, samples=samples)).findings
-    (found,) = (each for each in findings if "looks damped" in each.text)
+    (found,) = analysed(replace(radial, samples=samples)).beat_table.line_artefacts
+    assert found.fault == Fault.DAMPED
     assert (found.start_s, found.end_s) == pytest.approx((300, 480), abs=31)

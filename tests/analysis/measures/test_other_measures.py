@@ -38,7 +38,7 @@ def test_transit_time_is_arrival_less_pre_ejection():
 
 def test_a_chest_that_holds_only_noise_gives_no_intervals():
     noise = np.random.default_rng(0).normal(size=len(samples("SCG"))).astype(np.float32)
-    assert np.isfinite(with_signal("SCG", samples=noise).column("lvet_ms")).mean() < 0.02
+    assert np.isfinite(with_signal("SCG", samples=noise).column("pep_ms")).mean() < 0.02
 
 
 def test_a_slow_seismocardiogram_is_refused_with_the_rate_it_needs():

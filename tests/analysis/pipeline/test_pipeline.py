@@ -127,7 +127,8 @@ def _filled(value):
 def test_a_recording_with_little_or_nothing_in_it_gives_reasons(make, with_reference):
     found = analysis.analyze(make(), session().reference if with_reference else None)
     summary = json.loads(json.dumps(found.summary, allow_nan=False))
-    assert len(found.beats) < 20
+    assert found.beats.hr_bpm.count() < 20
+    assert with_reference or len(found.beats) < 20
     for column in MEASURES:
         assert found.beats[column].notna().any() or summary["unavailable"][column]
     if not len(found.beats):

@@ -92,13 +92,13 @@ def test_a_phone_camera_gives_the_chest_straps_heart_rate(data, subject):
         (lambda x: np.nan, Fault.GAP),
         (lambda x: 90, Fault.FLAT),
         (lambda x: 300, Fault.FLUSH),
-        (lambda x: 0, Fault.FLUSH),
+        (lambda x: 0, Fault.ZERO),
         (lambda x: np.minimum(x, 120), Fault.CLIPPED),
         (lambda x: x + np.random.default_rng(0).normal(0, 15, len(x)), Fault.MOTION),
     ],
 )
 def test_a_spoiled_line_is_flagged_with_its_reason(bidmc, spoil, fault):
-    pulses = detect_pulses(changed(bidmc(9).signal("ABP"), 97, 113, spoil))
+    pulses = analysed(changed(bidmc(9).signal("ABP"), 97, 113, spoil))[0].pulses["ABP"]
     good = pulses.fault == Fault.NONE
     assert fault_at(pulses.poor_spans, 105) == fault
     assert not good[np.abs(pulses.peak_s - 105) < 4.5].any()

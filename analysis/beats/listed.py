@@ -1,0 +1,82 @@
+"""Beats that a device has found already: the rows of a beat-to-beat table."""
+
+import numpy as np
+
+from analysis.beats.heart_rate import Timer, beat_intervals, heart_rate
+from analysis.beats.neighbours import intervals
+from analysis.beats.pattern import with_rhythm
+from analysis.beats.rows import corrected
+from analysis.beats.types import Beats, Fault
+from analysis.core.arrays import Floats
+from analysis.core.edits import BeatCorrections
+from analysis.core.recording import Recording, Series
+from analysis.core.roles import Role
+from analysis.core.trends import median, sample_nearest
+
+SAME_ROW_S = 0.1  # a device that writes a file for each value may stamp them a little apart
+SAME_INTERVAL = 0.15
+NO_PAT = "The table of beats has no PAT column, and there is no ECG with a PPG to measure it from."
+
+
+def on_beats(series: Series, time_s: Floats) -> Floats:
+    """A column's value at each of its table's beats."""
+    return sample_nearest(series.time_s, series.values, time_s, SAME_ROW_S)
+
+
+def listed_beats(recording: Recording, corrections: BeatCorrections) -> Beats | None:
+    listed = [s for s in recording.series if s.per_beat and s.role != Role.IGNORE and len(s.time_s)]
+    if not listed:
+        return None
+    listed.sort(key=lambda series: -len(series.time_s))
+    time_s = np.unique(listed[0].time_s)
+    for series in listed[1:]:
+        lacking = np.isnan(sample_nearest(time_s, time_s, series.time_s, 2 * SAME_ROW_S))
+        time_s = np.union1d(time_s, series.time_s[lacking])
+    time_s, fault = corrected(time_s, np.zeros(len(time_s), np.int8), corrections, recording.end_s)
+
+    def column(role: Role) -> Floats | None:
+        return next((on_beats(s, time_s) for s in listed if s.role == role), None)
+
+    stated_s = None
+    if (rr_ms := column(Role.RR)) is not None:
+        stated_s = np.where(rr_ms > 0, rr_ms / 1000, np.nan)
+    elif (rate_bpm := column(Role.HR)) is not None:
+        stated_s = 60 / np.where(rate_bpm > 0, rate_bpm, np.nan)
+    interval_s = _intervals(time_s, fault, stated_s)
+    fault, pattern = with_rhythm(fault, interval_s, time_s)
+    pat_ms = column(Role.PAT)
+    unavailable = {"pat_ms": NO_PAT} if pat_ms is None else {}
+    pat_ms = np.where(fault == Fault.NONE, np.nan if pat_ms is None else pat_ms, np.nan)
+    return Beats(
+        time_s=time_s,
+        from_ecg=False,
+        timing_channel=None,
+        fault=fault,
+        marked=fault == Fault.NONE,
+        pattern=pattern,
+        interval_s=interval_s,
+        hr_bpm=heart_rate(interval_s, np.isfinite(interval_s), fault == Fault.ECTOPIC),
+        pat_ms=pat_ms,
+        steady_pat_ms=pat_ms,
+        pat_channel=None,
+        pressure_channel=None,
+        pulse_index={},
+        unavailable=unavailable,
+        warnings=(),
+        listed_in=listed[0].name,
+    )
+
+
+def _intervals(time_s: Floats, fault: np.ndarray, stated_s: Floats | None) -> Floats:
+    """From the rows' times. A stated interval, often rounded, tells where rows are missing."""
+    step_s = intervals(time_s)
+    own_s, _ = beat_intervals([Timer(time_s, fault, (), misses_beats=True)])
+    if stated_s is None:
+        return own_s
+    # Some devices state the interval that a beat begins.
+    stated_s = min(
+        (stated_s, np.append(np.nan, stated_s[:-1])),
+        key=lambda each: np.nan_to_num(median(np.abs(each - step_s)), nan=np.inf),
+    )
+    agrees = np.abs(step_s / stated_s - 1) < SAME_INTERVAL
+    return np.select([agrees, step_s > stated_s], [step_s, stated_s], own_s)

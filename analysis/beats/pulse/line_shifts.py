@@ -1,0 +1,98 @@
+"""Where an arterial line keeps its pulse and still misleads: damping, and a moved transducer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from analysis.beats.neighbours import intervals, rolling_median
+from analysis.beats.spans import merged
+from analysis.beats.types import Fault, PoorSpan, Pulses
+from analysis.core.arrays import Bools, Floats
+from analysis.core.edits import Span
+from analysis.core.trends import binned_medians, runs
+
+BIN_S = 5.0
+AROUND_S = 1800.0
+# Damped: the pulse is this share of that on either side, or the second if it also rises slowly.
+SHRUNK, SHRUNK_AND_SLOW, SLOWER = 0.5, 0.62, 1.4
+STEADY = 0.08  # the change of mean pressure, or of heart rate, that still counts as none
+SHORTEST_DAMPING_S = 15.0
+SIDE_PULSES, EDGE_PULSES = 21, 3
+LEAST_STEP_MMHG = 12.0
+# Across a stretch with no good pulses the patient has had time to change too.
+BRIEF_S, LONGEST_HIDDEN_S, LEAST_HIDDEN_STEP_MMHG = 4.0, 30.0, 20.0
+LONGEST_DISPLACED_S, JOLT_REACH_S = 300.0, 10.0
+
+
+def line_shifts(pulses: Pulses) -> tuple[PoorSpan, ...]:
+    good = (pulses.fault == Fault.NONE) & np.isfinite(pulses.end_s)
+    if good.sum() <= 2 * SIDE_PULSES:
+        return ()
+    found = [(Fault.DAMPED, span) for span in _damped(pulses, good)]
+    found += [(Fault.MOVED, span) for span in _displaced(pulses, good)]
+    return merged([PoorSpan(pulses.channel, float(a), float(b), fault) for fault, (a, b) in found])
+
+
+def _damped(pulses: Pulses, good: Bools) -> Iterator[Span]:
+    """The pulse shrinks around a steady mean. When the heart ejects less, mean or rate moves."""
+    time_s, height = pulses.peak_s[good], (pulses.peak_value - pulses.foot_value)[good]
+    cycle_s, origin_s = (pulses.end_s - pulses.foot_s)[good], time_s[0]
+    bins = int((time_s[-1] - origin_s) // BIN_S) + 1
+    levels = [
+        binned_medians(time_s - origin_s, values, BIN_S, bins)
+        for values in (height, height / pulses.max_slope[good], pulses.mean_value[good], cycle_s)
+    ]
+    around = pd.Series(levels[0]).rolling(round(AROUND_S / BIN_S), min_periods=1, center=True)
+    whole = levels[0] > 0.75 * around.quantile(0.8).to_numpy()
+    size, rise, mean, cycle = (
+        each / rolling_median(np.where(whole, each, np.nan), 7) for each in levels
+    )
+    shrunk = (size < SHRUNK) | ((size < SHRUNK_AND_SLOW) & (rise > SLOWER))
+    damped = shrunk & (np.abs(mean - 1) < STEADY) & (np.abs(cycle - 1) < STEADY)
+    for first, last in zip(*runs(~whole & (mean > 1 - 2 * STEADY)), strict=True):
+        own = damped[first:last]
+        if own.sum() * BIN_S >= SHORTEST_DAMPING_S and own.mean() > 0.4:
+            yield origin_s + (first - 0.5) * BIN_S, origin_s + (last + 0.5) * BIN_S
+
+
+def _displaced(pulses: Pulses, good: Bools) -> Iterator[Span]:
+    """Each step, with the raised side of it as far as the jolt or the step that began or ends it.
+
+    A lowered stretch is never set aside, since it may be the patient's.
+    """
+    time_s, dbp = pulses.peak_s[good], pulses.foot_value[good]
+    steps = _steps(time_s, dbp, pulses.peak_value[good], (pulses.end_s - pulses.foot_s)[good])
+    level = rolling_median(dbp, SIDE_PULSES)
+    jolts_s = np.array(
+        [*pulses.peak_s[pulses.fault == Fault.MOTION], *(time_s[a] for a, _ in steps)]
+    )
+    for at, size in steps:
+        span, side = (time_s[at - 2], time_s[at + 1]), 1 if size > 0 else -1
+        high = (np.arange(at, len(dbp)) if size > 0 else np.arange(at - 1, -1, -1))[EDGE_PULSES:]
+        back_s = time_s[high[level[high] < level[at - side * (SIDE_PULSES // 2)] + 0.4 * abs(size)]]
+        near = len(back_s) and abs(back_s[0] - time_s[at]) < LONGEST_DISPLACED_S
+        if near and (np.abs(jolts_s - back_s[0]) < JOLT_REACH_S).any():
+            span = min(span[0], back_s[0] - BRIEF_S), max(span[1], back_s[0] + BRIEF_S)
+        yield span
+
+
+def _steps(time_s: Floats, dbp: Floats, sbp: Floats, cycle_s: Floats) -> list[tuple[int, float]]:
+    """The first pulse after each step, and its size. A real change takes several beats."""
+
+    def sides(values: Floats, count: int) -> tuple[Floats, Floats]:
+        middle = rolling_median(values, count)
+        return np.roll(middle, count // 2 + 1), np.roll(middle, -(count // 2))
+
+    (before, after), (just_before, just_after) = sides(dbp, SIDE_PULSES), sides(dbp, EDGE_PULSES)
+    size, hidden_s = after - before, intervals(time_s)
+    least = np.where(hidden_s < BRIEF_S, LEAST_STEP_MMHG, LEAST_HIDDEN_STEP_MMHG)
+    is_step = (np.abs(size) >= least) & (hidden_s < LONGEST_HIDDEN_S)
+    reach = 0.25 * np.abs(size)
+    is_step &= (np.abs(just_before - before) < reach) & (np.abs(just_after - after) < reach)
+    is_step &= np.abs(np.subtract(*sides(sbp, SIDE_PULSES)) + size) < reach
+    is_step &= np.abs(np.divide(*sides(cycle_s, SIDE_PULSES)) - 1) < STEADY
+    is_step[:SIDE_PULSES] = is_step[-SIDE_PULSES:] = False
+    jump = np.abs(np.diff(dbp, prepend=np.nan))
+    firsts = (int(a + jump[a:b].argmax()) for a, b in zip(*runs(is_step), strict=True))
+    return [(at, float(size[at])) for at in firsts]

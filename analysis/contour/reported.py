@@ -1,0 +1,33 @@
+"""Flow as the sensor's own table of beats reports it, in place of our reading of the contour."""
+
+import numpy as np
+
+from analysis.contour.output import from_output
+from analysis.contour.venous import Venous
+from analysis.core.arrays import Floats
+from analysis.core.derived import Derived
+from analysis.core.recording import Subject
+from analysis.core.roles import Role
+from analysis.pressure.measured import Pressure
+from analysis.table.beat_table import AS_LISTED, BeatTable
+
+COLUMNS = {"co_l_min": Role.CO, "sv_ml": Role.SV, "svr_dyn_s_cm5": Role.SVR}
+
+
+def reported_flow(
+    table: BeatTable, pressure: Pressure | None, venous: Venous, subject: Subject
+) -> Derived:
+    sensor, hr_bpm = table.sensor, table["hr_bpm"]
+    listed: dict[str, Floats] = {
+        name: sensor.series_at(series, table.time_s)
+        for name, role in COLUMNS.items()
+        for series in sensor.recording.series_of(role)[:1]
+        if series.per_beat and sensor.beats.listed_in
+    }
+    found = Derived()
+    if "co_l_min" in listed or "sv_ml" in listed:
+        co = listed["co_l_min"] if "co_l_min" in listed else listed["sv_ml"] * hr_bpm / 1000
+        map_mmhg = pressure.map_mmhg if pressure else np.full(len(co), np.nan)
+        source = f"from the {'CO' if 'co_l_min' in listed else 'SV'} in the table of beats"
+        found = from_output(np.where(co > 0, co, np.nan), source, hr_bpm, map_mmhg, venous, subject)
+    return found | Derived.of(AS_LISTED, **listed)

@@ -1,0 +1,101 @@
+"""Pauses, irregular spells, frequent ectopy, and runs too brief for a limit to notice."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.beats.types import Pattern
+from analysis.core.arrays import Bools, Floats
+from analysis.core.trends import beat_durations_s, median, median_between, runs
+from analysis.core.wording import duration, listing
+from analysis.findings.finding import Evidence, Finding
+from analysis.table.beat_table import BeatTable
+from analysis.table.heart import heart_pauses
+
+FREQUENT_PER_MIN, FREQUENT_FOR_S = 6.0, 30.0
+LONGEST_SURE_PAUSE_S = 60.0
+# The word, the rate that it is beyond, the fewest beats, and its ratio to the rate before.
+RUNS = (("slow", 45.0, 4, 0.75), ("fast", 130.0, 8, 1.3))
+BEFORE_S = 60.0
+
+
+def find(case: Evidence) -> Iterator[Finding]:
+    for pause in heart_pauses(case.table.streams, case.memo):
+        if not case.table.included[np.searchsorted(case.table.time_s, pause.start_s)]:
+            continue
+        length_s, channels = pause.end_s - pause.start_s, [f"‘{c}’" for c in pause.channels]
+        text = f"A pause of {f'{length_s:.1f} s' if length_s < 60 else duration(length_s)}"
+        text += ", to the end of the recording" * pause.to_the_end
+        text += f": no beat in {listing(channels)}"
+        if length_s > LONGEST_SURE_PAUSE_S and len(channels) == 1:
+            text += ". With one channel, a sensor that came off looks the same"
+        yield Finding("rhythm", f"{text}.", pause.start_s, pause.end_s)
+    yield from _irregular(case.table)
+    yield from _abrupt_runs(case.table)
+    yield from _ectopy(case.table)
+
+
+def _longest(time_s: Floats, rows: Bools) -> tuple[float, float, int]:
+    """The longest run's span, and how many runs there are."""
+    first, last = runs(rows)
+    longest = (time_s[last - 1] - time_s[first]).argmax()
+    return float(time_s[first[longest]]), float(time_s[last[longest] - 1]), len(first)
+
+
+def _irregular(table: BeatTable) -> Iterator[Finding]:
+    judged = (table.heart.pattern != Pattern.UNKNOWN) & table.included
+    irregular = table.heart.pattern[judged] == Pattern.IRREGULAR
+    if irregular.any():
+        lasts_s = beat_durations_s(table.time_s)[judged]
+        start_s, end_s, spells = _longest(table.time_s[judged], irregular)
+        rate = 60 / np.nanmean(table.heart.interval_s[judged][irregular])
+        text = (
+            f"The rhythm was irregular, as in atrial fibrillation, for "
+            f"{duration(lasts_s[irregular].sum())} ({lasts_s[irregular].sum() / lasts_s.sum():.0%} "
+            f"of the time{f', in {spells} spells' * (spells > 1)}), at about {rate:.0f} bpm."
+        )
+        yield Finding("rhythm", text, start_s, end_s)
+
+
+def _ectopy(table: BeatTable) -> Iterator[Finding]:
+    heart, time_s = table.heart, table.time_s
+    ectopic = heart.ectopic & (heart.pattern == Pattern.ECTOPY) & table.included
+    if ectopic.sum() < FREQUENT_PER_MIN:
+        return
+    total = np.append(0, np.cumsum(ectopic))
+    per_min = (
+        total[np.searchsorted(time_s, time_s + 30)] - total[np.searchsorted(time_s, time_s - 30)]
+    )
+    frequent = per_min >= FREQUENT_PER_MIN
+    if (total_s := beat_durations_s(time_s)[frequent].sum()) >= FREQUENT_FOR_S:
+        text = (
+            f"Frequent ectopy for {duration(total_s)}: up to {per_min.max()} ectopic beats a "
+            f"minute, and {ectopic.sum():,} in all."
+        )
+        yield Finding("rhythm", text, *_longest(time_s, frequent)[:2])
+
+
+def _abrupt_runs(table: BeatTable) -> Iterator[Finding]:
+    time_s, heart = table.time_s, table.heart
+    timed = np.flatnonzero(np.isfinite(heart.hr_bpm) & table.included)
+    at_s, hr_bpm = time_s[timed], heart.hr_bpm[timed]
+    for word, limit, fewest, ratio in RUNS:
+        sign = 1 if ratio > 1 else -1
+        beyond = (sign * hr_bpm > sign * limit) & (heart.pattern[timed] != Pattern.IRREGULAR)
+        found = []
+        for first, last in zip(*runs(beyond), strict=True):
+            if last - first < fewest or at_s[last - 1] - at_s[first] > 3 * (last - first):
+                continue
+            rate = median(hr_bpm[first:last])
+            before = median_between(at_s, hr_bpm, at_s[first] - BEFORE_S, at_s[first] - 1)
+            if sign * rate / before > sign * ratio:
+                found.append((sign * rate, before, first, last))
+        if found:
+            rate, before, first, last = max(found)
+            start_s, end_s = float(at_s[first] - 60 / hr_bpm[first]), float(at_s[last - 1])
+            text = (
+                f"The heart ran suddenly {word}: {abs(rate):.0f} bpm for "
+                f"{duration(end_s - start_s)}, from {before:.0f}"
+                f"{f' (the {word}est of {len(found)} runs)' * (len(found) > 1)}."
+            )
+            yield Finding("rhythm", text, start_s, end_s)

@@ -21,6 +21,8 @@ def inspect(paths: list[Path], options: ReadOptions, as_json: bool) -> None:
     if as_json:
         print(json.dumps({"channels": channels, "events": events, "warnings": warnings}, indent=2))
         return
+    for channel in channels:
+        channel["role"] += " (a guess)" * channel.pop("role_is_a_guess")
     rows = [[_cell(value) for value in channel.values()] for channel in channels]
     if rows:
         rows.insert(0, list(channels[0]))
@@ -44,6 +46,7 @@ def _describe(channel: Signal | Series) -> dict[str, Any]:
         "samples": len(values),
         "duration_s": round(float(channel.duration_s), 6),
         "mean": float(values.mean(where=finite, dtype=float)) if finite.any() else None,
+        "role_is_a_guess": isinstance(channel, Signal) and channel.role_guessed,
     }
 
 

@@ -52,9 +52,12 @@ def records_of(paths: Sequence[Path]) -> list[readers.Record]:
 
 def check_roles_matched(options: ReadOptions, recordings: Sequence[Recording]) -> None:
     """A mistyped name would otherwise leave the channel's role unchanged without a word."""
-    names = [channel.name for recording in recordings for channel in recording.channels]
+    channels = [channel for recording in recordings for channel in recording.channels]
+    names = [channel.name for channel in channels]
+    known = [(channel.name, channel.former_name) for channel in channels]
+    known += [(name, "") for recording in recordings for name in recording.former_channels]
     for setting in options.channels:
-        if not any(readers.names_channel(setting.name, name) for name in names):
+        if not any(readers.answers_to(setting.name, *each) for each in known):
             files = ", ".join(f"‘{recording.name}’" for recording in recordings)
             raise InputError(
                 f"There is no channel ‘{setting.name}’ in {files}. Give --role one of these: "

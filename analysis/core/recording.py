@@ -1,5 +1,6 @@
 """What every reader returns: signals, series and events on one device's clock."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
@@ -28,6 +29,8 @@ class Signal:
     role_reason: str = ""
     digest: str = ""  # of the samples, where storage knows it; spares hashing them again
     levels: Levels | None = None  # where storage has them; spare a wide plot reading every sample
+    role_guessed: bool = False  # from its shape alone
+    former_name: str = ""  # as an earlier version read it; stored settings may use it
 
     @property
     def duration_s(self) -> float:
@@ -56,6 +59,7 @@ class Series:
     role_reason: str = ""
     # Its rows are heartbeats. An interval or HR may be the one that ends or begins at its beat.
     per_beat: bool = False
+    former_name: str = ""
 
     @property
     def duration_s(self) -> float:
@@ -98,6 +102,8 @@ class Recording:
     subject: Subject = field(default_factory=Subject)
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    utc_offset_s: float | None = None  # of the wall clock, where the file states its time zone
+    former_channels: tuple[str, ...] = ()  # columns that an earlier version took for channels
 
     @property
     def channels(self) -> tuple[Signal | Series, ...]:
@@ -112,6 +118,12 @@ class Recording:
 
     def series_of(self, *roles: Role) -> tuple[Series, ...]:
         return tuple(series for series in self.series if series.role in roles)
+
+    def present_names(self, names: Sequence[str]) -> tuple[str, ...]:
+        """Stored names of channels, as those channels are called now."""
+        renamed = {channel.former_name: channel.name for channel in self.channels}
+        current = {channel.name for channel in self.channels}
+        return tuple(name if name in current else renamed.get(name, name) for name in names)
 
     def signal(self, name: str) -> Signal:
         return next(signal for signal in self.signals if signal.name == name)

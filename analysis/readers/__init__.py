@@ -1,8 +1,10 @@
 """Files in, recordings out. Format libraries are imported only when a file needs them."""
 
 from analysis.readers.assembly.combining import combine
+from analysis.readers.assembly.zones import in_one_zone
+from analysis.readers.first_rows import first_cells, is_text
 from analysis.readers.naming.role_specs import RoleSpec, parse_role, role_spec
-from analysis.readers.naming.units import names_channel, units_for
+from analysis.readers.naming.units import answers_to, units_for
 from analysis.readers.options import ChannelSetting, ReadOptions
 from analysis.readers.reading import read
 from analysis.readers.recognising.archives import is_archive, unpack
@@ -13,10 +15,13 @@ __all__ = [
     "ReadOptions",
     "Record",
     "RoleSpec",
+    "answers_to",
     "combine",
     "find_records",
+    "first_cells",
+    "in_one_zone",
     "is_archive",
-    "names_channel",
+    "is_text",
     "parse_role",
     "read",
     "role_spec",

@@ -25,6 +25,7 @@ class Trace:
     time_s: Floats | None = None  # in order; channels of one table share the array
     choice: Choice | None = None  # where the format itself says what the channel is
     per_beat: bool = False  # where the format says that its rows are heartbeats
+    former_name: str = ""  # where an earlier version gave it another name
 
     def readings(self) -> tuple[Floats, Floats]:
         """The times and values that are present."""
@@ -44,3 +45,5 @@ class Draft:
     subject: Subject = Subject()  # noqa: RUF009 (it is frozen)
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    utc_offset_s: float | None = None
+    former_channels: tuple[str, ...] = ()

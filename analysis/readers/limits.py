@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
 
 DAY_S = 86_400
@@ -11,7 +14,8 @@ MAX_ARCHIVE_FILES = 10_000
 MAX_ARCHIVE_DEPTH = 3
 MAX_CHANNELS = 512
 MAX_SPAN_S = 7 * DAY_S
-MAX_DIARY_SPAN_S = 366 * DAY_S  # a home cuff is exported months at a time
+MAX_DIARY_SPAN_S = 21_915 * DAY_S  # 60 years: a home cuff's diary is exported whole
+MAX_DIARY_PAUSE_S = 3653 * DAY_S
 MAX_SAMPLES = 2_000_000_000  # over all channels of a record
 MAX_RATE_HZ = 1_000_000
 MAX_EVENTS = 100_000
@@ -50,8 +54,17 @@ def check_rate(file: str, rate_hz: float) -> None:
 def check_span(file: str, span_s: float, limit_s: float = MAX_SPAN_S) -> None:
     if not span_s <= limit_s:
         raise InputError(
-            f"‘{file}’ spans {span_s / DAY_S:,.4g} days, and the limit is {limit_s / DAY_S:g}. "
+            f"‘{file}’ spans {span_s / DAY_S:,.5g} days, and the limit is {limit_s / DAY_S:,g}. "
             "Look for a stray time stamp or a wrong rate, or export a shorter stretch."
+        )
+
+
+def check_diary(file: str, time_s: Floats) -> None:
+    check_span(file, float(time_s[-1] - time_s[0]), MAX_DIARY_SPAN_S)
+    if (pause_s := np.diff(time_s).max(initial=0)) > MAX_DIARY_PAUSE_S:
+        raise InputError(
+            f"‘{file}’ has no entry for {pause_s / DAY_S / 365.25:.0f} years. Look for a stray "
+            "time stamp, or export each stretch as a file of its own."
         )
 
 

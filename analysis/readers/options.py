@@ -23,3 +23,9 @@ class ReadOptions:
     time_unit: Literal["s", "ms", "us", "min", "samples"] | None = None
     channels: tuple[ChannelSetting, ...] = ()
     decimal: Literal["point", "comma"] | None = None  # where 1,035 could be either
+    title_row: int | None = None  # of a text file, from 1; 0 where it has no titles
+    time_columns: tuple[int, ...] | None = None  # from 1; empty where none holds the time
+
+    @property
+    def sets_layout(self) -> bool:
+        return self.title_row is not None or self.time_columns is not None

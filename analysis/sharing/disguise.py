@@ -92,7 +92,9 @@ class Disguise:
         edits = replace(
             edits,
             subject=_capped(edits.subject),
-            reference_channels=tuple(names.get(name, "") for name in edits.reference_channels),
+            reference_channels=tuple(
+                names.get(name, "") for name in sensor.present_names(edits.reference_channels)
+            ),
             excluded=tuple(replace(span, reason=self.text(span.reason)) for span in edits.excluded),
             day=replace(
                 edits.day, events=self._events(edits.day.events), nirs_pair=pair and self.text(pair)

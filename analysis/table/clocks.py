@@ -11,6 +11,7 @@ from analysis.beats.measurement import measure_beats
 from analysis.core.edits import BeatCorrections, Edits, LineVerdict
 from analysis.core.memo import Memo, Progress
 from analysis.core.recording import Recording
+from analysis.readers import in_one_zone
 from analysis.table.shared_rows import on_shared_rows
 from analysis.table.streams import SAME_CLOCK, SENSOR, Stream
 
@@ -24,7 +25,10 @@ def build_streams(
 ) -> tuple[Stream, ...]:
     """The sensor's first."""
     progress(0.0, "Finding the sensor’s beats")
-    sensor_recording, set_apart = _split(sensor_recording, edits.reference_channels)
+    sensor_recording, *others = in_one_zone([sensor_recording, *reference_recordings.values()])
+    reference_recordings = dict(zip(reference_recordings, others, strict=True))
+    apart = sensor_recording.present_names(edits.reference_channels)
+    sensor_recording, set_apart = _split(sensor_recording, apart)
     sensor = _stream(SENSOR, sensor_recording, edits.beat_corrections, memo)
     if reference_recordings:
         sensor = replace(sensor, rhythm=rhythm_of(sensor.recording, sensor.beats, memo))

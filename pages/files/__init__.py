@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from analysis.core.errors import InputError, Question
+from analysis.core.roles import Role
 from analysis.core.wording import count, listing
 from analysis.pipeline.results import Results
 from analysis.readers.naming.subjects import merge_subjects
@@ -22,7 +23,7 @@ from components.controls.widgets import (
     row,
     select,
 )
-from pages.files import channels, details
+from pages.files import channels, details, table_layout
 from pages.files.edits import (
     ADD,
     ANSWER,
@@ -37,7 +38,6 @@ from pages.files.edits import (
 )
 from pages.shared import uploads
 from pages.shared.context import OpenCase, Page, current_workspace
-from workspace.cases.case import Case
 from workspace.cases.loading import Loaded
 
 
@@ -61,7 +61,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
             *problem,
             details.details_card(opened, from_files),
             *warnings,
-            *(_file_card(case, i, each, results) for i, each in enumerate(loaded)),
+            *(_file_card(opened, i, each, results) for i, each in enumerate(loaded)),
             card(
                 "Add files",
                 uploads.drop_zone(
@@ -70,6 +70,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
             ),
             _mappings_card(),
             channels.dialog(),
+            table_layout.dialog(),
         ],
         className="narrow stack",
     )
@@ -79,8 +80,9 @@ PAGE = Page("files", "Files", layout, needs_results=False)
 
 
 def _file_card(
-    case: Case, index: int, loaded: Loaded | None, results: Results | None
+    opened: OpenCase, index: int, loaded: Loaded | None, results: Results | None
 ) -> html.Section:
+    case = opened.case
     file = case.files[index]
 
     def id(kind: str) -> dict[str, Any]:
@@ -103,6 +105,10 @@ def _file_card(
             *map(alert, recording.warnings),
             channels.channel_table(index, file, loaded, results),
         ]
+    if loaded:
+        read = loaded.recording
+        in_use = read and (read.events or any(c.role is not Role.IGNORE for c in read.channels))
+        body += table_layout.offer(opened, index, needs_help=not in_use)
     if loaded and loaded.options != ReadOptions():
         device = dmc.TextInput(
             id=id(DEVICE),

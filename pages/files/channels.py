@@ -81,7 +81,10 @@ def _row(
     share = next((each for each in shares if each is not None), np.nan)
     pulses = (s.detections.pulses.get(channel.name) for s in streams)
     flipped = any(each.inverted for each in pulses if each) or getattr(channel, "inverted", False)
-    apart = results and file.clock == SENSOR and channel.name in results.edits.reference_channels
+    apart = (
+        results and file.clock == SENSOR and _is_among(channel, results.edits.reference_channels)
+    )
+    guessed = isinstance(channel, Signal) and channel.role_guessed
     return [
         html.B(channel.name),
         preview(channel) if place < MOST_PREVIEWS else "",
@@ -95,7 +98,10 @@ def _row(
         else "–",
         [
             row(
-                role, badge("inverted") if flipped else None, badge("reference") if apart else None
+                role,
+                badge("a guess", "warning") if guessed else None,
+                badge("inverted") if flipped else None,
+                badge("reference") if apart else None,
             ),
             hint(channel.role_reason),
         ],
@@ -139,17 +145,22 @@ def _located(opened: OpenCase, target: dict[str, int]) -> tuple[CaseFile, Loaded
     return file, loaded, loaded.recording.channels[target["channel"]]
 
 
-def _setting(loaded: Loaded, name: str) -> ChannelSetting:
-    own = (each for each in loaded.options.channels if readers.names_channel(each.name, name))
-    return next(own, ChannelSetting(name))
+def _setting(loaded: Loaded, channel: Signal | Series) -> ChannelSetting:
+    names = (channel.name, channel.former_name)
+    own = (each for each in loaded.options.channels if readers.answers_to(each.name, *names))
+    return next(own, ChannelSetting(channel.name))
+
+
+def _is_among(channel: Signal | Series, names: tuple[str, ...]) -> bool:
+    return channel.name in names or channel.former_name in names
 
 
 @action(Input({"type": CHANGE, "file": ALL, "channel": ALL}, "n_clicks"), State(CASE, "data"))
 def show(_: list[int], ref: CaseRef) -> None:
     opened = open_case(ref)
     file, loaded, channel = _located(opened, ctx.triggered_id)
-    setting, spec = _setting(loaded, channel.name), readers.parse_role(readers.role_spec(channel))
-    apart = channel.name in opened.case.edits.reference_channels
+    setting, spec = _setting(loaded, channel), readers.parse_role(readers.role_spec(channel))
+    apart = _is_among(channel, opened.case.edits.reference_channels)
     values = {
         ROLE: spec.role.value,
         UNIT: setting.unit or AS_READ,
@@ -188,16 +199,17 @@ def save(_save: int, _reset: int, *values: Any) -> None:
     role, unit, wavelength, distance, axis, polarity, side, target, ref = values
     opened = open_case(ref)
     file, loaded, channel = _located(opened, target)
-    name, before = channel.name, _setting(loaded, channel.name)
+    name, before = channel.name, _setting(loaded, channel)
     setting = ChannelSetting(name)
     if ctx.triggered_id == SAVE:
         spec = readers.role_spec(
             readers.RoleSpec(Role(role), wavelength or None, distance or None, axis)
         )
         readers.parse_role(spec)
+        guessed = isinstance(channel, Signal) and channel.role_guessed  # saving confirms it
         setting = ChannelSetting(
             name,
-            before.role if spec == readers.role_spec(channel) else spec,
+            before.role if spec == readers.role_spec(channel) and not guessed else spec,
             unit if unit in readers.units_for(Role(role)) else None,
             None if polarity == "auto" else polarity == "inverted",
         )
@@ -208,7 +220,9 @@ def save(_save: int, _reset: int, *values: Any) -> None:
 
     def change(case: Case) -> Case:
         if file.clock == SENSOR:
-            apart = tuple(each for each in case.edits.reference_channels if each != name)
+            apart = tuple(
+                each for each in case.edits.reference_channels if not _is_among(channel, (each,))
+            )
             case = case.edited(
                 reference_channels=apart
                 + (name,) * (ctx.triggered_id == SAVE and side == REFERENCE)

@@ -25,7 +25,7 @@ from pages.shared.context import (
     require_editor,
 )
 from workspace.cases.case import Case, CaseFile, DeviceMapping
-from workspace.cases.loading import channel_names
+from workspace.cases.loading import Loaded, channel_names
 
 CLOCK, REMOVE, RESET = "file-clock", "remove-file", "reset-file"
 ANSWER, ANSWERED = "answer", "answered"
@@ -113,7 +113,12 @@ def save_mapping(_: list[int], _names: list[str], ref: CaseRef) -> None:
     (opened, file), name = _triggered(ref), (_value_beside(DEVICE) or "").strip()
     if not name:
         raise InputError("Type the device’s name first.")
-    loaded = current_workspace().load(opened.id, file)
+    remember(name, file, current_workspace().load(opened.id, file))
+    navigate()
+
+
+def remember(name: str, file: CaseFile, loaded: Loaded) -> None:
+    """Save how this file was read, for its device's next one."""
     if loaded.recording:
         suffix = PurePosixPath(file.name).suffix.lower()
         current_workspace().mappings.save(
@@ -121,7 +126,6 @@ def save_mapping(_: list[int], _names: list[str], ref: CaseRef) -> None:
         )
         note("changed", detail=f"Saved the device mapping ‘{name}’")
         notify(f"Saved. The next {suffix} file with these channels is read the same way.")
-        navigate()
 
 
 @action(Input({"type": FORGET, "key": ALL}, "n_clicks"))

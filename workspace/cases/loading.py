@@ -10,7 +10,7 @@ from analysis.core.errors import AmbiguousFileError, InputError, Question
 from analysis.core.recording import Recording
 from analysis.readers.options import ReadOptions
 from analysis.table.streams import SENSOR
-from workspace.cases.case import CaseFile
+from workspace.cases.case import CaseFile, DeviceMapping
 from workspace.disk.cache import StageCache
 from workspace.disk.waveforms import WaveformStore
 
@@ -76,14 +76,27 @@ def channel_names(recording: Recording) -> tuple[str, ...]:
 def _read(path: Path, file: CaseFile) -> Loaded:
     plain = _try(path, file.options)
     for mapping in file.mappings:
-        if plain.question or (
-            plain.recording and channel_names(plain.recording) == mapping.channels
-        ):
+        if _may_suit(mapping, plain):
             with suppress(InputError):
                 recording = readers.read(path, mapping.options)
-                if channel_names(recording) == mapping.channels:
+                if _has_channels(recording, mapping.channels):
                     return Loaded(mapping.options, recording, mapping.name)
     return plain
+
+
+def _may_suit(mapping: DeviceMapping, plain: Loaded) -> bool:
+    if plain.recording is None:
+        return bool(plain.question) or mapping.options.sets_layout
+    # Read as having no titles, any table of that width would have the mapping's channels.
+    retitles = mapping.options.sets_layout and mapping.options.title_row != 0
+    return retitles or _has_channels(plain.recording, mapping.channels)
+
+
+def _has_channels(recording: Recording, names: tuple[str, ...]) -> bool:
+    """By their names now, or by those that they had when the mapping was saved."""
+    formerly = {channel.former_name or channel.name for channel in recording.channels}
+    since_dropped = set(recording.former_channels)
+    return channel_names(recording) == names or formerly == set(names) - since_dropped
 
 
 def _try(path: Path, options: ReadOptions) -> Loaded:

@@ -9,6 +9,7 @@ from analysis.core.recording import Event, Recording, Series, Signal
 from analysis.readers import limits
 from analysis.readers.assembly.joining import gather_channels, gather_events
 from analysis.readers.assembly.placing import extent_s, place
+from analysis.readers.assembly.zones import in_one_zone
 from analysis.readers.naming.subjects import merge_subjects
 
 FAR_OUTSIDE_S = 600
@@ -22,6 +23,7 @@ def combine(recordings: Sequence[Recording]) -> Recording:
     if not recordings:
         raise InputError("There is no file to read. Add a recording.")
     name = ", ".join(dict.fromkeys(one.name for one in recordings))
+    recordings = in_one_zone(recordings)
     placement = place(recordings)
     starts_s = [
         offset_s + signal.start_s
@@ -53,6 +55,8 @@ def combine(recordings: Sequence[Recording]) -> Recording:
         merge_subjects(one.subject for one in recordings),
         any(one.simulated for one in recordings),
         tuple(dict.fromkeys(warnings)),
+        next((one.utc_offset_s for one in recordings if one.utc_offset_s is not None), None),
+        tuple(name for one in recordings for name in one.former_channels),
     )
 
 

@@ -27,6 +27,7 @@ _TELLTALE: dict[Role, tuple[float, float, str]] = {
 _SCALE_FREE = (Role.ECG, Role.ACCEL)
 ARTERIAL_MMHG = (20, 250)
 LARGEST_ECG_MV = 20
+LEAST_WU = 3
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,12 @@ def conversion(file: str, trace: Trace, role: Role, set_unit: str | None) -> Con
     if target is None:
         return Conversion(unit)
     if factor := factor_to(role, unit):
+        if role is Role.SVR and not set_unit and factor == 80 and typical(trace.values) < LEAST_WU:
+            # BeatScope labels its "medical units" so.
+            warning = f"‘{trace.name}’ in ‘{file}’ is labelled {unit}, but has values in mmHg·s/mL."
+            return Conversion(
+                target, factor_to(role, "MU") or 1.0, f"{warning} It was read as that."
+            )
         return Conversion(target, factor)
     if set_unit and role not in _SCALE_FREE:
         raise InputError(

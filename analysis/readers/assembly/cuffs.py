@@ -10,8 +10,9 @@ from analysis.core.arrays import Bools, Floats
 from analysis.core.recording import Event, Series
 from analysis.core.roles import Role
 from analysis.readers.draft import Trace
-from analysis.readers.naming.names import ARTERIAL, CUFF, Choice, plain
+from analysis.readers.naming.names import ARTERIAL, CUFF, Choice
 from analysis.readers.naming.role_specs import RoleSpec
+from analysis.readers.naming.words import plain
 
 CUFF_ROLES = {Role.SBP: Role.CUFF_SBP, Role.DBP: Role.CUFF_DBP, Role.MAP: Role.CUFF_MAP}
 SHORTEST_CYCLE_S = 15  # no arm cuff measures again sooner

@@ -1,19 +1,22 @@
 """From what a format's reader found to a Recording: roles, units, sampling and limits."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
 from analysis.core.recording import Event, Recording, Series, Signal
-from analysis.core.roles import Role
+from analysis.core.roles import ROLE_LABELS, ROLE_UNITS, Role
 from analysis.readers import limits
 from analysis.readers.assembly.beat_rows import mark_beats
 from analysis.readers.assembly.conversion import conversion
-from analysis.readers.assembly.cuffs import CUFF_ROLES, readings_in_markers, settle_cuffs
+from analysis.readers.assembly.cuffs import readings_in_markers, settle_cuffs
+from analysis.readers.assembly.missing import POSSIBLE, codes_in
 from analysis.readers.assembly.sampling import Grid, find_grid
+from analysis.readers.assembly.zones import utc_warning
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec, parse_role
@@ -24,14 +27,9 @@ from analysis.readers.naming.roles import (
     pace_hz,
     recognise,
 )
-from analysis.readers.naming.units import names_channel, split_unit
+from analysis.readers.naming.units import answers_to, split_unit
 from analysis.readers.options import ChannelSetting, ReadOptions
 
-#: Monitors write 0 for these when they have no reading.
-_NEVER_ZERO = frozenset(
-    {*CUFF_ROLES, *CUFF_ROLES.values(), Role.RR, Role.CO, Role.SV, Role.SVR, Role.SPO2, Role.HR}
-    | {Role.PAT, Role.PEP}
-)
 _LARGEST = float(np.finfo(np.float32).max)
 FASTEST_TREND_HZ = 10
 DIARY_STEP_S = 30
@@ -45,12 +43,17 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
     fixed: set[str] = set()
     stamped: set[str] = set()
     grids: dict[object, Grid] = {}
-    for trace in _named([*draft.traces, *readings_in_markers(draft.events)]):
-        setting = _setting(trace.name, options)
+    traces = _named([*draft.traces, *readings_in_markers(draft.events)])
+    for trace in traces:
+        setting = _setting(trace, options)
         if setting.role:
             choice = Choice(parse_role(setting.role), "Set by you.")
         else:
-            choice = recognise(replace(trace, unit=setting.unit or trace.unit))
+            choice = recognise(replace(trace, unit=setting.unit or trace.unit), traces)
+        if choice.spec.role not in (Role.IGNORE, Role.BUTTON):
+            for code in codes_in(trace.values, choice.spec.role):
+                warnings.append(_code_warning(file, trace.name, trace.values[trace.values == code]))
+                trace = replace(trace, values=np.where(trace.values == code, np.nan, trace.values))
         if setting.role or trace.choice:
             fixed.add(trace.name)
         change = conversion(file, trace, choice.spec.role, setting.unit)
@@ -60,7 +63,12 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
             choice = Choice(
                 RoleSpec(Role.IGNORE), f"Its unit, ‘{change.unit}’, doesn't suit its name."
             )
-        values = trace.values if change.factor == 1 else trace.values * change.factor
+        if choice.guessed:
+            warnings.append(
+                f"‘{trace.name}’ in ‘{file}’ is taken as {ROLE_LABELS[choice.spec.role]}, which is "
+                "a guess from its shape. Confirm or change its role under Files, or with --role."
+            )
+        values = _scaled(trace.values, change.factor)
         if np.fmax.reduce(values) > _LARGEST or np.fmin.reduce(values) < -_LARGEST:
             values = np.where(np.abs(values) <= _LARGEST, values, np.nan)
         trace = replace(trace, values=values, unit=change.unit)
@@ -69,11 +77,18 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
             signals.append(replace(signal, inverted=setting.inverted))
             limits.check_samples(file, sum(len(one.samples) for one in signals))
         else:
-            series.append(_series(file, trace, choice))
+            series.append(_series(file, trace, choice, warnings))
             if trace.time_s is not None and pace_hz(trace) <= FASTEST_TREND_HZ:
                 stamped.add(trace.name)
     if uneven := [grid for grid in grids.values() if grid.uneven_s is not None]:
         warnings.append(f"‘{file}’ has uneven time stamps; resampled at {uneven[0].rate_hz:g} Hz.")
+    if packed := [grid for grid in grids.values() if grid.in_packets]:
+        warnings.append(
+            f"The stamps in ‘{file}’ mark when packets of samples arrived. Its samples were spaced "
+            f"evenly, at {packed[0].rate_hz:.5g} Hz."
+        )
+    if draft.clock_start and draft.utc_offset_s == 0:
+        warnings.append(utc_warning(file))
     series = mark_beats([one for one in settle_cuffs(series, fixed) if len(one.time_s)], stamped)
     events = _events(file, draft.events)
     if not (signals or series or events):
@@ -88,29 +103,66 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
         draft.subject,
         draft.simulated,
         tuple(dict.fromkeys(warnings)),
+        draft.utc_offset_s,
+        draft.former_channels,
     )
 
 
-def _named(traces: Iterable[Trace]) -> Iterable[Trace]:
+def _named(traces: Sequence[Trace]) -> list[Trace]:
     """Each with a name of its own, and its unit taken out of the name."""
+    stems = [split_unit(trace.name)[0] or f"Channel {n}" for n, trace in enumerate(traces, 1)]
+    formers = _numbered(
+        trace.former_name or stem for trace, stem in zip(traces, stems, strict=True)
+    )
+    return [
+        replace(
+            trace,
+            name=name,
+            unit=_unit(trace),
+            former_name="" if former == name else former,
+        )
+        for trace, name, former in zip(traces, _numbered(stems), formers, strict=True)
+        if len(trace.values)
+    ]
+
+
+def _unit(trace: Trace) -> str:
+    unit = trace.unit.strip() or split_unit(trace.name)[1]
+    return "" if unit in ("-", "no_units") else unit
+
+
+def _numbered(stems: Iterable[str]) -> Iterator[str]:
     taken: set[str] = set()
-    for number, trace in enumerate(traces, 1):
-        stem, unit = split_unit(trace.name)
-        name = stem = stem or f"Channel {number}"
-        copy = 1
+    for stem in stems:
+        name, copy = stem, 1
         while name.casefold() in taken:
             copy += 1
             name = f"{stem} #{copy}"
         taken.add(name.casefold())
-        if len(trace.values):
-            yield replace(trace, name=name, unit=(trace.unit.strip() or unit).strip("-"))
+        yield name
 
 
-def _setting(name: str, options: ReadOptions) -> ChannelSetting:
+def _scaled(values: Floats, factor: float) -> Floats:
+    """In place where the reader made the array, since a week of samples is too large to copy."""
+    if factor == 1:
+        return values
+    own = values.base is None and values.flags.writeable and values.dtype == np.float32
+    return np.multiply(values, factor, out=values if own else None)
+
+
+def _code_warning(file: str, name: str, codes: Floats) -> str:
+    return (
+        f"‘{name}’ in ‘{file}’ has {len(codes):,} value(s) such as {codes[0]:.10g}, which can't be "
+        "a reading. They were taken as missing."
+    )
+
+
+def _setting(trace: Trace, options: ReadOptions) -> ChannelSetting:
     """All that the user said about a channel; the last word stands."""
+    name = trace.name
     merged = ChannelSetting(name)
     for one in options.channels:
-        if names_channel(one.name, name):
+        if answers_to(one.name, name, trace.former_name):
             inverted = merged.inverted if one.inverted is None else one.inverted
             merged = ChannelSetting(
                 name, one.role or merged.role, one.unit or merged.unit, inverted
@@ -130,7 +182,9 @@ def _signal(file: str, trace: Trace, choice: Choice, grids: dict[object, Grid]) 
     values, time_s = trace.values, trace.time_s
     present = np.isfinite(values)
     # A slow channel in a fast table fills only some of the rows.
-    if not present.all() and present.sum() > 2 and np.mean(present[1:][present[:-1]]) < 0.5:
+    if 2 < (filled := np.count_nonzero(present)) < len(values) and (
+        np.count_nonzero(present[1:] & present[:-1]) < (filled - present[-1]) / 2
+    ):
         time_s, values = trace.readings()
     if time_s is None:
         grid = Grid(trace.rate_hz or math.nan, trace.start_s, len(values))
@@ -150,15 +204,22 @@ def _signal(file: str, trace: Trace, choice: Choice, grids: dict[object, Grid]) 
         spec.distance_mm,
         spec.axis,
         role_reason=choice.reason,
+        role_guessed=choice.guessed,
+        former_name=trace.former_name,
     )
 
 
-def _series(file: str, trace: Trace, choice: Choice) -> Series:
+def _series(file: str, trace: Trace, choice: Choice, warnings: list[str]) -> Series:
     role = choice.spec.role
     if trace.rate_hz is not None:
         limits.check_rate(file, trace.rate_hz)
     time_s, values = trace.readings()
-    keep = values > 0 if role in _NEVER_ZERO else np.ones(len(values), bool)
+    low, high = POSSIBLE.get(role, (-np.inf, np.inf))
+    if trace.unit != ROLE_UNITS.get(role):
+        high = np.inf
+    keep = (values > low) & (values <= high)
+    if (values > high).any():  # 0 and -1 are too usual to need a word
+        warnings.append(_code_warning(file, trace.name, values[values > high]))
     pace = pace_hz(trace)
     if pace > FASTEST_TREND_HZ:
         # A trend held at a waveform's rate: keep its changes, and one value a second.
@@ -167,12 +228,19 @@ def _series(file: str, trace: Trace, choice: Choice) -> Series:
             changes = np.diff(np.floor(time_s * FASTEST_TREND_HZ), prepend=np.nan) != 0
         seconds = np.diff(np.floor(time_s), prepend=np.nan) != 0
         keep &= changes if role is Role.RR else changes | seconds
-    if len(time_s):
-        sparse = pace < 1 / DIARY_STEP_S and trace.rate_hz is None
-        limit_s = limits.MAX_DIARY_SPAN_S if sparse else limits.MAX_SPAN_S
-        limits.check_span(file, float(time_s[-1] - time_s[0]), limit_s)
+    if len(time_s) and pace < 1 / DIARY_STEP_S and trace.rate_hz is None:
+        limits.check_diary(file, time_s)
+    elif len(time_s):
+        limits.check_span(file, float(time_s[-1] - time_s[0]))
     return Series(
-        trace.name, time_s[keep], values[keep], role, trace.unit, choice.reason, trace.per_beat
+        trace.name,
+        time_s[keep],
+        values[keep],
+        role,
+        trace.unit,
+        choice.reason,
+        trace.per_beat,
+        trace.former_name,
     )
 
 
@@ -191,5 +259,5 @@ def _events(file: str, events: Iterable[Event]) -> tuple[Event, ...]:
         )
     ordered = sorted(tidy, key=lambda event: event.time_s)
     if ordered:
-        limits.check_span(file, ordered[-1].time_s - ordered[0].time_s, limits.MAX_DIARY_SPAN_S)
+        limits.check_diary(file, np.array([event.time_s for event in ordered]))
     return tuple(ordered)

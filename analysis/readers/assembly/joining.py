@@ -48,18 +48,27 @@ def gather_channels(channels: Sequence[tuple[str, Channel]]) -> list[Channel]:
             group.append((file, channel))
     gathered = []
     taken: set[str] = set()
+    formerly_taken: set[str] = set()
     for group in groups.values():
         parts = sorted((channel for _, channel in group), key=_start_s)
         if len(parts) > 1 and all(_follows(a, b) for a, b in pairwise(parts)):
             group = [(group[0][0], _join(group[0][0], parts))]
         for file, channel in group:
-            name, copy = channel.name, 0
-            while name.casefold() in taken:
-                copy += 1
-                name = f"{channel.name} · {file}" + (f" #{copy}" if copy > 1 else "")
-            taken.add(name.casefold())
-            gathered.append(replace(channel, name=name) if copy else channel)
+            name = _free_name(channel.name, file, taken)
+            former = _free_name(channel.former_name or channel.name, file, formerly_taken)
+            former = "" if former == name else former
+            same = (name, former) == (channel.name, channel.former_name)
+            gathered.append(channel if same else replace(channel, name=name, former_name=former))
     return gathered
+
+
+def _free_name(stem: str, file: str, taken: set[str]) -> str:
+    name, copy = stem, 0
+    while name.casefold() in taken:
+        copy += 1
+        name = f"{stem} · {file}" + (f" #{copy}" if copy > 1 else "")
+    taken.add(name.casefold())
+    return name
 
 
 def _without_repeated_markers(channels: Sequence[tuple[str, Channel]]) -> list[tuple[str, Channel]]:

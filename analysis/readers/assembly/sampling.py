@@ -1,10 +1,11 @@
 """From a time stamp per sample to a rate: exact, rounded, with gaps, or uneven."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.core.arrays import Bools, Floats, Ints
+from analysis.readers.assembly.packets import Packets, find_packets
 from analysis.readers.limits import check_grid
 
 EXACT = 0.01  # of a period: stamps this near a grid are on it
@@ -24,6 +25,7 @@ class Grid:
     size: int
     places: Ints | None = None  # of each value, where there are gaps
     uneven_s: Floats | None = None  # the time of each value, where they must be interpolated
+    in_packets: bool = False
 
     def lay(self, values: Floats) -> Floats:
         if self.uneven_s is not None:
@@ -65,8 +67,18 @@ def find_grid(file: str, time_s: Floats) -> Grid:
         steps_s > 1.5 * np.median(steps_s)
     )
     rounding_s = 0.6 * _resolution_s(stamps_s) + (1 if len(firsts) < count else EXACT) * period_s
+    # Packets that come in bursts fit too, as short runs at far too high a rate.
+    if gaps.mean() <= RARE / 10 and (
+        grid := _fit_runs(file, stamps_s, firsts, count, gaps, rounding_s)
+    ):
+        return grid
+    packets = find_packets(time_s)
+    if packets and packets.period_s > 2.5 * period_s:
+        return _of_packets(file, packets, count)
     if grid := _fit_runs(file, stamps_s, firsts, count, gaps, rounding_s):
         return grid
+    if packets:
+        return _of_packets(file, packets, count)
 
     # Samples that share a stamp came in one packet: spread them up to the next.
     each_s = np.append(np.where(gaps, period_s, steps_s / repeats[:-1]), period_s)
@@ -118,12 +130,24 @@ def _fit_runs(
     rate_hz = _round_rate(1 / period_s, int(rows.max()) + 1, float(off_s.max()))
     if not truncated:
         origins_s[0] = stamps_s[0]
-    lengths = np.diff(firsts[opens], append=count)
+    return _of_runs(file, rate_hz, firsts[opens], origins_s, count)
+
+
+def _of_packets(file: str, packets: Packets, count: int) -> Grid:
+    longest = int(np.diff(packets.firsts, append=count).max())
+    rate_hz = _round_rate(1 / packets.period_s, longest, 2 * packets.wander_s)
+    return replace(
+        _of_runs(file, rate_hz, packets.firsts, packets.origins_s, count), in_packets=True
+    )
+
+
+def _of_runs(file: str, rate_hz: float, firsts: Ints, origins_s: Floats, count: int) -> Grid:
+    lengths = np.diff(firsts, append=count)
     starts = np.round((origins_s - origins_s[0]) * rate_hz)
     check_grid(file, starts[-1] + lengths[-1], count, rate_hz)
     if len(starts) == 1:
         return Grid(rate_hz, float(origins_s[0]), count)
-    skipped = np.maximum.accumulate(starts.astype(np.int64) - firsts[opens])
+    skipped = np.maximum.accumulate(starts.astype(np.int64) - firsts)
     places = np.arange(count) + np.repeat(skipped, lengths)
     return Grid(rate_hz, float(origins_s[0]), int(places[-1]) + 1, places)
 

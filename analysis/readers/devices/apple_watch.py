@@ -14,13 +14,13 @@ from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec
 from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile
-from analysis.readers.tables.preamble import moment_of
+from analysis.readers.tables.preamble import moment_of, zone_of
 
 _UNIT = re.compile(r"(?im)^\"?[^\d\n,;\t]+[,;\t][ \"]*(?:[µμu]v|мкв)\W*?$")
 _RATE = re.compile(
     r"(?im)[,;\t][ \"]*(\d{3}(?:[.,]\d+)?)\s?(?:hertz|hz|herc\w*|гц|герц\w*|赫兹|ヘルツ)"
 )
-_RECORDED = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
+_RECORDED = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?: [+-]\d{4})?")
 _SAMPLE = re.compile(r"([-−]?\d+)(?:[.,;\t](\d+))?([eE][-+]?\d+)?")
 _PADDING = ' \t\n\0,;"`'
 _HEADER_CHARS = 1500
@@ -55,4 +55,5 @@ def load(text: TextFile, options: ReadOptions) -> Draft:
         (Trace("Lead I", samples, "µV", float(rate[1].replace(",", ".")), choice=choice),),
         clock_start=moment_of(recorded[0]) if recorded else None,
         warnings=(warning,) if unreadable else (),
+        utc_offset_s=zone_of(recorded[0]) if recorded else None,
     )

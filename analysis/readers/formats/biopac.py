@@ -13,7 +13,6 @@ from analysis.core.recording import Event
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions
-from analysis.readers.tables.wall_clock import utc_warning
 
 DEFLATE_RATIO = 1032  # the most that zlib can shrink anything by
 FREE_HEADER_READS = 10_000
@@ -75,10 +74,10 @@ def load(path: Path, options: ReadOptions) -> Draft:
                 clock = marker.date_created_utc.replace(tzinfo=None) - timedelta(seconds=time_s)
         if 0 <= time_s <= end_s and (time_s or marker.type_code != _SEGMENT_START):
             events.append(Event(time_s, marker.text or marker.type or "Marker"))
-    warnings = [utc_warning(path.name)] if clock else []
+    warnings = []
     if segments > 1:
         warnings.append(
             f"‘{path.name}’ was recorded in {segments} segments, which it holds end to end: "
             "the pauses between them are left out of its time."
         )
-    return Draft(tuple(traces), tuple(events), clock, warnings=tuple(warnings))
+    return Draft(tuple(traces), tuple(events), clock, warnings=tuple(warnings), utc_offset_s=0)

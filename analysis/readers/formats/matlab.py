@@ -14,7 +14,8 @@ from analysis.core.recording import Event
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.formats.matlab_files import Variable, read_variables
-from analysis.readers.naming.names import plain, role_from_name, words
+from analysis.readers.naming.names import role_from_name
+from analysis.readers.naming.words import plain, words
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables.headings import EVENT, is_personal, is_time, seconds_per_unit
 from analysis.readers.tables.meaning import table_draft
@@ -78,10 +79,18 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
         ]
         table = Table(path.name, tuple(columns), details)
         drafts.append(table_draft(table, replace(options, rate_hz=rate_hz or options.rate_hz)))
+    if "isi" in variables and (first := np.ravel(variables.get("start_sample", 0))[0]):
+        drafts = [_from_sample(draft, float(first)) for draft in drafts]
     if left_out:
         warning = f"Left out of ‘{path.name}’, with no times or rate: {', '.join(left_out[:12])}."
         drafts[0] = replace(drafts[0], warnings=(*drafts[0].warnings, warning))
     return drafts
+
+
+def _from_sample(draft: Draft, first: float) -> Draft:
+    """AcqKnowledge exports a selection with the number of its first sample."""
+    traces = (replace(t, start_s=first / t.rate_hz) if t.rate_hz else t for t in draft.traces)
+    return replace(draft, traces=tuple(traces))
 
 
 def _siblings(name: str, variables: dict[str, Variable]) -> dict[str, Variable]:
@@ -145,11 +154,14 @@ def _labchart_blocks(file: str, variables: dict[str, Any]) -> list[Draft]:
     limits.check_channels(file, len(starts))
     limits.check_samples(file, float(np.abs(ends - starts).sum()))
     comments = variables.get("com", np.empty((0, 5)))
+    # A slow channel's first sample may precede the block by a fraction of its period.
+    early = variables.get("firstsampleoffset", np.zeros(starts.shape))
     drafts = []
     for block in range(starts.shape[1]):
         traces = []
         for channel in np.flatnonzero(starts[:, block] > 0):
             values = data[starts[channel, block] - 1 : ends[channel, block]].astype(np.float32)
+            values[np.isnan(values)] = np.nan  # LabChart's own are signalling ones
             if "scaleunits" in variables:
                 values = (values + variables["scaleoffset"][channel, block]) * variables[
                     "scaleunits"
@@ -162,6 +174,7 @@ def _labchart_blocks(file: str, variables: dict[str, Any]) -> list[Draft]:
                     values,
                     variables["unittext"][unit - 1] if unit > 0 else "",
                     rate_hz,
+                    0 - early[channel, block] / rate_hz,
                 )
             )
         events = [

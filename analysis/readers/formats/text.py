@@ -8,10 +8,11 @@ from analysis.core.errors import InputError
 from analysis.readers.devices import DEVICES
 from analysis.readers.draft import Draft
 from analysis.readers.options import ReadOptions
-from analysis.readers.recognising.decoding import HEAD_BYTES, open_text
+from analysis.readers.recognising.decoding import HEAD_BYTES, TextFile, open_text
 from analysis.readers.recognising.wfdb_header import ANNOTATION_SUFFIXES
 from analysis.readers.tables.delimited import read_delimited
 from analysis.readers.tables.meaning import table_draft
+from analysis.readers.tables.pieces import draft_in_pieces
 from analysis.readers.tables.rr_list import numbers_in_a_row
 from analysis.readers.tables.table import Column, Table
 
@@ -33,6 +34,8 @@ def load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
 
 def _load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
     text = open_text(path)
+    if options.sets_layout:
+        return _table(text, options)
     if text.head.lstrip()[:1] in ("{", "<") and not text.head.startswith("<age"):
         raise InputError(
             f"‘{path.name}’ is JSON, XML or a web page, not a table. Export it as CSV."
@@ -44,4 +47,8 @@ def _load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
             whole = file.read(1000 * HEAD_BYTES)
         if row := numbers_in_a_row(whole):
             return table_draft(Table(path.name, (Column("", "", np.array(row, float)),)), options)
-    return table_draft(read_delimited(text, options), options)
+    return _table(text, options)
+
+
+def _table(text: TextFile, options: ReadOptions) -> Draft:
+    return draft_in_pieces(text, options) or table_draft(read_delimited(text, options), options)

@@ -22,7 +22,8 @@ from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables.wall_clock import EPOCH
 
-_TRACK, _RECORD, _DEVICE = 0, 1, 9
+_TRACK, _RECORD, _COMMAND, _DEVICE = 0, 1, 6, 9
+_RESET_EVENTS = b"\6"  # the recorder then writes the events again, as they were edited
 _WAVE, _NUMBER, _TEXT = 1, 2, 5
 _TYPES = dict(enumerate(("<f4", "<f8", "i1", "u1", "<i2", "<u2", "<i4", "<u4"), 1))
 _CHUNK = 1 << 24
@@ -59,6 +60,10 @@ def load(path: Path, options: ReadOptions) -> Draft:
                         tracks[number].payloads.append(packet[2 + info_bytes :])
                 elif kind == _TRACK:
                     tracks.setdefault(int.from_bytes(packet[:2], "little"), _track(packet, devices))
+                elif kind == _COMMAND and packet[:1] == _RESET_EVENTS:
+                    for track in tracks.values():
+                        if track.name == "EVENT":
+                            track.times_s, track.payloads = [], []
                 elif kind == _DEVICE:
                     model, at = _text(packet, 4)
                     devices[int.from_bytes(packet[:4], "little")] = _text(packet, at)[0] or model
@@ -90,7 +95,13 @@ def load(path: Path, options: ReadOptions) -> Draft:
                 Event(t, _text(p, 4)[0]) for t, p in zip(time_s, track.payloads, strict=True)
             ]
     clock = EPOCH + timedelta(seconds=start_s, minutes=-behind_utc_min)
-    return Draft(tuple(traces), tuple(events), clock, warnings=tuple(warnings))
+    return Draft(
+        tuple(traces),
+        tuple(events),
+        clock,
+        warnings=tuple(warnings),
+        utc_offset_s=-60.0 * behind_utc_min,
+    )
 
 
 def _packets(name: str, file: gzip.GzipFile) -> Iterator[tuple[int, bytes]]:

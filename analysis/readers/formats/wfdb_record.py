@@ -23,16 +23,16 @@ from analysis.readers.recognising.wfdb_header import (
     Header,
     annotation_files,
     beside,
-    header_text,
     parse_header,
 )
+from analysis.readers.tables.preamble import moment_of
 
 _BYTES_PER_SAMPLE = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
 _BITS_PER_SAMPLE = {"212": 12.0, "310": 32 / 3, "311": 32 / 3} | {
     name: 8.0 * size for name, size in _BYTES_PER_SAMPLE.items()
 }
 _FLAC = ("508", "516", "524")
-_CHUNK_SAMPLES = 8_000_000  # wfdb works in 64 bits, on several copies
+_CHUNK_SAMPLES = 2_000_000  # wfdb works in 64 bits, on several copies
 
 
 def load(path: Path, options: ReadOptions) -> Draft:
@@ -49,11 +49,12 @@ def load(path: Path, options: ReadOptions) -> Draft:
     # The MIT-BIH databases open their comments with "69 M".
     brief = re.match(r"(\d{1,3}) ([MF])\b", header.comments)
     details = [header.comments, f"age {brief[1]} sex {brief[2]}" if brief else ""]
+    clock, dated = _clock(path.name, header, warnings)
     return Draft(
         tuple(traces),
         tuple(events),
-        _clock(header),
-        len(header.clock) != 1,
+        clock,
+        dated,
         merge_subjects(map(subject_in, details)),
         says_simulated(header.comments),
         tuple(warnings),
@@ -78,45 +79,53 @@ def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     limits.check_samples(path.name, frames * width)
     limits.check_span(path.name, (frames - 1) / header.frame_rate_hz)
     columns = [np.empty(frames * line.per_frame, np.float32) for line in header.signals]
-    # Format 8 holds differences, and wfdb seeks only where the header gives a length.
-    whole = not header.frames or any(line.format == "8" for line in header.signals)
+    # Format 8 holds differences, so it can't be read from the middle.
+    whole = any(line.format == "8" for line in header.signals)
     step = frames if whole else max(1, _CHUNK_SAMPLES // width)
-    with _as_wfdb_expects(path, header) as record_name:
+    with _as_wfdb_expects(path, header, frames) as record_name:
         for first in range(0, frames, step):
             last = min(first + step, frames)
             record = wfdb.rdrecord(
                 record_name,
                 sampfrom=first,
-                sampto=last if header.frames else None,
+                sampto=last,
                 smooth_frames=False,
             )
             for column, line, values in zip(
                 columns, header.signals, record.e_p_signal, strict=True
             ):
                 column[first * line.per_frame : last * line.per_frame] = values
+    warnings += [
+        f"‘{line.name}’ in ‘{path.name}’ has no gain, so its size is unknown."
+        for line in header.signals
+        if line.unit and not line.calibrated
+    ]
     return [
-        Trace(line.name, column, line.unit, header.frame_rate_hz * line.per_frame)
+        Trace(
+            line.name,
+            column,
+            line.unit if line.calibrated or not line.unit else "uncalibrated",
+            header.frame_rate_hz * line.per_frame,
+        )
         for line, column in zip(header.signals, columns, strict=True)
     ]
 
 
 @contextmanager
-def _as_wfdb_expects(path: Path, header: Header) -> Iterator[str]:
-    """The record's name; that of a copy, if it was re-saved or renamed as wfdb can't follow."""
-    files = {line.file: _beside(path, line.file) for line in header.signals}
-    text = header_text(path)
-    renamed = path.suffix != ".hea" or any(name != file.name for name, file in files.items())
-    # wfdb opens files through fsspec, to which "::" chains URLs and "*" is a pattern.
-    if not (
-        renamed or b"\0" in path.read_bytes()[:4] or re.search(r"::|[*?]", str(path.absolute()))
-    ):
-        yield str(path.absolute().with_suffix(""))
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        for name, file in files.items():
-            shutil.copyfile(file, Path(folder, name))
-        Path(folder, "copy.hea").write_bytes(text.encode("ascii", "ignore"))
-        yield str(Path(folder, "copy"))
+def _as_wfdb_expects(path: Path, header: Header, frames: int) -> Iterator[str]:
+    """The name of a record with a plain header: wfdb refuses many that public data sets have."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        names = {line.file: f"part{i}.dat" for i, line in enumerate(header.signals)}
+        for name, plain_name in names.items():
+            file = _beside(path, name).absolute()
+            try:
+                Path(folder, plain_name).symlink_to(file)
+            except OSError:  # Windows allows few users to
+                shutil.copyfile(file, Path(folder, plain_name))
+        lines = [f"plain {len(header.signals)} {header.frame_rate_hz:.12f} {frames}"]
+        lines += [f"{names[line.file]} {line.numbers}" for line in header.signals]
+        Path(folder, "plain.hea").write_text("\n".join([*lines, ""]), "ascii")
+        yield str(Path(folder, "plain"))
 
 
 def _frames_held(path: Path, header: Header, name: str) -> int:
@@ -191,14 +200,16 @@ def _segments(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     return traces
 
 
-def _clock(header: Header) -> datetime | None:
-    if not header.clock:
-        return None
-    try:
-        parts = reversed(header.clock[0].split(":"))
-        seconds = sum(float(part) * 60**place for place, part in enumerate(parts))
-        if len(header.clock) == 1:
-            return NO_DATE + timedelta(seconds=seconds) if seconds else None
-        return datetime.strptime(header.clock[1], "%d/%m/%Y") + timedelta(seconds=seconds)
-    except (ValueError, OverflowError):
-        return None
+def _clock(file: str, header: Header, warnings: list[str]) -> tuple[datetime | None, bool]:
+    """The start, and whether it has a date. A date of 0/0/0 is the format's own for none."""
+    words = re.sub(r"(?<=\d)T(?=\d)", " ", " ".join(header.clock)).split()
+    time = next(
+        (word for word in words if re.fullmatch(r"\d{1,5}(:\d{1,5}){0,2}(\.\d*)?", word)), "0"
+    )
+    parts = enumerate(reversed(time.split(":")))
+    since_midnight = timedelta(seconds=sum(float(part) * 60**place for place, part in parts))
+    if date := next((word for word in words if word != time and word.strip("0/")), ""):
+        if day := moment_of(f"{date} 00:00:00", "dmy"):
+            return day + since_midnight, True
+        warnings.append(f"The date in ‘{file}’ can't be read, and was left out.")
+    return (NO_DATE + since_midnight, False) if since_midnight else (None, True)

@@ -1,11 +1,12 @@
 """What a channel's name says about its role."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from analysis.core.roles import ROLE_LABELS, Role
+from analysis.readers.naming.circulation import is_elsewhere
 from analysis.readers.naming.role_specs import RoleSpec
+from analysis.readers.naming.words import plain, words
 
 
 @dataclass(frozen=True)
@@ -14,29 +15,18 @@ class Choice:
 
     spec: RoleSpec
     reason: str
-
-
-def plain(text: str) -> str:
-    """Lower-case words without accents or punctuation, with digits set apart."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    letters = "".join(c for c in letters if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", letters))
-
-
-def words(pattern: str) -> re.Pattern[str]:
-    """Matches any of these alternatives as whole words of a `plain` name."""
-    return re.compile(rf"\b(?:{pattern})\b")
+    guessed: bool = False
 
 
 _SITE = "(?:n?i?bp|abp|art|fi|re|rr|pa|ta|cuff|blood ?pressure)?"
-_PRESSURE = "n?i?bp|abp|art|arterial|cuff|pressure|druck"
-CUFF = words(r"(?:ni?bp|cuff|pni)\w*|non ?invasive|oscillometric|manschette")
+_PRESSURE = "n?i?bp|abp|art|arterial|cuff|pressure|druck|noninv"
+CUFF = words(r"(?:ni?bp|cuff|pni)\w*|non ?invasive|noninv|oscillometric|manschette")
 ARTERIAL = words(r"(?:abp|art|ibp|fem|rad)\w*|(?:fi|re)(?:sys|dia|map)|invasive|finger|beat")
 _OTHER_MEASURE = words(
     r"(?:pap|icp|cpp|pawp|pcwp|lap|lvp|rvp|awp|paw|eeg|emg|eog|eda|gsr|svri|svi|hrv|temp)\w*"
     r"|pulmonary|airway|intracranial|quality|sqi|status|alarm|limit|flag|valid|error|index|sd|std"
     r"|st|qtc?|peaks?|annotations?|ann|pulse ?pressure|pi|perfusion|irregular|gain|size|ambient"
-    r"|variability|physiocal\w*|gyro?\w*|(?:air)?flow(?! velocity)"
+    r"|variability|physiocal\w*|gyro?\w*|(?:air)?flow(?! velocity)|perf|reminder"
 )
 _LEAD = r"(?:lead |ml ?)?(?:i|ii|iii|avr|avl|avf|v|v [1-9] ?r?|mcl(?: \d)?|c[mc] 5)|lead \d"
 _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
@@ -48,9 +38,10 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
         (r"pep|pre ?ejection", Role.PEP),
         (r"(?:ppg|pleth|pulse(?: ?wave)?) ?amp(?:l\w*)?|ppga|pwa", Role.PPG_AMPLITUDE),
         (r"svv|stroke volume variation", Role.SVV),
-        (r"cvp\w?|zvd|central venous|rap", Role.CVP),
+        (r"cvp\w?|zvd|central venous|ven cent|rap", Role.CVP),
         (
-            r"(?:sp|sa) ?[o0] 2(?! wave| pleth| pulse| pr| hr)|o 2 sat\w*|sats?|saturation",
+            r"(?:sp|sa) ?[o0] 2(?! wave| pleth| pulse| pr| hr)|o 2 sat\w*|sats?|saturation"
+            r"|oxygen level|blood oxygen|sauerstoff\w*|saturacion|saturazione|iltmætning",
             Role.SPO2,
         ),
         (rf"{_SITE}(?:sys|syst|s[iy]stol\w*)(?:bp)?|sbp|sap|pas|tas|(?:{_PRESSURE}) ?s", Role.SBP),
@@ -66,12 +57,13 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
         (r"resp\w* ?rate|breath\w* rate|awrr|atemfrequenz|rr (?:co 2|total)", Role.RESP_RATE),
         (
             r"rr|r r|rri|ibi|nn|ppi|(?:rr|pp|beat|pulse|inter ?beat|nn) ?intervals?|heart period"
-            r"|^intervals?(?: ms| s)?$",
+            r"|(?:ppg|ecg)toibi|^intervals?(?: ms| s)?$",
             Role.RR,
         ),
         (
             r"hr|heart ?rate|pulse ?rate|pr|bpm|hf|fc|herzfrequenz|pul|puls|pulso|pouls|polso"
-            r"|pols|hartslag|fre[cq]uen\w+ cardia\w+",
+            r"|pols|hartslag|fre[cq]uen\w+ cardia\w+|hj[ae]rte?frekvens|card beat rate"
+            r"|(?:ppg|ecg)tohr",
             Role.HR,
         ),
         (r"c?co(?! 2)|cardiac ?output|hzv", Role.CO),
@@ -89,13 +81,14 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
         (r"resp\w*|rsp|breath|breathing|thorax|thor|abdo\w*|atmung", Role.RESP),
         (
             r"abp|art|aobp|ibp|bp|nibp|arterial|a ?line|blood ?pressure|fiap|rebap|cnap|fem"
-            r"|finger pressure|finapres|blutdruck|^ap$",
+            r"|finger pressure|finapres|blutdruck|blodtryc?kk?|bloeddruk|^ap$|^pa$",
             Role.ABP,
         ),
         (r"pulse", Role.HR),
         (rf"^(?:{_LEAD})$", Role.ECG),
     )
 )
+_LIGHT = "ppg|pleth|bvp|nirs|led|ir|red|green|blue|wl"
 #: Typical of LEDs, and of the peaks of a phone camera's colour filters.
 _COLOURS_NM = (
     ("infra ?red|n?ir", 940.0),
@@ -109,6 +102,8 @@ def role_from_name(name: str) -> Choice | None:
     """None where the name says nothing, as with "Ch2"."""
     text = plain(name)
     role = next((role for pattern, role in _RULES if pattern.search(text)), None)
+    if is_elsewhere(text, role):
+        return Choice(RoleSpec(Role.IGNORE), f"‘{name}’ is not measured in a systemic artery.")
     if _OTHER_MEASURE.search(text) and role is not Role.PPV:
         return Choice(RoleSpec(Role.IGNORE), f"‘{name}’ names a measure that is not used.")
     if role in (None, Role.PPG, Role.NIRS) and (optical := _optical(name, text, role)):
@@ -120,9 +115,19 @@ def role_from_name(name: str) -> Choice | None:
     return Choice(spec, f"The name ‘{name}’ stands for: {ROLE_LABELS[role]}.")
 
 
+def _is_wavelength(number: str, name: str, role: Role | None) -> bool:
+    """With no "nm" after it. A device's number precedes the channel, or is joined to letters."""
+    after_light = rf"(?:{_LIGHT})(?:.*[\W_]|(?:{_LIGHT})?){number}(?![a-z\d]|[ _]?hz)"
+    alone = rf"\W*{number}(?:\W*$|[\W_]?(?:{_LIGHT})\W*$)"
+    return bool(
+        re.match(alone, name.casefold()) or (role and re.search(after_light, name.casefold()))
+    )
+
+
 def _optical(name: str, text: str, role: Role | None) -> Choice | None:
-    wavelength = re.search(r"\b([4-9]\d\d|1[0-3]\d\d)\b( nm)?", text)
-    if wavelength and (role or wavelength[2] or text == wavelength[1]):
+    numbers = re.finditer(r"\b([4-9]\d\d|1[0-3]\d\d)\b( nm)?", text)
+    wavelength = next((n for n in numbers if n[2] or _is_wavelength(n[1], name, role)), None)
+    if wavelength:
         distance = re.search(r"(\d+(?:\.\d+)?)[ _]?mm(?![a-z])", name.casefold())
         if role is None:
             role = Role.NIRS if distance else Role.PPG

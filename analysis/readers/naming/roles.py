@@ -1,14 +1,19 @@
 """A channel's role, from its name, its unit, how often it is sampled and what it looks like."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.roles import ROLE_LABELS, Role
 from analysis.readers.draft import Trace
-from analysis.readers.naming.names import CUFF, Choice, plain, role_from_name
+from analysis.readers.naming.circulation import LOWEST_SYSTEMIC_MMHG, OPEN_SITE
+from analysis.readers.naming.names import CUFF, Choice, role_from_name
 from analysis.readers.naming.role_specs import RoleSpec
 from analysis.readers.naming.shapes import role_from_shape
 from analysis.readers.naming.units import factor_to, is_arbitrary, unit_in_name
+from analysis.readers.naming.words import plain, words
 
 WAVEFORM_ROLES = frozenset(
     {Role.ECG, Role.PPG, Role.ABP, Role.TONOMETRY, Role.HOLD_DOWN, Role.SCG, Role.RESP}
@@ -20,6 +25,9 @@ SLOWEST_WAVEFORM_HZ = 3.5
 BREATHS_PER_MIN = (3, 80)
 BEATS_PER_MIN = (25, 250)
 DELAYS_MS, DELAYS_S = (30, 1000), (0.03, 1.0)
+_AXIS = re.compile(r"(?:axis )?([xyz])(?: axis)?")
+_GRAVITY = (1, 9.81, 1000)
+_TRANSIT = words("ptt|pwtt|transit")
 _ENOUGH = 20_000
 
 
@@ -45,19 +53,66 @@ def typical(values: Floats) -> float:
     return float(np.median(some)) if len(some) else np.nan
 
 
-def recognise(trace: Trace) -> Choice:
-    if trace.choice:
-        return trace.choice
+def recognise(trace: Trace, beside: Sequence[Trace] = ()) -> Choice:
+    """`beside` are the file's channels, which settle some names."""
+    if choice := trace.choice or _bare_axis(trace, beside):
+        return choice
     pace = pace_hz(trace)
     fast = pace >= SLOWEST_WAVEFORM_HZ
-    # VitalDB and others put the device first: "Solar8000/HR".
-    named = role_from_name(trace.name.rpartition("/")[2]) or role_from_name(trace.name)
+    named = _named(trace)
     if named and (checked := _check(named, trace, pace)):
-        return checked
+        return _outranked(checked, trace, beside) or checked
     if fast and (shaped := role_from_shape(trace, pace)):
         return shaped
     seen = "neither the name nor the waveform says" if fast else "the name doesn't say"
     return _choice(Role.IGNORE, f"Not recognised: {seen} what it is.")
+
+
+def _named(trace: Trace) -> Choice | None:
+    # VitalDB and others put the device first: "Solar8000/HR".
+    return role_from_name(trace.name.rpartition("/")[2]) or role_from_name(trace.name)
+
+
+def _bare_axis(trace: Trace, beside: Sequence[Trace]) -> Choice | None:
+    """X, Y and Z are also an ECG's leads and a gyroscope's axes: the unit tells, or gravity."""
+    axes = {m[1]: one for one in beside if (m := _AXIS.fullmatch(plain(one.name)))}
+    if not (own := _AXIS.fullmatch(plain(trace.name))) or pace_hz(trace) < 1:
+        return None
+    spec = RoleSpec(Role.ACCEL, axis=own[1])
+    if factor_to(Role.ACCEL, trace.unit):
+        return Choice(spec, f"‘{trace.name}’ is an axis in {trace.unit}, as an accelerometer’s is.")
+    if (
+        len(axes) < 3
+        or not is_arbitrary(trace.unit)
+        or len({len(a.values) for a in axes.values()}) > 1
+    ):
+        return None
+    size = np.linalg.norm([one.values[:_ENOUGH] for one in axes.values()], axis=0)
+    low, middle, high = np.nanpercentile(size, [25, 50, 75])
+    if any(abs(middle / gravity - 1) < 0.15 for gravity in _GRAVITY) and high - low < middle / 4:
+        return Choice(
+            spec, "X, Y and Z together keep the size of gravity, as an accelerometer’s do."
+        )
+    return None
+
+
+def _outranked(choice: Choice, trace: Trace, beside: Sequence[Trace]) -> Choice | None:
+    """Where a name has two meanings, and its values or another channel show the other one."""
+    role = choice.spec.role
+    if role is Role.PAT and _TRANSIT.search(plain(trace.name)):
+        doubtful, why = _TRANSIT, "is a transit time, and the file has the arrival time too"
+    elif role in LOWEST_SYSTEMIC_MMHG and OPEN_SITE.search(plain(trace.name)):
+        doubtful, why = OPEN_SITE, "may be a pulmonary or venous pressure"
+    else:
+        return None
+    rivals = (_named(other) for other in beside if not doubtful.search(plain(other.name)))
+    mmhg = typical(trace.values) * (factor_to(role, trace.unit) or 1)
+    too_low = mmhg < LOWEST_SYSTEMIC_MMHG.get(role, -np.inf)
+    # An arm or a numbered line with systemic values stays one, whatever else is measured.
+    yields = role is Role.PAT or plain(trace.name.rpartition("/")[2]).startswith("pa")
+    if too_low or (yields and any(rival and rival.spec.role is role for rival in rivals)):
+        return _choice(Role.IGNORE, f"‘{trace.name}’ {why}.")
+    return None
 
 
 def _check(named: Choice, trace: Trace, pace: float) -> Choice | None:
@@ -75,6 +130,10 @@ def _check(named: Choice, trace: Trace, pace: float) -> Choice | None:
         likely = not (unit or fast) and (_within(trace, DELAYS_MS) or _within(trace, DELAYS_S))
         if not (timed or likely):
             return None
+    if role in (Role.ECG, Role.PPG) and unit.lower() == "bpm":
+        return _choice(Role.HR, f"‘{name}’ is in beats a minute.")
+    if role is Role.MAP and "h2o" in unit.lower():
+        return _choice(Role.IGNORE, f"‘{name}’ is in {unit}, as a mean airway pressure is.")
     if role is Role.HR and fast and factor_to(Role.HR, unit) is None:
         held = is_arbitrary(unit) and np.mean(np.diff(trace.values[:_ENOUGH]) == 0) > 0.8
         if "pul" in plain(name) and not (held and _within(trace, BEATS_PER_MIN)):

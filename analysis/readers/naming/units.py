@@ -22,11 +22,11 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, str]]] = {
         "cmH2O": (0.735559, ""),
         "cmHg": (10, ""),
     },
-    "g": {"g": (1, ""), "mg": (1e-3, ""), "m/s²": (1 / 9.80665, "m/s^2 ms-2 m/s/s")},
+    "g": {"g": (1, ""), "mg": (1e-3, ""), "m/s²": (1 / 9.80665, "m/s^2 m/(s^2) ms-2 m/s/s")},
     "cm/s": {"cm/s": (1, "cm/sec"), "m/s": (100, "m/sec"), "mm/s": (0.1, "")},
     "bpm": {"bpm": (1, f"{_PER_MINUTE} beats/min b/min count/min spm lpm"), "Hz": (60, "")},
     "/min": {"/min": (1, f"{_PER_MINUTE} rpm brpm resp/min breaths/min br/min"), "Hz": (60, "")},
-    "ms": {"ms": (1, "msec millisecond milliseconds"), "s": (1e3, "sec secs second seconds")},
+    "ms": {"ms": (1, "msec msecs millisecond milliseconds"), "s": (1e3, "sec secs second seconds")},
     "L/min": {"L/min": (1, "lpm l/m"), "mL/min": (1e-3, ""), "mL/s": (0.06, "")},
     "mL": {"mL": (1, "ml/beat ml/b cc"), "L": (1e3, "")},
     "dyn·s/cm⁵": {
@@ -39,12 +39,29 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, str]]] = {
     },
     "%": {"%": (1, "percent pct"), "fraction": (100, "")},
 }
-_ARBITRARY = {"", "nu", "au", "adu", "adc", "counts", "count", "raw", "lsb", "-", "none", "na"}
+_ARBITRARY = {
+    "",
+    "nu",
+    "au",
+    "adu",
+    "adc",
+    "counts",
+    "count",
+    "raw",
+    "lsb",
+    "-",
+    "none",
+    "na",
+    "no_units",
+    "nounits",
+}
 _OTHER_UNITS = {
     "min",
     "h",
     "us",
     "ohm",
+    "kohms",
+    "deg/s",
     "°c",
     "degc",
     "c",
@@ -115,6 +132,11 @@ def unit_in_name(name: str, role: Role) -> str:
     return ""
 
 
-def names_channel(wanted: str, name: str) -> bool:
+def _names_channel(wanted: str, name: str) -> bool:
     """Whether the user's `wanted` means the channel `name`: any case, with or without a unit."""
     return split_unit(wanted)[0].casefold() == split_unit(name)[0].casefold()
+
+
+def answers_to(wanted: str, name: str, former_name: str) -> bool:
+    """As `_names_channel`, by the channel's name or the one that an earlier version gave it."""
+    return _names_channel(wanted, name) or bool(former_name and _names_channel(wanted, former_name))

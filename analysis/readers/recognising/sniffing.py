@@ -32,8 +32,11 @@ FORMATS = (
     *(ZIP, GZIP, TAR),
     Format("edf", "an EDF or BDF file", rb"\xffBIOSEMI|0 {7}[^\n]{244} {0,3}\d", ".edf .bdf"),
     Format("matlab", "a MATLAB file", rb"MATLAB .{119}(IM|MI)", ".mat", True, (".mat", _HDF5)),
+    Format("opensignals", "an OpenSignals file", fragile=True, wrapped=(".h5 .hdf5", _HDF5)),
     Format("snirf", "a SNIRF file", _HDF5, ".snirf", fragile=True),
     Format("parquet", "a Parquet file", b"PAR1"),
+    Format("xdf", "an XDF file", b"XDF:", ".xdf", fragile=True),
+    Format("adicht", "a LabChart file", b"A\0D\0I\0n\0s\0t\0r\0u\0", ".adicht", fragile=True),
     Format("biopac", "a BIOPAC file", suffixes=".acq", fragile=True),
 )
 

@@ -7,12 +7,13 @@ from pathlib import Path
 from analysis.core.errors import InputError
 from analysis.readers.limits import check_channels
 
+DEFAULT_GAIN = 200
 LARGEST_HEADER_BYTES = 4 * 1024**2
 ANNOTATION_SUFFIXES = re.compile(
     r"\.(atr|ann|ari|ecg|qrs\w?|[gswx]qrs\w?|wabp|abp|ple|al|alarm|not|st|apn|man|pu\d?|breath|evt)"
 )
 _FORMAT = re.compile(r"(\d+)(?:x(\d+))?(?::\d+)?(?:\+(\d+))?")
-_GAIN = re.compile(r"[-+]?[\d.]+(?:e[-+]?\d+)?(?:\(-?\d+\))?(?:/(.*))?")
+_GAIN = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)(\(-?\d+\))?(?:/(.*))?")
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,15 @@ class SignalLine:
     offset_bytes: int
     unit: str
     name: str
+    calibrated: bool
+    numbers: str  # the fields that say how it is stored, as wfdb is to be given them
 
 
 @dataclass(frozen=True)
 class Header:
     frame_rate_hz: float
     frames: int | None
-    clock: tuple[str, ...]  # the time, then the date
+    clock: tuple[str, ...]  # the time and the date, in either order
     signals: tuple[SignalLine, ...]
     segments: tuple[tuple[str, int], ...]
     comments: str
@@ -59,7 +62,8 @@ def parse_header(path: Path) -> Header:
     rows = [line.split(None, 8) for line in lines if not line.startswith("#")]
     try:
         first, *rest = rows
-        _, multiple, segment_count = first[0].partition("/")
+        segment_count = first[0].rpartition("/")[2]
+        multiple = "/" in first[0] and segment_count.isdecimal()
         check_channels(path.name, int(first[1]))
         count = int(segment_count if multiple else first[1])
         if len(rest) < count or count < 0:
@@ -69,7 +73,7 @@ def parse_header(path: Path) -> Header:
             int(first[3]) or None if len(first) > 3 else None,
             tuple(first[4:6]),
             () if multiple else tuple(_signal_line(row) for row in rest[:count]),
-            tuple((row[0], int(row[1])) for row in rest[:count]) if multiple else (),
+            tuple((_bare(row[0]), int(row[1])) for row in rest[:count]) if multiple else (),
             comments,
         )
         if min([header.frames or 0, *(frames for _, frames in header.segments)]) < 0:
@@ -96,9 +100,18 @@ def _signal_line(row: list[str]) -> SignalLine:
     numbers = 0
     while numbers < 5 and re.fullmatch(r"-?\d+", "".join(row[3 + numbers : 4 + numbers])):
         numbers += 1
-    unit = (gain[1] if gain else "") or ""
+    unit = (gain[3] if gain else "") or ""
+    size = float(gain[1]) if gain else 0.0
+    scale = f"{size or DEFAULT_GAIN:.20f}{(gain[2] if gain else '') or ''}"
+    stored = " ".join([row[1], scale, *row[3 : 3 + numbers]])
     name = " ".join(row[3 + numbers :])
-    return SignalLine(row[0], layout[1], int(layout[2] or 1), int(layout[3] or 0), unit, name)
+    per_frame, offset = int(layout[2] or 1), int(layout[3] or 0)
+    return SignalLine(_bare(row[0]), layout[1], per_frame, offset, unit, name, bool(size), stored)
+
+
+def _bare(name: str) -> str:
+    """Some data sets write the record's folder before its files, which lie beside the header."""
+    return re.sub(r"^(?:\w[-\w]*/)+", "", name)
 
 
 def named_files(path: Path) -> list[Path]:

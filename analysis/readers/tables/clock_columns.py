@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from analysis.core.arrays import Floats
 from analysis.core.errors import AmbiguousFileError, InputError, Question
 from analysis.readers.limits import DAY_S
-from analysis.readers.naming.names import plain
+from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables import headings
 from analysis.readers.tables.dates import Stamps, date_parts, days_of, split_stamps

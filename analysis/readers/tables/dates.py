@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from analysis.core.arrays import Floats
 from analysis.core.errors import AmbiguousFileError, Question
 from analysis.readers.limits import DAY_S
-from analysis.readers.naming.names import plain
+from analysis.readers.naming.words import plain
 
 _TIME = (
     r"(?:^|[t_\s,\[]+)(?P<h>\d{1,4}):(?P<m>\d\d)(?::(?P<s>\d\d?))?(?:[.,:](?P<f>\d+))?"
@@ -103,12 +103,7 @@ def date_parts(text: str) -> tuple[int, int, int, bool] | None:
         tokens = [tokens[0][:4], tokens[0][4:6], tokens[0][6:]]
     digits = [token for token in tokens if token.isdecimal()]
     numbers = [int(token) for token in digits]
-    months = [
-        month
-        for token in tokens
-        for month, starts in enumerate(_MONTHS, 1)
-        if token.startswith(tuple(starts.split()))
-    ]
+    months = [month for token in tokens if (month := month_of(token))]
     if months and len(numbers) == 2:
         day, year = numbers[::-1] if len(digits[0]) == 4 else numbers
         return _full_year(year), months[-1], day, True
@@ -121,6 +116,11 @@ def date_parts(text: str) -> tuple[int, int, int, bool] | None:
     if re.search(r"\d\. ?\d", text) and numbers[1] <= 12:  # no country puts the month first so
         return _full_year(numbers[2]), numbers[1], numbers[0], True
     return _full_year(numbers[2]), numbers[0], numbers[1], False
+
+
+def month_of(word: str) -> int | None:
+    months = enumerate(_MONTHS, 1)
+    return next((month for month, starts in months if word.startswith(tuple(starts.split()))), None)
 
 
 def _full_year(year: int) -> int:

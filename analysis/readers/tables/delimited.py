@@ -5,22 +5,24 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, zip_longest
+from itertools import chain, islice, pairwise, repeat, zip_longest
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
+from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
+from analysis.readers.limits import check_channels
 from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile
 from analysis.readers.tables import cells
-from analysis.readers.tables.headings import is_label
+from analysis.readers.tables.headings import is_date, is_label, is_time
 from analysis.readers.tables.layout import HEAD_ROWS, Layout, Row, find_layout, is_aside
 from analysis.readers.tables.table import Column, Table
 
-SPACES, ONE_COLUMN = " ", "\x1f"
+SPACES, EVERY_SPACE, ONE_COLUMN = " ", "\x1e", "\x1f"
 #: In order of trust: a comma may be a decimal mark, and a space part of a date.
 _SEPARATORS = ("\t", ";", "|", ",", ONE_COLUMN, SPACES)
 # A comment's mark and a bracketed unit stay with their title, and a time with its date.
@@ -31,10 +33,49 @@ _CHUNK_ROWS = 20_000
 _NULLS = sorted({form for m in cells.MISSING for form in (m, m.upper(), m.title())} | {"NaN"})
 
 
+def first_rows(text: TextFile, options: ReadOptions, skip: int = 0) -> tuple[str, list[list[str]]]:
+    """The separator, and the file's first rows. The first `skip` lines are not of the table."""
+    lines = list(islice(io.StringIO(text.head), HEAD_ROWS + skip))
+    separator = _separator(text.name, lines[skip:] or [""], options)
+    rows = list(islice(split_rows(io.StringIO(text.head), separator), HEAD_ROWS + skip))
+    if separator == SPACES and any(map(_titles_date_and_time, rows)):
+        separator = EVERY_SPACE
+        rows = list(split_rows(lines, separator))
+    return separator, rows
+
+
+def _titles_date_and_time(row: Row) -> bool:
+    return any(is_date(a) and is_time(b) and not is_date(b) for a, b in pairwise(row))
+
+
+def numbers_below(text: TextFile, first_row: int, options: ReadOptions) -> list[Floats]:
+    """The columns under a device's own header, which has this many lines."""
+    separator, rows = first_rows(text, options, first_row)
+    width = max((len(_filled(row)) for row in rows[first_row:]), default=0)
+    if not width:
+        raise InputError(f"‘{text.name}’ has a header but no rows under it. Export it again.")
+    check_channels(text.name, width - 1)
+    layout = Layout(("",) * width, ("",) * width, first_row, "")
+    columns = read_rows(text, separator, layout, rows, options).columns[:width]
+    if any(column.numbers is None for column in columns):
+        raise InputError(f"‘{text.name}’ has text where its samples should be. Export it again.")
+    return [np.asarray(column.numbers) for column in columns]
+
+
+def _filled(row: Row) -> Row:
+    return row[: max((i + 1 for i, cell in enumerate(row) if cell.strip()), default=0)]
+
+
 def read_delimited(text: TextFile, options: ReadOptions) -> Table:
-    separator = _separator(text.name, list(islice(io.StringIO(text.head), HEAD_ROWS)), options)
-    rows = list(islice(split_rows(io.StringIO(text.head), separator), HEAD_ROWS))
-    layout = find_layout(text.name, rows)
+    separator, rows = first_rows(text, options)
+    return read_rows(
+        text, separator, find_layout(text.name, rows, options.title_row), rows, options
+    )
+
+
+def read_rows(
+    text: TextFile, separator: str, layout: Layout, rows: Sequence[Row], options: ReadOptions
+) -> Table:
     try:
         columns = _read_regular(text, separator, layout, rows, options)
     except (pa.ArrowException, UnicodeError):
@@ -52,6 +93,8 @@ def read_delimited(text: TextFile, options: ReadOptions) -> Table:
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == SPACES:
         return map(_split_at_spaces, lines)
+    if separator == EVERY_SPACE:  # the date and the time each have a title
+        return (_split_at_spaces(re.sub(r"(?<=\d) (?=\d\d:)", "  ", line)) for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -72,13 +115,17 @@ def _separator(file: str, lines: Sequence[str], options: ReadOptions) -> str:
         counts[separator] = sum(
             (len(row) > 1 or separator == ONE_COLUMN)
             and any(map(cells.is_value, row[:1] if separator == SPACES else row))
-            and not (
-                separator == ONE_COLUMN and re.search(r"\d +[-+.]?\d", row[0]) and ":" not in row[0]
-            )
+            and not (separator == ONE_COLUMN and _holds_several(row[0]))
             for row in rows
         )
     best = next(s for s in _SEPARATORS if counts[s] >= 0.6 * max(counts.values()))
     return ONE_COLUMN if best == "," and _is_one_column(file, lines, options) else best
+
+
+def _holds_several(cell: str) -> bool:
+    """Whether spaces part numbers in it, other than a date, its time and their zone."""
+    several = r":\d[\d.,]* +(?!-\d{4}\s*$)-?[\d.]+(?:\s|$)" if ":" in cell else r"\d +[-+.]?\d"
+    return bool(re.search(several, cell))
 
 
 def _is_one_column(file: str, lines: Sequence[str], options: ReadOptions) -> bool:
@@ -108,7 +155,11 @@ def _read_regular(
     body = [row for row in rows[layout.first_row :] if row]
     width = len(body[0]) if body else 0
     heading = rows[: layout.first_row]
-    if separator == SPACES or width < len(layout.titles) or not text.encoding.startswith("utf-8"):
+    if (
+        separator in (SPACES, EVERY_SPACE)
+        or width < len(layout.titles)
+        or not text.encoding.startswith("utf-8")
+    ):
         return None
     if any(len(row) != width or is_aside(row) for row in body) or any(
         "\n" in c for r in heading for c in r
@@ -211,13 +262,17 @@ def _columns(
             "Close or remove it."
         )
     spare = [""] * (len(arrays) - len(layout.titles))
-    return tuple(
+    columns = (
         cells.parse_column(title, unit, array, decimal)
         if array.type == pa.string()
         else Column(title, unit, array.to_numpy().astype(float, copy=False))
         for title, unit, array in zip(
             (*layout.titles, *spare), (*layout.units, *spare), arrays, strict=True
         )
+    )
+    formers = chain(layout.former_titles, repeat(""))
+    return tuple(
+        replace(c, former_title=former) for c, former in zip(columns, formers, strict=False)
     )
 
 

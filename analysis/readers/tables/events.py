@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 
 from analysis.core.arrays import Floats, Ints
 from analysis.core.recording import Event
-from analysis.readers.naming.names import plain, role_from_name
+from analysis.readers.naming.names import role_from_name
+from analysis.readers.naming.words import plain
 from analysis.readers.tables.headings import EVENT, NOTE
 from analysis.readers.tables.table import Column
 

@@ -2,8 +2,9 @@
 
 import re
 
-from analysis.readers.naming.names import plain, role_from_name, words
+from analysis.readers.naming.names import role_from_name
 from analysis.readers.naming.units import split_unit
+from analysis.readers.naming.words import plain, words
 
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden"), 1.0),

@@ -26,6 +26,7 @@ class Layout:
     units: tuple[str, ...]
     first_row: int
     preamble: str
+    former_titles: tuple[str, ...] = ()
 
 
 def is_aside(row: Row) -> bool:
@@ -34,7 +35,8 @@ def is_aside(row: Row) -> bool:
     return not first[:1].isdigit() and bool(_REMARK.match(first) or _SUMMARY.fullmatch(first))
 
 
-def find_layout(file: str, rows: Sequence[Row]) -> Layout:
+def find_layout(file: str, rows: Sequence[Row], title_row: int | None = None) -> Layout:
+    """`title_row` is the user's: from 1, or 0 for none."""
     # Each row as a word: "v" for a value, "t" for text and " " for nothing.
     kinds = [
         "".join(" " if is_blank(cell) else "v" if is_value(cell) else "t" for cell in row).rstrip()
@@ -47,16 +49,25 @@ def find_layout(file: str, rows: Sequence[Row]) -> Layout:
             f"‘{file}’ has no rows of numbers or times. If it should be a table, export it again "
             "with its data."
         )
-    header = _header_with_time(rows, kinds, data)
-    if header is None:
+    header = title_row - 1 if title_row else _header_with_time(rows, kinds, data)
+    if header is not None and not 0 <= header < data[-1]:
+        raise InputError(f"‘{file}’ has no data under row {title_row}. Choose its titles again.")
+    if title_row == 0:
+        header, first_row = None, _header_above_numbers(rows, kinds, data)[1]
+    elif header is None:
         header, first_row = _header_above_numbers(rows, kinds, data)
     else:
         first_row = header + 1
     units: Row = ()
     if header is not None:
-        below = next((i for i in range(header + 1, len(rows)) if kinds[i]), header)
-        if below > header and "v" not in kinds[below] and _is_units(rows[below]):
-            units, first_row = rows[below], max(first_row, below + 1)
+        for below in [i for i in range(header + 1, len(rows)) if kinds[i]][:3]:
+            if "v" in kinds[below]:
+                break
+            if _is_units(rows[below], rows[header]):
+                units, first_row = rows[below], below + 1
+                break
+            if title_row:
+                first_row = below + 1
     titles = [cell.strip(" \t\0'\"") for cell in rows[header]] if header is not None else []
     if titles and titles[0] != "#":
         titles[0] = titles[0].lstrip("#%/ ")
@@ -65,10 +76,15 @@ def find_layout(file: str, rows: Sequence[Row]) -> Layout:
     check_channels(file, width - 1)
     return Layout(
         tuple([*titles, *[""] * width][:width]),
-        tuple([*(cell.strip(" ()[]'\"") for cell in units), *[""] * width][:width]),
+        tuple([*map(_bare_unit, units), *[""] * width][:width]),
         first_row,
         _preamble(rows[: first_row if header is None else header]),
+        tuple(units) if "no_units" in units else (),
     )
+
+
+def _bare_unit(cell: str) -> str:
+    return re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell.strip(" '\"")).strip()
 
 
 def _header_with_time(rows: Sequence[Row], kinds: list[str], data: list[int]) -> int | None:
@@ -80,7 +96,8 @@ def _header_with_time(rows: Sequence[Row], kinds: list[str], data: list[int]) ->
         numbered = all(
             re.fullmatch(r"\s*\d{1,4}\s*", c) for c, k in zip(row, kind, strict=False) if k == "v"
         )
-        if filled >= 2 and numbered and ("v" not in kind or kind[0] == "t") and not _is_units(row):
+        is_units = _is_units(row, rows[i - 1] if i - 1 in candidates else ())
+        if filled >= 2 and numbered and ("v" not in kind or kind[0] == "t") and not is_units:
             places = [
                 j for j, k in enumerate(kind) if k == "t" and (is_time(row[j]) or is_count(row[j]))
             ]
@@ -128,9 +145,16 @@ def _header_above_numbers(
     return None, first_row
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: Row, titles: Row = ()) -> bool:
+    """Under `titles`, the unit of the time column is proof enough, however odd the others."""
     cells = [cell.strip(" ()[]'\"") for cell in row if not is_blank(cell)]
     pattern = r"(?i)units?:?|text|[hmsdy]{1,4}([-:./ ][hmsdy]{1,4})+.*"
+    pairs = zip(titles, (cell.strip(" ()[]'\"") for cell in row), strict=False)
+    if any(
+        is_time(t) and (is_unit(c) or re.fullmatch(pattern, c)) and not is_blank(c)
+        for t, c in pairs
+    ):
+        return True
     known = sum(
         bool(is_unit(c) or (c.isalpha() and seconds_per_unit(c)) or re.fullmatch(pattern, c))
         for c in cells

@@ -2,38 +2,48 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
 from analysis.core.roles import Role
-from analysis.readers.draft import Draft, Trace
+from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.limits import check_channels
-from analysis.readers.naming.names import plain, role_from_name
+from analysis.readers.naming.names import role_from_name
 from analysis.readers.naming.role_specs import parse_role
 from analysis.readers.naming.roles import WAVEFORM_ROLES
 from analysis.readers.naming.subjects import says_simulated, subject_in
-from analysis.readers.naming.units import names_channel, split_unit
+from analysis.readers.naming.units import answers_to, split_unit
+from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables import headings
 from analysis.readers.tables.events import column_events, event_columns
 from analysis.readers.tables.ordering import row_order
 from analysis.readers.tables.preamble import rate_in, start_in
 from analysis.readers.tables.rr_list import interval_trace, looks_like_intervals
+from analysis.readers.tables.split_clock import Joined, join_clock
 from analysis.readers.tables.table import Column, Table
 from analysis.readers.tables.text_columns import numbers_from_text
-from analysis.readers.tables.time_columns import TimeColumns, side_by_side, time_columns
+from analysis.readers.tables.time_columns import (
+    TimeColumns,
+    as_chosen,
+    chosen_columns,
+    side_by_side,
+    time_columns,
+)
 from analysis.readers.tables.time_units import Holds, rate_question
 from analysis.readers.tables.timeline import find_timeline
-from analysis.readers.tables.wall_clock import Timeline
+from analysis.readers.tables.wall_clock import Timeline, without_unset_clock
 
 LONGEST_DIARY_ROWS = 200
 HELD_STEP_S = 5  # rows this close together are samples, not entries in a diary
 
 
 def table_draft(table: Table, options: ReadOptions) -> Draft:
-    drafts = [_draft(replace(table, columns=part), options) for part in side_by_side(table.columns)]
+    parts = side_by_side(table.columns) if options.time_columns is None else [table.columns]
+    drafts = [_draft(replace(table, columns=part), options) for part in parts]
     return replace(
         drafts[0],
         traces=tuple(trace for draft in drafts for trace in draft.traces),
@@ -44,11 +54,19 @@ def table_draft(table: Table, options: ReadOptions) -> Draft:
 
 def _draft(table: Table, options: ReadOptions) -> Draft:
     file = table.file
-    filled = [column for column in table.columns if _has_cells(column)]
+    filled = [column for column in table.columns if column.has_cells]
     details = [c for c in filled if headings.DETAIL.fullmatch(plain(split_unit(c.title)[0]))]
-    columns = [c for c in filled if c not in details and not _is_private(c, filled)]
-    columns = numbers_from_text(columns)
-    times = time_columns(columns)
+    chosen = chosen_columns(table, options.time_columns)
+    columns = [c for c in filled if c in chosen or not (c in details or _is_private(c, filled))]
+    joined = join_clock(columns, chosen) if options.time_columns != () else Joined(columns)
+    if options.time_columns is None:
+        columns = numbers_from_text(joined.columns)
+        times = time_columns(columns)
+    else:
+        timing = [c for c in joined.columns if c in chosen or c not in columns]
+        columns = numbers_from_text([c for c in joined.columns if c not in timing])
+        times = as_chosen(file, timing)
+        columns = [c for c in columns if not headings.is_time(c.title)]
     rest = [column for column in columns if column not in times]
     rest, guessed = _titled_as_cuff(file, rest, times)
     roles = {column: _role(column, options) for column in rest if column.numbers is not None}
@@ -59,8 +77,11 @@ def _draft(table: Table, options: ReadOptions) -> Draft:
         raise InputError(
             f"‘{file}’ has times but no column of values or events. Export it again with them."
         )
+    start, zone_s = start_in(table.preamble, options.date_order) if table.preamble else (None, None)
     draft = Draft(
-        clock_start=start_in(table.preamble, options.date_order) if table.preamble else None,
+        clock_start=start,
+        utc_offset_s=zone_s,
+        former_channels=tuple(column.title for column in joined.used),
         subject=subject_in("\n".join([table.preamble, *map(_as_detail, details)])),
         simulated=says_simulated(table.preamble),
     )
@@ -85,7 +106,10 @@ def _draft(table: Table, options: ReadOptions) -> Draft:
         counts_beats = any("beat" in plain(column.title) for column in times.counts)
         draft = _without_time(file, draft, channels, marks, roles, rate_hz, counts_beats)
     else:
-        draft = _with_time(file, draft, channels, marks, times, timeline)
+        if joined.yearless and timeline.clock_start:
+            start = datetime.combine(NO_DATE, timeline.clock_start.time())
+            timeline = replace(timeline, clock_start=start, dated=False)
+        draft = _with_time(file, draft, channels, marks, times, without_unset_clock(file, timeline))
     return replace(draft, warnings=(*warnings, *draft.warnings))
 
 
@@ -101,13 +125,6 @@ def _titled_as_cuff(
         return columns, []
     titled = [replace(columns[0], title="SBP"), replace(columns[1], title="DBP"), *columns[2:]]
     return titled, [f"‘{file}’ has no header; its numbers were taken as systolic, then diastolic."]
-
-
-def _has_cells(column: Column) -> bool:
-    if column.text is not None:
-        return column.text.null_count < len(column.text)
-    numbers = np.asarray(column.numbers)
-    return bool(np.isfinite(numbers[:100]).any() or np.isfinite(numbers).any())
 
 
 def _is_private(column: Column, columns: Sequence[Column]) -> bool:
@@ -127,7 +144,7 @@ def _as_detail(column: Column) -> str:
 
 def _role(column: Column, options: ReadOptions) -> Role | None:
     for setting in reversed(options.channels):
-        if setting.role and names_channel(setting.name, column.title):
+        if setting.role and answers_to(setting.name, column.title, column.former_title):
             return parse_role(setting.role).role
     named = role_from_name(split_unit(column.title)[0])
     return named.spec.role if named else None
@@ -175,7 +192,12 @@ def _with_time(
     warnings = list(timeline.warnings)
     rows = row_order(file, start_s, [*channels, *marks], warnings)
     time_s = start_s[rows]
-    traces = [Trace(c.title, np.asarray(c.numbers)[rows], c.unit, time_s=time_s) for c in channels]
+    traces = [
+        Trace(
+            c.title, np.asarray(c.numbers)[rows], c.unit, time_s=time_s, former_name=c.former_title
+        )
+        for c in channels
+    ]
     held = bool(
         marks and channels and len(time_s) > 2 and np.median(np.diff(time_s[:1000])) <= HELD_STEP_S
     )
@@ -188,6 +210,7 @@ def _with_time(
         ),
         clock_start=timeline.clock_start or draft.clock_start,
         dated=timeline.dated,
+        utc_offset_s=timeline.utc_offset_s if timeline.clock_start else draft.utc_offset_s,
         warnings=tuple(warnings),
     )
 

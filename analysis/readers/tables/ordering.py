@@ -19,7 +19,9 @@ def row_order(
     timed = np.isfinite(time_s)
     if not timed.any():
         raise InputError(f"No row of ‘{file}’ has a time that can be read. Check its time column.")
-    lost = np.flatnonzero(~timed & np.any([_filled(column) for column in columns], axis=0))
+    lost = np.flatnonzero(
+        ~timed & ~np.isneginf(time_s) & np.any([_filled(column) for column in columns], axis=0)
+    )
     if len(lost):
         warnings.append(
             f"{len(lost):,} row(s) of ‘{file}’ have no time that can be read, and were left out. "

@@ -45,12 +45,19 @@ def rate_in(preamble: str) -> float | None:
     return None
 
 
-def start_in(preamble: str, date_order: str | None) -> datetime | None:
-    """Only a whole date and time counts; it is left out where the day and month are in doubt."""
+def start_in(preamble: str, date_order: str | None) -> tuple[datetime | None, float | None]:
+    """The moment and its zone. Only a whole date and time counts, with no doubt of the month."""
     moments = [match[1] for match in _START.finditer(preamble) if "birth" not in match[0].lower()]
-    return moment_of(" ".join(moments[:2]), date_order) or moment_of(
-        "".join(moments[:1]), date_order
-    )
+    for text in (" ".join(moments[:2]), "".join(moments[:1])):
+        if moment := moment_of(text, date_order):
+            return moment, zone_of(text)
+    return None, None
+
+
+def zone_of(text: str) -> float | None:
+    """Seconds ahead of UTC, where a time states that."""
+    zone_s = float(split_stamps(pa.array([text], pa.string())).zone_s[0])
+    return None if np.isnan(zone_s) else zone_s
 
 
 def moment_of(text: str, date_order: str | None = None) -> datetime | None:

@@ -7,8 +7,8 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.roles import Role
 from analysis.readers.draft import Trace
-from analysis.readers.naming.names import plain, words
 from analysis.readers.naming.units import factor_to, split_unit
+from analysis.readers.naming.words import plain, words
 
 INTERVALS_MS = (250, 2500)
 FEWEST_IN_A_ROW = 8

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 
 from analysis.core.arrays import Floats
@@ -16,6 +17,14 @@ class Column:
     numbers: Floats | None = None
     text: pa.Array | None = None  # null where the cell is empty
     unreadable_rows: tuple[int, ...] = ()  # cells that should have been numbers
+    former_title: str = ""  # where an earlier version took another row for the titles
+
+    @property
+    def has_cells(self) -> bool:
+        if self.text is not None:
+            return self.text.null_count < len(self.text)
+        numbers = np.asarray(self.numbers)
+        return bool(np.isfinite(numbers[:100]).any() or np.isfinite(numbers).any())
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analysis.readers.limits import MAX_CHANNELS
-from analysis.readers.naming.names import ARTERIAL, CUFF, plain, role_from_name, words
+from analysis.readers.naming.names import ARTERIAL, CUFF, role_from_name
 from analysis.readers.naming.units import split_unit
+from analysis.readers.naming.words import plain, words
 from analysis.readers.tables.headings import is_label, is_time
 from analysis.readers.tables.table import Column
 

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from analysis.readers.naming.names import plain, role_from_name
+from analysis.core.errors import InputError
+from analysis.readers.naming.names import role_from_name
+from analysis.readers.naming.words import plain
 from analysis.readers.tables import headings
 from analysis.readers.tables.dates import date_parts, split_stamps
-from analysis.readers.tables.table import Column
+from analysis.readers.tables.table import Column, Table
 from analysis.readers.tables.time_units import (
     SERIAL_RANGE_DAYS,
 )
@@ -55,6 +57,32 @@ def time_columns(columns: Sequence[Column]) -> TimeColumns:
     untimed = not any(found.values()) and len(columns) > 1
     if untimed and _rises(columns[0]) and not role_from_name(columns[0].title):
         found["numbers"].append(columns[0])
+    return TimeColumns(*(tuple(group) for group in found.values()))
+
+
+def chosen_columns(table: Table, numbers: Sequence[int] | None) -> list[Column]:
+    """Those that the user says hold the time, counted from 1."""
+    for number in numbers or ():
+        if not (0 < number <= len(table.columns) and table.columns[number - 1].has_cells):
+            raise InputError(
+                f"Column {number} of ‘{table.file}’ is empty, so it can't hold the time. "
+                "Choose another."
+            )
+    return [table.columns[number - 1] for number in sorted(numbers or ())]
+
+
+def as_chosen(file: str, columns: Sequence[Column]) -> TimeColumns:
+    """Each as the kind of time that its cells show, whatever its title."""
+    found: dict[str, list[Column]] = {kind: [] for kind in TimeColumns.__annotations__}
+    for column in columns:
+        titled = headings.is_time(column.title) or headings.is_count(column.title)
+        kind = _kind(column if titled else replace(column, title="Time"), first=False)
+        if kind in (None, "ends") and column.numbers is None:
+            raise InputError(
+                f"‘{column.title}’ in ‘{file}’ holds no times that can be read. "
+                "Choose another column."
+            )
+        found[kind if kind and kind != "ends" else "numbers"].append(column)
     return TimeColumns(*(tuple(group) for group in found.values()))
 
 

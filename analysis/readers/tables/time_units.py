@@ -8,15 +8,17 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.errors import AmbiguousFileError, Question
 from analysis.readers.limits import DAY_S, MAX_SPAN_S
-from analysis.readers.naming.names import plain
+from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables.headings import is_count, is_date, is_time, seconds_per_unit
 from analysis.readers.tables.table import Column
-from analysis.readers.tables.wall_clock import EPOCH, Timeline, utc_warning, wall_timeline
+from analysis.readers.tables.wall_clock import EPOCH, Timeline, wall_timeline
 
 EPOCH_RANGE_S = (6e8, 4.2e9)  # 1989 to 2103
 SERIAL_RANGE_DAYS = (32_000, 75_000)
 SERIAL_OF_1970 = 25_569
+DATENUM_RANGE_DAYS = (719_529, 767_011)  # MATLAB's, from 1970 to 2100
+FINEST_STEP_S = 2e-5  # a finer step is of days
 _OPTION_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
 _ENOUGH = 5000
 
@@ -50,12 +52,18 @@ def numeric_timeline(
         # A device's microsecond counter passes through the same range.
         ticking = not unit_s and holds is Holds.FAST_WAVES and step * scale > 1
         if EPOCH_RANGE_S[0] < middle * scale < EPOCH_RANGE_S[1] and not ticking:
-            return _epoch(file, numbers, scale)
+            return _epoch(numbers, scale)
     if unit_s:
         return Timeline(numbers if unit_s == 1 else numbers * unit_s)
     sparse = holds is Holds.READINGS and 0 < step < 0.25 and not options.time_unit
-    if SERIAL_RANGE_DAYS[0] < middle < SERIAL_RANGE_DAYS[1] and (is_date(column.title) or sparse):
+    in_days = is_date(column.title) or sparse or 0 < step < FINEST_STEP_S
+    if SERIAL_RANGE_DAYS[0] < middle < SERIAL_RANGE_DAYS[1] and in_days:
         return serial_timeline(file, numbers)
+    daily = holds is Holds.READINGS and not options.time_unit and step < 2 and step % 0.25 > 1e-6
+    if DATENUM_RANGE_DAYS[0] < middle < DATENUM_RANGE_DAYS[1] and (
+        in_days or (daily and len(some) < 1000 and np.std(np.diff(some)) > step / 10)
+    ):
+        return serial_timeline(file, numbers - DATENUM_RANGE_DAYS[0] + SERIAL_OF_1970)
     counts = "sample" in plain(f"{column.title} {column.unit}") and not is_time(column.title)
     counts = counts or is_count(column.title) or column.unit.lower().startswith("sample")
     if options.time_unit in _OPTION_S and not counts:
@@ -78,7 +86,8 @@ def serial_timeline(file: str, days: Floats) -> Timeline:
     """A spreadsheet's dates. Their last digits are noise: they are rounded where it shows."""
     seconds = days % 1 * DAY_S
     whole = np.nanmax(np.abs(seconds - seconds.round())) < 0.45 and _step(days) * DAY_S >= 1
-    return wall_timeline(file, np.floor(days) - SERIAL_OF_1970, seconds.round(0 if whole else 3))
+    places = 0 if whole else 3 if _step(days) * DAY_S > 2e-3 else 4
+    return wall_timeline(file, np.floor(days) - SERIAL_OF_1970, seconds.round(places))
 
 
 def _step(numbers: Floats) -> float:
@@ -87,11 +96,11 @@ def _step(numbers: Floats) -> float:
     return float(np.median(np.diff(stamps) / repeats[:-1])) if len(stamps) > 1 else 0.0
 
 
-def _epoch(file: str, numbers: Floats, scale: float) -> Timeline:
+def _epoch(numbers: Floats, scale: float) -> Timeline:
     first = float(np.nanmin(numbers))
     start_s = np.clip(first * scale, 0, EPOCH_RANGE_S[1])
     time_s = np.round((numbers - first) * scale, 6)
-    return Timeline(time_s, EPOCH + timedelta(seconds=float(start_s)), True, (utc_warning(file),))
+    return Timeline(time_s, EPOCH + timedelta(seconds=float(start_s)), utc_offset_s=0)
 
 
 def _inferred(

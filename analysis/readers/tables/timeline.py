@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.core.errors import InputError
-from analysis.readers.naming.names import plain
+from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables import headings
 from analysis.readers.tables.clock_columns import clock_timeline
@@ -66,11 +66,19 @@ def _with_ends(column: Column, found: TimeColumns) -> Column:
 
 
 def _with_clock(timeline: Timeline, clock: Timeline) -> Timeline:
-    if clock.clock_start is None or timeline.clock_start:
-        return clock if clock.clock_start else timeline
+    if clock.clock_start is None:
+        return timeline
     rows = len(clock.time_s)
     offsets_s = timeline.time_s[:rows] - clock.time_s
     if not np.isfinite(offsets_s).any():
         return clock
     start = clock.clock_start - np.timedelta64(round(np.nanmin(offsets_s) * 1e6), "us").item()
-    return Timeline(timeline.time_s, start, clock.dated, clock.warnings)
+    offset_s = clock.utc_offset_s
+    if timeline.clock_start:
+        # An epoch beside a local clock gives the zone; years away, it is a device's own counter.
+        ahead_s = (start - timeline.clock_start).total_seconds()
+        if offset_s is None and clock.dated and 0 < abs(round(ahead_s / 900)) <= 14 * 4:
+            offset_s = 900.0 * round(ahead_s / 900)
+        if np.nanmax(offsets_s) - np.nanmin(offsets_s) > 60:
+            return clock
+    return Timeline(timeline.time_s, start, clock.dated, clock.warnings, offset_s)

@@ -1,6 +1,6 @@
 """From days and times of day to seconds that run on over midnight and a change of the clocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -10,6 +10,7 @@ from analysis.readers.draft import NO_DATE
 from analysis.readers.limits import DAY_S
 
 HOUR_S = 3600
+UNSET_FOR_S = 14 * DAY_S
 EPOCH = datetime(1970, 1, 1)
 #: (month, days): a Sunday among them starts summer time in America, Europe, New Zealand, Australia.
 _SPRING_SUNDAYS = ((3, range(8, 15)), (3, range(25, 32)), (9, range(24, 31)), (10, range(1, 8)))
@@ -18,12 +19,13 @@ _AUTUMN_SUNDAYS = ((11, range(1, 8)), (10, range(25, 32)), (4, range(1, 8)))
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The time of each row, in the file's order; NaN where it can't be read."""
+    """The time of each row, in the file's order; NaN where it can't be read, -inf if left out."""
 
     time_s: Floats
     clock_start: datetime | None = None
     dated: bool = True
     warnings: tuple[str, ...] = ()
+    utc_offset_s: float | None = None
 
 
 def wall_timeline(
@@ -45,12 +47,11 @@ def wall_timeline(
     if one_day and (not dated or (len(rows) > 3 and (steps_s < 0).sum() == 1)):
         run_s = run_s + DAY_S * np.cumsum(steps_s < -DAY_S / 2)
     origin = EPOCH + timedelta(days=first_day) if dated else NO_DATE
-    warnings = []
+    warnings, offset_s = [], None
     if zone_s is not None and np.isfinite(zone_s[rows]).all():
         zones_s = zone_s[rows]
-        run_s = run_s - (zones_s - zones_s[np.argmin(run_s - zones_s)])
-        if not zones_s.any():
-            warnings.append(utc_warning(file))
+        offset_s = float(zones_s[np.argmin(run_s - zones_s)])
+        run_s = run_s - (zones_s - offset_s)
     else:
         for row, by_s in _clock_changes(run_s, origin if dated else None):
             moment = origin + timedelta(seconds=float(run_s[row - 1]))
@@ -64,11 +65,31 @@ def wall_timeline(
     time_s[rows] = np.round(run_s - start_s, 6)
     if not dated and start_s == 0:
         return Timeline(time_s)  # it counts from 0:00:00, so it is time elapsed
-    return Timeline(time_s, origin + timedelta(seconds=start_s), dated, tuple(warnings))
+    return Timeline(time_s, origin + timedelta(seconds=start_s), dated, tuple(warnings), offset_s)
 
 
-def utc_warning(file: str) -> str:
-    return f"‘{file}’ gives its times in UTC, so its clock times are shown in UTC."
+def without_unset_clock(file: str, timeline: Timeline) -> Timeline:
+    """Less the few rows, long before the rest, from a clock still counting from a 1 January."""
+    start = timeline.clock_start
+    if start is None or not timeline.dated or (start.month, start.day) not in ((1, 1), (12, 31)):
+        return timeline
+    time_s = np.sort(timeline.time_s[np.isfinite(timeline.time_s)])
+    early = int(np.searchsorted(time_s, time_s[0] + UNSET_FOR_S))
+    if early > len(time_s) / 4:
+        return timeline
+    set_s = time_s[early]
+    if set_s - time_s[early - 1] < max(30 * DAY_S, 5 * np.diff(time_s[early:]).max(initial=0)):
+        return timeline
+    warning = (
+        f"{early:,} row(s) of ‘{file}’, from {start:%Y-%m-%d %H:%M}, seem to have been taken "
+        "before the device’s clock was set, and were left out."
+    )
+    return replace(
+        timeline,
+        time_s=np.where(timeline.time_s < set_s, -np.inf, timeline.time_s - set_s),
+        clock_start=start + timedelta(seconds=float(set_s)),
+        warnings=(*timeline.warnings, warning),
+    )
 
 
 def _clock_changes(run_s: Floats, origin: datetime | None) -> list[tuple[int, int]]:

@@ -28,7 +28,8 @@ def roles(recording):
 
 
 def test_wfdb_waveforms_match_the_wfdb_library(data):
-    paths = [r.path for r in find_records(sorted(data.rglob("*.hea"))) if r.path.stem[-1] != "n"]
+    headers = [h for name in ("formats", "mitdb", "theatre") for h in (data / name).rglob("*.hea")]
+    paths = [r.path for r in find_records(sorted(headers)) if r.path.stem[-1] != "n"]
     assert len(paths) == 14
     for path in paths:
         ours, theirs = read(path), wfdb.rdrecord(str(path.with_suffix("")), smooth_frames=False)

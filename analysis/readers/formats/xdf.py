@@ -1,0 +1,70 @@
+"""XDF, the format of Lab Streaming Layer, through pyxdf, which puts its streams on one clock."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyxdf
+
+from analysis.core.recording import Event
+from analysis.readers import limits
+from analysis.readers.draft import Draft, Trace
+from analysis.readers.naming.names import role_from_name
+from analysis.readers.options import ReadOptions
+
+
+class _Complaints(logging.Handler):
+    """pyxdf reads on past damage, and only logs it."""
+
+    count = 0
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.count += 1
+
+
+def load(path: Path, options: ReadOptions) -> Draft:
+    complaints, log = _Complaints(logging.ERROR), logging.getLogger("pyxdf")
+    log.addHandler(complaints)
+    try:
+        with path.open("rb") as file:
+            streams, _ = pyxdf.load_xdf(file)
+    finally:
+        log.removeHandler(complaints)
+    streams = [stream for stream in streams if len(stream["time_stamps"])]
+    # The stamps count from when the computer was switched on.
+    zero_s = min((np.min(stream["time_stamps"]) for stream in streams), default=0.0)
+    traces, events = [], []
+    for stream in streams:
+        time_s, rows = stream["time_stamps"] - zero_s, stream["time_series"]
+        if isinstance(rows, list):
+            events += [Event(t, " ".join(row)) for t, row in zip(time_s, rows, strict=True)]
+        elif "marker" in _field(stream["info"], "type").lower():
+            events += [Event(t, f"Marker {row[0]:g}") for t, row in zip(time_s, rows, strict=True)]
+        else:
+            limits.check_channels(path.name, rows.shape[1])
+            order = np.argsort(time_s, kind="stable")[: np.isfinite(time_s).sum()]
+            time_s, described = time_s[order], _described(stream["info"], rows.shape[1])
+            traces += [
+                Trace(name, values[order].astype(float), unit, time_s=time_s)
+                for (name, unit), values in zip(described, rows.T, strict=True)
+            ]
+    warning = f"‘{path.name}’ is cut short or damaged, and was read as far as it goes."
+    return Draft(tuple(traces), tuple(events), warnings=(warning,) * bool(complaints.count))
+
+
+def _field(node: Any, key: str) -> Any:
+    return ((node or {}).get(key) or [""])[0] or ""
+
+
+def _described(info: Any, count: int) -> list[tuple[str, str]]:
+    """Each channel's name and unit. Where its label says nothing, its stream's type may."""
+    listed = (_field(_field(info, "desc"), "channels") or {}).get("channel") or []
+    described = []
+    for index in range(count):
+        channel = listed[index] if len(listed) == count else {}
+        label = _field(channel, "label") or (str(index + 1) if count > 1 else "")
+        kind = _field(channel, "type") or _field(info, "type")
+        name = label if role_from_name(label) else f"{kind} {label}".strip()
+        described.append((f"{_field(info, 'name')}/{name}", _field(channel, "unit")))
+    return described

@@ -1,0 +1,152 @@
+"""A text file's first rows, and the dialog in which the user says where its titles and time are."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+
+from analysis import readers
+from analysis.core.errors import InputError
+from components.controls.widgets import button, choices, hint, row, select, table
+from pages.files.edits import remember
+from pages.shared.context import (
+    CASE,
+    CaseRef,
+    OpenCase,
+    action,
+    current_workspace,
+    navigate,
+    open_case,
+)
+from workspace.cases.case import CaseFile
+
+OPEN, DIALOG, TARGET, ROWS, TITLE_ROW, TIME_COLUMNS, REMEMBER, SAVE = (
+    f"layout-{part}"
+    for part in ("open", "dialog", "file", "rows", "titles", "time", "remember", "save")
+)
+AUTOMATIC, NONE = "auto", "0"
+ROWS_ON_THE_PAGE = 6
+MOST_COLUMNS, LONGEST_CELL = 40, 28
+
+
+def _path(opened: OpenCase, file: CaseFile) -> Path:
+    return current_workspace().folder(opened.id) / file.path
+
+
+def _cells(opened: OpenCase, file: CaseFile) -> list[list[str]]:
+    rows = readers.first_cells(_path(opened, file), file.options)
+    return [[cell.strip()[:LONGEST_CELL] for cell in cells[:MOST_COLUMNS]] for cells in rows]
+
+
+def _rows_table(rows: list[list[str]], title_row: int = 0, timing: tuple[int, ...] = ()) -> Any:
+    width = max(map(len, rows), default=0)
+    body = [
+        [
+            html.Span(number, className="hint"),
+            *(
+                html.Mark(cell) if number == title_row or column in timing else cell
+                for column, cell in enumerate([*cells, *[""] * (width - len(cells))], 1)
+            ),
+        ]
+        for number, cells in enumerate(rows, 1)
+    ]
+    head = ["Row", *(f"Column {number + 1}" for number in range(width))]
+    return html.Div(table(head, body), className="first-rows")
+
+
+def offer(opened: OpenCase, index: int, needs_help: bool) -> list[Any]:
+    """The way into the dialog; for a file that needs help, under its first rows."""
+    file = opened.case.files[index]
+    rows = _cells(opened, file)[:ROWS_ON_THE_PAGE] if needs_help else []
+    if not (rows or (not needs_help and readers.is_text(_path(opened, file)))):
+        return []
+    opening = button("Say where its titles and time are", {"type": OPEN, "file": index})
+    return [*([_rows_table(rows)] if rows else []), row(opening, className="answer")]
+
+
+def dialog() -> html.Div:
+    fields = row(
+        select(TITLE_ROW, {}, None, label="The titles are in", w=190),
+        dmc.MultiSelect(
+            id=TIME_COLUMNS, label="The time is in", placeholder="As found", size="xs", miw=300
+        ),
+        className="fields",
+    )
+    body = [
+        fields,
+        hint("Choose several columns where the date and the time are split among them."),
+        html.Div(id=ROWS),
+        row(
+            button("Read the file", SAVE, primary=True),
+            dmc.Checkbox(id=REMEMBER, label="Remember for this device", checked=True, size="xs"),
+        ),
+    ]
+    modal = dmc.Modal(html.Div(body, className="stack"), id=DIALOG, size="80%", keepMounted=True)
+    return html.Div([dcc.Store(id=TARGET), modal])
+
+
+@action(Input({"type": OPEN, "file": ALL}, "n_clicks"), State(CASE, "data"))
+def show(_: list[int], ref: CaseRef) -> None:
+    opened, index = open_case(ref), ctx.triggered_id["file"]
+    file = opened.case.files[index]
+    rows, options = _cells(opened, file), current_workspace().load(opened.id, file).options
+    numbered = {str(number): f"Row {number}" for number in range(1, len(rows) + 1)}
+    titles = {AUTOMATIC: "The row that was found", NONE: "No row", **numbered}
+    width = max(map(len, rows), default=0)
+    columns = {str(number): f"Column {number}" for number in range(1, width + 1)}
+    timing = [NONE] if options.time_columns == () else list(map(str, options.time_columns or ()))
+    title_row = AUTOMATIC if options.title_row is None else str(options.title_row)
+    set_props(TITLE_ROW, {"data": choices(titles), "value": title_row})
+    set_props(TIME_COLUMNS, {"data": choices({**columns, NONE: "No column"}), "value": timing})
+    set_props(TARGET, {"data": index})
+    set_props(DIALOG, {"opened": True, "title": f"The layout of {file.name}"})
+
+
+def _chosen(title_row: str | None, columns: list[str] | None) -> dict[str, Any]:
+    return {
+        "title_row": int(title_row) if title_row and title_row != AUTOMATIC else None,
+        "time_columns": tuple(sorted(int(c) for c in columns if c != NONE)) if columns else None,
+    }
+
+
+@callback(
+    Output(ROWS, "children"),
+    Input(TARGET, "data"),
+    Input(TITLE_ROW, "value"),
+    Input(TIME_COLUMNS, "value"),
+    State(CASE, "data"),
+    prevent_initial_call=True,
+)
+def draw_rows(index: int | None, title_row: str, columns: list[str], ref: CaseRef) -> Any:
+    opened, chosen = open_case(ref), _chosen(title_row, columns)
+    if index is None:
+        return None
+    rows = _cells(opened, opened.case.files[index])
+    return _rows_table(rows, chosen["title_row"] or 0, chosen["time_columns"] or ())
+
+
+@action(
+    Input(SAVE, "n_clicks"),
+    State(TARGET, "data"),
+    State(TITLE_ROW, "value"),
+    State(TIME_COLUMNS, "value"),
+    State(REMEMBER, "checked"),
+    State(CASE, "data"),
+)
+def save(_: int, index: int, title_row: str, columns: list[str], keep: bool, ref: CaseRef) -> None:
+    opened, workspace = open_case(ref), current_workspace()
+    file = opened.case.files[index]
+    before = workspace.load(opened.id, file)
+    options = replace(before.options, **_chosen(title_row, columns))
+    loaded = workspace.load(opened.id, replace(file, options=options, mappings=()))
+    if loaded.error and not loaded.question:
+        raise InputError(loaded.error)
+    opened.change(
+        f"Said how ‘{file.name}’ is laid out",
+        lambda case: case.with_file(file.path, options=options, mappings=()),
+    )
+    if keep and options.sets_layout:
+        remember(before.mapping or f"Like {file.name}", file, loaded)
+    navigate()

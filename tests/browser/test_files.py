@@ -138,3 +138,32 @@ def test_one_damaged_case_does_not_take_the_list_down(tab, server, theatre):
     )
     tab.open("/", ".case-link")
     expect(tab.page.locator("#case-list")).to_contain_text("000001.json’ is missing or damaged")
+
+
+def test_the_user_says_where_titles_and_time_are_and_the_next_file_follows(tab, tmp_path):
+    def export(name, seconds):
+        rows = pd.read_csv(_unlabelled(tmp_path / name, seconds)).itertuples()
+        body = "".join(
+            f"{ecg:.3f},{i // 6000},{i % 6000 / 100},{ppg:.1f}\n" for i, ecg, ppg in rows
+        )
+        (tmp_path / name).write_text("ECG,A,B,PPG\n" + body)
+        return tmp_path / name
+
+    _new_case(tab, export("first.dev", 55))
+    tab.click("Files", "nav")
+    expect(tab.page.locator(".file .first-rows")).to_contain_text("ECG")
+    tab.click("Say where its titles and time are")
+    tab.choose("#layout-titles", "Row 1")
+    tab.choose("#layout-time", "Column 3")
+    tab.click("Read the file", "[role=dialog]")
+    expect(_channel(tab, "ECG")).to_contain_text("100 Hz")
+
+    _new_case(tab, export("second.dev", 50))
+    assert tab.trace("lanes", "PAT")
+
+
+def test_a_role_from_shape_is_called_a_guess(tab, server, tmp_path):
+    case = server.import_case(_unlabelled(tmp_path / "guess.txt"), "--rate", "100")
+    tab.open(f"/case/{case}/files")
+    expect(_channel(tab, "Ch1")).to_contain_text("a guess")
+    expect(tab.page.locator(".file")).to_contain_text("which is a guess from its shape")

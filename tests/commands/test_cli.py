@@ -46,6 +46,7 @@ def test_inspect_lists_signals_and_series(run, data):
         "samples",
         "duration_s",
         "mean",
+        "role_is_a_guess",
     ]
     assert (channels["ECG_II"]["rate_hz"], channels["PLETH"]["role"]) == (500, "ppg:940")
     assert (channels["SBP"]["rate_hz"], channels["SBP"]["samples"]) == (None, 7)

@@ -8,17 +8,14 @@ import hashlib
 import io
 import json
 import random
-import subprocess
-import sys
 import zipfile
-from collections import Counter
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from analysis.core.errors import InputError
+from tests.bounded import outcomes_within_bounds
 from workspace.cases.case import Author
 from workspace.cases.case_zip import import_zip
 from workspace.cases.drafts import CASE_MANIFEST, is_case_zip
@@ -27,7 +24,6 @@ from workspace.models import model_file
 
 ROOT = Path(__file__).parents[2]
 STORED = ROOT / "tests" / "stored" / "format-1"
-MEMORY_BYTES, SECONDS_EACH = 3 * 1024**3, 30
 ODD = (None, -1, 0, 1e300, -1e300, 2**63, "", "x" * 300, "../..", "\0", [], {}, True, [[]] * 3)
 
 
@@ -99,34 +95,14 @@ KINDS = {
 }
 
 
-def _try_all(kind, folder):
-    import faulthandler
-
-    with suppress(ImportError, ValueError):  # only Linux can cap memory
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
+def attempts(kind, folder):
     path, open_it, count = KINDS[kind]
-    workspace, outcomes = Workspace(Path(folder)), Counter()
+    workspace = Workspace(Path(folder))
     for seed in range(count):
-        faulthandler.dump_traceback_later(SECONDS_EACH, exit=True)
-        try:
-            open_it(_mutant(path.read_bytes(), random.Random(seed)), workspace)
-            outcomes["opened"] += 1
-        except InputError:
-            outcomes["refused"] += 1
-        except Exception as error:
-            outcomes[f"seed {seed}: {error!r}"] += 1
-    print(json.dumps(outcomes))
+        yield kind, partial(open_it, _mutant(path.read_bytes(), random.Random(seed)), workspace)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_mutated_file_opens_or_is_refused_within_bounds_of_time_and_memory(kind, tmp_path):
-    command = [sys.executable, "-m", "tests.workspace.test_mutations", kind, tmp_path]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT)
-    assert done.returncode == 0, done.stderr
-    assert set(json.loads(done.stdout)) == {"opened", "refused"}, done.stdout
-
-
-if __name__ == "__main__":
-    _try_all(*sys.argv[1:])
+    outcomes = outcomes_within_bounds("tests.workspace.test_mutations", kind, tmp_path)
+    assert set(outcomes[kind]) == {"opened", "refused"}

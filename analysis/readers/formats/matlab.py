@@ -80,17 +80,21 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
         table = Table(path.name, tuple(columns), details)
         drafts.append(table_draft(table, replace(options, rate_hz=rate_hz or options.rate_hz)))
     if "isi" in variables and (first := np.ravel(variables.get("start_sample", 0))[0]):
-        drafts = [_from_sample(draft, float(first)) for draft in drafts]
+        drafts = [_from_sample(path.name, draft, float(first)) for draft in drafts]
     if left_out:
         warning = f"Left out of ‘{path.name}’, with no times or rate: {', '.join(left_out[:12])}."
         drafts[0] = replace(drafts[0], warnings=(*drafts[0].warnings, warning))
     return drafts
 
 
-def _from_sample(draft: Draft, first: float) -> Draft:
+def _from_sample(file: str, draft: Draft, first: float) -> Draft:
     """AcqKnowledge exports a selection with the number of its first sample."""
-    traces = (replace(t, start_s=first / t.rate_hz) if t.rate_hz else t for t in draft.traces)
-    return replace(draft, traces=tuple(traces))
+    traces = [replace(t, start_s=first / t.rate_hz) if t.rate_hz else t for t in draft.traces]
+    note = (
+        f"‘{file}’ is a selection that begins {max(t.start_s for t in traces):g} s into its "
+        "recording. Times in files beside it count from that recording’s start."
+    )
+    return replace(draft, traces=tuple(traces), warnings=(*draft.warnings, note))
 
 
 def _siblings(name: str, variables: dict[str, Variable]) -> dict[str, Variable]:

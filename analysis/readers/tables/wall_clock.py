@@ -112,7 +112,9 @@ def _clock_changes(run_s: Floats, origin: datetime | None) -> list[tuple[int, in
         # The change falls on a whole hour, between 01:00 and 04:00, within this step.
         hour = (before_s + true_step_s) // HOUR_S % 24
         spans_hour = (before_s + true_step_s) % HOUR_S < true_step_s + (1 if dense else 0)
-        plausible = 0 <= true_step_s <= 1.5 * usual_s and 1 <= hour <= 4 and spans_hour
+        # In a diary, whose steps are of hours or days, an hour more or less doesn't show.
+        longest_s = 1.5 * min(usual_s, 1.5 * HOUR_S)
+        plausible = 0 <= true_step_s <= longest_s and 1 <= hour <= 4 and spans_hour
         if plausible and (on_the_day or (dense and (back or not day)) or (step_s < 0 and not day)):
             changes.append((int(row) + 1, HOUR_S if back else -HOUR_S))
     return changes[:1]

@@ -1,6 +1,7 @@
 """Small files of each format, written by the format's own library where it has one."""
 
 import datetime as dt
+import struct
 
 import edfio
 import h5py
@@ -9,6 +10,7 @@ import pandas as pd
 import scipy.io
 import vitaldb
 import wfdb
+from adichtion import synth
 
 RATE_HZ = 100
 TIME_S = np.arange(400) / RATE_HZ
@@ -44,6 +46,7 @@ def write_wfdb(folder):
     wfdb.wrsamp(
         "a", RATE_HZ, ["mV", "mmHg"], ["ECG", "ABP"], signals, fmt=["16"] * 2, write_dir=str(folder)
     )
+    wfdb.wrann("a", "atr", np.array([150]), ['"'], aux_note=["tilt"], write_dir=str(folder))
     return folder / "a.hea"
 
 
@@ -121,7 +124,60 @@ def write_labchart(folder):
     return folder / "a.txt"
 
 
+def write_adicht(folder):
+    ecg, abp = (
+        synth.SynthChannel(name, "float32", (unit, 1, 0), lsb=1)
+        for name, unit in (("ECG", "mV"), ("ABP", "mmHg"))
+    )
+    block = synth.SynthRecord(len(ECG), comments=[(150, -1, "tilt")], data={0: ECG, 1: ABP})
+    synth.write_synthetic(folder / "a.adicht", [ecg, abp], [block], RATE_HZ)
+    return folder / "a.adicht"
+
+
+def write_xdf(folder):
+    """By hand, from the specification: pyxdf only reads."""
+
+    def chunk(tag, stream, content):
+        return struct.pack("<BIHI", 4, len(content) + 6, tag, stream) + content
+
+    def header(stream, name, kind, form, rate_hz, listed):
+        each = "".join(f"<channel><label>{n}</label><unit>{u}</unit></channel>" for n, u in listed)
+        text = (
+            f"<info><name>{name}</name><type>{kind}</type><nominal_srate>{rate_hz}</nominal_srate>"
+            f"<channel_count>{len(listed)}</channel_count><channel_format>{form}</channel_format>"
+            f"<desc><channels>{each}</channels></desc></info>"
+        )
+        return chunk(2, stream, text.encode())
+
+    rows = (struct.pack("<Bdff", 8, 500 + t, *v) for t, *v in zip(TIME_S, ECG, ABP, strict=True))
+    parts = (
+        header(1, "Amp", "Physio", "float32", RATE_HZ, [("ECG", "millivolts"), ("ABP", "mmHg")]),
+        header(2, "Keys", "Markers", "string", 0, [("key", "")]),
+        chunk(3, 1, struct.pack("<BI", 4, len(ECG)) + b"".join(rows)),
+        # The markers' computer has a clock 200 s behind.
+        chunk(3, 2, struct.pack("<BBBdBB", 1, 1, 8, 301.5, 1, 4) + b"tilt"),
+        *(chunk(4, 1, struct.pack("<dd", at_s, 0)) for at_s in (500, 504)),
+        *(chunk(4, 2, struct.pack("<dd", at_s, 200)) for at_s in (300, 304)),
+    )
+    (folder / "a.xdf").write_bytes(b"XDF:" + b"".join(parts))
+    return folder / "a.xdf"
+
+
+def write_apple_watch(folder):
+    head = "Recorded Date,2025-03-01 10:15:00\nSample Rate,512 hertz\nLead,Lead I\nUnit,µV\n\n"
+    (folder / "watch.csv").write_text(head + "\n".join(map(str, 1000 * ECG)), "utf-8")
+    return folder / "watch.csv"
+
+
+def write_finapres(folder):
+    head = "NOVAScope : 20210222_V1.12\n\nTime(sec);reBAP(mmHg);Marker;Region;\n"
+    rows = (f"{t:.4f};{abp};;;\n" for t, abp in zip(TIME_S, ABP, strict=True))
+    (folder / "reBAP.csv").write_text(head + "".join(rows))
+    return folder / "reBAP.csv"
+
+
+DEVICE_WRITERS = (write_apple_watch, write_finapres)
 WRITERS = (
     *(write_csv, write_excel, write_parquet, write_wfdb, write_edf, write_bdf),
-    *(write_matlab, write_matlab_73, write_vital, write_labchart),
+    *(write_matlab, write_matlab_73, write_vital, write_labchart, write_adicht, write_xdf),
 )

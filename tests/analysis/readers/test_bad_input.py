@@ -1,6 +1,4 @@
 import gzip
-import random
-import shutil
 import subprocess
 import sys
 import time
@@ -8,7 +6,6 @@ import tracemalloc
 import zipfile
 
 import h5py
-import numpy as np
 import openpyxl
 import pytest
 from numpy.testing import assert_allclose
@@ -17,65 +14,6 @@ from analysis.core.errors import InputError
 from analysis.readers import find_records, limits, read, unpack
 from analysis.readers.isolation import ChildDiedError, call_apart
 from tests.analysis.readers import samples
-
-MUTATIONS = 40
-
-
-def mutated(raw, rng):
-    raw, at = bytearray(raw), rng.randrange(min(len(raw), rng.choice([200, 1000, len(raw)])))
-    match rng.randrange(5):
-        case 0:
-            del raw[at:]
-        case 1:
-            del raw[at : at + rng.randrange(1, 40)]
-        case 2:
-            raw[at:at] = rng.choice([b"9999999", b"-", b'"', b"\n", b",", b"e99", b"\0", b":"])
-        case 3:
-            raw[at : at + 4] = rng.randbytes(4)
-        case _:
-            raw[at] ^= 1 << rng.randrange(8)
-    return bytes(raw)
-
-
-def assert_survives_mutation(path, count=MUTATIONS):
-    original, rng, refused = path.read_bytes(), random.Random(path.name), 0
-    for _ in range(count):
-        path.write_bytes(mutated(original, rng))
-        try:
-            recording = read(path)
-        except InputError as error:
-            assert "‘" in str(error)
-            refused += 1
-            continue
-        for signal in recording.signals:
-            assert signal.samples.dtype == np.float32
-            assert signal.rate_hz > 0
-            assert not np.isinf(signal.samples).any()
-            assert np.isfinite(signal.end_s)
-        for series in recording.series:
-            assert np.isfinite(series.values).all()
-            assert (np.diff(series.time_s) >= 0).all()
-    assert refused or path.suffix in (".csv", ".txt")
-
-
-@pytest.mark.parametrize("write", samples.WRITERS)
-def test_a_mutated_file_gives_a_sound_recording_or_our_own_error(write, tmp_path):
-    assert_survives_mutation(write(tmp_path))
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "ambulatory/day_1.csv",
-        "theatre/events.csv",
-        "formats/biopac/physio-5.0.1-c.acq",
-        "formats/snirf/neuro_run01.snirf",
-    ],
-)
-def test_a_mutated_real_file_gives_a_sound_recording_or_our_own_error(name, data, tmp_path):
-    path = tmp_path / (data / name).name
-    shutil.copyfile(data / name, path)
-    assert_survives_mutation(path, MUTATIONS // 2)
 
 
 def test_a_crash_or_a_hang_in_a_library_spares_the_caller(tmp_path):

@@ -218,3 +218,13 @@ def test_two_records_with_the_same_header_each_keep_their_own_samples(workspace)
     ):
         draft.receive(name, len(data), 0, io.BytesIO(data))
     assert [each.companions[0].read_bytes() for each in draft.records()] == [b"1111", b"2222"]
+
+
+def test_a_mapping_saved_under_former_names_still_fits_its_device(workspace, data):
+    options = ReadOptions(channels=(ChannelSetting("CH2", "resp"),))
+    workspace.mappings.save(DeviceMapping("Rig", ".txt", ("CH1", "CH2"), options))
+    export = (data / "devices" / "biopac_text_with_time.txt").read_bytes()
+    case_id, case = _case_of(workspace, rig_txt=export)
+    loaded = workspace.load(case_id, case.files[0])
+    assert (loaded.mapping, loaded.recording.signal("PPG100C").role) == ("Rig", Role.RESP)
+    assert _results(workspace, case_id, reference_channels=("CH2",)).references

@@ -20,7 +20,7 @@ from tests.analysis.readers.samples import ABP, ECG, TIME_S, channels
 
 def assert_holds_the_sample(recording):
     for name, unit, values in (("ECG", "mV", ECG), ("ABP", "mmHg", ABP)):
-        signal = recording.signal(name)
+        (signal,) = (each for each in recording.signals if each.name.endswith(name))
         assert (signal.role, signal.unit, signal.rate_hz) == (name.lower(), unit, 100)
         assert_allclose(signal.samples, values, atol=2e-3)
 

@@ -9,7 +9,7 @@ from analysis.readers.naming.names import role_from_name
 
 NAMES = {
     "ecg": "ECG_II, EKG - ERS100C, Lead II, aVR, V5, ECG1",
-    "ppg": "Pleth, PPG2, BVP, SpO2 wave, ppg_r",
+    "ppg": "Pleth, PPG2, BVP, SpO2 wave, ppg_r, Shimmer_A530_PPG_A13, Unit 850 PPG",
     "ppg:515": "PPG_515nm, ppg515, 515 nm",
     "ppg:940": "IR, ppg_ir, Infrared",
     "nirs:785:11": "NIRS 785nm 11mm, nirs_785_11",
@@ -24,7 +24,8 @@ NAMES = {
     "resp_rate": "Resp Rate, respiratory_rate",
     "cvp": "CVP, CVP mean",
     "hold_down": "Hold-down pressure",
-    "ignore": "PAP, Aortic_flow, PAP sys, EEG C3, ECG quality, ST II, Pulse pressure, SVI",
+    "ignore": "PAP, Aortic_flow, PAP sys, EEG C3, ECG quality, ST II, Pulse pressure, SVI, "
+    "PA_SBP, RVSP, LV systolic, Pulmonary mean, ScvO2 sat, Cerebral saturation, Venous pressure",
 }
 
 

@@ -1,4 +1,4 @@
-/* What the pointer does on a timeline. components/timeline.py describes what is sent to the server. */
+/* What the pointer does on a timeline. components/plots/timeline.py describes what is sent to the server. */
 (() => {
   const SLOP_PX = 4;
   const GRAB_PX = 9;
@@ -18,7 +18,7 @@
 
   function handleAt(plot, at, tool) {
     const g = hemo.geometry(plot);
-    if (!g.meta.gestures || ["look", "exclude", "baseline"].includes(tool)) return null;
+    if (!g.meta.gestures || ["look", "exclude", "line", "baseline"].includes(tool)) return null;
     const distance = (handle) =>
       Math.hypot(g.left(handle.x) - at.left, handle.moves === "x" ? 0 : g.top(at.lane, handle.y) - at.top);
     const nearest = [...g.meta.lanes[at.lane].handles].sort((a, b) => distance(a) - distance(b))[0];
@@ -85,7 +85,7 @@
   }
 
   function dragFor(plot, from, event) {
-    const { meta, value } = hemo.geometry(plot);
+    const { meta, value, time } = hemo.geometry(plot);
     const view = hemo.view;
     const tool = toolOf(meta);
     const send = (gesture) => hemo.send(meta.gestures.store, { ...gesture, tool, lane: from.lane });
@@ -96,7 +96,7 @@
     const handle = handleAt(plot, from, tool);
     if (handle) return handleDrag(plot, from, handle, send);
     const local = LOCAL_TOOLS.includes(tool) || tool === "shift";
-    const click = () => (local ? view.place(from.time) : send({ kind: "click", x: from.time, y: value(from.lane, from.top) }));
+    const click = () => (local ? view.place(from.time) : send({ kind: "click", x: from.time, y: value(from.lane, from.top), reach: time(SLOP_PX) - time(0) }));
     if (meta.role === "lanes" && (tool === "pan" || event.shiftKey)) return { ...slideDrag(plot, from, -1), click };
     if (tool === "shift") return { ...shiftDrag(plot, from, send), click };
     if (meta.role === "strip") return { move() {}, drop() {}, click };

@@ -32,6 +32,29 @@
     return true;
   }
 
+  const FINE_S = 0.02;
+
+  /** The cursor steps along the raw strip; with Edit beats chosen, keys act where it stands. */
+  function editBeats(key) {
+    const meta = document.querySelector("#strip .timeline")?.layout.meta.timeline;
+    const tool = document.querySelector("#beat-tool input[value=beats]");
+    if (!meta || !tool) return false;
+    const { cursor, place } = hemo.view;
+    const marks = meta.lanes.flatMap((lane) => lane.handles);
+    const [mark] = [...marks].sort((a, b) => Math.abs(a.x - cursor) - Math.abs(b.x - cursor));
+    const send = (gesture) => hemo.send(meta.gestures.store, { ...gesture, tool: "beats" });
+    if (key === "b") document.querySelector(`#beat-tool input[value=${tool.checked ? "look" : "beats"}]`).click();
+    else if (key === ".") place(marks.find((each) => each.x > cursor + 0.01)?.x ?? cursor + 1);
+    else if (key === ",") place(marks.findLast((each) => each.x < cursor - 0.01)?.x ?? cursor - 1);
+    else if (key === ">" || key === "<") place(cursor + (key === ">" ? FINE_S : -FINE_S));
+    else if (!tool.checked) return false;
+    else if (key === "i" || key === "Insert") send({ kind: "click", x: cursor });
+    else if (mark && key === "v") send({ kind: "move", id: mark.id, x: cursor });
+    else if (mark && (key === "x" || key === "Delete")) send({ kind: "tap", id: mark.id, x: mark.x });
+    else return false;
+    return true;
+  }
+
   function act(event) {
     const key = event.key;
     if (event.ctrlKey || event.metaKey) {
@@ -43,7 +66,9 @@
     if (event.altKey) return false;
     if (key === "Enter" && event.target.matches(".tools input:checked")) return applyTool(event.target);
     const button = document.querySelector(`[data-press~="${CSS.escape(key)}"]`);
-    if (button) button.click();
+    if (button && !(button.closest(".panel") && button.offsetParent === null)) button.click();
+    else if (key === "e" || key === "E") return hemo.stepEpisode(key === "e" ? 1 : -1);
+    else if (editBeats(key)) return true;
     else if (key === "?") press("help");
     else return moveView(key, event.shiftKey);
     return true;

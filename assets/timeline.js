@@ -1,4 +1,4 @@
-/* Draws the labels, the cursor, the overview's window and the tooltip over each figure that components/timeline.py made. */
+/* Draws the labels, the cursor, the overview's window and the tooltip over each figure that components/plots/timeline.py made. */
 (() => {
   const metaOf = (plot) => plot.layout?.meta?.timeline;
   const yAxis = (plot, lane) => plot._fullLayout[`yaxis${lane + 2}`];
@@ -66,15 +66,21 @@
   }
 
   hemo.hover = (plot, left, top) => {
-    const { meta, time, laneAt, range } = geometry(plot);
+    const { meta, time, laneAt, range, area } = geometry(plot);
     const [at, lane, near] = [time(left), laneAt(top), time(left + 5) - time(left)];
     const lines = [hemo.timeLabel(meta, at, range[1] - range[0] < 30 ? 2 : 0)];
+    const slack = (from, to) => (to - from < near && meta.lanes[lane].tips.length < 100 ? near / 2 : 0);
+    // A lane's note may be cut short.
+    const [noteFrom, note] = meta.lanes[lane].note || [];
+    if (note && 1 - (top - area.t) / area.h >= noteFrom) lines.push(note[0].toUpperCase() + note.slice(1));
     for (const trace of plot._fullData) {
-      if (trace.yaxis !== `y${lane + 2}` || !trace.meta?.label || !trace.x?.length) continue;
-      const value = valueNear(trace, at, Math.max(near, 1.5));
+      if (trace.yaxis !== `y${lane + 2}`) continue;
+      for (const [when, value] of trace.meta?.extremes ?? []) if (Math.abs(when - at) <= near) lines.push(`Briefly ${+value.toPrecision(3)}`);
+      if (!trace.meta?.label || !trace.x?.length) continue;
+      const value = valueNear(trace, at, Math.max(near, 1.5, (range[1] - range[0]) / 120));
       if (Number.isFinite(value)) lines.push(`${trace.meta.label} ${value.toFixed(trace.meta.decimals)} ${trace.meta.unit}`);
     }
-    for (const [from, to, words] of meta.lanes[lane].tips) if (at >= from && at < to) lines.push(words);
+    for (const [from, to, words] of meta.lanes[lane].tips) if (at >= from - slack(from, to) && at < to + slack(from, to)) lines.push(words);
     for (const [when, words] of meta.events) if (Math.abs(when - at) <= near) lines.push(words);
     hemo.cover(plot, "pointer", at);
     hemo.showTip(plot, left, top, lines);
@@ -115,13 +121,15 @@
     plot.classList.toggle("timeline", Boolean(meta));
     if (!meta) return;
     if (!plot.overlays) {
-      const names = ["labels", "window", "selection", "cursor", "pointer", "ghost", "tip"];
+      const names = ["labels", "episode", "window", "selection", "cursor", "pointer", "ghost", "tip"];
       plot.overlays = Object.fromEntries(names.map((name) => [name, hemo.element("div", `overlay overlay-${name}`, plot)]));
       Object.values(plot.overlays).forEach((overlay) => (overlay.hidden = true));
       hemo.listenTo(plot);
     }
     if (drawn) writeLabels(plot);
+    if (drawn) plot.closest(".grow")?.style.setProperty("--least", `${meta.least_px}px`);
     hemo.cover(plot, "cursor", hemo.view.cursor);
+    hemo.cover(plot, "episode", ...((meta.role === "lanes" && plot.closest(".review") && hemo.view.episode) || [null]));
     if (meta.role === "overview" && !plot.dragging) hemo.cover(plot, "window", ...(hemo.view.span || [null]));
   }
 

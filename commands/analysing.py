@@ -22,7 +22,10 @@ def analyze(request: CaseRequest, out: Path) -> None:
     for name, data in files.items():
         (out / name).write_bytes(data)
     print(f"{count(len(results.table), 'beat')}. Wrote {', '.join(files)} to {out}.")
-    for finding in summary["findings"]:
+    for finding in [
+        *summary["story"],
+        *(f for f in summary["findings"] if f not in summary["story"]),
+    ]:
         print(f"- {finding['text']}")
     for warning in summary["warnings"]:
         print(f"Warning: {warning}")

@@ -11,6 +11,7 @@ from workspace.cases.case_zip import import_zip
 from workspace.cases.defaults import read_defaults
 from workspace.cases.drafts import is_case_zip
 from workspace.cases.loading import by_clock
+from workspace.cases.naming import case_name
 from workspace.cases.store import Workspace
 
 
@@ -26,7 +27,8 @@ def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
         for source in sources:
             for key in draft.copy_in(readers.whole_record(source.record.path)):
                 clocks[key], options[key] = source.clock, source.options
-        case = Case(name or sources[0].record.path.stem, edits=edits)
+        first = sources[0].record.path.absolute()
+        case = Case(name or case_name(first.stem, [first.parent.name]), edits=edits)
         del sources
         case_id = workspace.create_case(case, draft, local_author(), clocks, options)
     finally:

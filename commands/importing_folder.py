@@ -12,6 +12,7 @@ from analysis.table.streams import SENSOR
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
 from workspace.cases.drafts import is_case_zip, likely_clock
+from workspace.cases.naming import case_name
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job, Jobs
 from workspace.jobs.celery_jobs import open_jobs
@@ -79,7 +80,8 @@ def _create(workspace: Workspace, record: readers.Record) -> str:
             key: likely_clock(key.split("/", 2)[2]) if key.count("/") > 1 else SENSOR
             for key in draft.copy_in(record)
         }
-        name = record.path.name if record.path.is_dir() else record.path.stem
+        path = record.path.absolute()
+        name = path.name if path.is_dir() else case_name(path.stem, [path.parent.name])
         return workspace.create_case(Case(name), draft, local_author(), clocks)
     finally:
         draft.discard()

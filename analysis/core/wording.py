@@ -21,3 +21,13 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
 
 def listing(items: Sequence[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+def percent_change(before: float, after: float) -> str:
+    change = round(100 * (after / before - 1))
+    return f"{change:+d}%".replace("-", "−") if change else "0%"
+
+
+def mid_sentence(words: str) -> str:
+    """Without its capital, unless it starts with an abbreviation."""
+    return words[0].lower() + words[1:] if words.partition(" ")[0].istitle() else words

@@ -16,5 +16,7 @@ def find_findings(case: Evidence) -> tuple[Finding, ...]:
     expected = recording.signals_of(Role.ECG, Role.PPG) or not (
         case.day.has_content and (found or recording.signals)
     )
-    nothing = [Finding("signal", NO_BEATS, 0.0, case.table.duration_s)] if expected else []
-    return (*nothing, *found, *poor_signal.find(case))
+    nothing = (
+        [Finding("signal", NO_BEATS, 0.0, case.table.duration_s, weight=100)] if expected else []
+    )
+    return (*nothing, *found, *limits.find(case), *poor_signal.find(case))

@@ -4,12 +4,19 @@ from dataclasses import dataclass
 
 from analysis.contour.stage import Contours
 from analysis.core.arrays import Floats
+from analysis.core.clock import CaseClock
 from analysis.core.measures import MEASURES
 from analysis.core.memo import Memo
 from analysis.day.overview import Day
+from analysis.limits.burden import Burdens
+from analysis.limits.levels import PRESSURES, Levels
 from analysis.pressure.stage import Pressures
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
+
+NOTABLE = 30.0  # the weight from which a case is not called quiet
+AFTER_EVENT_S = 600.0
+LONGEST_EVENT = 40
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,13 @@ class Finding:
     text: str
     start_s: float
     end_s: float
+    at_s: float | None = None  # its most telling moment, if not its middle
+    topic: str = ""  # the story tells of each topic once
+    weight: float = 0.0  # clinical, up to 100; with none, it has no part in the story
+
+    @property
+    def moment_s(self) -> float:
+        return (self.start_s + self.end_s) / 2 if self.at_s is None else self.at_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +44,42 @@ class Evidence:
     states: States
     day: Day
     memo: Memo
+    limits: Burdens
+
+    @property
+    def clock(self) -> CaseClock:
+        return CaseClock(self.table.sensor.recording.clock_start, self.table.duration_s)
+
+    def moment(self, time_s: float) -> str:
+        """Such as "at 10:42:05, after ‘Induction’"."""
+        words = f"at {self.clock.label(time_s)}"
+        begun = [event for event in self.day.all_events if event.time_s <= time_s]
+        during = [event for event in begun if (event.end_s or 0) >= time_s]
+        after = [e for e in begun if time_s - (e.end_s or e.time_s) <= AFTER_EVENT_S]
+        if not after:
+            return words
+        text = " ".join(max(during or after, key=lambda event: event.time_s).text.split())
+        text = text if len(text) <= LONGEST_EVENT else text[: LONGEST_EVENT - 1] + "…"
+        return f"{words}, {'during' if during else 'after'} ‘{text}’"
+
+    def named(self, name: str, levels: Levels) -> str:
+        """An estimate is never called simply MAP, nor a count of pulses HR."""
+        if name == "hr_bpm" and levels.source == self.table.heart.source:
+            return self._rate
+        return "Estimated " * (name in PRESSURES and not levels.measured) + MEASURES[name].label
+
+    @property
+    def _rate(self) -> str:
+        """An ectopic beat may leave no pulse."""
+        counted = any(s.beats.from_ecg or s.beats.listed_in for s in self.table.streams)
+        return "HR" if counted else "Pulse rate"
 
     def best(self, name: str) -> tuple[Floats, str]:
         """A measure from its best source, and what to call it."""
         label, best = MEASURES[name].label, self.pressures.best
         if name == "hr_bpm":
-            return self.table.clean(self.table.heart.hr_bpm), label
+            return self.table.clean(self.table.heart.hr_bpm), self._rate
         if not name.endswith("_mmhg") or best is None:
             return self.table[name], label
         prefix = self.pressures.best_prefix
-        origin = "Reference " if prefix else "" if best.measured else "Estimated "
-        return self.table[prefix + name], origin + label
+        return self.table[prefix + name], "Estimated " * (not best.measured) + label

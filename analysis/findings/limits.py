@@ -1,48 +1,69 @@
 """Time beyond a limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from analysis.core.arrays import Bools
 from analysis.core.measures import MEASURES
-from analysis.core.trends import beat_durations_s, running_mean, running_median, runs
-from analysis.core.wording import duration
-from analysis.findings.finding import Evidence, Finding
+from analysis.core.wording import count, duration
+from analysis.findings.finding import NOTABLE, Evidence, Finding
+from analysis.limits.burden import Burden
 
-SMOOTHING_S = 10.0
-SHORTEST_S = 15.0
-# Column, limit, and whether it is a floor.
-LIMITS = (
-    ("map_mmhg", 65, True),
-    ("sbp_mmhg", 160, False),
-    ("hr_bpm", 45, True),
-    ("hr_bpm", 110, False),
-)
+# An episode's weight, to which its depth and length add up to SEVERITY.
+WEIGHTS = {"map_mmhg-under": 65.0, "sbp_mmhg-under": 60.0, "spo2_pct-under": 70.0}
+USUAL_WEIGHT, SEVERITY = 45.0, 20.0
+NEARLY_ALL = 0.95
 
 
 def find(case: Evidence) -> Iterator[Finding]:
-    time_s = case.table.time_s
-    lasts_s = beat_durations_s(time_s)
-    for name, limit, floor in LIMITS:
-        values, label = case.best(name)
-        smooth = case.memo(running_median, time_s, values, SMOOTHING_S)
-        smooth = np.where(
-            case.memo(running_mean, time_s, np.isfinite(values) * 1.0, SMOOTHING_S) >= 0.5,
-            smooth,
-            np.nan,
+    for burden, *further in case.limits.sides():
+        if (worst := burden.worst) is None:
+            continue
+        measure = MEASURES[burden.rule.measure]
+        text = (
+            f"{case.named(measure.column, burden.levels)} was {burden.beyond} for "
+            f"{_how_long(burden, further)}; {extreme_word(burden)} {_worst(burden, worst.worst)} "
+            f"{case.moment(worst.worst_s)}."
         )
-        past: Bools = smooth < limit if floor else smooth > limit
-        measure, side = MEASURES[name], "under" if floor else "over"
-        total_s, known_s = lasts_s[past].sum(), lasts_s[np.isfinite(smooth)].sum()
-        if total_s >= SHORTEST_S:
-            worst = int(np.nanargmin(smooth) if floor else np.nanargmax(smooth))
-            first, last = next(run for run in zip(*runs(past), strict=True) if run[1] > worst)
-            yield Finding(
-                "limit",
-                f"{label} was {side} {limit} {measure.unit} for {duration(total_s)} "
-                f"({100 * total_s / known_s:.0f}% of the time), at "
-                f"{'lowest' if floor else 'highest'} {measure.format(smooth[worst])}.",
-                float(time_s[first]),
-                float(time_s[last - 1]),
-            )
+        weight = _weight(burden, further)
+        yield Finding(
+            "limit", text, worst.start_s, worst.end_s, worst.worst_s, topic_of(burden), weight
+        )
+
+
+def topic_of(burden: Burden) -> str:
+    return f"{burden.rule.measure}-{burden.rule.side}"
+
+
+def extreme_word(burden: Burden) -> str:
+    return "lowest" if burden.rule.side == "under" else "highest"
+
+
+def _worst(burden: Burden, value: float) -> str:
+    """Never rounded onto the limit that it is beyond."""
+    measure = MEASURES[burden.rule.measure]
+    if measure.format(value) == measure.format(burden.limit):
+        return f"just {burden.rule.side} it"
+    return measure.format(value)
+
+
+def _how_long(burden: Burden, further: Sequence[Burden]) -> str:
+    episodes, words = burden.episodes, duration(burden.time_s)
+    if not episodes:
+        brief = len(burden.excursions)
+        words = f"{words} in all, never for a minute" if brief > 1 else f"only {words}"
+    else:
+        words += f" in {count(len(episodes), 'episode')}"
+        if sum(each.time_s for each in episodes) < NEARLY_ALL * burden.time_s:
+            brief = len(burden.excursions) - len(episodes)
+            words += f" and {count(brief, 'brief dip' if burden.sign < 0 else 'brief peak')}"
+    deeper = [f"{duration(each.time_s)} of it {each.beyond}" for each in further if each.time_s]
+    return words + "".join(f", {each}" for each in deeper[-1:])
+
+
+def _weight(burden: Burden, further: Sequence[Burden]) -> float:
+    """The area counts in shares of the limit, so that measures can be compared."""
+    size = 100 * burden.area / max(abs(burden.limit), 1.0)
+    severity = SEVERITY * size / (size + 50)
+    usual = WEIGHTS.get(topic_of(burden), USUAL_WEIGHT)
+    if burden.episodes or any(each.time_s for each in further):
+        return usual + severity
+    return NOTABLE + (usual - USUAL_WEIGHT) / 2 + severity

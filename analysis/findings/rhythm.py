@@ -16,7 +16,8 @@ FREQUENT_PER_MIN, FREQUENT_FOR_S = 6.0, 30.0
 LONGEST_SURE_PAUSE_S = 60.0
 # The word, the rate that it is beyond, the fewest beats, and its ratio to the rate before.
 RUNS = (("slow", 45.0, 4, 0.75), ("fast", 130.0, 8, 1.3))
-BEFORE_S = 60.0
+BEFORE_S, LONG_S = 60.0, 900.0
+WEIGHTS = {"pause": 70.0, "irregular": 45.0, "slow": 55.0, "fast": 55.0, "ectopy": 22.0}
 
 
 def find(case: Evidence) -> Iterator[Finding]:
@@ -25,13 +26,15 @@ def find(case: Evidence) -> Iterator[Finding]:
             continue
         length_s, channels = pause.end_s - pause.start_s, [f"‘{c}’" for c in pause.channels]
         text = f"A pause of {f'{length_s:.1f} s' if length_s < 60 else duration(length_s)}"
+        text += f" {case.moment(pause.start_s)}"
         text += ", to the end of the recording" * pause.to_the_end
         text += f": no beat in {listing(channels)}"
         if length_s > LONGEST_SURE_PAUSE_S and len(channels) == 1:
             text += ". With one channel, a sensor that came off looks the same"
-        yield Finding("rhythm", f"{text}.", pause.start_s, pause.end_s)
+        weight = WEIGHTS["pause"] + min(length_s, 10) * len(channels)
+        yield Finding("rhythm", f"{text}.", pause.start_s, pause.end_s, None, "pause", weight)
     yield from _irregular(case.table)
-    yield from _abrupt_runs(case.table)
+    yield from _abrupt_runs(case)
     yield from _ectopy(case.table)
 
 
@@ -54,7 +57,8 @@ def _irregular(table: BeatTable) -> Iterator[Finding]:
             f"{duration(lasts_s[irregular].sum())} ({lasts_s[irregular].sum() / lasts_s.sum():.0%} "
             f"of the time{f', in {spells} spells' * (spells > 1)}), at about {rate:.0f} bpm."
         )
-        yield Finding("rhythm", text, start_s, end_s)
+        weight = WEIGHTS["irregular"] + 30 * lasts_s[irregular].sum() / lasts_s.sum()
+        yield Finding("rhythm", text, start_s, end_s, None, "irregular", weight)
 
 
 def _ectopy(table: BeatTable) -> Iterator[Finding]:
@@ -72,11 +76,12 @@ def _ectopy(table: BeatTable) -> Iterator[Finding]:
             f"Frequent ectopy for {duration(total_s)}: up to {per_min.max()} ectopic beats a "
             f"minute, and {ectopic.sum():,} in all."
         )
-        yield Finding("rhythm", text, *_longest(time_s, frequent)[:2])
+        weight = WEIGHTS["ectopy"] + 25 * min(total_s / min(LONG_S, table.duration_s), 1)
+        yield Finding("rhythm", text, *_longest(time_s, frequent)[:2], None, "ectopy", weight)
 
 
-def _abrupt_runs(table: BeatTable) -> Iterator[Finding]:
-    time_s, heart = table.time_s, table.heart
+def _abrupt_runs(case: Evidence) -> Iterator[Finding]:
+    table, time_s, heart = case.table, case.table.time_s, case.table.heart
     timed = np.flatnonzero(np.isfinite(heart.hr_bpm) & table.included)
     at_s, hr_bpm = time_s[timed], heart.hr_bpm[timed]
     for word, limit, fewest, ratio in RUNS:
@@ -94,8 +99,8 @@ def _abrupt_runs(table: BeatTable) -> Iterator[Finding]:
             rate, before, first, last = max(found)
             start_s, end_s = float(at_s[first] - 60 / hr_bpm[first]), float(at_s[last - 1])
             text = (
-                f"The heart ran suddenly {word}: {abs(rate):.0f} bpm for "
+                f"The heart ran suddenly {word} {case.moment(start_s)}: {abs(rate):.0f} bpm for "
                 f"{duration(end_s - start_s)}, from {before:.0f}"
                 f"{f' (the {word}est of {len(found)} runs)' * (len(found) > 1)}."
             )
-            yield Finding("rhythm", text, start_s, end_s)
+            yield Finding("rhythm", text, start_s, end_s, None, word, WEIGHTS[word])

@@ -73,6 +73,17 @@ class Burden:
         value = MEASURES[self.rule.measure].format(self.limit)
         return f"{self.rule.side} {value} ({self.rule.value:g}% of baseline)"
 
+    def core_of(self, stay: Excursion) -> Span:
+        """The part around its worst moment that is at least half as far beyond the limit."""
+        first, worst = int(stay.start_s // STEP_S), int(stay.worst_s // STEP_S)
+        depth = self.sign * (
+            self.levels.values[first : int(np.ceil(stay.end_s / STEP_S))] - self.limit
+        )
+        shallow = first + np.flatnonzero(depth < depth[worst - first] / 2)
+        start = shallow[shallow < worst].max(initial=first - 1) + 1
+        end_s = (STEP_S * shallow[shallow > worst]).min(initial=stay.end_s)
+        return float(start * STEP_S), float(end_s)
+
     def summary(self) -> dict[str, Any]:
         return {
             "measure": self.rule.measure,

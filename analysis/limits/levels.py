@@ -14,7 +14,7 @@ from analysis.table.monitor import TRENDS
 from analysis.table.streams import first_series
 
 STEP_S = 10.0
-LEAST_FILLED = 0.4  # of a step, by good beats
+LEAST_FILLED = 0.25  # of a step, by good beats: in bigeminy they fill a third
 LONGEST_BRIDGE_S = 600.0  # between readings, as of a cuff in theatre
 PRESSURES = ("map_mmhg", "sbp_mmhg", "dbp_mmhg")
 
@@ -79,8 +79,10 @@ def levels_of(day: Day, column: str) -> Levels:
             source = "drawn between the cuff’s readings"
             found.append(of_trend(trend, source, False, LONGEST_BRIDGE_S))
     else:
-        if column in table.sources:
-            timed = column in ("hr_bpm", "interval_ms", "pat_ms", "mw_delay_ms")
+        if column == "hr_bpm":
+            found.append(of_beats(table.clean(table.heart.hr_bpm), table.heart.source, True))
+        elif column in table.sources:
+            timed = column in ("interval_ms", "pat_ms", "mw_delay_ms")
             found.append(of_beats(table[column], table.sources[column], timed))
         if column in TRENDS and (monitored := first_series(table.streams, TRENDS[column])):
             stream, series = monitored

@@ -12,6 +12,7 @@ from analysis.beats.types import FAULT_LABELS
 from analysis.core.derived import Unavailable
 from analysis.core.measures import MEASURES
 from analysis.day.report import day_summary
+from analysis.findings.finding import Finding
 from analysis.limits.rules import limit_words
 from analysis.pipeline.results import Results
 from analysis.state.shapley import explain
@@ -91,7 +92,8 @@ def summary(results: Results) -> dict[str, Any]:
             },
             "flow": _flow(results),
             "stiffness": _stiffness(results),
-            "findings": [asdict(finding) for finding in results.findings],
+            "story": list(map(_finding, results.story)),
+            "findings": list(map(_finding, results.findings)),
             "coverage": {
                 name: asdict(coverage(results.beat_table, name))
                 for name in MEASURES
@@ -116,6 +118,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, float | np.floating):
         return round(float(value), 6) if np.isfinite(value) else None
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    return {name: getattr(finding, name) for name in ("kind", "text", "start_s", "end_s")}
 
 
 def _calibration(results: Results) -> dict[str, Any]:

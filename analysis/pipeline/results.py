@@ -1,7 +1,8 @@
 """Everything that one analysis of a case found."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,14 @@ from analysis.core.recording import Event, Subject
 from analysis.core.trends import nearest
 from analysis.day.overview import Day
 from analysis.findings import find_findings
+from analysis.findings.episodes import Episode, find_episodes
 from analysis.findings.finding import Evidence, Finding
+from analysis.findings.story import tell
 from analysis.limits.burden import Burdens, time_beyond
 from analysis.pressure.stage import Pressures
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
+from analysis.table.coverage import Coverage, coverage
 from analysis.table.streams import Stream
 
 # The cursor belongs to no beat when the closest is further off than this.
@@ -96,6 +100,11 @@ class Results:
     def column(self, name: str) -> Floats:
         return self.beat_table[name]
 
+    @cached_property
+    def coverage(self) -> Callable[[str], Coverage]:
+        """Of a column."""
+        return cache(partial(coverage, self.beat_table))
+
     def beat_at(self, time_s: float) -> int | None:
         if not len(self.time_s):
             return None
@@ -119,9 +128,22 @@ class Results:
         return time_beyond(self.day, self.edits.limits)
 
     @cached_property
+    def evidence(self) -> Evidence:
+        parts = self.beat_table, self.pressures, self.contours, self.states, self.day
+        return Evidence(*parts, self.memo, self.limits)
+
+    @cached_property
     def findings(self) -> tuple[Finding, ...]:
-        parts = self.beat_table, self.pressures, self.contours, self.states, self.day, self.memo
-        return find_findings(Evidence(*parts))
+        return find_findings(self.evidence)
+
+    @cached_property
+    def episodes(self) -> tuple[Episode, ...]:
+        """What a reviewer steps through. The runs of one state are `states.episodes`."""
+        return find_episodes(self.evidence, self.findings)
+
+    @cached_property
+    def story(self) -> tuple[Finding, ...]:
+        return tell(self.evidence, self.findings, self.episodes)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from analysis.core.recording import Subject
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Caveat, Results
 from analysis.sharing.disguise import OLDEST_AGE
-from analysis.sharing.remarks import STAGES, Note, Status, View
+from analysis.sharing.remarks import STAGES, Note, Status, Verdict, View
 from analysis.sharing.storyline import storyline
 from analysis.version import __version__
 
@@ -51,6 +51,7 @@ class Dossier:
     problems: tuple[str, ...]  # why some of its files were not read
     hidden: bool
     visits: Callable[[], list[Visit]] = list  # the subject's cases, looked up only if shown
+    verdicts: tuple[Verdict, ...] = ()
 
     @cached_property
     def views(self) -> tuple[View, ...]:

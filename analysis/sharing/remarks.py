@@ -10,6 +10,8 @@ from analysis.core.edits import Span
 
 Stage = Literal["new", "in_review", "reviewed"]
 STAGES: dict[Stage, str] = {"new": "New", "in_review": "In review", "reviewed": "Reviewed"}
+Call = Literal["", "confirmed", "artefact"]
+CALLS: dict[Call, str] = {"": "Not reviewed", "confirmed": "Confirmed", "artefact": "Artefact"}
 LONGEST_TITLE = 120
 LONGEST_TEXT = 2000
 
@@ -28,6 +30,20 @@ class Note:
     @property
     def span(self) -> Span:
         return self.time_s, self.time_s if self.end_s is None else self.end_s
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A reviewer's word on an episode, with enough of the episode to outlast it."""
+
+    topic: str
+    start_s: float
+    end_s: float
+    title: str
+    call: Call = ""
+    comment: str = ""
+    author: str = ""
+    written: str = ""  # ISO 8601, UTC
 
 
 @dataclass(frozen=True)

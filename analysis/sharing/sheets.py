@@ -22,6 +22,7 @@ _OTHER_COLUMNS = {
     "measured_state": ("", "The state that the changes in measured MAP and SVR show."),
     "excluded": ("", "Empty, or why the beat is left out."),
     "pulse_quality": ("", "Empty, or what is wrong with the beat’s pulse wave."),
+    "rhythm": ("", "regular, ectopy or irregular; empty where too few beats could be timed."),
     "probability": ("0–1", "Of the episode’s state, at its median features."),
     "base_value": ("0–1", "The model’s average probability of that state."),
     "o2hb_um": ("µM", _CHANGE.format("oxygenated")),

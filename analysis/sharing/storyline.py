@@ -3,13 +3,12 @@
 import numpy as np
 
 from analysis.core.edits import Span
+from analysis.findings.episodes import Episode, episode_key
 from analysis.findings.finding import Finding
 from analysis.pipeline.results import Results
-from analysis.sharing.remarks import LONGEST_TITLE, View, query_of
-from analysis.state.quadrants import BASELINE, UNCERTAIN
+from analysis.sharing.remarks import View, query_of
 
 MOST_FINDINGS = 5
-MOST_SUMMED_UP = 3
 LEAST_MARGIN_S = 20.0
 LEAST_DAY_S = 4 * 3600
 
@@ -18,16 +17,18 @@ def storyline(results: Results) -> tuple[View, ...]:
     """The whole case, its main findings in time order, the states, and how far to trust it."""
     findings, steps = results.findings, []
     has_beats = bool(len(results.time_s))
-    chief = [each for each in findings if each.kind not in ("signal", "state")] or list(findings)
-    everything = "\n".join(each.text for each in chief[:MOST_SUMMED_UP])
+    everything = "\n".join(each.text for each in results.story)
     if tells_of_a_day(results):
         steps.append(("The whole recording, by the clock", "day", "", everything))
     if has_beats or not steps:
         steps.append(("The whole case", "review", "", everything))
-    main = [f for f in findings if f.kind not in ("signal", "state") and _is_part(f, results)]
+    weighty = sorted(findings, key=lambda finding: -finding.weight)
+    main = [each for each in weighty if each.weight and is_part(each, results)]
+    episodes = {episode.key: episode for episode in results.episodes}
     for finding in sorted(main[:MOST_FINDINGS], key=lambda finding: finding.start_s):
-        query = query_of(_around(finding), _telling_moment(results, finding))
-        steps.append((_title(finding), "review" if has_beats else "day", query, finding.text))
+        episode = episodes[episode_key(finding.topic, finding.start_s)]
+        query = query_of(around(episode), telling_moment(results, finding), episode=episode.key)
+        steps.append((episode.title, "review" if has_beats else "day", query, finding.text))
     if results.states.classification:
         said = "\n".join(each.text for each in findings if each.kind == "state")
         steps.append(("Haemodynamic state", "state", "", said))
@@ -44,35 +45,32 @@ def tells_of_a_day(results: Results) -> bool:
 
 
 def opening_moment(results: Results) -> float:
-    """Where the cursor starts: in the longest departure from baseline, else mid-case."""
-    episodes = results.states.episodes
-    if not len(episodes):
-        return round(results.duration_s / 2, 2)
-    longest = (
-        episodes.duration_s * (1 + 100 * ~np.isin(episodes.state, (BASELINE, UNCERTAIN)))
-    ).argmax()
-    return round(float(episodes.start_s[longest] + episodes.end_s[longest]) / 2, 2)
+    """Where the cursor starts: on the story's first sentence."""
+    first = results.story[0]
+    return round(telling_moment(results, first), 2)
 
 
-def _is_part(finding: Finding, results: Results) -> bool:
+def is_part(finding: Finding, results: Results) -> bool:
     return finding.end_s - finding.start_s < 0.8 * results.duration_s
 
 
-def _telling_moment(results: Results, finding: Finding) -> float:
-    """The good beat nearest to where a change has arrived, or to the middle of anything else."""
-    at_s = finding.end_s if finding.kind == "change" else (finding.start_s + finding.end_s) / 2
-    good = results.usable & (results.time_s > finding.start_s) & (results.time_s < finding.end_s)
+def telling_moment(results: Results, found: Finding | Episode) -> float:
+    """The good beat nearest to its own moment."""
+    at_s = found.moment_s if isinstance(found, Finding) else found.at_s
+    inside = slice(*np.searchsorted(results.time_s, [found.start_s, found.end_s]))
+    good = results.usable[inside]
     if results.pressures.best:
-        good &= np.isfinite(results.pressures.best.map_mmhg)
-    good_s = results.time_s[good]
-    return float(good_s[np.abs(good_s - at_s).argmin()]) if len(good_s) else at_s
+        good = good & np.isfinite(results.pressures.best.map_mmhg[inside])
+    good_s = results.time_s[inside][good]
+    if found.topic == "pause" or not len(good_s):
+        return at_s
+    return float(good_s[np.abs(good_s - at_s).argmin()])
 
 
-def _around(finding: Finding) -> Span:
-    margin_s = max((finding.end_s - finding.start_s) / 2, LEAST_MARGIN_S)
-    return finding.start_s - margin_s, finding.end_s + margin_s
-
-
-def _title(finding: Finding) -> str:
-    words = finding.text.split(". ")[0].split(" (")[0].split(", ")[0].rstrip(".")
-    return words if len(words) <= LONGEST_TITLE else words[: LONGEST_TITLE - 1] + "…"
+def around(episode: Episode) -> Span:
+    """With what it is compared against."""
+    margin_s = max((episode.end_s - episode.start_s) / 2, LEAST_MARGIN_S)
+    first_s = episode.start_s - margin_s
+    if episode.before and episode.topic != "pause":
+        first_s = min(first_s, episode.before[0])
+    return first_s, episode.end_s + margin_s

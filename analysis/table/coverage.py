@@ -21,6 +21,13 @@ class Coverage:
     lost: dict[str, float]  # by reason, the largest first
 
     @property
+    def brief(self) -> str:
+        """With the chief reason alone."""
+        why = [reason for reason, share in self.lost.items() if share >= LEAST_NAMED]
+        rest = f" (the rest, {'mostly ' * (len(why) > 1)}{why[0]})" if why else ""
+        return f"Covers {self.share:.0%}{rest}"
+
+    @property
     def text(self) -> str:
         reasons = [f"{why} {share:.0%}" for why, share in self.lost.items() if share >= LEAST_NAMED]
         return f"Covers {self.share:.0%} of the time" + (f" ({'; '.join(reasons)})" * bool(reasons))

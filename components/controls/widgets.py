@@ -39,10 +39,11 @@ def link(label: Any, href: str, className: str = "") -> html.A:
 
 
 def go_to(
-    label: Any, start_s: float, end_s: float, page: str = "", className: str = ""
+    label: Any, start_s: float, end_s: float, page: str = "", className: str = "", episode: str = ""
 ) -> html.Button:
     """A button that shows a span, on this page or on another page of the case."""
     target = attributes(data_go=f"{start_s:.2f},{end_s:.2f}", data_page=page)
+    target |= attributes(data_episode=episode) if episode else {}
     return html.Button(label, className=f"go {className}", **target)
 
 
@@ -89,7 +90,7 @@ def select_many(id: str, labels: Mapping[str, str], listed: str, **more: Any) ->
     return dmc.MultiSelect(id=id, data=choices(labels), value=chosen, **_field(**more))
 
 
-def number_box(id: str, width: int, **more: Any) -> dmc.NumberInput:
+def number_box(id: Any, width: int, **more: Any) -> dmc.NumberInput:
     return dmc.NumberInput(id=id, w=width, hideControls=True, **_field(**more))
 
 

@@ -112,7 +112,7 @@ def index_lane(results: Results, span: Span) -> Lane:
     return Lane(title, "r", drawn, (-1.05, 1.05), TEAL, note=note, y_axis=y_axis)
 
 
-def _ribbon(
+def spans_ribbon(
     title: str, spans: Mapping[str, Sequence[Span]], span: Span, colours: dict[str, str]
 ) -> Lane:
     edges = np.vstack([np.reshape(each, (-1, 2)) for each in spans.values()]).astype(float)
@@ -126,7 +126,7 @@ def posture_lane(results: Results, span: Span) -> Lane:
     if not posture:
         return Lane.missing("Posture", results.day.why_no("posture") or "")
     spans = {name: posture.spans(code) for code, name in enumerate(POSTURES)}
-    return _ribbon("Posture", spans, span, POSTURE_COLOURS)
+    return spans_ribbon("Posture", spans, span, POSTURE_COLOURS)
 
 
 def activity_lane(results: Results, span: Span) -> Lane:
@@ -146,7 +146,7 @@ def sleep_lane(results: Results, span: Span) -> Lane:
     if not (sleep and sleep.spans):
         return Lane.missing("Sleep", "None is marked.")
     name = "asleep" if sleep.stated else "likely asleep"
-    lane = _ribbon("Sleep", {name: sleep.spans}, span, {name: SLEEP_COLOUR})
+    lane = spans_ribbon("Sleep", {name: sleep.spans}, span, {name: SLEEP_COLOUR})
     handles = [
         Handle(f"sleep:{number}:{end}", at_s, 0.5, "x")
         for number, edges in enumerate(sleep.spans)

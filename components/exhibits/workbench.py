@@ -15,8 +15,8 @@ from components.controls.markup import first_table
 from components.controls.widgets import number, table
 from components.exhibits.exhibit import Exhibit, Plot, Scene
 from components.exhibits.state import state_words
-from components.review import cursor_panel, raw_strip
-from components.review.lanes import LANE_LABELS, default_lanes, review_figure
+from components.review import cursor_panel, episode_card, raw_strip
+from components.review.lanes import chosen_lanes, review_figure
 from components.review.quadrant_map import quadrant_figure
 
 
@@ -71,14 +71,23 @@ def calibration(scene: Scene) -> Exhibit:
 
 def review(scene: Scene) -> Exhibit:
     results, at_s = scene.results, scene.at_s
-    lanes = [name for name in scene.choices.get("lanes", "").split(",") if name in LANE_LABELS]
-    lanes = lanes or list(default_lanes(results))
+    lanes = chosen_lanes(results, scene.choices.get("lanes", ""))
     rows = [[Plot(review_figure(results, lanes, scene.span), weight=4.5)]]
     if results.sensor.recording.signals:
         strip = raw_strip.strip_figure(results, at_s)
         for label in strip["layout"]["annotations"]:  # its lanes have no room for their units
             label["text"] = label["text"].partition("<br>")[0]
         rows.append([Plot(strip)])
+    if episode := next(
+        (e for e in results.episodes if e.key == scene.choices.get("episode")), None
+    ):
+        shapes = episode_card.shapes_figure(results, episode)
+        return Exhibit(
+            rows,
+            side_table=episode_card.changes_table(results, episode),
+            side_plot=Plot(shapes) if shapes else None,
+            words=episode_card.sentences(results, episode),
+        )
     values = first_table(cursor_panel.values_table(results, at_s, lanes))
     if values is not None:
         head = html.Tr([html.Th(cell) for cell in (scene.clock.label(at_s), "", "", "Δ baseline")])

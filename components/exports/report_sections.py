@@ -14,6 +14,7 @@ from analysis.sharing.dossier import Dossier, byline
 from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import tells_of_a_day
+from analysis.sharing.verdicts import reviewed
 from analysis.state.quadrants import BASELINE, state_label
 from components.agreement import case as agreement
 from components.calibration import tables as calibration
@@ -23,8 +24,11 @@ from components.exhibits.exhibit import Plot
 from components.exports.pictures import Rows, picture
 from components.plots.clock import Clock
 from components.plots.plotting import Figure
-from components.review.cursor_panel import findings_list, reason_for, shap_bars
+from components.review import episode_card
+from components.review.cursor_panel import reason_for, shap_bars
 from components.review.lanes import DEFAULT_LANES, default_lanes, review_figure
+from components.review.limits import limits_table
+from components.review.story import findings_list, story_list
 from components.state.tables import own_case_warning, time_in_states
 
 LIVE_PLOT = "linked"
@@ -40,10 +44,14 @@ def linked_figure(results: Results) -> Figure:
 def sections(dossier: Dossier, embed: Embed) -> Iterator[Any]:
     writer = _Writer(dossier, embed)
     yield html.Header([html.H1(dossier.name), hint(f"{dossier.about} · {dossier.status}")])
-    yield [alert(caveat.text) for caveat in dossier.caveats]
+    yield html.Section(
+        [story_list(dossier.results), *(alert(caveat.text) for caveat in dossier.caveats)]
+    )
     parts = {
-        "Findings": writer.findings,
         "Linked plots": writer.plots,
+        "Time beyond limits": writer.limits,
+        "Episodes": writer.episodes,
+        "Findings": writer.findings,
         "Summary": writer.summary,
         "The day": writer.day,
         "States": writer.states,
@@ -80,13 +88,36 @@ class _Writer:
         if rows:
             head = ["Measure", "Median", "5th to 95th centile", "Baseline", "Of beats"]
             yield table(head, rows, "figures summary")
-        shown = ("sbp_mmhg", *DEFAULT_LANES) if rows else ()
+        shown = ("sbp_mmhg", *filter(MEASURES.__contains__, DEFAULT_LANES)) if rows else ()
         for column in filter(results.unavailable.__contains__, shown):
             yield hint(f"No {MEASURES[column].label}: {results.unavailable[column]}")
         yield from (hint(f"Warning: {warning}") for warning in results.warnings)
 
+    def limits(self) -> Iterator[Any]:
+        yield limits_table(self.results.limits, roomy=True)
+
+    def episodes(self) -> Iterator[Any]:
+        """All in a table, and the card of each that was confirmed."""
+        results, found = self.results, reviewed(self.results, self.dossier.verdicts)
+        if found:
+            yield episode_card.episodes_table(found, self.clock)
+        for each in found:
+            if each.verdict and each.verdict.call == "confirmed":
+                episode, shapes = each.episode, episode_card.shapes_figure(results, each.episode)
+                said = [
+                    html.P(" ".join(episode_card.sentences(results, episode))),
+                    episode_card.changes_table(results, episode),
+                    hint(episode_card.spans_words(episode, self.clock)),
+                    episode_card.events_list(results, episode, self.clock),
+                ]
+                drawn = self._picture([[Plot(shapes)]], *SIDE_PX) if shapes else None
+                title = html.H3(f"Confirmed: {episode.title}, {self.clock.label(episode.start_s)}")
+                beside = html.Div([html.Div(said), drawn], className="beside")
+                yield html.Div([title, beside], className="together")
+
     def findings(self) -> Iterator[Any]:
-        yield findings_list(self.results, self.clock)
+        if self.results.findings:
+            yield findings_list(self.results, self.clock)
 
     def plots(self) -> Iterator[Any]:
         if len(self.results.time_s):

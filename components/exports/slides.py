@@ -28,7 +28,7 @@ from components.plots.clock import Clock
 
 # Lengths are CSS pixels on a 16:9 slide.
 WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP = 1280, 720, 32, 310, 12, 84
-CAVEATS_TOP, MOST_FINDINGS = 460, 5
+CAVEATS_TOP = 460
 EMU_PER_PX = 9525
 ROW_PX, SIDE_PLOT_PX, MOST_SIDE_ROWS = 21, 220, 10
 LETTER_PX_PER_PT, LINE_PX_PER_PT = 0.7, 1.65  # generous, since the viewer's typeface may differ
@@ -41,9 +41,9 @@ INK, DIM = RGBColor(0x21, 0x25, 0x29), RGBColor(0x5C, 0x63, 0x6A)
 def slides(dossier: Dossier) -> dict[str, bytes]:
     deck = Presentation()
     deck.slide_width, deck.slide_height = Emu(WIDTH * EMU_PER_PX), Emu(HEIGHT * EMU_PER_PX)
-    findings = [finding.text for finding in dossier.results.findings[:MOST_FINDINGS]]
+    story = [each.text for each in dossier.results.story]
     opening = _slide(deck, dossier.name, f"{dossier.about} · {dossier.status}")
-    _words(opening, _body(CAVEATS_TOP - GAP), findings, 20)
+    _words(opening, _body(CAVEATS_TOP - GAP), story, 20)
     below = (EDGE, CAVEATS_TOP, WIDTH - 2 * EDGE, HEIGHT - EDGE - CAVEATS_TOP)
     _words(opening, below, [*(caveat.text for caveat in dossier.caveats), NOTICE], 14, DIM)
     for view in dossier.views:

@@ -1,18 +1,17 @@
-"""Case time as people read it: clock time where the file has it, else h:mm:ss."""
+"""Case time on an axis, and as people type it."""
 
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
+from analysis.core.clock import DAY_S, CaseClock
 from analysis.core.edits import Span
 from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 
-DAY_S = 86_400
 TICKS = 9
 SHORTEST_SPAN_S = 1.0
 _STEPS_S = (
@@ -25,44 +24,10 @@ _TIME = re.compile(r"(?:day\s*(\d+)\s+)?([-−])?(\d+):([0-5]?\d)(?::([0-5]?\d))
 
 
 @dataclass(frozen=True)
-class Clock:
-    start: datetime | None = None
-    duration_s: float = 0.0
-
+class Clock(CaseClock):
     @classmethod
     def of(cls, results: Results) -> "Clock":
         return cls(results.sensor.recording.clock_start, results.duration_s)
-
-    @property
-    def zero_s(self) -> float:
-        """The time of day at 0 s."""
-        if self.start is None:
-            return 0.0
-        return (
-            self.start - self.start.replace(hour=0, minute=0, second=0, microsecond=0)
-        ).total_seconds()
-
-    @property
-    def numbers_days(self) -> bool:
-        return self.start is not None and self.duration_s > 1.25 * DAY_S
-
-    def label(self, time_s: float, decimals: int = 0) -> str:
-        total = round(float(time_s) + self.zero_s, decimals)
-        day, total = divmod(total, DAY_S) if self.start else (0, total)
-        minutes, seconds = divmod(abs(total), 60)
-        hours = (
-            f"{minutes // 60:02.0f}" if self.start else f"{'−' * (total < 0)}{minutes // 60:.0f}"
-        )
-        words = (
-            f"{hours}:{minutes % 60:02.0f}:{seconds:0{decimals + 2 + (decimals > 0)}.{decimals}f}"
-        )
-        return f"day {day + 1:.0f} {words}" if self.numbers_days else words
-
-    def span_label(self, start_s: float, end_s: float) -> str:
-        return f"{self.label(start_s)}–{self.label(end_s)}"
-
-    def when(self, time_s: float, end_s: float | None) -> str:
-        return self.label(time_s) if end_s is None else self.span_label(time_s, end_s)
 
     def ticks(self, span: Span) -> dict[str, object]:
         """Axis ticks, reaching a screen further each way so that a drag finds them there."""

@@ -13,8 +13,9 @@ from components.plots.clock import Clock
 from components.plots.plotting import GREY, GRID, Figure, Trace, faded, note
 
 LEFT_PX = 108
-THIN = 0.3  # the weight of a lane that is one line of text
-NOTE_ROOM = 0.2  # of a lane's range, kept clear for its note
+THIN = 0.38  # the weight of a lane that is one line of text
+NOTE_WEIGHT = 0.3  # of the row above a lane that its note has to itself
+LEAST_PX_PER_WEIGHT = 35
 LABEL_SHARE_PER_LETTER = 0.006  # of the plot's width
 LONGEST_LABEL = 30
 MOST_EVENTS = 300
@@ -53,6 +54,11 @@ class Lane:
     y_axis: dict[str, Any] = field(default_factory=dict)
     handles: Sequence[Handle] = ()
     tips: Sequence[tuple[float, float, str]] = ()  # spans, and what the tooltip says in each
+    margin_labels: Sequence[tuple[float, str]] = ()  # values, and their words right of the plot
+
+    @property
+    def note_weight(self) -> float:
+        return NOTE_WEIGHT if self.note and self.traces else 0.0
 
     @classmethod
     def missing(cls, title: str, reason: str) -> "Lane":
@@ -89,20 +95,22 @@ def timeline_figure(
     x_axis = (
         plotting.axis(range=span, showgrid=False, tickangle=0) | _FIXED_AXIS | clock.ticks(span)
     )
+    if role == "overview":
+        x_axis["showticklabels"] = False
     data.insert(0, _rules(x_axis["tickvals"], GRID))
     layout: dict[str, Any] = {
         "xaxis": x_axis,
         "yaxis": {"range": [0, 1], "visible": False, **_FIXED_AXIS},
     }
     meta_lanes, tops = [], []
-    total, top = sum(lane.weight for lane in lanes), 1.0
+    total, top = sum(lane.weight + lane.note_weight for lane in lanes), 1.0
     for number, lane in enumerate(lanes, start=2):
-        bottom = max(top - lane.weight / total, 0.0)
+        under_note = top - lane.note_weight / total
+        bottom = max(under_note - lane.weight / total, 0.0)
         low, high = lane.y_range
-        high += NOTE_ROOM / lane.weight * (high - low) if lane.note else 0
-        ticks = lane.y_axis.get("nticks", round(2 + 2 * lane.weight))
+        ticks = lane.y_axis.get("nticks", round(1.2 + 2 * lane.weight))
         layout[f"yaxis{number}"] = plotting.axis(
-            domain=[bottom + 0.04 / total, top - 0.04 / total],
+            domain=[bottom + 0.04 / total, under_note - 0.04 / total],
             range=[low, high],
             anchor="x",
             nticks=ticks,
@@ -110,18 +118,26 @@ def timeline_figure(
             tickfont={"size": 10},
         ) | _FIXED_AXIS | lane.y_axis  # fmt: skip
         data += [trace | {"yaxis": f"y{number}"} for trace in lane.traces]
-        labels += _lane_labels(lane, bottom, top)
+        labels += _lane_labels(lane, bottom, under_note, top)
         tops.append(top)
         handles = [vars(handle) for handle in lane.handles]
         meta_lanes.append(
-            {"title": lane.title, "bottom": bottom, "handles": handles, "tips": lane.tips}
+            {
+                "title": lane.title,
+                "bottom": bottom,
+                "handles": handles,
+                "tips": lane.tips,
+                "note": lane.note and (under_note if lane.traces else bottom, lane.note),
+            }
         )
         top = bottom
     if role != "overview":
         x, y = np.tile([*span, np.nan], len(tops)), np.repeat(tops, 3)
         data.append(traces.curve(x, y, faded(GREY, 0.35), width=1))
+    above, below = {"lanes": (16, 18), "overview": (2, 2), "strip": (2, 18)}[role]
     meta = {
         "role": role,
+        "least_px": round(total * LEAST_PX_PER_WEIGHT) + above + below,
         "duration": results.duration_s,
         "clock": clock.zero_s if clock.start else None,
         "lanes": meta_lanes,
@@ -131,7 +147,7 @@ def timeline_figure(
     return plotting.figure(
         _without_empty(data),
         **layout,
-        margin={"l": LEFT_PX, "r": 26, "t": 16 if role == "lanes" else 2, "b": 18},
+        margin={"l": LEFT_PX, "r": 26, "t": above, "b": below},
         # assets/timeline.js writes these as HTML, in a tenth of the time that Plotly takes.
         annotations=[label | {"visible": False} for label in labels],
         hovermode=False,
@@ -158,23 +174,26 @@ def _rules(at_s: Any, colour: str, **style: Any) -> Trace:
 def _without_empty(data: Sequence[Trace]) -> list[Trace]:
     """Each trace slows a redraw, even with nothing in it. An axis needs one to be drawn at all."""
     nothing, firsts = plotting.array([]), {t.get("yaxis"): t for t in reversed(data)}
-    return [t for t in data if t.get("y") != nothing or t is firsts[t.get("yaxis")]]
+    return [t for t in data if t.get("y") not in (nothing, []) or t is firsts[t.get("yaxis")]]
 
 
-def _lane_labels(lane: Lane, bottom: float, top: float) -> list[dict[str, Any]]:
+def _lane_labels(lane: Lane, bottom: float, under_note: float, top: float) -> list[dict[str, Any]]:
     title = lane.title if len(lane.title) <= 11 else lane.title[:10] + "…"
     words = f"<b>{plotting.text(title)}</b>"
     if lane.unit:
         words += f"<br><span style='font-size:10px'>{plotting.text(lane.unit)}</span>"
     left = {"xanchor": "left", "align": "left", "yanchor": "middle"}
-    font = {"color": lane.colour, "size": 12}
-    labels = [note(words, 0, (top + bottom) / 2, xshift=6 - LEFT_PX, font=font, **left)]
+    font, small = {"color": lane.colour, "size": 12}, {"size": 10}
+    middle = ((top if lane.unit else under_note) + bottom) / 2
+    labels = [note(words, 0, middle, xshift=6 - LEFT_PX, font=font, **left)]
     if lane.note:
         words = plotting.text(lane.note[0].upper() + lane.note[1:])
-        if lane.traces:
-            labels.append(note(words, 0, top, font={"size": 10}, xanchor="left", yanchor="top"))
-        else:
-            labels.append(note(words, 0, (top + bottom) / 2, **left))
+        row = (top + (under_note if lane.traces else bottom)) / 2
+        labels.append(note(words, 0, row, font=small, **left))
+    low, high = lane.y_range
+    for value, words in lane.margin_labels:
+        at = bottom + (under_note - bottom) * (value - low) / (high - low)
+        labels.append(note(plotting.text(words), 1, at, font=small, **left))
     return labels
 
 

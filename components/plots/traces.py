@@ -32,6 +32,10 @@ def finer(bins: int) -> Iterator[None]:
         _bins.reset(token)
 
 
+def coarse_bins() -> int:
+    return _bins.get() // BAND_COARSENESS
+
+
 def visible(time_s: Floats, span: Span) -> slice:
     """The entries in a span, and one beyond each end so that lines reach the edges."""
     first, last = np.searchsorted(time_s, span)
@@ -90,7 +94,13 @@ def line(
     gap_s: float = BEAT_GAP_S,
     **style: Any,
 ) -> Trace:
-    x, y = _zigzag(*extremes(time_s, values, span, gap_s))
+    return stroke(*_zigzag(*extremes(time_s, values, span, gap_s)), span, colour, tip, **style)
+
+
+def stroke(
+    x: Floats, y: Floats, span: Span, colour: str, tip: dict[str, Any] | None, **style: Any
+) -> Trace:
+    """A line through points that are already few enough."""
     return {
         "x": _times(x, span),
         "y": array(y),
@@ -104,6 +114,11 @@ def line(
 def band(time_s: Floats, low: Floats, high: Floats, span: Span, colour: str) -> Trace:
     x, bottom, _ = extremes(time_s, low, span, BEAT_GAP_S, BAND_COARSENESS)
     _, _, top = extremes(time_s, high, span, BEAT_GAP_S, BAND_COARSENESS)
+    return between(x, bottom, top, span, colour)
+
+
+def between(x: Floats, bottom: Floats, top: Floats, span: Span, colour: str) -> Trace:
+    """The area between two lines that are already few enough."""
     firsts, lasts = runs(np.isfinite(bottom) & np.isfinite(top))
     outlines = [np.empty((2, 0))]
     for first, last in zip(firsts, lasts, strict=True):

@@ -8,14 +8,11 @@ from dash import html
 
 from analysis.core.measures import MEASURES
 from analysis.core.trends import median_between
-from analysis.core.wording import duration
-from analysis.findings.limits import SHORTEST_S
 from analysis.pipeline.results import Results
 from analysis.state.classify import LEAST_PROBABILITY, Classification
 from analysis.state.quadrants import UNCERTAIN, state_label
 from analysis.state.shapley import Explanation
-from components.controls.widgets import go_to, hint, number, swatch, table
-from components.plots.clock import Clock
+from components.controls.widgets import hint, number, swatch, table
 from components.plots.ribbon import state_colour
 
 
@@ -131,31 +128,3 @@ def shap_bars(explanation: Explanation) -> html.Div:
     )
     title = "Shapley values explain the model, not the patient."
     return html.Div([html.Div(rows, className="shap"), hint(total)], title=title)
-
-
-def _nothing_found(results: Results) -> str:
-    """An empty list must not reassure about what could not be looked at."""
-    if results.duration_s < SHORTEST_S:
-        return f"{duration(results.duration_s)} is too short to find anything in."
-    if results.pressures.best is None:
-        return (
-            "Nothing stands out in heart rate or signal quality. Pressure is not known: add a "
-            "reference under Files, or a cuff reading under Calibrate."
-        )
-    return "Nothing stands out: no low or high values, large changes or poor signal."
-
-
-def findings_list(results: Results, clock: Clock, page: str = "") -> Any:
-    findings = results.findings
-    if not findings:
-        return hint(_nothing_found(results))
-    return [
-        go_to(
-            [html.Time(clock.label(finding.start_s)), finding.text],
-            finding.start_s,
-            finding.end_s,
-            page,
-            f"finding finding-{finding.kind}",
-        )
-        for finding in findings
-    ]

@@ -1,24 +1,36 @@
 """The lanes of the review page."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from hashlib import sha256
+from typing import Any
 
 import numpy as np
 
+from analysis.core.arrays import Floats
 from analysis.core.edits import Span
-from analysis.core.measures import GREEN, MEASURES
+from analysis.core.measures import GREEN, MEASURES, TEAL, Measure
+from analysis.core.recording import Series, Signal
 from analysis.core.roles import Role
+from analysis.core.trends import median
+from analysis.day.trend import Trend
+from analysis.limits.levels import PRESSURES
 from analysis.pipeline.results import Results
+from analysis.table.streams import Stream
 from components.day import lanes as day
 from components.plots import traces
-from components.plots.plotting import Figure, faded
+from components.plots.plotting import GREY, Figure, faded
 from components.plots.ribbon import ribbon_lanes
 from components.plots.timeline import Gestures, Lane, timeline_figure
+from components.plots.trend import Course
+from components.review.limits import BEYOND, with_limits
 from components.review.pressure_lane import pressure_lane
-from components.review.raw_strip import raw_lane
+from components.review.raw_strip import raw_lane, waveform_lane
+from components.review.strips import rhythm_lane, with_line_artefacts
 
-DEFAULT_LANES = ("bp", "hr_bpm", "pat_ms", "mw_delay_ms", "sva_pct", "co_l_min")
+MEASURED = "Measures"
+DEFAULT_LANES = ("bp", "hr_bpm", "rhythm", "pat_ms", "mw_delay_ms", "sva_pct", "co_l_min")
 SHOWN_WITH_USUAL = frozenset(
     (
         "co_l_min",
@@ -31,67 +43,147 @@ SHOWN_WITH_USUAL = frozenset(
         "svv_pct",
     )
 )
-_OTHER_LANES: dict[str, tuple[str, Callable[[Results, Span], Lane]]] = {
-    "cerebral": ("Cerebral Hb", day.cerebral_lane),
-    "flow_velocity": ("Flow velocity", day.flow_lane),
-    "index": ("Mx, HVx", day.index_lane),
-    "posture": ("Posture", day.posture_lane),
-    "activity": ("Activity", day.activity_lane),
-    "raw_ecg": ("Raw ECG", partial(raw_lane, "ECG", [Role.ECG])),
-    "raw_ppg": ("Raw PPG", partial(raw_lane, "PPG", [Role.PPG, Role.NIRS])),
-    "raw_pressure": ("Raw pressure", partial(raw_lane, "Pressure", [Role.ABP, Role.TONOMETRY])),
-}
-LANE_LABELS = (
-    {"bp": "BP"}
-    | {name: measure.label for name, measure in MEASURES.items() if measure.lane}
-    | {name: label for name, (label, _) in _OTHER_LANES.items()}
-)
+Draw = Callable[[Results, Span], Lane]
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A lane that can be chosen. Its name goes in URLs, so it has no comma and never changes."""
+
+    name: str
+    label: str
+    group: str
+    draw: Draw
+    help: str = ""
+
+
+def _measures(results: Results) -> Iterator[Offer]:
+    yield Offer("bp", "BP", MEASURED, _pressure)
+    yield Offer("rhythm", "Rhythm", MEASURED, rhythm_lane)
+    for column, measure in MEASURES.items():
+        if measure.lane:
+            yield Offer(column, measure.label, MEASURED, partial(_measure, column), measure.help)
+
+
+def _day(results: Results) -> Iterator[Offer]:
+    group = "Brain and posture"
+    yield Offer("cerebral", "Cerebral Hb", group, day.cerebral_lane)
+    yield Offer("flow_velocity", "Flow velocity", group, day.flow_lane)
+    yield Offer("index", "Mx, HVx", group, day.index_lane)
+    yield Offer("posture", "Posture", group, day.posture_lane)
+    yield Offer("activity", "Activity", group, day.activity_lane)
+
+
+def _raw(results: Results) -> Iterator[Offer]:
+    group, pressures = "Raw signals", [Role.ABP, Role.TONOMETRY]
+    yield Offer("raw_ecg", "Raw ECG", group, partial(raw_lane, "ECG", [Role.ECG]))
+    yield Offer("raw_ppg", "Raw PPG", group, partial(raw_lane, "PPG", [Role.PPG, Role.NIRS]))
+    yield Offer("raw_pressure", "Raw pressure", group, partial(raw_lane, "Pressure", pressures))
+
+
+def _channels(results: Results) -> Iterator[Offer]:
+    """Named by a hash, so that a URL holds none of a file's words."""
+    for stream in results.streams:
+        for channel in stream.recording.channels:
+            code = sha256(stream.describe(channel.name).encode(errors="replace")).hexdigest()[:8]
+            draw = partial(_channel, stream, channel)
+            yield Offer(f"channel_{code}", channel.name, f"The {stream.name}’s channels", draw)
+
+
+#: Each gives the lanes of one kind that a case can show. `trend_lane` draws any values over time.
+OFFERS: tuple[Callable[[Results], Iterator[Offer]], ...] = (_measures, _day, _raw, _channels)
+
+
+def lane_offers(results: Results) -> dict[str, Offer]:
+    return {offer.name: offer for kind in OFFERS for offer in kind(results)}
 
 
 def default_lanes(results: Results) -> list[str]:
-    """The usual ones, and the brain and posture where the case has them."""
+    """The usual ones, those with nothing to show last, and the brain and posture if it has them."""
     found = results.day
     has = {"cerebral": found.brain, "flow_velocity": found.flows, "posture": found.posture}
-    return [*DEFAULT_LANES, *(name for name, part in has.items() if part)]
+    names = [*DEFAULT_LANES, *(name for name, part in has.items() if part)]
+    return sorted(names, key=lambda name: name in results.unavailable and name != "hr_bpm")
+
+
+def chosen_lanes(results: Results, listed: str) -> list[str]:
+    """Those of a URL's list that the case can show, or else the usual ones."""
+    offers = lane_offers(results)
+    names = [name for name in dict.fromkeys(listed.split(",")) if name in offers]
+    return names or default_lanes(results)
+
+
+def trend_lane(
+    measure: Measure,
+    time_s: Floats,
+    values: Floats,
+    span: Span,
+    note: str,
+    gap_s: float = traces.BEAT_GAP_S,
+) -> Lane:
+    course = Course.of(time_s, values, span, gap_s)
+    y_range = course.y_range(measure.least_span)
+    drawn = course.drawn(measure.colour, traces.readout(measure), y_range, measure.least_span)
+    return Lane(measure.label, measure.unit, drawn, y_range, measure.colour, note=note)
 
 
 def measure_lane(results: Results, column: str, span: Span) -> Lane:
     measure = MEASURES[column]
     if column in results.unavailable:
         return Lane.missing(measure.label, results.unavailable[column])
-    time_s, values = results.time_s, results.column(column)
-    drawn = [traces.line(time_s, values, span, measure.colour, traces.readout(measure))]
-    source, beats = results.sources[column], results.sensor.beats
+    time_s, source, beats = results.time_s, results.sources[column], results.sensor.beats
+    note = f"{results.coverage(column).brief}. {source[0].upper()}{source[1:]}"
+    lane = trend_lane(measure, time_s, results.column(column), span, note)
     if column == "pat_ms" and not np.array_equal(beats.pat_ms, beats.steady_pat_ms, equal_nan=True):
-        drawn[0]["opacity"] = 0.25
-        tip = traces.readout(measure, "Without the sawtooth")
-        drawn.append(
-            traces.line(
-                time_s, results.beat_table.clean(beats.steady_pat_ms), span, measure.colour, tip
-            )
-        )
-        source += ". Bold: with the monitor’s sawtooth taken out"
+        steady = Course.of(time_s, results.beat_table.clean(beats.steady_pat_ms), span)
+        bold = steady.line(measure.colour, traces.readout(measure, "Without the sawtooth"))
+        pale = [each | {"opacity": 0.3} if "line" in each else each for each in lane.traces]
+        note += ". Bold: with the monitor’s sawtooth taken out"
+        lane = replace(lane, traces=[*pale, bold], note=note)
     if measure.usual and column in SHOWN_WITH_USUAL:
-        drawn.insert(0, traces.boxes([span], faded(GREEN, 0.07), *measure.usual))
         low, high = measure.usual
-        source = f"Usual {low:g}–{high:g} (green). {source[:1].upper()}{source[1:]}"
-    y_range = traces.fitted_range([values[traces.visible(time_s, span)]], measure.least_span)
-    return Lane(measure.label, measure.unit, drawn, y_range, measure.colour, note=source)
+        usual = traces.boxes([span], faded(GREEN, 0.07), low, high)
+        note += f". Green: the usual {low:g}–{high:g}"
+        lane = replace(lane, traces=[usual, *lane.traces], note=note)
+    return with_limits(lane, results.limits.of(column), span)
+
+
+def _pressure(results: Results, span: Span) -> Lane:
+    """With no beats, pressure and heart rate are the files' own trends."""
+    if len(results.time_s) or not results.day.has_pressure:
+        return pressure_lane(results, span)
+    burdens = [each for name in PRESSURES for each in results.limits.of(name)]
+    return with_limits(day.pressure_trend_lane(results, span), burdens, span)
+
+
+def _measure(column: str, results: Results, span: Span) -> Lane:
+    if column == "hr_bpm" and not len(results.time_s) and results.day.rate:
+        return with_limits(day.rate_lane(results.day.rate, span), results.limits.of(column), span)
+    return measure_lane(results, column, span)
+
+
+def _channel(stream: Stream, channel: Signal | Series, results: Results, span: Span) -> Lane:
+    note = f"{stream.describe(channel.name)}, as recorded"
+    if isinstance(channel, Signal):
+        return replace(waveform_lane(stream, channel, span, bins=traces.BINS), note=note)
+    trend = Trend.of(
+        channel.name, channel.unit, note, stream.to_sensor(channel.time_s), channel.values
+    )
+    size = median(np.abs(trend.values))
+    decimals = 0 if size >= 50 else 1 if size >= 2 else 3
+    described = Measure("", channel.name, channel.unit, TEAL, decimals, (-np.inf, np.inf), "", "")
+    described = replace(described, least_span=np.nan_to_num(0.1 * size))
+    return trend_lane(described, trend.time_s, trend.values, span, note, trend.gap_s)
 
 
 def lanes_named(results: Results, names: Sequence[str], span: Span) -> list[Lane]:
-    return [_lane(results, name, span) for name in LANE_LABELS if name in names]
-
-
-def _lane(results: Results, name: str, span: Span) -> Lane:
-    """With no beats, pressure and heart rate are the files' own trends."""
-    if name in _OTHER_LANES:
-        return _OTHER_LANES[name][1](results, span)
-    if name == "bp" and not len(results.time_s) and results.day.has_pressure:
-        return day.pressure_trend_lane(results, span)
-    if name == "hr_bpm" and not len(results.time_s) and results.day.rate:
-        return day.rate_lane(results.day.rate, span)
-    return pressure_lane(results, span) if name == "bp" else measure_lane(results, name, span)
+    """In the order given. What was left out of the arterial line goes under its pressure."""
+    offers, lanes = lane_offers(results), []
+    for name in filter(offers.__contains__, names):
+        lanes.append(offers[name].draw(results, span))
+        if name == "bp":
+            lanes[-1:] = with_line_artefacts(lanes[-1], results, span)
+    return lanes
 
 
 def review_figure(
@@ -102,20 +194,18 @@ def review_figure(
 
 
 def overview_figure(results: Results) -> Figure:
-    """The whole case, by its best pressure or else its heart rate."""
-    span, prefix = (0.0, results.duration_s), results.pressures.best_prefix
-    if not len(results.time_s):
+    """The whole case, by its best pressure or else its heart rate, and its time beyond limits."""
+    span, best = (0.0, results.duration_s), results.pressures.best
+    if len(results.time_s):
+        column = results.pressures.best_prefix + "map_mmhg" if best else "hr_bpm"
+        course, measure = Course.of(results.time_s, results.column(column), span), MEASURES[column]
+        y_range = traces.fitted_range([course.middle], measure.least_span, trim_pct=0)
+        lane = Lane("", "", [course.line(measure.colour, width=1)], y_range)
+    else:
         plain = day.pressure_trend_lane if results.day.has_pressure else day.cerebral_lane
-        lane = replace(plain(results, span), title="Whole case", note="", y_axis={"visible": False})
-        return timeline_figure([lane], span, results, role="overview")
-    columns = [
-        prefix + name for name in ("sbp_mmhg", "dbp_mmhg") if prefix + name in results.sources
-    ]
-    columns = columns or [prefix + "map_mmhg" if results.pressures.best else "hr_bpm"]
-    measure = MEASURES[columns[0]]
-    values = [results.column(column) for column in columns]
-    drawn = [traces.line(results.time_s, each, span, measure.colour, width=1) for each in values]
-    y_range = traces.fitted_range(values, measure.least_span)
-    unit = "BP" if results.pressures.best else "HR"
-    lane = Lane("Whole case", unit, drawn, y_range, y_axis={"visible": False})
+        lane = plain(results, span)
+    stays = [stay for burden, *_ in results.limits.sides() for stay in burden.episodes]
+    shaded = traces.boxes([(s.start_s, s.end_s) for s in stays], faded(BEYOND, 0.25), *lane.y_range)
+    bare: dict[str, Any] = {"unit": "", "note": "", "colour": GREY, "y_axis": {"visible": False}}
+    lane = replace(lane, title="Whole case", traces=[shaded, *lane.traces], **bare)
     return timeline_figure([lane], span, results, role="overview")

@@ -11,6 +11,7 @@ from analysis.core.edits import Span
 from analysis.core.measures import BLUE, GREEN, RED
 from analysis.core.recording import Signal
 from analysis.core.roles import Role
+from analysis.core.trends import median, nearest
 from analysis.pipeline.results import Results
 from analysis.table.streams import Stream
 from components.plots import plotting, traces
@@ -18,6 +19,7 @@ from components.plots.plotting import GREY, Figure, Trace, faded
 from components.plots.timeline import Gestures, Handle, Lane, timeline_figure
 
 STRIP_S = 10.0
+USUAL_TRANSIT_S = 0.15  # from the R peak to the foot, at the radial artery
 STRIP_BINS = 1700  # so that up to 500 Hz every sample is drawn
 LONGEST_MARKED_S = 60.0
 MOST_POOR_SPANS = 300
@@ -38,6 +40,34 @@ PULSE_MARKS = {
 LEGEND = "● R or peak  ▲ foot  ◆ upstroke  × notch; grey: left out"
 
 
+def legend(results: Results) -> str:
+    shifted = [transit_s(results, stream) for stream in results.references]
+    if not any(shifted):
+        return LEGEND
+    return f"Pressure is drawn {max(shifted):.2f} s later, for an assumed transit time. {LEGEND}"
+
+
+def transit_s(results: Results, stream: Stream) -> float:
+    """How much later to draw a reference's pressure, so that its foot follows the R peak.
+
+    Matching its pulses to the sensor's R peaks puts the two together. An offset that a person set,
+    or that taps or clocks gave, is left as it is.
+    """
+    line, own, found = stream.beats.pressure_channel, results.sensor.beats, stream.alignment
+    by_pulses = found and found.method == "beat_intervals" and not stream.beats.from_ecg
+    if not (line and by_pulses and own.from_ecg):
+        return 0.0
+    feet_s = stream.detections.pulses[line].foot_s
+    feet_s = stream.to_sensor(feet_s[:: len(feet_s) // 500 + 1])
+    after_s = median(feet_s - own.time_s[nearest(own.time_s, feet_s)])
+    return round(USUAL_TRANSIT_S - after_s, 2) if after_s < USUAL_TRANSIT_S else 0.0
+
+
+def _later(stream: Stream, by_s: float) -> Stream:
+    found = stream.alignment
+    return replace(stream, alignment=found and replace(found, offset_s=found.offset_s + by_s))
+
+
 def strip_span(results: Results, at_s: float, width_s: float = STRIP_S) -> Span:
     start_s = max(min(at_s - width_s / 2, results.duration_s - width_s), 0.0)
     return start_s, start_s + width_s
@@ -49,7 +79,10 @@ def strip_figure(results: Results, at_s: float, gestures: Gestures | None = None
     shown += [(results.sensor, signal) for signal in _pulsing_nirs(results.sensor)]
     if not results.sensor.recording.signals_of(Role.ABP, Role.TONOMETRY):
         pressures = [
-            (r, s) for r in results.references for s in main_signals(r, at_s) if s.role is Role.ABP
+            (_later(r, transit_s(results, r)), s)
+            for r in results.references
+            for s in main_signals(r, at_s)
+            if s.role is Role.ABP
         ]
         shown += pressures[:1]
     if not shown:
@@ -80,8 +113,10 @@ def raw_lane(title: str, roles: Sequence[Role], results: Results, span: Span) ->
     for stream in results.streams:
         signals = (*main_signals(stream, sum(span) / 2), *_pulsing_nirs(stream))
         if signal := next((each for each in signals if each.role in roles), None):
-            lane = waveform_lane(stream, signal, span, bins=traces.BINS)
-            return replace(lane, title=title, note=stream.describe(signal.name))
+            by_s = transit_s(results, stream) if signal.role is Role.ABP else 0.0
+            lane = waveform_lane(_later(stream, by_s), signal, span, bins=traces.BINS)
+            shifted = f", drawn {by_s:.2f} s later for an assumed transit time" * bool(by_s)
+            return replace(lane, title=title, note=stream.describe(signal.name) + shifted)
     return Lane.missing(title, "The case has no such waveform. Check the roles under Files.")
 
 

@@ -32,6 +32,7 @@ from pages.shared.context import action, current_author, current_workspace, navi
 from pages.shared.remarks import status_label, status_level
 from workspace.cases.case import Case, Revision
 from workspace.cases.dossiers import edited_after_sign_off
+from workspace.cases.naming import case_name
 from workspace.cases.store import Facts
 
 NAME, CREATE = "new-name", "create"
@@ -81,8 +82,10 @@ def create(_click: int, _enter: int, name: str | None, *choices: Any) -> None:
     if not own:
         raise InputError("Mark at least one file as the sensor’s. A reference is compared with it.")
     largest = max(own, key=lambda r: sum(p.stat().st_size for p in (r.path, *r.companions)))
-    first_part = PurePosixPath(PurePosixPath(draft.key(largest)).parts[0])
-    case = Case((name or "").strip() or first_part.stem.removesuffix("_files"))
+    parts = PurePosixPath(draft.key(largest)).parts
+    stem = PurePosixPath(parts[0]).stem.removesuffix("_files")
+    others = [record.path.stem for record in draft.records()]
+    case = Case((name or "").strip() or case_name(stem, parts[1:-1], others))
     case_id = current_workspace().create_case(case, draft, current_author(), clocks)
     navigate(f"/case/{case_id}")
 

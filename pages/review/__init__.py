@@ -1,78 +1,88 @@
-"""The Review page: linked lanes with one cursor, the raw strip, and what holds at the cursor."""
+"""The Review page: the story, linked lanes with one cursor, the raw strip, and a panel beside.
 
-from collections.abc import Mapping
+It is laid out with its plots and words in place, and its callbacks only follow changes.
+"""
+
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html, set_props
 
-from analysis.core.measures import MEASURES
+from analysis.findings.episodes import episode_key
 from components.controls.notes import notes_list
-from components.controls.widgets import alert, button, hint, row
+from components.controls.widgets import alert, hint, row, switcher
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.review import cursor_panel, raw_strip
-from components.review.lanes import LANE_LABELS, default_lanes, overview_figure, review_figure
+from components.review.lanes import chosen_lanes, overview_figure, review_figure
+from components.review.limits import limits_table
 from components.review.quadrant_map import quadrant_figure
-from pages.review import cleaning
+from components.review.story import findings_list, story_list
+from pages.review import cleaning, cuffless, episodes, lane_choice, limit_choice
+from pages.review.episodes import EPISODE, EPISODES
+from pages.review.ids import DRAWN, SIDE
+from pages.review.lane_choice import CHOSEN
 from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
-from pages.shared.view_controls import keep_in_url, view_controls
+from pages.shared.view_controls import view_controls
 
-OVERVIEW, LANES, STRIP, CHOSEN = "overview", "lanes", "strip", "chosen-lanes"
-MOMENT, VALUES, STATE, MAP, WHY, FINDINGS = "moment", "values", "state", "map", "why", "findings"
-# The revision in the lanes. All else follows it, so that after an edit the lanes are drawn first.
-DRAWN = "drawn"
+OVERVIEW, LANES, STRIP, LEGEND = "overview", "lanes", "strip", "strip-legend"
+STORY, OFFER, LIMITS, FINDINGS = "story", "offer", "limits", "findings"
+MOMENT, VALUES, STATE, MAP, WHY = "moment", "values", "state", "map", "why"
 SOURCE = "state-source"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
-    chosen = [name for name in query.get("lanes", "").split(",") if name in LANE_LABELS]
-    boxes = [
-        html.Div(
-            dmc.Checkbox(label=label, value=name, size="xs"),
-            title=MEASURES[name].help if name in MEASURES else None,
-        )
-        for name, label in LANE_LABELS.items()
-    ]
-    picker = dmc.Popover(
-        [
-            dmc.PopoverTarget(button("Lanes", "pick-lanes")),
-            dmc.PopoverDropdown(
-                dmc.CheckboxGroup(
-                    dmc.SimpleGrid(boxes, cols=2, spacing="xs"),
-                    id=CHOSEN,
-                    value=chosen or list(default_lanes(opened.results)),
-                )
-            ),
-        ],
-        keepMounted=True,
-        trapFocus=True,
-        returnFocus=True,
-        shadow="md",
-    )
+    (span, at_s), listed = opened.view_in(query), lane_choice.remembered(query)
+    first = opened.results.story[0]
+    key = query.get(EPISODE) or episode_key(first.topic, first.start_s)
+    overview, story, offer, limits, findings, sides, stops = _of_the_case(opened)
+    moment, values, state, source, quadrants, why = _at_the_cursor(opened, at_s, listed)
+    strip, legend = _strip(opened, at_s)
+    tools = row(lane_choice.picker(listed), *view_controls())
     plots = [
-        row(cleaning.span_tools(), row(picker, *view_controls()), className="spread toolbar"),
-        graph(OVERVIEW, height=58),
-        html.Div(graph(LANES), className="grow"),
-        row(cleaning.beat_tools(), hint(raw_strip.LEGEND), className="spread toolbar"),
-        html.Div(graph(STRIP), className="strip"),
+        html.Div(story, id=STORY),
+        row(cleaning.span_tools(), tools, className="spread toolbar"),
+        graph(OVERVIEW, overview, height=28),
+        html.Div(graph(LANES, _lanes(opened, span, listed)), className="grow"),
+        row(cleaning.beat_tools(), html.Span(legend, id=LEGEND), className="spread toolbar"),
+        html.Div(graph(STRIP, strip), className="strip"),
     ]
     at_cursor = [
-        row(html.H2(id=MOMENT), html.Span("Δ baseline", className="hint"), className="spread"),
-        html.Div(id=VALUES),
-        row(html.H2(id=STATE), html.Span(id=SOURCE, className="hint"), className="ruled"),
-        html.Div(graph(MAP), className="map"),
-        html.Div(id=WHY),
-        html.H2("Findings", className="ruled"),
-        html.Div(id=FINDINGS, className="findings"),
+        row(html.H2(moment, id=MOMENT), hint("Δ baseline"), className="spread"),
+        html.Div(values, id=VALUES),
+        row(
+            html.H2(state, id=STATE),
+            html.Span(source, id=SOURCE, className="hint"),
+            className="ruled",
+        ),
+        html.Div(graph(MAP, quadrants), className="map"),
+        html.Div(why, id=WHY),
+    ]
+    side = switcher(SIDE, {"cursor": ""}, EPISODE if EPISODE in query else "cursor")
+    side.data, side.fullWidth = sides, True
+    setting = html.Button("Set limits", id=limit_choice.OPEN, className="go")
+    beside = [
+        row(html.H2("Time beyond limits"), setting, className="spread"),
+        html.Div(limits, id=LIMITS),
+        html.Div(offer, id=OFFER),
+        side,
+        html.Div(at_cursor, className="panel panel-cursor"),
+        html.Div(
+            episodes.panel(opened, key if EPISODE in query else None),
+            className="panel panel-episode",
+        ),
+        html.Div(findings, id=FINDINGS, className="panel panel-findings findings"),
     ]
     return html.Div(
         [
             html.Section(plots, className="card plots"),
-            html.Aside(at_cursor, className="card"),
+            html.Aside(beside, className="card"),
             dcc.Store(id=DRAWN, data=opened.ref),
+            dcc.Store(id=EPISODES, data=stops),
+            dcc.Store(id=EPISODE, data=key),
             dcc.Store(id=cleaning.GESTURE),
             cleaning.reason_dialog(),
+            limit_choice.limits_dialog(),
         ],
         className="review",
     )
@@ -81,52 +91,47 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
 PAGE = Page("review", "Review", layout)
 
 
-keep_in_url(CHOSEN, "lanes")
+def _lanes(opened: OpenCase, span: list[float] | None, listed: str) -> Figure:
+    results, gestures = opened.results, Gestures(cleaning.GESTURE, cleaning.SPAN_TOOL)
+    return review_figure(results, chosen_lanes(results, listed), opened.span(span), gestures)
 
 
-@callback(Output(OVERVIEW, "figure"), Input(DRAWN, "data"))
-def draw_overview(ref: CaseRef) -> Figure:
-    return overview_figure(open_case(ref).results)
-
-
-@callback(
-    Output(LANES, "figure"),
-    Input(CASE, "data"),
-    Input(SPAN, "data"),
-    Input(CHOSEN, "value"),
-    State(DRAWN, "data"),
-)
-def draw_lanes(ref: CaseRef, span: list[float] | None, chosen: list[str], drawn: CaseRef) -> Figure:
-    opened = open_case(ref)
-    if ref != drawn:
-        set_props(DRAWN, {"data": ref})
-    gestures = Gestures(cleaning.GESTURE, cleaning.SPAN_TOOL)
-    return review_figure(opened.results, chosen, opened.span(span), gestures)
-
-
-@callback(Output(STRIP, "figure"), Input(DRAWN, "data"), Input(CURSOR, "data"))
-def draw_strip(ref: CaseRef, at_s: float) -> Figure:
+def _strip(opened: OpenCase, at_s: float) -> tuple[Figure, Any]:
     gestures = Gestures(cleaning.GESTURE, cleaning.BEAT_TOOL)
-    return raw_strip.strip_figure(open_case(ref).results, at_s, gestures)
+    figure = raw_strip.strip_figure(opened.results, at_s, gestures)
+    words = raw_strip.legend(opened.results)
+    return figure, html.Span(words, title=words, className="hint")
 
 
-@callback(
-    Output(MOMENT, "children"),
-    Output(VALUES, "children"),
-    Output(STATE, "children"),
-    Output(SOURCE, "children"),
-    Output(MAP, "figure"),
-    Output(WHY, "children"),
-    Input(DRAWN, "data"),
-    Input(CURSOR, "data"),
-    Input(CHOSEN, "value"),
-)
-def draw_cursor_panel(ref: CaseRef, at_s: float, chosen: list[str]) -> tuple[Any, ...]:
-    opened = open_case(ref)
+def _of_the_case(opened: OpenCase) -> tuple[Any, ...]:
+    results, clock, stops = opened.results, opened.clock, episodes.stops(opened)
+    listed: Sequence[Any] = [
+        *map(alert, results.warnings),
+        html.Div(notes_list(opened.case.notes, clock)),
+        html.Div(findings_list(results, clock)),
+    ]
+    sides = {
+        "cursor": "At the cursor",
+        EPISODE: f"Episodes ({len(stops)})",
+        FINDINGS: "Findings" + " ⚠" * bool(results.warnings),
+    }
+    return (
+        overview_figure(results),
+        story_list(results),
+        cuffless.offer(results),
+        limits_table(results.limits),
+        listed,
+        [{"value": value, "label": label} for value, label in sides.items()],
+        stops,
+    )
+
+
+def _at_the_cursor(opened: OpenCase, at_s: float, listed: str) -> tuple[Any, ...]:
     results = opened.results
+    values = cursor_panel.values_table(results, at_s, chosen_lanes(results, listed))
     return (
         f"At {opened.clock.label(at_s)}",
-        cursor_panel.values_table(results, at_s, chosen),
+        [html.Div(values), cleaning.overruling(results, at_s)],
         cursor_panel.state_heading(results, at_s),
         cursor_panel.state_source(results, at_s),
         quadrant_figure(results, at_s),
@@ -134,9 +139,42 @@ def draw_cursor_panel(ref: CaseRef, at_s: float, chosen: list[str]) -> tuple[Any
     )
 
 
-@callback(Output(FINDINGS, "children"), Input(DRAWN, "data"))
-def draw_findings(ref: CaseRef) -> list[Any]:
+@callback(
+    Output(LANES, "figure"),
+    Input(CASE, "data"),
+    Input(SPAN, "data"),
+    Input(CHOSEN, "data"),
+    State(DRAWN, "data"),
+    prevent_initial_call=True,
+)
+def draw_lanes(ref: CaseRef, span: list[float] | None, listed: str, drawn: CaseRef) -> Figure:
+    if ref != drawn:
+        set_props(DRAWN, {"data": ref})
+    return _lanes(open_case(ref), span, listed)
+
+
+@callback(
+    Output(OVERVIEW, "figure"),
+    *(Output(each, "children") for each in (STORY, OFFER, LIMITS, FINDINGS)),
+    Output(SIDE, "data"),
+    Output(EPISODES, "data"),
+    Input(DRAWN, "data"),
+    prevent_initial_call=True,
+)
+def draw_case(ref: CaseRef) -> tuple[Any, ...]:
+    return _of_the_case(open_case(ref))
+
+
+@callback(
+    Output(STRIP, "figure"),
+    *(Output(each, "children") for each in (LEGEND, MOMENT, VALUES, STATE, SOURCE)),
+    Output(MAP, "figure"),
+    Output(WHY, "children"),
+    Input(DRAWN, "data"),
+    Input(CURSOR, "data"),
+    Input(CHOSEN, "data"),
+    prevent_initial_call=True,
+)
+def draw_at_the_cursor(ref: CaseRef, at_s: float, listed: str) -> tuple[Any, ...]:
     opened = open_case(ref)
-    findings = cursor_panel.findings_list(opened.results, opened.clock)
-    notes = html.Div(notes_list(opened.case.notes, opened.clock))
-    return [notes, html.Div(findings), *map(alert, opened.results.warnings)]
+    return *_strip(opened, at_s), *_at_the_cursor(opened, at_s, listed)

@@ -1,4 +1,4 @@
-"""Edits made on the review page's plots: excluded spans, the baseline, beats and points."""
+"""Edits made on the review page's plots: spans left out, the baseline, beats and points."""
 
 from typing import Any
 
@@ -6,15 +6,18 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import Input, State, dcc, html, set_props
 
-from analysis.core.edits import ExcludedSpan
+from analysis.core.edits import ExcludedSpan, LineVerdict
 from analysis.core.errors import InputError
+from analysis.pipeline.results import Results
 from analysis.table.corrections import with_beat, without_beat
-from components.controls.widgets import attributes, button, dialog, tools
-from pages.shared.context import OpenCase, case_action, notify
+from components.controls.widgets import attributes, button, dialog, hint, row, tools
+from components.review.strips import KEPT, line_spans
+from pages.shared.context import CURSOR, OpenCase, case_action, notify
 from pages.shared.point_edits import drag_point
 
 GESTURE, SPAN_TOOL, BEAT_TOOL = "review-gesture", "span-tool", "beat-tool"
 DIALOG, PENDING, REASON, CONFIRM = "exclude-dialog", "exclude-span", "exclude-reason", "exclude"
+OVERRULE = "overrule-line"
 REASONS = ["Movement", "Sensor off", "Line flush or sampling", "Diathermy", "Cuff inflation"]
 FEWEST_BASELINE_BEATS = 5
 
@@ -25,6 +28,10 @@ def span_tools() -> html.Div:
         zoom=("Zoom", "Drag to zoom; click to place the cursor."),
         pan=("Pan", "Drag to pan."),
         exclude=("Exclude", "Drag to exclude a span; click one to bring it back."),
+        line=(
+            "Line artefact",
+            "Drag over an artefact of the arterial line; click a grey one to keep it as real.",
+        ),
         baseline=("Baseline", "Drag over a quiet period; click it to have it found again."),
     )
 
@@ -32,10 +39,10 @@ def span_tools() -> html.Div:
 def beat_tools() -> html.Div:
     return tools(
         BEAT_TOOL,
-        look=("Look", "Raw signals at the cursor"),
+        look=("Look", "Raw signals"),
         beats=(
             "Edit beats",
-            "Click to add a beat; drag a mark to move it; click a mark to delete it.",
+            "Click to add (i); drag a mark to move it (v); click it to delete it (x).",
         ),
     )
 
@@ -62,6 +69,8 @@ def act(opened: OpenCase, gesture: dict[str, Any]) -> None:
         drag_point(opened, gesture)
     elif gesture["tool"] == "exclude":
         _exclude(opened, gesture)
+    elif gesture["tool"] == "line":
+        _judge_line(opened, gesture)
     elif gesture["tool"] == "baseline":
         _set_baseline(opened, gesture)
 
@@ -89,6 +98,43 @@ def exclude(opened: OpenCase, _click: int, _enter: int, span: list[float], reaso
     summary = f"Excluded {opened.clock.span_label(*span)}: {added.reason}"
     opened.edit(summary, excluded=(*opened.case.edits.excluded, added))
     set_props(DIALOG, {"opened": False})
+
+
+def overruling(results: Results, at_s: float) -> html.Div:
+    """Of any named span of the line under the cursor."""
+    name = next((name for a, b, name in line_spans(results) if a <= at_s <= b), "")
+    label = "Leave it to the analysis" if name == KEPT else "Keep it as real"
+    shown = row(hint(f"The arterial line here: {name}."), button(label, OVERRULE))
+    return html.Div(shown, hidden=not name)
+
+
+@case_action(Input(OVERRULE, "n_clicks"), State(CURSOR, "data"))
+def overrule(opened: OpenCase, _: int, at_s: float) -> None:
+    _judge_line(opened, {"kind": "click", "x": at_s})
+
+
+def _judge_line(opened: OpenCase, gesture: dict[str, Any]) -> None:
+    results, verdicts = opened.results, opened.case.edits.line_verdicts
+    if not any(stream.beats.pressure_channel for stream in results.streams):
+        raise InputError("This case has no arterial line. Use Exclude to leave a span out.")
+    if gesture["kind"] == "span":
+        added = LineVerdict(round(gesture["from"], 2), round(gesture["to"], 2), True)
+        when = opened.clock.span_label(added.start_s, added.end_s)
+        opened.edit(f"Marked {when} as an artefact of the line", line_verdicts=(*verdicts, added))
+        return
+    at_s, reach_s = gesture["x"], gesture.get("reach", 0.0)
+    spans = [s for s in line_spans(results) if s[0] - reach_s <= at_s <= s[1] + reach_s]
+    if not spans:
+        return
+    start_s, end_s, name = min(spans, key=lambda span: max(span[0] - at_s, at_s - span[1]))
+    when, middle_s = opened.clock.span_label(start_s, end_s), (start_s + end_s) / 2
+    if own := [each for each in verdicts if each.start_s <= middle_s <= each.end_s]:
+        summary = f"Left {when} of the line to the analysis"
+        opened.edit(summary, line_verdicts=tuple(each for each in verdicts if each != own[-1]))
+    else:
+        summary = f"Kept {when} of the line as real, not {name}"
+        opened.edit(summary, line_verdicts=(*verdicts, LineVerdict(start_s, end_s, False)))
+    notify(summary, seconds=3)
 
 
 def _set_baseline(opened: OpenCase, gesture: dict[str, Any]) -> None:

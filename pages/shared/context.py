@@ -13,6 +13,8 @@ from analysis.core.edits import Span
 from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import Dossier
+from analysis.sharing.remarks import number_in
+from analysis.sharing.storyline import opening_moment
 from components.plots.clock import Clock, span_within
 from workspace.accounts.users import Account
 from workspace.cases.case import Author, Case, Revision
@@ -133,6 +135,13 @@ class OpenCase:
     def span(self, stored: list[float] | None) -> Span:
         """The span to draw, given the SPAN store."""
         return span_within(stored, self.results.duration_s)
+
+    def view_in(self, query: Mapping[str, str]) -> tuple[list[float] | None, float]:
+        """What the SPAN and CURSOR stores start with."""
+        at_s, *span = (number_in(query, name) for name in ("at", "from", "to"))
+        edges = [each for each in span if each is not None]
+        at_s = opening_moment(self.results) if at_s is None else at_s
+        return edges if len(edges) == 2 else None, at_s
 
     def edit(self, summary: str, **edits: Any) -> None:
         """Save new values for some fields of the case's Edits."""

@@ -93,7 +93,7 @@ def set_stage(opened: OpenCase, _: list[int]) -> None:
     opened.commit(mark)
 
 
-def _typed(words: str | None, longest: int, what: str, needed: bool = True) -> str:
+def typed(words: str | None, longest: int, what: str, needed: bool = True) -> str:
     words = (words or "").strip()
     if needed and not words:
         raise InputError(f"Type the {what} first.")
@@ -149,7 +149,7 @@ def begin_note(
 def save_note(
     opened: OpenCase, _: int, text: str, where: str, editing: str | None, at_s: float, span: Any
 ) -> None:
-    text = _typed(text, LONGEST_TEXT, "note")
+    text = typed(text, LONGEST_TEXT, "note")
     if editing:
 
         def rewrite(author: Author) -> Any:
@@ -214,8 +214,8 @@ def save_view(
     editing: str | None,
     shown: Any,
 ) -> None:
-    title = _typed(title, LONGEST_TITLE, "title")
-    comment = _typed(comment, LONGEST_TEXT, "comment", needed=False)
+    title = typed(title, LONGEST_TITLE, "title")
+    comment = typed(comment, LONGEST_TEXT, "comment", needed=False)
     if editing:
         views = tuple(
             replace(view, title=title, comment=comment) if view.id == editing else view

@@ -22,7 +22,6 @@ from dash.exceptions import PreventUpdate
 
 from analysis.core.errors import InputError
 from analysis.sharing.remarks import number_in
-from analysis.sharing.storyline import opening_moment
 from components.controls.widgets import empty_state, link
 from pages import (
     admin,
@@ -143,7 +142,7 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
             if not found[2] and not len(results.time_s):
                 # A case with no beats opens on what it does have, or on the reason why not.
                 page = day.PAGE if results.day.has_content else files.PAGE
-            at_s = opening_moment(results) if at_s is None else at_s
+            at_s = opened.view_in(query)[1]
             content = page.layout(opened, query)
         except InputError as error:
             content = _refusal(opened, page, query, error)

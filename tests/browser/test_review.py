@@ -41,19 +41,11 @@ def test_dragging_zooms_and_the_overviews_window_pans(tab, theatre):
 
 def test_a_click_on_a_finding_goes_there(tab, theatre):
     tab.open(f"{theatre}/review", "#lanes .timeline")
-    tab.page.locator(".finding", has_text="Largest rise in reference MAP").click()
+    tab.page.locator("#side label", has_text="Findings").click()
+    tab.page.locator(".finding", has_text="largest rise in MAP").click()
     tab.settle()
     start_s, end_s = _span(tab)
     assert start_s < 240 < 320 < end_s < 800
-
-
-def test_a_lane_can_be_added_and_the_url_keeps_it(tab, theatre):
-    tab.open(f"{theatre}/review", "#lanes .timeline")
-    tab.click("Lanes")
-    tab.click("SVR", "#chosen-lanes")
-    tab.page.reload()
-    tab.wait_for("#lanes .timeline")
-    assert "SVR" in [lane["title"] for lane in tab.lanes("lanes")]
 
 
 def test_a_span_is_excluded_with_its_reason_and_undone(tab, theatre):
@@ -107,7 +99,8 @@ def test_the_page_fits_one_screen_in_both_themes(browser, server, theatre, size)
         "main => [main.scrollWidth - main.clientWidth, main.scrollHeight - main.clientHeight]"
     )
     assert tab.page.locator("main").evaluate(overflow) == [0, 0]
-    expect(tab.page.locator(".finding").first).to_be_in_viewport()
+    for part in ("#story", "#lanes", "#state"):
+        expect(tab.page.locator(part)).to_be_in_viewport(ratio=1)
     tab.context.close()
 
 

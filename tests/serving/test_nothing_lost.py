@@ -31,6 +31,8 @@ for n in itertools.count():
     add = lambda case: replace(case, tags=(*case.tags, tag))
     history.save(history.get().number, add, Author("a"), tag)
     print(tag, flush=True)
+    if n == 0:  # or the first to start would never let the other in
+        sys.stdin.readline()
 """
 
 
@@ -61,13 +63,19 @@ def test_every_acknowledged_save_survives_a_kill_at_any_moment(tmp_path, add_cas
         command = [sys.executable, "-c", SAVING_FOREVER, folder]
         savers = [
             subprocess.Popen(
-                [*command, f"{round_}{name}"], stdout=subprocess.PIPE, text=True, cwd=ROOT
+                [*command, f"{round_}{name}"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                text=True,
+                cwd=ROOT,
             )
             for name in "ab"
         ]
         acknowledged += [saver.stdout.readline().strip() for saver in savers]
         for saver in savers:
-            time.sleep(chance.uniform(0, 0.05))
+            print(file=saver.stdin, flush=True)
+        for saver in savers:
+            time.sleep(chance.uniform(0.02, 0.1))
             saver.kill()
             acknowledged += saver.communicate()[0].split()
     history = History(folder)

@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis.core.edits import Edits
 from analysis.readers.options import ReadOptions
-from analysis.sharing.remarks import Note, Status, View
+from analysis.sharing.remarks import Note, Status, Verdict, View
 
 FORMAT = 1
 
@@ -68,6 +68,7 @@ class Case:
     notes: tuple[Note, ...] = ()
     views: tuple[View, ...] = ()  # in the order that they are presented
     status: Status = field(default_factory=Status)
+    verdicts: tuple[Verdict, ...] = ()
 
     def edited(self, **changes: Any) -> "Case":
         return replace(self, edits=replace(self.edits, **changes))

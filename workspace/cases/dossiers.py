@@ -31,7 +31,10 @@ def edited_after_sign_off(history: History, case: Case) -> bool:
         signed = history.get(case.status.revision).case
     except InputError:
         return True
-    return (signed.files, signed.edits, signed.notes) != (case.files, case.edits, case.notes)
+    return any(
+        getattr(signed, part) != getattr(case, part)
+        for part in ("files", "edits", "notes", "verdicts")
+    )
 
 
 class Dossiers:
@@ -74,6 +77,7 @@ class Dossiers:
             problems=tuple(filter(None, (workspace.load(case_id, f).error for f in case.files))),
             hidden=False,
             visits=lambda: dated(workspace, visits(workspace, case_id)),
+            verdicts=case.verdicts,
         )
 
     def _hidden(self, case_id: str, revision: Revision) -> Dossier:
@@ -100,6 +104,10 @@ class Dossiers:
             problems=("See the Files page for the cause.",) * bool(plain.problems),
             hidden=True,
             visits=lambda: [_nameless(*each) for each in enumerate(plain.visits(), start=1)],
+            verdicts=tuple(
+                replace(each, comment=disguise.text(each.comment), author="", written="")
+                for each in plain.verdicts
+            ),
         )
 
     def _disguised_results(self, case_id: str, case: Case, disguise: Disguise) -> Results:

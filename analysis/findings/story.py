@@ -1,0 +1,200 @@
+"""A case in three to five sentences: what happened, by clinical weight, and what to trust."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.beats.types import FAULT_LABELS, Pattern
+from analysis.contour.line import DAMPED
+from analysis.core.derived import Unavailable
+from analysis.core.measures import MEASURES
+from analysis.core.wording import duration, listing, mid_sentence
+from analysis.findings.episodes import Episode, cause_of, episode_key
+from analysis.findings.finding import NOTABLE, Evidence, Finding
+from analysis.limits.burden import SHORTEST_EPISODE_S, Burden
+from analysis.limits.levels import Levels, levels_of
+from analysis.table.coverage import coverage
+
+FEWEST, MOST = 3, 5
+HYPOTENSION, QUIET = "map_mmhg-under", "quiet"
+LEAST_QUIET_SHARE = 0.5  # of the case that must have been seen, to call it quiet
+MOSTLY_REGULAR = 0.95
+LEAST_FAULTY_SHARE = 0.1
+
+
+def tell(
+    case: Evidence, findings: Sequence[Finding], episodes: Sequence[Episode]
+) -> tuple[Finding, ...]:
+    """Hypotension is always spoken of where pressure is known, even if there was none."""
+    weighty = _one_of_each(findings)
+    if not len(case.table.time_s) and not case.day.has_pressure:
+        return tuple(weighty[:MOST] or findings[:MOST]) or (_trust(case),)
+    if case.table.duration_s < SHORTEST_EPISODE_S and not weighty:
+        return (_whole(case, "quiet", _too_short(case)), _trust(case))
+    notable = [each for each in weighty if each.weight >= NOTABLE]
+    low = next((each for each in weighty if each.topic == HYPOTENSION), None)
+    if low:
+        pressure = [low, *_cause(case, low, episodes)]
+    else:
+        pressure = list(_never_low(case) if notable else _quiet(case))
+    limits = [each for each in (*notable, *pressure) if each.kind in ("limit", "cause")]
+    weighty = [each for each in weighty if not any(_leads_into(each, other) for other in limits)]
+    others = [each for each in notable if each in weighty and each is not low]
+    others = others[: MOST - 1 - len(pressure)]
+    ahead = sum(each.weight > (low.weight if low else 0) for each in others)
+    told = [*others[:ahead], *pressure, *others[ahead:]]
+    spare = [*(each for each in weighty if each not in told), *_usual(case, told)]
+    return (*told, *spare[: max(FEWEST - 1 - len(told), 0)], _trust(case))
+
+
+def _one_of_each(findings: Sequence[Finding]) -> list[Finding]:
+    """The weightiest of each topic."""
+    counts, chosen = Counter(each.topic for each in findings), dict[str, Finding]()
+    for each in sorted(findings, key=lambda each: -each.weight):
+        if each.weight and each.topic not in chosen:
+            more = counts[each.topic] - 1
+            like = f" There {'was' if more == 1 else 'were'} {more} more." * bool(more)
+            chosen[each.topic] = replace(each, text=each.text + like)
+    return list(chosen.values())
+
+
+def _leads_into(change: Finding, stay: Finding) -> bool:
+    """Whether it is the same event, told again."""
+    if change.kind != "change" or change.end_s < stay.start_s or change.start_s > stay.end_s:
+        return False
+    same_way = change.topic.endswith("fall") == stay.topic.endswith("under")
+    return same_way and ("mmhg" in change.topic) == ("mmhg" in stay.topic)
+
+
+def _whole(case: Evidence, kind: str, text: str) -> Finding:
+    return Finding(kind, text, 0.0, case.table.duration_s)
+
+
+def _too_short(case: Evidence) -> str:
+    return f"{duration(case.table.duration_s)} is too short to find an episode in."
+
+
+def _floor(case: Evidence) -> Burden | None:
+    under = (each for each in case.limits.of("map_mmhg") if each.rule.side == "under")
+    return max(under, key=lambda each: each.limit, default=None)
+
+
+def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterator[Finding]:
+    """Of the deepest episode, or if that can't be read, of the longest."""
+    floor = _floor(case)
+    if not (floor and floor.episodes):
+        return
+    stays = {
+        "deepest": min(floor.episodes, key=lambda each: each.worst),
+        "longest": max(floor.episodes, key=lambda each: each.time_s),
+    }
+    for which, stay in stays.items():
+        episode = next(e for e in episodes if e.key == episode_key(low.topic, stay.start_s))
+        if cause := cause_of(case, episode):
+            name = f"The {which} episode" if len(floor.episodes) > 1 else "That episode"
+            when = f"{duration(stay.time_s)} from {case.clock.label(stay.start_s)}"
+            text = f"{name}, {when}, came {cause}."
+            yield Finding("cause", text, stay.start_s, stay.end_s, stay.worst_s, low.topic)
+            return
+
+
+def _levels(case: Evidence, column: str) -> Levels | None:
+    if burdens := case.limits.of(column):
+        return burdens[0].levels
+    try:
+        return levels_of(case.day, column)
+    except Unavailable:
+        return None
+
+
+def _range(case: Evidence, column: str, levels: Levels) -> str:
+    low, high = (
+        MEASURES[column].format(float(end(levels.values))) for end in (np.nanmin, np.nanmax)
+    )
+    return f"at {low}" if low == high else f"between {low} and {high}"
+
+
+def _never_low(case: Evidence) -> Iterator[Finding]:
+    if floor := _floor(case):
+        name = case.named("map_mmhg", floor.levels)
+        within = _range(case, "map_mmhg", floor.levels)
+        yield _whole(case, "quiet", f"{name} was never {floor.beyond}: it stayed {within}.")
+
+
+def _quiet(case: Evidence) -> Iterator[Finding]:
+    """It speaks only of what could be seen."""
+    seen = {name: each for name in ("map_mmhg", "hr_bpm") if (each := _levels(case, name))}
+    if not seen:
+        return
+    stayed = listing(
+        [
+            f"{mid_sentence(case.named(name, each))} {_range(case, name, each)}"
+            for name, each in seen.items()
+        ]
+    )
+    share = max(each.known_s for each in seen.values()) / case.table.duration_s
+    opening = "A quiet case" if "map_mmhg" in seen else "The heart was quiet"
+    if share < LEAST_QUIET_SHARE:
+        opening = f"Quiet in the {share:.0%} of the time that has good data"
+    if any(each.time_s for each in case.limits.found):
+        ending = "no episode beyond a limit"
+    else:
+        ending = "no limit crossed" if case.limits.found else "no large change"
+    yield replace(_whole(case, "quiet", f"{opening}, with {ending}: {stayed}."), topic=QUIET)
+
+
+def _usual(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
+    """What is worth saying when little else is."""
+    pattern = case.table.heart.pattern[case.table.included]
+    pattern = pattern[pattern != Pattern.UNKNOWN]
+    if len(pattern) and (pattern == Pattern.REGULAR).mean() >= MOSTLY_REGULAR:
+        always = (pattern == Pattern.REGULAR).all()
+        yield _whole(case, "quiet", f"The rhythm was regular{' nearly throughout' * (not always)}.")
+    said = any(each.topic.startswith("hr_bpm") or each.topic == QUIET for each in told)
+    if (rate := _levels(case, "hr_bpm")) and not said:
+        within = _range(case, "hr_bpm", rate)
+        yield _whole(case, "quiet", f"{case.named('hr_bpm', rate)} stayed {within}.")
+
+
+def _trust(case: Evidence) -> Finding:
+    table, best = case.table, case.pressures.best
+    levels = _levels(case, "map_mmhg")
+    if levels is None:
+        text = "Pressure is known only at the cuff’s readings." if case.day.cuff else (
+            "Pressure is not known: add a reference under Files, or a cuff reading under Calibrate."
+        )  # fmt: skip
+        if "hr_bpm" in table.sources:
+            text = f"HR is good for {coverage(table, 'hr_bpm').share:.0%} of the time. {text}"
+    else:
+        share = min(levels.known_s / table.duration_s, 1)
+        if best and best.source == levels.source:  # as its lane says
+            share = coverage(table, f"{case.pressures.best_prefix}map_mmhg").share
+        source = levels.source.partition(", with MAP")[0]
+        if best and best.measured and best.wave:
+            source = f"measured from the arterial waveform ‘{best.wave.signal.name}’"
+        text = f"Pressure is {source}, with good data for {share:.0%} of the time"
+        if best and not best.measured and best.source == levels.source:
+            error = case.pressures.calibration.chosen.left_out_mae_mmhg
+            known = (
+                f"SBP is off by about {error:.0f} mmHg" if error >= 0 else "its error is unknown"
+            )
+            text += f"; it is not measured, and {known}"
+        text += f"{_of_the_line(case)}."
+    if any(each.alignment and not each.alignment.confident for each in table.references):
+        text += " The reference’s clock is not confidently aligned."
+    return _whole(case, "trust", text)
+
+
+def _of_the_line(case: Evidence) -> str:
+    words, spans = "", case.table.line_artefacts
+    if spans:
+        kinds = Counter(FAULT_LABELS[span.fault] for span in spans)
+        which = f"{'mostly ' * (len(kinds) > 1)}{kinds.most_common(1)[0][0]}"
+        many = f"{len(spans)} line artefacts are" if len(spans) > 1 else "1 line artefact is"
+        words = f"; {many} left out ({which})"
+    damped_s = sum(f.end_s - f.start_s for f in case.contours.line_faults if f.kind == DAMPED)
+    if damped_s >= LEAST_FAULTY_SHARE * case.table.duration_s:
+        words += f"; the line may be damped for {duration(damped_s)}"
+    return words

@@ -1,0 +1,112 @@
+"""Time beyond limits: as lines and shading on a lane, and as a table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis.core.edits import Span
+from analysis.core.measures import MEASURES
+from analysis.core.wording import duration, listing
+from analysis.limits.burden import Burden, Burdens
+from analysis.limits.levels import STEP_S
+from analysis.limits.rules import limit_words
+from components.controls.widgets import go_to, hint, number, table
+from components.plots import traces
+from components.plots.plotting import faded, text
+from components.plots.timeline import Lane
+
+BEYOND = "#f08c00"
+LABEL_ROOM = 0.26  # of a lane's weight, between two limits' labels
+RINGED: dict[str, Any] = {"size": 7, "line": {"color": "#5c3c00", "width": 1}}
+MOST_SHADED = 300
+MEANINGS = (
+    "Of 10 s medians. An episode lasts a minute or more. Area is depth beyond the limit × minutes; "
+    "TWA, the time-weighted average, is that area over the time with good data."
+)
+
+
+def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
+    """Each limit in sight as a line, the time beyond it shaded, and its worst value named."""
+    low, high = lane.y_range
+    if not lane.traces:
+        return lane
+    worst = [
+        (burden, stay)
+        for burden in _mildest(burdens)
+        if (stay := burden.worst) and span[0] <= stay.worst_s <= span[1]
+    ]
+    room = 0.3 / lane.weight * (high - low)
+    low = min([low, *(stay.worst - room for b, stay in worst if b.sign < 0)])
+    high = max([high, *(stay.worst + room / 2 for b, stay in worst if b.sign > 0)])
+    shaded, tips, labels = [], list(lane.tips), list[tuple[float, str]]()
+    for burden in burdens:
+        name = f"{MEASURES[burden.rule.measure].label} {burden.beyond}"
+        stays = [s for s in burden.excursions if s.end_s > span[0] and s.start_s < span[1]]
+        stays = sorted(stays, key=lambda stay: -stay.time_s)[:MOST_SHADED]
+        # From the limit outwards, so that the side that was crossed can be seen.
+        edge = low if burden.sign < 0 else high
+        edges = [(stay.start_s, stay.end_s) for stay in stays]
+        shaded.append(traces.boxes(edges, faded(BEYOND, 0.24), burden.limit, edge))
+        tips += [(s.start_s, s.end_s, f"{name} for {duration(s.time_s)}") for s in stays]
+        apart = (abs(burden.limit - value) / (high - low) for value, _ in labels)
+        if low < burden.limit < high and min(apart, default=1) * lane.weight > LABEL_ROOM:
+            labels.append((burden.limit, MEASURES[burden.rule.measure].format(burden.limit)))
+    limits = [burden.limit for burden in burdens if low < burden.limit < high]
+    x, y = np.tile([*span, np.nan], len(limits)), np.repeat(limits, 3)
+    lines = traces.curve(x, y, BEYOND, width=1, dash="dash")
+    named = traces.dots(
+        [s.worst_s for _, s in worst], [s.worst for _, s in worst], BEYOND, **RINGED
+    ) | {
+        "mode": "markers+text",
+        "text": [text(MEASURES[b.rule.measure].format(stay.worst)) for b, stay in worst],
+        "textposition": [_beside(stay.worst_s, span) for _, stay in worst],
+        "textfont": {"size": 11, "weight": 700},
+    }
+    drawn = [*shaded, *lane.traces, lines, *([named] * (span[1] - span[0] > 6 * STEP_S))]
+    return replace(lane, traces=drawn, y_range=(low, high), tips=tips, margin_labels=labels)
+
+
+def _beside(time_s: float, span: Span) -> str:
+    return "middle left" if time_s > span[1] - 0.05 * (span[1] - span[0]) else "middle right"
+
+
+def _mildest(burdens: Sequence[Burden]) -> list[Burden]:
+    ordered = sorted(burdens, key=lambda each: -each.sign * each.limit)
+    return list({(each.rule.measure, each.sign): each for each in ordered}.values())
+
+
+def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
+    """A row for each limit that was crossed, and a line on the rest."""
+    rows = []
+    for burden in limits.found:
+        if worst := burden.worst:
+            measure = MEASURES[burden.rule.measure]
+            name = f"{measure.label} {burden.beyond}"
+            if measure.unit == "mmHg" and not burden.levels.measured:
+                name += ", estimated"
+            amounts = (
+                (number(burden.area, 0 if burden.area >= 10 else 1), f"{measure.unit}·min"),
+                (number(burden.time_weighted_average, 2), measure.unit),
+            )
+            rows.append(
+                [
+                    html.Span(go_to(name, worst.start_s, worst.end_s), title=burden.levels.source),
+                    duration(burden.time_s),
+                    len(burden.episodes),
+                    *(f"{n} {unit}" if roomy else html.Span(n, title=unit) for n, unit in amounts),
+                ]
+            )
+    never = [limit_words(each.rule) for each in limits.found if not each.worst]
+    unknown = list(dict.fromkeys(MEASURES[rule.measure].label for rule in limits.unknown))
+    words = [f"Never: {', '.join(never)}."] if never else []
+    words += [f"Not known: {listing(unknown)}."] if unknown else []
+    words += [MEANINGS] * (roomy and bool(rows)) + ["No limit is set."] * (not limits.rules)
+    head = ["", "Time", "Episodes", *(html.Abbr(each, title=MEANINGS) for each in ("Area", "TWA"))]
+    why = " ".join(f"{limit_words(rule)}: {reason}" for rule, reason in limits.unknown.items())
+    return [
+        table(head, rows, "figures limits") if rows else None,
+        html.Div(hint(" ".join(words)), title=why),
+    ]

@@ -1,0 +1,41 @@
+"""The story and the findings, each sentence a link to its span."""
+
+import re
+from typing import Any
+
+from dash import html
+
+from analysis.findings.episodes import episode_key
+from analysis.findings.finding import Finding
+from analysis.pipeline.results import Results
+from components.controls.widgets import go_to, hint
+from components.plots.clock import Clock
+
+# What a sentence says is set apart from the figures behind it.
+_ASIDE = re.compile(r"( \((?:CO|MAP) [^()]*\))(?=\.$)")
+
+
+def story_list(results: Results) -> html.Ol:
+    return html.Ol([html.Li(_sentence(each)) for each in results.story], className="story")
+
+
+def _sentence(finding: Finding) -> html.Button:
+    said, *rest = _ASIDE.split(finding.text)
+    words = [said, html.Span(rest[0], className="dim"), rest[1]] if rest else said
+    return _link(words, finding, f"told told-{finding.kind}")
+
+
+def findings_list(results: Results, clock: Clock) -> Any:
+    if not results.findings:
+        return hint("There is nothing more than the story tells.")
+    return [
+        _link(
+            [html.Time(clock.label(each.start_s)), each.text], each, f"finding finding-{each.kind}"
+        )
+        for each in results.findings
+    ]
+
+
+def _link(label: Any, finding: Finding, className: str) -> html.Button:
+    key = episode_key(finding.topic, finding.start_s) if finding.topic else ""
+    return go_to(label, finding.start_s, finding.end_s, className=className, episode=key)

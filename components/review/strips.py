@@ -1,0 +1,100 @@
+"""Two thin lanes: the rhythm, and what was left out of the arterial line."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.beats.types import FAULT_LABELS
+from analysis.core.edits import Span
+from analysis.core.trends import beat_durations_s
+from analysis.pipeline.results import Results
+from analysis.table.heart import RHYTHMS, heart_pauses
+from components.day.lanes import spans_ribbon
+from components.plots import traces
+from components.plots.plotting import GREY, faded, text
+from components.plots.timeline import LABEL_SHARE_PER_LETTER, THIN, Lane
+
+RHYTHM_COLOURS = {
+    "regular": "#c3e6cb",
+    "ectopy": "#ffd43b",
+    "irregular": "#da77f2",
+    "pause": "#ff6b6b",
+}
+NARROWEST = 0.002  # of the plot: a flush of 5 s must still be seen in a case of hours
+BRIDGED_S = 10.0
+MOST_ARTEFACTS = 300
+KEPT = "kept as real"
+
+
+def rhythm_lane(results: Results, span: Span) -> Lane:
+    if "rhythm" in results.unavailable:
+        return Lane.missing("Rhythm", results.unavailable["rhythm"])
+    inside, table = traces.visible(results.time_s, span), results.beat_table
+    time_s, pattern = results.time_s[inside], (table.heart.pattern * table.included)[inside]
+    opens = (np.diff(pattern, prepend=-1) != 0) | (np.diff(time_s, prepend=-np.inf) > BRIDGED_S)
+    firsts = np.flatnonzero(opens)
+    lasts = np.append(firsts[1:], len(time_s))[: len(firsts)] - 1
+    edges = np.column_stack([time_s[firsts], (time_s + beat_durations_s(time_s))[lasts]])
+    spans = {name: edges[pattern[firsts] == code].tolist() for code, name in enumerate(RHYTHMS)}
+    del spans[""]
+    lane = spans_ribbon("Rhythm", spans, span, RHYTHM_COLOURS)
+    pauses = [
+        (each.start_s, each.end_s)
+        for each in heart_pauses(results.streams, results.memo)
+        if table.included[np.searchsorted(results.time_s, each.start_s)]
+    ]
+    drawn = [*lane.traces, traces.boxes(_widened(pauses, span), RHYTHM_COLOURS["pause"])]
+    return replace(lane, traces=drawn, tips=[*lane.tips, *((*each, "pause") for each in pauses)])
+
+
+def line_spans(results: Results) -> list[tuple[float, float, str]]:
+    """The line's artefacts by name, and the spans that a reviewer kept, in time order."""
+    found = [(s.start_s, s.end_s, FAULT_LABELS[s.fault]) for s in results.beat_table.line_artefacts]
+    kept = [(v.start_s, v.end_s, KEPT) for v in results.edits.line_verdicts if not v.artefact]
+    return sorted(found + kept)
+
+
+def with_line_artefacts(pressure: Lane, results: Results, span: Span) -> list[Lane]:
+    """The pressure with its artefacts greyed, over a lane that names them."""
+    every = line_spans(results)
+    if not (every and pressure.traces):
+        return [pressure]
+    shown = [each for each in every if each[1] > span[0] and each[0] < span[1]]
+    shown = sorted(sorted(shown, key=lambda each: each[0] - each[1])[:MOST_ARTEFACTS])
+    left_out, kept = (
+        _widened([each[:2] for each in shown if (each[2] == KEPT) == which], span)
+        for which in (False, True)
+    )
+    greyed = traces.boxes(left_out, faded(GREY, 0.22), *pressure.y_range)
+    drawn = [traces.boxes(left_out, faded(GREY, 0.6)), traces.boxes(kept, faded("#2f9e44", 0.5))]
+    strip = Lane("Artefacts", "", [*drawn, _names(shown, span)], weight=THIN, tips=shown)
+    return [
+        replace(pressure, traces=[greyed, *pressure.traces], tips=[*pressure.tips, *shown]),
+        replace(strip, y_axis={"visible": False}),
+    ]
+
+
+def _widened(spans: list[Span], span: Span) -> np.ndarray:
+    edges = np.reshape(spans, (-1, 2)).astype(float)
+    short_s = np.maximum(NARROWEST * (span[1] - span[0]) - np.diff(edges), 0)
+    return edges + short_s * [-0.5, 0.5]
+
+
+def _names(shown: list[tuple[float, float, str]], span: Span) -> dict[str, object]:
+    """In each span, or else just after it, wherever there is room."""
+    width_s, placed = span[1] - span[0], []
+    nexts_s = [*(each[0] for each in shown[1:]), span[1]]
+    for (start_s, end_s, name), next_s in zip(shown, nexts_s, strict=False):
+        needs_s, start_s = LABEL_SHARE_PER_LETTER * (len(name) + 1) * width_s, max(start_s, span[0])
+        if min(end_s, span[1]) - start_s >= needs_s:
+            placed.append((start_s, name))
+        elif next_s - end_s >= needs_s:
+            placed.append((end_s, name))
+    return {
+        "x": [at_s for at_s, _ in placed],
+        "y": [0.5] * len(placed),
+        "text": [f" {text(name)}" for _, name in placed],
+        "mode": "text",
+        "textposition": "middle right",
+        "textfont": {"color": GREY, "size": 10},
+    }

@@ -61,7 +61,7 @@ def analyze(
     options: o.CaseOptions,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the results.")],
 ) -> None:
-    """Analyse a case, and write beats.csv, episodes.csv and summary.json."""
+    """Analyse a case, and write beats.csv, episodes.csv, phases.csv and summary.json."""
     from commands import analysing, case_request
 
     analysing.analyze(case_request.CaseRequest(**vars(options)), out)

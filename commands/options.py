@@ -93,6 +93,14 @@ class CaseOptions(Reading):
             help="Repeatable, also with >, as in 'map_mmhg<60'; 'map_mmhg<80%' is of baseline.",
         ),
     ] = None
+    formula: Annotated[
+        list[str] | None,
+        Option(
+            "--formula",
+            metavar="NAME[UNIT]=EXPRESSION",
+            help="Repeatable: a measure of your own, as in 'rpp[mmHg/min]=hr_bpm*sbp_mmhg'.",
+        ),
+    ] = None
     co_method: Annotated[
         str | None,
         Option("--co-method", metavar="METHOD", help="auto, liljestrand_zander, systolic_area."),

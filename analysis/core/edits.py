@@ -6,6 +6,7 @@ from typing import Literal
 from analysis.core.recording import Event, Subject
 
 Span = tuple[float, float]
+SAME_TEST_S = 5.0  # a test keeps its marks when an alignment moves its event a little
 AlignmentMethod = Literal["auto", "beat_intervals", "taps", "wall_clock", "manual"]
 
 
@@ -94,8 +95,27 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class Formula:
+    """A measure that the user defined from others."""
+
+    name: str
+    expression: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class MovedMark:
+    """Where the user put one mark of a standard test."""
+
+    test: str  # "valsalva", "standing" or "breathing"
+    test_s: float  # the time of the test's event
+    mark: str
+    time_s: float
+
+
+@dataclass(frozen=True)
 class DayEdits:
-    """What the Day page can overrule."""
+    """What the Day and Protocol pages can overrule."""
 
     sleep: tuple[Span, ...] | None = None
     upright_s: float | None = None  # a moment at which the person was upright
@@ -105,6 +125,14 @@ class DayEdits:
     path_length_factor: float = 6.0
     dark_offset: float = 0.0  # what a NIRS detector reads with its source off
     ambulatory_source: Literal["beats", "cuff"] | None = None
+    dropped_events: tuple[Event, ...] = ()  # of the files; one that was changed is also in `events`
+    moved_marks: tuple[MovedMark, ...] = ()
+
+    def marks_of(self, test: str, test_s: float) -> dict[str, float]:
+        own = (
+            m for m in self.moved_marks if m.test == test and abs(m.test_s - test_s) < SAME_TEST_S
+        )
+        return {moved.mark: moved.time_s for moved in own}
 
 
 @dataclass(frozen=True)
@@ -131,6 +159,7 @@ class Edits:
     coronary_model: str = ""
     diagnosis: str = ""  # "coronary" or "control", for training
     line_verdicts: tuple[LineVerdict, ...] = ()
+    formulas: tuple[Formula, ...] = ()  # each may use those before it
 
     def alignment_of(self, reference: str) -> AlignmentChoice:
         chosen = (choice for choice in self.alignments if choice.reference == reference)

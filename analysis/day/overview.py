@@ -22,7 +22,14 @@ from analysis.day.posture import Movement, Posture, find_posture, read_movement
 from analysis.day.responses import Response, respond
 from analysis.day.sleep import Sleep
 from analysis.day.spells import Spell, find_spells
-from analysis.day.standing import STOOD_UP, OrthostaticFall, orthostatic_fall, stand_ups_s
+from analysis.day.standing import (
+    INITIAL_S,
+    STOOD_UP,
+    WITHIN_S,
+    OrthostaticFall,
+    orthostatic_fall,
+    stand_ups,
+)
 from analysis.day.trend import Trend
 from analysis.pressure.stage import Pressures
 from analysis.table.beat_table import BeatTable
@@ -139,13 +146,14 @@ class Day:
 
     @cached_property
     def all_events(self) -> tuple[Event, ...]:
-        events = list(self.events)
+        events = [*self.events]
         for stream in self.table.streams:
             for event in stream.recording.events:
                 span = np.array([event.time_s, np.nan if event.end_s is None else event.end_s])
                 start_s, end_s = stream.to_sensor(span).tolist()
                 events.append(Event(start_s, event.text, None if event.end_s is None else end_s))
-        return tuple(sorted(events, key=lambda event: event.time_s))
+        kept = set(events) - set(self.edits.dropped_events)
+        return tuple(sorted((e for e in events if e in kept), key=lambda event: event.time_s))
 
     @cached_property
     def sleep(self) -> Sleep | None:
@@ -243,14 +251,27 @@ class Day:
     @cached_property
     def orthostatic_changes(self) -> tuple[OrthostaticFall, ...]:
         """Of each stand-up that has pressure before and after it."""
-        pressure = self.vitals if "sbp_mmhg" in self.vitals else self.cuff
-        rises_s = stand_ups_s(self.all_events)
-        falls = (orthostatic_fall(pressure, t, self._upright_until_s(t)) for t in rises_s)
-        return tuple(filter(None, falls))
+        return tuple(filter(None, map(self.change_on, stand_ups(self.all_events))))
+
+    @property
+    def standing_pressure(self) -> dict[str, Trend]:
+        return self.vitals if "sbp_mmhg" in self.vitals else self.cuff
+
+    def upright_span(self, stand_up: Event) -> tuple[float, float]:
+        time_s = self.edits.marks_of("standing", stand_up.time_s).get("stand", stand_up.time_s)
+        # A span of a few seconds is the rising itself.
+        lasts = stand_up.end_s is not None and stand_up.end_s - time_s > INITIAL_S
+        until_s = stand_up.end_s if stand_up.end_s and lasts else np.inf
+        return time_s, min(time_s + WITHIN_S, until_s, self._upright_until_s(stand_up.time_s))
+
+    def change_on(self, stand_up: Event) -> OrthostaticFall | None:
+        moved = self.edits.marks_of("standing", stand_up.time_s)
+        return orthostatic_fall(self.standing_pressure, *self.upright_span(stand_up), moved)
 
     @property
     def orthostatic_falls(self) -> tuple[OrthostaticFall, ...]:
-        return tuple(fall for fall in self.orthostatic_changes if fall.is_hypotension)
+        """Orthostatic hypotension, sustained or initial."""
+        return tuple(f for f in self.orthostatic_changes if f.is_hypotension or f.is_initial)
 
     @cached_property
     def spells(self) -> tuple[Spell, ...]:

@@ -70,7 +70,8 @@ def day_summary(day: Day) -> dict[str, Any]:
             for column, index in day.indices.items()
         },
         "spells": [asdict(spell) for spell in day.spells],
-        "orthostatic_falls": [asdict(fall) for fall in day.orthostatic_falls],
+        "orthostatic_falls": [asdict(f) for f in day.orthostatic_falls if f.is_hypotension],
+        "initial_orthostatic_falls": [asdict(f) for f in day.orthostatic_falls if f.is_initial],
         "event_responses": _responses(day),
     }
     entries |= {name: found for name, found in lists.items() if found}

@@ -65,10 +65,16 @@ def respond(trend: Trend, starts_s: Sequence[float], ends_s: Sequence[float]) ->
     values = np.where(lag_s <= length_s, trend.at(start_s + lag_s), np.nan)
     table = pd.DataFrame(values.T)
     smooth = table.rolling(SMOOTHING_STEPS, 1, center=True).median().where(table.notna())
-    before = table[(lag_s >= BASELINE_S[0]) & (lag_s <= BASELINE_S[1])]
-    baselines = before.mean().where(3 * before.count() >= len(before))
-    changes = (smooth - baselines).to_numpy().T
-    return Response(trend.label, trend.unit, lag_s, baselines.to_numpy(), changes)
+    baselines = baselines_of(lag_s, values)
+    changes = smooth.to_numpy().T - baselines[:, None]
+    return Response(trend.label, trend.unit, lag_s, baselines, changes)
+
+
+def baselines_of(lag_s: Floats, values: Floats) -> Floats:
+    """Of each row of values: its mean before the event, where a third of that time is known."""
+    before = values[:, (lag_s >= BASELINE_S[0]) & (lag_s <= BASELINE_S[1])]
+    known = np.isfinite(before).sum(axis=1)
+    return np.nansum(before, axis=1) / np.where(3 * known >= before.shape[1], known, np.nan)
 
 
 def _course(lag_s: Floats, change: Floats, baseline: float) -> Course:

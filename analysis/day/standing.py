@@ -1,4 +1,8 @@
-"""What pressure did on standing up."""
+"""What pressure did on standing up (Freeman et al. 2011).
+
+The consensus doesn't say how long "sustained" is. Here it is a 30 s median that begins once the
+first half minute, in which healthy people recover, is over.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,24 +10,45 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.arrays import Floats
+from analysis.core.edits import Span
 from analysis.core.recording import Event
+from analysis.core.trends import median, nearest
 from analysis.core.wording import duration
-from analysis.day.responses import respond
+from analysis.day.responses import STEP_S, respond
 from analysis.day.trend import Trend
 
 STOOD_UP = "Stood up"
 WITHIN_S = 180.0
-LIMITS_MMHG = {"sbp_mmhg": 20.0, "dbp_mmhg": 10.0}
+INITIAL_S = 15.0
+SETTLED_S = HELD_S = 30.0
+SHORTEST_HELD_S = 10.0  # for one who soon sits down again
+PRESSURES = ("sbp_mmhg", "dbp_mmhg")
+SUSTAINED_MMHG, INITIAL_MMHG = (20.0, 10.0), (40.0, 20.0)
 CUFF_BEFORE_S = 600.0
 SAME_RISE_S = 30.0
 _STANDS = re.compile(
-    r"^(active |sit.to.|supine.to.)?(stand(s|ing)?|stood)( up)?( \d+)?$|head.up tilt"
+    r"^(active |sit.to.|supine.to.)?(stand(s|ing)?|stood)( up| test)?( \d+)?$|head.up tilt"
 )
 
 
 @dataclass(frozen=True)
+class Change:
+    """Of one measure from before standing, each with its time. NaN where it was not seen."""
+
+    baseline: float = np.nan
+    deepest: float = np.nan
+    deepest_s: float = np.nan
+    initial: float = np.nan
+    initial_s: float = np.nan
+    held: float = np.nan
+    held_s: float = np.nan
+    recovery_s: float = np.nan
+
+
+@dataclass(frozen=True)
 class OrthostaticFall:
-    """The deepest fall within three minutes of standing up."""
+    """The deepest fall within three minutes of standing up, and its two kinds, as SBP and DBP."""
 
     time_s: float
     nadir_s: float
@@ -31,54 +56,115 @@ class OrthostaticFall:
     dbp_fall_mmhg: float
     recovery_s: float  # after standing; NaN if none was seen
     source: str
+    sustained_mmhg: tuple[float, float]
+    sustained_s: float  # the middle of the stretch over which it held
+    initial_mmhg: tuple[float, float]
+    initial_s: float
 
     @property
     def is_hypotension(self) -> bool:
-        falls = (self.sbp_fall_mmhg, self.dbp_fall_mmhg)
-        return any(fall >= limit for fall, limit in zip(falls, LIMITS_MMHG.values(), strict=True))
+        return bool((np.array(self.sustained_mmhg) >= SUSTAINED_MMHG).any())
+
+    @property
+    def is_initial(self) -> bool:
+        return bool((np.array(self.initial_mmhg) > INITIAL_MMHG).any()) and not self.is_hypotension
 
     @property
     def text(self) -> str:
-        falls = (("SBP", self.sbp_fall_mmhg), ("DBP", self.dbp_fall_mmhg))
-        sizes = " and ".join(f"{name} fell {fall:.0f}" for name, fall in falls if fall > 0)
+        falls = self.sustained_mmhg if self.is_hypotension else self.initial_mmhg
+        named = zip(("SBP", "DBP"), falls, strict=True)
+        sizes = " and ".join(f"{name} fell {fall:.0f}" for name, fall in named if fall >= 0.5)
+        kind = "a sustained fall" if self.is_hypotension else "a passing fall"
         back = "no recovery was seen"
         if np.isfinite(self.recovery_s):
             back = f"back by {duration(self.recovery_s)}"
         lowest = duration(self.nadir_s - self.time_s)
-        return f"On standing up, {sizes} mmHg ({self.source}): lowest at {lowest}; {back}."
+        return f"On standing up, {sizes} mmHg ({self.source}): {kind}, lowest at {lowest}; {back}."
 
 
-def stand_ups_s(events: Sequence[Event]) -> list[float]:
+def stand_ups(events: Sequence[Event]) -> list[Event]:
     """Those that the accelerometer showed, and those that a diary names."""
-    found_s = [event.time_s for event in events if _STANDS.search(event.text.strip().casefold())]
-    return [
-        t for t, last in zip(found_s, [-np.inf, *found_s], strict=False) if t - last > SAME_RISE_S
-    ]
+    found = [event for event in events if _STANDS.search(event.text.strip().casefold())]
+    lasts_s = [-np.inf, *(event.time_s for event in found)]
+    return [e for e, last_s in zip(found, lasts_s, strict=False) if e.time_s - last_s > SAME_RISE_S]
 
 
 def orthostatic_fall(
-    pressure: Mapping[str, Trend], time_s: float, upright_until_s: float
+    pressure: Mapping[str, Trend],
+    time_s: float,
+    upright_until_s: float,
+    moved: Mapping[str, float] | None = None,
 ) -> OrthostaticFall | None:
     """From continuous pressure, or from readings before and after. None with neither."""
-    end_s = min(time_s + WITHIN_S, upright_until_s)
-    falls = {n: _fall(pressure[n], time_s, end_s) for n in LIMITS_MMHG if n in pressure}
-    met = [name for name, fall in falls.items() if fall[0] >= LIMITS_MMHG[name]]
-    met = met or [name for name, fall in falls.items() if np.isfinite(fall[0])]
-    if not met:
+    span = time_s, min(time_s + WITHIN_S, upright_until_s)
+    sbp, dbp = both = [
+        change_on_standing(pressure[name], span, -1, moved or {}) if name in pressure else Change()
+        for name in PRESSURES
+    ]
+    met = [i for i, each in enumerate(both) if -each.held >= SUSTAINED_MMHG[i]]
+    if not (met := met or [i for i, each in enumerate(both) if np.isfinite(each.deepest)]):
         return None
-    _, nadir_s, recovery_s = falls[met[0]]
-    sbp, dbp = (falls[name][0] if name in falls else np.nan for name in LIMITS_MMHG)
-    source = pressure[met[0]].source.partition(",")[0]
-    return OrthostaticFall(time_s, nadir_s, sbp, dbp, recovery_s, source)
+    lead = both[met[0]]
+    return OrthostaticFall(
+        time_s,
+        lead.deepest_s,
+        -sbp.deepest,
+        -dbp.deepest,
+        lead.recovery_s,
+        pressure[PRESSURES[met[0]]].source.partition(",")[0],
+        (-sbp.held, -dbp.held),
+        lead.held_s,
+        (-sbp.initial, -dbp.initial),
+        lead.initial_s,
+    )
 
 
-def _fall(trend: Trend, time_s: float, end_s: float) -> tuple[float, float, float]:
-    """Its size, the time of its nadir, and how long after standing it had recovered."""
-    if trend.is_quick and len(trend) > 1:
-        course = respond(trend, [time_s], [end_s]).course(0)
-        return -course.nadir, time_s + course.nadir_s, course.recovery_s
+def change_on_standing(trend: Trend, span: Span, sign: int, moved: Mapping[str, float]) -> Change:
+    """The furthest that it went, down for a `sign` of −1 and up for 1."""
+    time_s, end_s = span
+    if not (trend.is_quick and len(trend) > 1):
+        return _of_readings(trend, time_s, end_s, sign)
+    response = respond(trend, [time_s], [max(end_s, time_s)])
+    lag_s, change, course = response.lag_s, response.changes[0], response.course(0)
+    early = np.where((lag_s >= 0) & (lag_s <= INITIAL_S), change, np.nan)
+    initial, initial_s = _furthest(time_s + lag_s, early, sign)
+    if "nadir" in moved:
+        initial_s = moved["nadir"]
+        initial = float(change[nearest(time_s + lag_s, np.array([initial_s]))[0]])
+    firsts_s, length_s = np.arange(SETTLED_S, end_s - time_s - HELD_S + 1e-6, 2.0), HELD_S
+    if "sustained" in moved:
+        firsts_s = np.array([moved["sustained"] - time_s - HELD_S / 2])
+    elif not len(firsts_s):
+        length_s = max(min(end_s - time_s - INITIAL_S, HELD_S), SHORTEST_HELD_S)
+        firsts_s = np.array([max(end_s - time_s - length_s, INITIAL_S)])
+    stretches = (change[(lag_s >= at_s) & (lag_s < at_s + length_s)] for at_s in firsts_s)
+    levels = [
+        median(s) if np.isfinite(s).sum() * STEP_S > length_s / 2 else np.nan for s in stretches
+    ]
+    return Change(
+        course.baseline,
+        *_furthest(time_s + lag_s, np.where(lag_s >= 0, change, np.nan), sign),
+        initial,
+        initial_s,
+        *_furthest(time_s + firsts_s + length_s / 2, np.array(levels), sign),
+        course.recovery_s,
+    )
+
+
+def _of_readings(trend: Trend, time_s: float, end_s: float, sign: int) -> Change:
+    """A cuff takes its half minute over a reading, so one that ends after that has held."""
     _, before = trend.between(time_s - CUFF_BEFORE_S, time_s + 1e-6)
     after_s, after = trend.between(time_s + 1e-6, end_s + 1e-6)
-    if not (len(before) and len(after)):
-        return np.nan, np.nan, np.nan
-    return float(before[-1] - after.min()), float(after_s[after.argmin()]), np.nan
+    if not len(before):
+        return Change()
+    change = after - before[-1]
+    held = np.where(after_s >= time_s + SETTLED_S, change, np.nan)
+    deepest = _furthest(after_s, change, sign)
+    return Change(float(before[-1]), *deepest, np.nan, np.nan, *_furthest(after_s, held, sign))
+
+
+def _furthest(time_s: Floats, change: Floats, sign: int) -> tuple[float, float]:
+    if not np.isfinite(change).any():
+        return np.nan, np.nan
+    at = int(np.nanargmax(sign * change))
+    return float(change[at]), float(time_s[at])

@@ -15,6 +15,7 @@ from analysis.day.report import day_summary
 from analysis.findings.finding import Finding
 from analysis.limits.rules import limit_words
 from analysis.pipeline.results import Results
+from analysis.protocol.marks import StandardTest
 from analysis.state.shapley import explain
 from analysis.table.coverage import coverage
 from analysis.table.streams import SAME_CLOCK
@@ -25,7 +26,7 @@ NOTICE = "For research and retrospective review. Not a medical device."
 
 def beat_rows(results: Results) -> pd.DataFrame:
     """The beat table, rounded to finer than anything in it is known."""
-    decimals = {name: measure.decimals + 2 for name, measure in MEASURES.items()}
+    decimals = {name: measure.decimals + 2 for name, measure in results.measures.items()}
     return results.table.round({"time_s": 4, **decimals})
 
 
@@ -51,7 +52,8 @@ def episode_rows(results: Results) -> pd.DataFrame:
 
 def tables(results: Results) -> dict[str, pd.DataFrame]:
     """Each table that applies to the case, by the name of its file."""
-    return {"beats": beat_rows(results), "episodes": episode_rows(results)} | results.day.tables()
+    own = {"beats": beat_rows(results), "episodes": episode_rows(results)}
+    return own | {"phases": results.phases.table()} | results.day.tables()
 
 
 def alignment_summary(alignment: Alignment) -> dict[str, Any]:
@@ -90,6 +92,9 @@ def summary(results: Results) -> dict[str, Any]:
             "limits_unavailable": {
                 limit_words(rule): reason for rule, reason in results.limits.unknown.items()
             },
+            "autonomic": _autonomic(results),
+            "standard_tests": list(map(_test, results.tests)),
+            "formulas": list(map(asdict, results.edits.formulas)),
             "flow": _flow(results),
             "stiffness": _stiffness(results),
             "story": list(map(_finding, results.story)),
@@ -143,6 +148,23 @@ def _calibration(results: Results) -> dict[str, Any]:
             }
             for report in calibration.points
         ],
+    }
+
+
+def _autonomic(results: Results) -> dict[str, Any]:
+    values, reasons = results.autonomic.of(0, results.duration_s).figures()
+    return {**values, "source": results.autonomic.source, "unavailable": reasons}
+
+
+def _test(test: StandardTest) -> dict[str, Any]:
+    return {
+        "test": test.kind,
+        "time_s": test.time_s,
+        "guessed": test.guessed,
+        **{each.column: each.value for each in test.results},
+        "marks_s": {mark.name: mark.time_s for mark in test.marks},
+        "remarks": test.remarks,
+        "unavailable": {each.column: each.reason for each in test.results if each.reason},
     }
 
 

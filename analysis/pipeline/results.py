@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.agreement.comparisons import Agreement
+from analysis.autonomic.spans import Autonomic
 from analysis.contour.coronary import CoronaryModel
 from analysis.contour.stage import Contours
 from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Edits, Span
+from analysis.core.measures import Measure
 from analysis.core.memo import Memo
 from analysis.core.recording import Event, Subject
 from analysis.core.trends import nearest
@@ -22,6 +24,9 @@ from analysis.findings.finding import Evidence, Finding
 from analysis.findings.story import tell
 from analysis.limits.burden import Burdens, time_beyond
 from analysis.pressure.stage import Pressures
+from analysis.protocol.marks import StandardTest
+from analysis.protocol.phases import Phases, phases_of
+from analysis.protocol.standard_tests import standard_tests
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
 from analysis.table.coverage import Coverage, coverage
@@ -82,6 +87,11 @@ class Results:
         return self.beat_table.usable
 
     @property
+    def measures(self) -> dict[str, Measure]:
+        """By column, the case's formulas last."""
+        return self.beat_table.measures
+
+    @property
     def sources(self) -> dict[str, str]:
         return self.beat_table.sources
 
@@ -118,6 +128,18 @@ class Results:
     @property
     def events(self) -> tuple[Event, ...]:
         return self.day.all_events
+
+    @cached_property
+    def autonomic(self) -> Autonomic:
+        return Autonomic(self.beat_table, self.pressures.best)
+
+    @cached_property
+    def phases(self) -> Phases:
+        return phases_of(self.day, self.autonomic)
+
+    @cached_property
+    def tests(self) -> tuple[StandardTest, ...]:
+        return standard_tests(self.day, self.autonomic)
 
     @cached_property
     def agreement(self) -> Agreement:

@@ -12,6 +12,7 @@ from analysis.contour.stage import add_contour
 from analysis.core.edits import Edits, Span
 from analysis.core.memo import Memo, Progress, no_memo
 from analysis.core.recording import Recording, Subject
+from analysis.formulas.stage import add_formulas
 from analysis.measures import add_measures
 from analysis.pipeline.results import Results
 from analysis.pressure.measured import Pressure
@@ -44,6 +45,7 @@ def run(
     contours = add_contour(table, pressures, subject, flow_model, edits, memo)
     progress(0.85, "Classifying")
     states = add_state(table, pressures.best, state_model, edits, memo)
+    add_formulas(table, edits.formulas, subject)
     return Results(edits, memo, subject, table, pressures, contours, states, coronary_model)
 
 

@@ -20,6 +20,7 @@ class Pressure:
     source: str
     measured: bool
     wave: Wave | None = None
+    listed: bool = False  # by a device that gives each beat's own
 
     def derived(self, prefix: str = "") -> Derived:
         columns = {name: getattr(self, name) for name in ("sbp_mmhg", "dbp_mmhg", "map_mmhg")}
@@ -57,4 +58,4 @@ def _from_trends(stream: Stream, time_s: Floats) -> Pressure | None:
     source = f"measured by {stream.describe(names[0])}"
     if found[2] is None:
         mean, source = mean_pressure_mmhg(sbp, dbp), f"{source}, with MAP a third of the way up"
-    return Pressure(sbp, dbp, mean, source, True)
+    return Pressure(sbp, dbp, mean, source, True, listed=bool(found[0] and found[0][1].per_beat))

@@ -97,7 +97,10 @@ class Disguise:
             ),
             excluded=tuple(replace(span, reason=self.text(span.reason)) for span in edits.excluded),
             day=replace(
-                edits.day, events=self._events(edits.day.events), nirs_pair=pair and self.text(pair)
+                edits.day,
+                events=self._events(edits.day.events),
+                dropped_events=self._events(edits.day.dropped_events),
+                nirs_pair=pair and self.text(pair),
             ),
         )
         others = {name: disguised(recording, name) for name, recording in references.items()}

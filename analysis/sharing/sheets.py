@@ -1,11 +1,12 @@
 """A case as tables for a spreadsheet, with one that explains every column."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
-from analysis.core.measures import MEASURES
+from analysis.autonomic.spans import SPAN_MEASURES
+from analysis.core.measures import MEASURES, Measure
 from analysis.pipeline import outputs
 from analysis.sharing.dossier import Dossier, byline
 from analysis.state.quadrants import STATES, UNCERTAIN
@@ -23,6 +24,10 @@ _OTHER_COLUMNS = {
     "excluded": ("", "Empty, or why the beat is left out."),
     "pulse_quality": ("", "Empty, or what is wrong with the beat’s pulse wave."),
     "rhythm": ("", "regular, ectopy or irregular; empty where too few beats could be timed."),
+    "phase": ("", "The name of an event that has an end."),
+    "beats": ("", "How many heartbeats there are."),
+    "good_pct": ("%", "The share of those beats that are neither poor, premature nor excluded."),
+    "unavailable": ("", "Why a figure of HRV or baroreflex is empty."),
     "probability": ("0–1", "Of the episode’s state, at its median features."),
     "base_value": ("0–1", "The model’s average probability of that state."),
     "o2hb_um": ("µM", _CHANGE.format("oxygenated")),
@@ -76,13 +81,17 @@ def _glossary(dossier: Dossier, tables: dict[str, pd.DataFrame]) -> pd.DataFrame
             if sheet == "beats":
                 reason = results.unavailable.get(column)
                 here = f"Empty. {reason}" if reason else results.sources.get(column, "")
-            rows.append((sheet, column, *_explained(column), here))
+            unit, meaning = explained(column, results.measures)
+            if sheet == "phases" and column in results.measures:
+                meaning = f"The mean over the phase’s beats. {meaning}"
+            rows.append((sheet, column, unit, meaning, here))
     return pd.DataFrame(rows, columns=["sheet", "column", "unit", "meaning", "in_this_case"])
 
 
-def _explained(column: str) -> tuple[str, str]:
-    if column in MEASURES:
-        return MEASURES[column].unit, MEASURES[column].help
+def explained(column: str, measures: Mapping[str, Measure]) -> tuple[str, str]:
+    """Its unit and its meaning."""
+    if measure := measures.get(column) or SPAN_MEASURES.get(column):
+        return measure.unit, measure.help
     if feature := MEASURES.get(column.removeprefix("shap_")):
         return "0–1", f"The Shapley value of {feature.label}: what it adds to the base value."
     return _OTHER_COLUMNS.get(column, ("", ""))

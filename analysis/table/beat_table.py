@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.beats.types import FAULT_LABELS, LINE_ARTEFACTS, SEEN, Fault, PoorSpan, taken
-from analysis.core.arrays import Floats, Ints
+from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.derived import Derived
 from analysis.core.edits import ExcludedSpan, Span
-from analysis.core.measures import MEASURES
+from analysis.core.measures import MEASURES, Measure
 from analysis.core.trends import median_between
 from analysis.table.heart import RHYTHMS, best_heart, timer_of
 from analysis.table.streams import Stream
@@ -41,6 +41,7 @@ class BeatTable:
         self.simulated = any(stream.recording.simulated for stream in streams)
         self.baseline: Span | None = None
         self.time_s = beats.time_s
+        self.measures = dict(MEASURES)  # and the case's formulas, once they are added
         self.sources: dict[str, str] = {}  # column -> where it came from
         self.unavailable: dict[str, str] = {}  # column -> why it is blank, and what would help
         self.warnings: list[str] = []
@@ -73,6 +74,11 @@ class BeatTable:
     def __getitem__(self, name: str) -> Floats:
         return self._columns[name] if name in self._columns else self._text[name]
 
+    @cached_property
+    def trusted(self) -> Bools:
+        """The beats that some device saw well, and that the user left in."""
+        return self._text["excluded"] == ""
+
     def baseline_value(self, name: str) -> float:
         return median_between(self.time_s, self[name], *self.baseline) if self.baseline else np.nan
 
@@ -90,7 +96,7 @@ class BeatTable:
         self.calibrating_spans |= derived.calibrating_spans
         self.unavailable |= derived.unavailable
         for name, values in derived.columns.items():
-            measure, source = MEASURES[name], derived.sources[name]
+            measure, source = self.measures[name], derived.sources[name]
             low, high = measure.plausible
             self._columns[name] = self.clean(
                 np.where((values >= low) & (values <= high), values, np.nan)
@@ -104,6 +110,10 @@ class BeatTable:
                     if len(self.time_s)
                     else NO_BEATS
                 )
+
+    def define(self, measure: Measure) -> None:
+        self.measures[measure.column] = measure
+        self._columns[measure.column] = np.full(len(self.time_s), np.nan)
 
     def add_text(self, name: str, states: np.ndarray | None, source_or_reason: str) -> None:
         (self.unavailable if states is None else self.sources)[name] = source_or_reason
@@ -135,7 +145,8 @@ class BeatTable:
 
     def frame(self) -> pd.DataFrame:
         text = {name: pd.Series(self._text[name], dtype=object) for name in TEXT_COLUMNS}
-        return pd.DataFrame(self._columns | text, copy=False)
+        own = {name: self._columns[name] for name in ("time_s", *MEASURES)}
+        return pd.DataFrame(own | text | self._columns, copy=False)
 
 
 def _fault(streams: Sequence[Stream]) -> Ints:

@@ -6,7 +6,7 @@ from dash import html
 
 from analysis.core.wording import count
 from analysis.day.spells import AROUND_S, Spell
-from analysis.day.standing import stand_ups_s
+from analysis.day.standing import stand_ups
 from analysis.pipeline.results import Results
 from components.controls.widgets import go_to, hint, row
 from components.plots.clock import Clock
@@ -49,14 +49,16 @@ def spells_list(results: Results) -> list[Any]:
 
 def standing_list(results: Results) -> list[Any]:
     day, clock = results.day, Clock.of(results)
-    rises, falls = stand_ups_s(results.events), day.orthostatic_falls
+    rises, falls = stand_ups(results.events), day.orthostatic_falls
     if not rises:
         return [hint("None seen. It takes an accelerometer, or an event named ‘Stood up’.")]
     words = f"Stood up {count(len(rises), 'time')}. "
     if judged := len(day.orthostatic_changes):
+        sustained = sum(fall.is_hypotension for fall in falls)
         words += (
-            f"Of {judged} with pressure before and after, {len(falls) or 'none'} had a fall of "
-            "20 mmHg systolic or 10 diastolic within 3 min."
+            f"Of {judged} with pressure before and after, {sustained or 'none'} had a sustained "
+            f"fall of 20 mmHg systolic or 10 diastolic, and {len(falls) - sustained or 'none'} "
+            "only a passing one of over 40 or 20."
         )
     else:
         words += "There is no pressure from before and after to judge a fall by."

@@ -79,6 +79,7 @@ def settle_cuffs(series: Sequence[Series], fixed: set[str]) -> list[Series]:
                 values=one.values[keep],
                 role=CUFF_ROLES.get(one.role, one.role),
                 role_reason=reason,
+                per_beat=False,
             )
     return [settled.get(one.name, one) for one in series]
 
@@ -91,7 +92,7 @@ def _kind(series: Series, fixed: bool) -> str | None:
     name = plain(series.name)
     if CUFF.search(name):
         return "named"
-    return None if ARTERIAL.search(name) else "unsaid"
+    return None if series.per_beat or ARTERIAL.search(name) else "unsaid"
 
 
 def _fresh_readings(group: Sequence[Series]) -> tuple[Floats, Bools]:

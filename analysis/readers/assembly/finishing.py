@@ -89,7 +89,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
         )
     if draft.clock_start and draft.utc_offset_s == 0:
         warnings.append(utc_warning(file))
-    series = mark_beats([one for one in settle_cuffs(series, fixed) if len(one.time_s)], stamped)
+    series = settle_cuffs(mark_beats([one for one in series if len(one.time_s)], stamped), fixed)
     events = _events(file, draft.events)
     if not (signals or series or events):
         raise InputError(f"‘{file}’ holds no samples, readings or events. Export it again.")

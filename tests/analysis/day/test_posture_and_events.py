@@ -80,7 +80,17 @@ def test_a_rise_that_swings_past_the_vertical_counts_and_a_slump_does_not():
     ],
 )
 def test_the_limits_on_standing_are_20_systolic_and_10_diastolic(column, depth_mmhg, counts):
-    assert orthostatic_fall({column: pressure(depth_mmhg)}, 100, np.inf).is_hypotension == counts
+    time_s = np.arange(400.0)
+    lasting = Trend.of("", "mmHg", "", time_s, 100 - depth_mmhg * (time_s > 105))
+    assert orthostatic_fall({column: lasting}, 100, np.inf).is_hypotension == counts
+
+
+@pytest.mark.parametrize(("depth_mmhg", "initial"), [(30, False), (45, True)])
+def test_a_passing_dip_on_standing_is_not_orthostatic_hypotension(depth_mmhg, initial):
+    time_s = np.arange(400.0)
+    dip = np.interp(time_s, [100, 107, 112, 130], [120, 120 - depth_mmhg, 120 - depth_mmhg, 120])
+    fall = orthostatic_fall({"sbp_mmhg": Trend.of("", "mmHg", "", time_s, dip)}, 100, np.inf)
+    assert (fall.is_hypotension, fall.is_initial) == (False, initial)
 
 
 def test_a_fall_after_three_minutes_is_not_put_down_to_standing():

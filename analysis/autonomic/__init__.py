@@ -1,0 +1,1 @@
+"""Heart rate variability and baroreflex sensitivity, over any span."""

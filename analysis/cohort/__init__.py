@@ -1,0 +1,1 @@
+"""Many cases as one table, and what changed between their phases, counting people."""

@@ -1,0 +1,1 @@
+"""Measures that the user defines from others."""

@@ -1,0 +1,1 @@
+"""A protocol: its phases, and the standard tests among its events."""

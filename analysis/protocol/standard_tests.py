@@ -1,0 +1,120 @@
+"""The standard tests of a case, known by the names of its events."""
+
+import re
+
+import numpy as np
+
+from analysis.autonomic.spans import Autonomic
+from analysis.beats.types import Pattern
+from analysis.core.arrays import Floats
+from analysis.core.edits import Span
+from analysis.core.recording import Event
+from analysis.day.overview import Day
+from analysis.day.standing import stand_ups
+from analysis.protocol import breathing, standing, valsalva
+from analysis.protocol.marks import Marker, StandardTest, Trace
+
+VALSALVA = re.compile(r"valsalva(?!.*\b(end|stop|release|recovery))", re.I)
+BREATHING = re.compile(r"(paced|deep|slow|controlled|metronom\w*)[ _-]+(breath|resp)\w*", re.I)
+MOST_OF_A_KIND = 50
+LONGEST_SEARCHED_S = 600.0  # a longer case has a Valsalva only where an event says so
+MARKER_OFF_S = (-10.0, 30.0)  # how far from its marker a strain may begin
+USUAL_BREATHING_S = 60.0
+_NONE: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
+
+
+def standard_tests(day: Day, autonomic: Autonomic) -> tuple[StandardTest, ...]:
+    def named(pattern: re.Pattern[str]) -> list[Event]:
+        return [event for event in day.all_events if pattern.search(event.text)][:MOST_OF_A_KIND]
+
+    found = [
+        *(_valsalva(day, autonomic, event) for event in named(VALSALVA)),
+        *(_standing(day, autonomic, each) for each in stand_ups(day.all_events)[:MOST_OF_A_KIND]),
+        *(_breathing(day, autonomic, event) for event in named(BREATHING)),
+    ]
+    whole = (0.0, day.table.duration_s)
+    searched = not named(VALSALVA) and whole[1] <= LONGEST_SEARCHED_S
+    if searched and (strain := _strain(day, autonomic, whole)):
+        found.append(_valsalva(day, autonomic, Event(strain[0], "", strain[1])))
+    return tuple(sorted(found, key=lambda test: test.time_s))
+
+
+def _rates(autonomic: Autonomic, span: Span) -> tuple[Floats, Floats]:
+    intervals = autonomic.intervals.within(*span)
+    return intervals.end_s, 60_000 / intervals.ms
+
+
+def _cautions(day: Day, span: Span) -> tuple[str, ...]:
+    pattern = day.table.heart.pattern[slice(*np.searchsorted(day.table.time_s, span))]
+    irregular = "Where the rhythm is irregular, its intervals are left out."
+    return (irregular,) * bool((pattern == Pattern.IRREGULAR).any())
+
+
+def _strain(day: Day, autonomic: Autonomic, starts: Span) -> Span | None:
+    if autonomic.no_pressure or not autonomic.pressure:
+        return None
+    around = (starts[0] - 15, starts[1] + 2 * valsalva.STRAIN_S[1])
+    return valsalva.find_strain(
+        valsalva.beat_pressures(day.table, autonomic.pressure, around), starts
+    )
+
+
+def _valsalva(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
+    at_s, end_s = event.time_s, event.end_s
+    strain: Span | None
+    if not event.text:
+        remark = "No event names it: the strain is a guess from the shape of the pressure."
+        strain = (at_s, end_s or at_s)
+    elif end_s is not None and end_s - at_s <= valsalva.STRAIN_S[1]:
+        strain, remark = (at_s, end_s), "The strain is the event’s own span."
+    else:
+        starts = (at_s + MARKER_OFF_S[0], at_s + MARKER_OFF_S[1] if end_s is None else end_s)
+        strain, remark = _strain(day, autonomic, starts), "The strain was found from the pressure."
+    if strain is None:
+        strain = at_s, at_s + valsalva.USUAL_STRAIN_S
+        remark = "No strain shows in the pressure, so it is taken to last 15 s from the event."
+    moved = day.edits.marks_of("valsalva", at_s)
+    first_s, last_s = moved.get("strain", strain[0]), moved.get("release", strain[1])
+    reach = (first_s + valsalva.BASELINE_S[0] - 5, last_s + valsalva.LONGEST_RECOVERY_S + 10)
+    traces: dict[Trace, tuple[Floats, Floats]] = {"sbp": _NONE, "hr": _rates(autonomic, reach)}
+    if autonomic.pressure and not autonomic.no_pressure:
+        beats = valsalva.beat_pressures(day.table, autonomic.pressure, reach)
+        traces["sbp"] = beats.time_s, beats.sbp_mmhg
+    marker = Marker(traces, moved)
+    lacking = "Needs measured pressure of each beat." * (not len(traces["sbp"][0]))
+    results = valsalva.assess(marker, strain, lacking)
+    span = (first_s - 20, max([last_s + 35, *(mark.time_s + 5 for mark in marker.marks)]))
+    remarks = (remark, *_cautions(day, span))
+    judged = (first_s, last_s + valsalva.SLOWEST_WITHIN_S)
+    if (share := autonomic.intervals.within(*judged).share_of(np.ptp(judged))) < 0.95:
+        remarks += (
+            f"{1 - share:.0%} of the time has no normal beats, so the ratio may be too low.",
+        )
+    parts = traces, tuple(marker.marks), tuple(results), remarks
+    return StandardTest("valsalva", "Valsalva", at_s, span, *parts, guessed=not event.text)
+
+
+def _standing(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
+    start_s, end_s = day.upright_span(event)
+    span = (start_s - 35, max(end_s, start_s + 30) + 5)
+    sbp = day.standing_pressure.get("sbp_mmhg")
+    traces: dict[Trace, tuple[Floats, Floats]] = {
+        "sbp": sbp.between(*span) if sbp else _NONE,
+        "hr": _rates(autonomic, span),
+    }
+    marker = Marker(traces, day.edits.marks_of("standing", event.time_s))
+    results, verdict = standing.assess(marker, day, event)
+    parts = traces, tuple(marker.marks), tuple(results), (verdict, *_cautions(day, span))
+    return StandardTest("standing", "Standing", event.time_s, span, *parts)
+
+
+def _breathing(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
+    paced = (event.time_s, event.end_s or event.time_s + USUAL_BREATHING_S)
+    span = (paced[0] - 5, paced[1] + 5)
+    traces: dict[Trace, tuple[Floats, Floats]] = {"sbp": _NONE, "hr": _rates(autonomic, span)}
+    marker = Marker(traces, day.edits.marks_of("breathing", event.time_s))
+    results = breathing.assess(marker, paced)
+    remark = "The breaths are taken from HR’s own swings: check their rate against the pacing."
+    remark += " The event has no end, so its first minute is used." * (event.end_s is None)
+    parts = traces, tuple(marker.marks), tuple(results), (remark, *_cautions(day, paced))
+    return StandardTest("breathing", "Paced breathing", event.time_s, span, *parts)

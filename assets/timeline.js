@@ -87,7 +87,7 @@
   };
 
   const SHIFTS = { left: 0, top: 0, right: -100, bottom: -100 };
-  const LABEL_STYLE = { position: "absolute", display: "grid", overflow: "hidden", padding: "0 2px", lineHeight: 1.3, whiteSpace: "nowrap" };
+  const LABEL_STYLE = { position: "absolute", display: "grid", width: "max-content", overflow: "hidden", padding: "0 2px", lineHeight: 1.3, whiteSpace: "nowrap" };
 
   /** The figure's hidden annotations. Their tags give way to styles, and the rest stays text. */
   function writeLabels(plot) {

@@ -16,8 +16,8 @@ LEAST_CHANGE_MMHG = 5.0
 LEAST_DRIVER = np.log(1.05)
 # Pressure is flow times resistance, so their logarithms add. One must give this much of the sum.
 DOMINANT_SHARE = 0.75
-# Flow that doubles while pressure falls is a distorted pulse, more likely than a patient.
-MOST_OPPOSED = np.log(1.75)
+# Flow up by half while pressure falls is a distorted pulse, more likely than a patient.
+MOST_OPPOSED = np.log(1.5)
 
 
 @dataclass(frozen=True)

@@ -94,8 +94,7 @@ def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterato
         episode = next(e for e in episodes if e.key == episode_key(low.topic, stay.start_s))
         if cause := cause_of(case, episode):
             name = f"The {which} episode" if len(floor.episodes) > 1 else "That episode"
-            when = f"{duration(stay.time_s)} from {case.clock.label(stay.start_s)}"
-            text = f"{name}, {when}, came {cause}."
+            text = f"{name}, {case.clock.span_label(stay.start_s, stay.end_s)}, came {cause}."
             yield Finding("cause", text, stay.start_s, stay.end_s, stay.worst_s, low.topic)
             return
 
@@ -155,7 +154,8 @@ def _usual(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
     said = any(each.topic.startswith("hr_bpm") or each.topic == QUIET for each in told)
     if (rate := _levels(case, "hr_bpm")) and not said:
         within = _range(case, "hr_bpm", rate)
-        yield _whole(case, "quiet", f"{case.named('hr_bpm', rate)} stayed {within}.")
+        name = case.named("hr_bpm", rate)
+        yield _whole(case, "quiet", f"{name}, taken over each 10 s, stayed {within}.")
 
 
 def _trust(case: Evidence) -> Finding:

@@ -39,13 +39,16 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     moment, values, state, source, quadrants, why = _at_the_cursor(opened, at_s, listed)
     strip, legend = _strip(opened, at_s)
     tools = row(lane_choice.picker(listed), *view_controls())
+    raw = [
+        row(cleaning.beat_tools(), html.Span(legend, id=LEGEND), className="spread toolbar"),
+        html.Div(graph(STRIP, strip), className="strip"),
+    ]
     plots = [
         html.Div(story, id=STORY),
         row(cleaning.span_tools(), tools, className="spread toolbar"),
         graph(OVERVIEW, overview, height=28),
         html.Div(graph(LANES, _lanes(opened, span, listed)), className="grow"),
-        row(cleaning.beat_tools(), html.Span(legend, id=LEGEND), className="spread toolbar"),
-        html.Div(graph(STRIP, strip), className="strip"),
+        html.Div(raw, hidden=not strip["data"]),
     ]
     at_cursor = [
         row(html.H2(moment, id=MOMENT), hint("Δ baseline"), className="spread"),

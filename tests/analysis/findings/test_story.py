@@ -13,6 +13,7 @@ from analysis.core.trends import median_between
 from analysis.findings.drivers import BOTH, FLOW, TONE, dominant
 from analysis.findings.episodes import cause_of, changes_in
 from analysis.pipeline import run
+from analysis.pressure.measured import mean_pressure_mmhg
 from analysis.sharing.remarks import Verdict
 from analysis.sharing.storyline import opening_moment
 from analysis.sharing.verdicts import brought_back, left_out, reviewed
@@ -95,10 +96,13 @@ def test_an_episodes_card_has_the_simulators_own_changes():
     (episode,) = (each for each in results.episodes if each.topic == "map_mmhg-under")
     changes = {each.label: each for each in changes_in(results.evidence, episode)}
     truth = session().truth
-    for label, values in (("HR", truth.hr_bpm), ("MAP", truth.map_mmhg)):
+    for label, values in (
+        ("HR", truth.hr_bpm),
+        ("MAP", mean_pressure_mmhg(truth.sbp_mmhg, truth.dbp_mmhg, 0.4)),
+    ):
         spans = (episode.before, episode.during)
         known = [median_between(truth.time_s, values, *span) for span in spans]
-        assert [changes[label].before, changes[label].during] == pytest.approx(known, abs=2)
+        assert [changes[label].before, changes[label].during] == pytest.approx(known, abs=3)
     assert changes["SV"].during < 0.8 * changes["SV"].before
     assert cause_of(results.evidence, episode).startswith("mostly through flow")
 

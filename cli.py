@@ -124,7 +124,9 @@ def train(
     features: Annotated[
         str | None,
         Option(
-            metavar="LIST", help="Of hr, pat and mw_delay. By default, those that every case has."
+            metavar="LIST",
+            help="Of hr, pat, mw_delay, ppg_amplitude, upstroke, crest and run_off. By default, "
+            "those that every case has; with MW delay, the first three.",
         ),
     ] = None,
     labels: Annotated[

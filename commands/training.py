@@ -1,20 +1,21 @@
 """`hemoreview train`: train a model on the workspace's cases."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
 from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
 from analysis.models.card import ModelCard
-from analysis.state.quadrants import FEATURES, state_label
+from analysis.state.features import TRAINABLE, feature_labels
+from analysis.state.quadrants import state_label
 from workspace.cases.case import local_author
 from workspace.cases.store import Workspace
 from workspace.jobs.training import Request, train_and_store
 from workspace.models.library import ModelStore
 
-_FEATURES = {name.rpartition("_")[0]: name for name in FEATURES}
+_FEATURES = {re.sub("_(bpm|ms|pct)$", "", name): name for name in TRAINABLE}
 
 
 def train(
@@ -49,14 +50,14 @@ def train(
 def _features(listed: str | None) -> tuple[str, ...]:
     words = (listed or "").lower().replace(",", " ").split()
     for word in words:
-        if word not in (*_FEATURES, *FEATURES):
+        if word not in (*_FEATURES, *TRAINABLE):
             raise InputError(f"‘{word}’ is not a feature. Choose from {', '.join(_FEATURES)}.")
     return tuple(_FEATURES.get(word, word) for word in words)
 
 
 def _card_lines(card: ModelCard) -> Iterator[str]:
     def labels(features: Sequence[str]) -> str:
-        return ", ".join(MEASURES[name].label if name in MEASURES else name for name in features)
+        return ", ".join(feature_labels(features))
 
     def scores(named: dict[str, float]) -> str:
         return ", ".join(f"{name} {v:.3f}" for name, v in named.items())

@@ -7,8 +7,9 @@ import numpy as np
 from dash import html
 
 from analysis.contour.coronary import DIAGNOSES
-from analysis.core.measures import MEASURES, RED, TEAL
+from analysis.core.measures import RED, TEAL
 from analysis.models.card import OVERALL, Curve, Evaluation, ModelCard
+from analysis.state import features as inputs
 from analysis.state.quadrants import STATES, state_label
 from components.agreement.case import cloud
 from components.agreement.pooled import COLOURS
@@ -30,7 +31,7 @@ def score_words(name: str, value: float | None) -> str:
 
 
 def feature_labels(features: Sequence[str]) -> str:
-    return ", ".join(MEASURES[name].label if name in MEASURES else name for name in features)
+    return ", ".join(inputs.feature_labels(features))
 
 
 def menu_label(model: ModelCard) -> str:
@@ -123,7 +124,7 @@ def pairs_figure(pairs: Sequence[Curve], differences: bool) -> Figure:
 
 
 def _scores_table(title: str, rows: Sequence[tuple[str, dict[str, float]]]) -> html.Table:
-    names = list(rows[0][1])
+    names = list(dict.fromkeys(name for _, scores in reversed(rows) for name in scores))
     cells = [
         [label, *(score_words(name, scores.get(name)) for name in names)] for label, scores in rows
     ]

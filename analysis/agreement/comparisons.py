@@ -30,7 +30,7 @@ _IN_WORDS = {
     INTERPOLATED: "a line through the readings",
     CONSTANT: "a constant",
 }
-# Smaller changes of the reference are noise, and are left out of the four-quadrant concordance.
+# Two changes that are both smaller are noise, and are left out of the four-quadrant concordance.
 ZONES = dict.fromkeys(PRESSURES, 3.0) | {
     "hr_bpm": 3.0,
     "co_l_min": 0.3,

@@ -17,7 +17,7 @@ BHS_LIMITS_MMHG = (5.0, 10.0, 15.0)
 BHS_SHARES_PCT = {"A": (60, 85, 95), "B": (50, 75, 90), "C": (40, 65, 85)}
 NOT_A_VALIDATION = (
     "Meeting a threshold on one case is not a validation: ISO 81060-2 and the BHS protocol take "
-    "85 subjects, and IEEE 1708 takes 45."
+    "85 subjects, as does IEEE 1708a-2019."
 )
 
 
@@ -63,12 +63,22 @@ def paired_changes(time_s: Floats, values: Floats, reference: Floats) -> tuple[F
     return ours[both], theirs[both]
 
 
+def concordance(ours: Floats, theirs: Floats, zone: float) -> tuple[float, int]:
+    """The percentage of pairs of changes in one direction, and how many pairs counted.
+
+    Only a pair in which both changes are under `zone` is left out, so an estimate that swings
+    while the patient is steady loses by it.
+    """
+    moved = np.maximum(np.abs(ours), np.abs(theirs)) >= zone
+    agreeing = 100 * float((ours * theirs > 0)[moved].mean()) if moved.any() else np.nan
+    return agreeing, int(moved.sum())
+
+
 def score(time_s: Floats, values: Floats, reference: Floats, zone: float) -> Scores:
-    """Of two or more finite pairs. Changes of the reference under `zone` count as no change."""
+    """Of two or more finite pairs."""
     errors = values - reference
     sd = float(errors.std(ddof=1))
-    ours, theirs = paired_changes(time_s, values, reference)
-    moved = np.abs(theirs) >= zone
+    concordance_pct, changes = concordance(*paired_changes(time_s, values, reference), zone)
     return Scores(
         pairs=len(errors),
         bias=float(errors.mean()),
@@ -78,6 +88,6 @@ def score(time_s: Floats, values: Floats, reference: Floats, zone: float) -> Sco
         within_pct=tuple(
             100 * float((np.abs(errors) <= limit).mean()) for limit in BHS_LIMITS_MMHG
         ),
-        concordance_pct=100 * float((ours * theirs > 0)[moved].mean()) if moved.any() else np.nan,
-        changes=int(moved.sum()),
+        concordance_pct=concordance_pct,
+        changes=changes,
     )

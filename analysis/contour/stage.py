@@ -14,7 +14,7 @@ from analysis.contour.reported import reported_flow
 from analysis.contour.stiffness import Rest, at_rest
 from analysis.contour.sva import Sva, find_sva
 from analysis.contour.variation import derive_variation, regular_beats
-from analysis.contour.venous import venous_pressure
+from analysis.contour.venous import Venous, venous_pressure
 from analysis.core.arrays import Bools
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import CoPoint, Edits
@@ -35,6 +35,7 @@ class Contours:
     flow: output.Flow | None
     sva: Sva
     regular: Bools  # per beat: good, and in a steady rhythm
+    venous: Venous
 
     @cached_property
     def rest(self) -> Rest | str:
@@ -94,4 +95,4 @@ def add_contour(
     else:
         table.add(Derived.missing(output.COLUMNS, output.NO_PRESSURE))
     table.add(reported_flow(table, pressures.best, venous, subject))
-    return Contours(table, pressures, memo, co_points, flow, sva, regular)
+    return Contours(table, pressures, memo, co_points, flow, sva, regular, venous)

@@ -8,6 +8,8 @@ from analysis.core.recording import Event, Subject
 Span = tuple[float, float]
 SAME_TEST_S = 5.0  # a test keeps its marks when an alignment moves its event a little
 AlignmentMethod = Literal["auto", "beat_intervals", "taps", "wall_clock", "manual"]
+#: As a choice of state model: starter 1 where there is MW delay, and starter 2 elsewhere.
+STARTERS = "starters-2"
 
 
 @dataclass(frozen=True)
@@ -150,7 +152,7 @@ class Edits:
     beat_corrections: BeatCorrections = field(default_factory=BeatCorrections)
     day: DayEdits = field(default_factory=DayEdits)
     labels: tuple[StateLabel, ...] = ()  # in time order, never overlapping
-    state_model: str = "starter-1"  # a starter's version, or the hash of a model in the case
+    state_model: str = STARTERS  # or one starter's version, or the hash of a model in the case
     spo2_points: tuple[Spo2Point, ...] = ()
     limits: tuple[Limit, ...] | None = None  # None: the usual ones
     co_method: str = "auto"

@@ -118,5 +118,11 @@ _MEASURES = (
     Measure("ppg_amplitude_pct", "PPG size", "%", BLUE, 0, (1, 2000), "a PPG",
             "The height of the PPG’s pulse, against its median. It shrinks with vasoconstriction, "
             "unless a monitor rescales it.", 40),
+    Measure("p_pressure_up", "P(pressure up)", "", RED, 2, (0, 1), "a state model",
+            "The classifier’s probability that MAP is over 5 mmHg above its baseline.", 1,
+            lane=False),
+    Measure("p_pressure_down", "P(pressure down)", "", BLUE, 2, (0, 1), "a state model",
+            "The classifier’s probability that MAP is over 5 mmHg below its baseline.", 1,
+            lane=False),
 )  # fmt: skip
 MEASURES: dict[str, Measure] = {measure.column: measure for measure in _MEASURES}

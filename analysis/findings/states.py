@@ -7,9 +7,10 @@ import numpy as np
 from analysis.core.trends import beat_durations_s
 from analysis.core.wording import duration
 from analysis.findings.finding import Evidence, Finding
-from analysis.state.quadrants import BASELINE, STATES
+from analysis.state.quadrants import BASELINE, ONE_AXIS, READINGS, State
 
 SHORTEST_S = 15.0
+MOST_FINDINGS = 4
 
 
 def find(case: Evidence) -> Iterator[Finding]:
@@ -17,26 +18,41 @@ def find(case: Evidence) -> Iterator[Finding]:
     if found is None:
         return
     who = "The classifier (trained on simulation)" if found.model.simulated else "The classifier"
-    for state in STATES.values():
-        lengths_s = np.where(episodes.state == state.name, episodes.duration_s, 0)
-        if state.name != BASELINE and lengths_s.max(initial=0) >= SHORTEST_S:
-            longest = lengths_s.argmax()
-            text = f"{who} reads {state.label} for {duration(lengths_s.sum())}"
-            text += f"{_against_measured(case, state.name)}."
+    spent_s = episodes.time_in_states_s()
+    moved = sorted(
+        READINGS.keys() & spent_s.keys() - {BASELINE}, key=lambda name: (-spent_s[name], name)
+    )
+    for name in moved[:MOST_FINDINGS]:
+        lengths_s = np.where(episodes.state == name, episodes.duration_s, 0)
+        if lengths_s.max() >= SHORTEST_S:
+            longest, state = lengths_s.argmax(), READINGS[name]
+            beats = episodes.beat_states == name
+            text = f"{who} reads {_label(case, state, beats)} for {duration(spent_s[name])}"
+            text += f"{_against_measured(case, state, beats)}."
             yield Finding(
                 "state", text, float(episodes.start_s[longest]), float(episodes.end_s[longest])
             )
 
 
-def _against_measured(case: Evidence, state: str) -> str:
-    measured = case.table["measured_state"]
-    both = (case.table["state"] == state) & (measured != "")
-    lasts_s = beat_durations_s(case.table.time_s)[both]
-    if not lasts_s.sum():
-        return ""
-    shares = {name: lasts_s[measured[both] == name].sum() / lasts_s.sum() for name in STATES}
-    words = f"; the measured state agrees for {shares[state]:.0%} of that"
-    commonest = max(shares, key=shares.__getitem__)
-    if commonest == state:
-        return words
-    return f"{words}, and is most often {STATES[commonest].label}"
+def _moves(state: State) -> list[tuple[str, str]]:
+    signs = {"pressure": state.bp_sign, "tone": state.svr_sign}
+    return [(axis, "up" if sign > 0 else "down") for axis, sign in signs.items() if sign]
+
+
+def _label(case: Evidence, state: State, beats: np.ndarray) -> str:
+    if state.name not in ONE_AXIS:
+        return state.label
+    ((axis, way),) = _moves(state)
+    other = "tone" if axis == "pressure" else "pressure"
+    same = (case.table[f"{other}_trend"][beats] == "same").mean() > 0.5
+    return f"{axis} {way}, with {other} {'unchanged' if same else 'unknown'},"
+
+
+def _against_measured(case: Evidence, state: State, beats: np.ndarray) -> str:
+    lasts_s, shares = beat_durations_s(case.table.time_s), []
+    for axis, way in _moves(state):
+        measured = case.table[f"measured_{axis}_trend"]
+        if whole_s := lasts_s[beats & (measured != "")].sum():
+            share = lasts_s[beats & (measured == way)].sum() / whole_s
+            shares.append(f"{'MAP' if axis == 'pressure' else 'SVR'} agrees for {share:.0%}")
+    return f"; measured {' and '.join(shares)} of that" if shares else ""

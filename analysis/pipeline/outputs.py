@@ -16,6 +16,7 @@ from analysis.findings.finding import Finding
 from analysis.limits.rules import limit_words
 from analysis.pipeline.results import Results
 from analysis.protocol.marks import StandardTest
+from analysis.state.episodes import find_episodes
 from analysis.state.shapley import explain
 from analysis.table.coverage import coverage
 from analysis.table.streams import SAME_CLOCK
@@ -32,7 +33,8 @@ def beat_rows(results: Results) -> pd.DataFrame:
 
 def episode_rows(results: Results) -> pd.DataFrame:
     """A row per run of one state, with the explanation of its median features."""
-    episodes, found = results.states.episodes, results.states.classification
+    states, found = results.states, results.states.classification
+    episodes = find_episodes(results.time_s, results.column("state"))
     columns: dict[str, Any] = {
         "start_s": episodes.start_s.round(3),
         "end_s": episodes.end_s.round(3),
@@ -41,12 +43,17 @@ def episode_rows(results: Results) -> pd.DataFrame:
         "base_value": [],
     }
     if found and len(episodes):
-        medians = episodes.medians(found.changes)
-        explanations = results.memo(explain, found.model, medians, tuple(episodes.state))
+        readings = episodes.mostly(found.reading)
+        explanations = results.memo(
+            explain, found.model, states.median_rows(episodes), tuple(readings)
+        )
         columns["probability"] = [each.probability for each in explanations]
         columns["base_value"] = [each.base_value for each in explanations]
         for i, feature in enumerate(found.model.features):
             columns[f"shap_{feature}"] = [each.values[i] for each in explanations]
+        columns["explained"] = [each.state for each in explanations]
+    for name in ("pressure_trend", "tone_trend"):
+        columns[name] = episodes.mostly(results.column(name))
     return pd.DataFrame(columns)
 
 
@@ -214,7 +221,13 @@ def _classifier(results: Results) -> dict[str, Any] | None:
         "trained_on": found.model.card.trained_on,
         "features": found.model.features,
         "caveat": found.caveat,
-        "time_in_state_s": results.states.episodes.time_in_states_s(),
+        "held_out": found.model.held_out,
+        **{
+            f"time_in_{name}_s": find_episodes(
+                results.time_s, results.column(name)
+            ).time_in_states_s()
+            for name in ("state", "pressure_trend", "tone_trend")
+        },
         "against_measured_state": agreement
         and {
             "compared_s": agreement.compared_s,
@@ -222,5 +235,8 @@ def _classifier(results: Results) -> dict[str, Any] | None:
             "uncertain_pct": agreement.uncertain_pct,
             "opposite_pressure_pct": agreement.opposite_pct,
             "always_baseline_pct": agreement.always_baseline_pct,
+            "pressure": asdict(agreement.pressure),
+            "tone": asdict(agreement.tone),
+            "false_move_pct": agreement.false_move_pct,
         },
     }

@@ -34,7 +34,7 @@ def run(
     flow_model: FlowModel | None = None,
     coronary_model: CoronaryModel | None = None,
 ) -> Results:
-    """The models are those that the edits name, except for the starter."""
+    """The models are those that the edits name, except for the starters."""
     streams = build_streams(sensor_recording, reference_recordings, edits, memo, progress)
     subject = _subject([edits.subject, *(stream.recording.subject for stream in streams)])
     table = BeatTable(streams, edits.excluded)
@@ -44,7 +44,7 @@ def run(
     table.baseline = edits.baseline or _quiet_period(table, pressures.best, memo)
     contours = add_contour(table, pressures, subject, flow_model, edits, memo)
     progress(0.85, "Classifying")
-    states = add_state(table, pressures.best, state_model, edits, memo)
+    states = add_state(table, contours, state_model, edits, memo)
     add_formulas(table, edits.formulas, subject)
     return Results(edits, memo, subject, table, pressures, contours, states, coronary_model)
 

@@ -185,9 +185,13 @@ def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[A
     default = min(direct, key=_error) if direct else by_name["points"]
     if not direct and _error(default) > UNSTEADY_MMHG and by_name["pat"] in scored:
         default = by_name["pat"]
+    shape, to_beat = by_name["shape"], _error(default)
+    if default is by_name["points"] and shape in scored:
+        # Fitted to other people, it needs no proof from these points: only none against it.
+        default = default if _clearly_under(to_beat, _error(shape)) else shape
+        to_beat = min(to_beat, _error(shape))
     best = min(scored, key=_error)
-    # Among a few points a method can win by chance, so it must win clearly.
-    if _error(best) > min(CLEAR_WIN_RATIO * _error(default), _error(default) - CLEAR_WIN_MMHG):
+    if not _clearly_under(_error(best), to_beat):
         return (
             default,
             "No other method is clearly better at predicting each point from the others (SBP off "
@@ -197,6 +201,11 @@ def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[A
         best,
         f"It best predicts each point from the others (SBP off by {_error(best):.1f} mmHg).",
     )
+
+
+def _clearly_under(error: float, other: float) -> bool:
+    """Among a few points a method can win by chance, so it must win clearly."""
+    return error <= min(CLEAR_WIN_RATIO * other, other - CLEAR_WIN_MMHG)
 
 
 def _error(attempt: Attempt) -> float:

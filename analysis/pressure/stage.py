@@ -9,6 +9,7 @@ from analysis.pressure.calibration import BAND_COLUMNS, Calibration, calibrate
 from analysis.pressure.measured import Pressure, measured_pressure
 from analysis.pressure.methods.protocol import Inputs
 from analysis.pressure.points import cuff_points
+from analysis.pressure.signs import Signs
 from analysis.table.beat_table import BeatTable
 
 
@@ -18,6 +19,7 @@ class Pressures:
     sensor: Pressure | None
     reference: Pressure | None
     best: Pressure | None  # measured if there is any, else the estimate
+    signs: Signs
 
     @property
     def known(self) -> Pressure | None:
@@ -33,7 +35,8 @@ class Pressures:
 def add_pressure(table: BeatTable, edits: Edits, memo: Memo) -> Pressures:
     sensor, points = table.sensor, edits.calibration_points
     points = cuff_points(table.streams) if points is None else points
-    calibration = calibrate(Inputs(sensor, table.usable, memo), points, edits.bp_method)
+    inputs = Inputs(sensor, table.usable, memo)
+    calibration = calibrate(inputs, points, edits.bp_method)
     own = measured_pressure(sensor, sensor)
     reference = next(filter(None, (measured_pressure(r, sensor) for r in table.references)), None)
     if own:
@@ -44,4 +47,4 @@ def add_pressure(table: BeatTable, edits: Edits, memo: Memo) -> Pressures:
         table.add(reference.derived("ref_"))
     measured = sorted(filter(None, (own, reference)), key=lambda pressure: pressure.wave is None)
     best = measured[0] if measured else calibration.chosen.pressure
-    return Pressures(calibration, own or calibration.chosen.pressure, reference, best)
+    return Pressures(calibration, own or calibration.chosen.pressure, reference, best, inputs.signs)

@@ -12,7 +12,6 @@ import numpy as np
 
 from analysis.core.arrays import Floats
 
-RESIDUAL_MEMORY_S = 1200.0
 # How far a pressure may wander unexplained: the candidates, as multiples of the prior's value.
 WANDER_SCALES = np.geomspace(0.25, 8, 11)
 WANDER_LOG_SD = 0.8
@@ -31,6 +30,7 @@ class Prior:
     slope_sd: float
     wander_mmhg: float  # the SD of the slow residual
     beat_mmhg: float  # the SD of beat-to-beat change that no slow model follows
+    memory_s: float = 1200.0  # of the residual
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,7 @@ class Track:
     slope_variance: float
     wander_mmhg: float
     beat_mmhg: float
+    memory_s: float
     time_s: Floats
     driver: Floats
     pressure_mmhg: Floats
@@ -56,7 +57,9 @@ class Track:
             slots = np.floor(time_s / step_s)
             slots = slots[np.diff(slots, prepend=-np.inf) > 0]
             grid_s = np.union1d(step_s * np.append(slots, slots + 1), self.time_s)
-        cross = self.wander_mmhg**2 * _memory(grid_s, self.time_s) + _FREE_LEVEL_MMHG2
+        cross = (
+            self.wander_mmhg**2 * _memory(grid_s, self.time_s, self.memory_s) + _FREE_LEVEL_MMHG2
+        )
         weights = cross @ self.precision
         unexplained = self.wander_mmhg**2 + _FREE_LEVEL_MMHG2 - (weights * cross).sum(axis=1)
         level, expected_driver, variance = (
@@ -73,8 +76,8 @@ class Track:
         return level + self.slope * (calibrated - expected_driver) + further, np.sqrt(variance)
 
 
-def _memory(a_s: Floats, b_s: Floats) -> Floats:
-    return np.exp(-np.abs(a_s[:, None] - b_s) / RESIDUAL_MEMORY_S)
+def _memory(a_s: Floats, b_s: Floats, memory_s: float) -> Floats:
+    return np.exp(-np.abs(a_s[:, None] - b_s) / memory_s)
 
 
 def _log_likelihoods(covariances: Floats, residual: Floats) -> Floats:
@@ -92,7 +95,7 @@ def fit_track(
     time_s: Floats, driver: Floats, pressure_mmhg: Floats, noise_mmhg: Floats, prior: Prior
 ) -> Track:
     """Fit the points. The driver must rise with pressure."""
-    memory = _memory(time_s, time_s)
+    memory = _memory(time_s, time_s, prior.memory_s)
     fixed = np.diag(noise_mmhg**2) + _FREE_LEVEL_MMHG2
     centred = driver - driver.mean()
     residual = pressure_mmhg - pressure_mmhg.mean() - prior.slope * centred
@@ -115,6 +118,7 @@ def fit_track(
         float(slope_variance),
         wander,
         prior.beat_mmhg,
+        prior.memory_s,
         time_s,
         driver,
         pressure_mmhg,

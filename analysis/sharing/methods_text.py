@@ -7,6 +7,7 @@ from analysis.core.roles import ROLE_LABELS, Role
 from analysis.core.wording import count, duration, listing
 from analysis.day.report import day_summary
 from analysis.pipeline.results import Results
+from analysis.state.features import feature_labels
 from analysis.table.streams import SAME_CLOCK, Stream
 from analysis.version import __version__
 
@@ -98,11 +99,11 @@ def _state(results: Results, label: Callable[[float], str]) -> Iterator[str]:
         origin = "set by the reviewer" if results.edits.baseline else "found automatically"
         yield f"The baseline, {'–'.join(map(label, results.baseline))}, was {origin}."
     if found := results.states.classification:
-        features = listing([MEASURES[name].label for name in found.model.features])
+        model = found.model
         yield (
-            f"States were classified from changes in {features} by ‘{found.model.name}’, a support "
-            f"vector machine trained on {found.model.card.trained_on}, and explained by exact "
-            "Shapley values."
+            f"Pressure and tone were classified from {listing(feature_labels(model.features))}, "
+            f"each against the baseline, by ‘{model.name}’, {model.method} trained on "
+            f"{model.card.trained_on}, and explained by exact Shapley values. {model.held_out}"
         )
     if source := results.sources.get("measured_state"):
-        yield f"The measured state is {source}."
+        yield f"The measured state is from {source}."

@@ -6,10 +6,12 @@ from typing import Any
 import pandas as pd
 
 from analysis.autonomic.spans import SPAN_MEASURES
-from analysis.core.measures import MEASURES, Measure
+from analysis.core.measures import Measure
 from analysis.pipeline import outputs
 from analysis.sharing.dossier import Dossier, byline
+from analysis.state.features import INPUTS
 from analysis.state.quadrants import STATES, UNCERTAIN
+from analysis.table.beat_table import TEXT_COLUMNS
 
 _STATE_NAMES = ", ".join([*STATES, UNCERTAIN])
 _CHANGE = "Change in {} haemoglobin, with the scalp removed where a short channel allows."
@@ -19,17 +21,15 @@ _OTHER_COLUMNS = {
                "ECG its pulse foot."),
     "start_s": ("s", "The start, from the start of the sensor’s recording."),
     "end_s": ("s", "The end, from the start of the sensor’s recording."),
+    **{name: ("", meaning) for name, meaning in TEXT_COLUMNS.items()},
     "state": ("", f"The classifier’s state: {_STATE_NAMES}."),
-    "measured_state": ("", "The state that the changes in measured MAP and SVR show."),
-    "excluded": ("", "Empty, or why the beat is left out."),
-    "pulse_quality": ("", "Empty, or what is wrong with the beat’s pulse wave."),
-    "rhythm": ("", "regular, ectopy or irregular; empty where too few beats could be timed."),
     "phase": ("", "The name of an event that has an end."),
     "beats": ("", "How many heartbeats there are."),
     "good_pct": ("%", "The share of those beats that are neither poor, premature nor excluded."),
     "unavailable": ("", "Why a figure of HRV or baroreflex is empty."),
-    "probability": ("0–1", "Of the episode’s state, at its median features."),
-    "base_value": ("0–1", "The model’s average probability of that state."),
+    "explained": ("", "The episode’s state; if uncertain, the axis that moved, or the likeliest."),
+    "probability": ("0–1", "Of what is explained, at the episode’s median features."),
+    "base_value": ("0–1", "That probability on average; for starter 2, with nothing changed."),
     "o2hb_um": ("µM", _CHANGE.format("oxygenated")),
     "hhb_um": ("µM", _CHANGE.format("deoxygenated")),
     "hbt_um": ("µM", _CHANGE.format("total")),
@@ -92,6 +92,6 @@ def explained(column: str, measures: Mapping[str, Measure]) -> tuple[str, str]:
     """Its unit and its meaning."""
     if measure := measures.get(column) or SPAN_MEASURES.get(column):
         return measure.unit, measure.help
-    if feature := MEASURES.get(column.removeprefix("shap_")):
+    if feature := INPUTS.get(column.removeprefix("shap_")):
         return "0–1", f"The Shapley value of {feature.label}: what it adds to the base value."
     return _OTHER_COLUMNS.get(column, ("", ""))

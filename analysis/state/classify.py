@@ -1,48 +1,82 @@
-"""Each beat's state, from its changes since the baseline."""
+"""Each beat's pressure, tone and state, from its changes since the baseline."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
+from analysis.core.edits import CalibrationPoint, Span
 from analysis.core.memo import Memo, no_memo
 from analysis.core.trends import median_between, running_median
 from analysis.core.wording import listing
 from analysis.models.card import ModelCard
-from analysis.state.episodes import steady_states
+from analysis.pressure import population
+from analysis.pressure.signs import FEATURE_TERMS, STEP_S, Signs
+from analysis.state.axes import UNKNOWN, Answers, likeliest, steady_answers
+from analysis.state.features import INPUTS
 from analysis.state.machine import Machine
 from analysis.state.model import LEAST_FAMILIARITY, StateModel, starter_model
-from analysis.state.quadrants import FEATURES, UNCERTAIN
+from analysis.state.quadrants import FEATURES
+from analysis.state.suggestion import LEAST_COVERAGE, shown_changes, suggest, term_changes
+from analysis.state.trend_model import LEAST_TO_ANSWER, TrendModel, trend_model
 
 SMOOTHING_S = 5.0
 LEAST_PROBABILITY = 0.5
-LEAST_LEAD = 0.1
-# A feature present on fewer beats than this would leave most of the case unclassified.
-LEAST_COVERAGE = 0.3
+LEAST_LEAD = 0.1  # with two classes one always has half, so the winner must also lead the next
 # Beats are judged, and remembered, in blocks: excluding a span then redoes only its own.
 BLOCK_BEATS = 8192
+NO_BASELINE = "The baseline holds no good beats. Set another under Review."
+
+Model = StateModel | TrendModel
 
 
 @dataclass(frozen=True, eq=False)
 class Classification:
-    """One row per beat. Beats that lack a feature have NaN, and an empty state."""
+    """A beat that was not judged has NaN, and empty answers."""
 
-    model: StateModel
-    changes: Floats  # a column per feature of the model
-    probabilities: Floats  # a column per class of the model
-    state: np.ndarray
+    model: Model
+    rows: Floats  # what the model reads. The first columns are the changes in its features
+    row_probabilities: Floats  # a column per class of the model
+    row_axes: Floats  # rows × (pressure, tone) × (down, same, up)
+    row_of_beat: Ints  # −1 for none
+    answers: Answers
+
+    def on_beats(self, values: Floats) -> Floats:
+        found = values[self.row_of_beat]
+        found[self.row_of_beat < 0] = np.nan
+        return found
+
+    @cached_property
+    def changes(self) -> Floats:
+        return self.on_beats(self.rows[:, : len(self.model.features)])
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        return self.on_beats(self.row_probabilities)
+
+    @cached_property
+    def axes(self) -> Floats:
+        return self.on_beats(self.row_axes)
+
+    @cached_property
+    def reading(self) -> np.ndarray:
+        return self.answers.reading
 
     @property
     def caveat(self) -> str:
-        text = "Trained on simulation." if self.model.simulated else ""
-        if self.model.features == ("hr_bpm",):
+        model = self.model
+        if isinstance(model, TrendModel):
+            if model.mix.tone is None:
+                return f"With only {listing(model.inputs)}, it can’t see vascular tone."
+            return "Fitted to real people. Its word on tone is weaker than on pressure."
+        text = "Trained on simulation." if model.simulated else ""
+        if model.features == ("hr_bpm",):
             text += " With only HR, it sees neither pressure nor tone: its states are guesses."
-        elif "mw_delay_ms" not in self.model.features:
-            used = listing([MEASURES[name].label for name in self.model.features])
+        elif set(model.features) <= {"hr_bpm", "pat_ms"}:
+            used = listing([INPUTS[name].label for name in model.features])
             text += f" With only {used}, it sees vascular tone poorly."
         return text.strip()
 
@@ -52,41 +86,81 @@ def change_from(baseline: Span, time_s: Floats, values: Floats, window_s: float)
     return running_median(time_s, values, window_s) - median_between(time_s, values, *baseline)
 
 
-def feature_changes(
+def paper_changes(
     time_s: Floats, columns: Mapping[str, Floats], baseline: Span, memo: Memo
 ) -> dict[str, Floats]:
-    """The change in each feature that the case has enough of."""
+    """The change in each of the paper's features that the case has enough of."""
     changes = {
         name: memo(change_from, baseline, time_s, columns[name], SMOOTHING_S)
         for name in FEATURES
-        if name in columns
+        if name in columns and np.isfinite(columns[name]).any()
     }
     coverage = {name: np.isfinite(values).mean() for name, values in changes.items()}
     least = LEAST_COVERAGE * max(coverage.values(), default=0.0)
     return {name: values for name, values in changes.items() if coverage[name] > least}
 
 
+def pulse_changes(time_s: Floats, signs: Signs, baseline: Span) -> dict[str, Floats]:
+    """The change in the PPG's size, and in each idea of its shape."""
+    steps = shown_changes(population.shipped(), term_changes(signs, baseline))
+    return {
+        name: signs.on_beats(time_s, values)
+        for name, values in zip(FEATURE_TERMS, steps.T, strict=True)
+        if name not in FEATURES and np.isfinite(values).any()
+    }
+
+
+def classify_trends(
+    time_s: Floats,
+    signs: Signs,
+    baseline: Span,
+    points: Sequence[CalibrationPoint],
+    usable: Bools,
+    memo: Memo,
+) -> Classification:
+    """With the starter that was fitted to real people."""
+    fitted = population.shipped()
+    suggestion = suggest(fitted, signs, baseline, points)
+    if suggestion.mix < 0:
+        raise Unavailable(NO_BASELINE)
+    model, rows = trend_model(fitted, suggestion)
+    axes, step = model.axes(rows), (time_s // STEP_S).astype(int).clip(0)
+    codes = np.where(usable, likeliest(axes, LEAST_TO_ANSWER)[step], -1)
+    answers = memo(steady_answers, time_s, codes)
+    row_of_beat = np.where(codes >= 0, step, -1)
+    return Classification(model, rows, model.probabilities(rows), axes, row_of_beat, answers)
+
+
 def classify(
     time_s: Floats,
     changes: Mapping[str, Floats],
-    usable: np.ndarray,
-    memo: Memo,
+    usable: Bools,
+    memo: Memo = no_memo,
     model: StateModel | None = None,
 ) -> Classification:
-    """Classify with the model given, or with the starter model for the features that there are."""
-    if not changes:
-        raise Unavailable("The baseline holds no good beats. Set another under Review.")
-    model = model or starter_model(tuple(changes))
+    """With the support vector machine given, or the paper's for those of its features there are."""
+    papers = tuple(name for name in FEATURES if name in changes)
+    if not papers:
+        raise Unavailable(NO_BASELINE)
+    model = model or starter_model(papers)
     if problem := lacking_features(model.card, changes):
         raise Unavailable(problem)
     rows = np.column_stack([changes[name] for name in model.features])
     rows[~usable] = np.nan
-    return Classification(model, rows, *predict_states(model, time_s, rows, memo))
+    blocks = np.split(rows, range(BLOCK_BEATS, len(rows), BLOCK_BEATS))
+    judged = [memo(judge_beats, model.machine, block) for block in blocks]
+    probabilities, familiar = map(np.concatenate, zip(*judged, strict=True))
+    axes = model.sum_to_axes(probabilities)
+    codes = likeliest(axes, LEAST_PROBABILITY, LEAST_LEAD)
+    codes[(codes >= 0) & ~familiar] = 4 * UNKNOWN + UNKNOWN
+    answers = memo(steady_answers, time_s, codes)
+    row_of_beat = np.where(codes >= 0, np.arange(len(rows)), -1)
+    return Classification(model, rows, probabilities, axes, row_of_beat, answers)
 
 
 def lacking_features(card: ModelCard, present: Collection[str]) -> str:
     """Why a model can't read a case with these features; empty if it can."""
-    lacking = [MEASURES[name].label for name in card.features if name not in present]
+    lacking = [INPUTS[name].label for name in card.features if name not in present]
     if not lacking:
         return ""
     return (
@@ -95,26 +169,10 @@ def lacking_features(card: ModelCard, present: Collection[str]) -> str:
     )
 
 
-def predict_states(
-    model: StateModel, time_s: Floats, rows: Floats, memo: Memo = no_memo
-) -> tuple[Floats, np.ndarray]:
-    blocks = np.split(rows, range(BLOCK_BEATS, len(rows), BLOCK_BEATS))
-    judged = [memo(judge_beats, model.machine, block) for block in blocks]
-    probabilities, codes = map(np.concatenate, zip(*judged, strict=True))
-    return probabilities, memo(steady_states, time_s, codes, (*model.classes, UNCERTAIN))
-
-
-def judge_beats(machine: Machine, rows: Floats) -> tuple[Floats, Ints]:
-    """The probabilities, and the winner: one past the last class if uncertain, and −1 for none."""
-    classes = len(machine.centres)
+def judge_beats(machine: Machine, rows: Floats) -> tuple[Floats, Bools]:
+    """The probabilities, and whether each row is like those that the machine was trained on."""
     whole = np.isfinite(rows).all(axis=1)
-    probabilities = np.full((len(rows), classes), np.nan)
-    found, familiarity = machine.judge(rows[whole])
-    probabilities[whole] = found
-    # With two classes one always has half, so the winner must also lead the next.
-    second, best = np.sort(found, axis=1)[:, -2:].T
-    sure = (best >= LEAST_PROBABILITY) & (best - second >= LEAST_LEAD)
-    sure &= familiarity >= LEAST_FAMILIARITY
-    codes = np.full(len(rows), -1)
-    codes[whole] = np.where(sure, found.argmax(axis=1), classes)
-    return probabilities, codes
+    probabilities = np.full((len(rows), len(machine.centres)), np.nan)
+    familiarity = np.zeros(len(rows))
+    probabilities[whole], familiarity[whole] = machine.judge(rows[whole])
+    return probabilities, familiarity >= LEAST_FAMILIARITY

@@ -40,6 +40,14 @@ class Episodes:
         grouped = pd.DataFrame(rows[inside]).groupby(self.of_beat[inside]).median()
         return grouped.reindex(range(len(self))).to_numpy()
 
+    def mostly(self, names: np.ndarray) -> np.ndarray:
+        """The name that over half of each episode's beats have; else empty."""
+        found, inside = np.full(len(self), "", dtype=object), self.of_beat >= 0
+        own, sizes = self.of_beat[inside], np.bincount(self.of_beat[inside], minlength=len(self))
+        for name in set(names[inside]):
+            found[2 * np.bincount(own, names[inside] == name, len(self)) > sizes] = name
+        return found
+
     @property
     def beat_states(self) -> np.ndarray:
         return np.append(self.state, "").astype(object)[self.of_beat]
@@ -57,17 +65,18 @@ def find_episodes(time_s: Floats, state: np.ndarray) -> Episodes:
     return Episodes(at_s[opens], end_s[closes], names[opens], of_beat)
 
 
-def steady_states(time_s: Floats, codes: Ints, names: tuple[str, ...]) -> np.ndarray:
-    """Name each beat's code (−1 for none), without the flicker of a value that sits on a border.
+def steady_codes(time_s: Floats, codes: Ints) -> Ints:
+    """Each beat's code (−1 for none), without the flicker of a value that sits on a border.
 
     Each beat takes the commonest code around it, and a run still brief joins the one before.
     """
-    state = np.full(len(codes), "", dtype=object)
+    steady = np.full(len(codes), -1, dtype=np.int8)
     known = np.flatnonzero(codes >= 0)
     if not len(known):
-        return state
-    at_s = time_s[known]
-    so_far = np.vstack([np.zeros(len(names)), np.eye(len(names))[codes[known]].cumsum(axis=0)])
+        return steady
+    at_s, used = time_s[known], np.flatnonzero(np.bincount(codes[known]))
+    so_far = np.zeros((len(known) + 1, len(used)), dtype=np.int32)
+    np.cumsum(codes[known, None] == used, axis=0, out=so_far[1:])
     first, last = np.searchsorted(at_s, [at_s - VOTE_S / 2, at_s + VOTE_S / 2])
     voted = (so_far[last] - so_far[first]).argmax(axis=1)
     after_gap = np.diff(at_s, prepend=-np.inf) > LONGEST_BRIDGED_S
@@ -75,5 +84,5 @@ def steady_states(time_s: Floats, codes: Ints, names: tuple[str, ...]) -> np.nda
     ends = np.append(opens[1:], len(at_s))
     stands = after_gap[opens] | (at_s[ends - 1] - at_s[opens] >= SHORTEST_EPISODE_S)
     leader = np.maximum.accumulate(np.where(stands, opens, 0))
-    state[known] = np.array(names, dtype=object)[np.repeat(voted[leader], ends - opens)]
-    return state
+    steady[known] = used[np.repeat(voted[leader], ends - opens)]
+    return steady

@@ -72,7 +72,7 @@ def labels_from_measured(episodes: Episodes) -> list[StateLabel]:
     return [
         StateLabel(start_s, end_s, state, "measured")
         for (start_s, end_s), state in zip(edges, episodes.state, strict=True)
-        if end_s - start_s >= SHORTEST_MEASURED_S
+        if state in STATES and end_s - start_s >= SHORTEST_MEASURED_S
     ]
 
 

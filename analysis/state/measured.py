@@ -1,22 +1,22 @@
-"""The state as pressure and resistance show it, to stand beside the classifier's."""
+"""Pressure and tone as they were measured, to stand beside the classifier's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.contour.venous import Venous
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.roles import Role
 from analysis.core.trends import median_between
+from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, Answers, beyond, steady_answers
 from analysis.state.classify import change_from
-from analysis.state.episodes import steady_states
-from analysis.state.quadrants import BASELINE, STATES
-from analysis.table.streams import Stream, first_series
+from analysis.table.beat_table import BeatTable
+from analysis.table.streams import first_series
 
 SMOOTHING_S = 15.0
-DEAD_BAND_MMHG = 5.0
-DEAD_BAND_PCT = 10.0
+BY_CONTOUR = "the pulse contour, which is weak evidence: HR is part of its formula"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,30 +25,39 @@ class MeasuredState:
 
     map_change_mmhg: Floats
     svr_change_pct: Floats
-    state: np.ndarray
+    answers: Answers
+    svr_origin: str
 
 
-def measure_state(time_s: Floats, map_mmhg: Floats, svr: Floats, baseline: Span) -> MeasuredState:
-    """Baseline while both changes are inside the dead band, else the quadrant of their signs."""
+def measure_state(
+    time_s: Floats, map_mmhg: Floats, svr: Floats, baseline: Span, svr_origin: str
+) -> MeasuredState:
     d_map = change_from(baseline, time_s, map_mmhg, SMOOTHING_S)
     d_svr = 100 * np.expm1(change_from(baseline, time_s, np.log(svr), SMOOTHING_S))
-    codes = np.full(len(time_s), -1)
-    for code, quadrant in enumerate(STATES.values()):
-        if quadrant.name != BASELINE:
-            codes[(d_map * quadrant.bp_sign >= 0) & (d_svr * quadrant.svr_sign >= 0)] = code
-    resting = (np.abs(d_map) < DEAD_BAND_MMHG) & (np.abs(d_svr) < DEAD_BAND_PCT)
-    codes[resting] = list(STATES).index(BASELINE)
-    return MeasuredState(d_map, d_svr, steady_states(time_s, codes, tuple(STATES)))
+    codes = 4 * beyond(d_map, DEAD_BAND_MMHG) + beyond(d_svr, DEAD_BAND_PCT)
+    answers = steady_answers(time_s, np.where(np.isfinite(d_map), codes, -1))
+    return MeasuredState(d_map, d_svr, answers, svr_origin)
 
 
-def own_svr(streams: Sequence[Stream], time_s: Floats, baseline: Span) -> tuple[Floats, str] | None:
-    """A monitor's SVR at each beat and its source, if it covers the baseline and most beats."""
-    found = first_series(streams, Role.SVR)
-    if found is None:
-        return None
-    stream, series = found
-    svr = stream.series_at(series, time_s)
-    svr = np.where(svr > 0, svr, np.nan)
-    if np.isnan(median_between(time_s, svr, *baseline)) or np.isfinite(svr).mean() < 0.5:
-        return None
-    return svr, stream.describe(series.name)
+def best_svr(
+    table: BeatTable, map_mmhg: Floats, venous: Venous, baseline: Span
+) -> tuple[Floats, str]:
+    """A monitor's word, where it covers the baseline and most beats; in any unit."""
+    for svr, origin in _from_monitor(table, map_mmhg - venous.rap_mmhg):
+        svr = np.where(svr > 0, svr, np.nan)
+        covers = np.isfinite(svr).sum() >= np.isfinite(map_mmhg).sum() / 2
+        if covers and np.isfinite(median_between(table.time_s, svr, *baseline)):
+            return svr, origin
+    return table["svr_dyn_s_cm5"], BY_CONTOUR
+
+
+def _from_monitor(table: BeatTable, driving_mmhg: Floats) -> Iterator[tuple[Floats, str]]:
+    for role in (Role.SVR, Role.CO, Role.SV):
+        if found := first_series(table.streams, role):
+            stream, series = found
+            values, origin = stream.series_at(series, table.time_s), stream.describe(series.name)
+            if role is Role.SVR:
+                yield values, origin
+            else:
+                flow = values * table.heart.hr_bpm if role is Role.SV else values
+                yield driving_mmhg / np.where(flow > 0, flow, np.nan), f"MAP and {origin}"

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, fields
 from functools import cache
+from typing import ClassVar
 
 import numpy as np
 
 from analysis.core.arrays import Bools, Floats
+from analysis.core.wording import listing
 from analysis.models.card import Fitted, ModelCard
+from analysis.state.features import TRAINABLE
 from analysis.state.machine import Machine, fit_machine
 from analysis.state.quadrants import FEATURES, STATES
 
@@ -15,8 +18,13 @@ BACKGROUND_ROWS = 50
 MOST_SUPPORT_VECTORS = 5000
 LEAST_FAMILIARITY = 0.5
 # About how far the 5 s median of each feature wanders at rest.
-RESOLUTION = {"hr_bpm": 2.0, "pat_ms": 3.0, "mw_delay_ms": 2.0}
-# Cases name the starter that they were reviewed with. To change it, add a "starter-2" beside it.
+RESOLUTION = dict.fromkeys(TRAINABLE, 1.0) | {
+    "hr_bpm": 2.0,
+    "pat_ms": 3.0,
+    "mw_delay_ms": 2.0,
+    "ppg_amplitude_pct": 8.0,
+}
+# Cases name the starter that they were reviewed with. To change it, add another beside it.
 STARTER = "starter-1"
 STARTER_ROWS_PER_STATE = 240
 # The assumed ranges have soft edges: this share of each range's width is added as noise.
@@ -31,6 +39,9 @@ class StateModel:
     machine: Machine
     background: Floats  # the rows that Shapley values average over
     id: str = ""  # a starter's version, or the hash of the model's file
+
+    method: ClassVar[str] = "a support vector machine"
+    start: ClassVar[str] = "on average"  # what the base value is
 
     @property
     def name(self) -> str:
@@ -54,6 +65,33 @@ class StateModel:
     def familiar(self, rows: Floats) -> Bools:
         return self.machine.judge(rows)[1] >= LEAST_FAMILIARITY
 
+    def sum_to_axes(self, probabilities: Floats) -> Floats:
+        """Rows × (pressure, tone) × (down, same, up)."""
+        signs = [(STATES[name].bp_sign, STATES[name].svr_sign) for name in self.classes]
+        return np.tensordot(probabilities, np.eye(3)[np.add(signs, 1)], 1)
+
+    def worth(self, rows: Floats, coalitions: Bools) -> Floats:
+        """Rows × coalitions × classes, with the absent features drawn from the background."""
+        worth = np.empty((len(rows), len(coalitions), len(self.classes)))
+        worth[:, 0] = self.probabilities(self.background).mean(axis=0)
+        worth[:, -1] = self.probabilities(rows)
+        if len(self.features) > 1:
+            mixed = np.where(coalitions[1:-1, None], rows[:, None, None], self.background)
+            found = self.probabilities(mixed.reshape(-1, len(self.features)))
+            worth[:, 1:-1] = found.reshape(*mixed.shape[:3], -1).mean(axis=2)
+        return worth
+
+    @property
+    def held_out(self) -> str:
+        """How it did on other people."""
+        if not self.card.evaluations:
+            return "Trained on ranges that we assume: it has never been scored on a patient."
+        scores = listing(
+            [f"{k.lower()} {v:.2f}" for k, v in self.card.evaluations[0].scores.items()]
+        )
+        who = "simulated subjects" if self.simulated else "people"
+        return f"In {who} it had not seen: {scores.replace('auroc', 'AUROC')}."
+
     def to_fitted(self) -> Fitted:
         return Fitted(self.card, {**vars(self.machine), "background": self.background})
 
@@ -61,7 +99,7 @@ class StateModel:
     def from_fitted(cls, fitted: Fitted, id: str) -> "StateModel":
         """Raises ValueError unless the card and the arrays make a whole model."""
         card, arrays = fitted.card, fitted.arrays
-        for named, known, fewest in ((card.features, FEATURES, 1), (card.classes, STATES, 2)):
+        for named, known, fewest in ((card.features, TRAINABLE, 1), (card.classes, STATES, 2)):
             if not fewest <= len(set(named) & set(known)) == len(named):
                 raise ValueError("it names features or states that hemoreview doesn’t have")
         features, classes = len(card.features), len(card.classes)

@@ -44,9 +44,23 @@ _STATES = (
 )  # fmt: skip
 STATES: dict[str, State] = {state.name: state for state in _STATES}
 
-#: The beat-table columns whose changes from baseline the classifier reads.
+_ONE_AXIS = (
+    State("bp_up", "BP↑", "#F4C29A", 1, 0,
+          "Pressure is up. Tone is unchanged, or not known.", "", {}),
+    State("bp_down", "BP↓", "#A9C7F0", -1, 0,
+          "Pressure is down. Tone is unchanged, or not known.", "", {}),
+    State("svr_up", "SVR↑", "#D9C2E8", 0, 1,
+          "The vessels are constricted. Pressure is unchanged, or not known.", "", {}),
+    State("svr_down", "SVR↓", "#A6DDC8", 0, -1,
+          "The vessels are relaxed. Pressure is unchanged, or not known.", "", {}),
+)  # fmt: skip
+#: Where only one axis is known to have moved. The `state` column calls these uncertain.
+ONE_AXIS: dict[str, State] = {state.name: state for state in _ONE_AXIS}
+READINGS = STATES | ONE_AXIS
+
+#: The beat-table columns whose changes from baseline the paper's classifier reads.
 FEATURES = ("hr_bpm", "pat_ms", "mw_delay_ms")
 
 
 def state_label(name: str) -> str:
-    return STATES[name].label if name in STATES else name.capitalize()
+    return READINGS[name].label if name in READINGS else name.capitalize()

@@ -7,10 +7,11 @@ from math import comb
 import numpy as np
 
 from analysis.core.arrays import Floats, Ints
-from analysis.core.measures import MEASURES
-from analysis.state.model import StateModel
+from analysis.state.classify import Model
+from analysis.state.features import change_words
+from analysis.state.quadrants import BASELINE
 
-_BATCH = 200
+_BATCH = 1600  # coalitions
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,25 +24,23 @@ class Explanation:
     features: tuple[str, ...]
     changes: Floats
     values: Floats
+    familiar: bool
+    start: str  # what the base value is, such as "on average"
 
     @property
     def sentence(self) -> str:
         leading = int(np.argmax(self.values))
-        measure, change = MEASURES[self.features[leading]], float(self.changes[leading])
+        if self.state == BASELINE and self.base_value >= self.probability >= 0.5:
+            return "Nothing has changed enough to move pressure."
         if self.values[leading] <= 0:
             return "No measure points to this state; it is merely the least unlikely."
-        amount = measure.format(abs(change))
-        if not float(amount):
-            return f"Mostly because {measure.label} is at its baseline."
-        side = "above" if change > 0 else "below"
-        only = "only " if self.state == "baseline" else ""
-        return f"Mostly because {measure.label} is {only}{amount} {measure.unit} {side} baseline."
+        return f"Mostly because {change_words(self.features[leading], self.changes[leading])}."
 
 
-def shapley_values(model: StateModel, rows: Floats) -> tuple[Floats, Floats]:
-    """The base value of each class, and the values as rows × features × classes.
+def shapley_values(model: Model, rows: Floats) -> tuple[Floats, Floats]:
+    """The base values as rows × classes, and the values as rows × features × classes.
 
-    Every coalition is evaluated, with its absent features drawn from the model's background.
+    Every coalition is evaluated.
     """
     features = len(model.features)
     coalitions = np.array(list(product([False, True], repeat=features)))
@@ -49,24 +48,19 @@ def shapley_values(model: StateModel, rows: Floats) -> tuple[Floats, Floats]:
     ways = np.array([comb(features - 1, size) for size in range(features)])
     weights = np.where(coalitions, 1, -1) / (features * ways[others])
 
-    base = model.probabilities(model.background).mean(axis=0)
-    values = np.empty((len(rows), features, len(base)))
-    for at in range(0, len(rows), _BATCH):
-        batch = rows[at : at + _BATCH]
-        worth = np.empty((len(batch), len(coalitions), len(base)))
-        worth[:, 0], worth[:, -1] = base, model.probabilities(batch)
-        if features > 1:
-            mixed = np.where(coalitions[1:-1, None], batch[:, None, None], model.background)
-            found = model.probabilities(mixed.reshape(-1, features))
-            worth[:, 1:-1] = found.reshape(*mixed.shape[:3], -1).mean(axis=2)
-        values[at : at + _BATCH] = np.einsum("cf,rck->rfk", weights, worth)
+    base = np.empty((len(rows), len(model.classes)))
+    values = np.empty((len(rows), features, len(model.classes)))
+    batch = _BATCH // len(coalitions)
+    for some in (slice(at, at + batch) for at in range(0, len(rows), batch)):
+        worth = model.worth(rows[some], coalitions)
+        base[some], values[some] = worth[:, 0], weights.T @ worth
     return base, values
 
 
-def explain(model: StateModel, rows: Floats, states: tuple[str, ...]) -> tuple[Explanation, ...]:
+def explain(model: Model, rows: Floats, states: tuple[str, ...]) -> tuple[Explanation, ...]:
     """Explain each row's state; where that is not a class (uncertain), its likeliest class."""
     base, values = shapley_values(model, rows)
-    probabilities = base + values.sum(axis=1)
+    probabilities, familiar = base + values.sum(axis=1), model.familiar(rows)
     explanations = []
     for i, state in enumerate(states):
         k = model.classes.index(state) if state in model.classes else int(probabilities[i].argmax())
@@ -74,10 +68,12 @@ def explain(model: StateModel, rows: Floats, states: tuple[str, ...]) -> tuple[E
             Explanation(
                 model.classes[k],
                 float(probabilities[i, k]),
-                float(base[k]),
+                float(base[i, k]),
                 model.features,
-                rows[i],
+                rows[i, : len(model.features)],
                 values[i, :, k],
+                bool(familiar[i]),
+                model.start,
             )
         )
     return tuple(explanations)
@@ -91,6 +87,6 @@ class Survey:
     values: Floats  # beats × features × classes
 
 
-def survey(model: StateModel, changes: Floats, beats: Ints) -> Survey:
-    """`changes` has a row for each of `beats`."""
-    return Survey(beats, shapley_values(model, changes)[1])
+def survey(model: Model, rows: Floats, beats: Ints) -> Survey:
+    """`rows` has one for each of `beats`."""
+    return Survey(beats, shapley_values(model, rows)[1])

@@ -1,26 +1,37 @@
-"""The state stage: the classifier's state, the measured one, and their explanations."""
+"""The state stage: the classifier's answers, the measured ones, and their explanations."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from analysis.contour.stage import Contours
 from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Edits, Span, StateLabel
+from analysis.core.derived import Derived, Unavailable
+from analysis.core.edits import STARTERS, Edits, Span, StateLabel
 from analysis.core.memo import Memo
-from analysis.pressure.measured import Pressure
+from analysis.pressure.stage import Pressures
 from analysis.state.agreement import StateAgreement, compare_states
-from analysis.state.classify import Classification, classify, feature_changes
+from analysis.state.axes import DOWN, UP, Answers
+from analysis.state.classify import (
+    NO_BASELINE,
+    Classification,
+    classify,
+    classify_trends,
+    paper_changes,
+    pulse_changes,
+)
 from analysis.state.episodes import Episodes, find_episodes
 from analysis.state.labels import labelled_episodes
-from analysis.state.measured import MeasuredState, measure_state, own_svr
+from analysis.state.measured import MeasuredState, best_svr, measure_state
 from analysis.state.model import STARTER, StateModel
 from analysis.state.shapley import Explanation, Survey, explain, survey
+from analysis.state.starters import starter_for
+from analysis.state.trend_model import REAL_STARTER
 from analysis.table.beat_table import BeatTable
 
 SURVEYED_BEATS = 240
+CHANCES = ("p_pressure_down", "p_pressure_up")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,23 +39,29 @@ class States:
     table: BeatTable
     memo: Memo
     labels: tuple[StateLabel, ...]
-    changes: dict[str, Floats]  # each feature that the case has, less its baseline
+    changes: dict[str, Floats]  # each feature that a model could be trained on, less its baseline
     classification: Classification | None
     measured: MeasuredState | None
 
     def explain_beat(self, beat: int) -> Explanation | None:
         found = self.classification
-        if found is None or not found.state[beat]:
+        if found is None or not found.reading[beat]:
             return None
-        return self.memo(explain, found.model, found.changes[[beat]], (found.state[beat],))[0]
+        row = found.rows[[found.row_of_beat[beat]]]
+        return self.memo(explain, found.model, row, (found.reading[beat],))[0]
+
+    def _runs(self, found: Classification | MeasuredState | None) -> Episodes:
+        names = np.where(self.table.included, found.answers.reading if found else "", "")
+        return find_episodes(self.table.time_s, names.astype(object))
 
     @cached_property
     def episodes(self) -> Episodes:
-        return find_episodes(self.table.time_s, self.table["state"])
+        """Runs of one reading: a state, or the one axis that moved."""
+        return self._runs(self.classification)
 
     @cached_property
     def measured_episodes(self) -> Episodes:
-        return find_episodes(self.table.time_s, self.table["measured_state"])
+        return self._runs(self.measured)
 
     @cached_property
     def label_episodes(self) -> Episodes:
@@ -52,15 +69,24 @@ class States:
 
     @cached_property
     def agreement(self) -> StateAgreement | None:
-        return compare_states(self.table.time_s, self.table["state"], self.table["measured_state"])
+        if self.classification is None or self.measured is None:
+            return None
+        return compare_states(self.table.time_s, self.classification.answers, self.measured)
+
+    def median_rows(self, episodes: Episodes) -> Floats:
+        assert self.classification is not None
+        return episodes.medians(self.classification.on_beats(self.classification.rows))
+
+    @cached_property
+    def episode_rows(self) -> Floats:
+        return self.median_rows(self.episodes)
 
     def explain_episode(self, episode: int) -> Explanation | None:
         """Of its median features."""
-        found, episodes = self.classification, self.episodes
-        if found is None:
+        if (found := self.classification) is None:
             return None
-        row = np.median(found.changes[episodes.of_beat == episode], axis=0, keepdims=True)
-        return self.memo(explain, found.model, row, (episodes.state[episode],))[0]
+        reading = (self.episodes.state[episode],)
+        return self.memo(explain, found.model, self.episode_rows[[episode]], reading)[0]
 
     def shapley_survey(self, span: Span) -> Survey | None:
         found = self.classification
@@ -68,53 +94,79 @@ class States:
         beats = np.flatnonzero(inside & (self.table["state"] != ""))
         if found is None or not len(beats):
             return None
-        beats = beats[:: len(beats) // SURVEYED_BEATS + 1]
-        return self.memo(survey, found.model, found.changes[beats], beats)
+        most = SURVEYED_BEATS
+        if isinstance(found.model, StateModel):  # each further feature doubles its work
+            most = max(most >> max(len(found.model.features) - 4, 0), 40)
+        beats = beats[:: len(beats) // most + 1]
+        return self.memo(survey, found.model, found.rows[found.row_of_beat[beats]], beats)
 
 
 def add_state(
-    table: BeatTable, pressure: Pressure | None, model: StateModel | None, edits: Edits, memo: Memo
+    table: BeatTable, contours: Contours, model: StateModel | None, edits: Edits, memo: Memo
 ) -> States:
-    baseline, features = table.baseline, table.steady_measures()
-    changes = feature_changes(table.time_s, features, baseline, memo) if baseline else {}
-    found = _classify(table, changes, edits.state_model, model, memo)
-    return States(table, memo, edits.labels, changes, found, _measure_state(table, pressure, memo))
+    changes = {}
+    if baseline := table.baseline:
+        changes = paper_changes(table.time_s, table.steady_measures(), baseline, memo)
+        changes |= pulse_changes(table.time_s, contours.pressures.signs, baseline)
+    found = None
+    try:
+        found = _classify(table, contours.pressures, changes, edits.state_model, model, memo)
+    except Unavailable as reason:
+        _add_answers(table, "", None, str(reason))
+        table.add(Derived.missing(CHANCES, str(reason)))
+    if found:
+        source = f"{found.model.name}. {found.caveat}".strip()
+        _add_answers(table, "", found.answers, source)
+        chances = found.on_beats(found.row_axes[:, 0, [DOWN, UP]]).clip(0, 1).T
+        table.add(Derived.of(source, **dict(zip(CHANCES, chances, strict=True))))
+    return States(table, memo, edits.labels, changes, found, _measure(table, contours, memo))
+
+
+def _add_answers(table: BeatTable, prefix: str, answers: Answers | None, words: str) -> None:
+    table.add_text(f"{prefix}state", answers.state if answers else None, words)
+    table.add_text(f"{prefix}pressure_trend", answers.pressure if answers else None, words)
+    table.add_text(f"{prefix}tone_trend", answers.tone if answers else None, words)
 
 
 def _classify(
     table: BeatTable,
-    changes: Mapping[str, np.ndarray],
+    pressures: Pressures,
+    changes: dict[str, Floats],
     named: str,
     model: StateModel | None,
     memo: Memo,
-) -> Classification | None:
-    try:
-        if not len(table.time_s):
-            raise Unavailable("Needs heartbeats, from an ECG or a pulse wave.")
-        if model is None and named != STARTER:
-            raise Unavailable(
-                "The model that this case was reviewed with is missing, damaged or from a newer "
-                "hemoreview. Choose a model under State."
-            )
-        found = classify(table.time_s, changes, table.usable, memo, model)
-    except Unavailable as reason:
-        table.add_text("state", None, str(reason))
-        return None
-    table.add_text("state", found.state, f"{found.model.name}. {found.caveat}".strip())
-    return found
+) -> Classification:
+    if not len(table.time_s):
+        raise Unavailable("Needs heartbeats, from an ECG or a pulse wave.")
+    named = starter_for(changes) if named == STARTERS else named
+    if model is None and named not in (STARTER, REAL_STARTER):
+        raise Unavailable(
+            "The model that this case was reviewed with is missing, damaged or from a newer "
+            "hemoreview. Choose a model under State."
+        )
+    if table.baseline is None:
+        raise Unavailable(NO_BASELINE)
+    if model or named == STARTER:
+        return classify(table.time_s, changes, table.usable, memo, model)
+    points = pressures.calibration.used_points
+    return classify_trends(
+        table.time_s, pressures.signs, table.baseline, points, table.usable, memo
+    )
 
 
-def _measure_state(table: BeatTable, pressure: Pressure | None, memo: Memo) -> MeasuredState | None:
-    reason = "Needs a pressure waveform, on the sensor or a reference."
+def _measure(table: BeatTable, contours: Contours, memo: Memo) -> MeasuredState | None:
+    reason = (
+        "Needs measured pressure: a waveform or a table of beats, on the sensor or a reference."
+    )
+    pressure = contours.pressures.best
     if pressure and pressure.measured and (baseline := table.baseline):
-        contour = (table["svr_dyn_s_cm5"], "its pulse contour")
-        svr, origin = own_svr(table.streams, table.time_s, baseline) or contour
         map_mmhg = table.clean(pressure.map_mmhg)
-        found = memo(measure_state, table.time_s, map_mmhg, table.clean(svr), baseline)
-        if (found.state != "").any():
-            source = f"the signs of the changes in MAP ({pressure.source}) and SVR (from {origin})"
-            table.add_text("measured_state", found.state, source)
+        svr, origin = best_svr(table, map_mmhg, contours.venous, baseline)
+        found = memo(measure_state, table.time_s, map_mmhg, table.clean(svr), baseline, origin)
+        if (found.answers.codes >= 0).any():
+            source = f"the changes in MAP ({pressure.source}) and in SVR (from {origin})"
+            _add_answers(table, "measured_", found.answers, source)
             return found
         reason = "The baseline holds no good pressure beats. Set another under Review."
-    table.add_text("measured_state", None, reason)
+    _add_answers(table, "measured_", None, reason)
     return None

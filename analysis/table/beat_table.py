@@ -21,10 +21,14 @@ NO_BEATS = (
 )
 TEXT_COLUMNS = {
     "state": "The classifier's state, or uncertain.",
-    "measured_state": "The quadrant of the measured changes in MAP and SVR.",
+    "measured_state": "The same, from the measured changes in MAP and SVR.",
     "excluded": "Empty, or why the beat is left out.",
     "pulse_quality": "Empty, or what is wrong with this beat's pulse in each channel.",
     "rhythm": "regular, ectopy or irregular; empty where too few beats could be timed.",
+    "pressure_trend": "The classifier's word on MAP since the baseline: up, same, down, or empty.",
+    "tone_trend": "The same, for vascular tone.",
+    "measured_pressure_trend": "up or down where MAP has moved over 5 mmHg, else same.",
+    "measured_tone_trend": "up or down where SVR has moved over 10%, else same.",
 }
 AS_LISTED = "as the table of beats gives it"
 MOST_CUT_OFF = 0.2

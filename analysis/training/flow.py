@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.agreement.comparisons import ZONES
 from analysis.agreement.pooled import pool
-from analysis.agreement.statistics import Z_95, paired_changes
+from analysis.agreement.statistics import Z_95, concordance, paired_changes
 from analysis.contour import regression
 from analysis.contour.output import NO_PRESSURE, Flow
 from analysis.contour.points import window_of
@@ -137,8 +137,9 @@ def _scores(cases: Sequence[Samples], subject: Ints, values: Floats) -> dict[str
     own = np.split(values, np.cumsum([len(case.co_l_min) for case in cases])[:-1])
     changes = [paired_changes(c.time_s, v, c.co_l_min) for c, v in zip(cases, own, strict=True)]
     ours, theirs = np.hstack([np.array(each) for each in changes])
-    if (moved := np.abs(theirs) >= ZONES["co_l_min"]).any():
-        scores["Concordance (%)"] = 100 * float((ours * theirs > 0)[moved].mean())
+    agreeing_pct, counted = concordance(ours, theirs, ZONES["co_l_min"])
+    if counted:
+        scores["Concordance (%)"] = agreeing_pct
     return scores
 
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
 from analysis.core.wording import count, listing
 from analysis.models.card import SIMULATED_NOTE, Ablation, Evaluation, ModelCard
 from analysis.models.scoring import evaluate_classes
 from analysis.state.distributions import Group
+from analysis.state.features import INPUTS, TRAINABLE
 from analysis.state.machine import fit_machine
 from analysis.state.model import KIND, RESOLUTION, StateModel, fit_model
 from analysis.state.quadrants import FEATURES, STATES, state_label
@@ -77,7 +77,9 @@ class _Beats:
 
 
 def shared_features(cases: Sequence[LabelledCase]) -> tuple[str, ...]:
-    return tuple(name for name in FEATURES if all(name in case.changes for case in cases))
+    """Where there is MW delay, only the paper's."""
+    shared = tuple(name for name in TRAINABLE if all(name in case.changes for case in cases))
+    return tuple(name for name in shared if name in FEATURES) if "mw_delay_ms" in shared else shared
 
 
 def train(
@@ -127,13 +129,13 @@ def _gather(cases: Sequence[LabelledCase], wanted: Sequence[str]) -> tuple[_Beat
             "No case has labels. Label some spans under a case’s State page, or use cases with a "
             "pressure waveform, whose measured state serves as labels."
         )
-    features = tuple(name for name in FEATURES if name in wanted) or shared_features(cases)
+    features = tuple(name for name in TRAINABLE if name in wanted) or shared_features(cases)
     if not features:
         raise InputError("These cases have no feature in common. Leave out those with no beats.")
     for feature in features:
         if lacking := [f"‘{case.name}’" for case in cases if feature not in case.changes]:
             raise InputError(
-                f"There is no {MEASURES[feature].label} in {listing(lacking)}. Leave out that "
+                f"There is no {INPUTS[feature].label} in {listing(lacking)}. Leave out that "
                 "feature, or those cases."
             )
     subject_of = np.unique([case.subject for case in cases], return_inverse=True)[1]
@@ -208,10 +210,11 @@ def _paper_split(beats: _Beats) -> Evaluation:
 def _ablations(beats: _Beats, progress: Callable[[float, str], None]) -> Iterator[Ablation]:
     beats = beats.some(slice(None, None, len(beats.rows) // ABLATION_ROWS + 1))
     fold = np.unique(beats.subject, return_inverse=True)[1] % ABLATION_FOLDS
-    sizes = range(len(beats.features), 0, -1)
+    most = len(beats.features)
+    sizes = (most, most - 1, 1) if most > len(FEATURES) else range(most, 0, -1)
     subsets = [subset for size in sizes for subset in combinations(beats.features, size)]
     for done, subset in enumerate(subsets):
-        labels = listing([MEASURES[name].label for name in subset])
+        labels = listing([INPUTS[name].label for name in subset])
         progress(0.55 + 0.45 * done / len(subsets), f"Trying {labels}")
         fewer, found = beats.only(subset), np.empty((len(fold), len(beats.classes)))
         for out in (fold == each for each in np.unique(fold)):
@@ -234,6 +237,11 @@ def _cautions(beats: _Beats, cases: Sequence[LabelledCase]) -> Iterator[str]:
         yield SIMULATED_NOTE
     if (subjects := len(np.unique(beats.subject))) < FEW_SUBJECTS:
         yield f"With only {subjects} subjects, the scores are rough."
+    if "hr_bpm" in beats.features and any(case.measured for case in cases):
+        yield (
+            "Where measured SVR came from the pulse contour, HR is part of its formula: a model "
+            "that reads HR scores better on tone than it deserves."
+        )
     lone = [
         state_label(name)
         for k, name in enumerate(beats.classes)

@@ -1,12 +1,14 @@
 """The exhibits of the State page, one for each of its tabs."""
 
 from analysis.core.wording import duration
-from analysis.state.quadrants import STATES, state_label
+from analysis.state.quadrants import READINGS, STATES, state_label
+from analysis.state.trust import trust_line
 from components.controls.widgets import table
 from components.exhibits.exhibit import Exhibit, Plot, Scene, figure_or_reason
 from components.review.cursor_panel import reason_for
 from components.review.quadrant_map import quadrant_figure
 from components.state import feature_space, over_time, shap, signals
+from components.state.pulses import pulses_figure
 from components.state.tables import own_case_warning
 
 
@@ -19,19 +21,22 @@ def state_words(scene: Scene) -> list[str]:
     explanation = None if beat is None else results.states.explain_beat(beat)
     if beat is None or explanation is None:
         return ["There is no state at the cursor."]
-    state, measured = found.state[beat], str(results.column("measured_state")[beat])
-    other = f" (measured: {state_label(measured)})" if measured not in ("", state) else ""
+    measured, other = results.states.measured, ""
+    if measured and measured.answers.codes[beat] not in (-1, found.answers.codes[beat]):
+        other = f" (measured: {measured.answers.words(beat)})"
+    reading = found.reading[beat]
+    words = state_label(reading) if reading in STATES else found.answers.words(beat)
     return [
-        f"The classifier reads {state_label(state)} at {scene.clock.label(scene.at_s)}{other}.",
-        reason_for(found, state, explanation),
+        f"The classifier reads {words} at {scene.clock.label(scene.at_s)}{other}.",
+        reason_for(reading, explanation),
     ]
 
 
 def _overview(scene: Scene) -> Exhibit:
     results, words = scene.results, state_words(scene)
     spent = results.states.episodes.time_in_states_s()
-    if agreement := results.states.agreement:
-        words.append(f"It matches the measured state for {agreement.same_pct:.0f}% of the time.")
+    words += filter(None, [trust_line(results.states)])
+    if results.states.agreement:
         words += own_case_warning(results)
     rows = [[state_label(state), duration(seconds)] for state, seconds in spent.items() if seconds]
     return Exhibit(
@@ -48,13 +53,14 @@ def _explain(scene: Scene) -> Exhibit:
     if explanation and beat is not None and scene.choices.get("of") == "episode":
         explanation = results.states.explain_episode(int(results.states.episodes.of_beat[beat]))
     state = scene.choices.get("explain")
-    swarmed = scene.choice("swarm", [*([explanation.state] if explanation else []), *STATES])
+    swarmed = scene.choice("swarm", [*([explanation.state] if explanation else []), *READINGS])
+    pulses = pulses_figure(results, (scene.at_s, scene.at_s))
     return Exhibit(
         [
             [Plot(over_time.contributions_figure(results, scene.span, state), weight=3)],
             [
                 Plot(shap.beeswarm_figure(results, swarmed), weight=2),
-                Plot(shap.importance_figure(results)),
+                Plot(pulses, "The pulse") if pulses else Plot(shap.importance_figure(results)),
             ],
         ],
         side_plot=Plot(shap.waterfall_figure(explanation), "At the cursor")

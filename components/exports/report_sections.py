@@ -16,6 +16,7 @@ from analysis.sharing.remarks import View
 from analysis.sharing.storyline import tells_of_a_day
 from analysis.sharing.verdicts import reviewed
 from analysis.state.quadrants import BASELINE, state_label
+from analysis.state.trust import in_this_case
 from components.agreement import case as agreement
 from components.calibration import tables as calibration
 from components.controls.widgets import alert, go_to, hint, number, table
@@ -29,6 +30,7 @@ from components.review.cursor_panel import reason_for, shap_bars
 from components.review.lanes import DEFAULT_LANES, default_lanes, review_figure
 from components.review.limits import limits_table
 from components.review.story import findings_list, story_list
+from components.state.pulses import pulse_thumbnail
 from components.state.tables import own_case_warning, time_in_states
 
 LIVE_PLOT = "linked"
@@ -139,6 +141,7 @@ class _Writer:
         if found is None:
             return
         yield time_in_states(results)
+        yield hint(" ".join([found.model.held_out, *in_this_case(results.states)]))
         if against := results.states.agreement:
             yield hint(
                 f"The classifier and the measured state agree for {against.same_pct:.0f}% of the "
@@ -152,8 +155,9 @@ class _Writer:
             if explanation := results.states.explain_episode(i):
                 start_s, end_s, state = episodes.start_s[i], episodes.end_s[i], episodes.state[i]
                 when = go_to(self.clock.label(start_s), start_s, end_s)
-                what = [html.B(state_label(state)), hint(reason_for(found, state, explanation))]
-                rows.append([when, duration(end_s - start_s), what, shap_bars(explanation)])
+                what = [html.B(state_label(state)), hint(reason_for(state, explanation))]
+                pulses = pulse_thumbnail(results, (start_s, end_s))
+                rows.append([when, duration(end_s - start_s), what, shap_bars(explanation, pulses)])
         yield table(["From", "For", "State", "Explanation of its median"], rows, "episodes")
         yield hint(
             f"{len(rows)} of {len(episodes)} episodes. {found.caveat} Shapley values explain the "

@@ -1,12 +1,15 @@
 """States over time, as a coloured ribbon that is always labelled too."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.core.edits import Span
 from analysis.core.trends import runs
 from analysis.pipeline.results import Results
 from analysis.state.episodes import Episodes
-from analysis.state.quadrants import STATES, state_label
+from analysis.state.quadrants import READINGS, state_label
+from analysis.state.trust import trust_line
 from components.plots import traces
 from components.plots.plotting import GREY, faded, text
 from components.plots.timeline import LABEL_SHARE_PER_LETTER, THIN, Lane
@@ -15,12 +18,12 @@ SLOTS = 900
 
 
 def state_colour(name: str) -> str:
-    return STATES[name].colour if name in STATES else "#dee2e6"
+    return READINGS[name].colour if name in READINGS else "#dee2e6"
 
 
 def ink_colour(name: str) -> str:
     """For dots and lines, in which the ribbon's pale grey for uncertain would be lost."""
-    return STATES[name].colour if name in STATES else "#6b6257"
+    return READINGS[name].colour if name in READINGS else "#6b6257"
 
 
 def ribbon(
@@ -69,7 +72,8 @@ def _in_slots(edges: np.ndarray, names: np.ndarray, span: Span) -> tuple[np.ndar
 def ribbon_lanes(results: Results, span: Span) -> list[Lane]:
     if results.states.classification is None:
         return [Lane.missing("State", results.unavailable["state"])]
-    lanes = [ribbon("Classifier", results.states.episodes, span)]
+    read = ribbon("Classifier", results.states.episodes, span)
+    lanes = [replace(read, note=trust_line(results.states))]
     if results.states.measured:
         lanes.append(ribbon("Measured", results.states.measured_episodes, span))
     return lanes

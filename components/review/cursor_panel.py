@@ -9,11 +9,13 @@ from dash import html
 from analysis.core.measures import MEASURES
 from analysis.core.trends import median_between
 from analysis.pipeline.results import Results
-from analysis.state.classify import LEAST_PROBABILITY, Classification
-from analysis.state.quadrants import UNCERTAIN, state_label
+from analysis.state.features import INPUTS, change_label
+from analysis.state.quadrants import STATES, UNCERTAIN, state_label
 from analysis.state.shapley import Explanation
+from analysis.state.trend_model import LEAST_TO_ANSWER
 from components.controls.widgets import hint, number, swatch, table
 from components.plots.ribbon import state_colour
+from components.state.pulses import pulse_thumbnail
 
 
 def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
@@ -60,24 +62,25 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
 
 
 def state_heading(results: Results, at_s: float) -> list[Any]:
-    beat = results.beat_at(at_s)
-    state = "" if beat is None else results.column("state")[beat]
-    if not state:
+    found, beat = results.states.classification, results.beat_at(at_s)
+    if found is None or beat is None or not (reading := found.reading[beat]):
         return ["No state here"]
-    return [swatch(state_colour(str(state))), state_label(str(state))]
+    words = state_label(reading) if reading in STATES else found.answers.words(beat).capitalize()
+    return [swatch(state_colour(reading)), words]
 
 
 def state_source(results: Results, at_s: float) -> str:
     """Whose word the heading is, and what the measured pressure says."""
-    beat = results.beat_at(at_s)
+    beat, measured = results.beat_at(at_s), results.states.measured
     if beat is None:
         return ""
-    state, measured = (str(results.column(name)[beat]) for name in ("state", "measured_state"))
-    if not measured:
-        return "by the classifier" if state else ""
-    if measured == state:
+    found = results.states.classification
+    judged = bool(found and found.reading[beat])
+    if measured is None or measured.answers.codes[beat] < 0:
+        return "by the classifier" if judged else ""
+    if found and found.answers.codes[beat] == measured.answers.codes[beat]:
         return "by the classifier, and as measured"
-    return f"{'by classifier; ' * bool(state)}measured: {state_label(measured)}"
+    return f"{'by classifier; ' * judged}measured: {measured.answers.words(beat)}"
 
 
 def explanation_at(results: Results, at_s: float) -> list[Any]:
@@ -87,44 +90,44 @@ def explanation_at(results: Results, at_s: float) -> list[Any]:
     explanation = None if beat is None else results.states.explain_beat(beat)
     if beat is None or explanation is None:
         return [hint("The signal here is too poor to classify."), hint(found.caveat)]
-    sentence = reason_for(found, found.state[beat], explanation)
-    return [shap_bars(explanation), html.P(sentence, className="sentence"), hint(found.caveat)]
+    sentence = html.P(reason_for(found.reading[beat], explanation), className="sentence")
+    pulses = pulse_thumbnail(results, (at_s, at_s))
+    return [shap_bars(explanation, pulses), sentence, hint(found.caveat)]
 
 
-def reason_for(found: Classification, state: str, explanation: Explanation) -> str:
-    """Why a beat or an episode is shown in this state."""
-    if not found.model.familiar(explanation.changes[None])[0]:
+def reason_for(reading: str, explanation: Explanation) -> str:
+    """Why a beat or an episode is shown with this reading."""
+    if not explanation.familiar:
         unlike = "This is unlike anything the model was trained on"
-        return f"{unlike}." if state == UNCERTAIN else f"{unlike}; it takes its neighbours’ state."
-    if state == UNCERTAIN:
+        return f"{unlike}." if reading == UNCERTAIN else f"{unlike}; it goes by what is around it."
+    if reading != explanation.state:
         likeliest = state_label(explanation.state)
         return f"No state clearly wins around here; the likeliest is {likeliest}."
-    if explanation.probability < LEAST_PROBABILITY:
+    if explanation.probability < LEAST_TO_ANSWER**2:
         return "This moment alone is not clear; it takes the state of the beats around it."
     return explanation.sentence
 
 
-def shap_bars(explanation: Explanation) -> html.Div:
-    """How far each measure moved the state's probability from its average."""
+def shap_bars(explanation: Explanation, beside: Any = None) -> html.Div:
+    """How far each feature moved the probability of the state."""
     reach = max(float(np.abs(explanation.values).max()), 0.25)
     rows = []
     for feature, change, value in zip(
         explanation.features, explanation.changes, explanation.values, strict=True
     ):
-        measure, share = MEASURES[feature], 50 * abs(value) / reach
+        share = 50 * abs(value) / reach
         style = {"width": f"{share:.1f}%", "left": f"{50 if value > 0 else 50 - share:.1f}%"}
         bar = html.Span(className="for" if value > 0 else "against", style=style)
         rows += [
-            html.Span(
-                f"Δ{measure.label} {measure.format(change, signed=True)} {measure.unit}",
-                title="The change from baseline, of the median of a few seconds",
-            ),
+            html.Span(change_label(feature, change), title=INPUTS[feature].help),
             html.Span(bar, className="track"),
             html.Span(number(100 * value, 0, signed=True), className="amount"),
         ]
     total = (
-        f"SHAP, in points: {100 * explanation.base_value:.0f}% on average → "
+        f"SHAP for {state_label(explanation.state)}, in points: "
+        f"{100 * explanation.base_value:.0f}% {explanation.start} → "
         f"{100 * explanation.probability:.0f}% here"
     )
     title = "Shapley values explain the model, not the patient."
-    return html.Div([html.Div(rows, className="shap"), hint(total)], title=title)
+    bars = html.Div([html.Div(rows, className="shap"), beside], className="shap-beside")
+    return html.Div([bars, hint(total)], title=title)

@@ -8,8 +8,8 @@ from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.trends import running_mean
 from analysis.pipeline.results import Results
-from analysis.state.measured import DEAD_BAND_MMHG, DEAD_BAND_PCT
-from analysis.state.quadrants import BASELINE, STATES
+from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, DOWN, UP
+from analysis.state.quadrants import BASELINE, ONE_AXIS, STATES, State
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, array, faded, note
 
@@ -20,15 +20,13 @@ INK = "#1c7ed6"
 
 
 def _positions(results: Results, beats: slice) -> tuple[Floats, Floats]:
-    """Measured changes where there are any; else the quadrants weighted by their probability."""
+    """Measured changes where there are any; else how far each axis leans."""
     if measured := results.states.measured:
-        return measured.svr_change_pct[beats], measured.map_change_mmhg[beats]
+        return np.nan_to_num(measured.svr_change_pct[beats]), measured.map_change_mmhg[beats]
     assert results.states.classification is not None
     found = results.states.classification
-    signs = np.array(
-        [(STATES[name].svr_sign, STATES[name].bp_sign) for name in found.model.classes]
-    )
-    x, y = (found.probabilities[beats] @ signs).T
+    axes = found.axes[beats]
+    y, x = (axes[..., UP] - axes[..., DOWN]).T
     time_s = results.time_s[beats]
     return running_mean(time_s, x, PATH_SMOOTHING_S), running_mean(time_s, y, PATH_SMOOTHING_S)
 
@@ -46,6 +44,23 @@ def _reach(results: Results) -> tuple[tuple[float, float], tuple[float, float]]:
         )
     )
     return (x, y), (DEAD_BAND_PCT, DEAD_BAND_MMHG)
+
+
+def _half(reading: State, axes: Floats, width: float, height: float) -> tuple[Any, Any]:
+    """Where only one axis is known, the whole of its side is marked."""
+    chance = axes[0, 1 + reading.bp_sign] if reading.bp_sign else axes[1, 1 + reading.svr_sign]
+    x, y = reading.svr_sign * width, reading.bp_sign * height
+    edges = {
+        "x0": 0 if x else -width,
+        "x1": x or width,
+        "y0": 0 if y else -height,
+        "y1": y or height,
+    }
+    shape = {"type": "rect", "layer": "below", "fillcolor": faded(reading.colour, 0.4), **edges}
+    words = f"{reading.label} <b>{100 * chance:.0f}%</b>"
+    return shape | {"line": {"color": INK, "width": 1}}, note(
+        words, 0.7 * x, 0.55 * y, xref="x", yref="y"
+    )
 
 
 def quadrant_figure(results: Results, at_s: float, path: Span | None = None) -> Figure:
@@ -84,6 +99,10 @@ def quadrant_figure(results: Results, at_s: float, path: Span | None = None) -> 
                 "yanchor": "top" if y > 0 else "bottom",
             }
             labels.append(note(state.label + percent, x, y, xref="x", yref="y", **anchors))
+
+    if beat is not None and (reading := ONE_AXIS.get(found.reading[beat])):
+        shape, label = _half(reading, found.axes[beat], width, height)
+        shapes, labels = [*shapes, shape], [*labels, label]
 
     beats = traces.visible(results.time_s, path or (at_s - TRAIL_S, at_s))
     xs, ys = _positions(results, beats)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from analysis.core.arrays import Floats, Ints
-from analysis.core.measures import MEASURES
 from analysis.pipeline.results import Results
 from analysis.state.classify import SMOOTHING_S, change_from
 from analysis.state.distributions import Group, log_fold_change
 from analysis.state.episodes import Episodes
-from analysis.state.quadrants import STATES, UNCERTAIN, state_label
+from analysis.state.features import INPUTS
+from analysis.state.quadrants import READINGS, UNCERTAIN, state_label
 from components.plots import plotting, traces
 from components.plots.plotting import Figure, Trace, axis, faded
 from components.plots.ribbon import ink_colour
@@ -34,7 +34,16 @@ def groupings(results: Results) -> dict[str, tuple[str, Episodes]]:
 
 
 def _title(name: str) -> str:
-    return f"Δ{MEASURES[name].label} ({MEASURES[name].unit})"
+    return f"Δ{INPUTS[name].label} ({INPUTS[name].unit})"
+
+
+def _read(results: Results) -> dict[str, Floats]:
+    """Three of the model’s features, since more can't be drawn against each other."""
+    changes, found = results.states.changes, results.states.classification
+    names = [name for name in (found.model.features if found else changes) if name in changes]
+    first = ("hr_bpm", "pat_ms", "mw_delay_ms", "run_off", "ppg_amplitude_pct")
+    names.sort(key=lambda name: (*first, name).index(name))
+    return {_title(name): changes[name] for name in names[:3]}
 
 
 def _sbp_change(results: Results) -> tuple[str, Floats] | None:
@@ -55,7 +64,7 @@ def _by_state(
     beats = np.flatnonzero(results.usable & (states != "") & np.isfinite(needed).all(axis=0))
     beats = beats[:: len(beats) // MOST_POINTS + 1]
     spans = spans_of(results, beats)
-    for state in (*STATES, UNCERTAIN):
+    for state in (*READINGS, UNCERTAIN):
         if (own := states[beats] == state).any():
             yield state, beats[own], spans[own]
 
@@ -66,7 +75,7 @@ def _named(state: str, shown: bool = True) -> dict[str, Any]:
 
 def matrix_figure(results: Results, episodes: Episodes) -> Figure:
     """Every pair of the features and SBP. Drawn without WebGL, which not every desktop has."""
-    columns = {_title(name): values for name, values in results.states.changes.items()}
+    columns = _read(results)
     groups = list(_by_state(results, episodes, *columns.values())) if columns else []
     columns |= dict(filter(None, [_sbp_change(results)]))
     if len(columns) < 2 or not groups:
@@ -92,8 +101,7 @@ def matrix_figure(results: Results, episodes: Episodes) -> Figure:
 
 def space_figure(results: Results, episodes: Episodes) -> Figure:
     """The three features; where a case has only two, SBP stands in."""
-    columns = [(_title(name), values) for name, values in results.states.changes.items()]
-    columns = [*columns, *filter(None, [_sbp_change(results)])][:3]
+    columns = [*_read(results).items(), *filter(None, [_sbp_change(results)])][:3]
     if len(columns) < 3:
         return plotting.blank("This takes three of HR, PAT, MW delay and SBP.")
     titles, (x, y, z) = zip(*columns, strict=True)
@@ -168,6 +176,6 @@ def episode_groups(results: Results, episodes: Episodes, feature: str) -> list[G
     spans = np.column_stack([episodes.start_s, episodes.end_s])
     return [
         Group(state, values[(states == state) & np.isfinite(values)], medians[own], spans[own])
-        for state in STATES
+        for state in READINGS
         if (own := (episodes.state == state) & np.isfinite(medians)).any()
     ]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from analysis.core.measures import MEASURES
 from analysis.core.wording import count
 from analysis.state.distributions import FEWEST_MEDIANS, Group, against_baseline, letter_values
+from analysis.state.features import INPUTS
 from analysis.state.quadrants import state_label
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, axis, faded, note
@@ -47,7 +47,7 @@ def letter_value_figure(
         note(_p_words(p), places[state], 1, xref="x", yanchor="bottom")
         for state, p in (against_baseline(groups) if tested else {}).items()
     ]
-    measure = MEASURES[feature]
+    measure = INPUTS[feature]
     return plotting.figure(
         drawn,
         xaxis=axis(

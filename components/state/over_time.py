@@ -5,16 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
 from analysis.pipeline.results import Results
+from analysis.state.axes import DOWN, UP
+from analysis.state.features import INPUTS
 from analysis.state.quadrants import state_label
 from components.plots import traces
 from components.plots.plotting import Figure, faded
-from components.plots.ribbon import ribbon, ribbon_lanes, state_colour
+from components.plots.ribbon import ribbon, ribbon_lanes
 from components.plots.timeline import Gestures, Lane, timeline_figure
 from components.review.lanes import measure_lane
 from components.review.pressure_lane import pressure_lane
 
+WAYS = {UP: "#d55e00", DOWN: "#0072b2"}
 _POINTS = {"unit": "points", "decimals": 0}
 
 
@@ -22,18 +24,23 @@ def probability_lane(results: Results, span: Span) -> list[Lane]:
     found = results.states.classification
     if found is None:
         return []
-    drawn = []
-    for name, chance in zip(found.model.classes, 100 * found.probabilities.T, strict=True):
-        tip = {"label": state_label(name), "unit": "%", "decimals": 0}
-        drawn.append(traces.line(results.time_s, chance, span, state_colour(name), tip))
-    return [Lane("Probability", "%", drawn, (-3, 103), weight=1.5)]
+    lanes = []
+    for number, (title, short) in enumerate((("Pressure", "bp"), ("Tone", "svr"))):
+        drawn = []
+        for way, name in ((DOWN, f"{short}_down"), (UP, f"{short}_up")):
+            tip = {"label": state_label(name), "unit": "%", "decimals": 0}
+            chance = 100 * found.axes[:, number, way]
+            drawn.append(traces.line(results.time_s, chance, span, WAYS[way], tip))
+        lanes.append(Lane(title, "% ↑ or ↓", drawn, (-3, 103)))
+    return lanes
 
 
 def change_lanes(results: Results, span: Span) -> list[Lane]:
     """What the classifier reads."""
-    lanes = []
-    for name, values in results.states.changes.items():
-        measure = MEASURES[name]
+    lanes, found = [], results.states.classification
+    read = dict(zip(found.model.features, found.changes.T, strict=True)) if found else {}
+    for name, values in (read or results.states.changes).items():
+        measure = INPUTS[name]
         title = f"Δ{measure.label}"
         tip = traces.readout(measure, title)
         drawn = [traces.line(results.time_s, values, span, measure.colour, tip)]
@@ -79,7 +86,7 @@ def contributions_figure(
     survey = results.states.shapley_survey(span)
     if found and survey:
         classes, time_s = found.model.classes, results.time_s[survey.beats]
-        wanted = np.full(len(time_s), state) if state in classes else found.state[survey.beats]
+        wanted = np.full(len(time_s), state) if state in classes else found.reading[survey.beats]
         matches = wanted[:, None] == np.array(classes)
         # An uncertain beat has no state to explain.
         values = 100 * np.einsum("bfk,bk->fb", survey.values, matches)
@@ -87,7 +94,7 @@ def contributions_figure(
         gap_s = max(4 * (span[1] - span[0]) / len(time_s), traces.BEAT_GAP_S)
         drawn, key = [], []
         for name, each in zip(found.model.features, values, strict=True):
-            measure = MEASURES[name]
+            measure = INPUTS[name]
             tip = {"label": measure.label, **_POINTS}
             drawn.append(traces.line(time_s, each, span, measure.colour, tip, gap_s, width=1.8))
             key.append({"name": measure.label, "showlegend": True})

@@ -3,9 +3,9 @@
 import numpy as np
 
 from analysis.core.arrays import Floats
-from analysis.core.measures import MEASURES
 from analysis.pipeline.results import Results
-from analysis.state.quadrants import state_label
+from analysis.state.features import INPUTS, change_label
+from analysis.state.quadrants import ONE_AXIS, state_label
 from analysis.state.shapley import Explanation
 from components.controls.widgets import number
 from components.plots import plotting
@@ -19,18 +19,15 @@ NOTHING = "No beat has a state to explain."
 
 
 def waterfall_figure(explanation: Explanation) -> Figure:
-    """From the state's average probability to its probability here, largest step first."""
+    """From the state's base value to its probability here, largest step first."""
     order = np.argsort(-np.abs(explanation.values))
     steps = (100 * explanation.values[order]).tolist()
-    measures = [(MEASURES[explanation.features[i]], explanation.changes[i]) for i in order]
-    names = [
-        f"Δ{m.label} {m.format(float(change), signed=True)} {m.unit}" for m, change in measures
-    ]
+    names = [change_label(explanation.features[i], explanation.changes[i]) for i in order]
     base, total = 100 * explanation.base_value, 100 * explanation.probability
     trace = {
         "type": "waterfall",
         "orientation": "h",
-        "y": ["On average", *names, state_label(explanation.state)],
+        "y": [explanation.start.capitalize(), *names, state_label(explanation.state)],
         "x": [base, *steps, total],
         "measure": ["absolute", *["relative"] * len(steps), "total"],
         "text": [f"{base:.1f}%", *(number(step, signed=True) for step in steps), f"{total:.1f}%"],
@@ -70,21 +67,21 @@ def beeswarm_figure(results: Results, state: str) -> Figure:
     values = 100 * survey.values[:, :, found.model.classes.index(state)]
     spans, width, drawn = spans_of(results, survey.beats), max(float(np.ptp(values)), 1.0), []
     for i, name in enumerate(found.model.features):
-        change, measure = found.changes[survey.beats, i], MEASURES[name]
-        reach = max(float(np.abs(change).max()), measure.least_span / 2)
+        change, measure = found.changes[survey.beats, i], INPUTS[name]
+        reach = max(float(np.abs(np.nan_to_num(change)).max()), measure.least_span / 2)
         ends = {"tickvals": [-1, 0, 1], "ticktext": ["below", "baseline", "above"]}
         dots = timed_dots(values[:, i], i + _swarm(values[:, i], width), spans, GREY)
         dots["marker"] |= {
-            "color": (change / reach).round(2).tolist(),
+            "color": np.nan_to_num(change / reach).round(2).tolist(),
             "colorscale": [[0, AGAINST], [0.5, "#adb5bd"], [1, FOR]],
             "cmin": -1,
             "cmax": 1,
             "showscale": i == 0,
             "colorbar": {"thickness": 8, "outlinewidth": 0, **ends},
         }
-        dots["text"] = [f"{measure.format(each, signed=True)} {measure.unit}" for each in change]
+        dots["text"] = [change_label(name, each) for each in change]
         drawn.append(dots | {"hovertemplate": "%{text}: %{x:+.0f} points<extra></extra>"})
-    labels = [MEASURES[name].label for name in found.model.features]
+    labels = [INPUTS[name].label for name in found.model.features]
     return plotting.figure(
         drawn,
         xaxis=axis(f"Effect on the probability of {state_label(state)} (points)"),
@@ -107,16 +104,19 @@ def importance_figure(results: Results) -> Figure:
     if found is None or survey is None:
         return plotting.blank(NOTHING)
     importance = 100 * np.abs(survey.values).mean(axis=0)
+    # Where a model has classes for one axis, those say it all.
+    shown = ONE_AXIS.keys() & set(found.model.classes) or found.model.classes
     bars = [
         {
             "type": "bar",
-            "x": [MEASURES[name].label for name in found.model.features],
+            "x": [INPUTS[name].label for name in found.model.features],
             "y": each.tolist(),
             "name": state_label(state),
             "marker": {"color": state_colour(state)},
             "hovertemplate": "%{y:.1f} points",
         }
         for state, each in zip(found.model.classes, importance.T, strict=True)
+        if state in shown
     ]
     return plotting.figure(
         bars,

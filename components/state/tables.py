@@ -6,18 +6,20 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.core.measures import MEASURES
 from analysis.core.wording import duration
 from analysis.pipeline.results import Results
+from analysis.state.features import INPUTS
 from analysis.state.model import STARTER
-from analysis.state.quadrants import STATES, UNCERTAIN, state_label
-from components.controls.widgets import alert, go_to, hint, table
+from analysis.state.quadrants import READINGS, STATES, UNCERTAIN, state_label
+from analysis.state.trend_model import REAL_STARTER
+from analysis.state.trust import in_this_case
+from components.controls.widgets import alert, go_to, hint, number, table
 from components.plots.clock import Clock
 from components.plots.ribbon import state_colour
 
 MOST_DISAGREEMENTS = 30
 UNCERTAIN_MEANS = (
-    "No state clearly wins, or the beats are unlike any that the model was trained on."
+    "Neither axis is clear, or the beats are unlike any that the model was trained on."
 )
 
 
@@ -33,18 +35,20 @@ def time_in_states(results: Results) -> html.Table:
 
     def cells(name: str) -> Iterator[Any]:
         yield state_name(name)
-        yield STATES[name].meaning if name in STATES else UNCERTAIN_MEANS
+        yield READINGS[name].meaning if name in READINGS else UNCERTAIN_MEANS
         for spent in times_s.values():
             share = spent.get(name, 0) / (sum(spent.values()) or 1)
             yield f"{duration(spent[name])} ({share:.0%})" if name in spent else "–"
 
-    rows = [list(cells(name)) for name in (*STATES, UNCERTAIN)]
+    seen = {name for spent in times_s.values() for name in spent}
+    rows = [list(cells(name)) for name in (*READINGS, UNCERTAIN) if name in seen or name in STATES]
     return table(["State", "Meaning", *times_s], rows, "meanings")
 
 
 def own_case_warning(results: Results) -> list[str]:
     """A model's card names no case, so it can't be told whether the model has seen this one."""
-    if results.edits.state_model == STARTER:
+    found = results.states.classification
+    if found is None or found.model.id in (STARTER, REAL_STARTER):
         return []
     return ["If the model was trained on this case, that flatters it: go by its held-out scores."]
 
@@ -65,12 +69,10 @@ def against_measured(results: Results) -> list[Any]:
     ]
     listed = table(["Longest disagreements", "For", "Classifier", "Measured"], rows)
     return [
-        html.P(
-            f"They agree for {found.same_pct:.0f}% of {duration(found.compared_s)}.",
-            className="sentence",
-        ),
+        *(html.P(each, className="sentence") for each in in_this_case(results.states)),
         *map(alert, own_case_warning(results)),
         hint(
+            f"They agree on both axes for {found.same_pct:.0f}% of {duration(found.compared_s)}. "
             f"The classifier is uncertain for {found.uncertain_pct:.0f}%, and has pressure the "
             f"wrong way for {found.opposite_pct:.0f}%. Always saying Baseline would agree for "
             f"{found.always_baseline_pct:.0f}%. Measured: {results.sources['measured_state']}."
@@ -93,7 +95,7 @@ def episode_columns(results: Results) -> list[dict[str, Any]]:
         _shown("lasts", "For"),
         {"field": "state", "headerName": "State"},
         _shown("chance", "Probability", **figures),
-        *(_shown(n, f"Δ{MEASURES[n].label} ({MEASURES[n].unit})", **figures) for n in features),
+        *(_shown(n, f"Δ{INPUTS[n].label} ({INPUTS[n].unit})", **figures) for n in features),
     ]
 
 
@@ -106,7 +108,7 @@ def episode_rows(results: Results) -> list[dict[str, Any]]:
     )
     if found is None or not len(episodes):
         return []
-    medians, rows = episodes.medians(found.changes), []
+    medians, rows = results.states.episode_rows, []
     chances = found.model.probabilities(medians)
     for i, (start_s, lasts_s) in enumerate(
         np.column_stack([episodes.start_s, episodes.duration_s]).tolist()
@@ -117,8 +119,9 @@ def episode_rows(results: Results) -> list[dict[str, Any]]:
             "lasts": (lasts_s, duration(lasts_s)),
             "chance": (chance or 0.0, "–" if chance is None else f"{chance:.0%}"),
         }
-        for name, change in zip(found.model.features, medians[i], strict=True):
-            cells[name] = (change, MEASURES[name].format(change, signed=True))
+        for name, change in zip(found.model.features, medians[i], strict=False):
+            words = number(change, INPUTS[name].decimals, signed=True)
+            cells[name] = (np.nan_to_num(change), words)
         row: dict[str, Any] = {"id": str(i), "state": state_label(episodes.state[i])}
         for field, (value, words) in cells.items():
             row |= {field: round(float(value), 3), f"{field}_words": words}

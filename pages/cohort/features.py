@@ -4,8 +4,7 @@ from typing import Any
 
 from dash import Input, Output, callback, html
 
-from analysis.core.measures import MEASURES
-from analysis.state.quadrants import FEATURES
+from analysis.state.features import INPUTS, TRAINABLE
 from analysis.training.state import subject_groups
 from components.controls.widgets import card, hint, with_side
 from components.plots.plotting import graph
@@ -30,10 +29,10 @@ def draw(ids: list[str]) -> Any:
     labelled = [case for each in cohort if (case := each.labelled())]
     plots = [
         card(
-            MEASURES[name].label,
+            INPUTS[name].label,
             graph(shown=letter_value_figure(groups, name, "subject"), height="max(240px, 27vh)"),
         )
-        for name in reversed(FEATURES)
+        for name in reversed(TRAINABLE)
         if (groups := subject_groups(labelled, name))
     ]
     if not plots:

@@ -11,7 +11,7 @@ from dash import Input, State, dcc, html, set_props
 
 from analysis.core.errors import InputError
 from analysis.models.card import ModelCard
-from analysis.state.model import STARTER, starter_card
+from analysis.state.starters import starter_cards
 from components.controls.widgets import alert, button, card, link, row, table
 from components.model_card import feature_labels, model_card, origin_badge, score_words
 from pages.shared.context import (
@@ -43,7 +43,7 @@ def _headline(model: ModelCard) -> str:
 
 
 def layout(query: Mapping[str, str]) -> list[Any]:
-    cards = {model.id: model.card for model in _store().all()} | {STARTER: starter_card()}
+    cards = {model.id: model.card for model in _store().all()} | starter_cards()
     shown = query.get("model") or next(iter(cards))
     rows = [
         [
@@ -69,7 +69,7 @@ def layout(query: Mapping[str, str]) -> list[Any]:
         model = cards.get(shown) or _store(case_id).get(shown).card
     except InputError as error:
         return [listed, alert(str(error))]
-    actions = None if shown == STARTER else _actions(shown, case_id)
+    actions = None if shown in starter_cards() else _actions(shown, case_id)
     return [listed, *model_card(model, actions)]
 
 

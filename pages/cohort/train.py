@@ -10,10 +10,9 @@ from dash import Input, State, clientside_callback, html
 
 from analysis.contour import coronary, regression
 from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
 from analysis.core.wording import count, duration
+from analysis.state.features import INPUTS, TRAINABLE
 from analysis.state.model import KIND as STATE
-from analysis.state.quadrants import FEATURES
 from analysis.training.flow import BIN_S, Samples
 from components.controls.widgets import (
     alert,
@@ -101,15 +100,15 @@ def _form(cohort: list[Member], query: cases.Query) -> Any:
     picker = cases.case_picker(
         cohort, query, lambda each: unfit_reason(each, kind=kind), _DETAILS[kind]
     )
-    boxes = [dmc.Checkbox(label=MEASURES[name].label, value=name, size="xs") for name in FEATURES]
+    boxes = [dmc.Checkbox(label=INPUTS[name].label, value=name, size="xs") for name in TRAINABLE]
     labels = query["labels"] if query.get("labels") in LABEL_SOURCES else "auto"
     of_states = [
         dmc.CheckboxGroup(
             row(*boxes, className="answer"),
             id=CHOSEN,
             label="Features",
-            description="With none ticked, those that every chosen case has.",
-            value=[name for name in query.get("features", "").split(",") if name in FEATURES],
+            description="With none ticked, those that all have; with MW delay, the paper’s.",
+            value=[name for name in query.get("features", "").split(",") if name in TRAINABLE],
             size="xs",
         ),
         select(LABELS, LABEL_SOURCES, labels, label="Labels"),

@@ -21,7 +21,8 @@ from workspace.models.case_models import FIELDS, copy_into_case, models_for
 class ModelChoice:
     """Make one for each field of Edits, when its page is imported."""
 
-    default = "none"  # the choice that needs no file
+    default = "none"
+    shipped: tuple[str, ...] = ()  # the choices that need no file
 
     def __init__(self, field: str, title: str) -> None:
         self._field, self._title, self._kind = field, title, FIELDS[field]
@@ -40,8 +41,11 @@ class ModelChoice:
         models = models_for(workspace.root, workspace.folder(opened.id), self._kind)
         return {id: model.card for id, model in models.items()}
 
+    def chosen(self, opened: OpenCase) -> str:
+        return getattr(opened.case.edits, self._field) or self.default
+
     def describe(self, opened: OpenCase, chosen: str) -> Any:
-        if chosen == ModelChoice.default:
+        if chosen == self.default:
             return link("Train one", f"/cohort?tab=train&kind={self._kind}")
         return link("About this model", f"/cohort?tab=models&model={chosen}&case={opened.id}")
 
@@ -50,22 +54,23 @@ class ModelChoice:
         return None
 
     def _show(self, opened: OpenCase) -> tuple[Any, str, Any]:
-        labels = {self.default: "None"} | {i: menu_label(c) for i, c in self.cards(opened).items()}
-        chosen = getattr(opened.case.edits, self._field) or self.default
+        labels = {} if self.shipped else {self.default: "None"}
+        labels |= {id: menu_label(card) for id, card in self.cards(opened).items()}
+        chosen = self.chosen(opened)
         labels.setdefault(chosen, "A model that is missing")
         return choices(labels), chosen, self.describe(opened, chosen)
 
     def _choose(self, opened: OpenCase, id: str) -> None:
         workspace = current_workspace()
-        if id == (before := getattr(opened.case.edits, self._field) or self.default):
+        if id == (before := self.chosen(opened)):
             return
-        if id == ModelChoice.default:
+        if id == self.default and not self.shipped:
             opened.edit(f"Stopped using a {self._kind} model", **{self._field: ""})
             return
         try:
             if (card := self.cards(opened).get(id)) is None:
                 raise InputError("That model has been removed. Choose another.")
-            if id != self.default:
+            if id not in self.shipped:
                 if problem := self.objection(opened, card):
                     raise InputError(problem)
                 require_editor()

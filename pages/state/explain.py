@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, html
+from dash import Input, Output, html, no_update
 
 from analysis.state.quadrants import STATES, state_label
 from components.controls.widgets import card, columns, hint, row, select, switcher, with_side
@@ -11,6 +11,7 @@ from components.plots.plotting import Figure, blank, graph
 from components.review.cursor_panel import reason_for
 from components.state import shap
 from components.state.over_time import contributions_figure
+from components.state.pulses import pulses_figure
 from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback
 from pages.shared.view_controls import keep_in_url
 from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
@@ -18,12 +19,14 @@ from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
 OVER_TIME, WATERFALL, SWARM, IMPORTANCE = "shap-time", "waterfall", "beeswarm", "importance"
 OF, WHAT, SENTENCE, CLEAR = "shap-of", "shap-what", "shap-sentence", "shap-clear"
 TIME_STATE, SWARM_STATE = "shap-time-state", "beeswarm-state"
+PULSES, PULSES_BOX = "shap-pulses", "shap-pulses-box"
 UNITS = {"beat": "Beat", "episode": "Episode"}
 SHOWN = "shown"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
-    states = {name: state.label for name, state in STATES.items()}
+    found = opened.results.states.classification
+    states = {name: state_label(name) for name in (found.model.classes if found else STATES)}
     spent = opened.results.states.episodes.time_in_states_s()
     longest = max(states, key=lambda name: spent.get(name, 0) * (1 if name != "baseline" else 1e-6))
 
@@ -43,6 +46,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         "At the cursor",
         html.P(id=WHAT, className="hint"),
         html.Div(graph(WATERFALL), className="fill"),
+        html.Div(graph(PULSES, height=130), id=PULSES_BOX, hidden=True),
         html.P(id=SENTENCE, className="sentence"),
         hint("Shapley values explain the model, not the patient."),
         actions=switcher(OF, UNITS, query["of"] if query.get("of") in UNITS else None),
@@ -84,7 +88,7 @@ def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figur
         results.states.episodes,
     )
     explanation = None
-    if found and beat is not None and (state := found.state[beat]):
+    if found and beat is not None and (state := found.reading[beat]):
         if unit == "episode":
             episode = int(episodes.of_beat[beat])
             span = clock.span_label(episodes.start_s[episode], episodes.end_s[episode])
@@ -94,8 +98,26 @@ def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figur
             explanation = results.states.explain_beat(beat)
     if found is None or explanation is None:
         return "", blank("No state here. Click on the timeline to move the cursor."), ""
-    sentence = reason_for(found, state, explanation)
+    sentence = reason_for(state, explanation)
     return f"{what}: {state_label(state)}", shap.waterfall_figure(explanation), sentence
+
+
+@case_callback(
+    Output(PULSES, "figure"),
+    Output(PULSES_BOX, "hidden"),
+    Input(CURSOR, "data"),
+    Input(OF, "value"),
+)
+def draw_pulses(opened: OpenCase, at_s: float, unit: str) -> tuple[Any, bool]:
+    episodes, beat, span = (
+        opened.results.states.episodes,
+        opened.results.beat_at(at_s),
+        (at_s, at_s),
+    )
+    if unit == "episode" and beat is not None and (episode := episodes.of_beat[beat]) >= 0:
+        span = episodes.start_s[episode], episodes.end_s[episode]
+    figure = pulses_figure(opened.results, span)
+    return figure or no_update, figure is None
 
 
 @case_callback(

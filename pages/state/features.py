@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import Input, Output, html, no_update, set_props
 
-from analysis.core.measures import MEASURES
 from analysis.pipeline.results import Results
 from analysis.state.episodes import Episodes
+from analysis.state.features import INPUTS
 from components.controls.widgets import card, columns, hint, row, switcher
 from components.plots.plotting import Figure, graph
 from components.state import feature_space, letter_values
@@ -28,7 +28,7 @@ HEIGHT = "max(420px, 100vh - 345px)"
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     results = opened.results
     ways = {key: title for key, (title, _) in feature_space.groupings(results).items()}
-    features = {name: MEASURES[name].label for name in reversed(results.states.changes)}
+    features = {name: INPUTS[name].label for name in reversed(results.states.changes)}
 
     def choice(id: str, labels: dict[str, str], name: str) -> Any:
         return switcher(id, labels, query[name] if query.get(name) in labels else None)

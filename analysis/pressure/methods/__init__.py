@@ -6,6 +6,7 @@ from analysis.pressure.methods.oscillometric import OscillometricMethod
 from analysis.pressure.methods.pat import PatMethod
 from analysis.pressure.methods.points_only import PointsOnlyMethod
 from analysis.pressure.methods.protocol import Method
+from analysis.pressure.methods.shape import ShapeMethod
 from analysis.pressure.methods.sva import SvaMethod
 from analysis.pressure.methods.tonometry import TonometryMethod
 
@@ -15,6 +16,7 @@ _METHODS: tuple[Method, ...] = (
     TonometryMethod(),
     OscillometricMethod(),
     PatMethod(),
+    ShapeMethod(),
     SvaMethod(),
     PointsOnlyMethod(),
 )

@@ -12,6 +12,7 @@ from analysis.core.derived import Unavailable
 from analysis.core.memo import Memo
 from analysis.core.trends import running_median
 from analysis.pressure.points import Anchor
+from analysis.pressure.signs import Signs, read_signs
 from analysis.pressure.tracking import Prior, Track, fit_track
 from analysis.table.streams import Stream
 
@@ -41,6 +42,10 @@ class Inputs:
 
     def clean(self, values: Floats) -> Floats:
         return np.where(self.usable, values, np.nan)
+
+    @cached_property
+    def signs(self) -> Signs:
+        return read_signs(self.sensor, self.usable, self.memo)
 
     @cached_property
     def smooth_pat_ms(self) -> Floats:

@@ -25,6 +25,13 @@ def test_concordance_counts_changes_in_the_same_direction(sign, expected):
     assert score(time_s, 100 + sign * swing, 100 + swing, 3).concordance_pct == expected
 
 
+def test_an_estimate_that_swings_while_the_patient_is_steady_loses_concordance():
+    time_s = np.arange(3600.0)
+    reference = 100 + 20 * (time_s > 3000) + np.random.default_rng(0).normal(0, 0.5, 3600)
+    swinging = reference + 8 * np.sin(time_s / 40) * (time_s < 2700)
+    assert score(time_s, swinging, reference, 3).concordance_pct < 70
+
+
 def test_beats_that_calibrated_are_left_out():
     found = theatre().agreement.comparisons["sbp_mmhg"]
     stamps_s = np.array([point.time_s for point in theatre().pressures.calibration.used_points])

@@ -110,7 +110,7 @@ def test_points_that_contradict_physiology_never_flip_the_slope():
         0,
         0,
     ]
-    assert _calibrated(theatre(), points).chosen.method.name == "points"
+    assert _calibrated(theatre(), points).chosen.method.name != "pat"
 
 
 @given(

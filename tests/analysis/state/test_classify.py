@@ -7,20 +7,23 @@ from sklearn.svm import SVC
 import analysis
 from analysis import pipeline
 from analysis.core.edits import Edits
+from analysis.core.roles import Role
 from analysis.state import machine
 from analysis.state.agreement import compare_states
-from analysis.state.classify import predict_states
-from analysis.state.episodes import steady_states
+from analysis.state.axes import DOWN, SAME, UNKNOWN, UP, Answers
+from analysis.state.classify import classify
+from analysis.state.episodes import steady_codes
 from analysis.state.measured import measure_state
 from analysis.state.model import starter_model
 from analysis.state.quadrants import FEATURES, STATES
-from tests.cases import theatre, theatre_recordings
+from tests.cases import simulated, theatre, theatre_recordings
 
 SECONDS = np.arange(60.0)
 
 
 def state_of(row):
-    return predict_states(starter_model(), SECONDS, np.tile(row, (60, 1)))[1][30]
+    changes = {name: np.full(60, float(value)) for name, value in zip(FEATURES, row, strict=True)}
+    return classify(SECONDS, changes, SECONDS >= 0).answers.state[30]
 
 
 @pytest.mark.parametrize("state", STATES)
@@ -54,37 +57,72 @@ def test_the_stored_arrays_decide_as_scikit_learn_does(classes):
 def test_a_value_on_a_border_does_not_flicker_and_a_real_change_is_kept():
     time_s = np.arange(300.0)
     codes = np.where(np.random.default_rng(0).random(300) < 0.2, 2, time_s >= 150)
-    states = steady_states(time_s, codes, ("a", "b", "c"))
+    states = steady_codes(time_s, codes)
     (changes,) = np.nonzero(states[1:] != states[:-1])
     assert len(changes) == 1
     assert abs(changes[0] - 150) <= 3
 
 
+def stepping_to(map_mmhg, svr):
+    later = SECONDS >= 30
+    values = np.where(later, map_mmhg, 80.0), np.where(later, svr, 1000.0)
+    return measure_state(SECONDS, *values, (0, 20), "a monitor")
+
+
 @pytest.mark.parametrize(
-    ("map_mmhg", "svr", "state"),
+    ("map_mmhg", "svr", "expected"),
     [
-        (83, 1050, "baseline"),
-        (95, 700, "bp_up_svr_down"),
-        (65, 700, "bp_down_svr_down"),
-        (95, 1300, "bp_up_svr_up"),
-        (65, 1300, "bp_down_svr_up"),
+        (83, 1050, ("same", "same", "baseline")),
+        (83, np.nan, ("same", "", "baseline")),
+        (95, 700, ("up", "down", "bp_up_svr_down")),
+        (65, 700, ("down", "down", "bp_down_svr_down")),
+        (95, 1300, ("up", "up", "bp_up_svr_up")),
+        (65, 1300, ("down", "up", "bp_down_svr_up")),
+        (65, 1050, ("down", "same", "uncertain")),
+        (65, np.nan, ("down", "", "uncertain")),
+        (82, 1300, ("same", "up", "uncertain")),
     ],
 )
-def test_the_measured_state_is_the_quadrant_beyond_a_dead_band(map_mmhg, svr, state):
-    time_s = np.arange(200.0)
-    later = time_s > 100
-    found = measure_state(
-        time_s, np.where(later, map_mmhg, 80.0), np.where(later, svr, 1000.0), (0, 60)
-    )
-    assert (found.state[30], found.state[150]) == ("baseline", state)
+def test_the_measured_state_is_a_quadrant_only_when_both_axes_moved(map_mmhg, svr, expected):
+    found = stepping_to(map_mmhg, svr).answers
+    assert found.state[10] == "baseline"
+    assert (found.pressure[50], found.tone[50], found.state[50]) == expected
+
+
+def test_measured_tone_follows_the_monitors_output():
+    results = theatre()
+    (output,) = results.references[0].recording.series_of(Role.CO)
+    at_s, table = output.time_s + 37.4, results.table
+    svr = (table.ref_map_mmhg - 5) / np.interp(table.time_s, at_s, output.values)
+    change = svr / svr[table.time_s.between(*results.baseline)].median() - 1
+    assert "CO" in results.sources["measured_tone_trend"]
+    assert (table.measured_tone_trend[change.abs() < 0.05] == "same").mean() > 0.9
+    assert (table.measured_tone_trend[change.abs() > 0.15] != "same").mean() > 0.9
+
+
+def test_tone_from_the_contour_is_called_weak(data):
+    results = pipeline.run(analysis.read(data / "bidmc" / "bidmc_07_Signals.csv"), {}, Edits())
+    assert "weak evidence" in results.sources["measured_tone_trend"]
 
 
 def test_uncertain_never_counts_as_agreement():
-    measured = np.repeat(np.array(["baseline", "bp_up_svr_up"], dtype=object), 30)
-    predicted = np.repeat(np.array(["baseline", "uncertain", "bp_down_svr_up"], dtype=object), 20)
-    found = compare_states(SECONDS, predicted, measured)
+    said = np.repeat([4 * SAME + SAME, 4 * UNKNOWN + UNKNOWN, 4 * DOWN + UP], 20)
+    found = compare_states(SECONDS, Answers(said), stepping_to(95, 1300))
     assert (found.same_pct, found.uncertain_pct, found.opposite_pct) == pytest.approx([100 / 3] * 3)
+    assert (found.pressure.right_pct, found.tone.wrong_pct, found.false_move_pct) == (0, 0, 0)
+    assert found.pressure.wrong_pct == found.tone.right_pct == pytest.approx(67, abs=3)
     assert found.disagreements[0].predicted == "bp_down_svr_up"
+
+
+def test_with_mw_delay_the_papers_model_gives_the_axes_by_summing_its_classes():
+    results = simulated()
+    found = results.states.classification
+    up = [k for k, name in enumerate(found.model.classes) if name.startswith("bp_up")]
+    assert found.model.id == "starter-1"
+    np.testing.assert_allclose(results.column("p_pressure_up"), found.probabilities[:, up].sum(1))
+    both = (results.column("pressure_trend") == "down") & (results.column("tone_trend") == "up")
+    assert both.any()
+    assert (both == (results.column("state") == "bp_down_svr_up")).all()
 
 
 @pytest.mark.parametrize("record", ["02", "07", "09"])
@@ -93,9 +131,10 @@ def test_a_steady_record_is_mostly_baseline(data, record):
     assert (pipeline.run(recording, {}, Edits()).column("state") == "baseline").mean() > 0.85
 
 
-def test_without_mw_delay_the_caveat_says_so():
-    assert "sees vascular tone poorly" in theatre().states.classification.caveat
-    assert theatre().states.agreement.compared_s > 1800
+def test_a_case_that_names_the_first_starter_keeps_it():
+    found = pipeline.run(theatre_recordings()[0], {}, Edits(state_model="starter-1"))
+    assert "sees vascular tone poorly" in found.states.classification.caveat
+    assert theatre().states.classification.model.id == "starter-2"
 
 
 def test_a_model_that_lacks_its_features_blanks_the_state_alone():

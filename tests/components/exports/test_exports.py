@@ -125,7 +125,7 @@ def test_no_csv_cell_starts_a_formula(exported):
 @pytest.mark.parametrize("format", ["html", "pptx", "xlsx", "csv", "svg"])
 def test_each_export_carries_the_caveats(exported, format):
     words = _all_words(exported[format, False])
-    assert "trained on simulation" in words
+    assert "tone is weaker" in words
     assert "medical device" in words
 
 

@@ -1,0 +1,101 @@
+"""What a sensor shows of pressure and tone without feeling either, in steps of 10 s."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import convolve1d
+
+from analysis.core.arrays import Bools, Floats
+from analysis.core.edits import Span
+from analysis.core.memo import Memo
+from analysis.core.trends import binned_medians, sample_nearest
+from analysis.measures.ppg_amplitude import pulse_heights
+from analysis.pressure.pulse_shape import IDEAS, SHAPES, pulse_shapes
+from analysis.table.streams import Stream, optical_wave
+
+STEP_S = 10.0
+BRIDGED_S = 30.0
+REACH_STEPS, SHAPE_REACH_STEPS = 1, 5  # of the smoothing, to either side. Shape is noisier
+TERMS = ("log_hr", "pat_ms", "log_amplitude", *SHAPES)
+#: The terms behind each feature that a reader is shown.
+FEATURE_TERMS: dict[str, tuple[str, ...]] = {
+    "hr_bpm": ("log_hr",),
+    "pat_ms": ("pat_ms",),
+    "ppg_amplitude_pct": ("log_amplitude",),
+    **IDEAS,
+}
+#: Terms × features: 1 where the term belongs to the feature.
+GROUPING = np.array([[term in own for own in FEATURE_TERMS.values()] for term in TERMS], float)
+
+
+@dataclass(frozen=True, eq=False)
+class Signs:
+    values: Floats  # steps × TERMS; NaN where the sensor shows none
+
+    @property
+    def time_s(self) -> Floats:
+        return (np.arange(len(self.values)) + 0.5) * STEP_S
+
+    def during(self, span: Span) -> Bools:
+        """The steps inside a span; the nearest, if it holds the middle of none."""
+        away_s = np.abs(self.time_s - sum(span) / 2)
+        return away_s <= max((span[1] - span[0]) / 2, away_s.min())
+
+    def level(self, span: Span) -> Floats:
+        return column_medians(self.values[self.during(span)])
+
+    def on_beats(self, time_s: Floats, values: Floats) -> Floats:
+        """Values of the steps, at each beat. A short gap is bridged."""
+        known = np.isfinite(values)
+        if not known.any():
+            return np.full(len(time_s), np.nan)
+        found = np.interp(time_s, self.time_s[known], values[known])
+        if known.all():
+            return found
+        return found + 0 * sample_nearest(self.time_s[known], values[known], time_s, BRIDGED_S)
+
+
+def column_medians(rows: Floats) -> Floats:
+    """Along the first axis, skipping NaN, with no warning."""
+    ordered, known = np.sort(rows, axis=0), np.isfinite(rows).sum(axis=0, keepdims=True)
+    low, high = (np.take_along_axis(ordered, k, axis=0) for k in ((known - 1) // 2, known // 2))
+    return (low[0] + high[0]) / 2
+
+
+def read_signs(sensor: Stream, usable: Bools, memo: Memo) -> Signs:
+    beats, wave = sensor.beats, optical_wave(sensor)
+    heights = pulse_heights(sensor)
+    height = heights[0] if heights else np.full(len(beats), np.nan)
+    per_beat = np.where(usable, [beats.hr_bpm, beats.steady_pat_ms, height], np.nan)
+    none = np.empty(0), np.empty((0, len(SHAPES)))
+    shapes = memo(pulse_shapes, wave.signal, wave.pulses, STEP_S) if wave else none
+    return memo(_in_steps, beats.time_s, per_beat, *shapes)
+
+
+def _in_steps(time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats) -> Signs:
+    steps = int(time_s.max(initial=0) // STEP_S) + 1
+    hr_bpm, pat_ms, height = (binned_medians(time_s, each, STEP_S, steps) for each in per_beat)
+    values = np.full((steps, len(TERMS)), np.nan)
+    values[:, :3] = np.column_stack(
+        [np.log(hr_bpm), pat_ms, np.log(np.where(height > 0, height, np.nan))]
+    )
+    step = np.rint(start_s / STEP_S).astype(int)
+    values[step[step < steps], 3:] = shapes[step < steps]
+    if len(shapes):
+        values[np.isnan(values[:, 2:4]).any(axis=1), 2:] = np.nan
+    return Signs(_smoothed(values))
+
+
+def _smoothed(values: Floats) -> Floats:
+    """The median of three steps, which drops a stray one, and then a triangular mean."""
+    padded = np.pad(values, ((1, 1), (0, 0)), constant_values=np.nan)
+    before, after = (np.where(np.isnan(each), values, each) for each in (padded[:-2], padded[2:]))
+    values = np.clip(values, np.minimum(before, after), np.maximum(before, after))
+    for terms, reach in ((slice(3), REACH_STEPS), (slice(3, None), SHAPE_REACH_STEPS)):
+        known, weights = np.isfinite(values[:, terms]), np.bartlett(2 * reach + 3)
+        total, weight = (
+            convolve1d(each, weights, axis=0, mode="constant")
+            for each in (np.nan_to_num(values[:, terms]), known.astype(float))
+        )
+        values[:, terms] = total / np.where(known, weight, np.nan)
+    return values

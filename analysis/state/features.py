@@ -1,0 +1,66 @@
+"""What a state model may read, and how each is put to a reader."""
+
+from collections.abc import Sequence
+from math import isnan
+
+from analysis.core.measures import BROWN, MEASURES, ORANGE, RED, TEAL, Measure
+from analysis.pressure.pulse_shape import IDEAS
+from analysis.state.quadrants import FEATURES
+
+POINTS = "points"
+
+
+def _score(name: str, label: str, colour: str, help: str) -> Measure:
+    return Measure(name, label, "score", colour, 0, (-200, 200), "a PPG’s waveform", help, 10)
+
+
+_SCORE = " The score is the change in MAP, in mmHg, that it suggests in other people."
+_OURS = (
+    _score("upstroke", "Upstroke", TEAL, "How the pulse starts, and how fast it rises." + _SCORE),
+    _score("crest", "Crest", ORANGE, "How late and how broad the pulse’s peak is." + _SCORE),
+    _score("run_off", "Run-off", BROWN, "The pulse’s notch, its fall and its fullness." + _SCORE),
+    Measure(POINTS, "Cuff", "mmHg", RED, 0, (-200, 200), "a calibration point",
+            "What the calibration points add to the change in MAP that the sensor suggests.", 10),
+)  # fmt: skip
+#: What a site's own model can be trained on.
+TRAINABLE = (*FEATURES, "ppg_amplitude_pct", *IDEAS)
+#: Each is a change from baseline.
+INPUTS = {name: MEASURES[name] for name in TRAINABLE if name in MEASURES} | {
+    measure.column: measure for measure in _OURS
+}
+
+
+def feature_labels(features: Sequence[str]) -> list[str]:
+    """Of any kind of model."""
+    named = MEASURES | INPUTS
+    return [named[name].label if name in named else name for name in features]
+
+
+def change_words(feature: str, change: float) -> str:
+    """A clause, such as "HR is 12 bpm above baseline"."""
+    measure = INPUTS[feature]
+    if isnan(change):
+        return f"{measure.label} was so before and after"
+    amount = measure.format(abs(change))
+    if feature == POINTS:
+        return f"the calibration points put pressure {'higher' if change > 0 else 'lower'}"
+    if feature in IDEAS:
+        how = (
+            "at baseline"
+            if not float(amount)
+            else f"at a {'higher' if change > 0 else 'lower'} pressure"
+        )
+        return f"the pulse’s {measure.label.lower()} looks as it does {how}"
+    if not float(amount):
+        return f"{measure.label} is at its baseline"
+    unit = measure.unit if measure.unit == "%" else f" {measure.unit}"
+    return f"{measure.label} is {amount}{unit} {'above' if change > 0 else 'below'} baseline"
+
+
+def change_label(feature: str, change: float) -> str:
+    measure = INPUTS[feature]
+    if isnan(change):
+        return f"{measure.label}: none here"
+    unit = "" if feature in IDEAS else measure.unit
+    delta = "Δ" * (feature in MEASURES)
+    return f"{delta}{measure.label} {measure.format(change, signed=True)} {unit}".strip()

@@ -1,0 +1,127 @@
+"""Score each person with coefficients that were fitted without them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from analysis.core.arrays import Floats, Ints
+from analysis.core.edits import Span
+from analysis.pressure.population import READS, Held, Population
+from analysis.pressure.signs import Signs
+from analysis.state.agreement import CLEARLY_MMHG, STEADY_MMHG
+from analysis.state.axes import DEAD_BAND_PCT, DOWN, UP, likeliest
+from analysis.state.suggestion import suggest
+from analysis.state.trend_model import LEAST_TO_ANSWER, trend_model
+from benchmarks.starter.fitting import fit
+from benchmarks.starter.people import Sitting
+
+FOLDS = 10
+CUFF_EVERY_S = 300.0
+
+
+def held_out_fits(people: Sequence[Sitting]) -> dict[str, Population]:
+    """By person."""
+    names, fits = list(dict.fromkeys(each.person for each in people)), {}
+    for out in (names[fold::FOLDS] for fold in range(FOLDS)):
+        fits |= dict.fromkeys(out, fit([each for each in people if each.person not in out]))
+    return fits
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """One entry per step with a measured change. One that was not judged counts as not right."""
+
+    change: Floats
+    lean: Floats  # the probability of up, less that of down
+    trend: Ints
+
+    @classmethod
+    def pooled(cls, parts: Sequence["Judged"]) -> "Judged":
+        return cls(*(np.concatenate([vars(p)[name] for p in parts]) for name in vars(parts[0])))
+
+    def held(self, people: int, least: float = CLEARLY_MMHG) -> Held:
+        moved = np.abs(self.change) > least
+        truly, trend = np.where(self.change[moved] > 0, UP, DOWN), self.trend[moved]
+        auroc = None
+        if len(set(truly)) > 1:
+            auroc = round(roc_auc_score(truly == UP, np.nan_to_num(self.lean[moved])), 3)
+        claimed = np.isin(self.trend[np.abs(self.change) <= STEADY_MMHG], (UP, DOWN))
+        right, wrong, false_moves = (
+            round(float(each.mean()), 3)
+            for each in (trend == truly, trend == UP + DOWN - truly, claimed)
+        )
+        return Held(people, right, wrong, auroc, false_moves)
+
+
+def step_answers(
+    fitted: Population, sitting: Sitting, mix: int, baseline: Span, cuffs: bool = False
+) -> tuple[Floats, Ints]:
+    """Steps × axes × (down, same, up), and the trend on each axis; −1 where not judged."""
+    signs = Signs(np.where(READS[mix], sitting.signs.values, np.nan))
+    points = sitting.cuffs(CUFF_EVERY_S, sum(baseline) / 2 % CUFF_EVERY_S) if cuffs else ()
+    model, rows = trend_model(fitted, suggest(fitted, signs, baseline, points))
+    axes = model.axes(rows)
+    codes = likeliest(axes, LEAST_TO_ANSWER)
+    return axes, np.where(codes >= 0, np.divmod(codes, 4), -1).T
+
+
+def judged(
+    fits: dict[str, Population], people: Sequence[Sitting], mix: int, cuffs: bool, axis: int = 0
+) -> Judged:
+    parts = []
+    for each in people:
+        (baseline,) = each.baselines()
+        axes, trends = step_answers(fits[each.person], each, mix, baseline, cuffs)
+        change = each.change(each.tone if axis else each.map_mmhg, baseline)
+        known, lean = np.isfinite(change), axes[:, axis, UP] - axes[:, axis, DOWN]
+        parts.append(Judged(change[known], lean[known], trends[known, axis]))
+    return Judged.pooled(parts)
+
+
+def cold_pressor(
+    fits: dict[str, Population], people: Sequence[Sitting], mix: int
+) -> tuple[int, int, float, float]:
+    """Against the rest before: the people with tone mostly up, of how many; and the share up in
+    that rest, and in every rest."""
+    mostly: dict[str, list[bool]] = {}
+    own, every = [], []
+    for each in people:
+        for start_s, end_s, _ in (p for p in each.phases if p[2] == "cold pressor"):
+            before = [rest for rest in each.baselines(0) if rest[0] < start_s][-1]
+            tone = step_answers(fits[each.person], each, mix, before)[1][:, 1]
+
+            def up(span: Span, tone: Ints = tone, signs: Signs = each.signs) -> list[bool]:
+                return (tone[signs.during(span) & (tone >= 0)] == UP).tolist()
+
+            mostly.setdefault(each.person, []).extend(up((start_s, end_s)))
+            own += up(before)
+            every += [step for rest in each.baselines(0) for step in up(rest)]
+    count = sum(np.mean(steps) > 0.5 for steps in mostly.values())
+    return int(count), len(mostly), float(np.mean(own)), float(np.mean(every))
+
+
+def with_scores(
+    fitted: Population, fits: dict[str, Population], having: Sequence[Sequence[Sitting]]
+) -> Population:
+    """`having` lists the recordings that have each mix."""
+    mixes = []
+    for number, (mix, people) in enumerate(zip(fitted.mixes, having, strict=True)):
+        count = len({each.person for each in people})
+        alone, cuffed = (judged(fits, people, number, c).held(count) for c in (False, True))
+        words = ""
+        if mix.tone and any(each.phases for each in people):
+            up, of, _, resting = cold_pressor(fits, people, number)
+            words = (
+                f"Tone was mostly up in the cold pressor in {up} of {of} people, and for "
+                f"{resting:.0%} of their time at rest."
+            )
+        elif mix.tone:
+            tone = judged(fits, people, number, False, 1).held(count, DEAD_BAND_PCT)
+            words = (
+                f"Where SVR by pulse contour, which is weak evidence, had moved over 10%, tone was "
+                f"right {tone.right:.0%} of the time and wrong {tone.wrong:.0%}."
+            )
+        mixes.append(replace(mix, alone=alone, with_points=cuffed, tone_scores=words))
+    return replace(fitted, mixes=tuple(mixes))

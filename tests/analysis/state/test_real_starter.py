@@ -1,0 +1,158 @@
+"""The starter that was fitted to real people. The benchmark scores it with people held out."""
+
+import hashlib
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from analysis.agreement.comparisons import INTERPOLATED
+from analysis.core.edits import CalibrationPoint, Edits
+from analysis.core.roles import Role
+from analysis.pipeline import run
+from analysis.pipeline.outputs import episode_rows, summary
+from analysis.pressure import population
+from analysis.pressure.from_reference import reference_points
+from analysis.readers import read
+from analysis.state.trust import trust_line
+from analysis.training.state import LabelledCase, train
+from benchmarks.artefact_accuracy import ONE_CLOCK, only
+from benchmarks.starter.fitting import fit
+from benchmarks.starter.people import laboratory, pleth_and_line, sitting_of, without_pressure
+from tests.cases import theatre, theatre_recordings
+from tests.real_data import real_data
+from workspace.cases.cohort import digest_of
+
+
+@cache
+def recordings(number):
+    """The first 90 minutes."""
+    real_data()
+    return [
+        replace(each, signals=(replace(s, samples=s.between(0, 5400)[1], digest=""),))
+        for each in pleth_and_line(number)
+        for s in each.signals
+    ]
+
+
+@cache
+def operation(number, edits=ONE_CLOCK):
+    pleth, line = recordings(number)
+    return run(pleth, {"reference": line}, edits)
+
+
+def with_cuffs(number):
+    bare = operation(number)
+    points = reference_points(bare.time_s, bare.pressures.reference, range(150, 5400, 300))
+    return operation(number, replace(ONE_CLOCK, calibration_points=tuple(points)))
+
+
+def test_from_the_pleth_alone_it_tells_a_rise_from_a_fall():
+    found = [operation(number).states.agreement.pressure for number in ("001", "010", "024")]
+    assert np.mean([each.right_pct for each in found]) > 40
+    assert np.mean([each.wrong_pct for each in found]) < 10
+
+
+def test_cuff_readings_sharpen_it_and_are_credited():
+    results = with_cuffs("001")
+    found = results.states.agreement
+    assert found.pressure.right_pct > max(85, operation("001").states.agreement.pressure.right_pct)
+    assert found.pressure.wrong_pct < 1
+    assert episode_rows(results).shap_points.abs().max() > 0.2
+    assert "a cuff reading every 5 min" in summary(results)["classifier"]["held_out"]
+    assert f"right {found.pressure.right_pct:.0f}%" in trust_line(results.states)
+
+
+def test_without_an_ecg_auto_follows_the_shape_and_beats_the_points():
+    results = with_cuffs("001")
+    found = results.agreement.comparisons["sbp_mmhg"]
+    assert results.pressures.calibration.chosen.method.name == "shape"
+    assert found.scores.mae < found.baseline_scores[INTERPOLATED].mae
+
+
+def test_it_never_sees_the_reference():
+    (pleth, line), edits = recordings("001"), replace(ONE_CLOCK, baseline=(0, 300))
+    (signal,) = line.signals
+    tilted = signal.samples + np.linspace(0, 40, len(signal.samples), dtype=np.float32)
+    other = run(
+        pleth, {"reference": replace(line, signals=(replace(signal, samples=tilted),))}, edits
+    )
+    chances = [
+        each.table.groupby(each.time_s // 10).p_pressure_up.median()
+        for each in (operation("001", edits), other, run(pleth, {}, edits))
+    ]
+    assert pd.concat(chances, axis=1).pipe(lambda t: t.max(axis=1) - t.min(axis=1)).max() < 1e-6
+
+
+def test_the_pleths_unit_and_polarity_make_no_difference():
+    pleth = recordings("010")[0]
+    (signal,) = pleth.signals
+    raw = replace(pleth, signals=(replace(signal, samples=9000 - 30 * signal.samples, digest=""),))
+    ours, theirs = (run(each, {}, Edits(baseline=(0, 300))).table for each in (pleth, raw))
+    apart = ours.p_pressure_up - np.interp(ours.time_s, theirs.time_s, theirs.p_pressure_up)
+    assert apart.abs().median() < 0.01
+
+
+def test_a_table_of_beats_shows_the_cold_pressor_as_tone(data):
+    table = without_pressure(read(data / "stress" / "beats_033.csv"))
+    phases = pd.read_csv(data / "stress" / "phases_033.csv").to_numpy()
+    rest, cold = (tuple(phase[:2]) for phase in phases[-2:])
+    found = run(table, {}, Edits(baseline=rest)).table
+    assert (found.tone_trend[found.time_s.between(*cold)] == "up").mean() > 0.8
+    assert (found.tone_trend[found.time_s.between(*rest)] == "up").mean() < 0.15
+
+
+def test_with_only_an_ecg_tone_is_left_empty_and_the_points_still_speak():
+    ecg = only(theatre_recordings()[0], Role.ECG)
+    points = CalibrationPoint(150, 120, 80), CalibrationPoint(1500, 80, 50)
+    results = run(ecg, {}, Edits(baseline=(0, 300), calibration_points=points))
+    assert set(results.column("tone_trend")) == {""}
+    assert "can’t see vascular tone" in results.sources["state"]
+    beat = results.beat_at(1500)
+    assert results.table.loc[beat, ["pressure_trend", "state"]].tolist() == ["down", "uncertain"]
+    assert results.states.explain_beat(beat).state == "bp_down"
+    assert any("pressure down, with tone unknown" in each.text for each in results.findings)
+
+
+def test_the_probabilities_are_given_even_where_it_abstains():
+    table = operation("001").table
+    judged = table[table.state != ""]
+    assert (judged.pressure_trend == "").any()
+    assert (
+        judged[["p_pressure_up", "p_pressure_down"]].sum(axis=1, skipna=False).between(0, 1).all()
+    )
+
+
+def test_a_site_can_train_on_the_shape():
+    cases = []
+    for number in ("001", "010", "024"):
+        digest = digest_of(operation(number))
+        known = digest.labels["measured"] >= 0
+        changes = {name: values[known] for name, values in digest.changes.items()}
+        cases.append(
+            LabelledCase(number, number, False, changes, digest.labels["measured"][known], True)
+        )
+    model = train("Ward", cases, ("hr_bpm", "crest", "run_off"))
+    assert any("HR is part of its formula" in note for note in model.card.notes)
+    results = run(recordings("001")[0], {}, Edits(state_model="0" * 16), state_model=model)
+    assert results.states.classification.model.features == ("hr_bpm", "crest", "run_off")
+    assert (results.column("state") != "").mean() > 0.8
+
+
+def test_a_fit_to_a_few_people_points_the_way_of_the_one_that_ships(data):
+    people = [sitting_of("surgery", n, operation(n)) for n in ("001", "010", "024")]
+    people += [sitting_of("theatre", "theatre", theatre()), *laboratory(["024", "031", "033"])]
+    ours, theirs = (
+        each.mixes[population.PLETH].pressure for each in (fit(people), population.shipped())
+    )
+    terms = np.nan_to_num(people[0].signs.values - people[0].signs.level((0, 300)))
+    assert np.corrcoef(terms @ ours.vector, terms @ theirs.vector)[0, 1] > 0.7
+
+
+def test_the_coefficients_are_those_that_cases_were_reviewed_with():
+    """If this fails, ship a further starter and leave this one as it was."""
+    assert (
+        hashlib.sha256(population.FILE.read_text("utf-8").encode()).hexdigest()[:12]
+        == "74963a387e85"
+    )

@@ -15,6 +15,7 @@
     hemo.view.place(stop.at);
     dash_clientside.set_props("episode", { data: stop.key });
     dash_clientside.set_props("side", { value: "episode" });
+    document.getElementById("side").scrollIntoView({ block: "nearest" });
   }
 
   /** The first step opens the episode that the page was opened on. */

@@ -86,6 +86,7 @@
     hemo.showTip(plot, left, top, lines);
   };
 
+  const LETTER_EM = 0.47;
   const SHIFTS = { left: 0, top: 0, right: -100, bottom: -100 };
   const LABEL_STYLE = { position: "absolute", display: "grid", width: "max-content", overflow: "hidden", padding: "0 2px", lineHeight: 1.3, whiteSpace: "nowrap" };
 
@@ -93,11 +94,15 @@
   function writeLabels(plot) {
     const { left, area, range } = geometry(plot);
     const labels = document.createDocumentFragment();
+    let free = 0;
     for (const note of plot.layout.annotations ?? []) {
       const onAxis = note.xref === "x";
       if (note.visible !== false || (onAxis && (note.x < range[0] || note.x > range[1]))) continue;
-      const label = hemo.element("div", "dim", labels);
       const x = (onAxis ? left(note.x) : area.l + note.x * area.w) + (note.xshift ?? 0);
+      // Events' labels were spaced for a laptop's width.
+      if (onAxis && x < free) continue;
+      if (onAxis) free = x + LETTER_EM * (note.font?.size ?? 10) * (note.text.length + 1);
+      const label = hemo.element("div", "dim", labels);
       note.text.split("<br>").forEach((line) => {
         const words = line.replace(/<[^>]*>/g, "").replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
         hemo.element(line.startsWith("<b>") ? "b" : line.startsWith("<span") ? "small" : "span", "", label, words);

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.beats.types import Pattern
+from analysis.core.arrays import Floats, Ints
 from analysis.core.derived import Unavailable
 from analysis.core.measures import MEASURES
 from analysis.core.trends import beat_durations_s, binned_medians, median
@@ -16,6 +17,7 @@ from analysis.table.streams import first_series
 STEP_S = 10.0
 LEAST_FILLED = 0.25  # of a step, by good beats: in bigeminy they fill a third
 LONGEST_BRIDGE_S = 600.0  # between readings, as of a cuff in theatre
+JUMPY_MMHG = 25.0
 PRESSURES = ("map_mmhg", "sbp_mmhg", "dbp_mmhg")
 
 
@@ -72,6 +74,8 @@ def levels_of(day: Day, column: str) -> Levels:
         felt = best and (best.measured or day.pressures.calibration.chosen.method.name != "points")
         if best and felt:
             values = table[day.pressures.best_prefix + column]
+            if best.measured and best.wave is None:
+                values = _without_jumps(table.time_s, values, table.heart.pattern)
             found.append(of_beats(values, best.source, best.measured))
         elif trend := day.vitals.get(column):
             found.append(of_trend(trend, trend.source, True, trend.gap_s))
@@ -94,3 +98,14 @@ def levels_of(day: Day, column: str) -> Levels:
     if column in day.cuff:
         raise Unavailable("The cuff’s readings are over 10 min apart, too far to time anything by.")
     raise Unavailable(table.unavailable.get(column, "Too few good beats give it a value."))
+
+
+def _without_jumps(time_s: Floats, pressure_mmhg: Floats, pattern: Ints) -> Floats:
+    """With no waveform to judge it by, a pressure that leaps from beat to beat is a moving hand."""
+    step, jump = (
+        (time_s // STEP_S).astype(int).clip(0),
+        np.abs(np.diff(pressure_mmhg, prepend=np.nan)),
+    )
+    judged = np.isfinite(jump) & (pattern <= Pattern.REGULAR)
+    jumpy = np.bincount(step, np.where(judged, jump - JUMPY_MMHG, 0)) > 0
+    return np.where(jumpy[step], np.nan, pressure_mmhg)

@@ -90,11 +90,11 @@ def _scatter(
     if "markers" in mode:
         _markers(axes, {"color": line.get("color", GREY)} | trace.get("marker", {}), x, y)
     if "text" in mode:
-        where = trace.get("textposition", "middle center")
-        up = "bottom" if "top" in where else "top" if "bottom" in where else "center"
-        across = "left" if "right" in where else "right" if "left" in where else "center"
-        style = lettering(trace.get("textfont", {}))
-        for at_x, at_y, words in zip(x, y, np.broadcast_to(trace["text"], len(x)), strict=True):
+        places = np.broadcast_to(trace.get("textposition", "middle center"), len(x))
+        texts, style = np.broadcast_to(trace["text"], len(x)), lettering(trace.get("textfont", {}))
+        for at_x, at_y, words, where in zip(x, y, texts, places, strict=True):
+            up = "bottom" if "top" in where else "top" if "bottom" in where else "center"
+            across = "left" if "right" in where else "right" if "left" in where else "center"
             if np.isfinite(at_x + at_y):
                 axes.text(at_x, at_y, plain(str(words)), ha=across, va=up, **style)
 

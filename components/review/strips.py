@@ -81,20 +81,24 @@ def _widened(spans: list[Span], span: Span) -> np.ndarray:
 
 
 def _names(shown: list[tuple[float, float, str]], span: Span) -> dict[str, object]:
-    """In each span, or else just after it, wherever there is room."""
-    width_s, placed = span[1] - span[0], []
+    """In each span, or else just after or before it, wherever there is room."""
+    width_s, placed, free_s = span[1] - span[0], [], span[0]
     nexts_s = [*(each[0] for each in shown[1:]), span[1]]
     for (start_s, end_s, name), next_s in zip(shown, nexts_s, strict=False):
         needs_s, start_s = LABEL_SHARE_PER_LETTER * (len(name) + 1) * width_s, max(start_s, span[0])
         if min(end_s, span[1]) - start_s >= needs_s:
-            placed.append((start_s, name))
+            placed.append((start_s, name, "middle right"))
         elif next_s - end_s >= needs_s:
-            placed.append((end_s, name))
+            placed.append((end_s, name, "middle right"))
+            end_s += needs_s
+        elif start_s - free_s >= 1.5 * needs_s:
+            placed.append((start_s, name, "middle left"))
+        free_s = end_s
     return {
-        "x": [at_s for at_s, _ in placed],
+        "x": [each[0] for each in placed],
         "y": [0.5] * len(placed),
-        "text": [f" {text(name)}" for _, name in placed],
+        "text": [f" {text(each[1])} " for each in placed],
         "mode": "text",
-        "textposition": "middle right",
+        "textposition": [each[2] for each in placed],
         "textfont": {"color": GREY, "size": 10},
     }

@@ -11,14 +11,11 @@ import threading
 import time
 import webbrowser
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-import flask
 from dash import Dash, _dash_renderer
-from dash.fingerprint import build_fingerprint
 from waitress.server import create_server
 
 from analysis.core.errors import InputError
@@ -27,7 +24,7 @@ from commands.options import Serving, workspace_folder
 from commands.running import grouped, plain_typer, run
 from pages import login
 from pages.present import downloads
-from pages.shared import routing, uploads
+from pages.shared import delivery, routing, uploads
 from pages.shared import token as token_door
 from pages.shared.guard import guard, is_loopback
 from workspace.accounts.sessions import Sessions
@@ -46,28 +43,9 @@ FIRST_PAGE_S = 2.0  # left to the first page, before the slow imports take the c
 LARGEST_REQUEST_BYTES = 32 * 1024**2  # uploads come in chunks
 
 
-class _App(Dash):
-    def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
-        """A case's page gets plotly.js at once. Dash would wait until a plot is laid out."""
-        if flask.request.path.startswith("/case/"):
-            path = build_fingerprint("package_data/plotly.min.js", version("plotly"), 0)
-            parts["scripts"] += (
-                f'<script defer src="/_dash-component-suites/plotly/{path}"></script>'
-            )
-        return super().interpolate_index(**parts)
-
-
-def _keep_assets(response: flask.Response) -> flask.Response:
-    """An asset's address holds the time of its last change, so a browser needn't ask again."""
-    request = flask.request
-    if request.path.startswith("/assets/") and "m" in request.args and response.status_code == 200:
-        response.headers["Cache-Control"] = "private, max-age=31536000"
-    return response
-
-
 def create_app(workspace: Workspace, jobs: Jobs, public: bool = False, token: str = "") -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # Mantine needs it, and Dash has no public way
-    app = _App(
+    app = delivery.App(
         __name__,
         assets_folder=str(Path(__file__).parent / "assets"),
         title="hemoreview",
@@ -83,7 +61,7 @@ def create_app(workspace: Workspace, jobs: Jobs, public: bool = False, token: st
     for module in (downloads, login, uploads):
         app.server.register_blueprint(module.routes)
     app.server.register_error_handler(InputError, routing.refuse)
-    app.server.after_request(_keep_assets)
+    app.server.after_request(delivery.deliver)
     guard(app.server, public, token)
     return app
 

@@ -33,11 +33,20 @@
     return route();
   };
 
+  const loaded = {};
+  const load = (src) =>
+    new Promise((onload) => {
+      const onerror = () => onload(delete loaded[src]);
+      document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+    });
+
   // Once a session has expired every request is refused; a reload leads to the login form.
   const plainFetch = window.fetch;
   window.fetch = async (...request) => {
     const response = await plainFetch(...request);
     if (response.status === 401) location.reload();
+    const script = response.headers.get("Hemoreview-Needs");
+    if (script) await (loaded[script] ??= load(script));
     return response;
   };
 

@@ -21,6 +21,7 @@
 
   view.place = (seconds) => {
     view.cursor = round(Math.min(Math.max(seconds, 0), view.duration));
+    hemo.redrawOverlays();
     dash_clientside.set_props("cursor", { data: view.cursor });
   };
 

@@ -8,6 +8,7 @@ from werkzeug.wrappers import Response
 
 from pages import login
 from pages.shared.context import current_workspace
+from pages.shared.delivery import CODE_PATHS
 from pages.shared.token import ask_for
 from workspace.accounts.users import Account
 from workspace.cases.case import local_author
@@ -17,7 +18,6 @@ POLICY = (
     "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; frame-ancestors 'none'; "
     "base-uri 'none'; form-action 'self'"
 )
-_CODE_PATHS = ("/_dash-component-suites/", "/assets/")
 
 
 def is_loopback(host: str) -> bool:
@@ -50,7 +50,7 @@ def guard(server: flask.Flask, public: bool, token: str = "") -> None:
         response.headers["Content-Security-Policy"] = POLICY
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "same-origin"
-        if not flask.request.path.startswith(_CODE_PATHS):
+        if not flask.request.path.startswith(CODE_PATHS):
             response.headers["Cache-Control"] = "no-store"
         return response
 

@@ -15,7 +15,7 @@ def day_findings(day: Day) -> tuple[Finding, ...]:
             spell.time_s + AROUND_S,
             spell.time_s,
             "spell",
-            90 if spell.near_faint else 60,
+            98 if spell.near_faint else 60,
         )
         for spell in day.spells
         if spell.near_faint or spell.symptomatic

@@ -69,7 +69,7 @@ def driver_between(case: Evidence, before: Span, during: Span) -> Driver | None:
     if not amounts or causes == {None}:
         return None
     if len(causes) > 1:
-        return Driver(None, f"with no one cause: the sources differ ({'; '.join(amounts)})")
+        return Driver(None, f"from no clear cause: the sources differ ({'; '.join(amounts)})")
     if (cause := causes.pop()) == BOTH:
         return Driver(None, f"through flow and tone together ({amounts[0]})")
     return Driver(cause, f"mostly through {cause} ({amounts[0]})")

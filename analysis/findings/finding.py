@@ -15,6 +15,7 @@ from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
 
 NOTABLE = 30.0  # the weight from which a case is not called quiet
+PULSE_RATE = "Pulse rate"
 AFTER_EVENT_S = 600.0
 LONGEST_EVENT = 40
 
@@ -72,7 +73,7 @@ class Evidence:
     def _rate(self) -> str:
         """An ectopic beat may leave no pulse."""
         counted = any(s.beats.from_ecg or s.beats.listed_in for s in self.table.streams)
-        return "HR" if counted else "Pulse rate"
+        return "HR" if counted else PULSE_RATE
 
     def best(self, name: str) -> tuple[Floats, str]:
         """A measure from its best source, and what to call it."""

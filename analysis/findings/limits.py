@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
+from analysis.beats.types import Pattern
 from analysis.core.measures import MEASURES
 from analysis.core.wording import count, duration
-from analysis.findings.finding import NOTABLE, Evidence, Finding
+from analysis.day.trend import inside
+from analysis.findings.finding import NOTABLE, PULSE_RATE, Evidence, Finding
 from analysis.limits.burden import Burden
 
-# An episode's weight, to which its depth and length add up to SEVERITY.
-WEIGHTS = {"map_mmhg-under": 65.0, "sbp_mmhg-under": 60.0, "spo2_pct-under": 70.0}
-USUAL_WEIGHT, SEVERITY = 45.0, 20.0
+# An episode's weight. Its area adds up to FOR_AREA, and its worst value up to FOR_DEPTH.
+WEIGHTS = {"map_mmhg-under": 58.0, "sbp_mmhg-under": 52.0, "spo2_pct-under": 68.0}
+USUAL_WEIGHT, FOR_AREA, FOR_DEPTH = 40.0, 12.0, 30.0
+DEEPEST = 0.5  # of the limit
+AMID = 0.25
 NEARLY_ALL = 0.95
 
 
@@ -21,12 +25,23 @@ def find(case: Evidence) -> Iterator[Finding]:
         text = (
             f"{case.named(measure.column, burden.levels)} was {burden.beyond} for "
             f"{_how_long(burden, further)}; {extreme_word(burden)} {_worst(burden, worst.worst)} "
-            f"{case.moment(worst.worst_s)}."
+            f"{case.moment(worst.worst_s)}{_amid_ectopy(case, burden)}."
         )
         weight = _weight(burden, further)
         yield Finding(
             "limit", text, worst.start_s, worst.end_s, worst.worst_s, topic_of(burden), weight
         )
+
+
+def _amid_ectopy(case: Evidence, burden: Burden) -> str:
+    """A slow pulse among premature beats is not a slow heart."""
+    if burden.sign > 0 or case.named(burden.rule.measure, burden.levels) != PULSE_RATE:
+        return ""
+    spans = tuple((each.start_s, each.end_s) for each in burden.excursions)
+    pattern = case.table.heart.pattern[inside(case.table.time_s, spans)]
+    if (pattern > Pattern.REGULAR).sum() <= AMID * len(pattern):
+        return ""
+    return ", amid early beats that may not all reach the pulse"
 
 
 def topic_of(burden: Burden) -> str:
@@ -62,7 +77,9 @@ def _how_long(burden: Burden, further: Sequence[Burden]) -> str:
 def _weight(burden: Burden, further: Sequence[Burden]) -> float:
     """The area counts in shares of the limit, so that measures can be compared."""
     size = 100 * burden.area / max(abs(burden.limit), 1.0)
-    severity = SEVERITY * size / (size + 50)
+    depth = max(abs(each.worst - burden.limit) for each in burden.excursions)
+    severity = FOR_AREA * size / (size + 50)
+    severity += FOR_DEPTH * min(depth / max(abs(burden.limit), 1.0) / DEEPEST, 1)
     usual = WEIGHTS.get(topic_of(burden), USUAL_WEIGHT)
     if burden.episodes or any(each.time_s for each in further):
         return usual + severity

@@ -31,7 +31,7 @@ def find(case: Evidence) -> Iterator[Finding]:
         text += f": no beat in {listing(channels)}"
         if length_s > LONGEST_SURE_PAUSE_S and len(channels) == 1:
             text += ". With one channel, a sensor that came off looks the same"
-        weight = WEIGHTS["pause"] + min(length_s, 10) * len(channels)
+        weight = WEIGHTS["pause"] + 2.5 * min(length_s, 12)
         yield Finding("rhythm", f"{text}.", pause.start_s, pause.end_s, None, "pause", weight)
     yield from _irregular(case.table)
     yield from _abrupt_runs(case)

@@ -93,8 +93,9 @@ def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterato
     for which, stay in stays.items():
         episode = next(e for e in episodes if e.key == episode_key(low.topic, stay.start_s))
         if cause := cause_of(case, episode):
-            name = f"The {which} episode" if len(floor.episodes) > 1 else "That episode"
-            text = f"{name}, {case.clock.span_label(stay.start_s, stay.end_s)}, came {cause}."
+            name = f"the {which} episode" if len(floor.episodes) > 1 else "that episode"
+            when = case.clock.span_label(stay.start_s, stay.end_s)
+            text = f"Against the minutes before, {name} ({when}) came {cause}."
             yield Finding("cause", text, stay.start_s, stay.end_s, stay.worst_s, low.topic)
             return
 
@@ -169,12 +170,16 @@ def _trust(case: Evidence) -> Finding:
             text = f"HR is good for {coverage(table, 'hr_bpm').share:.0%} of the time. {text}"
     else:
         share = min(levels.known_s / table.duration_s, 1)
+        gaps = 0.0
         if best and best.source == levels.source:  # as its lane says
-            share = coverage(table, f"{case.pressures.best_prefix}map_mmhg").share
+            covered = coverage(table, f"{case.pressures.best_prefix}map_mmhg")
+            share, gaps = covered.share, covered.lost.get("no beats", 0.0)
         source = levels.source.partition(", with MAP")[0]
         if best and best.measured and best.wave:
             source = f"measured from the arterial waveform ‘{best.wave.signal.name}’"
         text = f"Pressure is {source}, with good data for {share:.0%} of the time"
+        if gaps >= LEAST_FAULTY_SHARE and table.sensor.beats.listed_in:
+            text = f"Pressure is {source}; the table has no rows for {gaps:.0%} of the time"
         if best and not best.measured and best.source == levels.source:
             error = case.pressures.calibration.chosen.left_out_mae_mmhg
             known = (

@@ -3,8 +3,10 @@
 import numpy as np
 
 from analysis.core.edits import Span
+from analysis.core.trends import median
 from analysis.findings.episodes import Episode, episode_key
 from analysis.findings.finding import Finding
+from analysis.limits.levels import STEP_S
 from analysis.pipeline.results import Results
 from analysis.sharing.remarks import View, query_of
 
@@ -64,7 +66,13 @@ def telling_moment(results: Results, found: Finding | Episode) -> float:
     good_s = results.time_s[inside][good]
     if found.topic == "pause" or not len(good_s):
         return at_s
-    return float(good_s[np.abs(good_s - at_s).argmin()])
+    away = np.abs(good_s - at_s)
+    column, _, side = found.topic.partition("-")
+    if side in ("under", "over"):  # of the beats that its worst level is from, the most like it
+        values = results.evidence.best(column)[0][inside][good]
+        near = (away <= STEP_S / 2) & np.isfinite(values)
+        away = np.where(near, np.abs(values - median(values[near])), np.inf) if near.any() else away
+    return float(good_s[away.argmin()])
 
 
 def around(episode: Episode) -> Span:

@@ -24,8 +24,8 @@ class Coverage:
     def brief(self) -> str:
         """With the chief reason alone."""
         why = [reason for reason, share in self.lost.items() if share >= LEAST_NAMED]
-        rest = f" (the rest, {'mostly ' * (len(why) > 1)}{why[0]})" if why else ""
-        return f"Covers {self.share:.0%}{rest}"
+        rest = f"; rest: {'mostly ' * (len(why) > 1)}{why[0].rpartition('’: ')[2]}" if why else ""
+        return f"{self.share:.0%} covered{rest}"
 
     @property
     def text(self) -> str:

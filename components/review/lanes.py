@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import sha256
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ from components.plots.plotting import GREY, Figure, faded
 from components.plots.ribbon import ribbon_lanes
 from components.plots.timeline import Gestures, Lane, timeline_figure
 from components.plots.trend import Course
-from components.review.limits import BEYOND, with_limits
+from components.review.limits import SIDE_COLOURS, with_limits
 from components.review.pressure_lane import pressure_lane
 from components.review.raw_strip import raw_lane, waveform_lane
 from components.review.strips import rhythm_lane, with_line_artefacts
@@ -183,6 +184,13 @@ def lanes_named(results: Results, names: Sequence[str], span: Span) -> list[Lane
         lanes.append(offers[name].draw(results, span))
         if name == "bp":
             lanes[-1:] = with_line_artefacts(lanes[-1], results, span)
+    last = len(lanes) - len(list(takewhile(lambda lane: not lane.traces, lanes[::-1])))
+    if len(lanes) - last > 1:  # they share a line, whose tooltip has it whole
+        needs = " ".join(
+            lane.note if lane.note.startswith(lane.title) else f"{lane.title}: {lane.note}"
+            for lane in lanes[last:]
+        )
+        lanes[last:] = [Lane.missing("Not shown", needs)]
     return lanes
 
 
@@ -204,8 +212,15 @@ def overview_figure(results: Results) -> Figure:
     else:
         plain = day.pressure_trend_lane if results.day.has_pressure else day.cerebral_lane
         lane = plain(results, span)
-    stays = [stay for burden, *_ in results.limits.sides() for stay in burden.episodes]
-    shaded = traces.boxes([(s.start_s, s.end_s) for s in stays], faded(BEYOND, 0.25), *lane.y_range)
+    shaded = [
+        traces.boxes(
+            [(stay.start_s, stay.end_s) for stay in burden.episodes],
+            faded(SIDE_COLOURS[burden.rule.side], 0.25),
+            *lane.y_range,
+        )
+        for burden, *_ in results.limits.sides()
+        if (burden.rule.measure in PRESSURES) == (bool(best) or results.day.has_pressure)
+    ]
     bare: dict[str, Any] = {"unit": "", "note": "", "colour": GREY, "y_axis": {"visible": False}}
-    lane = replace(lane, title="Whole case", traces=[shaded, *lane.traces], **bare)
+    lane = replace(lane, title="Whole case", traces=[*shaded, *lane.traces], **bare)
     return timeline_figure([lane], span, results, role="overview")

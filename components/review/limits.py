@@ -15,12 +15,13 @@ from analysis.limits.levels import STEP_S
 from analysis.limits.rules import limit_words
 from components.controls.widgets import go_to, hint, number, table
 from components.plots import traces
-from components.plots.plotting import faded, text
+from components.plots.plotting import GREY, faded, text
 from components.plots.timeline import Lane
 
 BEYOND = "#f08c00"
+SIDE_COLOURS = {"under": BEYOND, "over": "#9c6ade"}
 LABEL_ROOM = 0.26  # of a lane's weight, between two limits' labels
-RINGED: dict[str, Any] = {"size": 7, "line": {"color": "#5c3c00", "width": 1}}
+RINGED: dict[str, Any] = {"size": 7, "line": {"color": "#495057", "width": 1.5}}
 MOST_SHADED = 300
 MEANINGS = (
     "Of 10 s medians. An episode lasts a minute or more. Area is depth beyond the limit × minutes; "
@@ -49,16 +50,20 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
         # From the limit outwards, so that the side that was crossed can be seen.
         edge = low if burden.sign < 0 else high
         edges = [(stay.start_s, stay.end_s) for stay in stays]
-        shaded.append(traces.boxes(edges, faded(BEYOND, 0.24), burden.limit, edge))
+        shaded.append(
+            traces.boxes(edges, faded(SIDE_COLOURS[burden.rule.side], 0.24), burden.limit, edge)
+        )
         tips += [(s.start_s, s.end_s, f"{name} for {duration(s.time_s)}") for s in stays]
-        apart = (abs(burden.limit - value) / (high - low) for value, _ in labels)
-        if low < burden.limit < high and min(apart, default=1) * lane.weight > LABEL_ROOM:
-            labels.append((burden.limit, MEASURES[burden.rule.measure].format(burden.limit)))
+        if low < burden.limit < high:
+            at, least = burden.limit, LABEL_ROOM / lane.weight * (high - low)
+            for taken, _ in labels:
+                at = taken + np.copysign(least, at - taken) if abs(at - taken) < least else at
+            labels.append((float(at), MEASURES[burden.rule.measure].format(burden.limit)))
     limits = [burden.limit for burden in burdens if low < burden.limit < high]
     x, y = np.tile([*span, np.nan], len(limits)), np.repeat(limits, 3)
-    lines = traces.curve(x, y, BEYOND, width=1, dash="dash")
+    lines = traces.curve(x, y, GREY, width=1, dash="dash")
     named = traces.dots(
-        [s.worst_s for _, s in worst], [s.worst for _, s in worst], BEYOND, **RINGED
+        [s.worst_s for _, s in worst], [s.worst for _, s in worst], "#ffffff", **RINGED
     ) | {
         "mode": "markers+text",
         "text": [text(MEASURES[b.rule.measure].format(stay.worst)) for b, stay in worst],
@@ -88,15 +93,16 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
             name = f"{measure.label} {burden.beyond}"
             if measure.unit == "mmHg" and not burden.levels.measured:
                 name += ", estimated"
+            average = burden.time_weighted_average
             amounts = (
                 (number(burden.area, 0 if burden.area >= 10 else 1), f"{measure.unit}·min"),
-                (number(burden.time_weighted_average, 2), measure.unit),
+                ("<0.01" if average < 0.005 else number(average, 2), measure.unit),
             )
             rows.append(
                 [
                     html.Span(go_to(name, worst.start_s, worst.end_s), title=burden.levels.source),
                     duration(burden.time_s),
-                    len(burden.episodes),
+                    len(burden.episodes) or "brief",
                     *(f"{n} {unit}" if roomy else html.Span(n, title=unit) for n, unit in amounts),
                 ]
             )
@@ -104,6 +110,7 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
     unknown = list(dict.fromkeys(MEASURES[rule.measure].label for rule in limits.unknown))
     words = [f"Never: {', '.join(never)}."] if never else []
     words += [f"Not known: {listing(unknown)}."] if unknown else []
+    words[:0] = ["Area is in each unit × min."] * (bool(rows) and not roomy)
     words += [MEANINGS] * (roomy and bool(rows)) + ["No limit is set."] * (not limits.rules)
     head = ["", "Time", "Episodes", *(html.Abbr(each, title=MEANINGS) for each in ("Area", "TWA"))]
     why = " ".join(f"{limit_words(rule)}: {reason}" for rule, reason in limits.unknown.items())

@@ -25,7 +25,7 @@ FEWEST_BASELINE_BEATS = 5
 def span_tools() -> html.Div:
     return tools(
         SPAN_TOOL,
-        zoom=("Zoom", "Drag to zoom; click to place the cursor."),
+        zoom=("Zoom", "Drag to zoom; click for the cursor. Dots are brief extremes."),
         pan=("Pan", "Drag to pan."),
         exclude=("Exclude", "Drag to exclude a span; click one to bring it back."),
         line=(

@@ -28,19 +28,20 @@ def _told(results):
     return [each.text for each in results.story]
 
 
-def test_an_operation_leads_with_its_hypotension_which_is_true_of_the_raw_line(data):
+def test_an_operation_leads_with_its_worst_event_which_is_true_of_the_raw_line(data):
     pleth, line = (analysis.read(data / "surgery" / f"{n}_098.hea") for n in ("pleth", "art"))
     by_hand = Edits(alignments=(AlignmentChoice("reference", "manual"),))
     results = run(pleth, {"reference": line}, by_hand)
-    said = re.match(r"MAP was under 65 for .* lowest (\d+) at", results.story[0].text)
+    said = re.match(r"SBP was over 160 for .* highest (\d+) at", results.story[0].text)
     raw = wfdb.rdrecord(data / "surgery" / "art_098")
     at = round(opening_moment(results) * raw.fs)
-    around = raw.p_signal[at - round(5 * raw.fs) : at + round(5 * raw.fs)]
-    assert int(said[1]) == pytest.approx(around.mean(), abs=2)
+    around = raw.p_signal[at - round(raw.fs) : at + round(raw.fs)]
+    assert int(said[1]) == pytest.approx(around.max(), abs=8)
+    assert results.story[1].text.startswith("MAP was under 65")
     assert 3 <= len(results.story) <= 5
     assert results.story[-1].kind == "trust"
     # With no ECG, an ectopic beat that leaves no pulse is not counted.
-    assert any(text.startswith("Pulse rate was under 45") for text in _told(results))
+    assert any(re.match("Pulse rate was under 45 .* amid early beats", t) for t in _told(results))
 
 
 def test_a_patient_in_fibrillation_leads_with_that_and_vouches_for_no_pressure(data):

@@ -66,9 +66,7 @@ def moves(tab: Tab) -> None:
     rounds = [[tab.page.evaluate(_UNTIL_STILL, s) for s in slugs] for _ in range(1 + ROUNDS)]
     for slug, *found in zip(slugs, *rounds[1:], strict=True):
         every += [ms for ms, _ in found]
-        print(
-            f"  {slug}: {statistics.median(ms for ms, _ in found):.0f} ms, {found[0][1]} requests"
-        )
+        print(f"  {slug}: {spread([ms for ms, _ in found])}; {found[0][1]} requests")
     print("Moving between pages:", spread(every))
 
 

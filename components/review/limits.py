@@ -39,7 +39,8 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
         for burden in _mildest(burdens)
         if (stay := burden.worst) and span[0] <= stay.worst_s <= span[1]
     ]
-    room = min(0.55 / lane.weight, 0.4) * (high - low)
+    tall = lane.weight > 1
+    room = (0.55 / lane.weight if tall else 0.3) * (high - low)
     low = min([low, *(stay.worst - room for b, stay in worst if b.sign < 0)])
     high = max([high, *(stay.worst + room / 2 for b, stay in worst if b.sign > 0)])
     shaded, tips, labels = [], list(lane.tips), list[tuple[float, str]]()
@@ -67,16 +68,16 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
     ) | {
         "mode": "markers+text",
         "text": [text(MEASURES[b.rule.measure].format(stay.worst)) for b, stay in worst],
-        "textposition": [_beside(stay.worst_s, b.sign, span) for b, stay in worst],
+        "textposition": [_beside(stay.worst_s, tall and b.sign < 0, span) for b, stay in worst],
         "textfont": {"size": 11, "weight": 700},
     }
     drawn = [*shaded, *lane.traces, lines, *([named] * (span[1] - span[0] > 6 * STEP_S))]
     return replace(lane, traces=drawn, y_range=(low, high), tips=tips, margin_labels=labels)
 
 
-def _beside(time_s: float, sign: int, span: Span) -> str:
+def _beside(time_s: float, under: bool, span: Span) -> str:
     side = "left" if time_s > span[1] - 0.05 * (span[1] - span[0]) else "right"
-    return f"{'bottom' if sign < 0 else 'middle'} {side}"
+    return f"{'bottom' if under else 'middle'} {side}"
 
 
 def _mildest(burdens: Sequence[Burden]) -> list[Burden]:

@@ -22,7 +22,8 @@ def story_list(results: Results) -> html.Ol:
 def _sentence(finding: Finding) -> html.Button:
     said, *rest = _ASIDE.split(finding.text)
     words = [said, html.Span(rest[0], className="dim"), rest[1]] if rest else said
-    return _link(words, finding, f"told told-{finding.kind}")
+    over = finding.topic.endswith("-over")
+    return _link(words, finding, f"told told-{finding.kind}" + " told-over" * over)
 
 
 def findings_list(results: Results, clock: Clock) -> Any:

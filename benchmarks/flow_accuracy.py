@@ -21,13 +21,23 @@ from analysis.pipeline.results import Results
 from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import Protocol, simulate
 from analysis.training import flow as training
-from benchmarks.state_accuracy import real_records
+from tests.real_data import real_data
 
 # In theatre, pressure rises by half here while the monitor's CO stays low, and then doubles.
 SURGE_S = (270.0, 450.0)
 MONITOR_AVERAGE_S = 20.0
 # A catheter and its tubing as a second-order system: natural frequency (Hz) and damping ratio.
 LINES = {"sound": (25, 0.6), "ringing": (7, 0.12), "damped": (5, 3.0)}
+
+
+def real_records() -> dict[str, Results]:
+    folder = real_data() / "theatre"
+    reference = analysis.read(folder / "reference_abp.csv", folder / "reference_trends.csv")
+    sensor = analysis.read(folder / "sensor.hea", folder / "cuff.csv")
+    found = {"theatre": pipeline.run(sensor, {"reference": reference}, Edits())}
+    for path in sorted((real_data() / "bidmc").glob("*_Signals.csv")):
+        found[path.stem[:8]] = pipeline.run(analysis.read(path), {}, Edits())
+    return found
 
 
 def through_line(signal: Signal, natural_hz: float, damping: float) -> Signal:

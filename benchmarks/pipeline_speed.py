@@ -12,8 +12,8 @@ from scipy.signal import resample_poly
 from analysis import pipeline
 from analysis.core.edits import Edits
 from analysis.core.recording import Recording
+from analysis.pressure import population
 from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
-from analysis.state.model import starter_model
 
 RATE_HZ = 250
 RUNS = 5
@@ -38,7 +38,7 @@ def main() -> None:
     ecg, ppg = (signal.samples.astype(float) for signal in hour.signals)
 
     def ours() -> None:
-        starter_model.cache_clear()  # fitting the model counts too
+        population.shipped.cache_clear()  # reading the model counts too
         table = pipeline.run(hour, {}, Edits()).table
         assert (table["state"] != "").mean() > 0.9
 

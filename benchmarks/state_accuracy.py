@@ -1,4 +1,4 @@
-"""MW delay and the classifier on simulation, and the starter model on real records.
+"""MW delay and the classifier on simulation.
 
 python -m benchmarks.state_accuracy
 """
@@ -11,11 +11,10 @@ import analysis
 from analysis import pipeline
 from analysis.core.edits import Edits
 from analysis.core.trends import median, nearest
-from analysis.pipeline.results import Results
 from analysis.simulation import physiology, session
 from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import Protocol, simulate
-from analysis.state.quadrants import BASELINE, STATES
+from analysis.state.quadrants import BASELINE, FEATURES, STATES
 from analysis.training.state import LabelledCase, train
 from tests.real_data import real_data
 
@@ -54,7 +53,7 @@ def labelled_subject(protocol: Protocol) -> LabelledCase:
     made = simulate(protocol)
     results = pipeline.run(made.sensor, {}, Edits())
     names = made.truth.state[nearest(made.truth.time_s, results.time_s)][results.usable]
-    changes = {name: values[results.usable] for name, values in results.states.changes.items()}
+    changes = {name: results.states.changes[name][results.usable] for name in FEATURES}
     states = np.array([list(STATES).index(name) for name in names])
     return LabelledCase(str(protocol.seed), str(protocol.seed), True, changes, states)
 
@@ -62,16 +61,6 @@ def labelled_subject(protocol: Protocol) -> LabelledCase:
 def shuffled(cases: list[LabelledCase]) -> list[LabelledCase]:
     rng = np.random.default_rng(0)
     return [replace(case, states=rng.permutation(case.states)) for case in cases]
-
-
-def real_records() -> dict[str, Results]:
-    folder = real_data() / "theatre"
-    reference = analysis.read(folder / "reference_abp.csv", folder / "reference_trends.csv")
-    sensor = analysis.read(folder / "sensor.hea", folder / "cuff.csv")
-    found = {"theatre": pipeline.run(sensor, {"reference": reference}, Edits())}
-    for path in sorted((real_data() / "bidmc").glob("*_Signals.csv")):
-        found[path.stem[:8]] = pipeline.run(analysis.read(path), {}, Edits())
-    return found
 
 
 def main() -> None:
@@ -97,19 +86,6 @@ def main() -> None:
         rows += [(", ".join(a.features), a.scores) for a in card.ablations if each is cases]
         for name, scores in rows:
             print(f"  {name}:", ", ".join(f"{key} {value:.3f}" for key, value in scores.items()))
-
-    print("The starter model on real records")
-    for name, results in real_records().items():
-        times_s = results.states.episodes.time_in_states_s()
-        line = f"  {name}: baseline {times_s.get(BASELINE, 0) / sum(times_s.values()):.0%}"
-        line += f" in {len(results.states.episodes)} episodes"
-        if found := results.states.agreement:
-            line += (
-                f"; same as measured {found.same_pct:.0f}%, uncertain {found.uncertain_pct:.0f}%, "
-                f"pressure opposite {found.opposite_pct:.0f}%, "
-                f"always baseline would score {found.always_baseline_pct:.0f}%"
-            )
-        print(line)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from analysis.beats.spans import with_spans
 from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
 from analysis.core.edits import LineVerdict
 from analysis.core.memo import Memo, no_memo
+from analysis.core.parallel import together
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
 from analysis.core.trends import median
@@ -48,10 +49,15 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
         else:
             usable.append(signal)
 
+    leads = tuple(signal for signal in usable if signal.role == Role.ECG)
+    waves = [signal for signal in usable if signal.role != Role.ECG]
+    found, trains = together(
+        lambda: memo(detect_r_peaks, leads) if leads else None,
+        lambda: [memo(detect_pulses, signal) for signal in waves],
+    )
     spans: list[PoorSpan] = []
     r_peaks = None
-    if leads := tuple(signal for signal in usable if signal.role == Role.ECG):
-        found = memo(detect_r_peaks, leads)
+    if found:
         r_peaks = found if len(found.time_s) else None
         duration_s = max(lead.end_s for lead in leads) - min(lead.start_s for lead in leads)
         share = _good_share(found.poor_spans, duration_s) if r_peaks else 0.0
@@ -60,10 +66,7 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
         warnings += _verdict(found.leads, "ECG", r_peaks is not None, share, found.poor_spans)
 
     pulses = {}
-    for signal in usable:
-        if signal.role == Role.ECG:
-            continue
-        train = memo(detect_pulses, signal)
+    for signal, train in zip(waves, trains, strict=True):
         if signal.role == Role.ABP and signal.unit == "mmHg":
             train = memo(_with_line_artefacts, signal, train, r_peaks)
         else:

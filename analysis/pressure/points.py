@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -41,6 +41,7 @@ class Anchor:
     point: CalibrationPoint
     beats: Ints  # in its window
     nearby: Ints  # within FARTHEST_BEAT_S, nearest first
+    _medians: dict[int, tuple[Floats, float]] = field(default_factory=dict, repr=False)
 
     @property
     def time_s(self) -> float:
@@ -50,9 +51,15 @@ class Anchor:
     def noise_mmhg(self) -> float:
         return NOISE_MMHG[self.point.source]
 
+    def kept_median(self, values: Floats) -> float:
+        """Of an array that never changes, and that every refit asks about again."""
+        if id(values) not in self._medians:
+            self._medians[id(values)] = values, self.median(values)
+        return self._medians[id(values)][1]
+
     def median(self, values: Floats) -> float:
         """The median of a per-beat value over this point's good beats; NaN without enough."""
-        # In plain Python, which is quicker for so few values: every refit asks again.
+        # In plain Python, which is quicker for so few values.
         good = list(filter(math.isfinite, values[self.beats].tolist()))
         if len(good) < FEWEST_BEATS:
             good = list(filter(math.isfinite, values[self.nearby].tolist()))[: 3 * FEWEST_BEATS]

@@ -69,7 +69,7 @@ class Classification:
     def caveat(self) -> str:
         model = self.model
         if isinstance(model, TrendModel):
-            if model.mix.tone is None:
+            if not model.sees_tone:
                 return f"With only {listing(model.inputs)}, it can’t see vascular tone."
             return "Fitted to real people. Its word on tone is weaker than on pressure."
         text = "Trained on simulation." if model.simulated else ""

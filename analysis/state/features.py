@@ -1,9 +1,10 @@
 """What a state model may read, and how each is put to a reader."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isnan
 
-from analysis.core.measures import BROWN, MEASURES, ORANGE, RED, TEAL, Measure
+from analysis.core.measures import BROWN, MEASURES, ORANGE, Measure
 from analysis.pressure.pulse_shape import IDEAS
 from analysis.state.quadrants import FEATURES
 
@@ -16,18 +17,17 @@ def _score(name: str, label: str, colour: str, help: str) -> Measure:
 
 _SCORE = " The score is the change in MAP, in mmHg, that it suggests in other people."
 _OURS = (
-    _score("upstroke", "Upstroke", TEAL, "How the pulse starts, and how fast it rises." + _SCORE),
+    replace(MEASURES["ppg_amplitude_pct"], colour="#d6336c"),
+    _score("upstroke", "Upstroke", "#15aabf", "How the pulse starts and rises." + _SCORE),
     _score("crest", "Crest", ORANGE, "How late and how broad the pulse’s peak is." + _SCORE),
     _score("run_off", "Run-off", BROWN, "The pulse’s notch, its fall and its fullness." + _SCORE),
-    Measure(POINTS, "Cuff", "mmHg", RED, 0, (-200, 200), "a calibration point",
+    Measure(POINTS, "Cuff", "mmHg", "#868e96", 0, (-200, 200), "a calibration point",
             "What the calibration points add to the change in MAP that the sensor suggests.", 10),
 )  # fmt: skip
 #: What a site's own model can be trained on.
 TRAINABLE = (*FEATURES, "ppg_amplitude_pct", *IDEAS)
 #: Each is a change from baseline.
-INPUTS = {name: MEASURES[name] for name in TRAINABLE if name in MEASURES} | {
-    measure.column: measure for measure in _OURS
-}
+INPUTS = {measure.column: measure for measure in (*map(MEASURES.__getitem__, FEATURES), *_OURS)}
 
 
 def feature_labels(features: Sequence[str]) -> list[str]:

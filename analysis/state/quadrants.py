@@ -27,7 +27,7 @@ def _changes(hr_bpm: Range, pat_ms: Range, mw_delay_ms: Range) -> dict[str, Rang
 
 _STATES = (
     State(BASELINE, "Baseline", "#8fa3b0", 0, 0,
-          "Pressure and vascular tone are close to this person's quiet period.",
+          "Pressure is close to the quiet period’s, and tone is not known to have moved.",
           "seated rest", _changes((-6, 6), (-8, 8), (-5, 5))),
     State("bp_up_svr_down", "BP↑ SVR↓", "#E69F00", 1, -1,
           "Pressure is up although the vessels are relaxed: more flow is driving it.",

@@ -18,6 +18,7 @@ from analysis.state.features import POINTS
 FEATURES = (*FEATURE_TERMS, POINTS)
 # A term present in fewer steps than this share of the commonest is not relied on.
 LEAST_COVERAGE = 0.3
+CUFF_REACH_S = 200.0
 STRANGE = 4.0  # times the usual changes
 MAP_PRIOR = Prior(slope=0.85, slope_sd=0.25, wander_mmhg=5.5, beat_mmhg=1.0)
 LOGISTIC_SCALE = 0.5  # of a standard deviation
@@ -32,6 +33,7 @@ class Suggestion:
     scales: Floats  # steps × axes, of the logistic error; NaN where the axis can't be judged
     familiar: Bools
     mix: int  # the fullest that the case has enough of
+    cuffed: bool  # whether it has a point about every 5 min, or more often
 
 
 def term_changes(signs: Signs, baseline: Span) -> Floats:
@@ -70,7 +72,9 @@ def suggest(
         scales[:, 0] = np.fmin(scales[:, 0], scale)
         changes[:, -1] = parts[:, 0, -1]
     parts[mixes < 0] = np.nan
-    return Suggestion(changes, parts, scales, familiar, fullest)
+    at_s = np.sort([point.time_s for point in points])
+    cuffed = np.isfinite(sample_nearest(at_s, at_s, time_s, CUFF_REACH_S)).mean() > 0.8
+    return Suggestion(changes, parts, scales, familiar, fullest, bool(cuffed))
 
 
 def _filled(time_s: Floats, terms: Floats) -> tuple[Floats, Floats]:

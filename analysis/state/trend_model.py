@@ -9,7 +9,7 @@ from scipy.special import expit
 from analysis.core.arrays import Bools, Floats
 from analysis.core.wording import listing
 from analysis.models.card import Evaluation, ModelCard
-from analysis.pressure.population import MIXES, Held, Mix, Population
+from analysis.pressure.population import MIXES, PLETH, Held, Population
 from analysis.pressure.signs import FEATURE_TERMS
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT
 from analysis.state.features import POINTS
@@ -19,6 +19,7 @@ from analysis.state.suggestion import FEATURES, Suggestion
 
 REAL_STARTER = "starter-2"
 LEAST_TO_ANSWER = 0.6
+CUFFED = "a cuff reading every 5 min"
 _BANDS = np.array([DEAD_BAND_MMHG, DEAD_BAND_PCT])
 
 
@@ -38,7 +39,9 @@ class TrendModel:
     card: ModelCard
     features: tuple[str, ...]
     inputs: tuple[str, ...]
-    mix: Mix
+    sees_tone: bool
+    held: Held | None  # the scores that come nearest to this case,
+    scored_with: tuple[str, ...]  # and the inputs that they were had with
 
     id: ClassVar[str] = REAL_STARTER
     method: ClassVar[str] = "a linear model of pressure and of tone"
@@ -75,17 +78,11 @@ class TrendModel:
         return _of_readings(axis_chances(changes, scales[:, None], _BANDS))
 
     @property
-    def held(self) -> Held | None:
-        return self.mix.with_points if POINTS in self.features else self.mix.alone
-
-    @property
     def held_out(self) -> str:
         """How it did on other people with these inputs."""
         if (held := self.held) is None:
             return ""
-        inputs = listing(
-            [*self.inputs, *["a cuff reading every 5 min"] * (POINTS in self.features)]
-        )
+        inputs = listing(self.scored_with)
         return (
             f"In {held.people} people it had not seen, from {inputs}: when MAP had moved over "
             f"10 mmHg, it gave the right direction {held.right:.0%} of the time, and the wrong "
@@ -112,8 +109,15 @@ def trend_model(population: Population, found: Suggestion) -> tuple[TrendModel, 
     read = np.flatnonzero(np.isfinite(found.changes).any(axis=0))
     features = tuple(FEATURES[each] for each in read)
     parts = found.parts[:, :, read].reshape(len(found.parts), -1)
+    # Too few people had PAT as well as pulse shape to be scored with both.
+    scored = found.mix if population.mixes[found.mix].alone else PLETH
     model = TrendModel(
-        real_starter_card(population), features, MIXES[found.mix], population.mixes[found.mix]
+        real_starter_card(population),
+        features,
+        MIXES[found.mix],
+        population.mixes[found.mix].tone is not None,
+        population.mixes[scored].with_points if found.cuffed else population.mixes[scored].alone,
+        (*MIXES[scored], *[CUFFED] * found.cuffed),
     )
     return model, np.column_stack([found.changes[:, read], parts, found.scales, found.familiar])
 
@@ -133,7 +137,7 @@ def real_starter_card(population: Population) -> ModelCard:
             },
         )
         for inputs, mix in zip(MIXES, population.mixes, strict=True)
-        for held, extra in ((mix.alone, ()), (mix.with_points, ("a cuff every 5 min",)))
+        for held, extra in ((mix.alone, ()), (mix.with_points, (CUFFED,)))
         if held
     )
     return ModelCard(

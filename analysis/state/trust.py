@@ -44,12 +44,12 @@ def trust_line(states: States) -> str:
     model, found = states.classification.model, states.agreement
     if isinstance(model, TrendModel) and (held := model.held):
         line = (
-            f"Direction of a MAP move, in {held.people} other people: right {held.right:.0%}, "
-            f"wrong {held.wrong:.0%}; false moves {held.false_moves:.0%}."
+            f"In {held.people} other people, a MAP move was called right {held.right:.0%} and "
+            f"wrong {held.wrong:.0%}; steady MAP was called a move {held.false_moves:.0%}."
         )
     else:
         line = model.held_out
     if found and found.pressure.moved_s >= FEWEST_S:
         here = found.pressure
-        line += f" Here, as measured: right {here.right_pct:.0f}%, wrong {here.wrong_pct:.0f}%."
+        line += f" In this case: right {here.right_pct:.0f}%, wrong {here.wrong_pct:.0f}%."
     return line

@@ -24,7 +24,7 @@ NOTES = (
     "No recording has a sound measure of tone. It was learnt from the cold pressor, rest and the "
     "recovery from exercise; with pulse shape, from SVR by pulse contour.",
     "The cuff readings in its scores were taken from the line: a real cuff’s error comes on top.",
-    "Few people had both PAT and pulse shape, so those scores are rough.",
+    "Only six people had both PAT and pulse shape: too few to score it with both.",
 )
 
 

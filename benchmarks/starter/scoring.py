@@ -18,6 +18,7 @@ from benchmarks.starter.fitting import fit
 from benchmarks.starter.people import Sitting
 
 FOLDS = 10
+FEWEST_PEOPLE = 10  # to quote a score
 CUFF_EVERY_S = 300.0
 
 
@@ -109,6 +110,9 @@ def with_scores(
     mixes = []
     for number, (mix, people) in enumerate(zip(fitted.mixes, having, strict=True)):
         count = len({each.person for each in people})
+        if count < FEWEST_PEOPLE:
+            mixes.append(mix)
+            continue
         alone, cuffed = (judged(fits, people, number, c).held(count) for c in (False, True))
         words = ""
         if mix.tone and any(each.phases for each in people):

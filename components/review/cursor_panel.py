@@ -124,7 +124,7 @@ def shap_bars(explanation: Explanation, beside: Any = None) -> html.Div:
             html.Span(number(100 * value, 0, signed=True), className="amount"),
         ]
     total = (
-        f"SHAP for {state_label(explanation.state)}, in points: "
+        f"SHAP for {state_label(explanation.state)}: "
         f"{100 * explanation.base_value:.0f}% {explanation.start} → "
         f"{100 * explanation.probability:.0f}% here"
     )

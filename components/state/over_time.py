@@ -31,7 +31,7 @@ def probability_lane(results: Results, span: Span) -> list[Lane]:
             tip = {"label": state_label(name), "unit": "%", "decimals": 0}
             chance = 100 * found.axes[:, number, way]
             drawn.append(traces.line(results.time_s, chance, span, WAYS[way], tip))
-        lanes.append(Lane(title, "% ↑ or ↓", drawn, (-3, 103)))
+        lanes.append(Lane(title, "↑ red, ↓ blue, %", drawn, (-3, 103)))
     return lanes
 
 
@@ -99,6 +99,7 @@ def contributions_figure(
             drawn.append(traces.line(time_s, each, span, measure.colour, tip, gap_s, width=1.8))
             key.append({"name": measure.label, "showlegend": True})
         y_range = traces.fitted_range([values.ravel(), np.zeros(1)], 20, 0)
+        y_range = y_range[0] - 0.25 * (y_range[1] - y_range[0]), y_range[1]  # room for the key
         named = [trace | entry for trace, entry in zip(drawn, key, strict=True)]
         lanes.append(Lane("SHAP", "points", named, y_range, weight=2, y_axis={"zeroline": True}))
     figure = timeline_figure(lanes, span, results, marked=marked)

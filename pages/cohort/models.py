@@ -39,7 +39,7 @@ def _headline(model: ModelCard) -> str:
     if not model.evaluations:
         return "–"
     name, value = next(iter(model.evaluations[0].scores.items()))
-    return f"{name} {score_words(name, value)} ({model.evaluations[0].name.lower()})"
+    return f"{name} {score_words(name, value)} ({model.evaluations[0].name})"
 
 
 def layout(query: Mapping[str, str]) -> list[Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, html, no_update
+from dash import Input, Output, html
 
 from analysis.state.quadrants import STATES, state_label
 from components.controls.widgets import card, columns, hint, row, select, switcher, with_side
@@ -11,7 +11,7 @@ from components.plots.plotting import Figure, blank, graph
 from components.review.cursor_panel import reason_for
 from components.state import shap
 from components.state.over_time import contributions_figure
-from components.state.pulses import pulses_figure
+from components.state.pulses import pulse_thumbnail
 from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback
 from pages.shared.view_controls import keep_in_url
 from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
@@ -19,7 +19,7 @@ from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
 OVER_TIME, WATERFALL, SWARM, IMPORTANCE = "shap-time", "waterfall", "beeswarm", "importance"
 OF, WHAT, SENTENCE, CLEAR = "shap-of", "shap-what", "shap-sentence", "shap-clear"
 TIME_STATE, SWARM_STATE = "shap-time-state", "beeswarm-state"
-PULSES, PULSES_BOX = "shap-pulses", "shap-pulses-box"
+PULSES = "shap-pulses"
 UNITS = {"beat": "Beat", "episode": "Episode"}
 SHOWN = "shown"
 
@@ -46,8 +46,10 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         "At the cursor",
         html.P(id=WHAT, className="hint"),
         html.Div(graph(WATERFALL), className="fill"),
-        html.Div(graph(PULSES, height=130), id=PULSES_BOX, hidden=True),
-        html.P(id=SENTENCE, className="sentence"),
+        html.Div(
+            [html.P(id=SENTENCE, className="sentence"), html.Div(id=PULSES)],
+            className="shap-beside",
+        ),
         hint("Shapley values explain the model, not the patient."),
         actions=switcher(OF, UNITS, query["of"] if query.get("of") in UNITS else None),
     )
@@ -61,7 +63,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     )
     importance = card("Mean importance, by state", graph(IMPORTANCE, height="max(230px, 28vh)"))
     return [
-        with_side(over_time, waterfall, className="state-top shorter"),
+        with_side(
+            over_time,
+            waterfall,
+            className="state-top" + " shorter" * (not found or len(found.model.features) < 4),
+        ),
         columns(swarm, importance),
     ]
 
@@ -77,47 +83,36 @@ clears_marks(CLEAR)
     Output(WHAT, "children"),
     Output(WATERFALL, "figure"),
     Output(SENTENCE, "children"),
+    Output(PULSES, "children"),
     Input(CURSOR, "data"),
     Input(OF, "value"),
 )
-def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figure, str]:
+def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figure, str, Any]:
     results, clock = opened.results, opened.clock
     found, beat, episodes = (
         results.states.classification,
         results.beat_at(at_s),
         results.states.episodes,
     )
-    explanation = None
+    explanation, edges = None, (at_s, at_s)
     if found and beat is not None and (state := found.reading[beat]):
         if unit == "episode":
             episode = int(episodes.of_beat[beat])
-            span = clock.span_label(episodes.start_s[episode], episodes.end_s[episode])
+            edges = episodes.start_s[episode], episodes.end_s[episode]
+            span = clock.span_label(*edges)
             what, explanation = f"The medians of {span}", results.states.explain_episode(episode)
         else:
             what = f"The beat at {clock.label(results.time_s[beat], 1)}"
             explanation = results.states.explain_beat(beat)
     if found is None or explanation is None:
-        return "", blank("No state here. Click on the timeline to move the cursor."), ""
+        return "", blank("No state here. Click on the timeline to move the cursor."), "", None
     sentence = reason_for(state, explanation)
-    return f"{what}: {state_label(state)}", shap.waterfall_figure(explanation), sentence
-
-
-@case_callback(
-    Output(PULSES, "figure"),
-    Output(PULSES_BOX, "hidden"),
-    Input(CURSOR, "data"),
-    Input(OF, "value"),
-)
-def draw_pulses(opened: OpenCase, at_s: float, unit: str) -> tuple[Any, bool]:
-    episodes, beat, span = (
-        opened.results.states.episodes,
-        opened.results.beat_at(at_s),
-        (at_s, at_s),
+    return (
+        f"{what}: {state_label(state)}",
+        shap.waterfall_figure(explanation),
+        sentence,
+        pulse_thumbnail(results, edges),
     )
-    if unit == "episode" and beat is not None and (episode := episodes.of_beat[beat]) >= 0:
-        span = episodes.start_s[episode], episodes.end_s[episode]
-    figure = pulses_figure(opened.results, span)
-    return figure or no_update, figure is None
 
 
 @case_callback(

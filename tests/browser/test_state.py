@@ -3,6 +3,10 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from analysis.core.edits import STARTERS
+from analysis.state.starters import starter_cards
+from components.model_card import menu_label
+from tests.browser.driving import theatre_arguments
 from tests.cases import SHORT, session
 from workspace.jobs.demos import add_simulated_case
 
@@ -24,7 +28,7 @@ def edits(workspace, case_id):
 
 def test_a_click_explains_the_beat_and_its_episode(tab, cases):
     tab.open(f"/case/{cases[0]}/state", "#state-episodes .ag-row")
-    expect(tab.page.locator("#state-against")).to_contain_text("They agree for")
+    expect(tab.page.locator("#state-against")).to_contain_text("They agree on both axes for")
     tab.click("Why (SHAP)")
     tab.wait_for("#shap-time .timeline")
     tab.click_at("shap-time", "SHAP", 180)
@@ -87,7 +91,7 @@ def test_a_model_is_trained_exported_imported_and_chosen(tab, workspace, cases, 
     tab.page.locator("#train").click()
     tab.wait_for("#model-export")
     expect(tab.page.locator("main")).to_contain_text("The paper’s 20/80 split")
-    assert edits(workspace, cases[0]).state_model == "starter-1"
+    assert edits(workspace, cases[0]).state_model == STARTERS
     with tab.page.expect_download() as download:
         tab.click("Export")
     download.value.save_as(exported := tmp_path / "ward.skops")
@@ -103,7 +107,7 @@ def test_a_model_is_trained_exported_imported_and_chosen(tab, workspace, cases, 
 
     tab.open(f"/case/{cases[0]}/state", "#state-episodes .ag-row")
     tab.choose("#state-model", "Ward <b>7</b> (simulation)")
-    expect(tab.page.locator("#state-caveat")).to_contain_text("Ward <b>7</b>. Trained on simul")
+    expect(tab.page.locator("#state-caveat")).to_contain_text("Trained on simulation. In simulated")
     expect(tab.page.locator("#state-against")).to_contain_text("trained on this case")
     (copy,) = (workspace.folder(cases[0]) / "models").iterdir()
     assert copy.stem == edits(workspace, cases[0]).state_model
@@ -119,3 +123,19 @@ def test_agreement_is_pooled_by_subject(tab, cases):
     tab.open("/cohort", "#pooled .js-plotly-plot")
     expect(tab.page.locator("#pooled")).to_contain_text("from 2 subjects")
     expect(tab.page.locator("#pooled")).to_contain_text("Simulated")
+
+
+def test_an_older_case_keeps_its_model_and_is_offered_the_real_one(tab, server, workspace, data):
+    case_id = server.import_case(*theatre_arguments(data))
+    tab.open(f"/case/{case_id}/state?tab=explain&at=420", "#waterfall .trace")
+    expect(tab.page.locator("#shap-what")).to_contain_text("BP↑")
+    expect(tab.page.locator("#shap-pulses img")).to_be_visible()
+    expect(tab.page.locator("#shap-time")).to_contain_text("other people")
+    assert any(name.startswith("Run-off") for name in tab.plot("waterfall", "p => p.data[0].y"))
+
+    tab.choose("#state-model", "Starter model 1 (simulation)")
+    assert edits(workspace, case_id).state_model == "starter-1"
+    expect(tab.page.locator("#state-caveat")).to_contain_text("Starter model 2 does much better")
+    tab.choose("#state-model", menu_label(starter_cards()["starter-2"]))
+    expect(tab.page.locator("#state-caveat")).to_contain_text("people it had not seen")
+    assert edits(workspace, case_id).state_model == "starter-2"

@@ -20,6 +20,6 @@ class PointsOnlyMethod:
     feels_pressure = False
 
     def fit(self, inputs: Inputs, anchors: Sequence[Anchor]) -> Fit:
-        nothing = np.zeros(len(inputs.time_s))
+        nothing = inputs.kept(self.name, lambda: np.zeros(len(inputs.time_s)))
         fit = fit_tracks(inputs, anchors, (nothing, nothing), (SBP_PRIOR, DBP_PRIOR))
         return replace(fit, description="Changes between the points are not seen.")

@@ -121,7 +121,13 @@ def fit_tracks(
         raise Unavailable(NO_POINTS)
     rows = np.array(
         [
-            (a.time_s, a.noise_mmhg, a.point.sbp_mmhg, a.point.dbp_mmhg, *map(a.median, drivers))
+            (
+                a.time_s,
+                a.noise_mmhg,
+                a.point.sbp_mmhg,
+                a.point.dbp_mmhg,
+                *map(a.kept_median, drivers),
+            )
             for a in anchors
         ]
     )

@@ -63,7 +63,7 @@ class SvaMethod:
         sva = inputs.kept(self.name, lambda: _diastolic_share(inputs))
         if not anchors:
             raise Unavailable(NO_POINTS)
-        rows = np.array([(a.median(sva), a.point.sbp_mmhg, a.point.dbp_mmhg) for a in anchors])
+        rows = np.array([(a.kept_median(sva), a.point.sbp_mmhg, a.point.dbp_mmhg) for a in anchors])
         share, sbp, dbp = rows[np.isfinite(rows[:, 0])].T
         if len(share) < 2:
             raise Unavailable("Needs two calibration points on pulses that have a notch.")

@@ -101,6 +101,15 @@ def export(
 
 
 @cli.command()
+@grouped
+def cohort(options: o.Cohort) -> None:
+    """Write the workspace's cases as one table, or compare two of their phases."""
+    from commands import tabulating
+
+    tabulating.write_cohort(options)
+
+
+@cli.command()
 def simulate(
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the files.")],
     seed: Annotated[int, Option(min=0, help="Each seed is another person.")] = 0,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from analysis import pipeline
 from analysis.core.wording import count
+from analysis.formulas.stage import check_formulas
 from analysis.pipeline import outputs
 from analysis.sharing.spreadsheets import csv_bytes
 from commands.case_request import CaseRequest
@@ -15,6 +16,7 @@ def analyze(request: CaseRequest, out: Path) -> None:
     edits = request.edits()
     sensor, references = by_clock((s.clock, s.recording) for s in request.sources())
     results = pipeline.run(sensor, references, edits)
+    check_formulas(results.beat_table, edits.formulas, results.subject)
     summary = outputs.summary(results)
     files = {f"{name}.csv": csv_bytes(table) for name, table in outputs.tables(results).items()}
     files["summary.json"] = json.dumps(summary, indent=2, ensure_ascii=False).encode()

@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, replace
 
 from analysis import readers
-from analysis.core.edits import AlignmentChoice, Edits, Limit, Span
+from analysis.core.edits import AlignmentChoice, Edits, Formula, Limit, Span
 from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES
 from analysis.core.recording import Recording
 from analysis.core.roles import Role
 from analysis.core.subject_details import subject_from
+from analysis.formulas.definitions import measures_with, parse_formula, with_formulas
 from analysis.limits.rules import USUAL, overlaid, parse_limit
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
@@ -35,10 +36,13 @@ class Source:
 class CaseRequest(CaseOptions):
     """The options as they were typed, and what they come to."""
 
-    def edits(self, limits: tuple[Limit, ...] | None = None) -> Edits:
-        """`limits` are a workspace's own, which --limit is laid over."""
+    def edits(
+        self, limits: tuple[Limit, ...] | None = None, formulas: tuple[Formula, ...] = ()
+    ) -> Edits:
+        """`limits` and `formulas` are a workspace's own, which the options are laid over."""
+        formulas = with_formulas(formulas, [parse_formula(each) for each in self.formula or []])
         if self.limit:
-            given = [parse_limit(each) for each in self.limit]
+            given = [parse_limit(each, measures_with(formulas)) for each in self.limit]
             limits = overlaid(USUAL if limits is None else limits, given)
         alignments: tuple[AlignmentChoice, ...] = ()
         if self.offset is not None:
@@ -60,6 +64,7 @@ class CaseRequest(CaseOptions):
             co_method=self.co_method or "auto",
             rap_mmhg=self.rap,
             limits=limits,
+            formulas=formulas,
             baseline=_span(self.baseline) if self.baseline else None,
         )
 

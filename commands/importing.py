@@ -3,8 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from analysis import readers
+from analysis import pipeline, readers
 from analysis.core.errors import InputError
+from analysis.formulas.stage import check_formulas
 from commands.case_request import CaseRequest
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
@@ -19,8 +20,15 @@ def import_case(request: CaseRequest, name: str | None, folder: Path) -> None:
     if any(map(is_case_zip, request.files)):
         _import_whole(request, name, folder)
         return
-    edits, sources = request.edits(read_defaults(folder).limits), request.sources()
-    by_clock((s.clock, s.recording) for s in sources)  # refuse now what could never be opened
+    defaults = read_defaults(folder)
+    edits, sources = request.edits(defaults.limits, defaults.formulas), request.sources()
+    # Refuse now what could never be opened.
+    recordings = by_clock((s.clock, s.recording) for s in sources)
+    if request.formula:
+        results = pipeline.run(*recordings, replace(edits, formulas=defaults.formulas))
+        own = [each for each in edits.formulas if each not in defaults.formulas]
+        check_formulas(results.beat_table, own, results.subject, defaults.formulas)
+    del recordings
     workspace = Workspace(folder)
     draft, clocks, options = workspace.draft(), {}, {}
     try:

@@ -1,5 +1,6 @@
 """`hemoreview import-folder`: many cases at once, carrying on past a bad one."""
 
+import re
 import sys
 import time
 from dataclasses import replace
@@ -12,6 +13,7 @@ from analysis.table.streams import SENSOR
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
 from workspace.cases.drafts import is_case_zip, likely_clock
+from workspace.cases.grouping import group_files, is_companion
 from workspace.cases.naming import case_name
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job, Jobs
@@ -20,18 +22,24 @@ from workspace.jobs.preparation import preparation
 
 # Long enough for an interrupted job to be sent to another worker.
 SECOND_CHANCE_S = 2.0
+_NO_CASE = re.compile(r"(?i)\..*|(licen[cs]e|readme)(\.(txt|md))?")
 
 
 def import_folder(folder: Path, workspace_folder: Path) -> None:
-    """Each subfolder is a case, and so is each record that lies loose in the folder."""
+    """Each subfolder is a case, and so is each record that lies loose in the folder.
+
+    A loose file of phases, events or cuff readings joins the one record that has its number.
+    """
     if not folder.is_dir():
         raise InputError(f"‘{folder}’ is not a folder. Give one that holds a folder for each case.")
-    entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    entries = [path for path in sorted(folder.iterdir()) if not _NO_CASE.fullmatch(path.name)]
     records = readers.find_records(
         [p for p in entries if p.absolute() != workspace_folder.absolute()]
     )
     if not records:
         raise InputError(f"‘{folder}’ is empty. Give one that holds a folder for each case.")
+    beside = _companions(records)
+    records = [each for each in records if not any(each in own for own in beside.values())]
     workspace = Workspace(workspace_folder)
     jobs = open_jobs(workspace.root)
     started, problems = [], []
@@ -39,7 +47,9 @@ def import_folder(folder: Path, workspace_folder: Path) -> None:
         for number, record in enumerate(records, start=1):
             _say(f"[{number}/{len(records)}] Copying {record.path.name}")
             try:
-                started.append((record.path.name, *_start(workspace, jobs, record)))
+                started.append(
+                    (record.path.name, *_start(workspace, jobs, record, beside.get(record, [])))
+                )
             except (InputError, OSError) as error:
                 problems.append(record.path.name)
                 _say(f"  Not imported: {error}")
@@ -62,23 +72,35 @@ def _say(words: str) -> None:
     print(words, file=sys.stderr, flush=True)
 
 
-def _start(workspace: Workspace, jobs: Jobs, record: readers.Record) -> tuple[str, Job]:
+def _companions(records: list[readers.Record]) -> dict[readers.Record, list[readers.Record]]:
+    loose = {record.path.name: record for record in records if record.path.is_file()}
+    found = {}
+    for names in group_files(list(loose)).values():
+        if len(main := [name for name in names if not is_companion(name)]) == 1:
+            found[loose[main[0]]] = [loose[name] for name in names if name not in main]
+    return found
+
+
+def _start(
+    workspace: Workspace, jobs: Jobs, record: readers.Record, beside: list[readers.Record]
+) -> tuple[str, Job]:
     if is_case_zip(record.path):
         case_id = import_zip(workspace, record.path, local_author())
     else:
-        case_id = _create(workspace, record)
+        case_id = _create(workspace, record, beside)
     job = preparation(workspace, case_id, workspace.history(case_id).get())
     jobs.start(job)
     return case_id, job
 
 
-def _create(workspace: Workspace, record: readers.Record) -> str:
+def _create(workspace: Workspace, record: readers.Record, beside: list[readers.Record]) -> str:
     draft = workspace.draft()
     try:
         # The case's own name says nothing of which of its files are the reference.
         clocks = {
             key: likely_clock(key.split("/", 2)[2]) if key.count("/") > 1 else SENSOR
-            for key in draft.copy_in(record)
+            for each in (record, *beside)
+            for key in draft.copy_in(each)
         }
         path = record.path.absolute()
         name = path.name if path.is_dir() else case_name(path.stem, [path.parent.name])

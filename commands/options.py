@@ -123,6 +123,33 @@ class Serving:
     ] = False
 
 
+@dataclass(frozen=True)
+class Cohort:
+    out: Annotated[
+        Path, Option(metavar="FILE", help="An .xlsx, or a .csv with its dictionary beside it.")
+    ]
+    by: Annotated[str, Option(metavar="case|phase", help="What a row is.")] = "case"
+    phase: Annotated[
+        str | None, Option(metavar="NAME", help="Only this phase; with --against, its change.")
+    ] = None
+    against: Annotated[
+        str | None, Option(metavar="NAME", help="The phase to compare --phase with.")
+    ] = None
+    pairing: Annotated[
+        str,
+        Option(
+            metavar="before|all", help="Of several such phases: the last before, or their mean."
+        ),
+    ] = "before"
+    measure: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Repeatable. By default, every measure.")
+    ] = None
+    search: Annotated[
+        str, Option(metavar="WORDS", help="Only cases with these in their name, subject or tags.")
+    ] = ""
+    workspace: WorkspaceFolder = None
+
+
 def workspace_folder(given: Path | None) -> Path:
     from platformdirs import user_data_path
 

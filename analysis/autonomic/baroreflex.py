@@ -33,10 +33,7 @@ class Runs:
     @property
     def sensitivity(self) -> float:
         if len(self.slopes) < FEWEST_RUNS:
-            raise Unavailable(
-                f"Pressure and interval moved together in {len(self.slopes)} run(s), and it takes "
-                f"{FEWEST_RUNS}. Choose a longer span."
-            )
+            raise Unavailable(f"Pressure and interval moved together in under {FEWEST_RUNS} runs.")
         return float(self.slopes.mean())
 
 

@@ -72,7 +72,8 @@ class Autonomic:
     def source(self) -> str:
         streams = self.table.streams
         by_pulse = not any(each.beats.from_ecg or each.beats.listed_in for each in streams)
-        return self.table.heart.source + ", so this is pulse rate variability" * by_pulse
+        source = self.table.heart.source.removeprefix("the intervals of ")
+        return source + ", so this is pulse rate variability" * by_pulse
 
     def of(self, start_s: float, end_s: float) -> "SpanFigures":
         return SpanFigures(self, start_s, end_s)

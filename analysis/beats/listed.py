@@ -79,4 +79,9 @@ def _intervals(time_s: Floats, fault: np.ndarray, stated_s: Floats | None) -> Fl
         key=lambda each: np.nan_to_num(median(np.abs(each - step_s)), nan=np.inf),
     )
     agrees = np.abs(step_s / stated_s - 1) < SAME_INTERVAL
-    return np.select([agrees, step_s > stated_s], [step_s, stated_s], own_s)
+    # A blank beside an odd step is the device's word that it lost count there.
+    stated = np.isfinite(stated_s)
+    lost = (
+        ~stated & np.roll(stated, -1) & (np.abs(step_s / np.roll(stated_s, -1) - 1) > SAME_INTERVAL)
+    )
+    return np.select([agrees, step_s > stated_s, lost], [step_s, stated_s, np.nan], own_s)

@@ -93,7 +93,7 @@ def span_before(start_s: float, clear_from_s: float = 0.0) -> Span | None:
 
 def _stays(burden: Burden) -> Iterator[Episode]:
     """Its episodes, and its worst moment even if that was too brief to be one."""
-    measure, episodes, clear_from_s = MEASURES[burden.rule.measure], burden.episodes, 0.0
+    measure, episodes, clear_from_s = burden.measure, burden.episodes, 0.0
     numbers, worst = {stay: n for n, stay in enumerate(episodes, start=1)}, burden.worst
     for stay in burden.excursions:
         if stay in numbers or stay is worst:
@@ -114,7 +114,10 @@ def _stays(burden: Burden) -> Iterator[Episode]:
 def changes_in(case: Evidence, episode: Episode) -> list[Change]:
     """Medians before and during it, of whichever measures have either."""
     own = episode.topic.partition("-")[0]
-    columns = {name: case.best(name) for name in (*([own] if own in MEASURES else []), *COMPARED)}
+    columns = {
+        name: case.best(name)
+        for name in (*([own] if own in case.table.measures else []), *COMPARED)
+    }
     found = []
     for column, (values, label) in columns.items():
         series = {label: values}

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from analysis.contour.stage import Contours
 from analysis.core.arrays import Floats
 from analysis.core.clock import CaseClock
-from analysis.core.measures import MEASURES
 from analysis.core.memo import Memo
 from analysis.day.overview import Day
 from analysis.limits.burden import Burdens
@@ -67,7 +66,10 @@ class Evidence:
         """An estimate is never called simply MAP, nor a count of pulses HR."""
         if name == "hr_bpm" and levels.source == self.table.heart.source:
             return self._rate
-        return "Estimated " * (name in PRESSURES and not levels.measured) + MEASURES[name].label
+        return (
+            "Estimated " * (name in PRESSURES and not levels.measured)
+            + self.table.measures[name].label
+        )
 
     @property
     def _rate(self) -> str:
@@ -77,10 +79,10 @@ class Evidence:
 
     def best(self, name: str) -> tuple[Floats, str]:
         """A measure from its best source, and what to call it."""
-        label, best = MEASURES[name].label, self.pressures.best
+        label, best = self.table.measures[name].label, self.pressures.best
         if name == "hr_bpm":
             return self.table.clean(self.table.heart.hr_bpm), self._rate
-        if not name.endswith("_mmhg") or best is None:
+        if name not in PRESSURES or best is None:
             return self.table[name], label
         prefix = self.pressures.best_prefix
         return self.table[prefix + name], "Estimated " * (not best.measured) + label

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.beats.types import Pattern
-from analysis.core.measures import MEASURES
 from analysis.core.wording import count, duration
 from analysis.day.trend import inside
 from analysis.findings.finding import NOTABLE, PULSE_RATE, Evidence, Finding
@@ -21,7 +20,7 @@ def find(case: Evidence) -> Iterator[Finding]:
     for burden, *further in case.limits.sides():
         if (worst := burden.worst) is None:
             continue
-        measure = MEASURES[burden.rule.measure]
+        measure = burden.measure
         text = (
             f"{case.named(measure.column, burden.levels)} was {burden.beyond} for "
             f"{_how_long(burden, further)}; {extreme_word(burden)} {_worst(burden, worst.worst)} "
@@ -54,7 +53,7 @@ def extreme_word(burden: Burden) -> str:
 
 def _worst(burden: Burden, value: float) -> str:
     """Never rounded onto the limit that it is beyond."""
-    measure = MEASURES[burden.rule.measure]
+    measure = burden.measure
     if measure.format(value) == measure.format(burden.limit):
         return f"just {burden.rule.side} it"
     return measure.format(value)

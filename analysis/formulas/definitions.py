@@ -19,6 +19,7 @@ _TAKEN = {
     *("time_s", "start_s", "end_s", "duration_s", "phase", "against", "beats", "good_pct", "id"),
     *("case", "case_id", "subject", "tags", "age", "sex", "height_cm", "weight_kg", "simulated"),
     *("status", "unavailable", "bp", "o2hb_um", "hhb_um", "hbt_um", "pressure_source"),
+    *("cerebral", "flow_velocity", "index", "posture", "activity"),  # lanes
 }
 _WRITTEN = re.compile(r"([^=(\[]*)(?:[(\[]([^=]*)[)\]])?\s*=(.*)", re.DOTALL)
 
@@ -39,6 +40,10 @@ def measure_of(formula: Formula, decimals: int = 2) -> Measure:
         "beats that have all of its measures, and arithmetic that has an answer",
         f"Defined by the user as {formula.expression}.",
     )
+
+
+def measures_with(formulas: Sequence[Formula]) -> dict[str, Measure]:
+    return MEASURES | {measure.column: measure for measure in map(measure_of, formulas)}
 
 
 def checked(formula: Formula) -> Formula:

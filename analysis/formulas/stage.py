@@ -11,6 +11,7 @@ from analysis.core.arrays import Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import Formula
 from analysis.core.errors import InputError
+from analysis.core.measures import MEASURES
 from analysis.core.recording import Series, Signal, Subject
 from analysis.core.roles import Role
 from analysis.core.trends import beat_durations_s, median, median_between
@@ -68,6 +69,19 @@ def check_names(formula: Formula, known: Sequence[str]) -> None:
             advice = f"Did you mean {near[0]}?" if near else "Use one such as hr_bpm or map_mmhg."
             problem = f"‘{name.text}’ is no measure, channel or earlier formula here. {advice}"
             raise mistake(formula.expression, name.at, problem)
+
+
+def check_formulas(
+    table: BeatTable, formulas: Sequence[Formula], subject: Subject, earlier: Sequence[Formula] = ()
+) -> None:
+    """Raises InputError where one names what the case could never have, as a slip would."""
+    known = [
+        name for name in terms(table, subject) if name in MEASURES or name not in table.measures
+    ]
+    known += [column_of(each.name) for each in earlier]
+    for formula in formulas:
+        check_names(formula, known)
+        known.append(column_of(formula.name))
 
 
 def add_formulas(table: BeatTable, formulas: Sequence[Formula], subject: Subject) -> None:

@@ -1,6 +1,6 @@
 """How long, and how far, each measure was beyond its limits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +9,11 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Limit, Span
-from analysis.core.measures import MEASURES
+from analysis.core.measures import MEASURES, Measure
 from analysis.core.trends import runs
 from analysis.day.overview import Day
 from analysis.limits.levels import STEP_S, Levels, levels_of
-from analysis.limits.rules import LIMITABLE, USUAL
+from analysis.limits.rules import USUAL, limitable
 
 SHORTEST_EPISODE_S = 60.0
 LONGEST_RESPITE_S = 30.0  # back within the limit, without ending the episode
@@ -37,6 +37,7 @@ class Burden:
     """Areas are in the measure's unit × minutes."""
 
     rule: Limit
+    measure: Measure
     limit: float  # in the measure's unit, whatever the rule's
     levels: Levels
     excursions: tuple[Excursion, ...]
@@ -70,7 +71,7 @@ class Burden:
         """Such as "under 65"."""
         if not self.rule.of_baseline:
             return f"{self.rule.side} {self.limit:g}"
-        value = MEASURES[self.rule.measure].format(self.limit)
+        value = self.measure.format(self.limit)
         return f"{self.rule.side} {value} ({self.rule.value:g}% of baseline)"
 
     def core_of(self, stay: Excursion) -> Span:
@@ -120,27 +121,39 @@ class Burdens:
 
 
 def time_beyond(day: Day, rules: Sequence[Limit] | None) -> Burdens:
-    """With no rules, the usual ones. One on a measure that this version lacks is passed over."""
-    rules = tuple(each for each in (USUAL if rules is None else rules) if each.measure in LIMITABLE)
+    """With no rules, the usual ones. One on a measure that this case lacks is passed over."""
+    measures = limitable(day.table.measures)
+    rules = tuple(each for each in (USUAL if rules is None else rules) if each.measure in measures)
     found, unknown, levels = [], {}, dict[str, Levels]()
     for rule in rules:
         try:
             if rule.measure not in levels:
                 levels[rule.measure] = levels_of(day, rule.measure)
-            found.append(burden_of(rule, levels[rule.measure], day.table.baseline))
+            found.append(burden_of(rule, levels[rule.measure], day.table.baseline, measures))
         except Unavailable as reason:
             unknown[rule] = str(reason)
     return Burdens(rules, tuple(found), unknown)
 
 
-def burden_of(rule: Limit, levels: Levels, baseline: Span | None = None) -> Burden:
+def burden_of(
+    rule: Limit,
+    levels: Levels,
+    baseline: Span | None = None,
+    measures: Mapping[str, Measure] = MEASURES,
+) -> Burden:
     limit = float(rule.value)
     if rule.of_baseline:
         limit *= levels.during(*baseline) / 100 if baseline else np.nan
         if not np.isfinite(limit):
             raise Unavailable("It has no value in the baseline. Set the baseline where it has.")
     depth = (limit - levels.values) * (1 if rule.side == "under" else -1)
-    return Burden(rule, limit, levels, tuple(_excursion(levels, depth, *s) for s in _stays(depth)))
+    return Burden(
+        rule,
+        measures[rule.measure],
+        limit,
+        levels,
+        tuple(_excursion(levels, depth, *s) for s in _stays(depth)),
+    )
 
 
 def _stays(depth: Floats) -> list[tuple[int, int]]:

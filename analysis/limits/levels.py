@@ -7,7 +7,6 @@ import numpy as np
 from analysis.beats.types import Pattern
 from analysis.core.arrays import Floats, Ints
 from analysis.core.derived import Unavailable
-from analysis.core.measures import MEASURES
 from analysis.core.trends import beat_durations_s, binned_medians, median
 from analysis.day.overview import Day
 from analysis.day.trend import Trend, inside
@@ -59,7 +58,7 @@ def levels_of(day: Day, column: str) -> Levels:
         return Levels(np.where(filled, medians, np.nan), lasts_s, source, measured)
 
     def of_trend(trend: Trend, source: str, measured: bool, gap_s: float) -> Levels:
-        low, high = MEASURES[column].plausible
+        low, high = table.measures[column].plausible
         sound = (trend.values >= low) & (trend.values <= high)
         time_s, values = trend.time_s[sound], trend.values[sound]
         middle_s = starts_s + lasts_s / 2

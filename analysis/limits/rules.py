@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from analysis.core.edits import Limit
 from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
+from analysis.core.measures import MEASURES, Measure
 
 USUAL = (
     Limit("map_mmhg", "under", 65),
@@ -18,11 +18,6 @@ USUAL = (
 )
 MOST = 24
 LARGEST_SHARE_PCT = 500
-#: A pressure is called by the sensor's column, whichever device measured it.
-LIMITABLE = (
-    *("map_mmhg", "sbp_mmhg", "dbp_mmhg"),
-    *(column for column, measure in MEASURES.items() if measure.lane),
-)
 _WRITTEN = re.compile(
     r"(?P<name>.+?)\s*(?P<side>[<>]|\bunder\b|\bover\b)\s*(?P<value>-?\d+(?:[.,]\d+)?)"
     r"\s*(?P<unit>.*?)\s*(?P<share>(?:of)?\s*baseline)?",
@@ -30,7 +25,13 @@ _WRITTEN = re.compile(
 )
 
 
-def parse_limit(written: str) -> Limit:
+def limitable(measures: Mapping[str, Measure] = MEASURES) -> dict[str, Measure]:
+    """A pressure is called by the sensor's column, whichever device measured it."""
+    pressures = {name: measures[name] for name in ("map_mmhg", "sbp_mmhg", "dbp_mmhg")}
+    return pressures | {name: measure for name, measure in measures.items() if measure.lane}
+
+
+def parse_limit(written: str, measures: Mapping[str, Measure] = MEASURES) -> Limit:
     """As in "map_mmhg<60", "HR > 110 bpm" or "MAP < 80%", which is a share of the baseline."""
     found = _WRITTEN.fullmatch(written.strip())
     if not found:
@@ -38,23 +39,25 @@ def parse_limit(written: str) -> Limit:
             f"‘{written}’ is not a limit. Write a measure, < or >, and a number, as in "
             "'map_mmhg<60'; or 'map_mmhg<80%' for a share of the baseline."
         )
-    names = {n.casefold(): column for column in LIMITABLE for n in (column, MEASURES[column].label)}
+    names = {
+        n.casefold(): column for column, m in limitable(measures).items() for n in (column, m.label)
+    }
     if (column := names.get(found["name"].casefold())) is None:
         raise InputError(
             f"‘{found['name']}’ is not a measure that can have a limit. Use one of "
-            f"{', '.join(LIMITABLE)}."
+            f"{', '.join(limitable(measures))}."
         )
-    unit, own = found["unit"], MEASURES[column].unit
+    unit, own = found["unit"], measures[column].unit
     if unit.casefold() not in (("%",) if found["share"] else ("", "%", own.casefold())):
         raise InputError(f"Give the limit ‘{written}’ in {own}, or in % of baseline.")
     share = bool(found["share"]) or unit == "%" != own
     under = found["side"].lower() in ("<", "under")
     value = float(found["value"].replace(",", "."))
-    return checked(Limit(column, "under" if under else "over", value, share))
+    return checked(Limit(column, "under" if under else "over", value, share), measures)
 
 
-def checked(limit: Limit) -> Limit:
-    measure = MEASURES[limit.measure]
+def checked(limit: Limit, measures: Mapping[str, Measure] = MEASURES) -> Limit:
+    measure = measures[limit.measure]
     low, high = (1, LARGEST_SHARE_PCT) if limit.of_baseline else measure.plausible
     if not (math.isfinite(limit.value) and low <= limit.value <= high):
         unit = "% of baseline" if limit.of_baseline else f" {measure.unit}"
@@ -72,4 +75,9 @@ def overlaid(limits: Sequence[Limit], given: Sequence[Limit]) -> tuple[Limit, ..
 def limit_words(limit: Limit) -> str:
     """Such as "MAP under 65", which `parse_limit` reads back."""
     share = "% of baseline" * limit.of_baseline
-    return f"{MEASURES[limit.measure].label} {limit.side} {limit.value:g}{share}"
+    return f"{label_of(limit)} {limit.side} {limit.value:g}{share}"
+
+
+def label_of(limit: Limit) -> str:
+    """A formula goes by its column."""
+    return MEASURES[limit.measure].label if limit.measure in MEASURES else limit.measure

@@ -10,7 +10,6 @@ from analysis.agreement.comparisons import comparison_summary
 from analysis.alignment import Alignment
 from analysis.beats.types import FAULT_LABELS
 from analysis.core.derived import Unavailable
-from analysis.core.measures import MEASURES
 from analysis.day.report import day_summary
 from analysis.findings.finding import Finding
 from analysis.limits.rules import limit_words
@@ -108,7 +107,7 @@ def summary(results: Results) -> dict[str, Any]:
             "findings": list(map(_finding, results.findings)),
             "coverage": {
                 name: asdict(coverage(results.beat_table, name))
-                for name in MEASURES
+                for name in results.measures
                 if name in results.sources
             },
             "line_artefacts": [

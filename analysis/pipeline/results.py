@@ -13,7 +13,7 @@ from analysis.contour.coronary import CoronaryModel
 from analysis.contour.stage import Contours
 from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Edits, Span
-from analysis.core.measures import Measure
+from analysis.core.measures import MEASURES, Measure
 from analysis.core.memo import Memo
 from analysis.core.recording import Event, Subject
 from analysis.core.trends import nearest
@@ -90,6 +90,10 @@ class Results:
     def measures(self) -> dict[str, Measure]:
         """By column, the case's formulas last."""
         return self.beat_table.measures
+
+    @property
+    def formula_columns(self) -> list[str]:
+        return [column for column in self.measures if column not in MEASURES]
 
     @property
     def sources(self) -> dict[str, str]:

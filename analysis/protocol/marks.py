@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
+from analysis.core.recording import Event
 from analysis.core.trends import nearest
 
 NEAREST_S = 3.0
@@ -40,13 +41,20 @@ class Result:
 class StandardTest:
     kind: str  # "valsalva", "standing" or "breathing"
     title: str
-    time_s: float  # of its event, by which its moved marks are stored
+    event: Event  # that names it; with no text where the test is a guess
     span: Span  # to look at
     traces: Mapping[Trace, tuple[Floats, Floats]]
     marks: tuple[Mark, ...]
     results: tuple[Result, ...]
     remarks: tuple[str, ...] = ()
-    guessed: bool = False  # no event names it
+
+    @property
+    def time_s(self) -> float:
+        return self.event.time_s
+
+    @property
+    def guessed(self) -> bool:
+        return not self.event.text
 
 
 @dataclass(eq=False)

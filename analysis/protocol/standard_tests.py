@@ -35,7 +35,7 @@ def standard_tests(day: Day, autonomic: Autonomic) -> tuple[StandardTest, ...]:
     whole = (0.0, day.table.duration_s)
     searched = not named(VALSALVA) and whole[1] <= LONGEST_SEARCHED_S
     if searched and (strain := _strain(day, autonomic, whole)):
-        found.append(_valsalva(day, autonomic, Event(strain[0], "", strain[1])))
+        found.append(_valsalva(day, autonomic, Event(round(strain[0], 2), "", round(strain[1], 2))))
     return tuple(sorted(found, key=lambda test: test.time_s))
 
 
@@ -91,7 +91,7 @@ def _valsalva(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
             f"{1 - share:.0%} of the time has no normal beats, so the ratio may be too low.",
         )
     parts = traces, tuple(marker.marks), tuple(results), remarks
-    return StandardTest("valsalva", "Valsalva", at_s, span, *parts, guessed=not event.text)
+    return StandardTest("valsalva", "Valsalva", event, span, *parts)
 
 
 def _standing(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
@@ -105,7 +105,7 @@ def _standing(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
     marker = Marker(traces, day.edits.marks_of("standing", event.time_s))
     results, verdict = standing.assess(marker, day, event)
     parts = traces, tuple(marker.marks), tuple(results), (verdict, *_cautions(day, span))
-    return StandardTest("standing", "Standing", event.time_s, span, *parts)
+    return StandardTest("standing", "Standing", event, span, *parts)
 
 
 def _breathing(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
@@ -117,4 +117,4 @@ def _breathing(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
     remark = "The breaths are taken from HR’s own swings: check their rate against the pacing."
     remark += " The event has no end, so its first minute is used." * (event.end_s is None)
     parts = traces, tuple(marker.marks), tuple(results), (remark, *_cautions(day, paced))
-    return StandardTest("breathing", "Paced breathing", event.time_s, span, *parts)
+    return StandardTest("breathing", "Paced breathing", event, span, *parts)

@@ -143,7 +143,7 @@ def _phases(marker: Marker, onset_s: float, release_s: float, no_pressure: str) 
         "iv": ("Phase IV", fourth),
     }
     found = [
-        result(f"valsalva_{name}_mmhg", f"{label}: SBP from baseline", v - baseline, "mmHg", 0, why)
+        result(f"valsalva_{name}_mmhg", f"{label}: SBP from before", v - baseline, "mmHg", 0, why)
         for name, (label, v) in changes.items()
     ]
     absent = "Absent: pressure fell until the release." if np.isfinite(early) else why

@@ -52,6 +52,11 @@ def sheets(dossier: Dossier) -> dict[str, pd.DataFrame]:
     return {"about": _about(dossier), **tables, "columns": _glossary(dossier, tables)}
 
 
+def phase_sheets(dossier: Dossier) -> dict[str, pd.DataFrame]:
+    tables = {"phases": dossier.results.phases.table()}
+    return {**tables, "columns": _glossary(dossier, tables), "about": _about(dossier)}
+
+
 def _about(dossier: Dossier) -> pd.DataFrame:
     rows = [
         ("Case", dossier.name),

@@ -10,7 +10,8 @@ from analysis.day.responses import Response
 from components.controls.widgets import number, table
 from components.day.lanes import COLOURS
 from components.plots import plotting, traces
-from components.plots.plotting import GREY, Figure, faded, note, text
+from components.plots.panels import Panel, panels_figure
+from components.plots.plotting import GREY, Figure, faded, text
 
 MOST_SINGLES = 30
 ACROSS = 4
@@ -20,10 +21,8 @@ def responses_figure(responses: Mapping[str, Response], event: int | None = None
     """Each event is faint. The bold line is their mean, or else the one asked for."""
     if not responses:
         return plotting.blank("Nothing continuous was recorded just before and after this event.")
-    across = min(len(responses), ACROSS)
-    down = -(-len(responses) // across)
-    drawn, labels, axes = [], [], {}
-    for place, (column, response) in enumerate(responses.items()):
+    panels = []
+    for column, response in responses.items():
         colour, lag_s, course = COLOURS.get(column, TEAL), response.lag_s, response.course(event)
         singles = response.changes[:: len(response.changes) // MOST_SINGLES + 1]
         bold = response.mean if event is None else response.changes[event]
@@ -39,20 +38,8 @@ def responses_figure(responses: Mapping[str, Response], event: int | None = None
             traces.dots([course.recovery_s], [0], colour, symbol="circle-open", size=10)
             | {"hovertemplate": "Recovered at %{x:.0f} s<extra></extra>"},
         ]
-        suffix, (line, slot) = str(place + 1 if place else ""), divmod(place, across)
-        drawn += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in own]
-        left, top = (slot + 0.13) / across, 1 - (line + 0.14) / down
-        axes[f"xaxis{suffix}"] = plotting.axis(
-            "s after the event" * (line == down - 1),
-            domain=[left, (slot + 1) / across],
-            anchor=f"y{suffix}",
-        )
-        axes[f"yaxis{suffix}"] = plotting.axis(
-            domain=[1 - (line + 0.9) / down, top], anchor=f"x{suffix}"
-        )
-        title = f"<b>Δ {text(response.label)}</b>, {text(response.unit)}"
-        labels.append(note(title, left, top, xanchor="left", yanchor="bottom"))
-    return plotting.figure(drawn, annotations=labels, dragmode=False, **axes)
+        panels.append(Panel(f"Δ {response.label}", response.unit, own))
+    return panels_figure(panels, ACROSS, "s after the event")
 
 
 def responses_table(responses: Mapping[str, Response], event: int | None = None) -> html.Table:

@@ -6,7 +6,7 @@ from analysis.core.edits import Span
 from analysis.sharing.dossier import Dossier
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import opening_moment
-from components.exhibits import day, pulse, state, workbench
+from components.exhibits import day, protocol, pulse, state, workbench
 from components.exhibits.exhibit import Exhibit, Scene
 from components.plots.clock import span_within
 
@@ -19,6 +19,7 @@ EXHIBITS: dict[str, Callable[[Scene], Exhibit]] = {
     "state": state.exhibit,
     "pulse": pulse.exhibit,
     "day": day.exhibit,
+    "protocol": protocol.exhibit,
 }
 
 

@@ -1,6 +1,7 @@
 """A case's tables as CSV files, and as one Excel workbook."""
 
 import io
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -22,18 +23,22 @@ def csv_files(dossier: Dossier) -> dict[str, bytes]:
 
 
 def workbook(dossier: Dossier) -> dict[str, bytes]:
+    return {".xlsx": workbook_of(sheets(dossier), dossier.name, dossier.hidden)}
+
+
+def workbook_of(tables: Mapping[str, pd.DataFrame], title: str, hidden: bool = False) -> bytes:
     file = io.BytesIO()
     as_text = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"constant_memory": True, **as_text}) as book:
         undated = datetime(FIRST_DAY.year, FIRST_DAY.month, FIRST_DAY.day)
-        created = undated if dossier.hidden else datetime.now(UTC).replace(tzinfo=None)
-        book.set_properties({"title": " ".join(dossier.name.split()), "created": created})
-        for name, table in sheets(dossier).items():
+        created = undated if hidden else datetime.now(UTC).replace(tzinfo=None)
+        book.set_properties({"title": " ".join(title.split()), "created": created})
+        for name, table in tables.items():
             if len(table) > (MOST_SAMPLES if name == "cerebral" else MOST_BEATS):
                 words = f"Its {len(table):,} rows are too many for a workbook. Export it as CSV."
                 table = pd.DataFrame({"Left out": [words]})
             _fill(book, name.capitalize(), table)
-    return {".xlsx": file.getvalue()}
+    return file.getvalue()
 
 
 def _fill(book: Any, title: str, table: pd.DataFrame) -> None:

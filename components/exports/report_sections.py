@@ -77,7 +77,7 @@ class _Writer:
     def summary(self) -> Iterator[Any]:
         results, rows, pressure = self.results, [], self.results.pressures.sensor
         estimated = PRESSURES if pressure and not pressure.measured else ()
-        for column, measure in MEASURES.items():
+        for column, measure in results.measures.items():
             values = results.column(column)
             if np.isfinite(values).any() and "_low_" not in column and "_high_" not in column:
                 low, middle, high = (

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.core.measures import MEASURES
 from analysis.core.trends import median_between
 from analysis.pipeline.results import Results
 from analysis.state.features import INPUTS, change_label
@@ -26,7 +25,7 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
 
     def cells(label: str, column: str, shown: str | None = None) -> list[Any]:
         measure, value, at_rest = (
-            MEASURES[column],
+            results.measures[column],
             values[column],
             results.beat_table.baseline_value(column),
         )
@@ -55,8 +54,10 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
                 number(values[f"{prefix}{part}_mmhg"], 0) for part in ("sbp", "dbp", "map")
             )
             rows.append(cells(label, prefix + "map_mmhg", f"{sbp}/{dbp} ({mean})"))
-    listed = [c for c in MEASURES if c in results.sources and c in (*lanes, "svr_dyn_s_cm5")]
-    rows += [cells(MEASURES[column].label, column) for column in listed]
+    listed = [
+        c for c in results.measures if c in results.sources and c in (*lanes, "svr_dyn_s_cm5")
+    ]
+    rows += [cells(results.measures[column].label, column) for column in listed]
     faults = "; ".join(filter(None, (values["excluded"], values["pulse_quality"])))
     return [table([], rows, "values"), hint(f"Left out: {faults}.") if faults else None]
 

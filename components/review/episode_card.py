@@ -9,7 +9,6 @@ from dash import html
 
 from analysis.contour.beat_shapes import superimpose, waves_of
 from analysis.core.derived import Unavailable
-from analysis.core.measures import MEASURES
 from analysis.core.wording import duration, percent_change
 from analysis.findings.episodes import Episode, cause_of, changes_in, events_near
 from analysis.pipeline.results import Results
@@ -48,7 +47,7 @@ def sentences(results: Results, episode: Episode) -> list[str]:
 def changes_table(results: Results, episode: Episode) -> html.Table | None:
     rows = []
     for change in changes_in(results.evidence, episode):
-        measure = MEASURES[change.column]
+        measure = results.measures[change.column]
         name = html.Span(
             [
                 _PLAIN.get(change.column, change.label),

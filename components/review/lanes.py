@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.autonomic.spans import SPAN_MEASURES
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.measures import GREEN, MEASURES, TEAL, Measure
@@ -61,9 +62,17 @@ class Offer:
 def _measures(results: Results) -> Iterator[Offer]:
     yield Offer("bp", "BP", MEASURED, _pressure)
     yield Offer("rhythm", "Rhythm", MEASURED, rhythm_lane)
-    for column, measure in MEASURES.items():
+    for column, measure in results.measures.items():
         if measure.lane:
-            yield Offer(column, measure.label, MEASURED, partial(_measure, column), measure.help)
+            group = MEASURED if column in MEASURES else "Formulas"
+            yield Offer(column, measure.label, group, partial(_measure, column), measure.help)
+
+
+def _autonomic(results: Results) -> Iterator[Offer]:
+    for column, measure in SPAN_MEASURES.items():
+        if measure.lane:
+            draw = partial(_over_windows, measure)
+            yield Offer(column, measure.label, "HRV and baroreflex", draw, measure.help)
 
 
 def _day(results: Results) -> Iterator[Offer]:
@@ -92,7 +101,13 @@ def _channels(results: Results) -> Iterator[Offer]:
 
 
 #: Each gives the lanes of one kind that a case can show. `trend_lane` draws any values over time.
-OFFERS: tuple[Callable[[Results], Iterator[Offer]], ...] = (_measures, _day, _raw, _channels)
+OFFERS: tuple[Callable[[Results], Iterator[Offer]], ...] = (
+    _measures,
+    _autonomic,
+    _day,
+    _raw,
+    _channels,
+)
 
 
 def lane_offers(results: Results) -> dict[str, Offer]:
@@ -129,7 +144,7 @@ def trend_lane(
 
 
 def measure_lane(results: Results, column: str, span: Span) -> Lane:
-    measure = MEASURES[column]
+    measure = results.measures[column]
     if column in results.unavailable:
         return Lane.missing(measure.label, results.unavailable[column])
     time_s, source, beats = results.time_s, results.sources[column], results.sensor.beats
@@ -161,6 +176,16 @@ def _measure(column: str, results: Results, span: Span) -> Lane:
     if column == "hr_bpm" and not len(results.time_s) and results.day.rate:
         return with_limits(day.rate_lane(results.day.rate, span), results.limits.of(column), span)
     return measure_lane(results, column, span)
+
+
+def _over_windows(measure: Measure, results: Results, span: Span) -> Lane:
+    time_s, values, reason = results.autonomic.over_time(measure.column, span)
+    if not np.isfinite(values).any():
+        return Lane.missing(measure.label, reason)
+    note = f"Over the 2 min around each moment, from {results.autonomic.source}"
+    note += f". Where blank: {reason}" * bool(np.isnan(values).any())
+    lane = trend_lane(measure, time_s, values, span, note, np.inf)
+    return replace(lane, y_range=(max(lane.y_range[0], 0.0), lane.y_range[1]))
 
 
 def _channel(stream: Stream, channel: Signal | Series, results: Results, span: Span) -> Lane:

@@ -8,11 +8,10 @@ import numpy as np
 from dash import html
 
 from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
 from analysis.core.wording import duration, listing
 from analysis.limits.burden import Burden, Burdens
-from analysis.limits.levels import STEP_S
-from analysis.limits.rules import limit_words
+from analysis.limits.levels import PRESSURES, STEP_S
+from analysis.limits.rules import label_of, limit_words
 from components.controls.widgets import go_to, hint, number, table
 from components.plots import traces
 from components.plots.plotting import GREY, faded, text
@@ -45,7 +44,7 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
     high = max([high, *(stay.worst + room / 2 for b, stay in worst if b.sign > 0)])
     shaded, tips, labels = [], list(lane.tips), list[tuple[float, str]]()
     for burden in burdens:
-        name = f"{MEASURES[burden.rule.measure].label} {burden.beyond}"
+        name = f"{burden.measure.label} {burden.beyond}"
         stays = [s for s in burden.excursions if s.end_s > span[0] and s.start_s < span[1]]
         stays = sorted(stays, key=lambda stay: -stay.time_s)[:MOST_SHADED]
         # From the limit outwards, so that the side that was crossed can be seen.
@@ -59,7 +58,7 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
             at, least = burden.limit, LABEL_ROOM / lane.weight * (high - low)
             for taken, _ in labels:
                 at = taken + np.copysign(least, at - taken) if abs(at - taken) < least else at
-            labels.append((float(at), MEASURES[burden.rule.measure].format(burden.limit)))
+            labels.append((float(at), burden.measure.format(burden.limit)))
     limits = [burden.limit for burden in burdens if low < burden.limit < high]
     x, y = np.tile([*span, np.nan], len(limits)), np.repeat(limits, 3)
     lines = traces.curve(x, y, GREY, width=1, dash="dash")
@@ -67,7 +66,7 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
         [s.worst_s for _, s in worst], [s.worst for _, s in worst], "#ffffff", **RINGED
     ) | {
         "mode": "markers+text",
-        "text": [text(MEASURES[b.rule.measure].format(stay.worst)) for b, stay in worst],
+        "text": [text(b.measure.format(stay.worst)) for b, stay in worst],
         "textposition": [_beside(stay.worst_s, tall and b.sign < 0, span) for b, stay in worst],
         "textfont": {"size": 11, "weight": 700},
     }
@@ -90,9 +89,9 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
     rows = []
     for burden in limits.found:
         if worst := burden.worst:
-            measure = MEASURES[burden.rule.measure]
+            measure = burden.measure
             name = f"{measure.label} {burden.beyond}"
-            if measure.unit == "mmHg" and not burden.levels.measured:
+            if measure.column in PRESSURES and not burden.levels.measured:
                 name += ", estimated"
             average = burden.time_weighted_average
             amounts = (
@@ -108,7 +107,7 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
                 ]
             )
     never = [limit_words(each.rule) for each in limits.found if not each.worst]
-    unknown = list(dict.fromkeys(MEASURES[rule.measure].label for rule in limits.unknown))
+    unknown = list(dict.fromkeys(label_of(rule) for rule in limits.unknown))
     words = [f"Never: {', '.join(never)}."] if never else []
     words += [f"Not known: {listing(unknown)}."] if unknown else []
     words[:0] = ["Area is in each unit × min."] * (bool(rows) and not roomy)

@@ -25,7 +25,7 @@ from components.controls.widgets import (
     table,
     text_box,
 )
-from pages.cases import demo_day, erasing
+from pages.cases import demo_day, erasing, many
 from pages.files.details import bin_summary
 from pages.shared import uploads
 from pages.shared.context import action, current_author, current_workspace, navigate, notify
@@ -61,6 +61,7 @@ def layout() -> html.Div:
             uploads.drop_zone(
                 "Drop a recording’s files here",
                 row(name, button("Analyse", CREATE, primary=True)),
+                many.offer(),
             ),
         ),
         card(

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from dash import Input, clientside_callback, html
 
 from components.controls.widgets import stack, switcher
-from pages.cohort import agreement, features, models, train
+from pages.cohort import agreement, compare, features, models, responses, table, train
 
 TAB = "cohort-tab"
 TABS = {
+    "table": ("Table", table.layout),
+    "compare": ("Compare phases", compare.layout),
+    "responses": ("Response to an event", responses.layout),
     "agreement": ("Pooled agreement", agreement.layout),
     "features": ("Features by label", features.layout),
     "train": ("Train", train.layout),

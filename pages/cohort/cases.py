@@ -19,22 +19,24 @@ OFFERED, AWAITED = "cohort-offered", "cohort-awaited"
 Query = Mapping[str, str]
 
 
-def with_cohort(layout: Callable[[list[Member], Query], Any]) -> Callable[[Query], Any]:
-    """A tab's layout, which waits until a background job has analysed every case."""
+def with_cohort(
+    layout: Callable[[list[Member], Query], Any], parts: Sequence[str] = ("digest",)
+) -> Callable[[Query], Any]:
+    """A tab's layout, which waits until a background job has given every case these parts."""
 
     @wraps(layout)
     def when_ready(query: Query) -> Any:
         cohort = members(current_workspace())
         if not cohort:
             return empty_state("No cases yet", "Add some under ", link("Cases", "/"), ".")
-        return waiting_for(cohort) or layout(cohort, query)
+        return waiting_for(cohort, parts) or layout(cohort, query)
 
     return when_ready
 
 
-def waiting_for(cohort: Sequence[Member]) -> list[Any]:
+def waiting_for(cohort: Sequence[Member], parts: Sequence[str] = ("digest",)) -> list[Any]:
     """What to show while a background job analyses some of these cases; empty once it has."""
-    if all(each.digest for each in cohort):
+    if all(each.has(*parts) for each in cohort):
         return []
     job, jobs = cohort_job(current_workspace(), cohort), current_jobs()
     status = jobs.board.status(job.key)

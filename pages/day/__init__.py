@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, html
+from dash import Input, Output, State, callback, clientside_callback, dcc, html
 
 from analysis.pipeline.results import Results
 from components.controls.widgets import go_to, hint, row, stack, with_side
@@ -22,6 +22,7 @@ from pages.shared.context import (
     case_callback,
     open_case,
 )
+from pages.shared.events import event_dialog
 from pages.shared.tabs import Tabs
 from pages.shared.view_controls import view_controls
 
@@ -57,7 +58,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         ),
         row(switch),
         body,
-        marking.event_dialog(),
+        dcc.Store(id=marking.GESTURE),
+        event_dialog(),
     )
 
 

@@ -21,8 +21,9 @@ from components.controls.widgets import (
 )
 from components.day.ambulatory import hourly_figure, night_table, periods_table
 from components.plots.plotting import graph
-from pages.day.marking import edit_day, mark_sleep, remove_sleep
+from pages.day.marking import mark_sleep, remove_sleep
 from pages.shared.context import OpenCase, case_action
+from pages.shared.events import edit_day
 
 SOURCE, PROFILE = "day-source", "day-profile"
 FROM, TO, MARK, FIND, DROP = "sleep-from", "sleep-to", "sleep-mark", "sleep-find", "sleep-drop"

@@ -22,8 +22,8 @@ from components.controls.widgets import (
 from components.day.autoregulation import bands_table, binned_figure, spectra_figure
 from components.day.overview import index_figure
 from components.plots.plotting import Figure, graph
-from pages.day.marking import edit_day
 from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, case_action, open_case
+from pages.shared.events import edit_day
 from pages.shared.view_controls import keep_in_url
 
 OUTPUT, RESULT, SPECTRA = "regulation-output", "regulation-result", "regulation-spectra"

@@ -21,8 +21,8 @@ from components.controls.widgets import (
 )
 from components.day.responses import responses_figure, responses_table
 from components.plots.plotting import graph
-from pages.day.marking import edit_day
 from pages.shared.context import CASE, CaseRef, OpenCase, case_action, open_case
+from pages.shared.events import edit_day
 
 NAME, WHICH, AFTER = "response-name", "response-which", "response-after"
 PLOT, TABLE, GO, DROP = "response-plot", "response-table", "response-go", "day-event-drop"

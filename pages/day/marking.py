@@ -1,22 +1,17 @@
 """Edits made on the day's overview: sleep, an upright moment, events, and a span to analyse."""
 
-from dataclasses import replace
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import Input, State, dcc, html, set_props
+from dash import Input, html
 
 from analysis.core.edits import Span
 from analysis.core.errors import InputError
-from analysis.core.recording import Event
 from analysis.day.sleep import redrawn
-from components.controls.widgets import button, dialog, tools
+from components.controls.widgets import tools
 from pages.shared.context import OpenCase, case_action, notify
+from pages.shared.events import ask_for_name, edit_day
 
 GESTURE, TOOL = "day-gesture", "day-tool"
-DIALOG, PENDING, NAME, ADD = "day-event-dialog", "day-event-at", "day-event-name", "day-event-add"
-LONGEST_NAME = 200
-MOST_OFFERED = 50
 
 
 def tool_switch() -> html.Div:
@@ -28,22 +23,6 @@ def tool_switch() -> html.Div:
         sleep=("Sleep", "Drag to mark it; click to remove."),
         upright=("Upright here", "Click where the person stood."),
     )
-
-
-def event_dialog() -> html.Div:
-    name = dmc.Autocomplete(
-        id=NAME,
-        label="What happened",
-        value="",
-        openOnFocus=False,
-        placeholder="Such as felt faint",
-    )
-    asking = dialog(DIALOG, name, button("Add", ADD, primary=True))
-    return html.Div([dcc.Store(id=GESTURE), dcc.Store(id=PENDING), asking])
-
-
-def edit_day(opened: OpenCase, summary: str, **changes: Any) -> None:
-    opened.change(summary, lambda case: case.edited(day=replace(case.edits.day, **changes)))
 
 
 @case_action(Input(GESTURE, "data"))
@@ -59,7 +38,7 @@ def act(opened: OpenCase, gesture: dict[str, Any]) -> None:
     elif gesture["tool"] == "upright":
         set_upright(opened, at_s if end_s is None else (at_s + end_s) / 2)
     elif gesture["tool"] == "event":
-        _ask_for_name(opened, at_s, end_s)
+        ask_for_name(opened, at_s, end_s)
 
 
 def _sleep_spans(opened: OpenCase) -> tuple[Span, ...]:
@@ -96,23 +75,3 @@ def set_upright(opened: OpenCase, at_s: float) -> None:
     summary = f"Took the person to be upright at {opened.clock.label(at_s)}"
     edit_day(opened, summary, upright_s=at_s)
     notify(summary, seconds=2)
-
-
-def _ask_for_name(opened: OpenCase, at_s: float, end_s: float | None) -> None:
-    when = opened.clock.label(at_s) if end_s is None else opened.clock.span_label(at_s, end_s)
-    known = list(dict.fromkeys(event.text for event in opened.results.events))
-    set_props(PENDING, {"data": [at_s, end_s]})
-    set_props(NAME, {"data": known[:MOST_OFFERED]})
-    set_props(DIALOG, {"opened": True, "title": f"Event at {when}"})
-
-
-@case_action(
-    Input(ADD, "n_clicks"), Input(NAME, "n_submit"), State(PENDING, "data"), State(NAME, "value")
-)
-def add_event(opened: OpenCase, _: int, __: int, when: list[Any], name: str) -> None:
-    if not (words := " ".join((name or "").split())[:LONGEST_NAME]):
-        raise InputError("Give the event a name, such as ‘Felt faint’.")
-    event = Event(float(when[0]), words, None if when[1] is None else float(when[1]))
-    summary = f"Added the event ‘{words}’ at {opened.clock.label(event.time_s)}"
-    edit_day(opened, summary, events=tuple(dict.fromkeys((*opened.case.edits.day.events, event))))
-    set_props(DIALOG, {"opened": False})

@@ -14,8 +14,8 @@ from components.controls.widgets import alert, button, card, hint, number_box, r
 from components.day.lanes import HAEMOGLOBIN_KEY
 from components.day.overview import nirs_figure
 from components.plots.plotting import Figure, graph
-from pages.day.marking import edit_day
 from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, case_action, open_case
+from pages.shared.events import edit_day
 
 PLOT, PAIR, FACTOR, DARK, APPLY = "nirs-plot", "nirs-pair", "nirs-factor", "nirs-dark", "nirs-apply"
 FACTOR_RANGE = (1.0, 20.0)

@@ -8,8 +8,9 @@ from dash import Input, Output, State, callback
 from components.controls.widgets import alert, button, card, hint, row, with_side
 from components.day.posture import postures_table, tilt_figure
 from components.plots.plotting import Figure, graph
-from pages.day.marking import edit_day, set_upright
+from pages.day.marking import set_upright
 from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, case_action, open_case
+from pages.shared.events import edit_day
 
 PLOT, HERE, FIND = "posture-plot", "posture-here", "posture-find"
 

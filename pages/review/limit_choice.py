@@ -8,8 +8,8 @@ from dash import ALL, Input, State, ctx, html, set_props
 
 from analysis.core.edits import Limit
 from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
-from analysis.limits.rules import LIMITABLE, MOST, USUAL, checked, limit_words
+from analysis.core.measures import Measure
+from analysis.limits.rules import MOST, USUAL, checked, limit_words, limitable
 from components.controls.widgets import button, dialog, hint, number_box, row, select
 from components.review.limits import MEANINGS
 from pages.shared.context import OpenCase, case_action, current_workspace, note, require_editor
@@ -33,9 +33,9 @@ def limits_dialog() -> dmc.Modal:
     )
 
 
-def _row(number: int, limit: Limit | None) -> html.Div:
+def _row(number: int, limit: Limit | None, measures: dict[str, Measure]) -> html.Div:
     measure, side, value, unit = ({"type": name, "row": number} for name in _FIELDS)
-    labels = {name: f"{MEASURES[name].label} ({MEASURES[name].unit})" for name in LIMITABLE}
+    labels = {name: m.label + f" ({m.unit})" * bool(m.unit) for name, m in measures.items()}
     units = {"own": "in its own unit", "share": "% of baseline"}
     shown, named = limit or USUAL[0], f"of limit {number + 1}"
     return row(
@@ -49,7 +49,8 @@ def _row(number: int, limit: Limit | None) -> html.Div:
 @case_action(Input(OPEN, "n_clicks"), Input(RESET, "n_clicks"))
 def fill_in(opened: OpenCase, *_: int) -> None:
     limits = USUAL if ctx.triggered_id == RESET else opened.results.limits.rules
-    rows = [_row(*each) for each in enumerate([*limits, *[None] * SPARE_ROWS][:MOST])]
+    measures = limitable(opened.results.measures)
+    rows = [_row(*each, measures) for each in enumerate([*limits, *[None] * SPARE_ROWS][:MOST])]
     set_props(ROWS, {"children": rows})
     set_props(DIALOG, {"opened": True})
 
@@ -61,7 +62,10 @@ def fill_in(opened: OpenCase, *_: int) -> None:
 )
 def save(opened: OpenCase, _: int, as_default: bool, *fields: list[Any]) -> None:
     require_editor()
-    given = (_limit(*each) for each in zip(*fields, strict=True) if each[2] not in ("", None))
+    measures = limitable(opened.results.measures)
+    given = (
+        _limit(measures, *each) for each in zip(*fields, strict=True) if each[2] not in ("", None)
+    )
     limits = tuple(dict.fromkeys(given))[:MOST]
     words = ", ".join(map(limit_words, limits)) or "none"
     if limits != opened.results.limits.rules:
@@ -74,11 +78,13 @@ def save(opened: OpenCase, _: int, as_default: bool, *fields: list[Any]) -> None
     set_props(DIALOG, {"opened": False})
 
 
-def _limit(measure: str, side: str, value: Any, unit: str) -> Limit:
+def _limit(measures: dict[str, Measure], measure: str, side: str, value: Any, unit: str) -> Limit:
     try:
         number = float(value)
     except (TypeError, ValueError) as error:
         raise InputError(f"‘{value}’ is not a number. Type the limit’s value again.") from error
-    if measure not in LIMITABLE:
+    if measure not in measures:
         raise InputError("Choose a measure for each limit.")
-    return checked(Limit(measure, "under" if side == "under" else "over", number, unit == "share"))
+    return checked(
+        Limit(measure, "under" if side == "under" else "over", number, unit == "share"), measures
+    )

@@ -34,6 +34,7 @@ from pages import (
     files,
     meeting,
     present,
+    protocol,
     pulse,
     review,
     state,
@@ -65,6 +66,7 @@ CASE_PAGES = (
     state.PAGE,
     pulse.PAGE,
     day.PAGE,
+    protocol.PAGE,
     agreement.PAGE,
     present.PAGE,
 )

@@ -64,7 +64,7 @@ def shell(
 ) -> html.Div:
     places = [("cases", "Cases", "/")]
     places += [(page.slug, page.title, opened.url(page.slug)) for page in pages if opened]
-    places.append(("cohort", "Cohort", "/cohort"))
+    places.append(("cohort", "Cohort", "/cohort?tab=table"))
     account = current_account()
     if account.password_hash and account.may("admin"):
         places.append(("admin", "Admin", "/admin"))

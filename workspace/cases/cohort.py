@@ -1,11 +1,16 @@
 """What the Cohort page needs of each case, worked out in the background and kept in the cache."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
+import msgspec
 import numpy as np
 
 from analysis.agreement.pooled import Pairs
+from analysis.cohort.courses import Courses, courses_of
+from analysis.cohort.summary import Entry, Summary, summary_of
 from analysis.contour.stiffness import Rest
 from analysis.core.arrays import Floats, Ints
 from analysis.core.derived import Unavailable
@@ -13,12 +18,15 @@ from analysis.core.errors import InputError
 from analysis.core.memo import Progress
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import Visit
+from analysis.sharing.remarks import STAGES
 from analysis.state.quadrants import STATES
 from analysis.training.flow import Samples, samples_of
 from analysis.training.state import LabelledCase
 from workspace.cases.case import Revision
 from workspace.cases.store import Workspace
+from workspace.disk.cache import StageCache
 
+PARTS = ("digest", "courses", "summary")
 LABEL_SOURCES = {
     "auto": "Saved labels, else the measured state",
     "own": "Saved labels only",
@@ -43,11 +51,43 @@ class Digest:
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """A case in the cohort. Its digest is None until it has been analysed."""
+    """A case in the cohort. Its three parts are None until it has been analysed.
+
+    Each is read from the cache when first asked for, so a table of summaries loads no beats.
+    """
 
     id: str
     revision: Revision
-    digest: Digest | None
+    cache: StageCache
+
+    @cached_property
+    def key(self) -> str:
+        shape = tuple(Digest.__annotations__)  # the cache's own version covers only the analysis
+        stored = msgspec.msgpack.encode((self.revision.case.files, self.revision.case.edits))
+        return self.cache.key("member", shape, hashlib.sha256(stored).hexdigest())
+
+    @cached_property
+    def digest(self) -> Digest | None:
+        return self.cache.get(f"digest-{self.key}")
+
+    @cached_property
+    def summary(self) -> Summary | None:
+        return self.cache.get(f"summary-{self.key}")
+
+    @cached_property
+    def courses(self) -> Courses | None:
+        return self.cache.get(f"courses-{self.key}")
+
+    @cached_property
+    def entry(self) -> Entry:
+        case, summary = self.revision.case, self.summary or Summary("It has not been analysed.")
+        status = STAGES[case.status.stage]
+        return Entry(
+            self.id, case.name, case.subject_code.strip(), self.subject, case.tags, status, summary
+        )
+
+    def has(self, *parts: str) -> bool:
+        return all(getattr(self, part) is not None for part in parts)
 
     @property
     def name(self) -> str:
@@ -119,39 +159,33 @@ def digest_of(results: Results) -> Digest:
     )
 
 
-def digest_key(workspace: Workspace, revision: Revision) -> str:
-    shape = tuple(Digest.__annotations__)  # the cache's own version covers only the analysis
-    return workspace.cache.key("digest", shape, revision.case.files, revision.case.edits)
-
-
 def member(workspace: Workspace, case_id: str) -> Member:
-    return _member(workspace, case_id, workspace.history(case_id).get())
-
-
-def _member(workspace: Workspace, case_id: str, revision: Revision) -> Member:
-    return Member(case_id, revision, workspace.cache.get(digest_key(workspace, revision)))
+    return Member(case_id, workspace.history(case_id).get(), workspace.cache)
 
 
 def members(workspace: Workspace) -> list[Member]:
     """Every case that is not in the bin, by name. Nothing is analysed here."""
-    found = (_member(workspace, *each) for each in workspace.live_cases().items())
+    found = (Member(*each, workspace.cache) for each in workspace.live_cases().items())
     return sorted(found, key=lambda each: each.name.casefold())
 
 
-def analysed(workspace: Workspace, cohort: Sequence[Member], progress: Progress) -> list[Member]:
-    """The same cases, each with its digest. This is slow."""
+def analysed(
+    workspace: Workspace, cohort: Sequence[Member], progress: Progress, parts: Sequence[str] = PARTS
+) -> list[Member]:
+    """The same cases, each with these parts. This is slow."""
     done: list[Member] = []
     for each in cohort:
-        digest = each.digest
-        if digest is None:
+        if not each.has(*parts):
             progress(len(done) / len(cohort), f"Analysing ‘{each.name}’")
             try:
                 workspace.prepare(each.id, each.revision, lambda share, doing: None)
-                digest = digest_of(workspace.results(each.id, each.revision.case))
+                results = workspace.results(each.id, each.revision.case)
+                made = digest_of(results), courses_of(results), summary_of(results)
             except InputError as error:
-                digest = Digest(str(error))
-            workspace.cache.put(digest_key(workspace, each.revision), digest)
-        done.append(Member(each.id, each.revision, digest))
+                made = Digest(str(error)), {}, Summary(str(error))
+            for part, value in zip(PARTS, made, strict=True):
+                workspace.cache.put(f"{part}-{each.key}", value)
+        done.append(replace(each))
     return done
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import msgspec
 
-from analysis.core.edits import Limit
+from analysis.core.edits import Formula, Limit
 from analysis.core.errors import InputError
+from analysis.protocol.laying import Protocol
 from workspace.disk.atomic import write_atomic
 
 FILE = "defaults.json"
@@ -18,6 +19,8 @@ class Defaults:
 
     limits: tuple[Limit, ...] | None = None  # None: the usual ones
     format: int = 1
+    formulas: tuple[Formula, ...] = ()
+    protocols: tuple[Protocol, ...] = ()  # laid down only when the user asks
 
 
 def read_defaults(root: Path) -> Defaults:
@@ -27,7 +30,7 @@ def read_defaults(root: Path) -> Defaults:
         return Defaults()
     except (OSError, msgspec.MsgspecError) as error:
         raise InputError(
-            f"The workspace’s ‘{FILE}’ is damaged. Delete it, and set the default limits again."
+            f"The workspace’s ‘{FILE}’ is damaged. Delete it, and set the defaults again."
         ) from error
 
 

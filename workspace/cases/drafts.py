@@ -110,6 +110,15 @@ class Draft:
                 for path in (record.path, *record.companions):
                     remove(path)
 
+    def split_off(self, records: Sequence[readers.Record]) -> "Draft":
+        """A draft of its own for some of the records, which keep their keys."""
+        other = Draft(self._folder.parent)
+        for path in (path for record in records for path in (record.path, *record.companions)):
+            target = other._files / path.relative_to(self._files)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            move(path, target)
+        return other
+
     def drop_unfinished(self) -> None:
         for part in self._folder.glob("*.part"):
             remove(part)

@@ -27,5 +27,9 @@ def case_name(stem: str, folders: Sequence[str] = (), others: Sequence[str] = ()
     return other or f"Case of {datetime.now().astimezone():%Y-%m-%d %H:%M}"
 
 
+def is_generic(name: str) -> bool:
+    return all(map(_GENERIC.fullmatch, re.findall(r"[^\W\d_]+", name)))
+
+
 def _tells(name: str) -> bool:
-    return not all(map(_GENERIC.fullmatch, re.findall(r"[^\W\d_]+", name)))
+    return not is_generic(name)

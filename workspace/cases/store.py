@@ -94,8 +94,10 @@ class Workspace:
         options: Mapping[str, ReadOptions] | None = None,
     ) -> str:
         """The case appears whole or not at all."""
+        defaults = read_defaults(self.root)
+        case = case.edited(formulas=case.edits.formulas or defaults.formulas)
         if case.edits.limits is None:
-            case = case.edited(limits=read_defaults(self.root).limits)
+            case = case.edited(limits=defaults.limits)
         case_id = secrets.token_hex(5)
         building = self.root / "incoming" / f"case-{case_id}"
         files = draft.move_into(building, clocks, options or {}, self.mappings.all())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analysis.core.memo import Progress
 from workspace.cases.case import Revision
-from workspace.cases.cohort import Member, analysed, digest_key, members
+from workspace.cases.cohort import Member, analysed, members
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job
 
@@ -19,9 +19,10 @@ def prepare(workspace: Workspace, progress: Progress, case_id: str, number: int)
 
 
 def cohort_job(workspace: Workspace, cohort: Sequence[Member]) -> Job:
-    key = workspace.cache.key([digest_key(workspace, each.revision) for each in cohort])
+    key = workspace.cache.key([each.key for each in cohort])
     return Job(f"cohort-{key}", f"{__name__}:{analyse_cases.__name__}", tuple(m.id for m in cohort))
 
 
 def analyse_cases(workspace: Workspace, progress: Progress, *ids: str) -> None:
-    analysed(workspace, [each for each in members(workspace) if each.id in ids], progress)
+    wanted = set(ids)
+    analysed(workspace, [each for each in members(workspace) if each.id in wanted], progress)

@@ -11,7 +11,7 @@ from analysis.core.recording import Recording, Series
 from analysis.core.roles import Role
 from analysis.limits.burden import burden_of
 from analysis.limits.levels import Levels
-from analysis.limits.rules import LIMITABLE, USUAL, limit_words, overlaid, parse_limit
+from analysis.limits.rules import USUAL, limit_words, limitable, overlaid, parse_limit
 from analysis.pipeline import run
 from tests.cases import simulated, theatre
 
@@ -96,7 +96,7 @@ def test_a_limit_is_read_as_people_write_it(written, limit):
 
 
 def test_every_limit_reads_back_from_its_words():
-    limits = [Limit(measure, "over", 80, True) for measure in LIMITABLE]
+    limits = [Limit(measure, "over", 80, True) for measure in limitable()]
     assert [parse_limit(limit_words(each)) for each in (*limits, *USUAL)] == [*limits, *USUAL]
 
 

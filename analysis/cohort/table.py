@@ -1,0 +1,130 @@
+"""The cohort as tidy tables, with a dictionary of their columns."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from analysis.cohort.summary import COLUMNS, Column, Entry, Part
+from analysis.core.errors import InputError
+from analysis.core.wording import count
+
+_FROM = "from the start of the sensor’s recording."
+#: Those that say whose row it is.
+DETAILS = {
+    "case": Column("Case", "", 0, "The case’s name."),
+    "subject": Column("Subject", "", 0, "The subject’s code. Cases with one code are one person."),
+    "phase": Column("Phase", "", 0, "The name of an event that has an end."),
+    "against": Column("Against", "", 0, "The phase that it is compared with."),
+    "start_s": Column("Start", "s", 0, f"The phase’s start, {_FROM}"),
+    "end_s": Column("End", "s", 0, f"The phase’s end, {_FROM}"),
+    "duration_s": Column("Length", "s", 0, "The length of the recording."),
+    "age": Column("Age", "years", 0, "The subject’s age."),
+    "sex": Column("Sex", "", 0, "f or m."),
+    "height_cm": Column("Height", "cm", 0, "The subject’s height."),
+    "weight_kg": Column("Weight", "kg", 0, "The subject’s weight."),
+    "tags": Column("Tags", "", 0, "The case’s tags, with semicolons between."),
+    "status": Column("Status", "", 0, "How far its review has come."),
+    "simulated": Column("Simulated", "", 0, "True where the data are not from a person."),
+    "pressure_source": Column(
+        "Pressure", "", 0, "Whether sbp_mmhg, dbp_mmhg and map_mmhg are measured or estimated."
+    ),
+    "unavailable": Column("Problem", "", 0, "Empty, or why the case could not be analysed."),
+    "case_id": Column("Id", "", 0, "The case’s id in its workspace."),
+}
+
+
+def matching(entries: Iterable[Entry], words: str) -> list[Entry]:
+    """Those with every word in their name, subject, tags or status."""
+    wanted = words.casefold().split()
+    texts = ((e, " ".join([e.name, e.subject_code, *e.tags, e.status]).casefold()) for e in entries)
+    return [entry for entry, text in texts if all(word in text for word in wanted)]
+
+
+def measures_in(entries: Sequence[Entry], by_phase: bool) -> dict[str, Column]:
+    """Those for which some row has a value."""
+    known, own = set[str](), dict[str, Column]()
+    for summary in (entry.summary for entry in entries):
+        known.update(*(part.values for part in (summary.phases if by_phase else [summary.whole])))
+        own |= summary.columns
+    return {name: column for name, column in (COLUMNS | own).items() if name in known}
+
+
+def chosen(offered: dict[str, Column], names: Sequence[str]) -> dict[str, Column]:
+    if unknown := [name for name in names if name not in offered]:
+        raise InputError(
+            f"No row has a value of ‘{unknown[0]}’. The measures are: {', '.join(offered)}."
+        )
+    return {name: offered[name] for name in names} or offered
+
+
+def details(entry: Entry) -> dict[str, Any]:
+    summary = entry.summary
+    return {
+        "case": entry.name,
+        "subject": entry.subject_code,
+        **vars(summary.subject),
+        "tags": "; ".join(entry.tags),
+        "status": entry.status,
+        "simulated": summary.simulated,
+        "pressure_source": summary.pressure_source,
+        "case_id": entry.id,
+    }
+
+
+def rows_of(entries: Iterable[Entry], by_phase: bool) -> list[tuple[dict[str, Any], Part]]:
+    """Whose each row is, and its values."""
+    rows = []
+    for entry in entries:
+        own, summary = details(entry), entry.summary
+        if by_phase:
+            rows += [
+                (own | {"phase": p.name, "start_s": p.span[0], "end_s": p.span[1]}, p)
+                for p in summary.phases
+            ]
+        else:
+            more = {"duration_s": summary.whole.span[1], "unavailable": summary.problem}
+            rows.append((own | more, summary.whole))
+    return rows
+
+
+def tidy(rows: Sequence[dict[str, Any]], measures: dict[str, Column]) -> pd.DataFrame:
+    """The details first, then the measures, rounded to finer than they are known."""
+    leading = [name for name in DETAILS if not rows or name in rows[0]]
+    table = pd.DataFrame(rows, columns=[*leading, *measures])
+    times = dict.fromkeys(("start_s", "end_s", "duration_s"), 3)
+    return table.round(times | {name: column.decimals + 3 for name, column in measures.items()})
+
+
+def cohort_table(
+    entries: Iterable[Entry], by_phase: bool, measures: dict[str, Column]
+) -> pd.DataFrame:
+    return tidy([own | part.values for own, part in rows_of(entries, by_phase)], measures)
+
+
+def dictionary(tables: dict[str, pd.DataFrame], columns: dict[str, Column]) -> pd.DataFrame:
+    known = DETAILS | columns
+    rows = [
+        (sheet, name, known[name].label, known[name].unit, known[name].meaning)
+        for sheet, table in tables.items()
+        for name in table.columns
+    ]
+    return pd.DataFrame(rows, columns=["sheet", "column", "label", "unit", "meaning"])
+
+
+def cautions(entries: Sequence[Entry], measures: Iterable[str]) -> list[str]:
+    """What must be said beside these measures of these cases."""
+    said, summaries, measures = [], [entry.summary for entry in entries], list(measures)
+    if simulated := sum(each.simulated for each in summaries):
+        said.append(
+            f"Simulated, and not from people: {count(simulated, 'case')} of {len(entries)}."
+        )
+    estimated = sum(each.pressure_source == "estimated" for each in summaries)
+    if estimated and {"sbp_mmhg", "dbp_mmhg", "map_mmhg"} & {*measures}:
+        said.append(f"SBP, DBP and MAP are estimates in {count(estimated, 'case')}.")
+    if failed := sum(bool(each.problem) for each in summaries):
+        said.append(f"{count(failed, 'case')} could not be analysed.")
+    for name in (each for each in measures if each not in COLUMNS):
+        if len({(c.unit, c.meaning) for each in summaries if (c := each.columns.get(name))}) > 1:
+            said.append(f"The formula ‘{name}’ is not defined alike in all cases.")
+    return said

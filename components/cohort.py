@@ -1,0 +1,149 @@
+"""The cohort's table, each person's change between phases, and the mean response to an event."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from analysis.cohort.courses import LAG_S, MeanResponse
+from analysis.cohort.paired import Comparison, mean_with_interval
+from analysis.cohort.summary import Column
+from analysis.cohort.table import DETAILS
+from analysis.core.measures import MEASURES, TEAL
+from components.controls.widgets import number, table
+from components.plots import plotting, traces
+from components.plots.panels import Panel, panels_figure
+from components.plots.plotting import GREY, Figure, faded, text
+
+ACROSS = 3
+MOST_PEOPLE_DRAWN = 60
+_WORDS = ("case", "subject", "phase", "sex", "tags", "status", "pressure_source", "unavailable")
+
+
+def labels_of(measures: dict[str, Column]) -> dict[str, str]:
+    return {name: column.label for name, column in measures.items()}
+
+
+def _colour(measure: str) -> str:
+    return MEASURES[measure].colour if measure in MEASURES else TEAL
+
+
+def grid_columns(rows: pd.DataFrame, measures: dict[str, Column], editable: bool) -> list[Any]:
+    """Of the details, only those that tell one row from another."""
+    shown = [
+        name
+        for name in DETAILS
+        if name in ("case", "subject")
+        or (name in rows and name not in ("case_id", "end_s") and _varies(rows[name]))
+    ]
+    columns = []
+    for name, column in ({name: DETAILS[name] for name in shown} | measures).items():
+        own: dict[str, Any] = {
+            "field": name,
+            "headerName": column.label + f" ({column.unit})" * bool(column.unit),
+            "headerTooltip": f"{name}: {column.meaning}",
+            "filter": "agTextColumnFilter",
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+            "minWidth": 150 if name in ("case", "phase", "unavailable") else 104,
+        }
+        if name not in (*_WORDS, "simulated"):
+            fixed = f"params.value == null ? '' : params.value.toFixed({column.decimals})"
+            own |= {"filter": "agNumberColumnFilter"}
+            own |= {"valueFormatter": {"function": fixed}}
+        own |= (
+            {"pinned": "left", "cellClass": "cell-action", "width": 170} if name == "case" else {}
+        )
+        columns.append(own | ({"editable": editable} if name == "subject" else {}))
+    return columns
+
+
+def _varies(values: pd.Series) -> bool:
+    if values.name in ("phase", "simulated"):
+        return bool(values.any())
+    return values.nunique(dropna=False) > 1 or (
+        values.name in ("age", "sex", "tags") and bool(values.any())
+    )
+
+
+def differences_table(comparison: Comparison, measures: dict[str, Column]) -> html.Table:
+    rows = []
+    for found in comparison.differences(measures).to_dict("records"):
+        column = measures[found["measure"]]
+        places = max(column.decimals, 1)
+        low, high, change = (
+            number(found[k], places, True) for k in ("ci_low", "ci_high", "change")
+        )
+        rows.append(
+            [
+                column.label + f", {column.unit}" * bool(column.unit),
+                found["people"],
+                number(found["mean_against"], places),
+                number(found["mean"], places),
+                html.B(change),
+                f"{low} to {high}" if found["people"] > 1 else "needs two people",
+            ]
+        )
+    head = ["", "People", comparison.against, comparison.phase, "Change", "95% interval"]
+    return table(head, rows, "figures")
+
+
+def changes_figure(comparison: Comparison, measures: dict[str, Column]) -> Figure:
+    """A grey line for each person, and their mean in colour."""
+    panels, ends = [], np.array([0.0, 1.0])
+    ticks = {
+        "tickvals": [0, 1],
+        "ticktext": [text(comparison.against[:24]), text(comparison.phase[:24])],
+    }
+    for name, column in measures.items():
+        people = comparison.people(name)
+        values = people[["against", "value"]].to_numpy()
+        x, y = (
+            np.tile([0, 1, np.nan], len(people)),
+            np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan),
+        )
+        each = traces.dots(x, y.ravel(), faded(GREY, 0.7), size=5) | {
+            "mode": "lines+markers",
+            "line": {"color": faded(GREY, 0.45), "width": 1},
+            "hovertext": np.repeat([text(who) for who in people["name"]], 3).tolist(),
+            "hovertemplate": f"%{{hovertext}}: %{{y:.{max(column.decimals, 1)}f}}<extra></extra>",
+        }
+        mean = traces.curve(ends, mean_with_interval(values)[0], _colour(name), width=3)
+        x_axis = ticks | {"range": [-0.25, 1.25], "showgrid": False, "zeroline": False}
+        panels.append(
+            Panel(column.label, column.unit, [each, mean | {"hoverinfo": "skip"}], x_axis)
+        )
+    return panels_figure(panels, ACROSS) if panels else plotting.blank("Choose a measure.")
+
+
+def response_figure(responses: Sequence[tuple[str, Column, MeanResponse]]) -> Figure:
+    panels = []
+    for name, column, found in responses:
+        known, colour = np.flatnonzero(np.isfinite(found.mean)), _colour(name)
+        span = (LAG_S[0], LAG_S[known[-1] if len(known) else -1])
+        step = len(found.names) // MOST_PEOPLE_DRAWN + 1
+        singles = [
+            traces.curve(LAG_S, row, faded(GREY, 0.3), width=1)
+            | {"hovertemplate": f"{text(who)}<extra></extra>"}
+            for who, row in zip(found.names[::step], found.changes[::step], strict=True)
+        ]
+        band = traces.between(
+            LAG_S, found.mean - found.reach, found.mean + found.reach, span, faded(colour, 0.22)
+        )
+        tip = {"hovertemplate": "%{y:+.1f} at %{x:.0f} s<extra></extra>"}
+        drawn = [
+            *singles,
+            band | {"hoverinfo": "skip"},
+            traces.curve(LAG_S, found.mean, colour, width=2.5) | tip,
+        ]
+        y_range = traces.fitted_range(
+            [found.changes[:, span[1] >= LAG_S].ravel(), np.zeros(50)], trim_pct=1.5
+        )
+        people = f"{len(found.names)} {'person' if len(found.names) == 1 else 'people'}"
+        unit = ", ".join(filter(None, (column.unit, people)))
+        panels.append(Panel(f"Δ {column.label}", unit, drawn, {"range": span}, {"range": y_range}))
+    if not panels:
+        return plotting.blank("Choose a measure.")
+    return panels_figure(panels, ACROSS, "s after it begins")

@@ -1,0 +1,1 @@
+"""The Protocol page’s figures and tables."""

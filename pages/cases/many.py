@@ -1,0 +1,55 @@
+"""Making many cases from one drop of files."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, html
+
+from analysis.core.errors import InputError
+from analysis.core.wording import count, listing
+from components.controls.widgets import button, hint, row
+from pages.shared import uploads
+from pages.shared.context import action, current_author, current_workspace, navigate, notify
+from workspace.cases.case import Case
+from workspace.cases.grouping import group_files, name_of
+
+OFFER, WORDS, CREATE = "many-offer", "many-words", "create-many"
+
+
+def offer() -> html.Div:
+    return html.Div(
+        row(button("", CREATE), html.Div(id=WORDS)), id=OFFER, hidden=True, className="answer"
+    )
+
+
+@callback(
+    Output(OFFER, "hidden"),
+    Output(CREATE, "children"),
+    Output(WORDS, "children"),
+    Input(uploads.ARRIVED, "children"),
+    State(uploads.DRAFT, "data"),
+    prevent_initial_call=True,
+)
+def draw_offer(_: Any, stored: dict[str, str]) -> tuple[bool, str, Any]:
+    draft, _clocks = uploads.chosen(stored, [], [])
+    keys = list(map(draft.key, draft.records()))
+    if not (groups := group_files(keys)):
+        return True, "", None
+    code, first = next(iter(groups.items()))
+    words = f"Such as ‘{name_of(code, first)}’, from {listing(first[:4])}{'…' * (len(first) > 4)}."
+    if others := sorted(set(keys).difference(*groups.values())):
+        words += f" Left out: {listing(others[:4])}{'…' * (len(others) > 4)}."
+    return False, f"Make {len(groups)} separate cases", hint(words)
+
+
+@action(Input(CREATE, "n_clicks"), *uploads.CHOICES)
+def create(_: int, *choices: Any) -> None:
+    author, (draft, clocks) = current_author(), uploads.chosen(*choices)
+    records = {draft.key(record): record for record in draft.records()}
+    if not (groups := group_files(list(records))):
+        raise InputError("These files don't fall into separate cases. Drop one case’s at a time.")
+    for code, keys in groups.items():
+        own = draft.split_off([records[key] for key in keys])
+        current_workspace().create_case(Case(name_of(code, keys)), own, author, clocks)
+    draft.discard()
+    notify(f"Made {count(len(groups), 'case')}.")
+    navigate("/cohort?tab=table")

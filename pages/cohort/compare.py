@@ -1,0 +1,117 @@
+"""The Cohort page's comparison of one phase with another."""
+
+from functools import partial
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, html
+
+from analysis.cohort.paired import PAIRINGS, compare, phase_names
+from analysis.cohort.sheets import comparison_sheets
+from analysis.cohort.table import cautions, measures_in
+from analysis.core.errors import InputError
+from analysis.core.wording import count
+from analysis.protocol.phases import usual_reference
+from components.cohort import ACROSS, changes_figure, differences_table, labels_of
+from components.controls.widgets import (
+    alert,
+    card,
+    empty_state,
+    hint,
+    row,
+    select,
+    select_many,
+    with_side,
+)
+from components.plots.plotting import graph
+from pages.cohort import cases
+from pages.cohort.table import entries, search_box, shown_measures
+from pages.shared.context import action
+from pages.shared.tables_out import export_buttons, hand_out
+from pages.shared.view_controls import keep_in_url
+from workspace.cases.cohort import Member
+
+PHASE, AGAINST, PAIRING, SEARCH = CHOICES = tuple(
+    f"compare-{name}" for name in ("phase", "against", "pairing", "search")
+)
+MEASURES, BODY, EXPORT = "compare-measures", "compare-body", "compare-export"
+USUAL = (
+    "map_mmhg",
+    "ref_map_mmhg",
+    "hr_bpm",
+    "pat_ms",
+    "ppg_amplitude_pct",
+    "rmssd_ms",
+    "brs_ms_mmhg",
+)
+MOST_PANELS = 9
+METHOD = (
+    "Each person counts once: their pairs and sessions are averaged first. Cases are one person’s "
+    "where they share a subject code. Intervals are by Student’s t, and don’t allow for looking at "
+    "many measures."
+)
+
+
+@partial(cases.with_cohort, parts=("summary",))
+def layout(cohort: list[Member], query: cases.Query) -> Any:
+    found = [each.entry for each in cohort]
+    names = {name: f"{name} ({cases})" for name, cases in phase_names(found).items()}
+    if len(names) < 2:
+        return empty_state(
+            "Nothing to compare", "It takes cases with two phases. Give them some under Protocol."
+        )
+    against = query["against"] if query.get("against") in names else usual_reference(list(names))
+    phase = (
+        query["phase"] if query.get("phase") in names else next(n for n in names if n != against)
+    )
+    offered = measures_in(found, True)
+    listed = ",".join(shown_measures(offered, query.get("measures", "").split(","), USUAL))
+    pairing = query["pairing"] if query.get("pairing") in PAIRINGS else "before"
+    controls = row(
+        select(PHASE, names, phase, label="Phase", w=170),
+        select(AGAINST, names, against, label="Against", w=140),
+        select(PAIRING, PAIRINGS, pairing, label="Where there are several", w=180),
+        search_box(SEARCH, query),
+        select_many(
+            MEASURES, labels_of(offered), listed, label="Measures", searchable=True, flex=1
+        ),
+        className="fields",
+    )
+    return [html.Section(controls, className="card"), html.Div(id=BODY, className="stack")]
+
+
+for _control in (*CHOICES, MEASURES):
+    keep_in_url(_control, _control.removeprefix("compare-"))
+
+
+@callback(Output(BODY, "children"), *(Input(id, "value") for id in (*CHOICES, MEASURES)))
+def draw(phase: str, against: str, pairing: str, search: str | None, listed: list[str]) -> Any:
+    try:
+        found = compare(entries(search), phase, against, pairing)
+    except InputError as error:
+        return alert(str(error))
+    if not found.pairs:
+        return alert("No case has both. ", *found.left_out)
+    measures = shown_measures(measures_in(found.entries, True), listed, USUAL)
+    people = count(len({entry.person for entry in found.entries}), "person", "people")
+    drawn = dict(list(measures.items())[:MOST_PANELS])
+    height = f"max({200 * -(-len(drawn) // ACROSS)}px, 100vh - 245px)"
+    return [
+        *map(alert, cautions(found.entries, measures)),
+        with_side(
+            card("Each person", graph(shown=changes_figure(found, drawn), height=height)),
+            card(
+                f"{people}, in {count(len(found.entries), 'case')}",
+                differences_table(found, measures),
+                *map(hint, (*found.left_out, METHOD)),
+                actions=export_buttons(EXPORT),
+            ),
+            className="wide-side",
+        ),
+    ]
+
+
+@action(Input({"type": EXPORT, "format": ALL}, "n_clicks"), *(State(id, "value") for id in CHOICES))
+def export(_: list[int], phase: str, against: str, pairing: str, search: str | None) -> None:
+    found = compare(entries(search), phase, against, pairing)
+    sheets = comparison_sheets(found, measures_in(found.entries, True))
+    hand_out(sheets, "cohort-comparison", ctx.triggered_id["format"])

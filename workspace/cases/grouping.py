@@ -1,0 +1,58 @@
+"""Telling that a heap of files is many cases: by their folders, or by a code in their names."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from workspace.cases.naming import is_generic
+
+_CODE = re.compile(r"[^\W\d_]?\d+")
+_NO_CODE = re.compile(r"(?i)\d+ ?(nm|hz|mm)(?![a-z])|(sp|c)o2")
+_BESIDE = re.compile(r"(?i)phases?|events?|markers?|cuff|diary|labels?|protocol")
+
+
+def group_files(keys: Sequence[str]) -> dict[str, list[str]]:
+    """Each case's name and its files, or nothing if they don't fall into two cases or more.
+
+    A file that fits no case, such as a licence, is in none.
+    """
+    paths = [PurePosixPath(key) for key in keys]
+    depth = 0
+    while len({path.parts[: depth + 1] for path in paths}) == 1 and len(paths) > 1:
+        depth += 1
+    folders: dict[str, list[str]] = {}
+    for key, path in zip(keys, paths, strict=True):
+        if len(path.parts) > depth + 1:
+            folders.setdefault(path.parts[depth].removesuffix("_files"), []).append(key)
+    if len(folders) > 1 and not any(
+        is_generic(name) and not _CODE.search(name) for name in folders
+    ):
+        return folders
+    coded: dict[str, list[str]] = {}
+    for key, path in zip(keys, paths, strict=True):
+        if code := code_in(path.stem):
+            coded.setdefault(code, []).append(key)
+    return coded if len(coded) > 1 else {}
+
+
+def code_in(stem: str) -> str:
+    """Its numbers, each with any single letter that stands before it: "008", "S01-2"."""
+    words = re.split(r"[\W_]+", _NO_CODE.sub("", stem))
+    codes = (w if _CODE.fullmatch(w) else "-".join(re.findall(r"\d+", w)) for w in words)
+    return "-".join(filter(None, codes))
+
+
+def is_companion(key: str) -> bool:
+    """Whether its name says that it is of no use without a recording."""
+    return any(map(_BESIDE.fullmatch, re.findall(r"[^\W\d_]+", PurePosixPath(key).stem)))
+
+
+def name_of(code: str, keys: Sequence[str]) -> str:
+    """A lone file's name, else the words that its files' names share, else its code."""
+    stems = [PurePosixPath(key).stem for key in keys]
+    if any(code == part.removesuffix("_files") for key in keys for part in key.split("/")[:-1]):
+        return code
+    words = Counter(w for stem in stems for w in dict.fromkeys(re.findall(r"[^\W\d_]{2,}", stem)))
+    shared = [word for word, n in words.items() if n == len(stems) and not is_generic(word)]
+    return f"{' '.join(shared) or 'Subject'} {code}"

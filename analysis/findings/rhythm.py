@@ -93,7 +93,9 @@ def _abrupt_runs(case: Evidence) -> Iterator[Finding]:
                 continue
             rate = median(hr_bpm[first:last])
             before = median_between(at_s, hr_bpm, at_s[first] - BEFORE_S, at_s[first] - 1)
-            if sign * rate / before > sign * ratio:
+            just_before = median(hr_bpm[max(first - 5, 0) : first])
+            sudden = abs(rate - just_before) > abs(rate - before) / 2
+            if sudden and sign * rate / before > sign * ratio:
                 found.append((sign * rate, before, first, last))
         if found:
             rate, before, first, last = max(found)

@@ -135,7 +135,7 @@ def _quiet(case: Evidence) -> Iterator[Finding]:
         ]
     )
     share = max(each.known_s for each in seen.values()) / case.table.duration_s
-    opening = "A quiet case" if "map_mmhg" in seen else "The heart was quiet"
+    opening = "A quiet case" if "map_mmhg" in seen else "Nothing stands out in the heart rate"
     if share < LEAST_QUIET_SHARE:
         opening = f"Quiet in the {share:.0%} of the time that has good data"
     if any(each.time_s for each in case.limits.found):

@@ -28,6 +28,7 @@ LEAST_PROBABILITY = 0.5
 LEAST_LEAD = 0.1  # with two classes one always has half, so the winner must also lead the next
 # Beats are judged, and remembered, in blocks: excluding a span then redoes only its own.
 BLOCK_BEATS = 8192
+NO_ANSWER = 4 * UNKNOWN + UNKNOWN
 NO_BASELINE = "The baseline holds no good beats. Set another under Review."
 
 Model = StateModel | TrendModel
@@ -69,6 +70,8 @@ class Classification:
     def caveat(self) -> str:
         model = self.model
         if isinstance(model, TrendModel):
+            if model.features == ("hr_bpm",):
+                return "HR alone shows neither pressure nor tone. Add a PPG, or cuff readings."
             if not model.sees_tone:
                 return f"With only {listing(model.inputs)}, it can’t see vascular tone."
             return "Fitted to real people. Its word on tone is weaker than on pressure."
@@ -126,6 +129,8 @@ def classify_trends(
     model, rows = trend_model(fitted, suggestion)
     axes, step = model.axes(rows), (time_s // STEP_S).astype(int).clip(0)
     codes = np.where(usable, likeliest(axes, LEAST_TO_ANSWER)[step], -1)
+    if model.features == ("hr_bpm",):  # it could only ever say "same", whatever the pressure did
+        codes[codes >= 0] = NO_ANSWER
     answers = memo(steady_answers, time_s, codes)
     row_of_beat = np.where(codes >= 0, step, -1)
     return Classification(model, rows, model.probabilities(rows), axes, row_of_beat, answers)
@@ -152,7 +157,7 @@ def classify(
     probabilities, familiar = map(np.concatenate, zip(*judged, strict=True))
     axes = model.sum_to_axes(probabilities)
     codes = likeliest(axes, LEAST_PROBABILITY, LEAST_LEAD)
-    codes[(codes >= 0) & ~familiar] = 4 * UNKNOWN + UNKNOWN
+    codes[(codes >= 0) & ~familiar] = NO_ANSWER
     answers = memo(steady_answers, time_s, codes)
     row_of_beat = np.where(codes >= 0, np.arange(len(rows)), -1)
     return Classification(model, rows, probabilities, axes, row_of_beat, answers)

@@ -62,3 +62,9 @@ def test_a_dead_lead_beside_a_pulse_is_no_pause(lead):
 def test_a_lead_that_is_off_is_no_pause_even_alone():
     ecg = changed(channel(wave(beat_times(), ECG), Role.ECG), 40, 50, lambda x: 0)
     assert not rhythm_findings(ecg)
+
+
+def test_a_gradual_rise_under_strain_is_not_called_sudden(data):
+    results = run(read(data / "valsalva" / "Subject_1.mat"), {}, Edits())
+    assert results.table.hr_bpm.max() > 130
+    assert not any("suddenly fast" in each.text for each in results.findings)

@@ -105,6 +105,7 @@ def test_a_table_of_beats_shows_the_cold_pressor_as_tone(data):
 
 def test_with_only_an_ecg_tone_is_left_empty_and_the_points_still_speak():
     ecg = only(theatre_recordings()[0], Role.ECG)
+    assert set(run(ecg, {}, Edits()).column("state")) == {"", "uncertain"}
     points = CalibrationPoint(150, 120, 80), CalibrationPoint(1500, 80, 50)
     results = run(ecg, {}, Edits(baseline=(0, 300), calibration_points=points))
     assert set(results.column("tone_trend")) == {""}

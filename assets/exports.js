@@ -1,6 +1,7 @@
-/* Downloads that show they are on their way, any plot as a picture, and full screen. */
+/* Downloads that show their progress, any plot as a picture, and full screen. */
 (() => {
   const NOTICE = "For research and retrospective review. Not a medical device.";
+  const POLL_MS = 150;
   const LINE_PX = 14;
   const LETTER_PX = 5.6;
 
@@ -16,7 +17,14 @@
     link.stop = new AbortController();
     link.classList.add("busy");
     try {
-      const response = await fetch(link.href, { signal: link.stop.signal });
+      const ask = (job) => fetch(`${link.href}&job=${job}`, { signal: link.stop.signal });
+      let response = await ask("new");
+      while (response.ok && !response.headers.has("Content-Disposition")) {
+        const { job, share } = await response.json();
+        link.style.setProperty("--done", `${Math.round(100 * share)}%`);
+        await new Promise((done) => setTimeout(done, POLL_MS));
+        response = await ask(job);
+      }
       if (!response.ok) return complain((await response.json().catch(() => ({}))).error || "The export failed; the server’s log has the details.");
       const named = response.headers.get("Content-Disposition");
       const name = decodeURIComponent((named.match(/filename\*=UTF-8''([^;]+)/) || named.match(/filename="?([^";]+)/))[1]);
@@ -27,6 +35,7 @@
       if (error.name !== "AbortError") complain("The export could not be fetched. Check that hemoreview is running.");
     } finally {
       link.classList.remove("busy");
+      link.style.removeProperty("--done");
       link.stop = null;
     }
   }

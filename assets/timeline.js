@@ -150,7 +150,16 @@
     }
   };
 
+  /** Dash asks for this several times as a plot appears, and Plotly would redo it each time. */
+  function resizeOnlyIfNeeded() {
+    const resize = Plotly.Plots.resize;
+    const fits = (plot) => Math.abs(plot._fullLayout?.width - plot.clientWidth) <= 1 && Math.abs(plot._fullLayout.height - plot.clientHeight) <= 1;
+    Plotly.Plots.resize = (plot) => (plot._fullLayout && !fits(plot) ? resize(plot) : Promise.resolve());
+    Plotly.sparing = true;
+  }
+
   new MutationObserver(() => {
+    if (window.Plotly && !Plotly.sparing) resizeOnlyIfNeeded();
     for (const plot of plots().filter((each) => !each.watched)) {
       plot.watched = true;
       plot.on("plotly_afterplot", () => redraw(plot));

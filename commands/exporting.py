@@ -1,9 +1,10 @@
-"""`hemoreview export`: from a case in the workspace to files."""
+"""From a case in the workspace to files: `hemoreview export`, and the jobs behind the downloads."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from analysis.core.errors import InputError
+from analysis.core.memo import Progress
 from analysis.core.wording import listing
 from analysis.sharing.dossier import file_stem
 from commands.finding import case_named, existing_workspace
@@ -11,7 +12,9 @@ from components import exports
 from workspace.cases.case import local_author
 from workspace.cases.case_zip import NEVER_HIDDEN, zipped
 from workspace.cases.dossiers import Dossiers
+from workspace.cases.store import Workspace
 from workspace.disk.atomic import atomic_file
+from workspace.jobs.downloads import put_download
 
 FORMATS = (*exports.FORMATS, "zip")
 
@@ -40,6 +43,29 @@ def export_case(case: str, format: str, out: Path, folder: Path, hidden: bool) -
     what = format + ", identifiers hidden" * hidden
     workspace.audit.record(local_author().name, "exported", case_id, what)
     workspace.cache.close()
+
+
+def prepare_download(
+    workspace: Workspace,
+    progress: Progress,
+    key: str,
+    case_id: str,
+    number: int,
+    format: str,
+    hidden: int,
+    view: str,
+) -> str:
+    """Returns the name to save it under."""
+    with workspace.working_on(case_id):
+        revision = workspace.history(case_id).get(number)
+        dossier = Dossiers(workspace).get(case_id, revision, bool(hidden))
+        name, data = exports.one_file(dossier, format, view, progress)
+        put_download(workspace, key, data)
+    return name
+
+
+def warm_up(workspace: Workspace, progress: Progress) -> None:
+    exports.import_writers()
 
 
 def _single(out: Path, stem: str, suffix: str) -> Path:

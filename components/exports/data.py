@@ -8,22 +8,27 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from analysis.core.memo import Progress
 from analysis.sharing.disguise import FIRST_DAY
 from analysis.sharing.dossier import Dossier
 from analysis.sharing.sheets import sheets
 from analysis.sharing.spreadsheets import csv_bytes
+from components.exports import counted
 
 MOST_BEATS = 1_000_000  # Excel holds a few more rows
 MOST_SAMPLES = 100_000  # of NIRS, a day of which would make a workbook too slow to write or open
 WIDEST_COLUMN = 80
 
 
-def csv_files(dossier: Dossier) -> dict[str, bytes]:
-    return {f"{name}.csv": csv_bytes(table) for name, table in sheets(dossier).items()}
+def csv_files(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
+    tables = counted(list(sheets(dossier).items()), progress)
+    return {f"{name}.csv": csv_bytes(table) for name, table in tables}
 
 
-def workbook(dossier: Dossier) -> dict[str, bytes]:
-    return {".xlsx": workbook_of(sheets(dossier), dossier.name, dossier.hidden)}
+def workbook(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
+    tables = sheets(dossier)
+    progress(0.3, "Writing the sheets")
+    return {".xlsx": workbook_of(tables, dossier.name, dossier.hidden)}
 
 
 def workbook_of(tables: Mapping[str, pd.DataFrame], title: str, hidden: bool = False) -> bytes:

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure as Canvas
 
+from analysis.core.memo import Progress
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier, file_stem
 from analysis.sharing.remarks import View
 from components.exhibits import exhibit_of
 from components.exhibits.exhibit import Plot
-from components.exports import still
+from components.exports import counted, still
 from components.exports.still_styles import drawable, lettering
 
 SHARPNESS = 2
@@ -27,18 +28,18 @@ def picture(rows: Rows, width: float, height: float, cursor_s: float | None = No
     return _saved(canvas, "png")
 
 
-def png_files(dossier: Dossier) -> dict[str, bytes]:
-    return _files(dossier, "png")
+def png_files(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
+    return _files(dossier, "png", progress)
 
 
-def svg_files(dossier: Dossier) -> dict[str, bytes]:
-    return _files(dossier, "svg")
+def svg_files(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
+    return _files(dossier, "svg", progress)
 
 
-def _files(dossier: Dossier, format: str) -> dict[str, bytes]:
+def _files(dossier: Dossier, format: str, progress: Progress) -> dict[str, bytes]:
     return {
         f"{number:02d}-{file_stem(view.title)}.{format}": _saved(_page(dossier, view), format)
-        for number, view in enumerate(dossier.views, start=1)
+        for number, view in enumerate(counted(dossier.views, progress), start=1)
     }
 
 
@@ -86,5 +87,6 @@ def _write(canvas: Canvas, left: float, top: float, words: str, size: float) -> 
 def _saved(canvas: Canvas, format: str) -> bytes:
     file = io.BytesIO()
     unsigned = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
-    canvas.savefig(file, format=format, dpi=SHARPNESS * still.DPI, metadata=unsigned)
+    quick = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
+    canvas.savefig(file, format=format, dpi=SHARPNESS * still.DPI, metadata=unsigned, **quick)
     return file.getvalue()

@@ -10,6 +10,7 @@ from typing import Any
 from dash import html
 from plotly.utils import PlotlyJSONEncoder
 
+from analysis.core.memo import Progress
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier
 from components.controls.markup import to_html
@@ -24,7 +25,7 @@ _SCRIPTS = ("0-namespace.js", "view.js", "timeline.js", "gestures.js")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
-def report(dossier: Dossier) -> dict[str, bytes]:
+def report(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
     results = dossier.results
     with traces.finer(LIVE_BINS):
         figure = linked_figure(results)
@@ -35,7 +36,9 @@ def report(dossier: Dossier) -> dict[str, bytes]:
         f"window.report = {_script_safe(live)};",
         (_HERE / "report.js").read_text("utf-8"),
     ]
-    body = html.Article([*sections(dossier, _data_url), html.Footer(NOTICE)], className="report")
+    body = html.Article(
+        [*sections(dossier, _data_url, progress), html.Footer(NOTICE)], className="report"
+    )
     page = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',

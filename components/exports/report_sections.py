@@ -7,6 +7,7 @@ import numpy as np
 from dash import html
 
 from analysis.core.measures import MEASURES
+from analysis.core.memo import Progress
 from analysis.core.wording import duration
 from analysis.pipeline.results import Results
 from analysis.pressure.calibration import COLUMNS as PRESSURES
@@ -22,6 +23,7 @@ from components.calibration import tables as calibration
 from components.controls.widgets import alert, go_to, hint, number, table
 from components.exhibits import exhibit_of
 from components.exhibits.exhibit import Plot
+from components.exports import counted
 from components.exports.pictures import Rows, picture
 from components.plots.clock import Clock
 from components.plots.plotting import Figure
@@ -43,7 +45,7 @@ def linked_figure(results: Results) -> Figure:
     return review_figure(results, default_lanes(results), (0.0, results.duration_s))
 
 
-def sections(dossier: Dossier, embed: Embed) -> Iterator[Any]:
+def sections(dossier: Dossier, embed: Embed, progress: Progress) -> Iterator[Any]:
     writer = _Writer(dossier, embed)
     yield html.Header([html.H1(dossier.name), hint(f"{dossier.about} · {dossier.status}")])
     yield html.Section(
@@ -64,7 +66,7 @@ def sections(dossier: Dossier, embed: Embed) -> Iterator[Any]:
         "Methods": writer.methods,
         "Provenance": writer.provenance,
     }
-    for title, write in parts.items():
+    for title, write in counted(list(parts.items()), progress):
         if content := list(write()):
             yield html.Section([html.H2(title), *content])
 

@@ -14,6 +14,7 @@ from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Emu, Pt
 
+from analysis.core.memo import Progress
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.disguise import FIRST_DAY
 from analysis.sharing.dossier import Dossier
@@ -21,7 +22,7 @@ from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
 from components.controls.markup import table_cells
 from components.exhibits import exhibit_of
-from components.exports import undated_zip
+from components.exports import counted, undated_zip
 from components.exports.pictures import Rows, picture
 from components.exports.still import Box
 from components.plots.clock import Clock
@@ -38,7 +39,7 @@ PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 INK, DIM = RGBColor(0x21, 0x25, 0x29), RGBColor(0x5C, 0x63, 0x6A)
 
 
-def slides(dossier: Dossier) -> dict[str, bytes]:
+def slides(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
     deck = Presentation()
     deck.slide_width, deck.slide_height = Emu(WIDTH * EMU_PER_PX), Emu(HEIGHT * EMU_PER_PX)
     story = [each.text for each in dossier.results.story]
@@ -46,7 +47,7 @@ def slides(dossier: Dossier) -> dict[str, bytes]:
     _words(opening, _body(CAVEATS_TOP - GAP), story, 20)
     below = (EDGE, CAVEATS_TOP, WIDTH - 2 * EDGE, HEIGHT - EDGE - CAVEATS_TOP)
     _words(opening, below, [*(caveat.text for caveat in dossier.caveats), NOTICE], 14, DIM)
-    for view in dossier.views:
+    for view in counted(dossier.views, progress):
         _view_slide(deck, dossier, view, f"{dossier.small_print} {NOTICE}")
     methods = methods_paragraph(dossier.results, Clock.of(dossier.results).label)
     provenance = " ".join(f"{name}: {value}." for name, value in dossier.provenance.items())

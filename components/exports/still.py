@@ -122,17 +122,6 @@ class _Still:
         limits = getattr(axes, f"set_{side}lim")
         if spec.get("type") == "log":
             getattr(axes, f"set_{side}scale")("log")
-        if "tickvals" in spec:
-            words = [plain(str(word)) for word in spec.get("ticktext", spec["tickvals"])]
-            step = self._thinning(axes, spec, words) if side == "x" else 1
-            axis.set_ticks(spec["tickvals"][::step], words[::step], parse_math=False)
-        elif not still_traces.categories(self.data, side) and spec.get("type") != "log":
-            length_px = axes.bbox.width / 70 if side == "x" else axes.bbox.height / 24
-            bins = max(min(int(length_px), spec.get("nticks", 7)) + 1, 3)
-            axis.set_major_locator(
-                MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1 + (length_px > 2))
-            )
-            axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:.6g}".replace("-", "−")))
         if spec.get("range") is not None and spec["range"][0] != spec["range"][1]:
             limits(*(10**end if spec.get("type") == "log" else end for end in spec["range"]))
         elif spec.get("autorange") == "reversed":
@@ -140,6 +129,15 @@ class _Still:
         if not (spec.get("visible", True) and labelled):
             axis.set_visible(False)
             return
+        if "tickvals" in spec:
+            self._set_ticks(axes, side, spec)
+        elif not still_traces.categories(self.data, side) and spec.get("type") != "log":
+            length_px = axes.bbox.width / 70 if side == "x" else axes.bbox.height / 24
+            bins = max(min(int(length_px), spec.get("nticks", 7)) + 1, 3)
+            axis.set_major_locator(
+                MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1 + (length_px > 2))
+            )
+            axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:.6g}".replace("-", "−")))
         size = spec.get("tickfont", {}).get("size", 10) * PT
         axis.set_tick_params(length=0, pad=2, labelsize=size, labelcolor=INK)
         if not spec.get("showticklabels", True):
@@ -149,6 +147,16 @@ class _Still:
         title = spec.get("title", {})
         style = lettering({"size": min(title.get("font", {}).get("size", 11), 11)})
         getattr(axes, f"set_{side}label")(plain(title.get("text", "")), labelpad=2, **style)
+
+    def _set_ticks(self, axes: Axes, side: str, spec: dict[str, Any]) -> None:
+        """Only those in sight, since making a tick takes longer than drawing a trace."""
+        words = [plain(str(word)) for word in spec.get("ticktext", spec["tickvals"])]
+        step = self._thinning(axes, spec, words) if side == "x" else 1
+        ticks = list(zip(spec["tickvals"], words, strict=True))[::step]
+        if spec.get("range") is not None and spec.get("type") != "log":
+            ticks = [each for each in ticks if min(spec["range"]) <= each[0] <= max(spec["range"])]
+        at, said = [each[0] for each in ticks], [each[1] for each in ticks]
+        getattr(axes, f"{side}axis").set_ticks(at, said, parse_math=False)
 
     def _thinning(self, axes: Axes, spec: dict[str, Any], words: list[str]) -> int:
         """Every how many ticks have room for their label."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, html
 
 from analysis.core.errors import InputError
@@ -37,7 +38,8 @@ from workspace.cases.store import Facts
 
 NAME, CREATE = "new-name", "create"
 SEARCH, SHELF, LIST, BIN = "search", "shelf", "case-list", "bin"
-MOST_SHOWN = 100
+PAGER = "case-page"
+PER_PAGE = 25
 _SHORT_ROLES = {
     Role.ECG: "ECG",
     Role.PPG: "PPG",
@@ -55,6 +57,7 @@ def layout() -> html.Div:
     )
     sought = "Search name, subject, tag or status"
     search = text_box(SEARCH, named="Search", placeholder=sought, w=240, debounce=150)
+    listed, pages = _listing("", binned=False, page=1)
     return stack(
         card(
             "New case",
@@ -66,7 +69,8 @@ def layout() -> html.Div:
         ),
         card(
             "Cases",
-            html.Div(id=LIST),
+            html.Div(listed, id=LIST),
+            dmc.Pagination(id=PAGER, total=pages, value=1, size="sm", hideWithOnePage=True),
             actions=row(
                 demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})
             ),
@@ -93,15 +97,25 @@ def create(_click: int, _enter: int, name: str | None, *choices: Any) -> None:
 
 @callback(
     Output(LIST, "children"),
+    Output(PAGER, "total"),
+    Output(PAGER, "value"),
     Input(SEARCH, "value"),
     Input(SHELF, "value"),
+    Input(PAGER, "value"),
     Input({"type": BIN, "case": ALL}, "n_clicks"),
+    prevent_initial_call=True,
 )
-def list_cases(search: str | None, shelf: str, _: list[int]) -> Any:
-    workspace, binned = current_workspace(), shelf == "bin"
+def list_cases(search: str | None, shelf: str, page: int, _: list[int]) -> tuple[Any, int, int]:
+    binned, page = shelf == "bin", 1 if ctx.triggered_id in (SEARCH, SHELF) else max(page or 1, 1)
     if isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]:
         move_to_bin(ctx.triggered_id["case"], not binned)
-    found, damaged = [], []
+    listed, pages = _listing(search or "", binned, page)
+    return listed, pages, min(page, pages)
+
+
+def _listing(search: str, binned: bool, page: int) -> tuple[Any, int]:
+    """A page of the cases, the last edited first, and how many pages there are."""
+    workspace, found, damaged = current_workspace(), [], []
     for case_id in workspace.case_ids():
         try:
             revision = workspace.history(case_id).get()
@@ -112,22 +126,18 @@ def list_cases(search: str | None, shelf: str, _: list[int]) -> Any:
         words = " ".join(
             [case_id, case.name, case.subject_code, *case.tags, STAGES[case.status.stage]]
         ).casefold()
-        if case.binned == binned and all(
-            word in words for word in (search or "").casefold().split()
-        ):
+        if case.binned == binned and all(word in words for word in search.casefold().split()):
             found.append((case_id, revision))
     found.sort(key=lambda pair: pair[1].time, reverse=True)
-    rows = [
-        _row(id, revision, workspace.facts(revision.case)) for id, revision in found[:MOST_SHOWN]
-    ]
-    if not rows + damaged:
+    pages = max(-(-len(found) // PER_PAGE), 1)
+    shown = found[(min(page, pages) - 1) * PER_PAGE :][:PER_PAGE]
+    rows = [_row(id, revision, workspace.facts(revision.case)) for id, revision in shown] + damaged
+    if not rows:
         nothing = "The bin is empty." if binned else "No cases yet. Drop some files above."
-        return hint("No case matches that search." if search else nothing)
-    more = hint(f"The latest {MOST_SHOWN} of {len(found)} are shown. Search to find the rest.")
-    listing = table(
-        ["Case", "Status", "Subject", "Signals", "Length", "Last edit", ""], rows + damaged, "cases"
-    )
-    return [listing, more if len(found) > MOST_SHOWN else None]
+        return hint("No case matches that search." if search else nothing), pages
+    head = ["Case", "Status", "Subject", "Signals", "Length", "Last edit", ""]
+    in_all = hint(f"{len(found):,} in all.") if pages > 1 else None
+    return [table(head, rows, "cases"), in_all], pages
 
 
 def move_to_bin(case_id: str, binned: bool) -> None:

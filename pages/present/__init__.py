@@ -25,6 +25,7 @@ HIDE, THEN, START, EXPORTS = lists.HIDE, "agenda", "start-meeting", "exports"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
+    downloads.warm_up()
     others = _other_cases(opened.id)
     words = {"placeholder": "Then other cases, in order", "named": "Other cases on the agenda"}
     then = query.get("then", "")

@@ -1,7 +1,7 @@
 """The routes that hand out a case's exports, and the links to them."""
 
 import io
-from dataclasses import replace
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -15,12 +15,15 @@ from components.controls.widgets import attributes
 from pages.shared.context import (
     OpenCase,
     current_account,
+    current_jobs,
     current_workspace,
     note_export,
     open_case,
     require,
 )
+from pages.shared.job_progress import job_status
 from workspace.cases.case_zip import NEVER_HIDDEN, zipped
+from workspace.jobs.downloads import WARM_UP, download_job, same_download, take_download
 
 _OFFERS = {
     "html": ("Report", "One HTML file that opens offline, and prints to PDF."),
@@ -40,7 +43,7 @@ routes = flask.Blueprint("downloads", __name__)
 def download(
     opened: OpenCase, format: str, hidden: bool, label: Any, className: str, view: str = ""
 ) -> html.A:
-    """assets/exports.js fetches it, and shows that it is on its way. The zip streams instead."""
+    """assets/exports.js has a job make it, and shows its progress. The zip streams instead."""
     query = {"revision": opened.revision.number, "hide": "true" * hidden, "view": view}
     href = f"/export/{opened.id}/{format}?{urlencode({k: v for k, v in query.items() if v})}"
     fetched = {} if format == "zip" else attributes(data_export=format)
@@ -61,23 +64,39 @@ def offers(opened: OpenCase, hidden: bool) -> list[Any]:
 
 @routes.get("/export/<case_id>/<format>")
 def export(case_id: str, format: str) -> flask.Response:
+    """With `job=new` it starts a job, and with that job's key it says how it stands, until the
+    answer is the file. With neither, as for a script, the file is made within the request."""
     asked = flask.request.args
-    hidden = asked.get("hide") == "true"
+    hidden, view, key = asked.get("hide") == "true", asked.get("view", ""), asked.get("job")
     opened = open_case({"id": case_id, "tab": "", "revision": asked.get("revision", type=int)})
     if format == "zip":
         return _whole_case(opened, hidden)
     if format not in exports.FORMATS:
         raise InputError("There is no such export. Choose one under Present.")
-    dossier = opened.dossier(hidden)
-    if one := [view for view in dossier.views if view.id == asked.get("view")]:
-        dossier = replace(dossier, saved_views=tuple(one))
-    files = exports.export(dossier, format)
-    name, data = next(iter(files.items()))
-    if len(files) > 1:
-        name, data = f"{format}.zip", exports.undated_zip(files)
+    # The key is tied to what was asked, so that the audit log says what was handed out.
+    job = download_job(case_id, opened.revision.number, format, hidden, view)
+    if key == "new":
+        with suppress(OSError):  # on a full disk, this process must do
+            current_jobs().start(job)
+            key = job.key
+    status = job_status(key) if key and same_download(key, job) else None
+    if status and status.active:
+        return flask.jsonify(job=key, share=status.share, doing=status.message)
+    if status and status.state != "done":
+        raise InputError(f"The export was not made. {status.message}")
+    if status and key and (data := take_download(current_workspace(), key)):
+        name = status.message
+        current_jobs().board.clear(key)
+    else:
+        name, data = exports.one_file(opened.dossier(hidden), format, view, lambda *_: None)
     note_export(format + ", identifiers hidden" * hidden, case_id)
-    name = dossier.file_stem + (name if name.startswith(".") else f"-{name.removeprefix('01-')}")
     return _attachment(data, name)
+
+
+def warm_up() -> None:
+    """Have a worker do the slow imports while the user is still choosing."""
+    with suppress(OSError, InputError):
+        current_jobs().start(WARM_UP)
 
 
 @routes.post("/export/plot")

@@ -127,7 +127,11 @@ class OpenCase:
             events = [event.time_s for event in self.results.events]
             landmarks |= {"duration": self.results.duration_s, "events": events}
         held = {SPAN: span, CURSOR: at_s, LANDMARKS: landmarks}
-        return [dcc.Store(id=id, data=data) for id, data in held.items()]
+        # A store that is given None announces a change as it appears, and all is drawn twice.
+        return [
+            dcc.Store(id=id) if data is None else dcc.Store(id=id, data=data)
+            for id, data in held.items()
+        ]
 
     def url(self, page: str) -> str:
         return f"/case/{self.id}/{page}"
@@ -222,8 +226,18 @@ def case_action(*dependencies: Input | State) -> Callable[[Callable[..., None]],
     return register
 
 
-def case_callback(*dependencies: Output | Input | State) -> Callable[[Callable[..., Any]], Any]:
-    """A callback that runs again after each edit. Its function is given the open case first."""
+def case_callback(
+    *dependencies: Output | Input | State, laid_out: bool = False
+) -> Callable[[Callable[..., Any]], Any]:
+    """A callback that runs again after each edit. Its function is given the open case first.
+
+    If its outputs are `laid_out` with their values already, the page is spared a request.
+    """
     outputs = sum(isinstance(each, Output) for each in dependencies)
-    register = callback(*dependencies[:outputs], Input(CASE, "data"), *dependencies[outputs:])
+    register = callback(
+        *dependencies[:outputs],
+        Input(CASE, "data"),
+        *dependencies[outputs:],
+        prevent_initial_call=laid_out,
+    )
     return lambda draw: register(wraps(draw)(lambda ref, *values: draw(open_case(ref), *values)))

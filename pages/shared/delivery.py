@@ -33,13 +33,14 @@ class App(Dash):
 
 def deliver(response: flask.Response) -> flask.Response:
     request = flask.request
-    if response.status_code != 200 or not _TEXT.match(response.mimetype or ""):
-        return response
-    if "Content-Disposition" in response.headers:  # an export
+    if response.status_code != 200:
         return response
     # An asset's address holds the time of its last change, so a browser needn't ask again.
     if request.path.startswith("/assets/") and "m" in request.args:
         response.headers["Cache-Control"] = "private, max-age=31536000"
+    is_export = "attachment" in response.headers.get("Content-Disposition", "")
+    if is_export or not _TEXT.match(response.mimetype or ""):
+        return response
     response.direct_passthrough = False
     data, is_code = response.get_data(), request.path.startswith(CODE_PATHS)
     if not is_code and f'"namespace":"{_GRID}"'.encode() in data:

@@ -16,14 +16,14 @@ GO_BACK, PAGER = "go-back", "history-page"
 PER_PAGE = 30
 
 
-def controls() -> list[Any]:
+def controls(opened: OpenCase) -> list[Any]:
     listing = [
         html.Div(id=LIST),
         dmc.Pagination(id=PAGER, total=1, value=1, size="sm", hideWithOnePage=True),
     ]
     return [
-        icon_button("undo", "Undo (Ctrl+Z)", UNDO, disabled=True),
-        icon_button("redo", "Redo (Ctrl+Shift+Z)", REDO, disabled=True),
+        icon_button("undo", "Undo (Ctrl+Z)", UNDO, disabled=opened.revision.undo_to is None),
+        icon_button("redo", "Redo (Ctrl+Shift+Z)", REDO, disabled=opened.revision.redo_to is None),
         icon_button("history", "History", SHOW),
         dmc.Drawer(
             listing, id=DRAWER, title="History", position="right", size="lg", keepMounted=True
@@ -31,7 +31,7 @@ def controls() -> list[Any]:
     ]
 
 
-@case_callback(Output(UNDO, "disabled"), Output(REDO, "disabled"))
+@case_callback(Output(UNDO, "disabled"), Output(REDO, "disabled"), laid_out=True)
 def enable(opened: OpenCase) -> tuple[bool, bool]:
     revision = opened.revision
     return revision.undo_to is None, revision.redo_to is None
@@ -51,7 +51,11 @@ def show(_: int) -> None:
 
 
 @case_callback(
-    Output(LIST, "children"), Output(PAGER, "total"), Input(DRAWER, "opened"), Input(PAGER, "value")
+    Output(LIST, "children"),
+    Output(PAGER, "total"),
+    Input(DRAWER, "opened"),
+    Input(PAGER, "value"),
+    laid_out=True,
 )
 def draw_list(opened: OpenCase, shown: bool, page: int) -> tuple[Any, int]:
     if not shown:

@@ -22,6 +22,7 @@ from dash.exceptions import PreventUpdate
 
 from analysis.core.errors import InputError
 from analysis.sharing.remarks import number_in
+from components.controls.notes import pins
 from components.controls.widgets import empty_state, link
 from pages import (
     admin,
@@ -150,7 +151,10 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
             content = _refusal(opened, page, query, error)
     title = f"{page.title} · {opened.case.name}"
     stores = opened.stores(title, None if None in span else span, at_s, analysed)
-    stores += [dcc.Store(id=CASE, data=opened.ref), dcc.Store(id=PINS)]
+    stores += [
+        dcc.Store(id=CASE, data=opened.ref),
+        dcc.Store(id=PINS, data=pins(opened.case.notes)),
+    ]
     return [*stores, shell(content, page.slug, opened, CASE_PAGES)]
 
 

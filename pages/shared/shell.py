@@ -72,7 +72,11 @@ def shell(
         link([icon(slug), title], url, "active" if slug == active else "")
         for slug, title, url in places
     ]
-    title = html.Div(id=HEADING, className="heading") if opened else html.H1("hemoreview")
+    title = (
+        html.Div(heading(opened), id=HEADING, className="heading")
+        if opened
+        else html.H1("hemoreview")
+    )
     theme = dmc.ColorSchemeToggle(
         lightIcon=icon("sun"),
         darkIcon=icon("moon"),
@@ -81,7 +85,7 @@ def shell(
         **attributes(aria_label="Switch between light and dark"),
     )
     tools = [
-        *([*remarks.controls(active), *history.controls()] if opened else []),
+        *([*remarks.controls(active), *history.controls(opened)] if opened else []),
         icon_button("help", "Keys (?)", HELP),
         theme,
     ]
@@ -106,8 +110,12 @@ def shell(
     )
 
 
-@case_callback(Output(HEADING, "children"), Output(PINS, "data"))
+@case_callback(Output(HEADING, "children"), Output(PINS, "data"), laid_out=True)
 def draw_heading(opened: OpenCase) -> tuple[list[Any], list[Any]]:
+    return heading(opened), pins(opened.case.notes)
+
+
+def heading(opened: OpenCase) -> list[Any]:
     workspace = current_workspace()
     case = opened.case
     badges: list[Any] = [remarks.status_menu(opened)]
@@ -123,7 +131,7 @@ def draw_heading(opened: OpenCase) -> tuple[list[Any], list[Any]]:
             # For assets/exports.js to write under a plot that is saved.
             badges.append(html.Span(opened.dossier().small_print, id="caveats", hidden=True))
     details = html.Span(subject_words(subject, case.subject_code), className="subject")
-    return [html.H1(case.name, title=case.name), details, *badges], pins(case.notes)
+    return [html.H1(case.name, title=case.name), details, *badges]
 
 
 @action(Input(HELP, "n_clicks"), State(KEYS, "opened"))

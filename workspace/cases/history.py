@@ -1,5 +1,6 @@
 """A case's numbered revisions. Undo, the history and the audit trail all come from them."""
 
+import os
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from datetime import UTC, datetime
@@ -29,8 +30,11 @@ class History:
         self._folder, self._audit = folder / "revisions", audit
 
     def numbers(self) -> list[int]:
-        names = (path.stem for path in self._folder.glob("*.json"))
-        return sorted(int(name) for name in names if name.isdecimal())
+        try:
+            names = os.listdir(self._folder)  # noqa: PTH208 (several times quicker than a glob)
+        except OSError:
+            return []
+        return sorted(int(n[:-5]) for n in names if n.endswith(".json") and n[:-5].isdecimal())
 
     def get(self, number: int | None = None) -> Revision:
         """A revision; by default, the latest."""

@@ -127,7 +127,7 @@ class Workspace:
         return draft.move_into(folder, clocks, {}, self.mappings.all()), tuple(completed)
 
     def load(self, case_id: str, file: CaseFile) -> Loaded:
-        with self._working_on(case_id):
+        with self.working_on(case_id):
             return self.loader.load(self.folder(case_id), file)
 
     def facts_key(self, case: Case) -> str:
@@ -152,7 +152,7 @@ class Workspace:
             lambda share, doing: progress(READING_SHARE + (1 - READING_SHARE) * share, doing),
         )
         progress(0.93, "Finding posture, haemoglobin and events")
-        with self._working_on(case_id):
+        with self.working_on(case_id):
             results.day.prepare()
         roles = {c.role for stream in results.streams for c in stream.recording.channels}
         facts = Facts(
@@ -172,7 +172,7 @@ class Workspace:
                 return self._results[key]
             case_lock = self._case_locks.setdefault(case_id, threading.Lock())
         # A page's callbacks all ask at once: the first computes, and the rest find it done.
-        with case_lock, self._working_on(case_id):
+        with case_lock, self.working_on(case_id):
             with self._lock:
                 results = self._results.get(key)
             if results is None:
@@ -224,7 +224,7 @@ class Workspace:
                     remove(path)
 
     @contextmanager
-    def _working_on(self, case_id: str) -> Iterator[None]:
+    def working_on(self, case_id: str) -> Iterator[None]:
         """If the case is erased meanwhile, so is what this work stored."""
         folder = self.folder(case_id)
         try:

@@ -24,7 +24,7 @@ class Job:
     """A call of `task(workspace, progress, *arguments)`, where `task` is "module:function"."""
 
     key: str
-    task: str  # of a module in this package
+    task: str  # in one of the worker's TASK_MODULES
     arguments: tuple[str | int, ...]
 
 

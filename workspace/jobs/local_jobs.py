@@ -15,25 +15,29 @@ from workspace.jobs.board import INTERRUPTED, Board, Job, Status
 
 AT_ONCE = max(2, (os.cpu_count() or 2) // 4)
 NICENESS = 10
+LARGEST_KEPT_BYTES = 512 * 1024**2  # one that a long recording left swollen is let go
+Worker = subprocess.Popen[bytes]
 
 
 class LocalJobs:
-    """Runs each job in a fresh process. One is kept waiting, with its imports done."""
+    """A worker goes from job to job, since its imports take longer than a short case does."""
 
     def __init__(self, root: Path) -> None:
         self.board = Board(root)
         self._root = root
         self._lock = threading.Lock()
         self._queue = ThreadPoolExecutor(AT_ONCE)
-        self._spare: subprocess.Popen[bytes] | None = None
-        self._running: dict[str, subprocess.Popen[bytes]] = {}
-        self._keep_spare = False
+        self._idle: list[Worker] = []
+        self._queued = 0
+        self._running: dict[str, Worker] = {}
+        self._keep_spare = self._closed = False
 
     def start(self, job: Job) -> None:
         with self._lock:
             status = self.board.status(job.key)
             if not (status and status.active):
                 self.board.queue(job.key)
+                self._queued += 1
                 self._queue.submit(self._run, job)
 
     def cancel(self, key: str) -> None:
@@ -47,24 +51,23 @@ class LocalJobs:
     def warm_up(self) -> None:
         with self._lock:
             self._keep_spare = True
-            if not self._running:
-                self._spare = self._spare or self._spawn()
+            self._rest()
 
     def close(self) -> None:
         self._queue.shutdown(wait=False, cancel_futures=True)
         with self._lock:
-            for worker in filter(None, (self._spare, *self._running.values())):
+            self._closed, self._keep_spare = True, False
+            for worker in self._running.values():
                 worker.kill()
-            if self._spare:
-                self._spare.communicate()
-            self._spare, self._keep_spare = None, False
+            while self._idle:
+                _dismiss(self._idle.pop())
         self._queue.shutdown()
 
-    def _spawn(self) -> subprocess.Popen[bytes]:
+    def _spawn(self) -> Worker:
         # From the program's own folder, so that a stray module where the user stands isn't loaded.
         command = [sys.executable, "-m", "workspace.jobs.worker", str(self._root)]
         worker = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, cwd=Path(__file__).parents[2]
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=Path(__file__).parents[2]
         )
         with suppress(psutil.Error):  # people who are browsing come first
             psutil.Process(worker.pid).nice(
@@ -74,18 +77,60 @@ class LocalJobs:
 
     def _run(self, job: Job) -> None:
         with self._lock:
+            self._queued -= 1
             status = self.board.status(job.key)
             if status is None or status.state != "queued" or job.key in self._running:
                 return
-            alive = self._spare is not None and self._spare.poll() is None
-            worker = self._spare if self._spare and alive else self._spawn()
-            self._running[job.key], self._spare = worker, None
-        worker.communicate(msgspec.json.encode(job))
+            while self._idle and self._idle[-1].poll() is not None:
+                _dismiss(self._idle.pop())
+            self._running[job.key] = worker = self._idle.pop() if self._idle else self._spawn()
+        sound = _has_run(worker, job)
         with self._lock:
-            if self._running.get(job.key) is worker:
+            if ours := self._running.get(job.key) is worker:
                 del self._running[job.key]
                 # It may have died before its first report, while the job still stood in our name.
-                if (status := self.board.status(job.key)) and status.active:
+                status = self.board.status(job.key)
+                if not sound and status and status.active:
                     self.board.abandon(job.key, Status("interrupted", INTERRUPTED))
-            if self._keep_spare and not self._running:
-                self._spare = self._spare or self._spawn()
+                elif status and status.state == "queued":  # asked for again as it was ending
+                    self._queued += 1
+                    with suppress(RuntimeError):  # the server is stopping
+                        self._queue.submit(self._run, job)
+            if ours and sound and not self._closed and _is_small(worker):
+                self._idle.append(worker)
+            else:
+                _dismiss(worker)
+            self._rest()
+
+    def _rest(self) -> None:
+        """With nothing to do, one worker waits with its imports done."""
+        if self._running or self._queued:
+            return
+        while len(self._idle) > 1:
+            _dismiss(self._idle.pop(0))
+        if self._keep_spare and not self._idle:
+            self._idle.append(self._spawn())
+
+
+def _has_run(worker: Worker, job: Job) -> bool:
+    """Whether it lived to say so."""
+    assert worker.stdin and worker.stdout
+    try:
+        worker.stdin.write(msgspec.json.encode(job) + b"\n")
+        worker.stdin.flush()
+        return bool(worker.stdout.readline())
+    except OSError:
+        return False
+
+
+def _is_small(worker: Worker) -> bool:
+    try:
+        return psutil.Process(worker.pid).memory_info().rss < LARGEST_KEPT_BYTES
+    except psutil.Error:
+        return False
+
+
+def _dismiss(worker: Worker) -> None:
+    worker.kill()
+    with suppress(OSError), worker:  # which closes its pipes, and waits for it
+        pass

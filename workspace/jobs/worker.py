@@ -1,5 +1,7 @@
-"""Runs one job: `python -m workspace.jobs.worker WORKSPACE`, with the job on stdin."""
+"""Runs jobs: `python -m workspace.jobs.worker WORKSPACE`. It answers each line of stdin, a job,
+with an empty line when that has ended."""
 
+import gc
 import logging
 import sys
 import threading
@@ -20,6 +22,7 @@ SLOW_IMPORTS = (
     "pyarrow.csv",
     "wfdb",
 )
+TASK_MODULES = ("workspace.", "commands.exporting")
 log = logging.getLogger(__name__)
 
 
@@ -40,7 +43,7 @@ def run_job(workspace: Workspace, job: Job) -> None:
     module, function = job.task.split(":")
     try:
         progress(0.0, "Starting")
-        if not module.startswith("workspace."):
+        if not module.startswith(TASK_MODULES):
             raise InputError(f"‘{job.task}’ is not one of hemoreview’s jobs.")
         outcome = getattr(import_module(module), function)(workspace, progress, *job.arguments)
         status = Status("done", outcome or "", 1.0)
@@ -66,8 +69,22 @@ def import_slow_libraries() -> None:
         import_module(name)
 
 
+def serve(root: Path) -> None:
+    """Ends when the server does, since stdin then closes."""
+    answers, sys.stdout = sys.stdout, sys.stderr
+    import_slow_libraries()
+    gc.freeze()
+    for order in sys.stdin.buffer:
+        workspace = Workspace(root)
+        run_job(workspace, msgspec.json.decode(order, type=Job))
+        # Nothing of a case stays: it may be erased, and Windows deletes no file that is mapped.
+        workspace.forget()
+        workspace.cache.close()
+        del workspace
+        gc.collect()
+        print(file=answers, flush=True)
+
+
 if __name__ == "__main__":
-    with suppress(KeyboardInterrupt):
-        import_slow_libraries()
-        if order := sys.stdin.buffer.read():  # empty when the server has gone
-            run_job(Workspace(Path(sys.argv[1])), msgspec.json.decode(order, type=Job))
+    with suppress(KeyboardInterrupt, BrokenPipeError):
+        serve(Path(sys.argv[1]))

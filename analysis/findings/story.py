@@ -33,7 +33,7 @@ def tell(
         return tuple(weighty[:MOST] or findings[:MOST]) or (_trust(case),)
     if case.table.duration_s < SHORTEST_EPISODE_S and not weighty:
         return (_whole(case, "quiet", _too_short(case)), _trust(case))
-    notable = [each for each in weighty if each.weight >= NOTABLE]
+    notable = [each for each in weighty if each.weight >= NOTABLE or each.kind == "rhythm"]
     low = next((each for each in weighty if each.topic == HYPOTENSION), None)
     if low:
         pressure = [low, *_cause(case, low, episodes)]
@@ -120,7 +120,9 @@ def _never_low(case: Evidence) -> Iterator[Finding]:
     if floor := _floor(case):
         name = case.named("map_mmhg", floor.levels)
         within = _range(case, "map_mmhg", floor.levels)
-        yield _whole(case, "quiet", f"{name} was never {floor.beyond}: it stayed {within}.")
+        share = floor.levels.known_s / case.table.duration_s
+        seen = f" in the {share:.0%} of the time that it is known" * (share < LEAST_QUIET_SHARE)
+        yield _whole(case, "quiet", f"{name} was never {floor.beyond}{seen}: it stayed {within}.")
 
 
 def _quiet(case: Evidence) -> Iterator[Finding]:

@@ -78,7 +78,7 @@ def levels_of(day: Day, column: str) -> Levels:
             found.append(of_beats(values, best.source, best.measured))
         elif trend := day.vitals.get(column):
             found.append(of_trend(trend, trend.source, True, trend.gap_s))
-        if trend := day.cuff.get(column):
+        if (trend := day.cuff.get(column)) and median(np.diff(trend.time_s)) <= LONGEST_BRIDGE_S:
             source = "drawn between the cuff’s readings"
             found.append(of_trend(trend, source, False, LONGEST_BRIDGE_S))
     else:

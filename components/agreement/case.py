@@ -18,12 +18,15 @@ from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, Trace, axis, faded, note
 from components.plots.timeline import Lane, timeline_figure
 
-MOST_DOTS = 3000
+MOST_DOTS = 700  # a browser draws each as an element of its own
+_ENDS = slice(15), slice(-15, None)
 _RULE = {"color": GREY, "width": 1, "dash": "dash"}
 
 
 def cloud(x: Floats, y: Floats, colour: str) -> Trace:
-    some = slice(None, None, len(x) // MOST_DOTS + 1)
+    """An even sample of the pairs, and always the most extreme."""
+    ends = (order[edge] for order in map(np.argsort, (x, y, x - y)) for edge in _ENDS)
+    some = np.unique(np.concatenate([np.arange(0, len(x), len(x) // MOST_DOTS + 1), *ends]))
     dots = traces.dots(
         x[some],
         y[some],

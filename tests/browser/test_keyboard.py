@@ -37,7 +37,7 @@ def test_enter_applies_a_tool_to_the_span_on_show(tab, theatre):
     tab.page.locator("#span-tool input:checked").focus()
     tab.press("Tab")
     tab.press("Shift+Tab")
-    for _ in range(3):
+    for _ in range(4):
         tab.press("ArrowRight")
     tab.press("Enter")
     tab.page.locator("#show-history").click()
@@ -67,7 +67,7 @@ def test_the_list_of_lanes_takes_the_focus_and_gives_it_back(tab, theatre):
     tab.open(f"{theatre}/review", "#lanes .timeline")
     tab.page.locator("#pick-lanes").focus()
     tab.press("Enter")
-    expect(tab.page.get_by_role("checkbox", name="BP", exact=True)).to_be_focused()
+    expect(tab.page.get_by_role("button", name="The usual")).to_be_focused()
     tab.press("Escape")
     expect(tab.page.locator("#pick-lanes")).to_be_focused()
 

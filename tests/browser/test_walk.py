@@ -28,7 +28,8 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
         tab.wait_for("#lanes .timeline")
 
         titles = [lane["title"] for lane in tab.lanes("lanes")]
-        assert titles == ["Classifier", "Measured", "BP", "HR", "PAT", "MW delay", "SVA", "CO"]
+        assert titles[:2] == ["Classifier", "Measured"]
+        assert titles[2:] == ["BP", "HR", "Rhythm", "PAT", "SVA", "CO", "MW delay"]
         for label, usual in {
             "SBP": 94,
             "Reference SBP": 94,

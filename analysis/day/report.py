@@ -13,7 +13,7 @@ from analysis.day.overview import Day
 from analysis.day.posture import POSTURES
 from analysis.day.standing import WITHIN_S
 
-PERIOD_LABELS = {"day": Day, "night": "Night", "whole": "24 h"}
+PERIOD_LABELS = {"day": "Day", "night": "Night", "whole": "24 h"}
 MOST_EVENT_NAMES = 20
 
 

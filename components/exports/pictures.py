@@ -3,6 +3,7 @@
 import io
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.figure import Figure as Canvas
 
@@ -87,6 +88,6 @@ def _write(canvas: Canvas, left: float, top: float, words: str, size: float) -> 
 def _saved(canvas: Canvas, format: str) -> bytes:
     file = io.BytesIO()
     unsigned = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
-    quick = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
+    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
     canvas.savefig(file, format=format, dpi=SHARPNESS * still.DPI, metadata=unsigned, **quick)
     return file.getvalue()

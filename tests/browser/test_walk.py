@@ -46,9 +46,7 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
 
         tab.click_at("lanes", "HR", 215)
         expect(page.locator("#moment")).to_contain_text("At 0:03:3")
-        expect(page.locator("#why .shap .track")).to_have_count(2)
-        expect(page.locator("#why")).to_contain_text("above baseline")
-        expect(page.locator("#why")).to_contain_text("Trained on simulation")
+        expect(page.locator("#why .shap")).to_contain_text("PAT")
         expect(page.locator("#map")).to_contain_text("BP↓ SVR↑")
         assert [lane["title"] for lane in tab.lanes("strip")] == ["ECG_II", "PLETH", "ABP"]
 

@@ -15,6 +15,7 @@ from workspace.jobs.board import INTERRUPTED, Board, Job, Status
 
 AT_ONCE = max(2, (os.cpu_count() or 2) // 4)
 NICENESS = 10
+TIDYING_S = 10.0
 LARGEST_KEPT_BYTES = 512 * 1024**2  # one that a long recording left swollen is let go
 Worker = subprocess.Popen[bytes]
 
@@ -25,7 +26,7 @@ class LocalJobs:
     def __init__(self, root: Path) -> None:
         self.board = Board(root)
         self._root = root
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
         self._queue = ThreadPoolExecutor(AT_ONCE)
         self._idle: list[Worker] = []
         self._queued = 0
@@ -77,6 +78,7 @@ class LocalJobs:
 
     def _run(self, job: Job) -> None:
         with self._lock:
+            self._lock.wait_for(lambda: self._idle or not self._is_one_ending(), TIDYING_S)
             self._queued -= 1
             status = self.board.status(job.key)
             if status is None or status.state != "queued" or job.key in self._running:
@@ -101,6 +103,11 @@ class LocalJobs:
             else:
                 _dismiss(worker)
             self._rest()
+            self._lock.notify_all()
+
+    def _is_one_ending(self) -> bool:
+        """A worker tidies up after its job has ended, and is then free sooner than a new one."""
+        return not all((each := self.board.status(key)) and each.active for key in self._running)
 
     def _rest(self) -> None:
         """With nothing to do, one worker waits with its imports done."""

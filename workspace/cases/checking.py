@@ -47,7 +47,7 @@ def _of_case(workspace: Workspace, case_id: str) -> Iterator[str]:
             continue
         uploads |= dict.fromkeys(upload for file in case.files for upload in file.uploads)
         chosen = (getattr(case.edits, field) for field in FIELDS)
-        models |= {id for id in chosen if id and not id.startswith("starter-")}  # those are ours
+        models |= {id for id in chosen if id and not id.startswith("starter")}  # those are ours
     for upload in uploads:
         where = f"‘{case_id}/{upload.path}’"
         try:

@@ -27,6 +27,7 @@ SKEWED = 0.55
 REGULAR = 0.08
 FIBRILLATING = 0.33
 ALIKE = 0.7
+ON_TIME = 0.15
 HEIGHT_RANGE = (0.3, 2.5)  # of the neighbours'
 STRAY_SHARE = 0.75  # of its neighbours' slope
 UPSTROKE_WINDOW = (round(0.12 * GRID_HZ), round(0.25 * GRID_HZ))
@@ -123,6 +124,11 @@ def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floa
     )
     # A few chance likenesses among noise are not a stretch of pulse.
     pulsatile &= rolling_mean(pulsatile.astype(float), NEIGHBOURS) > 0.5
+    # Nor does a pulse stop for a few beats that come on time, and look like those around them.
+    fits = (match > ALIKE) & (np.abs(intervals(upstroke) / typical - 1) < ON_TIME)
+    for first, last in zip(*runs(~pulsatile), strict=True):
+        if first > 0 and last < len(match) and last - first < NEIGHBOURS / 2:
+            pulsatile[first:last] = fits[first:last].all()
     return np.where(systolic > RECURRING, systolic, match), pulsatile
 
 

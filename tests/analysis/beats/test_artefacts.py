@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from analysis.beats.types import Fault
-from analysis.core.edits import LineVerdict
+from analysis.core.edits import Edits, LineVerdict
 from analysis.core.roles import Role
 from analysis.pipeline import run
 from analysis.pipeline.outputs import summary
@@ -124,3 +124,8 @@ def test_hum_and_small_r_waves_cost_no_arrival_times(data):
     clean, spoiled = beats_of(recording), beats_of(checks.humming(recording))
     assert np.isfinite(spoiled.pat_ms).sum() > 0.95 * len(clean)
     assert np.nanmedian(spoiled.pat_ms) == pytest.approx(np.nanmedian(clean.pat_ms), abs=3)
+
+
+def test_pressure_is_kept_through_the_release_of_a_strain(data):
+    table = run(read(data / "valsalva" / "Subject_1.mat"), {}, Edits()).table
+    assert table.map_mmhg[table.time_s.between(43.8, 46.5)].count() >= 4

@@ -91,7 +91,7 @@ def _is_mean_trend(signal: Signal) -> bool:
     if signal.rate_hz > FASTEST_TREND_HZ or len(signal.samples) < size:
         return False
     rows = signal.samples[: len(signal.samples) // size * size].reshape(-1, size)
-    swing = np.ptp(rows, axis=1)
+    swing = np.ptp(np.where(np.isfinite(rows), rows, np.nan), axis=1)
     living = TREND_RANGE_MMHG[0] < median(rows[:, 0]) < TREND_RANGE_MMHG[1]
     return living and np.nanmax(swing, initial=0) > 0 and median(swing) < LEAST_PULSE_MMHG
 

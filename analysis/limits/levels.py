@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.beats.types import Pattern
+from analysis.beats.spans import touches
+from analysis.beats.types import Fault, Pattern
 from analysis.core.arrays import Floats, Ints
 from analysis.core.derived import Unavailable
 from analysis.core.trends import beat_durations_s, binned_medians, median
@@ -15,6 +16,7 @@ from analysis.table.streams import first_series
 
 STEP_S = 10.0
 LEAST_FILLED = 0.25  # of a step, by good beats: in bigeminy they fill a third
+SHAKEN_FILLED = 0.75  # while a line is being knocked, the few beats that pass are suspect too
 LONGEST_BRIDGE_S = 600.0  # between readings, as of a cuff in theatre
 JUMPY_MMHG = 25.0
 PRESSURES = ("map_mmhg", "sbp_mmhg", "dbp_mmhg")
@@ -50,10 +52,12 @@ def levels_of(day: Day, column: str) -> Levels:
     starts_s = np.arange(0.0, end_s, STEP_S)
     lasts_s = np.minimum(end_s - starts_s, STEP_S)
 
-    def of_beats(values: Floats, source: str, measured: bool) -> Levels:
+    def of_beats(
+        values: Floats, source: str, measured: bool, least: Floats | float = LEAST_FILLED
+    ) -> Levels:
         step = (table.time_s // STEP_S).astype(int).clip(0, len(starts_s) - 1)
         held_s = np.where(np.isfinite(values), beat_durations_s(table.time_s), 0)
-        filled = np.bincount(step, held_s, len(starts_s)) >= LEAST_FILLED * lasts_s
+        filled = np.bincount(step, held_s, len(starts_s)) >= least * lasts_s
         medians = binned_medians(table.time_s, values, STEP_S, len(starts_s))
         return Levels(np.where(filled, medians, np.nan), lasts_s, source, measured)
 
@@ -75,7 +79,12 @@ def levels_of(day: Day, column: str) -> Levels:
             values = table[day.pressures.best_prefix + column]
             if best.measured and best.wave is None:
                 values = _without_jumps(table.time_s, values, table.heart.pattern)
-            found.append(of_beats(values, best.source, best.measured))
+            line = best.wave and best.wave.signal.name
+            knocks = [s for s in table.poor_spans if (s.channel, s.fault) == (line, Fault.MOTION)]
+            least = np.where(
+                touches(knocks, starts_s, starts_s + lasts_s), SHAKEN_FILLED, LEAST_FILLED
+            )
+            found.append(of_beats(values, best.source, best.measured, least))
         elif trend := day.vitals.get(column):
             found.append(of_trend(trend, trend.source, True, trend.gap_s))
         if (trend := day.cuff.get(column)) and median(np.diff(trend.time_s)) <= LONGEST_BRIDGE_S:

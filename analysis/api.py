@@ -1,7 +1,7 @@
 """The public functions. Programs are written against these: add to them, never change them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,11 +21,12 @@ from analysis.table.streams import REFERENCE
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """What `hemoreview analyze` writes as beats.csv, episodes.csv and summary.json."""
+    """What `hemoreview analyze` writes as beats.csv, episodes.csv, summary.json and phases.csv."""
 
     beats: pd.DataFrame
     episodes: pd.DataFrame
     summary: dict[str, Any]
+    phases: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def read(
@@ -59,5 +60,8 @@ def analyze(
         edits = replace(edits, limits=overlaid(USUAL, [parse_limit(each) for each in limits]))
     results = pipeline.run(sensor, {REFERENCE: reference} if reference else {}, edits)
     return Analysis(
-        outputs.beat_rows(results), outputs.episode_rows(results), outputs.summary(results)
+        outputs.beat_rows(results),
+        outputs.episode_rows(results),
+        outputs.summary(results),
+        results.phases.table(),
     )

@@ -10,7 +10,17 @@ from workspace.cases.store import Workspace
 from workspace.jobs.demos import DEMOS, add_simulated_case
 
 IMAGES = Path(__file__).parent / "images"
-PAGES = ("review", "files", "align", "calibrate", "agreement", "state", "pulse", "present")
+PAGES = (
+    "review",
+    "files",
+    "align",
+    "calibrate",
+    "agreement",
+    "state",
+    "pulse",
+    "protocol",
+    "present",
+)
 
 
 def main(folder: Path) -> None:

@@ -34,7 +34,7 @@ def standard_tests(day: Day, autonomic: Autonomic) -> tuple[StandardTest, ...]:
     ]
     whole = (0.0, day.table.duration_s)
     searched = not named(VALSALVA) and whole[1] <= LONGEST_SEARCHED_S
-    if searched and (strain := _strain(day, autonomic, whole)):
+    if searched and (strain := strain_in(day, autonomic, whole)):
         found.append(_valsalva(day, autonomic, Event(round(strain[0], 2), "", round(strain[1], 2))))
     return tuple(sorted(found, key=lambda test: test.time_s))
 
@@ -50,7 +50,7 @@ def _cautions(day: Day, span: Span) -> tuple[str, ...]:
     return (irregular,) * bool((pattern == Pattern.IRREGULAR).any())
 
 
-def _strain(day: Day, autonomic: Autonomic, starts: Span) -> Span | None:
+def strain_in(day: Day, autonomic: Autonomic, starts: Span) -> Span | None:
     if autonomic.no_pressure or not autonomic.pressure:
         return None
     around = (starts[0] - 15, starts[1] + 2 * valsalva.STRAIN_S[1])
@@ -69,7 +69,10 @@ def _valsalva(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
         strain, remark = (at_s, end_s), "The strain is the event’s own span."
     else:
         starts = (at_s + MARKER_OFF_S[0], at_s + MARKER_OFF_S[1] if end_s is None else end_s)
-        strain, remark = _strain(day, autonomic, starts), "The strain was found from the pressure."
+        strain, remark = (
+            strain_in(day, autonomic, starts),
+            "The strain was found from the pressure.",
+        )
     if strain is None:
         strain = at_s, at_s + valsalva.USUAL_STRAIN_S
         remark = "No strain shows in the pressure, so it is taken to last 15 s from the event."

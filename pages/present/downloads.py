@@ -28,7 +28,7 @@ from workspace.jobs.downloads import WARM_UP, download_job, same_download, take_
 _OFFERS = {
     "html": ("Report", "One HTML file that opens offline, and prints to PDF."),
     "pptx": ("PowerPoint", "A slide for each view, with its comment as speaker notes."),
-    "xlsx": ("Excel", "Beats, episodes and summary, with every column explained."),
+    "xlsx": ("Excel", "Beats, episodes, phases and summary, with every column explained."),
     "csv": ("CSV", "The same tables, in a zip."),
     "png": (
         "Plots as PNG",

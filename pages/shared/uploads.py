@@ -75,7 +75,7 @@ def drop_zone(title: str, *finish: Any) -> html.Div:
             html.B(title),
             html.Span(
                 "or click to choose them. CSV, text, Excel, WFDB, EDF, BIOPAC, VitalDB, SNIRF, "
-                "MATLAB, Parquet, a zip of any of them, or an exported case; up to "
+                "MATLAB, XDF, Parquet, a zip of any of them, or an exported case; up to "
                 f"{limits.MAX_FILE_BYTES // 1024**3} GB a file."
             ),
         ],

@@ -1,7 +1,5 @@
 import numpy as np
-import pandas as pd
 import pytest
-import wfdb
 from pytest import approx
 
 import analysis
@@ -9,38 +7,27 @@ from analysis import pipeline
 from analysis.core.edits import Edits, ExcludedSpan
 from analysis.core.recording import Event
 from tests.cases import simulated
-from tests.made_beats import analysed, beat_table, wave
+from tests.made_beats import (
+    REFLEXES,
+    analysed,
+    beat_table,
+    known_answers,
+    normal_runs,
+    reflex,
+    wave,
+)
 
 TIME_DOMAIN = {"sdnn_ms": "HRV_SDNN", "rmssd_ms": "HRV_RMSSD", "pnn50_pct": "HRV_pNN50"}
 
 
-def reflex(gain, frequency_hz=0.1, noise=0.0, seconds=300):
-    swing, rng = wave(6, frequency_hz), np.random.default_rng(1)
-    return beat_table(
-        seconds,
-        lambda t: 850 + gain * swing(t) + rng.normal(0, 5 * noise),
-        lambda t: 120 + swing(t) + rng.normal(0, noise / 2),
-    )
-
-
 @pytest.mark.parametrize(
     ("gain", "frequency_hz", "noise", "seconds"),
-    [(8, 0.1, 0, 300), (15, 0.06, 0, 120), (5, 0.13, 0, 900), (10, 0.1, 0.5, 300)],
+    REFLEXES,
 )
 def test_a_made_reflex_gives_its_known_answers(gain, frequency_hz, noise, seconds, tmp_path):
     table = reflex(gain, frequency_hz, noise, seconds)
     row = analysed(tmp_path, table, Event(0, "rest", seconds)).phases.table().iloc[0]
-    size_ms = 6 * gain
-    known = {
-        "sbp_mmhg": 120,
-        "map_mmhg": 90,
-        "hr_bpm": 60_000 / 850,
-        "sdnn_ms": size_ms / np.sqrt(2),
-        "rmssd_ms": np.sqrt(2) * size_ms * np.sin(np.pi * frequency_hz * 0.85),
-        "lf_ms2": size_ms**2 / 2,
-        "brs_ms_mmhg": gain,
-        "brs_lf_ms_mmhg": gain,
-    }
+    known = known_answers(gain, frequency_hz)
     assert row[list(known)].to_dict() == approx(known, rel=0.03)
     assert (row.hf_ms2 < 0.02 * row.lf_ms2, row.good_pct, row.unavailable) == (True, 100, "")
 
@@ -122,15 +109,5 @@ def test_time_domain_equals_neurokits_on_the_stress_sessions(data):
 
 @pytest.mark.filterwarnings("ignore")
 def test_time_domain_equals_neurokits_on_the_cardiologists_normal_runs(data, tmp_path):
-    compared = 0
-    for path in sorted((data / "mitdb").glob("*.atr")):
-        marks = wfdb.rdann(str(path.with_suffix("")), "atr")
-        labels = pd.Series(marks.symbol, marks.sample / marks.fs)
-        labels = labels[~labels.isin(list('+~|"x[]'))]
-        normal = labels == "N"
-        for _, run in normal[normal].groupby((~normal).cumsum()):
-            if len(run) > 100:
-                time_s = run.index.to_numpy()
-                table = pd.DataFrame({"Time (s)": time_s[1:], "RR (ms)": np.diff(time_s) * 1000})
-                compared += assert_equals_neurokit(analysed(tmp_path, table), *time_s[[0, -1]])
-    assert compared >= 10
+    cases = (analysed(tmp_path, table) for table in normal_runs(data / "mitdb"))
+    assert sum(assert_equals_neurokit(each, *each.time_s[[0, -1]]) for each in cases) >= 10

@@ -43,8 +43,9 @@ def test_every_view_of_the_protocol_page_draws_on_any_kind_of_case(name, data):
     results = pipeline.run(analysis.read(data / name), {}, EDITS)
     for choices in VIEWS:
         shown = protocol.exhibit(Scene(results, (0, results.duration_s), 1, choices, list))
-        assert "<b>rest" not in str(shown.plots) + to_html(shown.wide_table)
+        drawn = [(p.figure["data"], p.figure["layout"].get("annotations")) for p in shown.plots]
+        assert "<b>rest" not in str(drawn) + to_html(shown.wide_table)
         if "valsalva" in name:
-            assert picture(shown.rows, 900, 500, "png").startswith(b"\x89PNG")
+            assert picture(shown.rows, 900, 500).startswith(b"\x89PNG")
     assert "<b>rest</b>" in [part.name for part in summary_of(results).phases]
     assert "valsalva" in courses_of(results)

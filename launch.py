@@ -21,6 +21,7 @@ PIP = (PYTHON, "-m", "pip", "--disable-pip-version-check")
 FOR_UV = {
     "index-url": "UV_DEFAULT_INDEX",
     "extra-index-url": "UV_EXTRA_INDEX_URL",
+    "find-links": "UV_FIND_LINKS",
     "cert": "SSL_CERT_FILE",
     "proxy": "ALL_PROXY",
     "no-index": "UV_OFFLINE",
@@ -68,12 +69,15 @@ def find_uv() -> str | None:
 def pip_settings() -> dict[str, str]:
     """Under uv's names. pip lists those of the environment, which win, as ":env:"."""
     lines = subprocess.run([*PIP, "config", "list"], capture_output=True, text=True).stdout
-    settings = {}
+    # As pip does, look past an index that has only other versions than the pinned one.
+    settings = {"UV_INDEX_STRATEGY": "unsafe-first-match"}
     for line in sorted(lines.splitlines(), key=lambda line: line.startswith(":env:")):
         key, _, value = line.partition("=")
         section, _, name = key.partition(".")
         if section in ("global", "install", ":env:") and name in FOR_UV:
-            settings[FOR_UV[name]] = " ".join(ast.literal_eval(value).split())
+            settings[FOR_UV[name]] = ("," if name == "find-links" else " ").join(
+                ast.literal_eval(value).split()
+            )
     return settings
 
 
@@ -91,7 +95,7 @@ def install(name: str) -> None:
             say("The libraries could not be installed; the cause is above. Check the network.")
             sys.exit(2)
     shutil.copyfile(wanted, stamp)
-    say(f"Installed in {time.monotonic() - started:.0f} s.")
+    say(f"Installed in {time.monotonic() - started:.0f} s. The first start takes a little longer.")
 
 
 def main(arguments: list[str]) -> int:
@@ -101,6 +105,8 @@ def main(arguments: list[str]) -> int:
         install(name)
     if only_set_up:
         return 0
+    # uv compiles nothing as it installs. With this set, as in many containers, each start would.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [str(PYTHON), str(HOME / "cli.py"), *(arguments or ["serve"])]
     if os.name != "nt":
         os.execv(PYTHON, command)

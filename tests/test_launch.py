@@ -25,7 +25,8 @@ def clone(tmp_path):
             *"config list") echo "global.index-url='file:///mirror'";;
             "-m pip"*) echo pip >> "{home}/calls"; exit $PIP_FAILS;;
             *) exec "{sys.executable}" "$@";; esac""",
-        "uv": f'echo "uv $UV_DEFAULT_INDEX" >> "{home}/calls"; echo progress; exit $UV_FAILS',
+        "uv": f'echo "uv $UV_DEFAULT_INDEX" >> "{home}/calls"; echo progress\n'
+        "case $UV_INDEX_STRATEGY in *-match) exit $UV_FAILS;; *) exit 1;; esac",
     }
     for name, script in scripts.items():
         (home / ".venv" / "bin" / name).write_text(f"#!/bin/sh\n{script}\n")

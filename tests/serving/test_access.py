@@ -4,7 +4,6 @@ import copy
 import json
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -23,7 +22,7 @@ GESTURES = [
     {"kind": "shift", "tool": "shift", "by": 1.0, "lane": 1},
     *(
         {"kind": "span", "tool": tool, "from": 20, "to": 90, "lane": 0}
-        for tool in ("baseline", "exclude", "label", "sleep", "note")
+        for tool in ("baseline", "exclude", "line", "label", "sleep", "note")
     ),
 ]
 TYPED = {"TextInput": "60", "Textarea": "60 120/80", "NumberInput": 5}
@@ -124,7 +123,7 @@ def _walk(server, actor):
     Returns the callbacks that were reached, and those of them that changed what is stored.
     """
     admin, reached, wrote = _as(server, "admin"), set(), set()
-    paths = ["/", "/meeting?cases={id}"]
+    paths = ["/", "/meeting?cases={id}", "/case/{id}/review?episode=first-0"]
     for path in paths:  # which grows as pages are found
         case_id = server.copy_case(server.case_id)
         _lay_out(admin, path.format(id=case_id))
@@ -141,7 +140,9 @@ def _walk(server, actor):
                     actor.call(callback, f"{key}.{prop}")
             if before != (before := _stored(server)):
                 wrote.add(callback["output"])
-        shutil.rmtree(server.workspace / "cases" / case_id)
+        # Were its folder to go while it is being analysed, that would count as an erasure.
+        for revision in sorted((server.workspace / "cases" / case_id).glob("revisions/0*"))[1:]:
+            revision.unlink()
     assert {f"/case/{{id}}/{page.slug}" for page in CASE_PAGES} | {"/admin"} <= set(paths)
     return reached, wrote
 

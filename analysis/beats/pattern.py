@@ -20,7 +20,8 @@ BEATS_APART = (1, 2, 3, 4)
 ALIKE, MOSTLY_UNLIKE = 0.04, 0.29
 SAME_SPREAD, LEAST_SPREAD = 1.4, 0.08
 LARGEST_DIFFERENCE = 0.3
-SHORTEST_SPELL_S = 30.0
+SHORTEST_SPELL_S, SURE_SPELL_S = 30.0, 180.0
+LEAST_TIMED = 0.75  # of a shorter spell than that
 LONGEST_BREAK_S = 10.0
 ECTOPY_BEATS, FEWEST_ECTOPIC = 31, 2
 FEWEST_BEATS = 12
@@ -36,7 +37,10 @@ def find_pattern(time_s: Floats, interval_s: Floats, ectopic: Bools) -> Ints:
         if first and last < len(time_s) and time_s[last] - time_s[first] < LONGEST_BREAK_S:
             irregular[first:last] = True
     for first, last in zip(*runs(irregular), strict=True):
-        irregular[first:last] = np.nansum(interval_s[first:last]) >= SHORTEST_SPELL_S
+        timed_s, whole_s = np.nansum(interval_s[first:last]), time_s[last - 1] - time_s[first]
+        # Missing beats break up the waves of breathing, which then seem to have no pattern.
+        patchy = timed_s < min(LEAST_TIMED * whole_s, SURE_SPELL_S)
+        irregular[first:last] = timed_s >= SHORTEST_SPELL_S and not patchy
     nearby = np.convolve(ectopic, np.ones(ECTOPY_BEATS))[ECTOPY_BEATS // 2 :][: len(ectopic)]
     judged = rolling_mean((interval_s > 0).astype(float), ECTOPY_BEATS) >= 0.5
     return np.select(

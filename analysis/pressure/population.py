@@ -27,6 +27,7 @@ MIXES = (
     ("HR",),
 )
 PLETH = MIXES.index(("HR", "PPG size", "PPG shape"))
+TABLE = MIXES.index(("HR", "PAT", "PPG size"))
 #: Mixes × terms: whether the mix reads the term.
 READS = np.array([[any(t in INPUT_TERMS[i] for i in mix) for t in TERMS] for mix in MIXES])
 

@@ -8,7 +8,7 @@ from scipy.ndimage import convolve1d
 from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Span
 from analysis.core.memo import Memo
-from analysis.core.trends import binned_medians, sample_nearest
+from analysis.core.trends import binned_medians, median, sample_nearest
 from analysis.measures.ppg_amplitude import pulse_heights
 from analysis.pressure.pulse_shape import IDEAS, SHAPES, pulse_shapes
 from analysis.table.streams import Stream, optical_wave
@@ -16,6 +16,7 @@ from analysis.table.streams import Stream, optical_wave
 STEP_S = 10.0
 BRIDGED_S = 30.0
 REACH_STEPS, SHAPE_REACH_STEPS = 1, 5  # of the smoothing, to either side. Shape is noisier
+RAW_LEVEL = 15.0  # times the pulse, which is a few per cent of the light
 TERMS = ("log_hr", "pat_ms", "log_amplitude", *SHAPES)
 #: The terms behind each feature that a reader is shown.
 FEATURE_TERMS: dict[str, tuple[str, ...]] = {
@@ -31,6 +32,7 @@ GROUPING = np.array([[term in own for own in FEATURE_TERMS.values()] for term in
 @dataclass(frozen=True, eq=False)
 class Signs:
     values: Floats  # steps × TERMS; NaN where the sensor shows none
+    raw: bool = False  # whether the PPG keeps its steady level, so that no monitor has rescaled it
 
     @property
     def time_s(self) -> Floats:
@@ -69,10 +71,11 @@ def read_signs(sensor: Stream, usable: Bools, memo: Memo) -> Signs:
     per_beat = np.where(usable, [beats.hr_bpm, beats.steady_pat_ms, height], np.nan)
     none = np.empty(0), np.empty((0, len(SHAPES)))
     shapes = memo(pulse_shapes, wave.signal, wave.pulses, STEP_S) if wave else none
-    return memo(_in_steps, beats.time_s, per_beat, *shapes)
+    raw = wave and abs(median(wave.pulses.foot_value)) > RAW_LEVEL * median(height)
+    return Signs(memo(_in_steps, beats.time_s, per_beat, *shapes), bool(raw))
 
 
-def _in_steps(time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats) -> Signs:
+def _in_steps(time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats) -> Floats:
     steps = int(time_s.max(initial=0) // STEP_S) + 1
     hr_bpm, pat_ms, height = (binned_medians(time_s, each, STEP_S, steps) for each in per_beat)
     values = np.full((steps, len(TERMS)), np.nan)
@@ -83,7 +86,7 @@ def _in_steps(time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats)
     values[step[step < steps], 3:] = shapes[step < steps]
     if len(shapes):
         values[np.isnan(values[:, 2:4]).any(axis=1), 2:] = np.nan
-    return Signs(_smoothed(values))
+    return _smoothed(values)
 
 
 def _smoothed(values: Floats) -> Floats:

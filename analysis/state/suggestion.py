@@ -10,7 +10,7 @@ from analysis.core.edits import CalibrationPoint, Span
 from analysis.core.trends import median, sample_nearest
 from analysis.pressure.measured import mean_pressure_mmhg
 from analysis.pressure.points import NOISE_MMHG, window_of
-from analysis.pressure.population import READS, Population, mix_of, shape_scores
+from analysis.pressure.population import READS, TABLE, Population, mix_of, shape_scores
 from analysis.pressure.signs import BRIDGED_S, FEATURE_TERMS, GROUPING, TERMS, Signs
 from analysis.pressure.tracking import Prior, fit_track
 from analysis.state.features import POINTS
@@ -58,7 +58,7 @@ def suggest(
     filled, terms = _filled(time_s, terms)
     mixes = mix_of(terms)
     away_s = np.abs(time_s - sum(baseline) / 2)
-    parts, scales = _alone(population, np.nan_to_num(terms), mixes, away_s)
+    parts, scales = _alone(population, np.nan_to_num(terms), mixes, away_s, signs.raw)
     usual = np.array([population.usual[term] for term in TERMS])
     read = np.isfinite(terms).sum(axis=1)
     familiar = np.nansum(np.square(terms / usual), axis=1) <= STRANGE**2 * read
@@ -91,12 +91,13 @@ def _filled(time_s: Floats, terms: Floats) -> tuple[Floats, Floats]:
 
 
 def _alone(
-    population: Population, terms: Floats, mixes: Ints, away_s: Floats
+    population: Population, terms: Floats, mixes: Ints, away_s: Floats, raw: bool
 ) -> tuple[Floats, Floats]:
     parts, scales = np.zeros((len(terms), 2, len(FEATURES))), np.full((len(terms), 2), np.nan)
     for number in np.unique(mixes[mixes >= 0]):
         mix, own = population.mixes[number], mixes == number
-        for k, axis in enumerate((mix.pressure, mix.tone)):
+        tone = population.mixes[TABLE].tone if raw and mix.tone else mix.tone
+        for k, axis in enumerate((mix.pressure, tone)):
             if axis:
                 weighted = terms[own] * (axis.vector * READS[number]) @ GROUPING
                 parts[own, k, :-1] = axis.gain * weighted

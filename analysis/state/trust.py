@@ -44,8 +44,9 @@ def trust_line(states: States) -> str:
     model, found = states.classification.model, states.agreement
     if isinstance(model, TrendModel) and (held := model.held):
         line = (
-            f"In {held.people} other people, a MAP move was called right {held.right:.0%} and "
-            f"wrong {held.wrong:.0%}; steady MAP was called a move {held.false_moves:.0%}."
+            f"In {held.people} others with like inputs, a MAP move was called right "
+            f"{held.right:.0%} and wrong {held.wrong:.0%}; steady MAP was called a move "
+            f"{held.false_moves:.0%}."
         )
     else:
         line = model.held_out

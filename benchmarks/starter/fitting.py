@@ -21,7 +21,7 @@ LARGEST_CHANGE = 40.0  # so that one fault of a finger cuff does not steer the f
 BASELINE_EVERY_S = 1800.0
 ROWS_PER_BASELINE = 60
 BESIDE_S = 300.0
-PAT, FULL, TABLE = TERMS.index("pat_ms"), 0, MIXES.index(("HR", "PAT", "PPG size"))
+PAT, FULL = TERMS.index("pat_ms"), 0
 
 
 def has(sitting: Sitting, mix: int) -> bool:
@@ -130,7 +130,7 @@ def fit(people: Sequence[Sitting]) -> Population:
             size = np.array(TERMS) == "log_amplitude"
             tone = _axis(those(number, lambda each: bool(each.phases)), "tone", size, True)
         mixes[number] = Mix(_axis(those(number), "map_mmhg", read), tone)
-    mixes[FULL] = _full(those(FULL), mixes[PLETH], mixes[TABLE])
+    mixes[FULL] = _full(those(FULL), mixes[PLETH])
     changes = np.vstack(
         [each.signs.values - each.signs.level(each.baselines()[0]) for each in people]
     )
@@ -138,13 +138,8 @@ def fit(people: Sequence[Sitting]) -> Population:
     return Population(tuple(mixes[number] for number in range(len(MIXES))), usual)
 
 
-def _full(people: Sequence[Sitting], pleth: Mix, table: Mix) -> Mix:
+def _full(people: Sequence[Sitting], pleth: Mix) -> Mix:
     """Few people have both PAT and shape: they only weigh the pleth's word against PAT's."""
-    assert pleth.tone and table.tone
     basis = np.column_stack([pleth.pressure.vector, np.eye(len(TERMS))[PAT]])
     weights = _ridge(people, "map_mmhg", READS[FULL], basis)
-    tone = (pleth.tone.gain * pleth.tone.vector + table.tone.gain * table.tone.vector) / 2
-    return Mix(
-        replace(pleth.pressure, weights=_named(weights)),
-        replace(pleth.tone, weights=_named(tone), gain=1.0),
-    )
+    return Mix(replace(pleth.pressure, weights=_named(weights)), pleth.tone)

@@ -68,3 +68,8 @@ def test_a_gradual_rise_under_strain_is_not_called_sudden(data):
     results = run(read(data / "valsalva" / "Subject_1.mat"), {}, Edits())
     assert results.table.hr_bpm.max() > 130
     assert not any("suddenly fast" in each.text for each in results.findings)
+
+
+def test_breathing_in_a_table_with_missing_rows_is_not_called_irregular(data):
+    results = run(read(data / "stress" / "beats_024.csv"), {}, Edits())
+    assert set(results.column("rhythm")) - {""} == {"regular", "ectopy"}

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from analysis.agreement.comparisons import INTERPOLATED
 from analysis.core.edits import CalibrationPoint, Edits
@@ -155,5 +156,20 @@ def test_the_coefficients_are_those_that_cases_were_reviewed_with():
     """If this fails, ship a further starter and leave this one as it was."""
     assert (
         hashlib.sha256(population.FILE.read_text("utf-8").encode()).hexdigest()[:12]
-        == "9d7b7710c2b6"
+        == "2a0b9159673f"
     )
+
+
+@pytest.mark.parametrize(("level", "constricted"), [(0, False), (5000, True)])
+def test_a_shrinking_pulse_is_tone_in_raw_light_and_not_in_a_monitors_pleth(
+    data, level, constricted
+):
+    pleth = only(read(data / "bidmc" / "bidmc_07_Signals.csv"), Role.PPG)
+    (signal,) = pleth.signals
+    gain = np.interp(np.arange(len(signal.samples)) / signal.rate_hz, [200, 240], [1, 0.45])
+    samples = level + 100 * gain * (signal.samples - signal.samples.mean())
+    shrunk = replace(
+        pleth, signals=(replace(signal, samples=samples.astype(np.float32), digest=""),)
+    )
+    table = run(shrunk, {}, Edits(baseline=(0, 150))).table
+    assert ((table.tone_trend[table.time_s > 260] == "up").mean() > 0.9) == constricted

@@ -1,13 +1,14 @@
 """`hemoreview analyze`: from files to result files."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 from analysis import pipeline
 from analysis.core.wording import count
 from analysis.formulas.stage import check_formulas
 from analysis.pipeline import outputs
-from analysis.sharing.spreadsheets import csv_bytes
+from analysis.sharing.spreadsheets import csv_pieces
 from commands.case_request import CaseRequest
 from workspace.cases.loading import by_clock
 
@@ -18,11 +19,14 @@ def analyze(request: CaseRequest, out: Path) -> None:
     results = pipeline.run(sensor, references, edits)
     check_formulas(results.beat_table, edits.formulas, results.subject)
     summary = outputs.summary(results)
-    files = {f"{name}.csv": csv_bytes(table) for name, table in outputs.tables(results).items()}
-    files["summary.json"] = json.dumps(summary, indent=2, ensure_ascii=False).encode()
+    files: dict[str, Iterable[bytes]] = {
+        f"{name}.csv": csv_pieces(table) for name, table in outputs.tables(results).items()
+    }
+    files["summary.json"] = [json.dumps(summary, indent=2, ensure_ascii=False).encode()]
     out.mkdir(parents=True, exist_ok=True)
-    for name, data in files.items():
-        (out / name).write_bytes(data)
+    for name, pieces in files.items():
+        with (out / name).open("wb") as file:
+            file.writelines(pieces)
     print(f"{count(len(results.table), 'beat')}. Wrote {', '.join(files)} to {out}.")
     for finding in [
         *summary["story"],

@@ -16,6 +16,7 @@ SHORTEST_SPECTRUM_S = 120.0
 MOST_REPLACED = 0.05
 RATE_HZ = 4.0
 LONGEST_CURVED_S = 3.0  # a spline would swing wildly over a longer gap
+BATCH = 256  # windows
 SAME_BEAT = 0.25  # of an interval
 
 
@@ -94,12 +95,15 @@ def windowed(even: Floats, window_s: float) -> tuple[Floats, Floats]:
     count = even.shape[1]
     size = min(round(window_s * RATE_HZ), count)
     firsts = np.linspace(0, count - size, int(np.ceil(2 * (count - size) / size)) + 1).astype(int)
-    pieces = even[:, firsts[:, None] + np.arange(size)]
     ramp, taper = np.linspace(-1, 1, size), np.hanning(size)
-    pieces -= pieces.mean(axis=2, keepdims=True) + (pieces @ ramp)[..., None] * ramp / (ramp @ ramp)
     padded = 2 ** int(np.ceil(np.log2(2 * size)))
     frequency_hz = fft.rfftfreq(padded, 1 / RATE_HZ)[: padded // 8 + 1]
-    transforms = fft.rfft(pieces * taper, padded)[..., : len(frequency_hz)]
+    transforms = np.empty((len(even), len(firsts), len(frequency_hz)), complex)
+    for at in range(0, len(firsts), BATCH):
+        pieces = even[:, firsts[at : at + BATCH, None] + np.arange(size)]
+        slopes = (pieces @ ramp)[..., None] / (ramp @ ramp)
+        pieces -= pieces.mean(axis=2, keepdims=True) + slopes * ramp
+        transforms[:, at : at + BATCH] = fft.rfft(pieces * taper, padded)[..., : len(frequency_hz)]
     return frequency_hz, transforms * np.sqrt(2 / (RATE_HZ * taper @ taper))
 
 

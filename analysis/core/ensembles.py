@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Floats
+from analysis.core.parallel import in_parallel
 from analysis.core.recording import Signal
 
 BEATS = 9  # of each stretch, evenly spaced
@@ -43,7 +44,8 @@ def ensembles(
     bins, firsts, sizes = (each[sizes >= FEWEST_BEATS] for each in (bins, firsts, sizes))
     chosen = firsts[:, None] + np.arange(BEATS) * sizes[:, None] // BEATS
     waves, scatter = np.empty((len(bins), len(offsets_s))), np.empty(len(bins))
-    for at in range(0, len(bins), _BATCH):
+
+    def fill(at: int) -> None:
         some = slice(at, at + _BATCH)
         beats = samples_at(signal, mark_s[chosen[some], None] + offsets_s)
         beats -= beats.mean(axis=2, keepdims=True)
@@ -51,6 +53,8 @@ def ensembles(
         waves[some] = np.sort(beats, axis=1)[:, BEATS // 2]
         apart = np.abs(beats - waves[some, None]).mean(axis=2)
         scatter[some] = np.sort(apart, axis=1)[:, BEATS // 2]
+
+    in_parallel(fill, range(0, len(bins), _BATCH))
     whole = np.isfinite(scatter)
     usual_s = np.sort(cycle_s[chosen], axis=1)[:, BEATS // 2]
     return Ensembles(bins[whole] * bin_s, usual_s[whole], waves[whole], scatter[whole])

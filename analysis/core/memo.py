@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
+from analysis.core.spool import release_pages
+
 T = TypeVar("T")
 #: Told the share done, 0 to 1, and what is being done.
 Progress = Callable[[float, str], None]
@@ -20,4 +22,6 @@ class Memo(Protocol):
 
 def no_memo(stage: Callable[..., T], /, *arguments: Any) -> T:
     """The Memo that remembers nothing."""
-    return stage(*arguments)
+    found = stage(*arguments)
+    release_pages()
+    return found

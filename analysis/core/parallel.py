@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from analysis.core.spool import release_pages
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -14,11 +16,17 @@ THREADS = min(os.cpu_count() or 1, 4)
 
 def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """The results, in the order of the items."""
+
+    def one(item: T) -> R:
+        done = work(item)
+        release_pages()
+        return done
+
     items = list(items)
     if min(len(items), THREADS) < 2:
-        return [work(item) for item in items]
+        return [one(item) for item in items]
     with ThreadPoolExecutor(THREADS) as pool:
-        return list(pool.map(work, items))
+        return list(pool.map(one, items))
 
 
 def together(one: Callable[[], T], other: Callable[[], R]) -> tuple[T, R]:

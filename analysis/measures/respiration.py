@@ -5,7 +5,7 @@ window; the spectra are added, the clearer counting for more, and the rate is le
 modulations of different kinds agree on it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,11 +14,12 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from analysis.beats.types import Beats, Detections, per_beat
-from analysis.core.arrays import Floats
+from analysis.core.arrays import Bools, Floats
 from analysis.core.derived import Derived
 from analysis.core.edits import Edits
 from analysis.core.filters import band_pass, block_means
 from analysis.core.memo import Memo
+from analysis.core.parallel import in_parallel
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
 from analysis.core.trends import running_median, sample_nearest
@@ -45,6 +46,7 @@ POOLED_WINDOWS = 5
 SMOOTHING_S = 20.0
 MOST_LEADS = 3
 QRS_HALF_S = 0.05
+BATCH = 1024  # windows
 
 _RATES = 60 * fft.rfftfreq(FFT_SIZE, 1 / GRID_HZ)
 _IN_BAND = (RATES_PER_MIN[0] <= _RATES) & (RATES_PER_MIN[1] >= _RATES)
@@ -86,22 +88,36 @@ def _beat_wave(time_s: Floats, values: Floats, grid_s: Floats) -> Floats:
     return np.where(gap_s <= LONGEST_BRIDGED_S, np.interp(grid_s, time_s, values), np.nan)
 
 
-def _spectra(wave: Floats, lowest_hz: float) -> Floats:
-    """Windows × rates, each summing to 1; all zero where the wave is missing or flat."""
+def _windowed(wave: Floats, lowest_hz: float) -> tuple[Floats, Bools]:
+    """A view of the filtered wave's windows, and those in which it is neither missing nor flat."""
     length, step = round(WINDOW_S * GRID_HZ), round(STEP_S * GRID_HZ)
     known = np.isfinite(wave)
     covered = sliding_window_view(known, length)[::step].mean(axis=1) >= LEAST_COVERAGE
-    if not covered.any():
-        return np.zeros((len(covered), _IN_BAND.sum()), dtype=np.float32)
-    bridged = np.interp(np.arange(len(wave)), np.flatnonzero(known), wave[known])
-    covered &= np.ptp(sliding_window_view(bridged, length)[::step], axis=1) > 0
-    filtered = band_pass(bridged, GRID_HZ, lowest_hz, RATES_PER_MIN[1] / 60, order=2)
-    windows = sliding_window_view(filtered.astype(np.float32), length)[::step]
+    filtered = np.zeros(len(wave))
+    if covered.any():
+        bridged = np.interp(np.arange(len(wave)), np.flatnonzero(known), wave[known])
+        covered &= np.ptp(sliding_window_view(bridged, length)[::step], axis=1) > 0
+        filtered = band_pass(bridged, GRID_HZ, lowest_hz, RATES_PER_MIN[1] / 60, order=2)
+    return sliding_window_view(filtered.astype(np.float32), length)[::step], covered
+
+
+def _in_batches(work: Callable[[slice], Floats], count: int) -> Floats:
+    """`work` gives a column for each window. It sees a few beyond those that are kept, to pool."""
+
+    def batch(first: int) -> Floats:
+        start = max(first - POOLED_WINDOWS, 0)
+        return work(slice(start, first + BATCH + POOLED_WINDOWS))[..., first - start :][..., :BATCH]
+
+    return np.concatenate(in_parallel(batch, range(0, count, BATCH)), axis=-1)
+
+
+def _spectra(windows: Floats, covered: Bools) -> Floats:
+    """Windows × rates, each summing to 1; all zero where not covered."""
     # One artefact would otherwise spread over the whole spectrum.
     limit = 2.5 * np.abs(windows).mean(axis=1, keepdims=True)
     windows = windows.clip(-limit, limit) / np.maximum(limit, 1e-30)
     windows -= windows.mean(axis=1, keepdims=True)
-    taper = np.sqrt(np.hanning(length)).astype(np.float32)
+    taper = np.sqrt(np.hanning(windows.shape[1])).astype(np.float32)
     power = np.square(np.abs(fft.rfft(windows * taper, FFT_SIZE)[:, _IN_BAND]))
     return power * covered[:, None] / np.maximum(power.sum(axis=1, keepdims=True), 1e-30)
 
@@ -136,12 +152,17 @@ def _rate_at(spectra: Floats, best: np.ndarray) -> Floats:
 
 
 def channel_rate(signal: Signal) -> Breathing:
-    spectra = _spectra(_slow_wave(signal, _grid_s(signal.end_s)), RATES_PER_MIN[0] / 60)
-    near = _near(spectra)
-    _, best = _best_rate(uniform_filter1d(near, POOLED_WINDOWS, axis=0))
-    rate = _rate_at(spectra, best)
-    clear = (near.max(axis=1) >= LEAST_CHANNEL_CLARITY) & (rate > 0)
-    return Breathing(_middles_s(len(rate)), np.where(clear, rate, np.nan))
+    wave = _slow_wave(signal, _grid_s(signal.end_s))
+    windows, covered = _windowed(wave, RATES_PER_MIN[0] / 60)
+
+    def rates(some: slice) -> Floats:
+        spectra = _spectra(windows[some], covered[some])
+        near = _near(spectra)
+        _, best = _best_rate(uniform_filter1d(near, POOLED_WINDOWS, axis=0))
+        rate = _rate_at(spectra, best)
+        return np.where((near.max(axis=1) >= LEAST_CHANNEL_CLARITY) & (rate > 0), rate, np.nan)
+
+    return Breathing(_middles_s(len(covered)), _in_batches(rates, len(covered)))
 
 
 def _modulations(
@@ -177,7 +198,20 @@ def fused_rate(recording: Recording, detections: Detections, beats: Beats) -> Br
     grid_s = _grid_s(float(beats.time_s[-1]))
     origins, kinds, waves = zip(*_modulations(recording, detections, beats, grid_s), strict=True)
     lowest_hz = [RATES_PER_MIN[0] / 60 if kind in MECHANICAL else SLOW_WAVES_HZ for kind in kinds]
-    spectra = np.array(list(map(_spectra, waves, lowest_hz)))
+    windowed = in_parallel(lambda pair: _windowed(*pair), zip(waves, lowest_hz, strict=True))
+
+    def fuse(some: slice) -> Floats:
+        return _fused(
+            np.array([_spectra(w[some], covered[some]) for w, covered in windowed]), kinds
+        )
+
+    rate, *agrees = _in_batches(fuse, len(windowed[0][1]))
+    heard = (origin for origin, each in zip(origins, agrees, strict=True) if each.any())
+    return Breathing(_middles_s(len(rate)), rate, tuple(dict.fromkeys(heard)))
+
+
+def _fused(spectra: Floats, kinds: Sequence[str]) -> Floats:
+    """A row of rates, and then for each modulation a row of whether it agrees."""
     near = _near(spectra)
     weights = near.max(axis=2) ** 3
     fused = np.einsum("mw,mwr->wr", weights, spectra)
@@ -189,8 +223,7 @@ def fused_rate(recording: Recording, detections: Detections, beats: Beats) -> Br
     kinds_agreeing = sum(agrees[np.array(kinds) == kind].any(axis=0) for kind in set(kinds))
     majority = (weights * agrees).sum(axis=0) >= LEAST_MAJORITY * weights.sum(axis=0)
     rate = np.where(majority & (kinds_agreeing >= FEWEST_KINDS), _rate_at(fused, best), np.nan)
-    heard = (origin for origin, each in zip(origins, agrees, strict=True) if each.any())
-    return Breathing(_middles_s(len(rate)), rate, tuple(dict.fromkeys(heard)))
+    return np.vstack([rate, agrees])
 
 
 def derive(table: BeatTable, edits: Edits, memo: Memo) -> Derived:

@@ -27,7 +27,9 @@ NOTICE = "For research and retrospective review. Not a medical device."
 def beat_rows(results: Results) -> pd.DataFrame:
     """The beat table, rounded to finer than anything in it is known."""
     decimals = {name: measure.decimals + 2 for name, measure in results.measures.items()}
-    return results.table.round({"time_s": 4, **decimals})
+    known = {"time_s": 4} | {name: n for name, n in decimals.items() if name in results.sources}
+    columns = {n: c.round(known[n]) if n in known else c for n, c in results.table.items()}
+    return pd.DataFrame(columns, copy=False)
 
 
 def episode_rows(results: Results) -> pd.DataFrame:

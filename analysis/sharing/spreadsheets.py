@@ -1,12 +1,57 @@
 """Tables written so that a spreadsheet shows users' text as text."""
 
-import pandas as pd
+import re
+from collections.abc import Iterator
 
-_FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r])"
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analysis.core.parallel import THREADS, in_parallel
+
+ROWS_AT_ONCE = 20_000
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    """A text cell that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = table.select_dtypes(exclude=["number", "bool"])
-    safe = {name: text[name].replace(_FORMULA_START, "'", regex=True) for name in text}
-    return table.assign(**safe).to_csv(index=False, lineterminator="\n").encode()
+    return b"".join(csv_pieces(table))
+
+
+def csv_pieces(table: pd.DataFrame) -> Iterator[bytes]:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    yield (",".join(map(_cell, table.columns)) + "\n").encode()
+    starts = range(0, len(table), ROWS_AT_ONCE)
+    for first in range(0, len(starts), THREADS):
+        pieces = [table.iloc[at : at + ROWS_AT_ONCE] for at in starts[first : first + THREADS]]
+        yield from in_parallel(_lines, pieces)
+
+
+def _lines(rows: pd.DataFrame) -> bytes:
+    cells = pc.binary_join_element_wise(*(_cells(column) for _, column in rows.items()), ",")
+    lines = pc.binary_join_element_wise(cells, "", "\n")
+    return (
+        pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0]
+        .as_buffer()
+        .to_pybytes()
+    )
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    if column.dtype.kind in "fiu":
+        numbers = pa.array(column, from_pandas=True)
+        text = pc.cast(numbers, pa.string())
+        if column.dtype.kind == "f":  # so that it is read back as the same type
+            whole = pc.utf8_is_decimal(pc.utf8_ltrim(text, "-"))
+            text = pc.binary_join_element_wise(text, pc.if_else(whole, ".0", ""), "")
+        return text.fill_null("")
+    if pd.api.types.infer_dtype(column) != "string":
+        return pa.array(map(_cell, column), pa.string())
+    codes, texts = pd.factorize(column, use_na_sentinel=False)
+    return pa.array(map(_cell, texts), pa.string()).take(codes)
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if pd.isna(value) else str(value)
+    text = "'" * bool(_FORMULA_START.match(value)) + value
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text

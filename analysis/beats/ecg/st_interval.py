@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
+from analysis.beats.chunks import join, select
 from analysis.beats.neighbours import is_peak
 from analysis.beats.types import RPeaks
 from analysis.core.arrays import Bools, Floats
-from analysis.core.ensembles import ensembles
+from analysis.core.ensembles import Ensembles, ensembles
+from analysis.core.parallel import in_parallel
 from analysis.core.recording import Signal
 
 BIN_S, STEP_S = 10.0, 0.004
@@ -27,6 +29,7 @@ LEAST_LAST_LIMB = 0.4  # of the other's height
 LEAST_T_SHARE = 0.04  # of the QRS's height
 LEAST_T_OVER_SCATTER = 1.5
 PLAUSIBLE_S = (0.13, 0.5)
+_BATCH = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,11 @@ def st_intervals(lead: Signal, r_peaks: RPeaks) -> StIntervals:
     cycle_s = np.diff(r_peaks.time_s, append=np.inf)
     good = (r_peaks.fault == 0) & np.roll(r_peaks.fault == 0, -1) & (cycle_s < 3)
     found = ensembles(lead, r_peaks.time_s[good], cycle_s[good], AFTER_R_S, BIN_S)
+    batches = [select(found, slice(at, at + _BATCH)) for at in range(0, len(found.waves), _BATCH)]
+    return join(in_parallel(_measured, batches or [found]))
+
+
+def _measured(found: Ensembles) -> StIntervals:
     waves, row = found.waves, np.arange(len(found.waves))
 
     steep = np.abs(gaussian_filter1d(waves, 1.2, axis=1, order=1))

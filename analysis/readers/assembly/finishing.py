@@ -10,6 +10,7 @@ from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
 from analysis.core.recording import Event, Recording, Series, Signal
 from analysis.core.roles import ROLE_LABELS, ROLE_UNITS, Role
+from analysis.core.spool import PIECE, Spool, release_pages
 from analysis.readers import limits
 from analysis.readers.assembly.beat_rows import mark_beats
 from analysis.readers.assembly.conversion import conversion
@@ -45,6 +46,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
     grids: dict[object, Grid] = {}
     traces = _named([*draft.traces, *readings_in_markers(draft.events)])
     for trace in traces:
+        release_pages()
         setting = _setting(trace, options)
         if setting.role:
             choice = Choice(parse_role(setting.role), "Set by you.")
@@ -143,11 +145,15 @@ def _numbered(stems: Iterable[str]) -> Iterator[str]:
 
 
 def _scaled(values: Floats, factor: float) -> Floats:
-    """In place where the reader made the array, since a week of samples is too large to copy."""
+    """In pieces, since a week of samples is too large to copy."""
     if factor == 1:
         return values
-    own = values.base is None and values.flags.writeable and values.dtype == np.float32
-    return np.multiply(values, factor, out=values if own else None)
+    if values.dtype != np.float32:
+        return values * factor
+    scaled = Spool(len(values))
+    for first in range(0, len(values), PIECE):
+        scaled.append(values[first : first + PIECE] * factor)
+    return scaled.finish()
 
 
 def _code_warning(file: str, name: str, codes: Floats) -> str:

@@ -14,6 +14,7 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
 from analysis.core.recording import Event, Subject
+from analysis.core.spool import Spool
 from analysis.readers import limits
 from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.naming.subjects import says_simulated
@@ -100,7 +101,7 @@ def _samples(
     path: Path, lengths: list[int], sample_bytes: int, records: int, scales: dict[int, Scale]
 ) -> dict[int, Floats]:
     starts, record_bytes = np.cumsum([0, *lengths]), sum(lengths) * sample_bytes
-    samples = {i: np.empty(records * lengths[i], np.float32) for i in scales}
+    samples = {i: Spool(records * lengths[i]) for i in scales}
     step = max(1, _PIECE_BYTES // record_bytes)
     with path.open("rb") as file:
         file.seek(_BLOCK * (len(lengths) + 1))
@@ -113,9 +114,8 @@ def _samples(
             rows = digits.reshape(-1, starts[-1])
             for i, scale in scales.items():
                 gain, offset = scale or (1.0, 0.0)
-                piece = (rows[:, starts[i] : starts[i + 1]] * gain + offset).ravel()
-                samples[i][first * lengths[i] :][: len(piece)] = piece
-    return samples
+                samples[i].append((rows[:, starts[i] : starts[i + 1]] * gain + offset).ravel())
+    return {i: spool.finish() for i, spool in samples.items()}
 
 
 def _annotations(

@@ -9,11 +9,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-import numpy as np
 import wfdb
 
-from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
+from analysis.core.spool import Spool
 from analysis.readers import limits
 from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.formats.wfdb_annotations import annotation_events
@@ -78,7 +77,7 @@ def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     width = sum(line.per_frame for line in header.signals)
     limits.check_samples(path.name, frames * width)
     limits.check_span(path.name, (frames - 1) / header.frame_rate_hz)
-    columns = [np.empty(frames * line.per_frame, np.float32) for line in header.signals]
+    columns = [Spool(frames * line.per_frame) for line in header.signals]
     # Format 8 holds differences, so it can't be read from the middle.
     whole = any(line.format == "8" for line in header.signals)
     step = frames if whole else max(1, _CHUNK_SAMPLES // width)
@@ -91,10 +90,8 @@ def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
                 sampto=last,
                 smooth_frames=False,
             )
-            for column, line, values in zip(
-                columns, header.signals, record.e_p_signal, strict=True
-            ):
-                column[first * line.per_frame : last * line.per_frame] = values
+            for column, values in zip(columns, record.e_p_signal, strict=True):
+                column.append(values)
     warnings += [
         f"‘{line.name}’ in ‘{path.name}’ has no gain, so its size is unknown."
         for line in header.signals
@@ -103,7 +100,7 @@ def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     return [
         Trace(
             line.name,
-            column,
+            column.finish(),
             line.unit if line.calibrated or not line.unit else "uncalibrated",
             header.frame_rate_hz * line.per_frame,
         )
@@ -193,10 +190,12 @@ def _segments(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     for (_, _, rate_hz, _), parts in pieces.items():
         per_frame = round(rate_hz / header.frame_rate_hz)
         limits.check_grid(path.name, total * per_frame, filled, rate_hz)
-        samples: Floats = np.full(total * per_frame, np.nan, np.float32)
+        samples = Spool(total * per_frame)
         for first, part in parts:
-            samples[first * per_frame : first * per_frame + len(part.values)] = part.values
-        traces.append(replace(parts[0][1], values=samples))
+            samples.skip_to(first * per_frame)
+            samples.append(part.values)
+        samples.skip_to(total * per_frame)
+        traces.append(replace(parts[0][1], values=samples.finish()))
     return traces
 
 

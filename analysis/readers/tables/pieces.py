@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
 from analysis.core.recording import Event
+from analysis.core.spool import Spool
 from analysis.readers import limits
 from analysis.readers.assembly.sampling import Grid, find_grid
 from analysis.readers.draft import Draft
@@ -70,7 +70,7 @@ def _joined(file: str, tables: Iterator[Table], options: ReadOptions) -> Draft:
     origin = _grid(file, first)
     if origin.rate_hz < SLOWEST_WAVEFORM_HZ:
         raise _UnsteadyError
-    samples = [np.empty(0, np.float32) for _ in first.traces]
+    samples = [Spool() for _ in first.traces]
     events: list[Event] = []
     warnings, draft, rows, size = list(first.warnings), first, 0, 0
     while True:
@@ -91,7 +91,8 @@ def _joined(file: str, tables: Iterator[Table], options: ReadOptions) -> Draft:
         limits.check_grid(file, place + grid.size, rows, origin.rate_hz)
         limits.check_samples(file, (place + grid.size) * len(samples))
         for column, trace in zip(samples, draft.traces, strict=True):
-            _append(column, place, grid.lay(trace.values))
+            column.skip_to(place)
+            column.append(grid.lay(trace.values))
         size = place + grid.size
         events += [Event(event.time_s + shift_s, event.text) for event in draft.events]
         try:
@@ -102,8 +103,14 @@ def _joined(file: str, tables: Iterator[Table], options: ReadOptions) -> Draft:
         except InputError as error:
             raise _UnsteadyError from error
     traces = (
-        replace(trace, values=values, time_s=None, rate_hz=origin.rate_hz, start_s=origin.start_s)
-        for trace, values in zip(first.traces, samples, strict=True)
+        replace(
+            trace,
+            values=column.finish(),
+            time_s=None,
+            rate_hz=origin.rate_hz,
+            start_s=origin.start_s,
+        )
+        for trace, column in zip(first.traces, samples, strict=True)
     )
     return replace(first, traces=tuple(traces), events=tuple(events), warnings=tuple(warnings))
 
@@ -136,11 +143,3 @@ def _shift_s(first: Draft, draft: Draft, expected_s: float) -> float:
     if first.dated and 3000 < shift_s - expected_s < 4200:
         raise _UnsteadyError  # summer time may have begun between two pieces
     return shift_s + days * limits.DAY_S
-
-
-def _append(column: Floats, place: int, values: Floats) -> None:
-    """In place, so that the samples are never held twice."""
-    size = len(column)
-    column.resize(place + len(values), refcheck=False)
-    column[size:place] = np.nan
-    column[place:] = values

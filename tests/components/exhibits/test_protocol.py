@@ -43,7 +43,11 @@ def test_every_view_of_the_protocol_page_draws_on_any_kind_of_case(name, data):
     results = pipeline.run(analysis.read(data / name), {}, EDITS)
     for choices in VIEWS:
         shown = protocol.exhibit(Scene(results, (0, results.duration_s), 1, choices, list))
-        drawn = [(p.figure["data"], p.figure["layout"].get("annotations")) for p in shown.plots]
+        # A trace's meta goes to the tooltip, which shows it as text.
+        drawn = [
+            ([t | {"meta": 0} for t in p.figure["data"]], p.figure["layout"].get("annotations"))
+            for p in shown.plots
+        ]
         assert "<b>rest" not in str(drawn) + to_html(shown.wide_table)
         if "valsalva" in name:
             assert picture(shown.rows, 900, 500).startswith(b"\x89PNG")

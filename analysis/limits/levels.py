@@ -55,7 +55,7 @@ def levels_of(day: Day, column: str) -> Levels:
     def of_beats(
         values: Floats, source: str, measured: bool, least: Floats | float = LEAST_FILLED
     ) -> Levels:
-        step = (table.time_s // STEP_S).astype(int).clip(0, len(starts_s) - 1)
+        step = (table.time_s / STEP_S).astype(int).clip(0, len(starts_s) - 1)
         held_s = np.where(np.isfinite(values), beat_durations_s(table.time_s), 0)
         filled = np.bincount(step, held_s, len(starts_s)) >= least * lasts_s
         medians = binned_medians(table.time_s, values, STEP_S, len(starts_s))

@@ -37,9 +37,11 @@ def coverage(table: BeatTable, column: str) -> Coverage:
     """In 5 s steps: one is covered if any beat in it has a value."""
     middle_s = (np.arange(max(round(table.duration_s / BIN_S), 1)) + 0.5) * BIN_S
 
+    step = (table.time_s / BIN_S).astype(int).clip(0, len(middle_s) - 1)
+
     def holding(rows: Bools) -> Bools:
         found = np.zeros(len(middle_s), dtype=bool)
-        found[(table.time_s[rows] // BIN_S).astype(int).clip(0, len(found) - 1)] = True
+        found[step[rows]] = True
         return found
 
     left = ~holding(np.isfinite(table[column]))

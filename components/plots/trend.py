@@ -45,7 +45,7 @@ class Course:
         step_s = median(np.diff(time_s[:: len(time_s) // 2000 + 1])) / (len(time_s) // 2000 + 1)
         bin_s = max((span[1] - span[0]) / most, FEWEST_IN_A_BIN * step_s)
         breaks = np.append(True, np.diff(time_s) > max(gap_s, bin_s))
-        firsts = np.flatnonzero(breaks | (np.diff(time_s // bin_s, prepend=np.nan) != 0))
+        firsts = np.flatnonzero(breaks | (np.diff(np.floor(time_s / bin_s), prepend=np.nan) != 0))
         sizes = np.diff(firsts, append=len(time_s))
         rows = np.vstack([time_s[firsts + sizes // 2], _quantiles(values, firsts, sizes)])
         # Each stretch reaches to its first and last value, so that even one bin has a width.

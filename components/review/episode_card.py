@@ -9,7 +9,7 @@ from dash import html
 
 from analysis.contour.beat_shapes import superimpose, waves_of
 from analysis.core.derived import Unavailable
-from analysis.core.wording import duration, percent_change
+from analysis.core.wording import percent_change
 from analysis.findings.episodes import Episode, cause_of, changes_in, events_near
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import byline
@@ -74,7 +74,8 @@ def shapes_figure(results: Results, episode: Episode) -> Figure | None:
         with suppress(Unavailable):
             if wave and span:
                 shape = superimpose(results.beat_table, flow, wave, span)
-                line = traces.curve(1000 * shape.time_s, shape.median, colour, width=2.2)
+                own = shape.time_s <= shape.points.get("End", (np.inf,))[0]
+                line = traces.curve(1000 * shape.time_s[own], shape.median[own], colour, width=2.2)
                 drawn.append(line | {"name": name, "hoverinfo": "skip"})
                 unit = shape.unit
     if not (wave and drawn):
@@ -119,13 +120,13 @@ def episodes_table(episodes: Sequence[Reviewed], clock: Clock) -> html.Table:
     rows = [
         [
             go_to(clock.label(each.episode.start_s), each.episode.start_s, each.episode.end_s),
-            duration(each.episode.end_s - each.episode.start_s),
+            clock.label(each.episode.end_s),
             [html.B(each.episode.title), hint(each.episode.text)],
             [call_badge(each.verdict), *said_of(each.verdict)],
         ]
         for each in episodes
     ]
-    return table(["From", "For", "Episode", "Reviewer"], rows, "episodes")
+    return table(["From", "To", "Episode", "Reviewer"], rows, "episodes")
 
 
 def said_of(verdict: Verdict | None) -> list[Any]:

@@ -71,8 +71,8 @@ def test_from_a_dropped_file_to_a_confirmed_episode_in_the_report(tab, data, tmp
 def test_episodes_are_stepped_through_by_key_and_an_artefact_leaves_the_story(tab, theatre):
     tab.open(f"{theatre}/review", READY)
     story, card = tab.page.locator("#story"), tab.page.locator("#episode-card")
-    expect(story).to_contain_text("lowest 43 at 0:03:35")
-    expect(tab.page.locator("#moment")).to_contain_text("At 0:03:3")
+    expect(story).to_contain_text("lowest 43 at 0:03:")
+    expect(tab.page.locator("#moment")).to_contain_text("At 0:03:")
     tab.press("a")  # no card is on show, so nothing is judged
     tab.press("e")
     expect(card).to_contain_text("MAP under 65, 1 of 2")

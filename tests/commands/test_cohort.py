@@ -34,6 +34,7 @@ def test_a_slip_in_a_formula_is_refused(command, run, files, tmp_path):
     assert (code, "2*▸sbp_mmgh" in said, (tmp_path / "a").exists()) == (2, True, False)
 
 
+@pytest.mark.slow
 def test_a_folder_of_beats_and_phases_becomes_a_table(run, files, data, tmp_path):
     (tmp_path / "study").mkdir()
     for path in (*files("008"), *files("009"), data / "stress" / "LICENSE"):

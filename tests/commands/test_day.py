@@ -49,6 +49,7 @@ def test_nirs_alone_gives_cerebral_csv(analyze, data):
     assert summary["cerebral"]["scalp_removed"] is False
 
 
+@pytest.mark.slow
 def test_the_files_of_a_simulated_day_are_analysed_as_they_are(analyze, tmp_path):
     simulate_files(tmp_path, seed=3, minutes=60, day=True)
     summary, tables = analyze(*(tmp_path / n for n in ("sensor.hea", "cuff.csv", "events.csv")))

@@ -11,6 +11,7 @@ def imported(run, data, tmp_path):
     return run("import", *theatre_arguments(data), "--name", "Theatre", *flags)[1].strip(), flags
 
 
+@pytest.mark.slow
 def test_the_tables_equal_those_of_analyze_even_after_a_move_by_zip(run, data, tmp_path, imported):
     case_id, flags = imported
     assert run("export", case_id, "--format", "zip", "--out", tmp_path / "a.zip", *flags)[0] == 0

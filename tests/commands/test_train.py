@@ -10,6 +10,8 @@ from workspace.cases.store import Workspace
 from workspace.jobs.demos import add_simulated_case
 from workspace.models import model_file
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def workspace(tmp_path_factory):

@@ -22,6 +22,8 @@ from workspace.cases.drafts import CASE_MANIFEST, is_case_zip
 from workspace.cases.store import Workspace
 from workspace.models import model_file
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 STORED = ROOT / "tests" / "stored" / "format-1"
 ODD = (None, -1, 0, 1e300, -1e300, 2**63, "", "x" * 300, "../..", "\0", [], {}, True, [[]] * 3)

@@ -66,6 +66,7 @@ def test_one_lead_is_aligned_to_another_within_20_ms(patients):
     assert np.nanmax(errors_s) < 0.04
 
 
+@pytest.mark.slow
 def test_unrelated_recordings_are_not_confidently_aligned(patients):
     rhythms = [rhythm(recording) for recording in patients]
     assert not any(align(one, other).confident for one, other in combinations(rhythms, 2))
@@ -79,6 +80,7 @@ def test_breathing_does_not_confidently_pair_pulses_a_beat_out(patients):
     assert not found.confident or found.offset_s == pytest.approx(360 - 0.52, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("offset_s", "duration_s", "drift_ppm"),
     [(1234.5, DAY_S, 280), (85_900, DAY_S, -100), (40_000, 120, 0)],

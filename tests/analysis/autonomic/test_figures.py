@@ -97,6 +97,7 @@ def assert_equals_neurokit(results, start_s, end_s):
     return 1
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_time_domain_equals_neurokits_on_the_stress_sessions(data):
     compared = 0

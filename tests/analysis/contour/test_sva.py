@@ -142,6 +142,7 @@ def patients(gap_pct, each=30):
     return found
 
 
+@pytest.mark.slow
 def test_the_coronary_model_finds_the_feature_that_differs():
     cohort = patients(9)
     data = model_file.encode(coronary.train("Clinic", cohort).to_fitted())

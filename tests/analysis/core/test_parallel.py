@@ -12,6 +12,7 @@ from analysis.day import posture
 from analysis.simulation.day import simulate_day
 
 
+@pytest.mark.slow
 def test_a_day_in_chunks_on_many_threads_equals_the_day_in_one_piece(monkeypatch):
     sensor = simulate_day(seed=5, hours=0.75).sensor
 

@@ -93,6 +93,7 @@ def test_a_new_sleep_replaces_only_what_it_overlaps():
     assert redrawn([(0, 10), (20, 30)], (25, 40)) == ((0, 10), (25, 40))
 
 
+@pytest.mark.slow
 def test_continuous_pressure_and_the_cuff_tell_of_the_same_day(made, results):
     sleep = tuple((start_s, end_s) for start_s, end_s in results.day.sleep.spans)
     beats, cuff = (

@@ -21,6 +21,7 @@ def nirs_alone(made, change=lambda samples: samples, distances=(11, 38), **edits
     return pipeline.run(recording, {}, Edits(day=DayEdits(**edits)))
 
 
+@pytest.mark.slow
 def test_haemoglobin_agrees_with_mne_python(data):
     scores = against_mne(data / "formats/snirf/neuro_run01.snirf", factor=5.5)
     r, scale = np.transpose(list(scores.values()))

@@ -45,6 +45,7 @@ def test_the_near_faint_is_found_with_what_came_before_it(made, results):
     assert spell.text in [finding.text for finding in results.findings]
 
 
+@pytest.mark.slow
 def test_the_near_faint_is_found_from_the_signals_alone(made):
     (spell,) = pipeline.run(replace(made.sensor, events=()), {}, Edits()).day.spells
     assert spell.title == "Possible near-faint, not marked"

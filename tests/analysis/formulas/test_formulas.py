@@ -122,6 +122,7 @@ def attempts():
         yield "formula", partial(_work_out, text)
 
 
+@pytest.mark.slow
 def test_a_mutated_formula_gives_a_value_or_our_own_error_within_bounds():
     outcomes = outcomes_within_bounds("tests.analysis.formulas.test_formulas")
     assert set(outcomes["formula"]) == {"opened", "refused"}

@@ -46,6 +46,7 @@ def test_a_slow_seismocardiogram_is_refused_with_the_rate_it_needs():
     assert "80 Hz" in results.unavailable["pep_ms"]
 
 
+@pytest.mark.slow
 def test_respiration_from_ecg_and_ppg_matches_the_marked_breaths(data):
     paths = sorted((data / "bidmc").glob("*_Signals.csv"))
     rows = np.vstack([respiration_accuracy.windows(p, (Role.ECG, Role.PPG)) for p in paths])

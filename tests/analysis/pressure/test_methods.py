@@ -30,6 +30,7 @@ def test_without_evidence_of_drift_fusion_is_plain_tonometry():
     np.testing.assert_array_equal(by_name["fused"].sbp_mmhg, by_name["tonometry"].sbp_mmhg)
 
 
+@pytest.mark.slow
 def test_self_calibration_is_within_five_plus_or_minus_eight():
     errors = np.hstack(
         [simulated_errors(replace(SWEPT, seed=s), "oscillometric") for s in range(10)]

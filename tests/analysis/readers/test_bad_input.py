@@ -16,6 +16,7 @@ from analysis.readers.isolation import ChildDiedError, call_apart
 from tests.analysis.readers import samples
 
 
+@pytest.mark.slow
 def test_a_crash_or_a_hang_in_a_library_spares_the_caller(tmp_path):
     path = samples.write_matlab(tmp_path)
     original = path.read_bytes()

@@ -6,11 +6,14 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from analysis.core.errors import InputError
 from analysis.readers import read
 from tests.analysis.readers import samples
 from tests.bounded import outcomes_within_bounds
+
+pytestmark = pytest.mark.slow
 
 MUTATIONS = 40
 MOST_TEXT_BYTES = 20_000

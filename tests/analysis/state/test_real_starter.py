@@ -25,6 +25,8 @@ from tests.cases import theatre, theatre_recordings
 from tests.real_data import real_data
 from workspace.cases.cohort import digest_of
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def recordings(number):

@@ -9,6 +9,7 @@ from analysis.state.shapley import explain, shapley_values
 from tests.cases import simulated, theatre
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("features", [FEATURES, FEATURES[:2]])
 def test_values_equal_those_of_the_shap_package(features):
     model = starter_model(features)

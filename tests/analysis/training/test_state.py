@@ -10,6 +10,8 @@ from analysis.simulation.cohort import cohort_protocols
 from analysis.training.state import LabelledCase, early_beats, train
 from benchmarks.state_accuracy import labelled_subject, shuffled
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cohort():

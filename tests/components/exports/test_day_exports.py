@@ -21,6 +21,7 @@ def dossier(tmp_path_factory):
     workspace.cache.close()
 
 
+@pytest.mark.slow
 def test_each_tab_of_a_day_makes_its_own_slide(dossier):
     tabs = {"posture": "upright", "events&event=Stood+up": "Nadir", "autoregulation": "Coherence"}
     views = tuple(View(tab, tab, "day", f"tab={tab}") for tab in tabs)

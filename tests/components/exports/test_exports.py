@@ -52,6 +52,7 @@ def _all_words(files):
     return " ".join(parts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", FORMATS)
 def test_with_identifiers_hidden_none_is_anywhere(exported, format):
     shown, hidden = (_all_words(exported[format, hide]).lower() for hide in (False, True))

@@ -25,6 +25,7 @@ def found_in(samples, rate_hz=250.0, **details):
     return detect_r_peaks([channel(samples, Role.ECG, rate_hz, **details)])
 
 
+@pytest.mark.slow
 def test_beats_and_ectopics_agree_with_the_cardiologists_labels(data):
     counts, flagged = 0, {"N": [], "V": []}
     for header in sorted(data.glob("mitdb/*.hea")):

@@ -95,6 +95,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("dialects")
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(dialects, st.sampled_from([50, 125, 500]), st.integers(0, 99))
 def test_a_waveform_table_reads_back_equal(folder, dialect, rate_hz, seed):
@@ -111,6 +112,7 @@ def test_a_waveform_table_reads_back_equal(folder, dialect, rate_hz, seed):
         assert_allclose(signal.samples, expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(dialects, st.booleans(), st.integers(0, 99))
 def test_a_cuff_table_reads_back_equal(folder, dialect, one_cell, seed):
@@ -126,6 +128,7 @@ def test_a_cuff_table_reads_back_equal(folder, dialect, one_cell, seed):
         assert (list(series.time_s), list(series.values)) == (list(time_s), list(expected))
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     dialects,

@@ -65,6 +65,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("habits")
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(habits, st.sampled_from([50, 125]), st.integers(0, 99))
 def test_a_waveform_reads_back_equal(folder, habit, rate_hz, seed):
@@ -88,6 +89,7 @@ def test_a_waveform_reads_back_equal(folder, habit, rate_hz, seed):
         assert start_s == pytest.approx(0, abs=0.001 + (size > 1) * (size / rate_hz + 0.015))
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(habits, st.sampled_from([1, 100]), st.integers(0, 99))
 def test_a_diary_reads_back_equal(folder, habit, days_apart, seed):
@@ -115,6 +117,7 @@ def test_a_diary_reads_back_equal(folder, habit, days_apart, seed):
     assert ("clock was set" in "".join(recording.warnings)) == habit["unset_clock"]
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(habits, st.booleans())
 def test_a_table_read_in_pieces_equals_it_read_whole(folder, habit, gap):

@@ -71,12 +71,15 @@ def likeness(shapes: Floats, count: int, weight: Floats | None = None) -> Floats
 
     A beat is left out of its own template, and a second pass leaves out the odd ones too.
     """
+    from scipy.ndimage import uniform_filter1d
+
     prior = np.ones(len(shapes)) if weight is None else weight
     weight = prior
     for _ in range(2):
         weighted = shapes * weight[:, None]
-        total = np.cumsum(np.pad(weighted, ((count // 2 + 1, count // 2), (0, 0))), axis=0)
-        template = total[count:] - total[:-count] - weighted
+        template = uniform_filter1d(weighted, count, axis=0, mode="constant")
+        template *= count
+        template -= weighted
         match = _dot(shapes, template) / (np.sqrt(_dot(template, template)) + 1e-9)
         weight = prior * np.clip(match, 0.1, 1) ** 4
     return match

@@ -44,6 +44,15 @@ def spread(per_block: Floats, index: Ints, block: int = BLOCK) -> Floats:
     return np.interp(index, (np.arange(len(per_block)) + 0.5) * block, per_block)
 
 
+def spread_over(per_block: Floats, count: int, block: int = BLOCK) -> Floats:
+    """As `spread` at each of the first `count` samples, without a search for each."""
+    levels = np.pad(per_block, 1, mode="edge")
+    shares = (np.arange(block) + block % 2 / 2) / block
+    rows = np.diff(levels)[:, None] * shares
+    rows += levels[:-1, None]
+    return rows.ravel()[block // 2 :][:count]
+
+
 def beat_level(curve: Floats) -> Floats:
     """The height of a typical beat around each block. Gaps in the curve are zero."""
     tops = blocks(curve).max(axis=1)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+import numpy as np
+
 from analysis.core.spool import release_pages
 
 T = TypeVar("T")
@@ -12,6 +14,9 @@ R = TypeVar("R")
 
 # Each thread holds a chunk's working arrays, and beyond this they mostly wait for each other.
 THREADS = min(os.cpu_count() or 1, 4)
+# glibc hands freed memory back at once, and a quarter of detection's time went on fetching it
+# again. It keeps up to twice the largest block that it has freed; this one is never touched.
+np.empty(30 * 1024**2, np.uint8)
 
 
 def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> list[R]:

@@ -37,8 +37,11 @@ class Episodes:
     def medians(self, rows: Floats) -> Floats:
         """The median of per-beat rows over each episode."""
         inside = self.of_beat >= 0
-        grouped = pd.DataFrame(rows[inside]).groupby(self.of_beat[inside]).median()
-        return grouped.reindex(range(len(self))).to_numpy()
+        own, found = self.of_beat[inside], np.empty((len(self), rows.shape[1]))
+        for column, values in enumerate(rows.T):  # one at a time, to spare memory
+            medians = pd.Series(values[inside]).groupby(own).median()
+            found[:, column] = medians.reindex(range(len(self)))
+        return found
 
     def mostly(self, names: np.ndarray) -> np.ndarray:
         """The name that over half of each episode's beats have; else empty."""

@@ -7,7 +7,16 @@ import numpy as np
 
 from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import TINY, rolling_mean, rolling_median
-from analysis.beats.picking import BLOCK, GRID_HZ, Rules, beat_level, blocks, pick, spread
+from analysis.beats.picking import (
+    BLOCK,
+    GRID_HZ,
+    Rules,
+    beat_level,
+    blocks,
+    pick,
+    spread,
+    spread_over,
+)
 from analysis.core.arrays import Floats
 from analysis.core.filters import band_pass, without_hum
 from analysis.core.parallel import in_parallel
@@ -68,8 +77,8 @@ def without_spikes(samples: Floats, rate_hz: float) -> Floats:
 
 def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
     envelopes = [envelope for lead in leads for envelope in _envelopes(lead, chunk)]
-    everywhere = np.arange(len(envelopes[0]))
-    fused, weights = np.zeros(len(everywhere)), np.full(len(everywhere), TINY)
+    count = len(envelopes[0])
+    fused, weights = np.zeros(count), np.full(count, TINY)
     noises = []
     for envelope in envelopes:
         level = beat_level(envelope)
@@ -80,8 +89,8 @@ def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
         held = _held(level, contrast.reshape(-1, 2).min(axis=1)) + TINY
         # A lead that has faded must not outvote the others.
         trust = (np.maximum(contrast - NOISE_CONTRAST, 0.01) * (level / held).repeat(2)) ** 2
-        weight = spread(trust, everywhere, NOISE_SAMPLES) * (envelope > 0)
-        fused += weight * envelope / spread(held, everywhere)
+        weight = spread_over(trust, count, NOISE_SAMPLES) * (envelope > 0)
+        fused += weight * envelope / spread_over(held, count)
         weights += weight
     fused /= weights
     index = pick(fused, QRS_RULES)

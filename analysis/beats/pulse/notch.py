@@ -1,6 +1,7 @@
 """The dicrotic notch and the diastolic peak, in fractional samples; NaN where there is none."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.beats.neighbours import TINY, is_peak, rolling_mean, rolling_median, vertex, windows
 from analysis.beats.picking import GRID_HZ
@@ -60,16 +61,17 @@ def notches(
     shape = rolling_mean(np.clip(height_share, -1, 2), NOTCH_NEIGHBOURS)
     allowed &= np.cumsum(is_peak(shape) & (shape < DIASTOLIC_SHARE) & allowed, axis=1) == 0
     ejection_s = np.maximum(0.413 - 0.0017 * 60 * GRID_HZ / typical, 0.16)
-    prior = np.exp(-0.5 * ((time_s - ejection_s[:, None]) / EJECTION_SPREAD_S) ** 2)
-    merit = np.where(is_peak(average) & allowed, average * prior, 0)
+    merit, (beat, at) = np.zeros(bend.shape), _where(is_peak(average) & allowed)
+    prior = np.exp(-0.5 * ((time_s[at] - ejection_s[beat]) / EJECTION_SPREAD_S) ** 2)
+    merit[beat, at] = average[beat, at] * prior
     expected = merit.argmax(axis=1)
     row = np.arange(len(bend))
     height = average[row, expected]
-    since_s = (column - expected[:, None]) / GRID_HZ
-    soon, later = (
-        np.where((since_s > 0) & (since_s <= reach_s), average, np.inf).min(axis=1)
-        for reach_s in (NOTCH_OVER_S, NOTCH_REVERSED_S)
-    )
+    after_s = column[1 : int(NOTCH_REVERSED_S * GRID_HZ) + 1] / GRID_HZ
+    after = average[
+        row[:, None], (expected[:, None] + column[1 : len(after_s) + 1]).clip(max=column[-1])
+    ]
+    soon, later = after[:, after_s <= NOTCH_OVER_S].min(axis=1), after.min(axis=1)
     over = (soon < NOTCH_OVER_SHARE * height) | (later < -NOTCH_OVER_SHARE * height)
     scatter = rolling_median(np.abs(bend[row, expected] - height), NOTCH_NEIGHBOURS)
     present = (merit[row, expected] > 0) & (height > FAINTEST_NOTCH) & over
@@ -77,13 +79,16 @@ def notches(
 
     # On a rattling line a pulse's own bends mean little, and it leans on its neighbours'. Diastole
     # has no bends of its own, so it shows how much rattle there is.
-    diastole = (since_s > NOTCH_OVER_S) & (column < cycle[:, None] - 3 * lead_in)
-    rattle = ((bend - average) ** 2 * diastole).sum(axis=1) / np.maximum(diastole.sum(axis=1), 1)
+    over_at = expected + np.count_nonzero(after_s <= NOTCH_OVER_S)
+    diastole = (column > over_at[:, None]) & (column < cycle[:, None] - 3 * lead_in)
+    apart = bend - average
+    rattle = np.einsum("ij,ij->i", apart * diastole, apart) / np.maximum(diastole.sum(axis=1), 1)
     rattle = np.maximum(rattle, rolling_median(rattle, 5))
     trust = 1 / (1 + rattle / (NOTCH_RATTLE * height + 1e-6) ** 2)
-    bend = average + trust[:, None] * (bend - average)
-    distance = np.abs(since_s) / NOTCH_WANDER_S
-    merit = np.where(is_peak(bend) & allowed & (distance < 1.5), bend / (1 + distance**2), 0)
+    bend = average + trust[:, None] * apart
+    merit, (beat, at) = np.zeros(bend.shape), _where(is_peak(bend) & allowed)
+    distance = np.abs(at - expected[beat]) / GRID_HZ / NOTCH_WANDER_S
+    merit[beat, at] = np.where(distance < 1.5, bend[beat, at] / (1 + distance**2), 0)
     notch = merit.argmax(axis=1)
     present &= merit[row, notch] > FAINTEST_NOTCH / 2
 
@@ -96,6 +101,11 @@ def notches(
         np.where(present, start + middle, np.nan),
         np.where(present & crests.any(axis=1), start + vertex(rows, crest), np.nan),
     )
+
+
+def _where(mask: Bools) -> tuple[Ints, Ints]:
+    """As `np.nonzero`, which is several times slower in two dimensions."""
+    return np.divmod(np.flatnonzero(mask), mask.shape[1])
 
 
 def _to_flattest(shape: Floats, bend_at: Floats, ejection_s: Floats) -> Floats:
@@ -114,10 +124,14 @@ def _to_flattest(shape: Floats, bend_at: Floats, ejection_s: Floats) -> Floats:
 
 def _middle(bend: Floats, peak: Ints) -> Floats:
     """The centre of the bend around each peak. A damped notch's bend has a flat, wandering top."""
-    column = np.arange(bend.shape[1])
-    weight = np.maximum(bend, 0) ** 2
-    middle = peak.astype(float)
+    reach = int(NOTCH_HALF_WIDTH) + 1
+    weight = np.pad(np.maximum(bend, 0) ** 2, ((0, 0), (reach, reach)))
+    around, steps = sliding_window_view(weight, 2 * reach + 1, axis=1), np.arange(-reach, reach + 1)
+    row, middle = np.arange(len(bend)), peak.astype(float)
     for _ in range(3):
-        near = weight * np.maximum(1 - ((column - middle[:, None]) / NOTCH_HALF_WIDTH) ** 2, 0)
-        middle = near @ column / (near.sum(axis=1) + TINY)
+        centre = np.rint(middle).astype(int)
+        off = (steps + (centre - middle)[:, None]) / NOTCH_HALF_WIDTH
+        near = around[row, centre] * np.maximum(1 - off**2, 0)
+        total = near.sum(axis=1)
+        middle = (near @ steps + centre * total) / (total + TINY)
     return middle

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import TINY, intervals, irregularity, rolling_median
-from analysis.beats.picking import GRID_HZ, Rules, beat_level, blocks, pick, spread
+from analysis.beats.picking import GRID_HZ, Rules, beat_level, blocks, pick, spread_over
 from analysis.beats.pulse import pulse_points, pulse_quality
 from analysis.beats.pulse.notch import notches
 from analysis.beats.pulse.pulse_points import value_at
@@ -112,7 +112,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     if len(samples) < GRID_HZ:
         return _NONE
     slope = _search_slope(samples)
-    near = pick(slope / (spread(beat_level(slope), np.arange(len(slope))) + TINY), PULSE_RULES)
+    near = pick(slope / (spread_over(beat_level(slope), len(slope)) + TINY), PULSE_RULES)
     if len(near) < FEWEST_PULSES:
         return _NONE
     near = pulse_quality.without_strays(slope, near)

@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from analysis.core.errors import InputError
 from analysis.core.recording import Event
@@ -28,7 +29,7 @@ from analysis.readers.tables.meaning import table_draft
 from analysis.readers.tables.table import Table
 
 LONG_BYTES = 256 * 1024**2
-PIECE_BYTES = 32 * 1024**2
+PIECE_BYTES = 16 * 1024**2
 OFF_GRID = 0.3  # of a period; rounded stamps move a piece's start by less
 
 
@@ -45,6 +46,8 @@ def draft_in_pieces(text: TextFile, options: ReadOptions) -> Draft | None:
             return _joined(text.name, tables, options)
     except _UnsteadyError:
         return None
+    finally:
+        pa.default_memory_pool().release_unused()
 
 
 def _tables(text: TextFile, options: ReadOptions) -> Generator[Table, None, None]:

@@ -48,16 +48,16 @@ def fill(workspace: Workspace) -> None:
 
 def main(folder: Path) -> None:
     workspace = Workspace(folder)
-    if not workspace.case_ids():
-        fill(workspace)
+    fill(workspace)
     workspace.cache.close()
     with Server(folder) as server, chromium() as browser:
         tab = Tab(browser, server)
+        tab.open("/nowhere")
         until_idle(server)
         for name, view in VIEWS.items():
             taken = []
             for _ in range(RUNS + 1):
-                tab.page.evaluate("hemo.go('/nowhere')") if taken else tab.open("/nowhere")
+                tab.page.evaluate("hemo.go('/nowhere')")
                 tab.wait_for(".empty")
                 taken.append(tab.page.evaluate(_UNTIL_SHOWN, view))
                 tab.settle()

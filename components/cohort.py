@@ -18,7 +18,8 @@ from components.plots.panels import Panel, panels_figure
 from components.plots.plotting import GREY, Figure, faded, text
 
 ACROSS = 3
-MOST_PEOPLE_DRAWN = 60
+MOST_PEOPLE_DRAWN = 100
+THINNED = f"Of {MOST_PEOPLE_DRAWN} people or more, only some are drawn. The figures are of all."
 _WORDS = ("case", "subject", "phase", "sex", "tags", "status", "pressure_source", "unavailable")
 
 
@@ -100,14 +101,17 @@ def changes_figure(comparison: Comparison, measures: dict[str, Column]) -> Figur
     for name, column in measures.items():
         people = comparison.people(name)
         values = people[["against", "value"]].to_numpy()
+        drawn = people[:: len(people) // MOST_PEOPLE_DRAWN + 1]
         x, y = (
-            np.tile([0, 1, np.nan], len(people)),
-            np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan),
+            np.tile([0, 1, np.nan], len(drawn)),
+            np.pad(
+                drawn[["against", "value"]].to_numpy(), ((0, 0), (0, 1)), constant_values=np.nan
+            ),
         )
         each = traces.dots(x, y.ravel(), faded(GREY, 0.7), size=5) | {
             "mode": "lines+markers",
             "line": {"color": faded(GREY, 0.45), "width": 1},
-            "hovertext": np.repeat([text(who) for who in people["name"]], 3).tolist(),
+            "hovertext": np.repeat([text(who) for who in drawn["name"]], 3).tolist(),
             "hovertemplate": f"%{{hovertext}}: %{{y:.{max(column.decimals, 1)}f}}<extra></extra>",
         }
         mean = traces.curve(ends, mean_with_interval(values)[0], _colour(name), width=3)

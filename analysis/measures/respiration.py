@@ -93,7 +93,7 @@ def _windowed(wave: Floats, lowest_hz: float) -> tuple[Floats, Bools]:
     length, step = round(WINDOW_S * GRID_HZ), round(STEP_S * GRID_HZ)
     known = np.isfinite(wave)
     covered = sliding_window_view(known, length)[::step].mean(axis=1) >= LEAST_COVERAGE
-    filtered = np.zeros(len(wave))
+    filtered: Floats = np.zeros(len(wave))
     if covered.any():
         bridged = np.interp(np.arange(len(wave)), np.flatnonzero(known), wave[known])
         covered &= np.ptp(sliding_window_view(bridged, length)[::step], axis=1) > 0

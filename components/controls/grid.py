@@ -1,5 +1,6 @@
 """Tables that sort, and may be edited."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import dash_ag_grid as dag
@@ -12,13 +13,18 @@ _THEME = {
 
 
 def grid(
-    id: str, columns: list[dict[str, Any]], height: int | str, empty: str, **options: Any
+    id: str,
+    columns: list[dict[str, Any]],
+    height: int | str,
+    empty: str,
+    rows: Sequence[Any] = (),
+    **options: Any,
 ) -> dag.AgGrid:
     """Each row needs a unique text `id`. `empty` is our own words, shown while there are none."""
     return dag.AgGrid(
         id=id,
         columnDefs=columns,
-        rowData=[],
+        rowData=list(rows),
         getRowId="params.data.id",
         defaultColDef={"flex": 1, "minWidth": 64, "suppressMovable": True, "cellDataType": False},
         dashGridOptions={

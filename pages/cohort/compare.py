@@ -11,7 +11,14 @@ from analysis.cohort.table import cautions, measures_in
 from analysis.core.errors import InputError
 from analysis.core.wording import count
 from analysis.protocol.phases import usual_reference
-from components.cohort import ACROSS, changes_figure, differences_table, labels_of
+from components.cohort import (
+    ACROSS,
+    MOST_PEOPLE_DRAWN,
+    THINNED,
+    changes_figure,
+    differences_table,
+    labels_of,
+)
 from components.controls.widgets import (
     alert,
     card,
@@ -92,7 +99,8 @@ def draw(phase: str, against: str, pairing: str, search: str | None, listed: lis
     if not found.pairs:
         return alert("No case has both. ", *found.left_out)
     measures = shown_measures(measures_in(found.entries, True), listed, USUAL)
-    people = count(len({entry.person for entry in found.entries}), "person", "people")
+    size = len({entry.person for entry in found.entries})
+    people, thinned = count(size, "person", "people"), [THINNED] * (size >= MOST_PEOPLE_DRAWN)
     drawn = dict(list(measures.items())[:MOST_PANELS])
     height = f"max({200 * -(-len(drawn) // ACROSS)}px, 100vh - 245px)"
     return [
@@ -102,7 +110,7 @@ def draw(phase: str, against: str, pairing: str, search: str | None, listed: lis
             card(
                 f"{people}, in {count(len(found.entries), 'case')}",
                 differences_table(found, measures),
-                *map(hint, (*found.left_out, METHOD)),
+                *map(hint, (*found.left_out, *thinned, METHOD)),
                 actions=export_buttons(EXPORT),
             ),
             className="wide-side",

@@ -12,7 +12,7 @@ from analysis.cohort.summary import Entry
 from analysis.cohort.table import cautions, matching, measures_in
 from analysis.core.errors import InputError
 from analysis.protocol.phases import same_name, usual_reference
-from components.cohort import ACROSS, labels_of, response_figure
+from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, labels_of, response_figure
 from components.controls.widgets import alert, empty_state, hint, row, select, select_many
 from components.plots.plotting import graph
 from pages.cohort import cases
@@ -94,6 +94,7 @@ def draw(event: str, against: str, search: str | None, listed: list[str]) -> Any
         return alert("No case has values both after it and in what the change is from.")
     height = f"max({260 * -(-len(responses) // ACROSS)}px, 55vh)"
     said = (*left_out, *(comparison.left_out if comparison else ()), KEY)
+    said += (THINNED,) * any(len(each.names) >= MOST_PEOPLE_DRAWN for *_, each in responses)
     return [
         *map(alert, cautions(found, measures)),
         graph(shown=response_figure(responses), height=height),

@@ -62,23 +62,20 @@ def shown_measures(
 @partial(cases.with_cohort, parts=("summary",))
 def layout(cohort: list[Member], query: cases.Query) -> Any:
     by = "phase" if query.get("by") == "phase" else "case"
-    listed = query.get("measures", "")
+    found = matching((each.entry for each in cohort), query.get("search", ""))
+    rows, columns, labels, shown, said = _view(found, by, query.get("measures", "").split(","))
     controls = row(
         switcher(BY, {"case": "A row per case", "phase": "Per case and phase"}, by),
         search_box(SEARCH, query),
-        select_many(
-            MEASURES,
-            {n: n for n in listed.split(",") if n},
-            listed,
-            label="Measures",
-            searchable=True,
-            flex=1,
-        ),
+        select_many(MEASURES, labels, ",".join(shown), label="Measures", searchable=True, flex=1),
         export_buttons(EXPORT),
         className="fields",
     )
-    rows = grid(GRID, [], "max(320px, 100vh - 260px)", "No case matches, or none has a phase.")
-    return html.Section([controls, rows, html.Div(id=SAID, className="stack")], className="card")
+    empty = "No case matches, or none has a phase."
+    drawn = grid(GRID, columns, "max(320px, 100vh - 260px)", empty, rows)
+    return html.Section(
+        [controls, drawn, html.Div(said, id=SAID, className="stack")], className="card"
+    )
 
 
 keep_in_url(BY, "by")
@@ -95,9 +92,15 @@ keep_in_url(MEASURES, "measures")
     Input(BY, "value"),
     Input(SEARCH, "value"),
     Input(MEASURES, "value"),
+    prevent_initial_call=True,
 )
 def draw(by: str, search: str | None, listed: list[str]) -> tuple[Any, ...]:
-    found = entries(search)
+    rows, columns, labels, shown, said = _view(entries(search), by, listed)
+    return rows, columns, choices(labels), shown, said
+
+
+def _view(found: list[Entry], by: str, listed: list[str]) -> tuple[Any, ...]:
+    """The grid's rows and columns, the measures offered and shown, and the words under it."""
     offered = measures_in(found, by == "phase")
     measures = shown_measures(offered, listed, USUAL)
     rows = _identified(cohort_table(found, by == "phase", measures))
@@ -110,7 +113,7 @@ def draw(by: str, search: str | None, listed: list[str]) -> tuple[Any, ...]:
     return (
         sent.where(sent.notna(), None).to_dict("records"),
         columns,
-        choices(labels_of(offered)),
+        labels_of(offered),
         list(measures),
         [alert(" ".join(said)) if said else None, hint(f"{size} {HOW}")],
     )

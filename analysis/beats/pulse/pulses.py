@@ -32,6 +32,7 @@ POLARITY_LOOK_S = 30.0
 SYMMETRIC = 0.15
 RAW_LIGHT_RATIO = 10.0
 FEWEST_PULSES = 3
+OPTICAL = (Role.PPG, Role.NIRS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,9 @@ def detect_pulses(signal: Signal) -> Pulses:
     inverted = is_inverted(signal)
     parts = in_parallel(lambda chunk: _scan(signal, chunk, inverted), chunks([signal], GRID_HZ))
     table = join([_NONE, *parts])
+    if signal.role in OPTICAL and len(table.fault):  # this looks further than a chunk's margin
+        height = table.peak_value - table.foot_value
+        table.fault[pulse_quality.racing(table.upstroke_s, height)] = Fault.MOTION
     if (table.fault == Fault.NONE).sum() + (table.fault == Fault.CLIPPED).sum() < 2:
         table = _NONE
     spans = beatless_spans([signal], table.peak_s, LONGEST_CYCLE_S)
@@ -116,7 +120,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     if len(near) < FEWEST_PULSES:
         return _NONE
     near = pulse_quality.without_strays(slope, near)
-    optical = signal.role in (Role.PPG, Role.NIRS)
+    optical = signal.role in OPTICAL
     highest_hz = min(PPG_HIGHEST_HZ if optical else PRESSURE_HIGHEST_HZ, signal.rate_hz / 2.5)
     wave = low_pass(samples, GRID_HZ, highest_hz)
     rise = pulse_points.outline(wave, near)
@@ -145,8 +149,6 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     fault[pulse_quality.clipped(signal, seconds(rise.foot), seconds(rise.foot + cycle), height)] = (
         Fault.CLIPPED
     )
-    if optical:
-        fault[pulse_quality.racing(seconds(upstroke), height)] = Fault.MOTION
     if signal.role == Role.ABP and signal.unit == "mmHg":
         fault = pulse_quality.pressure_faults(fault, roughness, rise.foot_value, rise.peak_value)
     notch, diastolic_peak = notches(smooth, rise, cycle, typical, fault == Fault.NONE)

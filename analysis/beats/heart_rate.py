@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from analysis.beats.neighbours import intervals, irregularity, rolling_median
 from analysis.beats.spans import touches
@@ -14,6 +15,7 @@ INTERVAL_RANGE_S = (0.2, 3.0)
 TYPICAL_BEATS = 11
 PREMATURE = 0.2  # shorter by this share, in a regular rhythm
 ESCAPE, SETTLED_BEATS = 1.3, 61
+BURST, BURST_REACH = 1.35, 2
 MISSED_BEAT = 1.75
 LARGEST_JUMP_BPM = 50.0  # Franklin et al. 2023
 # Within so many beats of noise, an interval must be this near to the settled ones around it.
@@ -127,3 +129,9 @@ def heart_rate(interval_s: Floats, timed: Bools, ectopic: Bools) -> Floats:
     hr_bpm = 60 / np.where(trusted & (mean_s >= INTERVAL_RANGE_S[0]), mean_s, np.nan)
     hr_bpm[np.abs(hr_bpm - rolling_median(hr_bpm, 5)) > LARGEST_JUMP_BPM] = np.nan
     return hr_bpm
+
+
+def knocked(hr_bpm: Floats, fault: Ints) -> Bools:
+    """A burst of speed beside a misshapen pulse. With only a PPG to go by, it is a knock."""
+    misshapen = maximum_filter1d(fault != Fault.NONE, 2 * BURST_REACH + 1)
+    return misshapen & (hr_bpm > BURST * rolling_median(hr_bpm, SETTLED_BEATS))

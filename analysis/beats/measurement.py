@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.beats.heart_rate import Timer, beat_intervals, heart_rate
+from analysis.beats.heart_rate import Timer, beat_intervals, heart_rate, knocked
 from analysis.beats.listed import listed_beats
 from analysis.beats.neighbours import rolling_median
 from analysis.beats.pattern import with_rhythm
@@ -14,6 +14,7 @@ from analysis.beats.types import (
     Beats,
     Detections,
     Fault,
+    Pattern,
     PoorSpan,
     Pulses,
     RPeaks,
@@ -79,6 +80,8 @@ def _from_waves(
     )
     fault, pattern = with_rhythm(rows.fault, interval_s, time_s)
     hr_bpm = heart_rate(interval_s, timer >= 0, fault == Fault.ECTOPIC)
+    if first.misses_beats and not witnesses:
+        hr_bpm[knocked(hr_bpm, rows.own_fault) & (pattern != Pattern.IRREGULAR)] = np.nan
     marked = (fault == Fault.NONE) & (rows.own_fault == Fault.NONE)
 
     pat_ms: Floats = np.full(len(time_s), np.nan)

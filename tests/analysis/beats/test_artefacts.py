@@ -62,6 +62,12 @@ def test_tremor_and_dicrotic_waves_are_not_heartbeats(data, number, at_s):
     assert checks.departure(around(number, at_s), "hr_bpm", 300) < 12
 
 
+@pytest.mark.parametrize(("number", "at_s"), [("019", 8044), ("070", 10880), ("089", 11510)])
+def test_a_knock_on_the_pleth_is_no_burst_of_beats(data, number, at_s):
+    table = around(number, at_s).table
+    assert table.hr_bpm[table.time_s.between(290, 310)].max() < 110
+
+
 @pytest.mark.parametrize("number", ["061", "083", "098"])
 def test_a_line_is_kept_however_late_the_pleth(data, number):
     assert checks.covered_share(around(number, 2000)) > 0.97

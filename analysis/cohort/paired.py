@@ -13,7 +13,7 @@ from analysis.cohort.table import details, tidy
 from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
 from analysis.core.wording import count, listing
-from analysis.protocol.phases import last_before, same_name
+from analysis.protocol.phases import BASELINE, last_before, same_name
 
 PAIRINGS = {"before": "The last one before it", "all": "The mean of all of them"}
 DIFFERENCE_COLUMNS = {
@@ -128,7 +128,7 @@ def compare(
     entries: Sequence[Entry], phase: str, against: str, pairing: str = "before"
 ) -> Comparison:
     known = phase_names(entries)
-    for name in (phase, against):
+    for name in (phase, against)[: 1 if against == BASELINE else 2]:
         if same_name(name) not in map(same_name, known):
             listed = f"The phases are: {', '.join(known)}." if known else "None has any phase."
             raise InputError(f"No case has a phase ‘{name}’. {listed}"[:600])
@@ -138,7 +138,7 @@ def compare(
     kept, left_out = real_if_any([entry for entry, pairs in found.items() if pairs])
     if lacking := [f"‘{entry.name}’" for entry, pairs in found.items() if not pairs]:
         names = listing(lacking if len(lacking) < 6 else [*lacking[:4], f"{len(lacking) - 4} more"])
-        order = " before it" * (pairing == "before")
+        order = " before it" * (pairing == "before" and against != BASELINE)
         left_out += (f"Without ‘{phase}’, or ‘{against}’{order}: {names}.",)
     return Comparison(phase, against, tuple(p for entry in kept for p in found[entry]), left_out)
 
@@ -146,6 +146,8 @@ def compare(
 def _pairs(entry: Entry, phase: str, against: str, pairing: str) -> list[Pair]:
     parts = entry.summary.phases
     own = [row for row, part in enumerate(parts) if same_name(part.name) == same_name(phase)]
+    if against == BASELINE:
+        return [Pair(entry, parts[row], quiet) for row in own if (quiet := entry.summary.baseline)]
     if pairing == "before":
         befores = last_before([part.name for part in parts], against)
         return [Pair(entry, parts[row], parts[befores[row]]) for row in own if befores[row] >= 0]

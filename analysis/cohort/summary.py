@@ -11,7 +11,7 @@ from analysis.core.measures import MEASURES
 from analysis.core.recording import Subject
 from analysis.limits.burden import Burden
 from analysis.pipeline.results import Results
-from analysis.protocol.phases import Figures, figures_over
+from analysis.protocol.phases import BASELINE, Figures, figures_over
 
 MOST_PHASES = 200
 
@@ -51,6 +51,7 @@ class Summary:
     pressure_source: str = ""  # of the sensor's: "measured", "estimated", or empty
     whole: Part = field(default_factory=lambda: Part("", (0.0, np.nan), {}))
     phases: tuple[Part, ...] = ()
+    baseline: Part | None = None  # only beside phases
     columns: dict[str, Column] = field(default_factory=dict)  # its formulas, limits and tests
 
 
@@ -96,6 +97,9 @@ def summary_of(results: Results) -> Summary:
         "" if own is None else "measured" if own.measured else "estimated",
         part("", whole, overall, 0),
         tuple(part(name, span, phases.figures, row) for row, (name, span) in listed),
+        part(BASELINE, results.baseline, phases.baseline, 0)
+        if results.baseline and phases.baseline
+        else None,
         columns,
     )
 

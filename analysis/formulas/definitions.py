@@ -1,5 +1,6 @@
 """A formula's name, its column, and its description as a measure."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -29,16 +30,19 @@ def column_of(name: str) -> str:
     return re.sub(r"\W+", "_", name.casefold()).strip("_")
 
 
-def measure_of(formula: Formula, decimals: int = 2) -> Measure:
+def measure_of(formula: Formula, size: float = 1.0) -> Measure:
+    """Shown to suit values of about this size."""
+    size = size if size > 0 else 1.0
     return Measure(
         column_of(formula.name),
         formula.name,
         formula.unit,
         TEAL,
-        decimals,
+        min(max(2 - math.floor(math.log10(size)), 0), 8),
         (-LARGEST, LARGEST),
         "beats that have all of its measures, and arithmetic that has an answer",
         f"Defined by the user as {formula.expression}.",
+        least_span=0.2 * size,
     )
 
 

@@ -99,9 +99,7 @@ def add_formulas(table: BeatTable, formulas: Sequence[Formula], subject: Subject
             table.define(measure_of(formula))
             table.add(Derived.missing([column], str(reason)))
             continue
-        size = median(np.abs(values))
-        decimals = int(np.clip(2 - np.floor(np.log10(size)), 0, 8)) if size > 0 else 2
-        table.define(measure_of(formula, decimals))
+        table.define(measure_of(formula, median(np.abs(values))))
         table.add(Derived.of(_source(table, formula), **{column: values}))
 
 

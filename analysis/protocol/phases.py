@@ -16,6 +16,7 @@ from analysis.day.haemoglobin import NAMES
 from analysis.day.overview import Day
 from analysis.day.trend import Trend
 
+BASELINE = "(baseline)"  # in place of a phase's name: the case's own quiet period
 _REST = re.compile(r"\b(rest|baseline|supine|control|ruhe|repos|reposo)", re.I)
 
 
@@ -45,6 +46,7 @@ class Figures:
 class Phases:
     events: tuple[Event, ...]
     figures: Figures
+    baseline: Figures | None  # of the case's baseline, as one row, where it has phases
 
     @property
     def names(self) -> list[str]:
@@ -72,8 +74,10 @@ class Phases:
 
 def phases_of(day: Day, autonomic: Autonomic) -> Phases:
     events = tuple(event for event in day.all_events if event.end_s is not None)
+    figures = figures_over(day, autonomic, [(e.time_s, e.end_s or 0.0) for e in events])
+    quiet = day.table.baseline
     return Phases(
-        events, figures_over(day, autonomic, [(e.time_s, e.end_s or 0.0) for e in events])
+        events, figures, figures_over(day, autonomic, [quiet]) if quiet and events else None
     )
 
 
@@ -119,7 +123,8 @@ def same_name(name: str) -> str:
 
 
 def usual_reference(names: Sequence[str]) -> str:
-    return next((name for name in names if _REST.search(name)), names[0])
+    """The first that is named as a rest, else the case's baseline."""
+    return next((name for name in names if _REST.search(name)), BASELINE)
 
 
 def last_before(names: Sequence[str], against: str) -> list[int]:

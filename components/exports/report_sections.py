@@ -27,6 +27,7 @@ from components.exports import counted
 from components.exports.pictures import Rows, picture
 from components.plots.clock import Clock
 from components.plots.plotting import Figure
+from components.protocol import phases, standard_tests
 from components.review import episode_card
 from components.review.cursor_panel import reason_for, shap_bars
 from components.review.lanes import DEFAULT_LANES, default_lanes, review_figure
@@ -57,6 +58,7 @@ def sections(dossier: Dossier, embed: Embed, progress: Progress) -> Iterator[Any
         "Episodes": writer.episodes,
         "Findings": writer.findings,
         "Summary": writer.summary,
+        "Phases": writer.phases,
         "The day": writer.day,
         "States": writer.states,
         "Calibration": writer.calibration,
@@ -96,6 +98,21 @@ class _Writer:
         for column in filter(results.unavailable.__contains__, shown):
             yield hint(f"No {MEASURES[column].label}: {results.unavailable[column]}")
         yield from (hint(f"Warning: {warning}") for warning in results.warnings)
+
+    def phases(self) -> Iterator[Any]:
+        results = self.results
+        if results.phases.events:
+            columns = [*phases.chosen_measures(results, ""), *results.formula_columns[:3]]
+            columns = list(filter(results.phases.figures.known.__contains__, columns))
+            reference = phases.chosen_reference(results, None)
+            yield phases.phases_table(results, columns, reference)
+            yield hint(
+                f"Means. In brackets, the change from: {phases.references(results)[reference]}."
+            )
+        for test in (each for each in results.tests[:MOST_EPISODES] if not each.guessed):
+            yield html.H3(f"{test.title} at {self.clock.label(test.time_s)}")
+            yield standard_tests.results_table(test)
+            yield hint(" ".join(test.remarks))
 
     def limits(self) -> Iterator[Any]:
         yield limits_table(self.results.limits, roomy=True)

@@ -14,7 +14,7 @@ from analysis.core.edits import Span
 from analysis.core.wording import duration, listing
 from analysis.limits.levels import PRESSURES
 from analysis.pipeline.results import Results
-from analysis.protocol.phases import Phases, last_before, same_name, usual_reference
+from analysis.protocol.phases import BASELINE, Phases, last_before, same_name, usual_reference
 from analysis.state.episodes import Episodes
 from components.controls.widgets import go_to, number, swatch, table
 from components.plots import plotting, traces
@@ -90,18 +90,24 @@ def references(results: Results) -> dict[str, str]:
     }
     listed = zip(range(MOST_LISTED), phases.events, strict=False)
     single = {str(row): f"‘{event.text}’ at {clock.label(event.time_s)}" for row, event in listed}
-    return {**repeated, PREVIOUS: "The phase before it", **single}
+    quiet = {BASELINE: "The case’s baseline"} if phases.baseline else {}
+    return {**repeated, **quiet, PREVIOUS: "The phase before it", **single}
 
 
 def chosen_reference(results: Results, asked: str | None) -> str:
     offered, names = references(results), results.phases.names[:MOST_LISTED]
     if asked and asked in offered:
         return asked
-    row = names.index(usual_reference(names)) if names else PREVIOUS
+    if (usual := usual_reference(names)) not in names:
+        return BASELINE if BASELINE in offered else PREVIOUS
+    row = names.index(usual)
     return f"last-{row}" if f"last-{row}" in offered else str(row)
 
 
-def _changes(phases: Phases, reference: str, values: Floats) -> Floats:
+def _changes(phases: Phases, reference: str, column: str) -> Floats:
+    values = phases.figures.values[column]
+    if reference == BASELINE and phases.baseline:
+        return values - phases.baseline.values[column]
     rows = np.arange(len(values))
     if reference == PREVIOUS:
         against = rows - 1
@@ -120,7 +126,7 @@ def phases_table(
 ) -> html.Table:
     phases, clock, labels = results.phases, Clock.of(results), measure_labels(results)
     figures, colours = phases.figures, colours_of(phases)
-    changes = {column: _changes(phases, reference, figures.values[column]) for column in columns}
+    changes = {column: _changes(phases, reference, column) for column in columns}
 
     def cell(row: int, column: str) -> Any:
         value, change = figures.values[column][row], changes[column][row]
@@ -188,6 +194,6 @@ def means_figure(results: Results, columns: Sequence[str]) -> Figure:
         drawn = [line, dots | tip | {"hovertemplate": shown}]
         hidden = {"visible": False, "range": [-0.5, len(names) - 0.5]}
         panels.append(
-            Panel(labels[column], measure.unit, drawn, hidden, {"range": y_range, "nticks": 4})
+            Panel(labels[column], measure.unit, drawn, hidden, {"range": y_range, "nticks": 5})
         )
     return panels_figure(panels, 2)

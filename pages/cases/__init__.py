@@ -63,8 +63,8 @@ def layout() -> html.Div:
             "New case",
             uploads.drop_zone(
                 "Drop a recording’s files here",
-                row(name, button("Analyse", CREATE, primary=True)),
                 many.offer(),
+                row(name, button("Analyse", CREATE, primary=True)),
             ),
         ),
         card(

@@ -10,7 +10,7 @@ from analysis.cohort.sheets import comparison_sheets
 from analysis.cohort.table import cautions, measures_in
 from analysis.core.errors import InputError
 from analysis.core.wording import count
-from analysis.protocol.phases import usual_reference
+from analysis.protocol.phases import BASELINE, usual_reference
 from components.cohort import (
     ACROSS,
     MOST_PEOPLE_DRAWN,
@@ -62,20 +62,18 @@ METHOD = (
 def layout(cohort: list[Member], query: cases.Query) -> Any:
     found = [each.entry for each in cohort]
     names = {name: f"{name} ({cases})" for name, cases in phase_names(found).items()}
-    if len(names) < 2:
-        return empty_state(
-            "Nothing to compare", "It takes cases with two phases. Give them some under Protocol."
-        )
-    against = query["against"] if query.get("against") in names else usual_reference(list(names))
-    phase = (
-        query["phase"] if query.get("phase") in names else next(n for n in names if n != against)
-    )
+    if not names:
+        return empty_state("Nothing to compare", "No case has a phase. Add some under Protocol.")
+    origins = names | {BASELINE: "Each case’s baseline"}
+    against = query["against"] if query.get("against") in origins else usual_reference(list(names))
+    usual = next((name for name in names if name != against), against)
+    phase = query["phase"] if query.get("phase") in names else usual
     offered = measures_in(found, True)
     listed = ",".join(shown_measures(offered, query.get("measures", "").split(","), USUAL))
     pairing = query["pairing"] if query.get("pairing") in PAIRINGS else "before"
     controls = row(
         select(PHASE, names, phase, label="Phase", w=170),
-        select(AGAINST, names, against, label="Against", w=140),
+        select(AGAINST, origins, against, label="Against", w=170),
         select(PAIRING, PAIRINGS, pairing, label="Where there are several", w=180),
         search_box(SEARCH, query),
         select_many(

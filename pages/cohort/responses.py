@@ -11,7 +11,7 @@ from analysis.cohort.paired import compare, phase_names, real_if_any
 from analysis.cohort.summary import Entry
 from analysis.cohort.table import cautions, matching, measures_in
 from analysis.core.errors import InputError
-from analysis.protocol.phases import same_name, usual_reference
+from analysis.protocol.phases import BASELINE, same_name, usual_reference
 from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, labels_of, response_figure
 from components.controls.widgets import alert, empty_state, hint, row, select, select_many
 from components.plots.plotting import graph
@@ -46,11 +46,12 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
         return empty_state("No events", "No case has an event with beats around it.")
     names = {name: f"{name} ({number})" for name, number in counts.most_common(200)}
     phases = list(phase_names(courses))
-    rest = usual_reference(phases) if phases else BEFORE
+    rest = usual_reference(phases)
     usual = next((name for name in names if name != same_name(rest)), next(iter(names)))
     event = query["event"] if query.get("event") in names else usual
     origins = {
         BEFORE: "The 30 s before",
+        BASELINE: "Each case’s baseline",
         **{name: f"The last ‘{name}’ before it" for name in phases},
     }
     against = rest if event in map(same_name, phases) and event != same_name(rest) else BEFORE

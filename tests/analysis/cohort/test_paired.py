@@ -7,6 +7,7 @@ from analysis.cohort.paired import compare
 from analysis.cohort.summary import COLUMNS, Column, Entry, Part, Summary
 from analysis.cohort.table import cautions
 from analysis.core.errors import InputError
+from analysis.protocol.phases import BASELINE
 
 HR = {"hr_bpm": COLUMNS["hr_bpm"]}
 
@@ -41,6 +42,14 @@ def test_a_person_counts_once_however_many_sessions_and_pairs_they_have():
 def test_one_person_has_a_change_but_no_interval():
     row = compare([entry("a", ("rest", 60), ("tilt", 70))], "tilt", "rest").differences(HR).iloc[0]
     assert (row.change, np.isnan(row.ci_low)) == (10, True)
+
+
+def test_a_case_with_no_rest_is_compared_with_its_baseline():
+    quiet = Part(BASELINE, (0, 1), {"hr_bpm": 58})
+    found = compare(
+        [entry("a", ("tilt", 70), baseline=quiet), entry("b", ("tilt", 9))], "tilt", BASELINE
+    )
+    assert list(found.table(HR).hr_bpm_change) == [12]
 
 
 def test_an_unknown_phase_is_told_the_known_ones():

@@ -91,12 +91,16 @@ def differences_table(comparison: Comparison, measures: dict[str, Column]) -> ht
     return table(head, rows, "figures")
 
 
+def _brief(name: str) -> str:
+    return text(name if len(name) <= 17 else name[:16] + "…")
+
+
 def changes_figure(comparison: Comparison, measures: dict[str, Column]) -> Figure:
     """A grey line for each person, and their mean in colour."""
     panels, ends = [], np.array([0.0, 1.0])
     ticks = {
         "tickvals": [0, 1],
-        "ticktext": [text(comparison.against[:24]), text(comparison.phase[:24])],
+        "ticktext": [_brief(comparison.against), _brief(comparison.phase)],
     }
     for name, column in measures.items():
         people = comparison.people(name)

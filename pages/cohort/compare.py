@@ -102,7 +102,7 @@ def draw(phase: str, against: str, pairing: str, search: str | None, listed: lis
     drawn = dict(list(measures.items())[:MOST_PANELS])
     height = f"max({200 * -(-len(drawn) // ACROSS)}px, 100vh - 245px)"
     return [
-        *map(alert, cautions(found.entries, measures)),
+        alert(" ".join(said)) if (said := cautions(found.entries, measures)) else None,
         with_side(
             card("Each person", graph(shown=changes_figure(found, drawn), height=height)),
             card(

@@ -131,9 +131,10 @@ def _obstacle(signal: Signal) -> str | None:
             f"‘{signal.name}’ has {signal.rate_hz:.3g} samples a second, and finding beats takes "
             f"{lowest_hz:.0f}. Export the waveform at its full rate, or check its role under Files."
         )
-    lowest, highest = np.fmin.reduce(signal.samples), np.fmax.reduce(signal.samples)
-    if not highest > lowest:
-        state = "empty" if np.isnan(lowest) else "flat"
+    # A live channel shows it at once, which spares reading all of it.
+    looks = (signal.samples[:10_000], signal.samples)
+    if not any(np.fmax.reduce(some) > np.fmin.reduce(some) for some in looks):
+        state = "empty" if np.isnan(np.fmin.reduce(signal.samples)) else "flat"
         return (
             f"‘{signal.name}’ is {state} throughout, so it has no beats. The sensor may have been "
             "off or saturated; choose another channel under Files."

@@ -7,6 +7,7 @@ from analysis.beats.types import Fault, Pulses
 from analysis.core.arrays import Floats, Ints
 from analysis.core.edits import Span
 from analysis.core.ensembles import Ensembles, ensembles
+from analysis.core.parallel import in_parallel
 from analysis.core.recording import Signal
 
 STEP_S = 0.01
@@ -68,11 +69,14 @@ def pulse_shapes(signal: Signal, pulses: Pulses, bin_s: float) -> tuple[Floats, 
     """The start of each stretch that has enough good pulses, and a row of SHAPES for it."""
     found = median_pulses(signal, pulses, bin_s, slice(None))
     rows = np.empty((len(found.start_s), len(SHAPES)))
-    with np.errstate(all="ignore"):
-        for at in range(0, len(rows), _BATCH):
-            some = slice(at, at + _BATCH)
+
+    def fill(at: int) -> None:
+        some = slice(at, at + _BATCH)
+        with np.errstate(all="ignore"):
             features = _features(*scaled(found.waves[some], found.cycle_s[some]))
-            rows[some] = np.column_stack([features[name] for name in SHAPES])
+        rows[some] = np.column_stack([features[name] for name in SHAPES])
+
+    in_parallel(fill, range(0, len(rows), _BATCH))
     whole = np.isfinite(rows).all(axis=1)
     return found.start_s[whole], rows[whole]
 

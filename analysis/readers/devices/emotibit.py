@@ -6,6 +6,7 @@ from dataclasses import replace
 from analysis.core.errors import InputError
 from analysis.readers.devices.named import device_choice
 from analysis.readers.draft import Draft
+from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile
 from analysis.readers.tables.delimited import read_delimited
@@ -20,12 +21,15 @@ _TYPES = {
     "HR": ("hr", "bpm"),
     "BI": ("rr", "ms"),
 }
+_TICKS = "emotibittimestamp"  # its own clock, in ms
 _NOTES = "UN"
 _UNPARSED = re.compile(r"(?:\d+,\d+,\d+,[A-Z][A-Z\d%],\d,\d+.*\n){5}")
 
 
 def matches(text: TextFile) -> bool:
-    parsed = re.search(r"(?i)EmotiBitTimestamp.*TypeTag", text.head[:600])
+    parsed = re.search(
+        r"(?i)Emoti.?Bit.?Timestamp.*Type.?Tag|Type.?Tag.*Emoti.?Bit.?Timestamp", text.head[:600]
+    )
     return bool(parsed or _UNPARSED.match(text.head))
 
 
@@ -36,8 +40,14 @@ def load(text: TextFile, options: ReadOptions) -> Draft:
             "the files that it writes."
         )
     table = read_delimited(text, options)
-    time, *packet, data = (column for column in table.columns if column.title)
-    if time.title.lower() == "emotibittimestamp":
+    titled = {plain(c.title).replace(" ", ""): c for c in table.columns if c.title}
+    time = next(
+        (c for title, c in titled.items() if "timestamp" in title and title != _TICKS), None
+    )
+    time = time or titled[_TICKS]
+    data = next((c for c in titled.values() if len(c.title) == 2), [*titled.values()][-1])
+    packet = [column for column in titled.values() if column not in (time, data)]
+    if time is titled.get(_TICKS):
         time = replace(time, title="Time", unit="ms")
     kind = data.title.upper()
     role, unit = _TYPES.get(kind, ("ignore", ""))

@@ -1,6 +1,7 @@
 """Empatica E4: a file for each sensor, with its start in UTC on row 1 and its rate on row 2."""
 
 import re
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -20,6 +21,7 @@ _SAMPLED = re.compile(
 )
 _INTERVALS = re.compile(rf"({_START})[,;\t] ?IBI *\n")
 _TAGS = re.compile(rf"(?:(?:{_START})\s*)+")
+_DECIMAL_COMMA = re.compile(r'"?\d{10},0+\b')
 _SENSORS = {
     "BVP": ("ppg", ""),
     "ACC": ("accel", "g"),
@@ -32,13 +34,26 @@ COUNTS_PER_G = 64
 _DEVICE = "an Empatica E4"
 
 
+def _head(text: TextFile) -> str:
+    """As the device wrote it, though a spreadsheet has saved it since."""
+    plain = re.sub(r'(?m)"|[,;\t ]+$', "", text.head).replace("\xa0", " ")
+    plain = re.sub(r" *([,;\t]) *", r"\1", plain)
+    return plain.replace(",", ".") if _DECIMAL_COMMA.match(plain) else plain
+
+
 def matches(text: TextFile) -> bool:
-    tags = "tags" in text.name.lower() and _TAGS.fullmatch(text.head)
-    return bool(tags or _SAMPLED.match(text.head) or _INTERVALS.match(text.head))
+    if not re.match(r'[ "]*[12]\d{3}', text.head):
+        return False
+    head = _head(text)
+    tags = "tags" in text.name.lower() and _TAGS.fullmatch(head)
+    return bool(tags or _SAMPLED.match(head) or _INTERVALS.match(head))
 
 
 def load(text: TextFile, options: ReadOptions) -> Draft:
-    if found := _INTERVALS.match(text.head):
+    head = _head(text)
+    if _DECIMAL_COMMA.match(text.head):
+        options = replace(options, decimal="comma")
+    if found := _INTERVALS.match(head):
         columns = numbers_below(text, 1, options)
         if len(columns) != 2 or not (np.diff(columns[0]) > 0).all():
             raise InputError(f"The beats in ‘{text.name}’ are not in time order. Export it again.")
@@ -53,8 +68,8 @@ def load(text: TextFile, options: ReadOptions) -> Draft:
             former_name="Channel 1",
         )
         return Draft((beats,), clock_start=_moment(found[1]), utc_offset_s=0)
-    if not (found := _SAMPLED.match(text.head)):
-        moments = sorted(map(_moment, re.findall(_START, text.head)))
+    if not (found := _SAMPLED.match(head)):
+        moments = sorted(map(_moment, re.findall(_START, head)))
         events = tuple(Event((at - moments[0]).total_seconds(), "Tag") for at in moments)
         return Draft((), events, moments[0], utc_offset_s=0)
     rate_hz = float(found[2])

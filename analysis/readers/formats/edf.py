@@ -7,12 +7,14 @@ that library holds each channel whole in 64 bits, beside the mapped file.
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.errors import InputError
+from analysis.core.parallel import in_parallel
 from analysis.core.recording import Event, Subject
 from analysis.core.spool import Spool
 from analysis.readers import limits
@@ -103,6 +105,12 @@ def _samples(
     starts, record_bytes = np.cumsum([0, *lengths]), sum(lengths) * sample_bytes
     samples = {i: Spool(records * lengths[i]) for i in scales}
     step = max(1, _PIECE_BYTES // record_bytes)
+
+    def add(rows: np.ndarray, i: int) -> None:
+        gain, offset = scales[i] or (1.0, 0.0)
+        with np.errstate(all="ignore"):  # a thread doesn't inherit the reader's setting
+            samples[i].append((rows[:, starts[i] : starts[i + 1]] * gain + offset).ravel())
+
     with path.open("rb") as file:
         file.seek(_BLOCK * (len(lengths) + 1))
         for first in range(0, records, step):
@@ -112,9 +120,7 @@ def _samples(
             else:  # each with the byte before it, which the shift drops while keeping the sign
                 digits = np.ndarray(len(raw) // 3, "<i4", b"\0" + raw, strides=3) >> 8
             rows = digits.reshape(-1, starts[-1])
-            for i, scale in scales.items():
-                gain, offset = scale or (1.0, 0.0)
-                samples[i].append((rows[:, starts[i] : starts[i + 1]] * gain + offset).ravel())
+            in_parallel(partial(add, rows), scales)
     return {i: spool.finish() for i, spool in samples.items()}
 
 

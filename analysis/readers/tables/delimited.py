@@ -59,7 +59,11 @@ def numbers_below(text: TextFile, first_row: int, options: ReadOptions) -> list[
     columns = read_rows(text, separator, layout, rows, options).columns[:width]
     if any(column.numbers is None for column in columns):
         raise InputError(f"‘{text.name}’ has text where its samples should be. Export it again.")
-    return [np.asarray(column.numbers) for column in columns]
+    numbers = [np.asarray(column.numbers) for column in columns]
+    # In a single column, an empty line before the end is a missing sample.
+    filled = np.any([np.isfinite(each) for each in numbers], axis=0)
+    kept = filled if width > 1 else np.logical_or.accumulate(filled[::-1])[::-1]
+    return numbers if kept.all() else [each[kept] for each in numbers]
 
 
 def _filled(row: Row) -> Row:

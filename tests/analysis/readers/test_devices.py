@@ -208,3 +208,25 @@ def test_a_role_given_under_a_channels_former_name_still_holds(name, former, pre
     recording = analysis.read(devices / name, roles={former: "resp"})
     assert [signal.name for signal in recording.signals_of("resp")] == [present]
     assert recording.present_names([former]) == (present,)
+
+
+@pytest.mark.parametrize(
+    "name", ["empatica_e4/BVP.csv", "empatica_e4/IBI.csv", "emotibit/demo_PR.csv"]
+)
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda cells: ";".join(cell.replace(".", ",") for cell in cells),
+        lambda cells: ",".join(f'"{cell}"' for cell in cells),
+        lambda cells: ",".join([*cells, ""]),
+    ],
+)
+def test_a_devices_file_survives_a_spreadsheet(name, saved, devices, tmp_path):
+    path = tmp_path / (devices / name).name
+    rows = (line.split(",") for line in (devices / name).read_text().splitlines())
+    path.write_text("\n".join(map(saved, rows)) + "\n\n")
+    found, original = (
+        [(role_spec(c), c.duration_s) for c in read(each).channels]
+        for each in (path, devices / name)
+    )
+    assert found == original

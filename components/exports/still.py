@@ -110,8 +110,10 @@ class _Still:
             axes = self.axes[x, y] = self.canvas.add_axes(rect, facecolor="none")
             axes.spines[:].set_visible(False)
             axes.set_axisbelow(True)
+            # Sharing is slow, and axes that are given their range don't need it.
+            fitted = self._spec(x).get("range") is None
             for (other_x, other_y), other in list(self.axes.items())[:-1]:
-                if other_x == x and not axes.get_shared_x_axes().joined(axes, other):
+                if fitted and other_x == x and not axes.get_shared_x_axes().joined(axes, other):
                     axes.sharex(other)
                 if other_y == y and not axes.get_shared_y_axes().joined(axes, other):
                     axes.sharey(other)

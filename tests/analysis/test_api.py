@@ -24,6 +24,7 @@ def test_the_public_interface_is_what_was_promised():
         "offset_s",
         "baseline_s",
         "bp_method",
+        "limits",
     ]
 
 

@@ -82,6 +82,7 @@ def serve(root: Path) -> None:
         workspace.cache.close()
         del workspace
         gc.collect()
+        gc.freeze()  # whatever the job imported, which each collection would walk again
         print(file=answers, flush=True)
 
 

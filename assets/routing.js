@@ -45,6 +45,7 @@
   window.fetch = async (...request) => {
     const response = await plainFetch(...request);
     if (response.status === 401) location.reload();
+    if (response.url.includes("_dash-update-component")) await window.plotlyComing;
     const script = response.headers.get("Hemoreview-Needs");
     if (script) await (loaded[script] ??= load(script));
     return response;

@@ -15,6 +15,10 @@ NEEDS_HEADER = "Hemoreview-Needs"  # assets/routing.js loads that script before 
 _TEXT = re.compile(r"text/|application/(json|javascript)")
 _GRID = "dash_ag_grid"
 _UNUSED = re.compile(rf'<script src="[^"]*/({_GRID}|dash_table)/[^"]*"></script>')
+# assets/routing.js holds each answer back until it has come, or Dash would fetch it a second time.
+_EARLY = """<script>window.plotlyComing = new Promise((onload) => document.head.append(
+    Object.assign(document.createElement("script"), {{ src: "{}", onload, onerror: onload }})
+))</script>"""
 
 
 def _script(package: str, path: str) -> str:
@@ -27,7 +31,7 @@ class App(Dash):
         parts["scripts"] = _UNUSED.sub("", parts["scripts"])
         if flask.request.path.startswith("/case/"):
             plotly = _script("plotly", "package_data/plotly.min.js")
-            parts["scripts"] += f'<script defer src="{plotly}"></script>'
+            parts["scripts"] = _EARLY.format(plotly) + parts["scripts"]
         return super().interpolate_index(**parts)
 
 

@@ -24,7 +24,7 @@ def client(tmp_path_factory, add_case):
 
 def test_a_cases_scripts_come_to_under_3_mb_and_the_grid_only_with_a_page_that_has_one(client):
     case = f"/case/{client.server.case_id}"
-    scripts = re.findall(r'<script[^>]* src="([^"]+)"', client.request("GET", case).text)
+    scripts = re.findall(r'src(?:=|: )"([^"]+)"', client.request("GET", case).text)
     sent = [client.request("GET", each) for each in scripts]
     assert sum(len(each.content) for each in sent) > 6e6
     assert sum(int(each.headers["Content-Length"]) for each in sent) < 2.6e6

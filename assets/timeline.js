@@ -150,26 +150,7 @@
     }
   };
 
-  /** Dash asks for this several times as a plot appears, and Plotly would redo it each time. */
-  function resizeOnlyIfNeeded() {
-    const resize = Plotly.Plots.resize;
-    const fits = (plot) => Math.abs(plot._fullLayout?.width - plot.clientWidth) <= 1 && Math.abs(plot._fullLayout.height - plot.clientHeight) <= 1;
-    Plotly.Plots.resize = (plot) => (plot._fullLayout && !fits(plot) ? resize(plot) : Promise.resolve());
-  }
-
-  /** A timeline has gestures of its own. Plotly's would be built for each lane at each redraw. */
-  function noGesturesOfPlotlys() {
-    const react = Plotly.react;
-    Plotly.react = (plot, figure, ...rest) =>
-      react(plot, figure.layout?.meta?.timeline ? { ...figure, config: { ...figure.config, staticPlot: true } } : figure, ...rest);
-  }
-
   new MutationObserver(() => {
-    if (window.Plotly && !Plotly.spared) {
-      Plotly.spared = true;
-      resizeOnlyIfNeeded();
-      noGesturesOfPlotlys();
-    }
     for (const plot of plots().filter((each) => !each.watched)) {
       plot.watched = true;
       plot.on("plotly_afterplot", () => redraw(plot));

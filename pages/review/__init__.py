@@ -39,6 +39,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     moment, values, state, source, quadrants, why = _at_the_cursor(opened, at_s, listed)
     strip, legend = _strip(opened, at_s)
     tools = row(lane_choice.picker(listed), *view_controls())
+    lanes = _lanes(opened, span, listed)
+    least = {"--least": f"{lanes['layout']['meta']['timeline']['least_px']}px"}
     raw = [
         row(cleaning.beat_tools(), html.Span(legend, id=LEGEND), className="spread toolbar"),
         html.Div(graph(STRIP, strip), className="strip"),
@@ -47,7 +49,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         html.Div(story, id=STORY),
         row(cleaning.span_tools(), tools, className="spread toolbar"),
         graph(OVERVIEW, overview, height=28),
-        html.Div(graph(LANES, _lanes(opened, span, listed)), className="grow"),
+        html.Div(graph(LANES, lanes), className="grow", style=least),
         html.Div(raw, hidden=not strip["data"]),
     ]
     at_cursor = [

@@ -15,7 +15,7 @@ from components.plots.plotting import GREY, GRID, Figure, Trace, faded, note
 LEFT_PX = 108
 THIN = 0.38  # the weight of a lane that is one line of text
 NOTE_WEIGHT = 0.3  # of the row above a lane that its note has to itself
-LEAST_PX_PER_WEIGHT = 35
+LEAST_PX_PER_WEIGHT = 33
 LABEL_SHARE_PER_LETTER = 0.006  # of the plot's width
 LONGEST_LABEL = 30
 MOST_EVENTS = 300

@@ -108,6 +108,7 @@ def test_time_domain_equals_neurokits_on_the_stress_sessions(data):
     assert compared > 130
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_time_domain_equals_neurokits_on_the_cardiologists_normal_runs(data, tmp_path):
     cases = (analysed(tmp_path, table) for table in normal_runs(data / "mitdb"))

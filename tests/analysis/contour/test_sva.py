@@ -156,6 +156,7 @@ def test_the_coronary_model_finds_the_feature_that_differs():
             model.probability(replace(stiff, **odd))
 
 
+@pytest.mark.slow
 def test_groups_that_do_not_differ_score_chance_even_with_repeated_visits():
     card = coronary.train("Alike", patients(0) * 4).card
     assert card.evaluations[0].scores["AUROC"] < 0.65

@@ -67,6 +67,7 @@ def test_the_index_shows_the_pressure_under_which_flow_turns_passive():
     assert abs(bins.loc[82.5, "mean"]) < 0.2
 
 
+@pytest.mark.slow
 def test_a_long_case_has_hvx_and_a_transfer_function_to_haemoglobin(results):
     assert results.day.indices["hbt_um"].name == "HVx"
     assert set(results.day.autoregulation.transfers) == {"o2hb_um", "hhb_um", "hbt_um"}

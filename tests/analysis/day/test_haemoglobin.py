@@ -30,16 +30,19 @@ def test_haemoglobin_agrees_with_mne_python(data):
     assert scale == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.slow
 def test_removing_the_scalp_at_least_halves_the_error(made, results):
     scores = against_truth(made, results)
     assert min(scores[f"{name}_um error cut %"] for name in ("o2hb", "hhb", "hbt")) >= 50
 
 
+@pytest.mark.slow
 def test_jolts_are_marked_as_motion_and_little_else_is(made, results):
     assert against_truth(made, results)["jolts marked %"] >= 75
     assert np.diff(results.day.brain.motion).sum() < 0.02 * results.duration_s
 
 
+@pytest.mark.slow
 def test_the_nirs_pulse_gives_pat(made, results):
     assert "NIRS" in results.sources["pat_ms"]
     errors = (
@@ -49,6 +52,7 @@ def test_the_nirs_pulse_gives_pat(made, results):
     assert np.nanstd(errors) < 5
 
 
+@pytest.mark.slow
 def test_the_nirs_pulse_gives_heart_rate_with_an_ecg_or_without(made, results):
     alone = nirs_alone(made)
     for rate in (results.day.nirs_rate, alone.day.rate):
@@ -57,18 +61,21 @@ def test_the_nirs_pulse_gives_heart_rate_with_an_ecg_or_without(made, results):
         assert np.median(np.abs(rate.values - true_bpm)) < 2
 
 
+@pytest.mark.slow
 def test_the_dark_offset_is_subtracted(made):
     plain = nirs_alone(made).day.tables()["cerebral"]
     lifted = nirs_alone(made, lambda light: light + 0.5, dark_offset=0.5).day.tables()["cerebral"]
     assert lifted["hbt_um"].to_numpy() == pytest.approx(plain["hbt_um"].to_numpy(), abs=0.01)
 
 
+@pytest.mark.slow
 def test_with_no_short_pair_the_scalp_is_said_to_be_left_in(made):
     brain = nirs_alone(made, distances=(38,)).day.brain
     assert not brain.scalp_removed
     assert "the scalp is not removed" in brain.source
 
 
+@pytest.mark.slow
 def test_light_under_the_dark_offset_gives_a_reason_and_no_number(made):
     day = nirs_alone(made, dark_offset=100).day
     assert day.tables() == {}

@@ -29,6 +29,7 @@ def tilted(pitch_deg, **edits):
     return pipeline.run(Recording("belt", axes), {}, Edits(day=DayEdits(**edits))).day
 
 
+@pytest.mark.slow
 def test_posture_is_right_for_95_percent_of_a_simulated_day(made, results):
     scores = against_truth(made, results)
     assert scores["posture right %"] >= 95
@@ -36,6 +37,7 @@ def test_posture_is_right_for_95_percent_of_a_simulated_day(made, results):
     assert scores["sleep right %"] >= 90
 
 
+@pytest.mark.slow
 def test_the_near_faint_is_found_with_what_came_before_it(made, results):
     (spell,) = results.day.spells
     assert spell.near_faint
@@ -52,6 +54,7 @@ def test_the_near_faint_is_found_from_the_signals_alone(made):
     assert spell.time_s == pytest.approx(made.routine.faint_s, abs=15)
 
 
+@pytest.mark.slow
 def test_rising_from_each_squat_is_a_finding(made, results):
     falls_s = [f.start_s for f in results.findings if f.kind == "orthostatic"]
     for squat in (event for event in made.routine.diary if event.text == "Squat"):

@@ -113,6 +113,7 @@ def test_points_that_contradict_physiology_never_flip_the_slope():
     assert _calibrated(theatre(), points).chosen.method.name != "pat"
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.builds(CalibrationPoint, st.floats(-100, 400), st.floats(0, 320), st.floats(0, 220)),

@@ -40,6 +40,7 @@ def test_the_sentence_names_the_leading_feature_and_its_change():
     assert why.sentence == "Mostly because MW delay is 32 ms above baseline."
 
 
+@pytest.mark.slow
 def test_the_real_starters_values_equal_those_of_the_shap_package():
     found = theatre().states.classification
     model, count = found.model, len(found.model.features)

@@ -12,6 +12,8 @@ from workspace.cases.dossiers import Dossiers
 from workspace.cases.store import Workspace
 from workspace.jobs.demos import add_simulated_case
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def dossier(tmp_path_factory):
@@ -21,7 +23,6 @@ def dossier(tmp_path_factory):
     workspace.cache.close()
 
 
-@pytest.mark.slow
 def test_each_tab_of_a_day_makes_its_own_slide(dossier):
     tabs = {"posture": "upright", "events&event=Stood+up": "Nadir", "autoregulation": "Coherence"}
     views = tuple(View(tab, tab, "day", f"tab={tab}") for tab in tabs)

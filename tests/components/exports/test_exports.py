@@ -16,6 +16,8 @@ from tests.awkward import FORMULA, IDENTIFIERS, LINK, NAME, SCRIPT, add_awkward_
 from workspace.cases.dossiers import Dossiers
 from workspace.cases.store import Workspace
 
+pytestmark = pytest.mark.slow
+
 LIBRARY = re.compile(rb"<script>/\*\*\s*\* plotly\.js.*?</script>", re.S)
 
 
@@ -52,7 +54,6 @@ def _all_words(files):
     return " ".join(parts)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("format", FORMATS)
 def test_with_identifiers_hidden_none_is_anywhere(exported, format):
     shown, hidden = (_all_words(exported[format, hide]).lower() for hide in (False, True))

@@ -13,6 +13,8 @@ from components.plots import plotting, traces
 from pages.shared.routing import CASE_PAGES
 from tests.cases import simulated
 
+pytestmark = pytest.mark.slow
+
 TABS = {
     "state": ("explain", "features", "signals", "labels"),
     "pulse": ("beats&span_b=150,190", "flow", "sva", "visits"),
@@ -36,7 +38,6 @@ def test_every_page_of_a_case_can_be_saved_as_a_view():
     assert set(EXHIBITS) == {page.slug for page in CASE_PAGES} - {"present"}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("view", VIEWS, ids=lambda view: f"{view.page}-{view.query}")
 def test_every_view_can_be_drawn_without_a_browser(view):
     _, exhibit = exhibit_of(_dossier(), view)

@@ -184,6 +184,7 @@ def test_snirf_matches_h5py(data):
     assert len(ours.events) == 6
 
 
+@pytest.mark.slow
 def test_waveforms_alone_mostly_suggest_the_role_that_their_names_give(data):
     paths = [
         *data.glob("bidmc/*Signals.csv"),

@@ -25,7 +25,7 @@ from analysis.core.edits import BeatCorrections
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
 
-GREEN_NM, PAPERS_GREEN_NM = (495.0, 570.0), 515.0
+GREEN_NM = (495.0, 570.0)
 # A better kind of channel, and the green PPG, is preferred while it has this share of the beats.
 KIND_PREFERENCE = 0.3
 GREEN_PREFERENCE = 0.7
@@ -145,11 +145,8 @@ def _best(signals: tuple[Signal, ...], detections: Detections) -> str | None:
     live = [signal for signal in signals if signal.name in detections.pulses]
 
     def merit(signal: Signal) -> float:
-        good, nm = _good_count(detections.pulses[signal.name]), signal.wavelength_nm or 0
-        if not GREEN_NM[0] <= nm <= GREEN_NM[1]:
-            return good
-        # PAT differs between greens, so a few pulses must not decide between them.
-        return good / GREEN_PREFERENCE * (1 - abs(nm - PAPERS_GREEN_NM) / 1000)
+        green = GREEN_NM[0] <= (signal.wavelength_nm or 0) <= GREEN_NM[1]
+        return _good_count(detections.pulses[signal.name]) / (GREEN_PREFERENCE if green else 1)
 
     return max(live, key=merit).name if live else None
 

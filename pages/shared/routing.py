@@ -85,7 +85,7 @@ def layout() -> dmc.MantineProvider:
         [
             dcc.Store(id=ROUTE),
             dcc.Store(id=NAVIGATE),
-            dmc.NotificationContainer(id=NOTIFICATIONS, position="bottom-left", limit=3),
+            dmc.NotificationContainer(id=NOTIFICATIONS, position="top-center", limit=3),
             html.Div(id=ROOT),
         ],
         defaultColorScheme="auto",

@@ -58,7 +58,7 @@ def test_the_focus_survives_a_change_of_page_and_of_tab(tab):
     tab.press("Enter")
     expect(tab.page.locator("main.page-cohort")).to_be_focused()
     tab.press("Tab")
-    for name in ("features", "train"):
+    for name in ("compare", "responses"):
         tab.press("ArrowRight")
         expect(tab.page.locator(f"#cohort-tab [value={name}]")).to_be_focused()
 

@@ -112,5 +112,5 @@ def test_a_wrong_address_says_what_to_do(tab, path):
 
 def test_the_cursors_panel_says_where_the_measured_state_differs(tab, theatre):
     tab.open(f"{theatre}/review?at=1890", "#lanes .timeline")
-    expect(tab.page.locator("#state")).to_have_text("BP↓ SVR↓")
-    expect(tab.page.locator("#state-source")).to_contain_text("measured: BP↑ SVR↑")
+    expect(tab.page.locator("#state")).to_have_text("Pressure up; tone unknown")
+    expect(tab.page.locator("#state-source")).to_contain_text("measured: pressure up; tone down")

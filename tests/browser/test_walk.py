@@ -46,7 +46,8 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
 
         tab.click_at("lanes", "HR", 215)
         expect(page.locator("#moment")).to_contain_text("At 0:03:3")
-        expect(page.locator("#why .shap")).to_contain_text("PAT")
+        expect(page.locator("#why .shap .track")).to_have_count(7)
+        expect(page.locator("#why")).to_contain_text("Fitted to real people")
         expect(page.locator("#map")).to_contain_text("BP↓ SVR↑")
         assert [lane["title"] for lane in tab.lanes("strip")] == ["ECG_II", "PLETH", "ABP"]
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from analysis.core.edits import STARTERS
 from tests.browser.driving import HEMOREVIEW
 from tests.cases import SHORT, session
 from workspace.cases.store import Workspace
@@ -35,7 +36,7 @@ def test_training_prints_a_card_exports_the_model_and_changes_no_case(workspace,
     assert card["evaluations"][0]["scores"]["Micro AUROC"] > 0.9
     assert model_file.decode(out.read_bytes(), out.name).id == card["id"]
     chosen = {workspace.history(id).get().case.edits.state_model for id in workspace.case_ids()}
-    assert chosen == {"starter-1"}
+    assert chosen == {STARTERS}
 
 
 def test_the_printed_card_says_that_it_is_simulation(workspace):

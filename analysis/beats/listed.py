@@ -11,7 +11,7 @@ from analysis.core.arrays import Floats
 from analysis.core.edits import BeatCorrections
 from analysis.core.recording import Recording, Series
 from analysis.core.roles import Role
-from analysis.core.trends import median, sample_nearest
+from analysis.core.trends import any_within, median, sample_nearest
 
 SAME_ROW_S = 0.1  # a device that writes a file for each value may stamp them a little apart
 SAME_INTERVAL = 0.15
@@ -30,7 +30,7 @@ def listed_beats(recording: Recording, corrections: BeatCorrections) -> Beats | 
     listed.sort(key=lambda series: -len(series.time_s))
     time_s = np.unique(listed[0].time_s)
     for series in listed[1:]:
-        lacking = np.isnan(sample_nearest(time_s, time_s, series.time_s, 2 * SAME_ROW_S))
+        lacking = ~any_within(time_s, series.time_s, 2 * SAME_ROW_S)
         time_s = np.union1d(time_s, series.time_s[lacking])
     time_s, fault = corrected(time_s, np.zeros(len(time_s), np.int8), corrections, recording.end_s)
 

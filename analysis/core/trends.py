@@ -51,6 +51,11 @@ def sample_nearest(time_s: Floats, values: Floats, at_s: Floats, within_s: float
     return np.where(np.abs(time_s[index] - at_s) <= within_s, values[index], np.nan)
 
 
+def any_within(time_s: Floats, at_s: Floats, within_s: float) -> Bools:
+    """Whether one of the sorted `time_s` lies so near to each moment."""
+    return np.isfinite(sample_nearest(time_s, time_s, at_s, within_s))
+
+
 def runs(mask: Bools) -> tuple[Ints, Ints]:
     """The first index, and one past the last, of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))

@@ -8,7 +8,7 @@ from scipy.ndimage import convolve1d
 from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Span
 from analysis.core.memo import Memo
-from analysis.core.trends import binned_medians, median, sample_nearest
+from analysis.core.trends import any_within, binned_medians, median
 from analysis.measures.ppg_amplitude import pulse_heights
 from analysis.pressure.pulse_shape import IDEAS, SHAPES, pulse_shapes
 from analysis.table.streams import Stream, optical_wave
@@ -54,7 +54,7 @@ class Signs:
         found = np.interp(time_s, self.time_s[known], values[known])
         if known.all():
             return found
-        return found + 0 * sample_nearest(self.time_s[known], values[known], time_s, BRIDGED_S)
+        return np.where(any_within(self.time_s[known], time_s, BRIDGED_S), found, np.nan)
 
 
 def column_medians(rows: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.edits import CalibrationPoint, Span
-from analysis.core.trends import median, sample_nearest
+from analysis.core.trends import any_within, median
 from analysis.pressure.measured import mean_pressure_mmhg
 from analysis.pressure.points import NOISE_MMHG, window_of
 from analysis.pressure.population import READS, TABLE, Population, mix_of, shape_scores
@@ -73,7 +73,7 @@ def suggest(
         changes[:, -1] = parts[:, 0, -1]
     parts[mixes < 0] = np.nan
     at_s = np.sort([point.time_s for point in points])
-    cuffed = np.isfinite(sample_nearest(at_s, at_s, time_s, CUFF_REACH_S)).mean() > 0.8
+    cuffed = any_within(at_s, time_s, CUFF_REACH_S).mean() > 0.8
     return Suggestion(changes, parts, scales, familiar, fullest, bool(cuffed))
 
 
@@ -83,7 +83,7 @@ def _filled(time_s: Floats, terms: Floats) -> tuple[Floats, Floats]:
     for own in GROUPING.T.astype(bool):
         known = np.isfinite(terms[:, own]).all(axis=1)
         if known.any() and not known.all():
-            near = np.isfinite(sample_nearest(time_s[known], time_s[known], time_s, BRIDGED_S))
+            near = any_within(time_s[known], time_s, BRIDGED_S)
             for term in np.flatnonzero(own):
                 every[:, term] = np.interp(time_s, time_s[known], terms[known, term])
                 short[near, term] = every[near, term]

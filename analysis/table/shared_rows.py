@@ -10,7 +10,7 @@ from analysis.beats.pairing import match_pulses
 from analysis.beats.types import SEEN, Fault, taken
 from analysis.core.arrays import Floats, Ints
 from analysis.core.memo import Memo
-from analysis.core.trends import nearest
+from analysis.core.trends import any_within
 from analysis.table.streams import Stream
 
 # A monitor delays its pleth, so a line's pulse can come well before the sensor's.
@@ -57,8 +57,6 @@ def _joined(
     own_s = np.maximum.accumulate(placed(time_s, good, own_s, index, 0.0))
     seen = np.isin(own_fault, SEEN) & (own_s >= 0) & (own_s <= end_s)
     if removed_s:  # the reviewer's word stands against the reference's too
-        gone_s = np.sort(removed_s)
-        seen &= np.isin(np.arange(len(own_s)), index) | (
-            np.abs(gone_s[nearest(gone_s, own_s)] - own_s) > SAME_BEAT_S
-        )
+        paired = np.isin(np.arange(len(own_s)), index)
+        seen &= paired | ~any_within(np.sort(removed_s), own_s, SAME_BEAT_S)
     return join_beats(time_s, ~np.isin(fault, SEEN), own_s, seen, index, adopt=True, keep_all=True)

@@ -17,7 +17,6 @@ from components.cohort import (
     THINNED,
     changes_figure,
     differences_table,
-    labels_of,
 )
 from components.controls.widgets import (
     alert,
@@ -26,12 +25,11 @@ from components.controls.widgets import (
     hint,
     row,
     select,
-    select_many,
     with_side,
 )
 from components.plots.plotting import graph
 from pages.cohort import cases
-from pages.cohort.table import entries, search_box, shown_measures
+from pages.cohort.table import entries, measure_picker, search_box, shown_measures
 from pages.shared.context import action
 from pages.shared.tables_out import export_buttons, hand_out
 from pages.shared.view_controls import keep_in_url
@@ -69,16 +67,13 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
     usual = next((name for name in names if name != against), against)
     phase = query["phase"] if query.get("phase") in names else usual
     offered = measures_in(found, True)
-    listed = ",".join(shown_measures(offered, query.get("measures", "").split(","), USUAL))
     pairing = query["pairing"] if query.get("pairing") in PAIRINGS else "before"
     controls = row(
         select(PHASE, names, phase, label="Phase", w=170),
         select(AGAINST, origins, against, label="Against", w=170),
         select(PAIRING, PAIRINGS, pairing, label="Where there are several", w=180),
         search_box(SEARCH, query),
-        select_many(
-            MEASURES, labels_of(offered), listed, label="Measures", searchable=True, flex=1
-        ),
+        measure_picker(MEASURES, offered, query, USUAL),
         className="fields",
     )
     return [html.Section(controls, className="card"), html.Div(id=BODY, className="stack")]

@@ -12,11 +12,11 @@ from analysis.cohort.summary import Entry
 from analysis.cohort.table import cautions, matching, measures_in
 from analysis.core.errors import InputError
 from analysis.protocol.phases import BASELINE, same_name, usual_reference
-from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, labels_of, response_figure
-from components.controls.widgets import alert, empty_state, hint, row, select, select_many
+from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, response_figure
+from components.controls.widgets import alert, empty_state, hint, row, select
 from components.plots.plotting import graph
 from pages.cohort import cases
-from pages.cohort.table import search_box, shown_measures
+from pages.cohort.table import measure_picker, search_box, shown_measures
 from pages.shared.context import current_workspace
 from pages.shared.view_controls import keep_in_url
 from workspace.cases.cohort import Member, members
@@ -58,14 +58,11 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
     against = query["against"] if query.get("against") in origins else against
     followed = {column for own in courses.values() for found in own.values() for column in found}
     offered = {n: c for n, c in measures_in(list(courses), False).items() if n in followed}
-    listed = ",".join(shown_measures(offered, query.get("measures", "").split(","), USUAL))
     controls = row(
         select(EVENT, names, event, label="Event or phase", w=200),
         select(AGAINST, origins, against, label="Change from", w=220),
         search_box(SEARCH, query),
-        select_many(
-            MEASURES, labels_of(offered), listed, label="Measures", searchable=True, flex=1
-        ),
+        measure_picker(MEASURES, offered, query, USUAL),
         className="fields",
     )
     return html.Section([controls, html.Div(id=BODY, className="stack")], className="card")

@@ -59,6 +59,13 @@ def shown_measures(
     return {name: offered[name] for name in names or [each for each in usual if each in offered]}
 
 
+def measure_picker(
+    id: str, offered: dict[str, Column], query: cases.Query, usual: tuple[str, ...]
+) -> Any:
+    listed = ",".join(shown_measures(offered, query.get("measures", "").split(","), usual))
+    return select_many(id, labels_of(offered), listed, label="Measures", searchable=True, flex=1)
+
+
 @partial(cases.with_cohort, parts=("summary",))
 def layout(cohort: list[Member], query: cases.Query) -> Any:
     by = "phase" if query.get("by") == "phase" else "case"

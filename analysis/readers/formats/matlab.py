@@ -1,4 +1,4 @@
-"""MATLAB files: vectors or a matrix with a time or a rate, and LabChart's and BIOPAC's exports."""
+"""MATLAB files: vectors or a matrix with a time or a rate, and LabChart, BIOPAC and Homer."""
 
 import re
 from dataclasses import replace
@@ -13,6 +13,7 @@ from analysis.core.errors import InputError
 from analysis.core.recording import Event
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
+from analysis.readers.formats import homer
 from analysis.readers.formats.matlab_files import Variable, read_variables
 from analysis.readers.naming.names import role_from_name
 from analysis.readers.naming.words import plain, words
@@ -34,6 +35,8 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
     variables = read_variables(path)
     if {"data", "datastart", "dataend", "samplerate", "titles"} <= variables.keys():
         return _labchart_blocks(path.name, variables)
+    if homer.matches(variables):
+        return [homer.draft(path.name, variables)]
     if variables.keys() == {"val"} and not options.rate_hz:
         raise InputError(
             f"‘{path.name}’ holds the samples of a WFDB record, which is read through its header, "

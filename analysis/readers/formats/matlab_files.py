@@ -34,6 +34,8 @@ def read_variables(path: Path) -> dict[str, Variable]:
 
 
 def _walk(value: Any, name: str, depth: int) -> Iterator[tuple[str, Variable]]:
+    if hasattr(value, "toarray") and np.prod(value.shape, dtype=float) <= limits.MAX_SHEET_CELLS:
+        value = value.toarray()  # a sparse matrix
     if not isinstance(value, np.ndarray) or depth > DEEPEST or not value.size:
         return
     if value.dtype.kind in "fiub":

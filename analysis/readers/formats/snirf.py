@@ -15,6 +15,7 @@ from analysis.core.roles import Role
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.formats.hdf5 import open_hdf5
+from analysis.readers.naming.light import RAW, TO_MM, light_trace, stimulus_text
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec
 from analysis.readers.naming.subjects import subject_in
@@ -22,7 +23,6 @@ from analysis.readers.options import ReadOptions
 from analysis.readers.tables.preamble import moment_of, zone_of
 
 _CONTINUOUS_WAVE, _PROCESSED = 1, 99999
-_TO_MM = {"m": 1000.0, "cm": 10.0, "mm": 1.0, "um": 1e-3}
 _TO_S = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
 _FIELDS = (
     "sourceIndex",
@@ -58,7 +58,7 @@ def _run(file: str, run: h5py.Group) -> Draft:
         limits.check_channels(file, values.shape[1])
         light = _timed(block, len(values), to_s)
         for column, fields in zip(values.T, _measurements(block), strict=True):
-            trace = _light(fields, column, run["probe"], _TO_MM.get(tags.get("LengthUnit", "")))
+            trace = _light(fields, column, run["probe"], TO_MM.get(tags.get("LengthUnit", "")))
             traces.append(
                 replace(trace, rate_hz=light.rate_hz, start_s=light.start_s, time_s=light.time_s)
             )
@@ -92,8 +92,7 @@ def _stimuli(stimulus: h5py.Group) -> list[Event]:
     if "data" not in stimulus or not stimulus["data"].size:
         return []
     name, rows = _text(stimulus["name"]), np.atleast_2d(stimulus["data"][()])
-    text = f"Stimulus {name}" if name.isdigit() else name
-    return [Event(row[0], text, row[:2].sum()) for row in rows]
+    return [Event(row[0], stimulus_text(name), row[:2].sum()) for row in rows]
 
 
 def _span_s(timed: Trace) -> tuple[float, float]:
@@ -181,7 +180,7 @@ def _not_raw(file: str, fields: dict[str, str]) -> str:
 def _light(fields: dict[str, str], values: Floats, probe: h5py.Group, to_mm: float | None) -> Trace:
     source, detector, wavelength, kind = (int(float(fields[name] or 0)) for name in _FIELDS[:4])
     pair, unit, former = f"S{source}-D{detector}", fields["dataUnit"], ""
-    reason = "The file lists it as a raw NIRS intensity."
+    reason = RAW
     if (kind, fields["dataTypeLabel"]) == (_PROCESSED, "dOD"):
         values, unit, former = np.exp(-values), "", f"{pair} dOD"
         reason = "The file lists it as an optical density, from which this intensity comes."
@@ -190,7 +189,7 @@ def _light(fields: dict[str, str], values: Floats, probe: h5py.Group, to_mm: flo
         name = f"{pair} {fields['dataTypeLabel'] or kind}"
         return Trace(name, values, unit, choice=Choice(RoleSpec(Role.IGNORE), reason))
     wavelength_nm = float(np.ravel(probe["wavelengths"][()])[wavelength - 1])
-    distance_mm = None
+    distance_mm = 0.0
     for kept in ("2D", "3D"):
         if to_mm and f"sourcePos{kept}" in probe and f"detectorPos{kept}" in probe:
             sources, detectors = (
@@ -198,7 +197,6 @@ def _light(fields: dict[str, str], values: Floats, probe: h5py.Group, to_mm: flo
             )
             if sources.size and detectors.size:
                 apart = np.linalg.norm(sources[source - 1] - detectors[detector - 1])
-                distance_mm = round(float(apart) * to_mm, 1) or distance_mm
-    spec = RoleSpec(Role.NIRS, wavelength_nm, distance_mm)
-    name = f"{pair} {wavelength_nm:g} nm"
-    return Trace(name, values, unit, choice=Choice(spec, reason), former_name=former)
+                distance_mm = float(apart) * to_mm or distance_mm
+    trace = light_trace(source, detector, values, wavelength_nm, distance_mm, reason)
+    return replace(trace, unit=unit, former_name=former)

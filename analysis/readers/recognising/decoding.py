@@ -65,8 +65,8 @@ def open_text(path: Path) -> TextFile:
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", content)) > 2 + len(content) / 50 or not content:
         raise InputError(
             f"‘{path.name}’ is not in a format that can be read. The formats are: delimited text, "
-            "Excel, Parquet, WFDB, EDF, BDF, BIOPAC, VitalDB, SNIRF, MATLAB, XDF, LabChart, "
-            "OpenSignals, and a zip or gzip of these. Export it as one of them."
+            "Excel, Parquet, WFDB, EDF, BDF, BIOPAC, VitalDB, SNIRF, Homer, MATLAB, XDF, "
+            "LabChart, OpenSignals, and a zip or gzip of these. Export it as one of them."
         )
     warning = (
         f"‘{path.name}’ doesn't state its encoding, and was read as {encoding}. If its text looks "

@@ -20,6 +20,7 @@ class Format:
 
 _PK, _GZ, _HDF5 = b"PK", b"\x1f\x8b\x08", b"\x89HDF"
 _WORKBOOK = rb"\xd0\xcf\x11\xe0|PK\n(.*\n)?(xl/workbook\.(xml|bin)|content\.xml)\n"
+_MAT = rb"MATLAB .{119}(IM|MI)"
 ZIP = Format("", "a zip file", rb"PK\n")
 GZIP = Format("", "a gzip file", _GZ)
 TAR = Format("", "a tar file", rb".{257}ustar[\0 ]")
@@ -31,7 +32,7 @@ FORMATS = (
     Format("vital", "a VitalDB file", _GZ + b"VITA", ".vital", wrapped=(".vital", _GZ)),
     *(ZIP, GZIP, TAR),
     Format("edf", "an EDF or BDF file", rb"\xffBIOSEMI|0 {7}[^\n]{244} {0,3}\d", ".edf .bdf"),
-    Format("matlab", "a MATLAB file", rb"MATLAB .{119}(IM|MI)", ".mat", True, (".mat", _HDF5)),
+    Format("matlab", "a MATLAB file", _MAT, ".mat .nirs", True, (".mat .nirs", _HDF5)),
     Format("opensignals", "an OpenSignals file", fragile=True, wrapped=(".h5 .hdf5", _HDF5)),
     Format("snirf", "a SNIRF file", _HDF5, ".snirf", fragile=True),
     Format("parquet", "a Parquet file", b"PAR1"),

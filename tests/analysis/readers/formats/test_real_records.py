@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import wfdb
 from numpy.testing import assert_allclose
+from scipy.io import loadmat
 
 from analysis.core.errors import AmbiguousFileError
 from analysis.readers import ReadOptions, find_records, read, role_spec, whole_record
@@ -182,6 +183,14 @@ def test_snirf_matches_h5py(data):
     assert_allclose(ours.signals[0].between(0, 999)[0], time_s, atol=1e-3)
     assert role_spec(channels(ours)["S1-D2 830 nm"]) == "nirs:830:22.4"
     assert len(ours.events) == 6
+
+
+def test_homer_matches_scipy(data):
+    ours, theirs = (f(data / "nirs/tapping_1.nirs") for f in (read, loadmat))
+    assert_allclose(np.array([s.samples for s in ours.signals]).T, theirs["d"], rtol=1e-6)
+    assert_allclose([e.time_s for e in ours.events], theirs["t"][theirs["s"] > 0])
+    assert role_spec(channels(ours)["S1-D17 830 nm"]) == "nirs:830:8"
+    assert role_spec(channels(ours)["S1-D1 690 nm"]) == "nirs:690:30"
 
 
 @pytest.mark.slow

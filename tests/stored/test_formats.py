@@ -1,4 +1,7 @@
-"""What each released format wrote, of one simulated minute. Never write these files again."""
+"""What each released format wrote, of one simulated minute. Never write these files again.
+
+Format 1 has two shapes: a later release added fields to it, such as formulas and limits.
+"""
 
 import json
 import shutil
@@ -11,6 +14,7 @@ from workspace.cases.backup import back_up, restore
 from workspace.cases.case import FORMAT, Author
 from workspace.cases.case_zip import import_zip
 from workspace.cases.checking import faults
+from workspace.cases.defaults import read_defaults
 from workspace.cases.dossiers import Dossiers
 from workspace.cases.store import Workspace
 from workspace.models.library import ModelStore
@@ -86,3 +90,26 @@ def test_it_passes_its_check_and_comes_back_whole_from_a_backup(workspace, tmp_p
     again = Workspace(tmp_path / "again")
     assert list(faults(workspace)) == list(faults(again)) == []
     assert again.live_cases() == workspace.live_cases()
+
+
+@pytest.mark.parametrize("kept", KEPT[1:], ids=lambda folder: folder.name)
+def test_its_backup_is_restored_with_the_formulas_limits_and_defaults(workspace, kept, tmp_path):
+    restore(kept / "backup.zip", tmp_path / "again")
+    again = Workspace(tmp_path / "again")
+    assert list(faults(again)) == []
+    assert again.live_cases() == workspace.live_cases()
+    (edits,) = (each.case.edits for each in again.live_cases().values())
+    defaults = read_defaults(again.root)
+    assert edits.formulas[0].name == defaults.formulas[0].name == "Shock"
+    assert edits.limits[0].value == defaults.limits[0].value == 70
+    assert defaults.protocols[0].name == "Rest and stand"
+
+
+def test_the_next_edit_keeps_it_all_in_a_format_that_earlier_releases_refuse(workspace):
+    (case_id,) = workspace.case_ids()
+    workspace.history(case_id).save(6, lambda case: case.edited(rap_mmhg=9.0), Author("me"), "RAP")
+    paths = sorted((workspace.folder(case_id) / "revisions").iterdir())
+    before, after = (json.loads(path.read_bytes()) for path in paths[-2:])
+    before["case"]["edits"]["rap_mmhg"] = 9.0
+    assert _holds(after["case"], before["case"])
+    assert after["format"] == FORMAT > 1

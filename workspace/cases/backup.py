@@ -23,7 +23,7 @@ from workspace.disk.atomic import atomic_file, is_unfinished, move, patiently, r
 from workspace.disk.folders import REBUILT, make_folders
 
 MANIFEST = "hemoreview-backup.json"
-FORMAT = 1
+FORMAT = 2  # with that of the cases inside, so that an older release refuses before it restores
 TRIES = 3
 _BLOCK_BYTES = 1024**2
 _OUTSIDE = re.compile(r"(^|/)\.{0,2}(/|$)|\x00" + (r"|[\\:]" if os.name == "nt" else ""))

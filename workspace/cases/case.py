@@ -8,7 +8,7 @@ from analysis.core.edits import Edits
 from analysis.readers.options import ReadOptions
 from analysis.sharing.remarks import Note, Status, Verdict, View
 
-FORMAT = 1
+FORMAT = 2  # raised whenever an older release would drop a field at its next edit
 
 
 @dataclass(frozen=True)
@@ -105,3 +105,4 @@ class Revision:
     undo_to: int | None = None
     redo_to: int | None = None
     format: int = FORMAT
+    version: str = "0.1.0"  # of hemoreview, which saved it; that one didn't say

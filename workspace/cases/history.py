@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from analysis.core.errors import InputError
+from analysis.version import __version__
 from workspace.accounts.audit import AuditLog
 from workspace.cases.case import FORMAT, Author, Case, Revision
 from workspace.disk.atomic import write_atomic
@@ -124,6 +125,7 @@ class History:
                 continue  # another process took the number first
 
     def _append(self, revision: Revision) -> Revision:
+        revision = replace(revision, version=__version__)
         data = msgspec.json.format(msgspec.json.encode(revision, enc_hook=lambda v: v.item()))
         try:
             # Never store what could not be opened again, such as a number that is not finite.

@@ -9,9 +9,9 @@ import numpy as np
 import analysis
 from analysis import pipeline
 from analysis.core.edits import DayEdits, Edits
+from analysis.core.spans import inside
 from analysis.core.trends import nearest
 from analysis.day.posture import POSTURES
-from analysis.day.trend import inside
 from analysis.pipeline.results import Results
 from analysis.simulation.day import SimulatedDay, simulate_day
 from tests.real_data import real_data

@@ -9,12 +9,13 @@ from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES
 from analysis.core.recording import Recording
 from analysis.core.roles import Role
+from analysis.core.source import SENSOR
 from analysis.core.subject_details import subject_from
 from analysis.formulas.definitions import measures_with, parse_formula, with_formulas
 from analysis.limits.rules import USUAL, overlaid, parse_limit
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
-from analysis.table.streams import REFERENCE, SENSOR
+from analysis.table.streams import REFERENCE
 from commands.options import CaseOptions
 from commands.reading import check_roles_matched, read_options, records_of
 

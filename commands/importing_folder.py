@@ -8,8 +8,8 @@ from pathlib import Path
 
 from analysis import readers
 from analysis.core.errors import InputError
+from analysis.core.source import SENSOR
 from analysis.core.wording import count
-from analysis.table.streams import SENSOR
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
 from workspace.cases.drafts import is_case_zip, likely_clock

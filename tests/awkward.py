@@ -9,8 +9,8 @@ import pandas as pd
 from analysis import readers
 from analysis.core.edits import ExcludedSpan
 from analysis.core.recording import Subject
+from analysis.core.source import SENSOR
 from analysis.sharing.remarks import Note, Status, View
-from analysis.table.streams import SENSOR
 from tests.cases import session
 from workspace.cases.case import Author, Case
 

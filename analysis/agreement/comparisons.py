@@ -13,15 +13,17 @@ from analysis.contour.points import FIRST_MINUTE_S
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.measures import MEASURES
+from analysis.core.source import Source
 from analysis.core.trends import nearest
 from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.pressure.measured import Pressure
 from analysis.pressure.points import window_of
 from analysis.pressure.stage import Pressures
 from analysis.table.beat_table import BeatTable
-from analysis.table.monitor import TRENDS, reference_trend
+from analysis.table.monitor import MONITORED, monitor_trend
 
 NEAR_A_POINT_S = 10.0
+FOLLOW_FROM_CO = ("sv_ml", "svr_dyn_s_cm5")
 FEWEST_PAIRS = 10
 CLEAR_MARGIN = 0.1  # of the baseline's error
 CARRIED, INTERPOLATED, CONSTANT = "Last point carried forward", "Points interpolated", "A constant"
@@ -109,7 +111,9 @@ class Agreement:
         tested = pressures.sensor if pressures.reference else pressures.calibration.chosen.pressure
         found = [self.of_pressure(tested, column) for column in PRESSURES]
         found += [
-            self.of_trend(c, table[c], table.sources[c]) for c in TRENDS if c in table.sources
+            self.of_trend(c, table[c], table.sources[c])
+            for c in MONITORED
+            if c in table.sources and c not in FOLLOW_FROM_CO
         ]
         return {each.column: each for each in found if each}
 
@@ -147,7 +151,14 @@ class Agreement:
             a.pressure is tested and a.method.name == "points" for a in calibration.attempts
         )
         return Comparison(
-            column, tested.source, known.source, *paired, baselines, since_s, inside, unaided
+            column,
+            str(tested.source),
+            str(known.source),
+            *paired,
+            baselines,
+            since_s,
+            inside,
+            unaided,
         )
 
     def _judged(
@@ -158,12 +169,12 @@ class Agreement:
             judged[first:last] = False
         return judged if judged.sum() >= FEWEST_PAIRS else None
 
-    def of_trend(self, column: str, values: Floats, source: str) -> Comparison | None:
+    def of_trend(self, column: str, values: Floats, source: Source) -> Comparison | None:
         """Judge any method's values of a measure against the monitor's."""
-        found = reference_trend(self.table, column)
+        found = monitor_trend(self.table, column)
         if found is None:
             return None
-        reference, reference_source = found
+        reference = found.nearest(self.table.time_s)
         calibrating = self.table.calibrating_spans.get(column, ())
         judged = self._judged(values, reference, calibrating)
         if judged is None:
@@ -176,7 +187,7 @@ class Agreement:
         if column == "co_l_min":
             baselines = self._co_baselines(time_s, values[judged])
         paired = (time_s, values[judged], reference[judged])
-        return Comparison(column, source, reference_source, *paired, baselines, since_s)
+        return Comparison(column, str(source), str(found.source), *paired, baselines, since_s)
 
     def _co_baselines(self, time_s: Floats, values: Floats) -> dict[str, Floats]:
         """With no points, the constant is the level that the method itself starts from."""

@@ -13,6 +13,7 @@ from analysis.core.arrays import Floats
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE, GREEN, ORANGE, VIOLET, Measure
+from analysis.core.source import Form
 from analysis.core.wording import duration
 from analysis.pressure.measured import Pressure
 from analysis.table.beat_table import BeatTable
@@ -57,7 +58,7 @@ class Autonomic:
         """Why there can be no baroreflex sensitivity; empty if there can."""
         if self.pressure and not self.pressure.measured:
             return "Needs measured pressure: an estimate from the pulse’s timing would be circular."
-        if self.pressure and (self.pressure.wave or self.pressure.listed):
+        if self.pressure and self.pressure.measured and self.pressure.source.form is not Form.TREND:
             return ""
         return "Needs each beat’s SBP, from a pressure waveform or a table of beats."
 
@@ -72,7 +73,7 @@ class Autonomic:
     def source(self) -> str:
         streams = self.table.streams
         by_pulse = not any(each.beats.from_ecg or each.beats.listed_in for each in streams)
-        source = self.table.heart.source.removeprefix("the intervals of ")
+        source = str(self.table.heart.source)
         return source + ", so this is pulse rate variability" * by_pulse
 
     def of(self, start_s: float, end_s: float) -> "SpanFigures":

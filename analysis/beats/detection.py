@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.beats.ecg.r_peaks import detect_r_peaks
-from analysis.beats.pulse.line_shifts import line_shifts
+from analysis.beats.pulse.damping import line_faults
 from analysis.beats.pulse.line_stops import line_stops
 from analysis.beats.pulse.pulses import detect_pulses
-from analysis.beats.spans import with_spans
+from analysis.beats.pulse.transducer import transducer_moves
+from analysis.beats.spans import merged, with_spans
 from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
 from analysis.core.edits import LineVerdict
 from analysis.core.memo import Memo, no_memo
@@ -177,7 +178,10 @@ def _with_line_artefacts(signal: Signal, pulses: Pulses, r_peaks: RPeaks | None)
 
     stops = [s for s in line_stops(signal, pulses) if s.fault != Fault.CUFF or not heart_changed(s)]
     pulses = with_spans(pulses, stops)
-    return with_spans(pulses, line_shifts(pulses))
+    faults = line_faults(signal, pulses)
+    damped = [PoorSpan(signal.name, f.start_s, f.end_s, Fault.DAMPED) for f in faults if f.left_out]
+    pulses = with_spans(pulses, merged([*damped, *transducer_moves(pulses)]))
+    return replace(pulses, line_faults=faults)
 
 
 def overruled(detections: Detections, channel: str, verdicts: Sequence[LineVerdict]) -> Detections:

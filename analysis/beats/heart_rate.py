@@ -7,9 +7,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from analysis.beats.neighbours import intervals, irregularity, rolling_median
-from analysis.beats.spans import touches
 from analysis.beats.types import SEEN, TIMED_WELL, Fault, PoorSpan
 from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.spans import overlapping
 
 INTERVAL_RANGE_S = (0.2, 3.0)
 TYPICAL_BEATS = 11
@@ -70,7 +70,11 @@ def _own_intervals(timer: Timer) -> Floats:
     interval_s = intervals(timer.time_s)
     noisy = ~np.isin(timer.fault, SEEN)
     gaps = [span for span in timer.spans if span.fault == Fault.GAP]
-    blind = touches(gaps, timer.time_s - interval_s, timer.time_s) | noisy | np.roll(noisy, 1)
+    blind = (
+        overlapping(timer.time_s - interval_s, timer.time_s, [s.span for s in gaps])
+        | noisy
+        | np.roll(noisy, 1)
+    )
     blind |= timer.skipped
     return np.where(
         blind | (interval_s > INTERVAL_RANGE_S[1]) | (interval_s <= 0), np.nan, interval_s
@@ -87,7 +91,9 @@ def _near_noise(timer: Timer) -> Bools:
             for step in (-UNSETTLED_BEATS, UNSETTLED_BEATS)
         )
         noise = (Fault.MOTION, Fault.FLAT) if timer.misses_beats else (Fault.MOTION,)
-        near[seen] = touches([s for s in timer.spans if s.fault in noise], earlier_s, later_s)
+        near[seen] = overlapping(
+            earlier_s, later_s, [s.span for s in timer.spans if s.fault in noise]
+        )
     return near
 
 

@@ -5,12 +5,12 @@ A channel with no beats proves nothing: it may be off, or noisy. It must also be
 
 import numpy as np
 
-from analysis.beats.spans import touches
 from analysis.beats.types import LINE_ARTEFACTS, SEEN, Detections, Fault, PoorSpan, Pulses
 from analysis.core.arrays import Floats, Ints
 from analysis.core.filters import band_pass
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
+from analysis.core.spans import overlapping
 from analysis.core.trends import median
 
 PAUSE_S = 3.0
@@ -117,8 +117,8 @@ def _still_pulse(signal: Signal, pulses: Pulses, start_s: float, end_s: float) -
     brief = whole_again and end_s - start_s <= LONGEST_BY_PULSE_S
     if signal.role != Role.ABP:
         return bool(brief and samples[0] - samples[-1] > STILL_PULSE * usual)
-    named = [span for span in pulses.poor_spans if span.fault in LINE_ARTEFACTS]
-    if touches(named, np.array([start_s]), np.array([end_s]))[0]:
+    named = [span.span for span in pulses.poor_spans if span.fault in LINE_ARTEFACTS]
+    if overlapping(np.array([start_s]), np.array([end_s]), named)[0]:
         return False
     dbp = pulses.foot_value[np.searchsorted(pulses.foot_s, start_s)]
     runs_off = LOWEST_LIVING_MMHG < samples.min() < (1 - RUN_OFF) * dbp

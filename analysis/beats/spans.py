@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.beats.types import Fault, PoorSpan, Pulses
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.arrays import Floats, Ints
 from analysis.core.recording import Signal
+from analysis.core.spans import outside
 from analysis.core.trends import runs
 
 SHORTEST_GAP_S = 0.05
@@ -31,7 +32,7 @@ def beatless_spans(signals: Sequence[Signal], beat_s: Floats, longest_s: float) 
     heights = [_beat_height(signal, beat_s) for signal in signals] if len(pauses) else []
     for pause in pauses:
         pause_s = edges_s[pause] + BEAT_REACH_S, edges_s[pause + 1] - BEAT_REACH_S
-        for low, high in _outside(gaps, *pause_s):
+        for low, high in outside(pause_s, gaps, LOOK_S):
             faults = [_why(s, low, high, h) for s, h in zip(signals, heights, strict=True)]
             spans.append(PoorSpan(signals[0].name, float(low), float(high), max(faults)))
     return spans
@@ -64,11 +65,11 @@ def merged(spans: Sequence[PoorSpan]) -> tuple[PoorSpan, ...]:
 
 def overlaid(spans: Sequence[PoorSpan], over: Sequence[PoorSpan]) -> tuple[PoorSpan, ...]:
     """One channel's spans under others, which are in order. One with no fault only clears."""
-    covered = np.reshape([(each.start_s, each.end_s) for each in over], (-1, 2))
+    covered = np.array([each.span for each in over])
     parts = [
         replace(span, start_s=low, end_s=high)
         for span in spans
-        for low, high in _outside(covered, span.start_s, span.end_s).tolist()
+        for low, high in outside(span.span, covered, LOOK_S)
     ]
     return merged([*parts, *(each for each in over if each.fault)])
 
@@ -81,13 +82,6 @@ def with_spans(pulses: Pulses, over: Sequence[PoorSpan]) -> Pulses:
     for span in over:
         fault[slice(*np.searchsorted(pulses.peak_s, [span.start_s, span.end_s]))] = span.fault
     return replace(pulses, fault=fault, poor_spans=overlaid(pulses.poor_spans, over))
-
-
-def touches(spans: Sequence[PoorSpan], start_s: Floats, end_s: Floats) -> Bools:
-    """Which intervals overlap any of one channel's ordered spans."""
-    begun = np.searchsorted([span.start_s for span in spans], end_s)
-    over = np.searchsorted([span.end_s for span in spans], start_s, side="right")
-    return begun > over
 
 
 def _shared_gaps(signals: Sequence[Signal], start_s: float, end_s: float) -> Floats:
@@ -104,13 +98,6 @@ def _shared_gaps(signals: Sequence[Signal], start_s: float, end_s: float) -> Flo
     time_s, live = time_s[order], np.cumsum(np.concatenate(steps)[order])
     empty = np.flatnonzero((live[:-1] == 0) & (np.diff(time_s) > SHORTEST_GAP_S))
     return np.column_stack([time_s[empty], time_s[empty + 1]])
-
-
-def _outside(gaps: Floats, start_s: float, end_s: float) -> Floats:
-    """The parts of a span that are in no gap, bar slivers beside one."""
-    inside = gaps[(gaps[:, 1] > start_s) & (gaps[:, 0] < end_s)]
-    parts = np.concatenate([[start_s], inside.ravel(), [end_s]]).reshape(-1, 2)
-    return parts[parts[:, 1] - parts[:, 0] > (LOOK_S if len(inside) else 0)]
 
 
 def _seconds(signal: Signal, start_s: Floats) -> Floats:

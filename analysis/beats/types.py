@@ -70,6 +70,20 @@ class PoorSpan:
     end_s: float
     fault: Fault
 
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.start_s, self.end_s
+
+
+@dataclass(frozen=True)
+class LineFault:
+    """Where an arterial line looks damped or ringing."""
+
+    kind: str
+    start_s: float
+    end_s: float
+    left_out: bool = False  # its pulses are not used
+
 
 @dataclass(frozen=True, eq=False)
 class RPeaks:
@@ -106,6 +120,7 @@ class Pulses:
     max_slope: Floats  # in unit/s
     fault: Ints
     poor_spans: tuple[PoorSpan, ...]
+    line_faults: tuple[LineFault, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

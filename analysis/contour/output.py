@@ -1,7 +1,7 @@
 """Cardiac output from the pulse contour, scaled to litres, and what follows from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from analysis.core.arrays import Bools, Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import CoPoint, Span
 from analysis.core.recording import Subject
+from analysis.core.source import Basis, Form, Source
 from analysis.core.trends import median, median_between
 from analysis.core.wording import count
 
@@ -30,7 +31,7 @@ class Attempt:
     """What one method makes of the case."""
 
     method: Method
-    source: str  # or why it can't be used
+    source: Source  # with no CO, its words say why
     co_l_min: Floats | None = None
     used: tuple[CoPoint, ...] = ()
     left_out_l_min: tuple[float, ...] = ()  # each used point's error when the others predict it
@@ -50,25 +51,25 @@ class Flow:
     def derived(self, venous: Venous) -> Derived:
         co, source, contour = self.chosen.co_l_min, self.chosen.source, self.inputs.contour
         if co is None:
-            return Derived.missing(COLUMNS, source)
+            return Derived.missing(COLUMNS, f"{self.chosen.method.label}: {source}")
         fitted = {"co_l_min": tuple(map(window_of, self.chosen.used))}
         known = contour.hr_bpm, contour.pressure.map_mmhg, venous, self.inputs.subject
         return from_output(co, source, *known) | Derived(calibrating_spans=fitted)
 
 
 def from_output(
-    co: Floats, source: str, hr_bpm: Floats, map_mmhg: Floats, venous: Venous, subject: Subject
+    co: Floats, source: Source, hr_bpm: Floats, map_mmhg: Floats, venous: Venous, subject: Subject
 ) -> Derived:
     """Cardiac output, and all that follows from it."""
     sv = formulas.stroke_volume_ml(co, hr_bpm)
     svr = formulas.svr_dyn_s_cm5(map_mmhg, venous.rap_mmhg, co)
     indexed = Derived.missing(INDEXED, "Needs the subject’s height and weight, under Files.")
     if area_m2 := formulas.surface_of_m2(subject):
-        words = f"{source}; BSA {area_m2:.2f} m²"
+        words = source.noting(f"; BSA {area_m2:.2f} m²")
         indexed = Derived.of(words, ci_l_min_m2=co / area_m2, svi_ml_m2=sv / area_m2)
     return (
         Derived.of(source, co_l_min=co, sv_ml=sv, cpo_w=formulas.cardiac_power_w(map_mmhg, co))
-        | Derived.of(f"{source}; RAP {venous.source}", svr_dyn_s_cm5=svr)
+        | Derived.of(source.noting(f"; RAP {venous.source}"), svr_dyn_s_cm5=svr)
         | indexed
     )
 
@@ -110,7 +111,7 @@ def _attempt(
     try:
         relative = method.relative(inputs)
     except Unavailable as reason:
-        return Attempt(method, f"{method.label}: {reason}")
+        return Attempt(method, Source(str(reason)))
     relative = np.where(relative > 0, relative, np.nan)
     kept = np.where(included, relative, np.nan)
     levels = np.array([median_between(time_s, kept, *window_of(point)) for point in points])
@@ -132,9 +133,11 @@ def _attempt(
     pressure, name = inputs.contour.pressure, method.label
     if method.in_litres and inputs.model:
         name += f" (‘{inputs.model.card.name}’, trained on {inputs.model.card.trained_on})"
-    source = f"{scaling}; {name} on pressure {pressure.source}"
+    detail = f"; {name} on pressure {pressure.source}"
     if not inputs.contour.felt:
-        source += ": an estimate of an estimate"
+        detail += ": an estimate of an estimate"
+    basis = Basis.ESTIMATED if used or method.in_litres else Basis.UNCALIBRATED
+    source = replace(pressure.source, words=scaling, basis=basis, form=Form.WAVEFORM, detail=detail)
     return Attempt(method, source, scale * relative, used, left_out)
 
 

@@ -1,5 +1,7 @@
 """Flow as the sensor's own table of beats reports it, in place of our reading of the contour."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.contour.output import from_output
@@ -28,6 +30,7 @@ def reported_flow(
     if "co_l_min" in listed or "sv_ml" in listed:
         co = listed["co_l_min"] if "co_l_min" in listed else listed["sv_ml"] * hr_bpm / 1000
         map_mmhg = pressure.map_mmhg if pressure else np.full(len(co), np.nan)
-        source = f"from the {'CO' if 'co_l_min' in listed else 'SV'} in the table of beats"
+        words = f"from the {'CO' if 'co_l_min' in listed else 'SV'} in the table of beats"
+        source = replace(AS_LISTED, words=words)
         found = from_output(np.where(co > 0, co, np.nan), source, hr_bpm, map_mmhg, venous, subject)
     return found | Derived.of(AS_LISTED, **listed)

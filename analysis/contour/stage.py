@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
+from analysis.beats.types import LineFault
 from analysis.contour import methods, output
 from analysis.contour.features import Contour
-from analysis.contour.line import LineFault, line_faults
 from analysis.contour.points import co_points_in
 from analysis.contour.regression import FlowModel
 from analysis.contour.reported import reported_flow
@@ -21,6 +19,7 @@ from analysis.core.edits import CoPoint, Edits
 from analysis.core.memo import Memo
 from analysis.core.recording import Subject
 from analysis.core.roles import Role
+from analysis.core.source import Basis
 from analysis.pressure.stage import Pressures
 from analysis.table.beat_table import BeatTable
 from analysis.table.streams import best_wave, optical_wave
@@ -37,6 +36,12 @@ class Contours:
     regular: Bools  # per beat: good, and in a steady rhythm
     venous: Venous
 
+    @property
+    def uncalibrated(self) -> bool:
+        """Whether the beat table's CO has no scale of its own."""
+        source = self.table.sources.get("co_l_min")
+        return source is not None and source.basis is Basis.UNCALIBRATED
+
     @cached_property
     def rest(self) -> Rest | str:
         """The values that stiffness is read from, or why there are none."""
@@ -52,8 +57,9 @@ class Contours:
         if wave is None:
             return ()
         return tuple(
-            LineFault(f.kind, *wave.stream.to_sensor(np.array([f.start_s, f.end_s])).tolist())
-            for f in self.memo(line_faults, wave.signal, wave.pulses)
+            LineFault(f.kind, start_s, end_s, f.left_out)
+            for f in wave.pulses.line_faults
+            for start_s, end_s in [wave.stream.span_of(f)]
         )
 
 

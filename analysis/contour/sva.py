@@ -1,7 +1,7 @@
 """SVA, the diastolic share of the area under a pressure beat (Qiu et al. 2024), by three routes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Route:
     sva_pct: Floats
     systole_s: Floats
     source: str
-    wave: str = ""
+    wave: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +42,14 @@ class Sva:
     routes: dict[str, Route]  # by column
     reasons: dict[str, str]  # why each of the others doesn't apply
     chosen: str | None
+    tried: tuple[str, ...]  # the routes whose signal the case has
 
     def derived(self) -> Derived:
         found = Derived(unavailable=self.reasons)
         for column, route in self.routes.items():
             found |= Derived.of(route.source, **{column: route.sva_pct})
         if self.chosen is None:
-            unclear = [
-                text for text in self.reasons.values() if "notch" in text or "T wave" in text
-            ]
+            unclear = [text for column, text in self.reasons.items() if column in self.tried]
             reason = " ".join(unclear) or "Needs a pressure waveform, a PPG or an ECG."
             return found | Derived.missing(["sva_pct"], reason)
         route = self.routes[self.chosen]
@@ -86,8 +85,9 @@ def find_sva(sensor: Stream, contour: Contour | None, pulse: Wave | None, memo: 
 
     interval_s = contour.interval_s if contour else sensor.beats.interval_s
 
-    def timed(systole_s: Floats, cycle_s: Floats, words: str) -> Route:
-        return Route(sva_by_timing_pct(systole_s, cycle_s, factor), systole_s, words + assumed)
+    def timed(systole_s: Floats, cycle_s: Floats, wave: str) -> Route:
+        sva_pct = sva_by_timing_pct(systole_s, cycle_s, factor)
+        return Route(sva_pct, systole_s, f"by timing, from {wave}{assumed}", wave)
 
     def whole(systole_s: Floats, diastole_s: Floats) -> Floats:
         cycle_s = systole_s + diastole_s
@@ -106,8 +106,7 @@ def find_sva(sensor: Stream, contour: Contour | None, pulse: Wave | None, memo: 
         if pulse is None:
             raise Unavailable("Needs a PPG.")
         systole_s, diastole_s = phases_s(pulse)
-        route = timed(systole_s, whole(systole_s, diastole_s), f"by timing, from {pulse.label}")
-        return replace(route, wave=pulse.label)
+        return timed(systole_s, whole(systole_s, diastole_s), pulse.label)
 
     routes, reasons = {}, {}
     ways: tuple[Callable[[], Route], ...] = (
@@ -122,7 +121,9 @@ def find_sva(sensor: Stream, contour: Contour | None, pulse: Wave | None, memo: 
             reasons[column] = str(reason)
     beats = {column: np.isfinite(route.sva_pct).sum() for column, route in routes.items()}
     enough = (column for column in beats if beats[column] > LEAST_COVERAGE * max(beats.values()))
-    return Sva(routes, reasons, next(enough, None))
+    signals = contour and contour.wave, pulse, sensor.beats.from_ecg
+    tried = tuple(column for column, has in zip(ROUTES, signals, strict=True) if has)
+    return Sva(routes, reasons, next(enough, None), tried)
 
 
 def _delta_of(pressure: Pressure | None) -> tuple[Floats, str]:
@@ -148,5 +149,5 @@ def _ecg_timing(sensor: Stream, memo: Memo) -> tuple[Floats, Floats, str]:
         clear = np.isfinite(st_s)
         if clear.sum() > LEAST_COVERAGE * len(clear):
             systole_s = sample_nearest(found.time_s[clear], st_s[clear], beats.time_s, BIN_S)
-            return systole_s, cycle_s, f"by timing, from the ST interval of {sensor.describe(lead)}"
+            return systole_s, cycle_s, f"the ST interval of {sensor.describe(lead)}"
     raise Unavailable("Needs 10 s of ECG with a clear T wave.")

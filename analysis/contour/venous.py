@@ -12,6 +12,7 @@ from analysis.core.measures import MEASURES
 from analysis.core.memo import Memo
 from analysis.core.recording import Series, Signal
 from analysis.core.roles import Role
+from analysis.core.source import Form
 from analysis.core.trends import running_median, sample_nearest
 from analysis.table.streams import Stream
 
@@ -31,14 +32,11 @@ class Venous:
 
 def venous_levels(channel: Signal | Series) -> tuple[Floats, Floats]:
     """Times and mean pressures, where the channel holds a venous pressure."""
-    time_s: Floats
-    values: Floats
-    if isinstance(channel, Signal):
-        length = max(round(MEAN_OVER_S * channel.rate_hz), 1)
-        middle_s, values = block_means(channel.samples, channel.rate_hz, length)
-        time_s = channel.start_s + middle_s
-    else:
-        time_s, values = channel.time_s, channel.values
+    time_s, values = (
+        block_means(channel, MEAN_OVER_S)
+        if isinstance(channel, Signal)
+        else (channel.time_s, channel.values)
+    )
     low, high = MEASURES["rap_mmhg"].plausible
     sound = (values >= low) & (values <= high) & (np.abs(values) > OPEN_TO_AIR_MMHG)
     return time_s[sound], running_median(time_s[sound], values[sound], SMOOTHING_S)
@@ -60,6 +58,7 @@ def venous_pressure(
                 words = f"from {label}" + ", bridged where it has none" * bool(
                     np.isnan(shown).any()
                 )
+                source = stream.measuring(channel.name, Form.WAVEFORM)
                 bridged = np.interp(time_s, at_s, levels)
-                return Venous(bridged, words, Derived.of(label, rap_mmhg=shown))
+                return Venous(bridged, words, Derived.of(source, rap_mmhg=shown))
     return Venous(USUAL_RAP_MMHG, f"taken as {USUAL_RAP_MMHG:g} mmHg", Derived())

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from analysis.core.arrays import Floats
+from analysis.core.source import Source
 
 
 class Unavailable(Exception):
@@ -15,15 +16,15 @@ class Derived:
     """Columns of the beat table. `sources` and `unavailable` are keyed by column."""
 
     columns: dict[str, Floats] = field(default_factory=dict)
-    sources: dict[str, str] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
     unavailable: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     # Where a column was fitted to known values. Agreement leaves these spans out.
     calibrating_spans: dict[str, tuple[tuple[float, float], ...]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, source: str, **columns: Floats) -> "Derived":
-        return cls(columns, dict.fromkeys(columns, source))
+    def of(cls, source: Source | str, **columns: Floats) -> "Derived":
+        return cls(columns, dict.fromkeys(columns, Source.of(source)))
 
     @classmethod
     def missing(cls, columns: Iterable[str], reason: str) -> "Derived":

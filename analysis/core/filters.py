@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from analysis.core.arrays import Floats
+from analysis.core.recording import Signal
 from analysis.core.trends import runs
 
 HIGHEST_SHARE_OF_RATE = 0.45
@@ -102,8 +103,9 @@ def _filter(samples: Floats, order: int, edges: float | tuple[float, float], kin
     return filtered
 
 
-def block_means(samples: Floats, rate_hz: float, length: int) -> tuple[Floats, Floats]:
-    """The middle, in seconds from the first sample, and the mean of each whole block."""
-    steps = len(samples) // length
-    means = samples[: steps * length].reshape(steps, length).mean(axis=1, dtype=float)
-    return (np.arange(steps) + 0.5) * length / rate_hz, means
+def block_means(signal: Signal, block_s: float) -> tuple[Floats, Floats]:
+    """The middle and the mean of each whole block of about that length."""
+    size = max(1, round(block_s * signal.rate_hz))
+    blocks = len(signal.samples) // size
+    means = signal.samples[: blocks * size].reshape(blocks, size).mean(axis=1, dtype=float)
+    return signal.start_s + (np.arange(blocks) * size + (size - 1) / 2) / signal.rate_hz, means

@@ -1,9 +1,90 @@
-"""Smoothing, sampling and runs for values at irregular times."""
+"""Values at irregular times: a measure's trend, and smoothing, sampling and runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.edits import Span
+from analysis.core.source import Form, Source
+from analysis.core.spans import inside
+
+SHORTEST_GAP_S = 5.0  # a few lost beats are bridged
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """One measure over time: values in time order on the sensor's clock, none of them NaN."""
+
+    label: str  # such as "Estimated MAP": an estimate is never called simply MAP
+    unit: str
+    source: Source
+    time_s: Floats
+    values: Floats
+    step_s: float  # the usual time from one value to the next
+
+    @classmethod
+    def of(
+        cls, label: str, unit: str, source: Source | str, time_s: Floats, values: Floats
+    ) -> "Trend":
+        step_s = median(np.diff(time_s)) if len(time_s) > 1 else 0.0
+        known = np.isfinite(values) & np.isfinite(time_s)
+        return cls(label, unit, Source.of(source), time_s[known], values[known], step_s)
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    @property
+    def gap_s(self) -> float:
+        """Values further apart than this say nothing of the time between."""
+        return max(SHORTEST_GAP_S, 2.5 * self.step_s)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether it can follow a response of a few seconds."""
+        return self.gap_s <= 3 * SHORTEST_GAP_S and self.source.form is not Form.READINGS
+
+    def where(self, kept: Bools) -> "Trend":
+        if kept.all():
+            return self
+        return replace(self, time_s=self.time_s[kept], values=self.values[kept])
+
+    def without(self, spans: Sequence[Span]) -> "Trend":
+        return self.where(~inside(self.time_s, spans)) if spans else self
+
+    def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        first, last = np.searchsorted(self.time_s, [start_s, end_s])
+        return self.time_s[first:last], self.values[first:last]
+
+    def median(self, span: Span | None) -> float:
+        return median_between(self.time_s, self.values, *span) if span else np.nan
+
+    def at(self, time_s: Floats, gap_s: float | None = None) -> Floats:
+        """Interpolated; NaN in gaps and beyond the ends."""
+        if len(self) < 2:
+            return np.full(time_s.shape, np.nan)
+        after = np.clip(np.searchsorted(self.time_s, time_s), 1, len(self) - 1)
+        bridged = self.time_s[after] - self.time_s[after - 1] <= (gap_s or self.gap_s)
+        values = np.interp(time_s, self.time_s, self.values, np.nan, np.nan)
+        return np.where(bridged, values, np.nan)
+
+    def nearest(self, time_s: Floats) -> Floats:
+        """The value that stands for each moment: its own beat's, or a monitor's closest."""
+        within_s = min(max(1.5 * self.step_s, 1.5), 60.0)
+        if self.source.form in (Form.WAVEFORM, Form.LISTED):
+            within_s = max(0.75 * self.step_s, 0.5)
+        return sample_nearest(self.time_s, self.values, time_s, within_s)
+
+    def means(self, edges_s: Floats, fewest: int = 1) -> Floats:
+        """The mean between each pair of neighbouring edges."""
+        return self.means_over(edges_s[:-1], edges_s[1:], fewest)
+
+    def means_over(self, start_s: Floats, end_s: Floats, fewest: int = 1) -> Floats:
+        first, last = np.searchsorted(self.time_s, start_s), np.searchsorted(self.time_s, end_s)
+        total = np.append(0, np.cumsum(self.values, dtype=float))
+        return (total[last] - total[first]) / np.where(last - first >= fewest, last - first, np.nan)
 
 
 def median(values: Floats) -> float:

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Bools, Floats
+from analysis.core.spans import inside
+from analysis.core.trends import Trend
 from analysis.core.wording import count, duration, listing
 from analysis.day.sleep import DAY_S, Sleep
-from analysis.day.trend import Trend, inside
 
 # The European Society of Hypertension's limits for mean SBP and DBP, and its fewest readings.
 THRESHOLDS_MMHG = {"day": (135, 85), "night": (120, 70), "whole": (130, 80)}

@@ -9,8 +9,8 @@ from scipy.ndimage import uniform_filter1d
 
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Span
+from analysis.core.trends import Trend
 from analysis.day.transfer import Transfer, transfer_function
-from analysis.day.trend import Trend
 
 LONGEST_WHOLE_S = 1800.0
 CHOSEN_S = 600
@@ -56,7 +56,7 @@ def assess_autoregulation(
             transfers[name] = transfer_function(pressure, output, span)
         except Unavailable as reason:
             refusals[name] = str(reason)
-    return Autoregulation(span, span_from, pressure.source, transfers, refusals)
+    return Autoregulation(span, span_from, str(pressure.source), transfers, refusals)
 
 
 def _quiet_span(pressure: Trend, output: Trend, events_s: Sequence[float]) -> tuple[Span, str]:

@@ -10,9 +10,10 @@ from analysis.core.derived import Unavailable
 from analysis.core.edits import DayEdits, Span
 from analysis.core.memo import Memo
 from analysis.core.roles import Role
+from analysis.core.spans import inside
+from analysis.core.trends import Trend
 from analysis.day.haemoglobin import NAMES, Cerebral, Haemoglobin, measure_cerebral, thinned
 from analysis.day.optodes import Pair, choose_pairs, find_pairs
-from analysis.day.trend import Trend, inside
 from analysis.table.streams import Stream
 
 

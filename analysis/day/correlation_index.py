@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Floats
-from analysis.day.trend import Trend
+from analysis.core.trends import Trend
 
 MEAN_S = 10.0
 WINDOW = 30

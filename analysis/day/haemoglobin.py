@@ -12,11 +12,11 @@ from analysis.core.filters import low_pass
 from analysis.core.memo import Memo
 from analysis.core.parallel import in_parallel
 from analysis.core.recording import Signal
+from analysis.core.spans import inside
 from analysis.core.trends import median, running_median, runs
 from analysis.day.extinction import absorption_per_mm_um
 from analysis.day.optodes import Pair
 from analysis.day.scalp import remove_scalp
-from analysis.day.trend import inside
 
 HIGHEST_HZ = 5.0
 KEPT_HZ = 12.5  # at least; enough for what the low-pass leaves

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.derived import Unavailable
-from analysis.core.edits import DayEdits, ExcludedSpan
+from analysis.core.edits import DayEdits
 from analysis.core.memo import Memo
 from analysis.core.recording import Event
 from analysis.core.roles import Role
+from analysis.core.source import Form
+from analysis.core.trends import Trend
 from analysis.day import ambulatory, buttons, sleep, vitals
 from analysis.day.ambulatory import Ambulatory
 from analysis.day.autoregulation import Autoregulation, assess_autoregulation
@@ -30,9 +32,10 @@ from analysis.day.standing import (
     orthostatic_fall,
     stand_ups,
 )
-from analysis.day.trend import Trend
-from analysis.pressure.stage import Pressures
+from analysis.series.choice import Trends
+from analysis.series.pressure import PRESSURES
 from analysis.table.beat_table import BeatTable
+from analysis.table.events import case_events
 from analysis.table.streams import first_series
 
 T = TypeVar("T")
@@ -43,12 +46,14 @@ BEATS_PREFERRED_SHARE = 0.7  # of the hours that the cuff covers
 class Day:
     """A part that can't be computed is None, and `why_no` then gives the reason."""
 
-    table: BeatTable
-    pressures: Pressures
+    series: Trends
     edits: DayEdits
-    excluded: tuple[ExcludedSpan, ...]
     memo: Memo
     _reasons: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def table(self) -> BeatTable:
+        return self.series.table
 
     def why_no(self, part: str) -> str | None:
         return None if getattr(self, part) else self._reasons[part]
@@ -70,26 +75,27 @@ class Day:
 
     @property
     def has_pressure(self) -> bool:
-        return bool(self.cuff or self.vitals.keys() & vitals.PRESSURES.keys())
+        return bool(self.cuff or self.vitals.keys() & PRESSURES.keys())
 
     def prepare(self) -> None:
         """Run every slow stage, so that the memo holds them."""
         _ = self.events, self.brain, self.flows
 
     def _kept(self, trends: dict[str, Trend]) -> dict[str, Trend]:
-        spans = tuple((each.start_s, each.end_s) for each in self.excluded)
+        spans = self.series.excluded
         return {name: kept for name, trend in trends.items() if (kept := trend.without(spans))}
 
-    @cached_property
+    @property
     def cuff(self) -> dict[str, Trend]:
-        return self._kept(vitals.cuff_trends(self.pressures.calibration))
+        return self.series.cuff
 
     @cached_property
     def vitals(self) -> dict[str, Trend]:
-        rate = vitals.heart_rate(self.table)
-        return self._kept(
-            vitals.pressure_trends(self.table, self.pressures) | ({"hr_bpm": rate} if rate else {})
-        )
+        """HR, and pressure unless only a cuff gives it."""
+        found = {
+            name: self.series.of(name) for name in ("sbp_mmhg", "dbp_mmhg", "map_mmhg", "hr_bpm")
+        }
+        return {n: t for n, t in found.items() if t and t.source.form is not Form.READINGS}
 
     @property
     def rate(self) -> Trend | None:
@@ -146,14 +152,7 @@ class Day:
 
     @cached_property
     def all_events(self) -> tuple[Event, ...]:
-        events = [*self.events]
-        for stream in self.table.streams:
-            for event in stream.recording.events:
-                span = np.array([event.time_s, np.nan if event.end_s is None else event.end_s])
-                start_s, end_s = stream.to_sensor(span).tolist()
-                events.append(Event(start_s, event.text, None if event.end_s is None else end_s))
-        kept = set(events) - set(self.edits.dropped_events)
-        return tuple(sorted((e for e in events if e in kept), key=lambda event: event.time_s))
+        return case_events(self.table.streams, self.events, self.edits.dropped_events)
 
     @cached_property
     def sleep(self) -> Sleep | None:
@@ -211,10 +210,10 @@ class Day:
     def _dynamics(self) -> tuple[Trend, dict[str, Trend]] | None:
         """Mean pressure, and what may follow it."""
         outputs = {n: t for n, t in (self.flows | self.haemoglobin).items() if t.is_quick}
-        if outputs and (felt := vitals.felt_pressure(self.table, self.pressures)):
+        if outputs and (felt := vitals.felt_pressure(self.table, self.series.pressures)):
             flows = {n: vitals.over_beats(t, felt) for n, t in outputs.items()}
             return felt.trend, {name: trend for name, trend in flows.items() if trend}
-        best, mean = self.pressures.best, self.vitals.get("map_mmhg")
+        best, mean = self.series.pressures.best, self.vitals.get("map_mmhg")
         measured = best is None or best.measured
         return (mean, outputs) if outputs and mean and mean.is_quick and measured else None
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Floats
-from analysis.day.trend import Trend
+from analysis.core.trends import Trend
 
 BEFORE_S = 30.0
 BASELINE_S = (-30.0, -3.0)

@@ -10,9 +10,9 @@ from scipy.ndimage import uniform_filter1d
 
 from analysis.core.edits import Span
 from analysis.core.recording import Event
-from analysis.core.trends import runs
+from analysis.core.spans import joined
+from analysis.core.trends import Trend, runs
 from analysis.day.posture import LYING, Posture
-from analysis.day.trend import Trend, joined
 
 DAY_S = 86_400.0
 CLOCK_NIGHT_H = (22, 6)

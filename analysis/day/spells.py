@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.recording import Event
-from analysis.core.trends import median, runs
+from analysis.core.spans import joined
+from analysis.core.trends import Trend, median, runs
 from analysis.core.wording import duration, listing
 from analysis.day.posture import Posture
 from analysis.day.standing import STOOD_UP
-from analysis.day.trend import Trend, joined
 
 LEAST_FALL_MMHG = {"sbp_mmhg": 30.0, "map_mmhg": 22.0}
 # A smaller fall counts when it ends in hypotension, as it soon does from a sleeper's pressure.
@@ -112,7 +112,7 @@ def find_spells(
                 posture.name_at(time_s) if posture else None,
                 _preceding(others, time_s),
                 tuple(filter(None, (_change(trend, time_s) for trend in shown))),
-                quick[column].source.partition(",")[0] if column else None,
+                quick[column].source.words if column else None,
             )
         )
     return tuple(spells)

@@ -13,10 +13,9 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.recording import Event
-from analysis.core.trends import median, nearest
+from analysis.core.trends import Trend, median, nearest
 from analysis.core.wording import duration
 from analysis.day.responses import STEP_S, respond
-from analysis.day.trend import Trend
 
 STOOD_UP = "Stood up"
 WITHIN_S = 180.0
@@ -111,7 +110,7 @@ def orthostatic_fall(
         -sbp.deepest,
         -dbp.deepest,
         lead.recovery_s,
-        pressure[PRESSURES[met[0]]].source.partition(",")[0],
+        pressure[PRESSURES[met[0]]].source.words,
         (-sbp.held, -dbp.held),
         lead.held_s,
         (-sbp.initial, -dbp.initial),

@@ -12,8 +12,8 @@ from analysis.core.arrays import Floats
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Span
 from analysis.core.filters import low_pass
+from analysis.core.trends import Trend
 from analysis.core.wording import duration, listing
-from analysis.day.trend import Trend
 
 RATE_HZ = 10.0
 WINDOW = 1024  # 102.4 s

@@ -8,12 +8,13 @@ from analysis.beats.types import Fault, Pattern
 from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Span
 from analysis.core.measures import MEASURES
-from analysis.core.trends import beat_durations_s, binned_medians
+from analysis.core.trends import runs
 from analysis.core.wording import duration, mid_sentence
 from analysis.findings.drivers import driver_between
 from analysis.findings.finding import NOTABLE, Evidence, Finding
+from analysis.series.levels import STEP_S, Levels, filled_s
 
-CHANGE_BIN_S = 10.0
+LONGEST_GAP_S = 30.0  # with no data, inside a change
 CHANGE_WITHIN_S = 300.0
 LEAST_CHANGE = {"map_mmhg": 8.0, "hr_bpm": 15.0}
 NEARLY_ALL = 0.9
@@ -23,15 +24,14 @@ MOST_WEIGHT = {"map_mmhg": 30.0, "hr_bpm": 20.0}  # above that of a change just 
 
 
 def find(case: Evidence) -> Iterator[Finding]:
-    bins = int(case.table.time_s[-1] // CHANGE_BIN_S) + 1
-    reach = round(CHANGE_WITHIN_S / CHANGE_BIN_S)
+    reach = round(CHANGE_WITHIN_S / STEP_S)
     for name, least in LEAST_CHANGE.items():
-        values, label = case.best(name)
-        levels = _levels(case, name, values, bins)
+        if not (found := case.trends.levels_if_any(name)):
+            continue
+        levels, label, bins = _steady(case, name, found), found.label, len(found.values)
         padded = np.append(levels, np.full(reach, np.nan))
         steps = np.array([padded[lag : lag + bins] - levels for lag in range(1, reach + 1)])
-        if name == "map_mmhg":
-            steps[_across_a_moved_transducer(case, bins, reach)] = np.nan
+        steps[_across(_breaks_s(case, name, found), bins, reach)] = np.nan
         for sign, word in ((-1, "fall"), (1, "rise")):
             sizes = np.nan_to_num(sign * steps)
             if sizes.max() < least:
@@ -40,13 +40,13 @@ def find(case: Evidence) -> Iterator[Finding]:
             lag = int((sizes.max(axis=1) >= NEARLY_ALL * sizes.max()).argmax())
             first = int(sizes[lag].argmax())
             last, measure = first + lag + 1, MEASURES[name]
-            start_s, end_s = float(first * CHANGE_BIN_S), float(last * CHANGE_BIN_S)
-            arrived_s = end_s + CHANGE_BIN_S / 2
-            start_s, end_s = start_s - CHANGE_BIN_S, end_s + 2 * CHANGE_BIN_S
+            start_s, end_s = float(first * STEP_S), float(last * STEP_S)
+            arrived_s = end_s + STEP_S / 2
+            start_s, end_s = start_s - STEP_S, end_s + 2 * STEP_S
             text = (
                 f"The largest {word} in {mid_sentence(label)} was from "
                 f"{measure.format(levels[first])} to {measure.format(levels[last])} in "
-                f"{duration((last - first) * CHANGE_BIN_S)}, {case.moment(arrived_s)}"
+                f"{duration((last - first) * STEP_S)}, {case.moment(arrived_s)}"
             )
             if name == "map_mmhg" and (driver := driver_between(case, *ends_of(start_s, end_s))):
                 text += f", {driver.words}"
@@ -58,26 +58,30 @@ def find(case: Evidence) -> Iterator[Finding]:
 
 def ends_of(start_s: float, end_s: float) -> tuple[Span, Span]:
     """The spans that a change's two levels are read from."""
-    return (start_s, start_s + 3 * CHANGE_BIN_S), (end_s - 3 * CHANGE_BIN_S, end_s)
+    return (start_s, start_s + 3 * STEP_S), (end_s - 3 * STEP_S, end_s)
 
 
-def _levels(case: Evidence, name: str, values: Floats, bins: int) -> Floats:
-    """The middle of three bins' medians, so that a cough is no level.
-
-    Only where there are beats enough, and for HR a rhythm in which it is steady.
-    """
-    time_s, known = case.table.time_s, np.isfinite(values)
+def _steady(case: Evidence, name: str, levels: Levels) -> Floats:
+    """The middle of three levels, so that a cough is no level. HR needs a regular rhythm."""
+    values, table = levels.values, case.table
     if name == "hr_bpm":
-        known &= case.table.heart.pattern <= Pattern.REGULAR
-    lasts_s = np.where(known, beat_durations_s(time_s), 0)
-    filled = np.bincount((time_s // CHANGE_BIN_S).astype(int), lasts_s, bins) >= CHANGE_BIN_S / 2
-    medians = np.where(filled, binned_medians(time_s, values, CHANGE_BIN_S, bins), np.nan)
-    padded = np.pad(medians, 1, constant_values=np.nan)
-    return np.median([padded[:-2], medians, padded[2:]], axis=0)
+        regular = np.isfinite(table.heart.hr_bpm) & (table.heart.pattern <= Pattern.REGULAR)
+        values = np.where(
+            filled_s(table.time_s[regular], len(values)) >= STEP_S / 2, values, np.nan
+        )
+    padded = np.pad(values, 1, constant_values=np.nan)
+    return np.median([padded[:-2], values, padded[2:]], axis=0)
 
 
-def _across_a_moved_transducer(case: Evidence, bins: int, reach: int) -> Bools:
-    """By lag and first bin. The levels on either side of a step can't be compared."""
-    moved_s = [s.start_s for s in case.table.line_artefacts if s.fault == Fault.MOVED]
-    before = np.searchsorted(moved_s, np.arange(bins + reach + 1) * CHANGE_BIN_S)
+def _breaks_s(case: Evidence, name: str, levels: Levels) -> list[float]:
+    """Moments that no change can be read across: a long gap, or a moved transducer."""
+    first, last = runs(np.isnan(levels.values))
+    gaps_s = (STEP_S * first[STEP_S * (last - first) > LONGEST_GAP_S]).tolist()
+    moved = (s for s in case.table.line_artefacts if s.fault == Fault.MOVED and name == "map_mmhg")
+    return sorted([*gaps_s, *(span.start_s for span in moved)])
+
+
+def _across(breaks_s: list[float], bins: int, reach: int) -> Bools:
+    """By lag and first step."""
+    before = np.searchsorted(breaks_s, np.arange(bins + reach + 1) * STEP_S)
     return np.array([before[lag + 1 :][:bins] > before[:bins] for lag in range(1, reach + 1)])

@@ -8,15 +8,14 @@ import numpy as np
 from analysis.core.edits import Span
 from analysis.core.measures import MEASURES
 from analysis.core.recording import Event
-from analysis.core.trends import median_between
+from analysis.core.source import Source
 from analysis.core.wording import duration
 from analysis.findings.changes import ends_of
 from analysis.findings.drivers import LEAST_CHANGE_MMHG, driver_between
 from analysis.findings.finding import Evidence, Finding
 from analysis.findings.limits import extreme_word, topic_of
 from analysis.limits.burden import Burden
-from analysis.limits.levels import PRESSURES
-from analysis.table.monitor import reference_trend
+from analysis.series.pressure import PRESSURES
 
 # A pressure slides for a while before it crosses a limit, so the last minute is left out.
 BEFORE_S, SLIDE_S, SHORTEST_BEFORE_S = 300.0, 60.0, 20.0
@@ -59,6 +58,7 @@ class Change:
     label: str
     before: float
     during: float
+    source: Source
 
 
 def episode_key(topic: str, start_s: float) -> str:
@@ -114,35 +114,24 @@ def _stays(burden: Burden) -> Iterator[Episode]:
 def changes_in(case: Evidence, episode: Episode) -> list[Change]:
     """Medians before and during it, of whichever measures have either."""
     own = episode.topic.partition("-")[0]
-    columns = {
-        name: case.best(name)
-        for name in (*([own] if own in case.table.measures else []), *COMPARED)
-    }
     found = []
-    for column, (values, label) in columns.items():
-        series = {label: values}
-        if column == "co_l_min" and (monitor := reference_trend(case.table, column)):
-            series["CO, monitor"] = monitor[0]
-        for name, each in series.items():
-            before, during = (
-                median_between(case.table.time_s, each, *span) if span else np.nan
-                for span in (episode.before, episode.during)
-            )
+    for column in dict.fromkeys([*([own] if own in case.table.measures else []), *COMPARED]):
+        if trend := case.trends.of(column):
+            before, during = trend.median(episode.before), trend.median(episode.during)
             if np.isfinite([before, during]).any():
-                found.append(Change(column, name, before, during))
+                found.append(Change(column, trend.label, before, during, trend.source))
     return found
 
 
 def cause_of(case: Evidence, episode: Episode) -> str:
-    """What follows "It came", or nothing if the case can't tell."""
-    if not (episode.of_pressure and episode.before):
+    """What follows "It came", or nothing if the case can't tell or the episode's text does."""
+    if not (episode.of_pressure and episode.before) or episode.topic.endswith(("-fall", "-rise")):
         return ""
     if driver := driver_between(case, episode.before, episode.during):
         return driver.words
-    before, during = (
-        median_between(case.table.time_s, case.best("map_mmhg")[0], *span)
-        for span in (episode.before, episode.during)
-    )
+    if not (pressure := case.trends.of("map_mmhg")):
+        return ""
+    before, during = pressure.median(episode.before), pressure.median(episode.during)
     if abs(during - before) < LEAST_CHANGE_MMHG:
         return (
             f"as a drift, too slight to name a cause (MAP {before:.0f} before, {during:.0f} during)"

@@ -3,18 +3,15 @@
 from dataclasses import dataclass
 
 from analysis.contour.stage import Contours
-from analysis.core.arrays import Floats
 from analysis.core.clock import CaseClock
 from analysis.core.memo import Memo
 from analysis.day.overview import Day
 from analysis.limits.burden import Burdens
-from analysis.limits.levels import PRESSURES, Levels
-from analysis.pressure.stage import Pressures
+from analysis.series.choice import Trends
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
 
 NOTABLE = 30.0  # the weight from which a case is not called quiet
-PULSE_RATE = "Pulse rate"
 AFTER_EVENT_S = 600.0
 LONGEST_EVENT = 40
 
@@ -39,7 +36,7 @@ class Finding:
 @dataclass(frozen=True, eq=False)
 class Evidence:
     table: BeatTable
-    pressures: Pressures
+    trends: Trends
     contours: Contours
     states: States
     day: Day
@@ -61,28 +58,3 @@ class Evidence:
         text = " ".join(max(during or after, key=lambda event: event.time_s).text.split())
         text = text if len(text) <= LONGEST_EVENT else text[: LONGEST_EVENT - 1] + "…"
         return f"{words}, {'during' if during else 'after'} ‘{text}’"
-
-    def named(self, name: str, levels: Levels) -> str:
-        """An estimate is never called simply MAP, nor a count of pulses HR."""
-        if name == "hr_bpm" and levels.source == self.table.heart.source:
-            return self._rate
-        return (
-            "Estimated " * (name in PRESSURES and not levels.measured)
-            + self.table.measures[name].label
-        )
-
-    @property
-    def _rate(self) -> str:
-        """An ectopic beat may leave no pulse."""
-        counted = any(s.beats.from_ecg or s.beats.listed_in for s in self.table.streams)
-        return "HR" if counted else PULSE_RATE
-
-    def best(self, name: str) -> tuple[Floats, str]:
-        """A measure from its best source, and what to call it."""
-        label, best = self.table.measures[name].label, self.pressures.best
-        if name == "hr_bpm":
-            return self.table.clean(self.table.heart.hr_bpm), self._rate
-        if name not in PRESSURES or best is None:
-            return self.table[name], label
-        prefix = self.pressures.best_prefix
-        return self.table[prefix + name], "Estimated " * (not best.measured) + label

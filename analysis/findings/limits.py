@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.beats.types import Pattern
+from analysis.core.spans import inside
 from analysis.core.wording import count, duration
-from analysis.day.trend import inside
-from analysis.findings.finding import NOTABLE, PULSE_RATE, Evidence, Finding
+from analysis.findings.finding import NOTABLE, Evidence, Finding
 from analysis.limits.burden import Burden
+from analysis.series.choice import PULSE_RATE
 
 # An episode's weight. Its area adds up to FOR_AREA, and its worst value up to FOR_DEPTH.
 WEIGHTS = {"map_mmhg-under": 58.0, "sbp_mmhg-under": 52.0, "spo2_pct-under": 68.0}
@@ -20,9 +21,8 @@ def find(case: Evidence) -> Iterator[Finding]:
     for burden, *further in case.limits.sides():
         if (worst := burden.worst) is None:
             continue
-        measure = burden.measure
         text = (
-            f"{case.named(measure.column, burden.levels)} was {burden.beyond} for "
+            f"{burden.levels.label} was {burden.beyond} for "
             f"{_how_long(burden, further)}; {extreme_word(burden)} {_worst(burden, worst.worst)} "
             f"{case.moment(worst.worst_s)}{_amid_ectopy(case, burden)}."
         )
@@ -34,7 +34,7 @@ def find(case: Evidence) -> Iterator[Finding]:
 
 def _amid_ectopy(case: Evidence, burden: Burden) -> str:
     """A slow pulse among premature beats is not a slow heart."""
-    if burden.sign > 0 or case.named(burden.rule.measure, burden.levels) != PULSE_RATE:
+    if burden.sign > 0 or burden.levels.label != PULSE_RATE:
         return ""
     spans = tuple((each.start_s, each.end_s) for each in burden.excursions)
     pattern = case.table.heart.pattern[inside(case.table.time_s, spans)]

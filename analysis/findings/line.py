@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.beats.types import FAULT_LABELS, LINE_ARTEFACTS
-from analysis.contour.line import EFFECTS, LineFault
+from analysis.beats.pulse.damping import EFFECTS
+from analysis.beats.types import FAULT_LABELS, LINE_ARTEFACTS, LineFault
 from analysis.core.wording import count, duration
 from analysis.findings.finding import Evidence, Finding
 

@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.beats.pulse.damping import DAMPED
 from analysis.beats.types import FAULT_LABELS, Pattern
-from analysis.contour.line import DAMPED
-from analysis.core.derived import Unavailable
+from analysis.core.arrays import Floats
 from analysis.core.measures import MEASURES
+from analysis.core.source import Form
 from analysis.core.wording import duration, listing, mid_sentence
 from analysis.findings.episodes import Episode, cause_of, episode_key
 from analysis.findings.finding import NOTABLE, Evidence, Finding
 from analysis.limits.burden import SHORTEST_EPISODE_S, Burden
-from analysis.limits.levels import Levels, levels_of
-from analysis.table.coverage import coverage
+from analysis.series.coverage import NO_BEATS, coverage
+from analysis.series.levels import LONGEST_BRIDGE_S
 
 FEWEST, MOST = 3, 5
 HYPOTENSION, QUIET = "map_mmhg-under", "quiet"
@@ -100,26 +101,15 @@ def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterato
             return
 
 
-def _levels(case: Evidence, column: str) -> Levels | None:
-    if burdens := case.limits.of(column):
-        return burdens[0].levels
-    try:
-        return levels_of(case.day, column)
-    except Unavailable:
-        return None
-
-
-def _range(case: Evidence, column: str, levels: Levels) -> str:
-    low, high = (
-        MEASURES[column].format(float(end(levels.values))) for end in (np.nanmin, np.nanmax)
-    )
+def _range(column: str, values: Floats) -> str:
+    low, high = (MEASURES[column].format(float(end(values))) for end in (np.nanmin, np.nanmax))
     return f"at {low}" if low == high else f"between {low} and {high}"
 
 
 def _never_low(case: Evidence) -> Iterator[Finding]:
     if floor := _floor(case):
-        name = case.named("map_mmhg", floor.levels)
-        within = _range(case, "map_mmhg", floor.levels)
+        name = floor.levels.label
+        within = _range("map_mmhg", floor.levels.values)
         share = floor.levels.known_s / case.table.duration_s
         seen = f" in the {share:.0%} of the time that it is known" * (share < LEAST_QUIET_SHARE)
         yield _whole(case, "quiet", f"{name} was never {floor.beyond}{seen}: it stayed {within}.")
@@ -127,14 +117,13 @@ def _never_low(case: Evidence) -> Iterator[Finding]:
 
 def _quiet(case: Evidence) -> Iterator[Finding]:
     """It speaks only of what could be seen."""
-    seen = {name: each for name in ("map_mmhg", "hr_bpm") if (each := _levels(case, name))}
+    seen = {
+        name: each for name in ("map_mmhg", "hr_bpm") if (each := case.trends.levels_if_any(name))
+    }
     if not seen:
         return
     stayed = listing(
-        [
-            f"{mid_sentence(case.named(name, each))} {_range(case, name, each)}"
-            for name, each in seen.items()
-        ]
+        [f"{mid_sentence(each.label)} {_range(name, each.values)}" for name, each in seen.items()]
     )
     share = max(each.known_s for each in seen.values()) / case.table.duration_s
     opening = "A quiet case" if "map_mmhg" in seen else "Nothing stands out in the heart rate"
@@ -147,48 +136,57 @@ def _quiet(case: Evidence) -> Iterator[Finding]:
     yield replace(_whole(case, "quiet", f"{opening}, with {ending}: {stayed}."), topic=QUIET)
 
 
+def _at_readings(case: Evidence) -> Iterator[Finding]:
+    """Of what is read too seldom to be timed."""
+    ranges = [
+        f"{mid_sentence(trend.label)} was {_range(column, trend.values)}"
+        for column in ("sbp_mmhg", "map_mmhg", "hr_bpm")
+        if (trend := case.trends.of(column)) and trend.step_s > LONGEST_BRIDGE_S
+    ]
+    if ranges:
+        yield _whole(case, "quiet", f"At the readings, {listing(ranges)}.")
+
+
 def _usual(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
     """What is worth saying when little else is."""
+    yield from _at_readings(case)
     pattern = case.table.heart.pattern[case.table.included]
     pattern = pattern[pattern != Pattern.UNKNOWN]
     if len(pattern) and (pattern == Pattern.REGULAR).mean() >= MOSTLY_REGULAR:
         always = (pattern == Pattern.REGULAR).all()
         yield _whole(case, "quiet", f"The rhythm was regular{' nearly throughout' * (not always)}.")
     said = any(each.topic.startswith("hr_bpm") or each.topic == QUIET for each in told)
-    if (rate := _levels(case, "hr_bpm")) and not said:
-        within = _range(case, "hr_bpm", rate)
-        name = case.named("hr_bpm", rate)
+    if (rate := case.trends.levels_if_any("hr_bpm")) and not said:
+        within = _range("hr_bpm", rate.values)
+        name = rate.label
         yield _whole(case, "quiet", f"{name}, taken over each 10 s, stayed {within}.")
 
 
 def _trust(case: Evidence) -> Finding:
-    table, best = case.table, case.pressures.best
-    levels = _levels(case, "map_mmhg")
-    if levels is None:
-        text = "Pressure is known only at the cuff’s readings." if case.day.cuff else (
-            "Pressure is not known: add a reference under Files, or a cuff reading under Calibrate."
-        )  # fmt: skip
-        if "hr_bpm" in table.sources:
-            text = f"HR is good for {coverage(table, 'hr_bpm').share:.0%} of the time. {text}"
-    else:
-        share = min(levels.known_s / table.duration_s, 1)
-        gaps = 0.0
-        if best and best.source == levels.source:  # as its lane says
-            covered = coverage(table, f"{case.pressures.best_prefix}map_mmhg")
-            share, gaps = covered.share, covered.lost.get("no beats", 0.0)
-        source = levels.source.partition(", with MAP")[0]
-        if best and best.measured and best.wave:
-            source = f"measured from the arterial waveform ‘{best.wave.signal.name}’"
-        text = f"Pressure is {source}, with good data for {share:.0%} of the time"
+    table, trend = case.table, case.trends.of("map_mmhg")
+    if trend and (levels := case.trends.levels_if_any("map_mmhg")):
+        source, covered = levels.source, coverage(table, "map_mmhg", trend)
+        share = covered.share if trend.is_quick else min(levels.known_s / table.duration_s, 1)
+        words = source.words if source.measured else str(source)
+        if source.measured and source.form is Form.WAVEFORM:
+            words = f"measured from the arterial waveform ‘{source.channel}’"
+        text = f"Pressure is {words}, with good data for {share:.0%} of the time"
+        gaps = covered.lost.get(NO_BEATS, 0.0)
         if gaps >= LEAST_FAULTY_SHARE and table.sensor.beats.listed_in:
-            text = f"Pressure is {source}; the table has no rows for {gaps:.0%} of the time"
-        if best and not best.measured and best.source == levels.source:
-            error = case.pressures.calibration.chosen.left_out_mae_mmhg
+            text = f"Pressure is {words}; the table has no rows for {gaps:.0%} of the time"
+        if not trend.source.measured:
+            error = case.trends.pressures.calibration.chosen.left_out_mae_mmhg
             known = (
                 f"SBP is off by about {error:.0f} mmHg" if error >= 0 else "its error is unknown"
             )
             text += f"; it is not measured, and {known}"
         text += f"{_of_the_line(case)}."
+    else:
+        text = "Pressure is known only at the cuff’s readings." if case.day.cuff else (
+            "Pressure is not known: add a reference under Files, or a cuff reading under Calibrate."
+        )  # fmt: skip
+        if (rate := case.trends.of("hr_bpm")) and rate.is_quick:
+            text = f"HR is good for {coverage(table, 'hr_bpm', rate).share:.0%} of the time. {text}"
     if any(each.alignment and not each.alignment.confident for each in table.references):
         text += " The reference’s clock is not confidently aligned."
     return _whole(case, "trust", text)

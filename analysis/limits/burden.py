@@ -11,9 +11,9 @@ from analysis.core.derived import Unavailable
 from analysis.core.edits import Limit, Span
 from analysis.core.measures import MEASURES, Measure
 from analysis.core.trends import runs
-from analysis.day.overview import Day
-from analysis.limits.levels import STEP_S, Levels, levels_of
 from analysis.limits.rules import USUAL, limitable
+from analysis.series.choice import Trends
+from analysis.series.levels import STEP_S, Levels
 
 SHORTEST_EPISODE_S = 60.0
 LONGEST_RESPITE_S = 30.0  # back within the limit, without ending the episode
@@ -90,7 +90,7 @@ class Burden:
             "measure": self.rule.measure,
             "side": self.rule.side,
             "limit": self.limit,
-            "source": self.levels.source,
+            "source": str(self.levels.source),
             "episodes": len(self.episodes),
             "time_s": self.time_s,
             "area": self.area,
@@ -120,16 +120,15 @@ class Burdens:
         return [sorted(group, key=lambda each: each.sign * each.limit) for group in groups.values()]
 
 
-def time_beyond(day: Day, rules: Sequence[Limit] | None) -> Burdens:
+def time_beyond(trends: Trends, rules: Sequence[Limit] | None) -> Burdens:
     """With no rules, the usual ones. One on a measure that this case lacks is passed over."""
-    measures = limitable(day.table.measures)
+    measures = limitable(trends.table.measures)
     rules = tuple(each for each in (USUAL if rules is None else rules) if each.measure in measures)
-    found, unknown, levels = [], {}, dict[str, Levels]()
+    found, unknown = [], {}
     for rule in rules:
         try:
-            if rule.measure not in levels:
-                levels[rule.measure] = levels_of(day, rule.measure)
-            found.append(burden_of(rule, levels[rule.measure], day.table.baseline, measures))
+            levels = trends.levels(rule.measure)
+            found.append(burden_of(rule, levels, trends.table.baseline, measures))
         except Unavailable as reason:
             unknown[rule] = str(reason)
     return Burdens(rules, tuple(found), unknown)

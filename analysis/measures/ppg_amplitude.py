@@ -16,7 +16,7 @@ def pulse_heights(sensor: Stream) -> tuple[Floats, str] | None:
         height = wave.per_beat(wave.pulses.peak_value - wave.pulses.foot_value)
         return height, f"foot to peak of {wave.label}"
     if found := first_series([sensor], Role.PPG_AMPLITUDE):
-        return sensor.series_at(found[1], sensor.beats.time_s), AS_LISTED
+        return sensor.series_at(found[1], sensor.beats.time_s), str(AS_LISTED)
     return None
 
 

@@ -72,11 +72,10 @@ def _middles_s(windows: int) -> Floats:
 
 def _slow_wave(signal: Signal, grid_s: Floats) -> Floats:
     """A sampled channel on the grid, by means over each step."""
-    length = max(round(signal.rate_hz / GRID_HZ), 1)
-    middle_s, means = block_means(signal.samples, signal.rate_hz, length)
+    middle_s, means = block_means(signal, 1 / GRID_HZ)
     if not len(means):
         return np.full(len(grid_s), np.nan)
-    return np.interp(grid_s, signal.start_s + middle_s, means, np.nan, np.nan)
+    return np.interp(grid_s, middle_s, means, np.nan, np.nan)
 
 
 def _beat_wave(time_s: Floats, values: Floats, grid_s: Floats) -> Floats:

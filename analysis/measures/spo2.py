@@ -16,6 +16,7 @@ from analysis.core.filters import band_pass
 from analysis.core.memo import Memo
 from analysis.core.recording import Signal
 from analysis.core.roles import Role
+from analysis.core.source import Basis, Source
 from analysis.core.trends import median_between, running_median, sample_nearest
 from analysis.core.wording import count
 from analysis.table.beat_table import BeatTable
@@ -148,6 +149,9 @@ def derive(table: BeatTable, edits: Edits, memo: Memo) -> Derived:
     scaling = "uncalibrated: read the trend"
     if found.points:
         scaling = f"fitted to {count(len(found.points), 'SpO2 point')}"
-    source = f"{scaling}; ratio of ratios of ‘{found.red}’ and ‘{found.infrared}’"
+    basis = Basis.ESTIMATED if found.points else Basis.UNCALIBRATED
+    source = Source(
+        scaling, basis, detail=f"; ratio of ratios of ‘{found.red}’ and ‘{found.infrared}’"
+    )
     spans = {"spo2_pct": tuple(map(window_of, found.points))}
     return Derived.of(source, spo2_pct=spo2) | Derived(calibrating_spans=spans)

@@ -15,9 +15,9 @@ from analysis.findings.finding import Finding
 from analysis.limits.rules import limit_words
 from analysis.pipeline.results import Results
 from analysis.protocol.marks import StandardTest
+from analysis.series.coverage import coverage
 from analysis.state.episodes import find_episodes
 from analysis.state.shapley import explain
-from analysis.table.coverage import coverage
 from analysis.table.streams import SAME_CLOCK
 from analysis.version import __version__
 
@@ -108,7 +108,7 @@ def summary(results: Results) -> dict[str, Any]:
             "story": list(map(_finding, results.story)),
             "findings": list(map(_finding, results.findings)),
             "coverage": {
-                name: asdict(coverage(results.beat_table, name))
+                name: asdict(coverage(results.beat_table, name, results.trends.own(name)))
                 for name in results.measures
                 if name in results.sources
             },

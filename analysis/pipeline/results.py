@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -27,9 +27,10 @@ from analysis.pressure.stage import Pressures
 from analysis.protocol.marks import StandardTest
 from analysis.protocol.phases import Phases, phases_of
 from analysis.protocol.standard_tests import standard_tests
+from analysis.series.choice import Trends
+from analysis.series.coverage import Coverage, coverage
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
-from analysis.table.coverage import Coverage, coverage
 from analysis.table.streams import Stream
 
 # The cursor belongs to no beat when the closest is further off than this.
@@ -55,6 +56,7 @@ class Results:
     beat_table: BeatTable
     pressures: Pressures
     contours: Contours
+    trends: Trends
     states: States
     coronary_model: CoronaryModel | None
 
@@ -95,9 +97,10 @@ class Results:
     def formula_columns(self) -> list[str]:
         return [column for column in self.measures if column not in MEASURES]
 
-    @property
+    @cached_property
     def sources(self) -> dict[str, str]:
-        return self.beat_table.sources
+        """Of the beat table's columns, in words."""
+        return {column: str(source) for column, source in self.beat_table.sources.items()}
 
     @property
     def unavailable(self) -> dict[str, str]:
@@ -116,8 +119,8 @@ class Results:
 
     @cached_property
     def coverage(self) -> Callable[[str], Coverage]:
-        """Of a column."""
-        return cache(partial(coverage, self.beat_table))
+        """Of a measure's best source."""
+        return cache(lambda column: coverage(self.beat_table, column, self.trends.of(column)))
 
     def beat_at(self, time_s: float) -> int | None:
         if not len(self.time_s):
@@ -127,7 +130,7 @@ class Results:
 
     @cached_property
     def day(self) -> Day:
-        return Day(self.beat_table, self.pressures, self.edits.day, self.edits.excluded, self.memo)
+        return Day(self.trends, self.edits.day, self.memo)
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -151,11 +154,11 @@ class Results:
 
     @cached_property
     def limits(self) -> Burdens:
-        return time_beyond(self.day, self.edits.limits)
+        return time_beyond(self.trends, self.edits.limits)
 
     @cached_property
     def evidence(self) -> Evidence:
-        parts = self.beat_table, self.pressures, self.contours, self.states, self.day
+        parts = self.beat_table, self.trends, self.contours, self.states, self.day
         return Evidence(*parts, self.memo, self.limits)
 
     @cached_property

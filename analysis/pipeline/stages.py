@@ -6,6 +6,7 @@ Slow stages go through the memo, so an edit recomputes only what lies after it.
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
+from analysis.beats.types import Fault
 from analysis.contour.coronary import CoronaryModel
 from analysis.contour.regression import FlowModel
 from analysis.contour.stage import add_contour
@@ -17,6 +18,7 @@ from analysis.measures import add_measures
 from analysis.pipeline.results import Results
 from analysis.pressure.measured import Pressure
 from analysis.pressure.stage import add_pressure
+from analysis.series.choice import Trends
 from analysis.state.model import StateModel
 from analysis.state.stage import add_state
 from analysis.table.baseline import find_baseline
@@ -41,19 +43,23 @@ def run(
     progress(0.7, "Measuring and calibrating")
     add_measures(table, edits, memo)
     pressures = add_pressure(table, edits, memo)
-    table.baseline = edits.baseline or _quiet_period(table, pressures.best, memo)
+    table.baseline = edits.baseline or _quiet_period(table, pressures.sensor, memo)
     contours = add_contour(table, pressures, subject, flow_model, edits, memo)
     progress(0.85, "Classifying")
-    states = add_state(table, contours, state_model, edits, memo)
+    trends = Trends(table, pressures, contours.venous, subject, edits.excluded)
+    states = add_state(trends, state_model, edits, memo)
     add_formulas(table, edits.formulas, subject)
-    return Results(edits, memo, subject, table, pressures, contours, states, coronary_model)
+    return Results(edits, memo, subject, table, pressures, contours, trends, states, coronary_model)
 
 
 def _quiet_period(table: BeatTable, pressure: Pressure | None, memo: Memo) -> Span | None:
+    """Of the sensor's beats alone: the classifier must not see the reference through it."""
     measured = (
         {"dbp_mmhg": table.clean(pressure.dbp_mmhg)} if pressure and pressure.measured else {}
     )
-    return memo(find_baseline, table.time_s, table.steady_measures() | measured)
+    own = table.sensor.beats.fault != Fault.UNSEEN
+    columns = {name: v[own] for name, v in (table.steady_measures() | measured).items()}
+    return memo(find_baseline, table.time_s[own], columns)
 
 
 def _subject(sources: Sequence[Subject]) -> Subject:

@@ -10,6 +10,7 @@ from analysis.core.arrays import Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import CalibrationPoint
 from analysis.core.measures import MEASURES
+from analysis.core.source import Source
 from analysis.core.trends import median
 from analysis.core.wording import count
 from analysis.pressure.measured import Pressure, mean_pressure_mmhg
@@ -123,10 +124,10 @@ def _attempt(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Attempt:
     else:
         between = (estimate.map_mmhg > dbp) & (estimate.map_mmhg < sbp)
         mean = np.where(between, estimate.map_mmhg, np.nan)
-    source = method.source + (f" ({count(len(anchors), 'calibration point')})" if anchors else "")
+    points = f" ({count(len(anchors), 'calibration point')})" if anchors else ""
     limits = MEASURES["sbp_mmhg"].plausible
     low, high = (np.clip(sbp + z * estimate.sbp_sd_mmhg, *limits) for z in (-Z_95, Z_95))
-    pressure = Pressure(sbp, dbp, mean, source, measured=False)
+    pressure = Pressure(sbp, dbp, mean, Source(method.source, detail=points))
     errors = _left_out(method, inputs, anchors)
     return Attempt(method, fit.description, fit, pressure, (low, high), errors)
 

@@ -7,7 +7,10 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.derived import Derived
 from analysis.core.roles import Role
+from analysis.core.source import Form, Source
 from analysis.table.streams import Stream, Wave, first_series, wave_of
+
+THIRD_OF_THE_WAY = ", with MAP a third of the way up"
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +20,12 @@ class Pressure:
     sbp_mmhg: Floats
     dbp_mmhg: Floats
     map_mmhg: Floats
-    source: str
-    measured: bool
+    source: Source
     wave: Wave | None = None
-    listed: bool = False  # by a device that gives each beat's own
+
+    @property
+    def measured(self) -> bool:
+        return self.source.measured
 
     def derived(self, prefix: str = "") -> Derived:
         columns = {name: getattr(self, name) for name in ("sbp_mmhg", "dbp_mmhg", "map_mmhg")}
@@ -45,7 +50,7 @@ def _from_waveform(stream: Stream) -> Pressure | None:
         return None
     pulses = wave.pulses
     sbp, dbp, mean = map(wave.per_beat, (pulses.peak_value, pulses.foot_value, pulses.mean_value))
-    return Pressure(sbp, dbp, mean, f"measured by {wave.label}", True, wave)
+    return Pressure(sbp, dbp, mean, stream.measuring(wave.signal.name, Form.WAVEFORM), wave)
 
 
 def _from_trends(stream: Stream, time_s: Floats) -> Pressure | None:
@@ -55,7 +60,9 @@ def _from_trends(stream: Stream, time_s: Floats) -> Pressure | None:
         return None
     blank = np.full(len(time_s), np.nan)
     sbp, dbp, mean = (stream.series_at(pair[1], time_s) if pair else blank for pair in found)
-    source = f"measured by {stream.describe(names[0])}"
+    source = stream.measuring(
+        names[0], Form.LISTED if found[0] and found[0][1].per_beat else Form.TREND
+    )
     if found[2] is None:
-        mean, source = mean_pressure_mmhg(sbp, dbp), f"{source}, with MAP a third of the way up"
-    return Pressure(sbp, dbp, mean, source, True, listed=bool(found[0] and found[0][1].per_beat))
+        mean, source = mean_pressure_mmhg(sbp, dbp), source.noting(THIRD_OF_THE_WAY)
+    return Pressure(sbp, dbp, mean, source)

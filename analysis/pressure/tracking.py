@@ -18,7 +18,7 @@ WANDER_LOG_SD = 0.8
 FARTHEST_MMHG = 45.0
 _FREE_LEVEL_MMHG2 = 1e5
 _FEW = 200
-_GRID = 1500  # about, at a beat a second
+_GRID = 1500  # steps from the first point to the last
 _FINEST_STEP_S = 10.0
 
 
@@ -53,7 +53,7 @@ class Track:
         grid_s = time_s
         if len(time_s) > _FEW:
             # Between the points all is smooth, so it is worked out on a grid around the beats.
-            step_s = max(_FINEST_STEP_S, len(time_s) / _GRID)
+            step_s = max(_FINEST_STEP_S, float(np.ptp(self.time_s)) / _GRID)
             slots = np.floor(time_s / step_s)
             slots = slots[np.diff(slots, prepend=-np.inf) > 0]
             grid_s = np.union1d(step_s * np.append(slots, slots + 1), self.time_s)

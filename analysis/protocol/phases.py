@@ -12,9 +12,10 @@ from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.measures import TEAL, Measure
 from analysis.core.recording import Event
+from analysis.core.trends import Trend
 from analysis.day.haemoglobin import NAMES
 from analysis.day.overview import Day
-from analysis.day.trend import Trend
+from analysis.series.pressure import PRESSURES
 
 BASELINE = "(baseline)"  # in place of a phase's name: the case's own quiet period
 _REST = re.compile(r"\b(rest|baseline|supine|control|ruhe|repos|reposo)", re.I)
@@ -82,14 +83,11 @@ def phases_of(day: Day, autonomic: Autonomic) -> Phases:
 
 
 def measured_trends(day: Day) -> dict[str, tuple[Measure, Trend | None]]:
-    """Each measure of the beats, then haemoglobin. With no beats, the files' trends stand in."""
-    table, found = day.table, dict[str, tuple[Measure, Trend | None]]()
-    for column, measure in table.measures.items():
-        trend = None if len(table.time_s) else day.vitals.get(column) or day.cuff.get(column)
-        if column in table.sources:
-            source = table.sources[column]
-            trend = Trend.of(measure.label, measure.unit, source, table.time_s, table[column])
-        found[column] = measure, trend
+    """Each measure, then haemoglobin. The sensor's pressure stands beside the reference's."""
+    found = {
+        column: (measure, day.series.of(column, sensor_only=column in PRESSURES))
+        for column, measure in day.table.measures.items()
+    }
     for column in filter(day.haemoglobin.__contains__, NAMES):
         trend = day.haemoglobin[column]
         meaning = f"The change in cerebral {trend.label}."
@@ -107,7 +105,7 @@ def figures_over(day: Day, autonomic: Autonomic, spans: Sequence[Span]) -> Figur
     values = {c: t.means_over(start_s, end_s) if t else blank for c, (_, t) in trends.items()}
     own = [autonomic.of(*span).figures() for span in spans]
     values |= {c: np.array([found[c] for found, _ in own], dtype=float) for c in SPAN_MEASURES}
-    good = Trend("", "", "", table.time_s, 100.0 * table.trusted, 0.0)
+    good = Trend.of("", "", "", table.time_s, 100.0 * table.trusted)
     return Figures(
         {column: measure for column, (measure, _) in trends.items()} | SPAN_MEASURES,
         values,

@@ -10,8 +10,8 @@ import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
+from analysis.core.spans import inside
 from analysis.core.trends import median, median_between
-from analysis.day.trend import inside
 from analysis.pressure.measured import Pressure
 from analysis.protocol.marks import Marker, Result, result
 from analysis.table.beat_table import BeatTable

@@ -6,8 +6,8 @@ from analysis.core.edits import Span
 from analysis.core.trends import median
 from analysis.findings.episodes import Episode, episode_key
 from analysis.findings.finding import Finding
-from analysis.limits.levels import STEP_S
 from analysis.pipeline.results import Results
+from analysis.series.levels import STEP_S
 from analysis.sharing.remarks import View, query_of
 
 MOST_FINDINGS = 5
@@ -69,7 +69,7 @@ def telling_moment(results: Results, found: Finding | Episode) -> float:
     away = np.abs(good_s - at_s)
     column, _, side = found.topic.partition("-")
     if side in ("under", "over"):  # of the beats that its worst level is from, the most like it
-        values = results.evidence.best(column)[0][inside][good]
+        values = results.trends.on_beats(column)[inside][good]
         near = (away <= STEP_S / 2) & np.isfinite(values)
         away = np.where(near, np.abs(values - median(values[near])), np.inf) if near.any() else away
     return float(good_s[away.argmin()])

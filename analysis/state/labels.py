@@ -9,6 +9,7 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span, StateLabel
 from analysis.core.recording import Event
+from analysis.core.spans import outside
 from analysis.state.episodes import Episodes
 from analysis.state.quadrants import BASELINE, STATES
 
@@ -26,15 +27,12 @@ _STIMULI = (
 
 
 def without_span(labels: Iterable[StateLabel], span: Span) -> tuple[StateLabel, ...]:
-    pieces = (
-        piece
+    return tuple(
+        replace(label, start_s=start_s, end_s=end_s)
         for label in labels
-        for piece in (
-            replace(label, end_s=min(label.end_s, span[0])),
-            replace(label, start_s=max(label.start_s, span[1])),
-        )
+        for start_s, end_s in outside((label.start_s, label.end_s), [span])
+        if end_s - start_s >= SHORTEST_LABEL_S
     )
-    return tuple(p for p in pieces if p.end_s - p.start_s >= SHORTEST_LABEL_S)
 
 
 def with_labels(

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.contour.stage import Contours
 from analysis.core.arrays import Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import STARTERS, Edits, Span, StateLabel
 from analysis.core.memo import Memo
 from analysis.pressure.stage import Pressures
+from analysis.series.choice import Trends
 from analysis.state.agreement import StateAgreement, compare_states
 from analysis.state.axes import DOWN, UP, Answers
 from analysis.state.classify import (
@@ -23,7 +23,7 @@ from analysis.state.classify import (
 )
 from analysis.state.episodes import Episodes, find_episodes
 from analysis.state.labels import labelled_episodes
-from analysis.state.measured import MeasuredState, best_svr, measure_state
+from analysis.state.measured import MeasuredState, measure_state
 from analysis.state.model import STARTER, StateModel
 from analysis.state.shapley import Explanation, Survey, explain, survey
 from analysis.state.starters import starter_for
@@ -101,16 +101,14 @@ class States:
         return self.memo(survey, found.model, found.rows[found.row_of_beat[beats]], beats)
 
 
-def add_state(
-    table: BeatTable, contours: Contours, model: StateModel | None, edits: Edits, memo: Memo
-) -> States:
-    changes = {}
+def add_state(trends: Trends, model: StateModel | None, edits: Edits, memo: Memo) -> States:
+    table, changes = trends.table, {}
     if baseline := table.baseline:
         changes = paper_changes(table.time_s, table.steady_measures(), baseline, memo)
-        changes |= pulse_changes(table.time_s, contours.pressures.signs, baseline)
+        changes |= pulse_changes(table.time_s, trends.pressures.signs, baseline)
     found = None
     try:
-        found = _classify(table, contours.pressures, changes, edits.state_model, model, memo)
+        found = _classify(table, trends.pressures, changes, edits.state_model, model, memo)
     except Unavailable as reason:
         _add_answers(table, "", None, str(reason))
         table.add(Derived.missing(CHANCES, str(reason)))
@@ -119,7 +117,7 @@ def add_state(
         _add_answers(table, "", found.answers, source)
         chances = found.on_beats(found.row_axes[:, 0, [DOWN, UP]]).clip(0, 1).T
         table.add(Derived.of(source, **dict(zip(CHANCES, chances, strict=True))))
-    return States(table, memo, edits.labels, changes, found, _measure(table, contours, memo))
+    return States(table, memo, edits.labels, changes, found, _measure(trends, memo))
 
 
 def _add_answers(table: BeatTable, prefix: str, answers: Answers | None, words: str) -> None:
@@ -154,17 +152,16 @@ def _classify(
     )
 
 
-def _measure(table: BeatTable, contours: Contours, memo: Memo) -> MeasuredState | None:
+def _measure(trends: Trends, memo: Memo) -> MeasuredState | None:
     reason = (
         "Needs measured pressure: a waveform or a table of beats, on the sensor or a reference."
     )
-    pressure = contours.pressures.best
+    table, pressure, svr = trends.table, trends.pressures.best, trends.of("svr_dyn_s_cm5")
     if pressure and pressure.measured and (baseline := table.baseline):
-        map_mmhg = table.clean(pressure.map_mmhg)
-        svr, origin = best_svr(table, map_mmhg, contours.venous, baseline)
-        found = memo(measure_state, table.time_s, map_mmhg, table.clean(svr), baseline, origin)
+        values = trends.on_beats("map_mmhg"), trends.on_beats("svr_dyn_s_cm5")
+        found = memo(measure_state, table.time_s, *values, baseline, svr.source if svr else None)
         if (found.answers.codes >= 0).any():
-            source = f"the changes in MAP ({pressure.source}) and in SVR (from {origin})"
+            source = f"the changes in MAP ({pressure.source}) and in SVR ({found.svr_origin})"
             _add_answers(table, "measured_", found.answers, source)
             return found
         reason = "The baseline holds no good pressure beats. Set another under Review."

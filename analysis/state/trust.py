@@ -4,7 +4,6 @@ import numpy as np
 
 from analysis.core.wording import duration
 from analysis.state.features import POINTS
-from analysis.state.measured import BY_CONTOUR
 from analysis.state.stage import States
 from analysis.state.trend_model import TrendModel
 
@@ -30,10 +29,10 @@ def in_this_case(states: States) -> list[str]:
     if (tone := found.tone).moved_s >= FEWEST_S:
         words.append(
             f"Where SVR had moved over 10%, tone was right for {tone.right_pct:.0f}% and wrong "
-            f"for {tone.wrong_pct:.0f}%. That SVR is from {measured.svr_origin}."
+            f"for {tone.wrong_pct:.0f}%. That SVR is {measured.svr_origin}."
         )
-    elif measured.svr_origin == BY_CONTOUR:
-        words.append(f"Measured SVR is from {BY_CONTOUR}.")
+    elif measured.svr_source and not measured.svr_source.measured:
+        words.append(f"SVR is {measured.svr_origin}.")
     return words
 
 

@@ -11,6 +11,7 @@ from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.derived import Derived
 from analysis.core.edits import ExcludedSpan, Span
 from analysis.core.measures import MEASURES, Measure
+from analysis.core.source import Basis, Form, Source
 from analysis.core.trends import median_between
 from analysis.table.heart import RHYTHMS, best_heart, timer_of
 from analysis.table.streams import Stream
@@ -30,7 +31,7 @@ TEXT_COLUMNS = {
     "measured_pressure_trend": "up or down where MAP has moved over 5 mmHg, else same.",
     "measured_tone_trend": "up or down where SVR has moved over 10%, else same.",
 }
-AS_LISTED = "as the table of beats gives it"
+AS_LISTED = Source("as the table of beats gives it", Basis.MEASURED, form=Form.LISTED)
 MOST_CUT_OFF = 0.2
 _LABELS = np.array([FAULT_LABELS[fault] for fault in Fault], dtype=object)
 
@@ -46,7 +47,7 @@ class BeatTable:
         self.baseline: Span | None = None
         self.time_s = beats.time_s
         self.measures = dict(MEASURES)  # and the case's formulas, once they are added
-        self.sources: dict[str, str] = {}  # column -> where it came from
+        self.sources: dict[str, Source] = {}  # column -> where it came from
         self.unavailable: dict[str, str] = {}  # column -> why it is blank, and what would help
         self.warnings: list[str] = []
         self.calibrating_spans: dict[str, tuple[Span, ...]] = {}  # fitted to a reference there
@@ -64,14 +65,17 @@ class BeatTable:
         self.usable = self.included & beats.good  # as the sensor sees it
 
         self.add(Derived(unavailable={n: f"Needs {m.needs}." for n, m in MEASURES.items()}))
-        arrival = f"R peak to the upstroke of ‘{beats.pat_channel}’"
+        words = f"R peak to the upstroke of ‘{beats.pat_channel}’"
+        arrival = Source(words, Basis.MEASURED, channel=beats.pat_channel or "")
         self.add(
             Derived.of(timer_of(sensor), hr_bpm=beats.hr_bpm, interval_ms=1000 * beats.interval_s)
             | Derived.of(AS_LISTED if beats.listed_in else arrival, pat_ms=beats.pat_ms)
             | Derived(unavailable=beats.unavailable, warnings=tuple(_cut_off(streams)))
         )
         if self.heart.pattern.any():
-            self.add_text("rhythm", RHYTHMS[self.heart.pattern], self.heart.source)
+            self.add_text(
+                "rhythm", RHYTHMS[self.heart.pattern], f"the intervals of {self.heart.source}"
+            )
         else:
             self.add_text("rhythm", None, "Needs a dozen beats in a row that can be timed.")
 
@@ -120,7 +124,10 @@ class BeatTable:
         self._columns[measure.column] = np.full(len(self.time_s), np.nan)
 
     def add_text(self, name: str, states: np.ndarray | None, source_or_reason: str) -> None:
-        (self.unavailable if states is None else self.sources)[name] = source_or_reason
+        if states is None:
+            self.unavailable[name] = source_or_reason
+        else:
+            self.sources[name] = Source(source_or_reason)
         self._text[name] = np.where(self.included, "" if states is None else states, "").astype(
             object
         )
@@ -136,9 +143,7 @@ class BeatTable:
             if stream is self.sensor:
                 used |= {beats.pat_channel, beats.timing_channel, *beats.stand_ins}
             found += [span for span in stream.detections.poor_spans if span.channel in used]
-            for span in found:
-                start_s, end_s = stream.to_sensor(np.array([span.start_s, span.end_s])).tolist()
-                spans.append(PoorSpan(span.channel, start_s, end_s, span.fault))
+            spans += [PoorSpan(each.channel, *stream.span_of(each), each.fault) for each in found]
         return tuple(sorted(spans, key=lambda span: span.start_s))
 
     @property

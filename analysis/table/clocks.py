@@ -11,9 +11,10 @@ from analysis.beats.measurement import measure_beats
 from analysis.core.edits import BeatCorrections, Edits, LineVerdict
 from analysis.core.memo import Memo, Progress
 from analysis.core.recording import Recording
+from analysis.core.source import SENSOR
 from analysis.readers import in_one_zone
 from analysis.table.shared_rows import on_shared_rows
-from analysis.table.streams import SAME_CLOCK, SENSOR, Stream
+from analysis.table.streams import SAME_CLOCK, Stream
 
 
 def build_streams(

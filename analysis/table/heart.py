@@ -9,6 +9,7 @@ from analysis.beats.pauses import PAUSE_S, find_pauses
 from analysis.beats.types import SEEN, Fault, Pattern
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.memo import Memo
+from analysis.core.source import Basis, Form, Source
 from analysis.table.streams import Stream
 
 RHYTHMS = np.array(["", "regular", "ectopy", "irregular"], dtype=object)  # by Pattern
@@ -22,7 +23,7 @@ class Heart:
     interval_s: Floats
     pattern: Ints
     ectopic: Bools
-    source: str
+    source: Source
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def best_heart(streams: Sequence[Stream]) -> Heart:
         pattern = np.where(pattern > 0, pattern, stream.on_rows(beats.pattern, Pattern.UNKNOWN))
         open_ &= np.isnan(own_s) & ~_passed_over(stream)
     first = next((s for s in ranked if s.beats.pattern.any()), ranked[0])
-    return Heart(hr_bpm, interval_s, pattern, ectopic, f"the intervals of {timer_of(first)}")
+    return Heart(hr_bpm, interval_s, pattern, ectopic, timer_of(first))
 
 
 def _rank(stream: Stream) -> int:
@@ -65,16 +66,19 @@ def _passed_over(stream: Stream) -> Bools:
     return timed[np.searchsorted(own, np.arange(len(stream.beat_of_row)))]
 
 
-def timer_of(stream: Stream) -> str:
-    """What timed a stream's beats, in words."""
+def timer_of(stream: Stream) -> Source:
+    """What timed a stream's beats."""
     beats, r_peaks = stream.beats, stream.detections.r_peaks
     if beats.listed_in:
-        return f"the rows of the {stream.name}’s table of beats"
+        words = f"the rows of the {stream.name}’s table of beats"
+        return Source(words, Basis.MEASURED, stream.name, beats.listed_in, Form.LISTED)
     words = f"the pulses of ‘{beats.timing_channel}’"
     if beats.from_ecg and r_peaks:
         words = "the R peaks of " + ", ".join(f"‘{lead}’" for lead in r_peaks.leads)
     others = " or ".join(f"‘{name}’" for name in beats.stand_ins)
-    return words + (f", and of {others} where they are poor" if others else "")
+    detail = f", and of {others} where they are poor" if others else ""
+    channel = r_peaks.leads[0] if beats.from_ecg and r_peaks else beats.timing_channel
+    return Source(words, Basis.MEASURED, stream.name, channel or "", detail=detail)
 
 
 def heart_pauses(streams: Sequence[Stream], memo: Memo) -> tuple[Pause, ...]:
@@ -86,7 +90,7 @@ def heart_pauses(streams: Sequence[Stream], memo: Memo) -> tuple[Pause, ...]:
     if not len(gaps):
         return ()
     still = [
-        (span.channel, *stream.to_sensor(np.array([span.start_s, span.end_s])))
+        (span.channel, *stream.span_of(span))
         for stream in streams
         for span in memo(find_pauses, stream.recording, stream.detections)
     ]

@@ -1,16 +1,18 @@
-"""A monitor's own values of a measure, laid over the beats."""
+"""A monitor's own values of a measure."""
 
-import numpy as np
+from dataclasses import replace
 
-from analysis.core.arrays import Floats
+from analysis.core.measures import MEASURES
 from analysis.core.roles import Role
-from analysis.core.trends import sample_nearest
+from analysis.core.source import Form
+from analysis.core.trends import Trend
 from analysis.table.beat_table import BeatTable
-from analysis.table.streams import first_series
 
-TRENDS = {
+MONITORED = {
     "hr_bpm": Role.HR,
     "co_l_min": Role.CO,
+    "sv_ml": Role.SV,
+    "svr_dyn_s_cm5": Role.SVR,
     "resp_per_min": Role.RESP_RATE,
     "spo2_pct": Role.SPO2,
     "ppv_pct": Role.PPV,
@@ -18,22 +20,20 @@ TRENDS = {
 }
 
 
-def reference_trend(table: BeatTable, column: str) -> tuple[Floats, str] | None:
-    """The values, and their source."""
-    if column in TRENDS and (
-        found := first_series((*table.references, table.sensor), TRENDS[column])
-    ):
-        stream, series = found
-        if stream is table.sensor and series.per_beat and stream.beats.listed_in:
-            return None  # the sensor's own values are no check on themselves
-        values = stream.series_at(series, table.time_s)
-        if column == "co_l_min":  # a monitor shows 0 while it has no value
-            values = np.where(values > 0, values, np.nan)
-        return values, stream.describe(series.name)
+def monitor_trend(table: BeatTable, column: str) -> Trend | None:
+    """A reference's before the sensor's. The sensor's table of beats is in the beat table."""
+    if column not in MONITORED:
+        return None
+    measure = MEASURES[column]
+    for stream in (*table.references, table.sensor):
+        trend = stream.trend_of(MONITORED[column], measure.label, measure.unit)
+        if trend and not (stream is table.sensor and trend.source.form is Form.LISTED):
+            return trend.where(trend.values >= measure.plausible[0])  # 0 stands for no value
     for stream in table.references if column == "hr_bpm" else ():
         if stream.rhythm and len(stream.rhythm.time_s):
+            source = replace(
+                stream.measuring("", Form.WAVEFORM), words=f"the {stream.name}’s beats"
+            )
             at_s = stream.to_sensor(stream.rhythm.time_s)
-            return sample_nearest(
-                at_s, stream.rhythm.hr_bpm, table.time_s, 0.5
-            ), f"the {stream.name}’s beats"
+            return Trend.of(measure.label, measure.unit, source, at_s, stream.rhythm.hr_bpm)
     return None

@@ -7,13 +7,14 @@ import numpy as np
 
 from analysis.alignment import Alignment, Rhythm
 from analysis.beats.listed import on_beats
-from analysis.beats.types import Beats, Detections, Pulses, per_beat, taken
+from analysis.beats.types import Beats, Detections, LineFault, PoorSpan, Pulses, per_beat, taken
 from analysis.core.arrays import Floats, Ints
+from analysis.core.edits import Span
 from analysis.core.recording import Recording, Series, Signal
 from analysis.core.roles import Role
-from analysis.core.trends import median, sample_nearest
+from analysis.core.source import SENSOR, Basis, Form, Source
+from analysis.core.trends import Trend, median, sample_nearest
 
-SENSOR = "sensor"
 REFERENCE = "reference"
 SAME_CLOCK = "same-clock reference"  # channels of the sensor's files that serve as a reference
 
@@ -43,6 +44,24 @@ class Stream:
 
     def describe(self, channel: str) -> str:
         return f"the {self.name}’s ‘{channel}’"
+
+    def measuring(self, channel: str, form: Form) -> Source:
+        return Source(
+            f"measured by {self.describe(channel)}", Basis.MEASURED, self.name, channel, form
+        )
+
+    def span_of(self, poor: PoorSpan | LineFault) -> Span:
+        """On the sensor's clock."""
+        start_s, end_s = self.to_sensor(np.array([poor.start_s, poor.end_s])).tolist()
+        return start_s, end_s
+
+    def trend_of(self, role: Role, label: str, unit: str) -> Trend | None:
+        """Its first series of a role."""
+        for series in (each for each in self.recording.series_of(role) if len(each.time_s)):
+            form = Form.LISTED if series.per_beat and self.beats.listed_in else Form.TREND
+            source = self.measuring(series.name, form)
+            return Trend.of(label, unit, source, self.to_sensor(series.time_s), series.values)
+        return None
 
     def on_rows(self, values: np.ndarray, blank: float = np.nan) -> np.ndarray:
         """One value for each of its beats, laid over the rows of the beat table."""

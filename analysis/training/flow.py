@@ -20,7 +20,7 @@ from analysis.core.recording import Subject
 from analysis.core.wording import count, listing
 from analysis.models.card import SIMULATED_NOTE, Curve, Evaluation, ModelCard
 from analysis.table.beat_table import BeatTable
-from analysis.table.monitor import reference_trend
+from analysis.table.monitor import monitor_trend
 
 BIN_S = 20.0
 FEWEST_BEATS = 5  # in a bin
@@ -48,8 +48,8 @@ def samples_of(table: BeatTable, flow: Flow | None, subject: Subject) -> Samples
     if flow is None:
         raise Unavailable(NO_PRESSURE)
     rows, time_s = regression.beat_rows(flow.inputs.contour), table.time_s
-    trend = reference_trend(table, "co_l_min")
-    known = trend[0] if trend else np.full(len(time_s), np.nan)
+    trend = monitor_trend(table, "co_l_min")
+    known = trend.nearest(time_s) if trend else np.full(len(time_s), np.nan)
     for point in flow.chosen.used:
         inside = slice(*np.searchsorted(time_s, window_of(point)))
         known[inside] = np.nan_to_num(known[inside], nan=point.co_l_min)

@@ -6,9 +6,9 @@ import numpy as np
 from dash import html
 
 from analysis.core.measures import GREEN, RED
+from analysis.core.spans import inside
 from analysis.day.ambulatory import THRESHOLDS_MMHG, Ambulatory
 from analysis.day.report import PERIOD_LABELS
-from analysis.day.trend import inside
 from analysis.pipeline.results import Results
 from components.controls.widgets import badge, number, table
 from components.day.lanes import SLEEP_COLOUR

@@ -2,21 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
 from analysis.core.edits import Span
-from analysis.core.measures import BLUE, BROWN, GREEN, MEASURES, ORANGE, RED, TEAL, VIOLET
+from analysis.core.measures import BLUE, BROWN, GREEN, ORANGE, RED, TEAL, VIOLET
+from analysis.core.trends import Trend
 from analysis.day.posture import POSTURES
 from analysis.day.standing import STOOD_UP
-from analysis.day.trend import Trend
 from analysis.pipeline.results import Results
 from analysis.state.episodes import Episodes
 from components.plots import traces
-from components.plots.plotting import GREY, Trace, faded
+from components.plots.plotting import GREY, faded
 from components.plots.ribbon import ribbon
 from components.plots.timeline import THIN, Handle, Lane, events_in
-from components.review.pressure_lane import POINT_COLOUR, POINT_SYMBOLS
+from components.plots.trend import several_trends
 
 COLOURS = {
     **dict.fromkeys(("sbp_mmhg", "dbp_mmhg", "map_mmhg"), RED),
@@ -33,52 +34,14 @@ LEAST_SPAN_UM = 1.0
 LEAST_ACTIVITY_G = 0.1
 
 
-def trend_line(trend: Trend, span: Span, colour: str, width: float = 1.1) -> Trace:
-    decimals = 2 if trend.unit in ("µM", "") else 0
-    tip = {"label": trend.label, "unit": trend.unit, "decimals": decimals}
-    return traces.line(trend.time_s, trend.values, span, colour, tip, trend.gap_s, width=width)
-
-
-def trend_range(trends: Sequence[Trend], span: Span, least: float) -> Span:
-    """Untrimmed: a faint is a minute in a day, and must not fall off the axis."""
-    shown = [trend.values[traces.visible(trend.time_s, span)] for trend in trends]
-    ends = [np.array([each.min(), each.max()]) for each in shown if len(each)]
-    return traces.fitted_range(ends, least, trim_pct=0)
-
-
-def pressure_trend_lane(results: Results, span: Span) -> Lane:
-    """The best continuous pressure, and the cuff's readings."""
-    vitals, cuff = results.day.vitals, results.day.cuff
-    names = [name for name in POINT_SYMBOLS if name in vitals] or ["map_mmhg"]
-    lines = [vitals[name] for name in names if name in vitals]
-    readings = {name: cuff[name] for name in POINT_SYMBOLS if name in cuff}
-    if not (lines or readings):
-        return Lane.missing("BP", "Needs cuff readings or continuous pressure.")
-    drawn = [trend_line(trend, span, RED) for trend in lines]
-    for name, trend in readings.items():
-        line = trend_line(trend, span, RED, width=0.8)
-        marker = {"symbol": POINT_SYMBOLS[name], "size": 7, "color": POINT_COLOUR}
-        drawn.append(line | {"mode": "markers" if lines else "lines+markers", "marker": marker})
-    notes = [f"{' and '.join(t.label for t in lines)} {lines[0].source}."] if lines else []
-    notes += ["Triangles: cuff readings."] * bool(readings)
-    y_range = trend_range([*lines, *readings.values()], span, MEASURES["sbp_mmhg"].least_span)
-    return Lane("BP", "mmHg", drawn, y_range, RED, 1.7, " ".join(notes))
-
-
-def rate_lane(rate: Trend | None, span: Span) -> Lane:
-    if not rate:
-        return Lane.missing("HR", "Needs an ECG, a pulse wave or a heart rate column.")
-    y_range = trend_range([rate], span, MEASURES["hr_bpm"].least_span)
-    return Lane("HR", "bpm", [trend_line(rate, span, GREEN)], y_range, GREEN, note=rate.source)
-
-
 def haemoglobin_lane(
     title: str, trends: Mapping[str, Trend], span: Span, note: str, motion: Sequence[Span] = ()
 ) -> Lane:
-    y_range = trend_range(list(trends.values()), span, LEAST_SPAN_UM)
+    lines, y_range = several_trends(
+        [(t, COLOURS[n]) for n, t in trends.items()], span, LEAST_SPAN_UM
+    )
     moved = [(a, b) for a, b in motion if b >= span[0] and a <= span[1]]
-    drawn = [traces.boxes(moved, faded(GREY, 0.35), *y_range)]
-    drawn += [trend_line(trend, span, COLOURS[name]) for name, trend in trends.items()]
+    drawn = [traces.boxes(moved, faded(GREY, 0.35), *y_range), *lines]
     tips = [(round(a, 2), round(b, 2), "motion") for a, b in moved]
     return Lane(title, "Δ µM", drawn, y_range, VIOLET, 1.3, note, tips=tips)
 
@@ -95,9 +58,9 @@ def flow_lane(results: Results, span: Span) -> Lane:
     flows = list(results.day.flows.values())
     if not flows:
         return Lane.missing("Flow", "Needs cerebral flow velocity. Give it its role under Files.")
-    drawn = [trend_line(flow, span, FLOW_COLOURS[i % 2]) for i, flow in enumerate(flows)]
-    note = "Flow velocity: " + ", ".join(flow.source for flow in flows)
-    return Lane("Flow", "cm/s", drawn, trend_range(flows, span, 10), TEAL, note=note)
+    drawn, y_range = several_trends(list(zip(flows, cycle(FLOW_COLOURS))), span, 10)
+    note = "Flow velocity: " + ", ".join(str(flow.source) for flow in flows)
+    return Lane("Flow", "cm/s", drawn, y_range, TEAL, note=note)
 
 
 def index_lane(results: Results, span: Span) -> Lane:
@@ -105,7 +68,7 @@ def index_lane(results: Results, span: Span) -> Lane:
     if not indices:
         reason = "Needs 15 min of continuous pressure, with NIRS or cerebral flow velocity."
         return Lane.missing("Mx, HVx", reason)
-    drawn = [trend_line(i.trend, span, FLOW_COLOURS[n % 2]) for n, i in enumerate(indices)]
+    drawn, _ = several_trends(list(zip((i.trend for i in indices), cycle(FLOW_COLOURS))), span, 2)
     title = ", ".join(dict.fromkeys(index.name for index in indices))
     note = f"{indices[0].trend.source}: near 1, the brain follows pressure passively"
     y_axis = {"tickvals": [-1, 0, 1]}

@@ -1,15 +1,19 @@
 """The whole day on one time axis, and the NIRS in detail."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.core.edits import Span
+from analysis.core.measures import MEASURES
 from analysis.core.roles import Role
 from analysis.pipeline.results import Results
 from components.day import lanes
 from components.plots import plotting
 from components.plots.plotting import Figure
 from components.plots.timeline import Gestures, Lane, timeline_figure
+from components.plots.trend import trend_lane
 from components.review.lanes import measure_lane
+from components.review.pressure_lane import pressure_lane
 
 EVENTS_KEY = "Events: ◆ button press, ▲ stood up, ● diary or typed."
 
@@ -19,7 +23,10 @@ def overview_figure(
 ) -> Figure:
     day = results.day
     shown = [lanes.events_lane(results, span)] if results.events else []
-    shown += [lanes.pressure_trend_lane(results, span), lanes.rate_lane(day.rate, span)]
+    shown += [
+        replace(pressure_lane(results, span), handles=()),
+        measure_lane(results, "hr_bpm", span),
+    ]
     if day.flows:
         shown.append(lanes.flow_lane(results, span))
     if day.has(Role.NIRS) or not day.flows:
@@ -52,7 +59,7 @@ def nirs_figure(results: Results, span: Span) -> Figure:
 def _pulse_lanes(results: Results, span: Span) -> list[Lane]:
     has_ppg = bool(results.sensor.recording.signals_of(Role.PPG))
     if rate := results.day.nirs_rate:
-        shown = [lanes.rate_lane(rate, span)]
+        shown = [trend_lane(MEASURES["hr_bpm"], rate, span, str(rate.source))]
     elif has_ppg and "hr_bpm" in results.sources:
         shown = [measure_lane(results, "hr_bpm", span)]
     else:

@@ -21,7 +21,7 @@ def _beats(scene: Scene) -> Exhibit:
     spans = shapes.chosen_spans(results, shapes.spans_in(scene.choices))
     wave = waves[scene.choice("channel", list(waves))]
     figure, words = shapes.compared(results, wave, spans)
-    if results.sources.get("co_l_min", "").startswith("uncalibrated"):
+    if results.contours.uncalibrated:
         words.append("Flow is uncalibrated: read its change.")
     return Exhibit(
         [

@@ -1,5 +1,6 @@
 """A measure at any scale: its beats when they can be told apart, else a median in a range band."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,9 +8,11 @@ import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
-from analysis.core.trends import median
+from analysis.core.measures import Measure
+from analysis.core.trends import Trend, median
 from components.plots import traces
 from components.plots.plotting import Trace, faded
+from components.plots.timeline import Lane
 
 BAND_SHARE = 0.1  # of a bin's values lie above its band, and as many below
 FEWEST_IN_A_BIN = 5
@@ -61,6 +64,10 @@ class Course:
         ]
         return cls(span, x, middle, low, high, lowest, highest, True)
 
+    @classmethod
+    def along(cls, trend: Trend, span: Span) -> "Course":
+        return cls.of(trend.time_s, trend.values, span, trend.gap_s)
+
     def line(self, colour: str, tip: dict[str, Any] | None = None, **style: Any) -> Trace:
         return traces.stroke(self.time_s, self.middle, self.span, colour, tip, **style)
 
@@ -104,6 +111,27 @@ class Course:
         edges = [self.low, self.high]
         bulk = np.array(traces.fitted_range(edges, trim_pct=1)) if self.binned else np.empty(0)
         return traces.fitted_range([self.middle, bulk], least, trim_pct=0)
+
+
+def trend_lane(measure: Measure, trend: Trend, span: Span, note: str) -> Lane:
+    course = Course.along(trend, span)
+    y_range = course.y_range(measure.least_span)
+    tip = traces.readout(measure, trend.label)
+    drawn = course.drawn(measure.colour, tip, y_range, measure.least_span)
+    return Lane(measure.label, measure.unit, drawn, y_range, measure.colour, note=note)
+
+
+def several_trends(
+    coloured: Sequence[tuple[Trend, str]], span: Span, least: float
+) -> tuple[list[Trace], Span]:
+    """The traces of trends that share a lane, and its range."""
+    courses = [Course.along(trend, span) for trend, _ in coloured]
+    y_range = traces.fitted_range([each.middle for each in courses], least, trim_pct=0)
+    drawn = []
+    for course, (trend, colour) in zip(courses, coloured, strict=True):
+        tip = {"label": trend.label, "unit": trend.unit, "decimals": 0 if least >= 10 else 2}
+        drawn += course.drawn(colour, tip, y_range, least)
+    return drawn, y_range
 
 
 def _quantiles(values: Floats, firsts: np.ndarray, sizes: np.ndarray) -> Floats:

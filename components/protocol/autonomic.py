@@ -55,7 +55,7 @@ def figures_words(found: SpanFigures) -> list[str]:
         f"span. From {found.case.source}."
     )
     if found.case.pressure and not found.case.no_pressure:
-        basis += f" SBP is {found.case.pressure.source.partition(',')[0]}."
+        basis += f" SBP is {found.case.pressure.source.words}."
     whole = len(SPAN_MEASURES)
     named = {why: "" if len(own) == whole else f"{'; '.join(own)}: " for why, own in blank.items()}
     return [*(f"{names}{why}" for why, names in named.items()), basis]

@@ -12,9 +12,9 @@ from analysis.autonomic.spans import SPAN_MEASURES
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.wording import duration, listing
-from analysis.limits.levels import PRESSURES
 from analysis.pipeline.results import Results
 from analysis.protocol.phases import BASELINE, Phases, last_before, same_name, usual_reference
+from analysis.series.pressure import PRESSURES
 from analysis.state.episodes import Episodes
 from components.controls.widgets import go_to, number, swatch, table
 from components.plots import plotting, traces

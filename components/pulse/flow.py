@@ -1,7 +1,6 @@
 """Cardiac output by each method, its calibration points, and the measures that follow from it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,17 @@ from analysis.contour.methods import DEFAULT, REGRESSION
 from analysis.contour.points import problem_with
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE, MEASURES, ORANGE, VIOLET
+from analysis.core.source import Basis
 from analysis.core.trends import median_between
 from analysis.pipeline.results import Results
-from analysis.table.monitor import reference_trend
+from analysis.table.monitor import monitor_trend
 from components.calibration.tables import point_columns as pressure_columns
 from components.controls.widgets import badge, hint, number, swatch, table
 from components.plots import traces
 from components.plots.clock import Clock
 from components.plots.plotting import GREY, Figure, faded
 from components.plots.timeline import Gestures, Handle, Lane, timeline_figure
+from components.plots.trend import Course
 from components.pulse.legend import entry, keyed
 from components.review.lanes import measure_lane
 from components.review.pressure_lane import POINT_COLOUR
@@ -38,30 +39,23 @@ def flow_figure(
     results: Results, span: Span, columns: Sequence[str], gestures: Gestures | None = None
 ) -> Figure:
     lanes = [_co_lane(results, span)]
-    lanes += [_with_monitor(results, name, span) for name in MEASURED[1:] if name in columns]
+    lanes += [
+        measure_lane(results, name, span, own=True) for name in MEASURED[1:] if name in columns
+    ]
     return keyed(timeline_figure(lanes, span, results, gestures=gestures))
-
-
-def _with_monitor(results: Results, column: str, span: Span) -> Lane:
-    lane, monitor = measure_lane(results, column, span), reference_trend(results.beat_table, column)
-    if not (monitor and lane.traces):
-        return lane
-    tip = traces.readout(MEASURES[column], "Monitor")
-    behind = traces.line(results.time_s, monitor[0], span, GREY, tip)
-    return replace(lane, traces=[behind, *lane.traces], note=f"Grey: {monitor[1]}. {lane.note}")
 
 
 def _co_lane(results: Results, span: Span) -> Lane:
     flow, measure, time_s = results.contours.flow, MEASURES["co_l_min"], results.time_s
     if flow is None or flow.chosen.co_l_min is None:
         return Lane.missing("CO", results.unavailable["co_l_min"])
-    drawn, shown, words = [], [], flow.chosen.source
-    if monitor := reference_trend(results.beat_table, "co_l_min"):
+    drawn, shown, words = [], [], str(flow.chosen.source)
+    if monitor := monitor_trend(results.beat_table, "co_l_min"):
         tip = traces.readout(measure, "Monitor")
         drawn.append(
-            traces.line(time_s, monitor[0], span, GREY, tip, width=2.2) | entry("Monitor", GREY)
+            Course.along(monitor, span).line(GREY, tip, width=2.2) | entry("Monitor", GREY)
         )
-        shown.append(monitor[0])
+        shown.append(monitor.nearest(time_s))
     for attempt in sorted(flow.attempts, key=lambda each: each is flow.chosen):
         if attempt.co_l_min is not None:
             values, method = results.beat_table.clean(attempt.co_l_min), attempt.method
@@ -110,9 +104,7 @@ def methods_table(results: Results) -> list[Any]:
     rows = []
     for attempt in flow.attempts:
         method, found = attempt.method, compared.get(attempt.method.name)
-        words = (
-            method.formula if attempt.co_l_min is not None else attempt.source.partition(": ")[2]
-        )
+        words = method.formula if attempt.co_l_min is not None else str(attempt.source)
         name = [
             swatch(METHOD_COLOURS[method.name]),
             html.B(f"{method.label} (in use)") if attempt is flow.chosen else method.label,
@@ -147,8 +139,8 @@ def values_table(results: Results, at_s: float) -> list[Any]:
             lacking.setdefault(results.unavailable[name], []).append(measure.label)
             continue
         value = median_between(results.time_s, results.column(name), at_s - 5, at_s + 5)
-        source, usual, side = results.sources[name], measure.usual, ""
-        if usual and not source.startswith("uncalibrated"):
+        source, usual, side = results.beat_table.sources[name], measure.usual, ""
+        if usual and source.basis is not Basis.UNCALIBRATED:
             side = "↓ " * (value < usual[0]) + "↑ " * (value > usual[1])
         label: list[Any] = [measure.label, html.Span(f" {measure.unit}", className="dim")]
         rows.append(
@@ -159,7 +151,7 @@ def values_table(results: Results, at_s: float) -> list[Any]:
             ]
         )
     notes = [hint(f"No {', '.join(labels)}. {reason}") for reason, labels in lacking.items()]
-    if results.sources.get("co_l_min", "").startswith("uncalibrated"):
+    if results.contours.uncalibrated:
         notes.insert(0, hint("With no CO point, flow is uncalibrated: read the trend only."))
     return [table(["", "Here", "Usual at rest"], rows, "figures compact") if rows else None, *notes]
 

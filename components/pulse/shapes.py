@@ -12,7 +12,7 @@ from analysis.contour.beat_shapes import Shape, superimpose
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Span
 from analysis.core.measures import MEASURES
-from analysis.core.trends import median_between
+from analysis.core.source import Basis
 from analysis.pipeline.results import Results
 from analysis.table.streams import Wave
 from components.controls.widgets import number, swatch, table
@@ -166,18 +166,14 @@ def changes_table(
     brief: bool = False,
 ) -> html.Table:
     """Each measure's median in each span; with two, the change from the first to the second."""
-    prefix, rows = results.pressures.best_prefix, []
+    rows = []
     for name in (*_PRESSURES, *columns):
-        column, measure = prefix * (name in _PRESSURES) + name, MEASURES[name]
-        if column not in results.sources:
+        if not (trend := results.trends.of(name)):
             continue
-        values = [
-            median_between(results.time_s, results.column(column), *s) for s in chosen.values()
-        ]
-        source = results.sources[column]
-        remark = ", uncalibrated" * source.startswith("uncalibrated") or (
-            ", estimated" * source.startswith("estimated")
-        )
+        measure, source = MEASURES[name], trend.source
+        values = [trend.median(span) for span in chosen.values()]
+        marked = source.basis is Basis.UNCALIBRATED or (name in _PRESSURES and not source.measured)
+        remark = f", {source.basis}" if marked else ""
         label: list[Any] = [measure.label, html.Span(f" {measure.unit}{remark}", className="dim")]
         cells: list[Any] = [html.Span(label, title=f"{measure.help} Here: {source}.")]
         cells += [number(value, measure.decimals) for value in values]

@@ -56,10 +56,10 @@ def routes_figure(results: Results, span: Span) -> Figure:
 
 
 def routes_table(results: Results) -> html.Table:
-    rows, used = [], results.column("sva_pct")
+    rows, used, routes = [], results.column("sva_pct"), results.contours.sva.routes
     for name, label in ROUTES.items():
         values, chosen = results.column(name), name == results.contours.sva.chosen
-        words = results.sources.get(name, "").partition(", ")[2].replace("from", "From", 1)
+        words = f"From {routes[name].wave}" if name in results.sources else ""
         title = [
             swatch(MEASURES[name].colour),
             html.B(f"{label} (in use)") if chosen else label,

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.core.trends import median_between
+from analysis.core.edits import Span
+from analysis.core.source import SENSOR, Form, Source
+from analysis.core.trends import Trend
 from analysis.pipeline.results import Results
 from analysis.state.features import INPUTS, change_label
+from analysis.state.measured import SMOOTHING_S
 from analysis.state.quadrants import STATES, UNCERTAIN, state_label
 from analysis.state.shapley import Explanation
 from analysis.state.trend_model import LEAST_TO_ANSWER
@@ -18,48 +21,53 @@ from components.state.pulses import pulse_thumbnail
 
 
 def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
-    beat = results.beat_at(at_s)
-    if beat is None:
-        return hint("No beat here. Click on the plots to move the cursor.")
-    values = results.table.iloc[beat]
+    """The classifier's own inputs have their change among its reasons, and no second one here."""
+    trends, beat, found = results.trends, results.beat_at(at_s), results.states.classification
+    explained = found.model.features if found and beat is not None and found.reading[beat] else ()
 
-    def cells(label: str, column: str, shown: str | None = None) -> list[Any]:
-        measure, value, at_rest = (
+    def cells(label: str, column: str, trend: Trend, shown: str | None = None) -> list[Any]:
+        measure, (value, change) = (
             results.measures[column],
-            values[column],
-            results.beat_table.baseline_value(column),
+            reading_of(trend, at_s, results.baseline),
         )
-        if column == "pat_ms" and results.baseline:
-            # A monitor's sawtooth is as large as the changes that matter.
-            steady_ms = np.where(
-                np.isfinite(results.column(column)), results.sensor.beats.steady_pat_ms, np.nan
-            )
-            value = steady_ms[beat]
-            at_rest = median_between(results.time_s, steady_ms, *results.baseline)
         usual = (
             f" Usual at rest: {measure.usual[0]:g}–{measure.usual[1]:g}." if measure.usual else ""
         )
-        source = f" Here: {results.sources[column]}."
-        name = html.Span(
-            label, title=measure.help + usual + source, style={"color": measure.colour}
-        )
-        change = number(value - at_rest, measure.decimals, signed=True)
-        return [name, html.B(shown or number(value, measure.decimals)), measure.unit, change]
+        title = f"{measure.help}{usual} Here: {trend.source}."
+        name = html.Span(label, title=title, style={"color": measure.colour})
+        moved = "" if column in explained else number(change, measure.decimals, signed=True)
+        return [name, html.B(shown or number(value, measure.decimals)), measure.unit, moved]
 
     rows = []
-    own = "BP" if results.pressures.sensor and results.pressures.sensor.measured else "BP, est."
-    for label, prefix in ((own, ""), ("BP, ref.", "ref_")):
-        if prefix + "map_mmhg" in results.sources:
-            sbp, dbp, mean = (
-                number(values[f"{prefix}{part}_mmhg"], 0) for part in ("sbp", "dbp", "map")
+    for pick in (trends.of, trends.second):
+        parts = [pick(f"{part}_mmhg") for part in ("sbp", "dbp", "map")]
+        if mean := parts[2]:
+            sbp, dbp, level = (number(reading_of(p, at_s)[0] if p else np.nan, 0) for p in parts)
+            rows.append(
+                cells(_pressure_name(mean.source), "map_mmhg", mean, f"{sbp}/{dbp} ({level})")
             )
-            rows.append(cells(label, prefix + "map_mmhg", f"{sbp}/{dbp} ({mean})"))
-    listed = [
-        c for c in results.measures if c in results.sources and c in (*lanes, "svr_dyn_s_cm5")
-    ]
-    rows += [cells(results.measures[column].label, column) for column in listed]
-    faults = "; ".join(filter(None, (values["excluded"], values["pulse_quality"])))
+    for column in filter((*lanes, "svr_dyn_s_cm5").__contains__, results.measures):
+        if trend := trends.of(column):
+            rows.append(cells(results.measures[column].label, column, trend))
+    if beat is None:
+        return [table([], rows, "values"), hint("No beat here.")]
+    faults = "; ".join(
+        filter(None, (results.column(c)[beat] for c in ("excluded", "pulse_quality")))
+    )
     return [table([], rows, "values"), hint(f"Left out: {faults}.") if faults else None]
+
+
+def reading_of(trend: Trend, at_s: float, baseline: Span | None = None) -> tuple[float, float]:
+    """The value at a moment, and the change that the measured state goes by."""
+    value = float(trend.nearest(np.array([at_s]))[0])
+    around = trend.median((at_s - SMOOTHING_S / 2, at_s + SMOOTHING_S / 2))
+    return value, (value if np.isnan(around) else around) - trend.median(baseline)
+
+
+def _pressure_name(source: Source) -> str:
+    if source.form is Form.READINGS:
+        return "BP, cuff"
+    return "BP, est." if not source.measured else "BP" if source.device == SENSOR else "BP, ref."
 
 
 def state_heading(results: Results, at_s: float) -> list[Any]:

@@ -39,8 +39,7 @@ def nearest_episode(episodes: Sequence[Reviewed], key: str) -> Reviewed | None:
 
 
 def sentences(results: Results, episode: Episode) -> list[str]:
-    told = "CO " in episode.text  # a change's own sentence gives its cause
-    cause = "" if told else cause_of(results.evidence, episode)
+    cause = cause_of(results.evidence, episode)
     return [episode.text, *([f"It came {cause}."] if cause else [])]
 
 
@@ -53,7 +52,7 @@ def changes_table(results: Results, episode: Episode) -> html.Table | None:
                 _PLAIN.get(change.column, change.label),
                 html.Small(f" {measure.unit}", className="dim"),
             ],
-            title=f"{measure.help} Here: {results.sources.get(change.column, 'the best source')}.",
+            title=f"{measure.help} Here: {change.source}.",
         )
         moved = number(change.during - change.before, measure.decimals, signed=True)
         if measure.unit != "%" and change.before > 0 and np.isfinite(change.during):

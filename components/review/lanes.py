@@ -10,22 +10,21 @@ from typing import Any
 import numpy as np
 
 from analysis.autonomic.spans import SPAN_MEASURES
-from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.measures import GREEN, MEASURES, TEAL, Measure
 from analysis.core.recording import Series, Signal
 from analysis.core.roles import Role
-from analysis.core.trends import median
-from analysis.day.trend import Trend
-from analysis.limits.levels import PRESSURES
+from analysis.core.trends import Trend, median
 from analysis.pipeline.results import Results
+from analysis.series.coverage import coverage
+from analysis.series.pressure import PRESSURES
 from analysis.table.streams import Stream
 from components.day import lanes as day
 from components.plots import traces
 from components.plots.plotting import GREY, Figure, faded
 from components.plots.ribbon import ribbon_lanes
 from components.plots.timeline import Gestures, Lane, timeline_figure
-from components.plots.trend import Course
+from components.plots.trend import Course, trend_lane
 from components.review.limits import SIDE_COLOURS, with_limits
 from components.review.pressure_lane import pressure_lane
 from components.review.raw_strip import raw_lane, waveform_lane
@@ -60,7 +59,7 @@ class Offer:
 
 
 def _measures(results: Results) -> Iterator[Offer]:
-    yield Offer("bp", "BP", MEASURED, _pressure)
+    yield Offer("bp", "BP", MEASURED, pressure_lane)
     yield Offer("rhythm", "Rhythm", MEASURED, rhythm_lane)
     for column, measure in results.measures.items():
         if measure.lane:
@@ -119,7 +118,7 @@ def default_lanes(results: Results) -> list[str]:
     found = results.day
     has = {"cerebral": found.brain, "flow_velocity": found.flows, "posture": found.posture}
     names = [*DEFAULT_LANES, *(name for name, part in has.items() if part)]
-    return sorted(names, key=lambda name: name in results.unavailable and name != "hr_bpm")
+    return sorted(names, key=lambda name: name in MEASURES and not results.trends.of(name))
 
 
 def chosen_lanes(results: Results, listed: str) -> list[str]:
@@ -129,33 +128,34 @@ def chosen_lanes(results: Results, listed: str) -> list[str]:
     return names or default_lanes(results)
 
 
-def trend_lane(
-    measure: Measure,
-    time_s: Floats,
-    values: Floats,
-    span: Span,
-    note: str,
-    gap_s: float = traces.BEAT_GAP_S,
-) -> Lane:
-    course = Course.of(time_s, values, span, gap_s)
-    y_range = course.y_range(measure.least_span)
-    drawn = course.drawn(measure.colour, traces.readout(measure), y_range, measure.least_span)
-    return Lane(measure.label, measure.unit, drawn, y_range, measure.colour, note=note)
-
-
-def measure_lane(results: Results, column: str, span: Span) -> Lane:
-    measure = results.measures[column]
-    if column in results.unavailable:
-        return Lane.missing(measure.label, results.unavailable[column])
-    time_s, source, beats = results.time_s, results.sources[column], results.sensor.beats
-    note = f"{results.coverage(column).brief}. {source[0].upper()}{source[1:]}"
-    lane = trend_lane(measure, time_s, results.column(column), span, note)
-    if column == "pat_ms" and not np.array_equal(beats.pat_ms, beats.steady_pat_ms, equal_nan=True):
-        steady = Course.of(time_s, results.beat_table.clean(beats.steady_pat_ms), span)
-        bold = steady.line(measure.colour, traces.readout(measure, "Without the sawtooth"))
-        pale = [each | {"opacity": 0.3} if "line" in each else each for each in lane.traces]
-        note += ". Bold: with the monitor’s sawtooth taken out"
-        lane = replace(lane, traces=[*pale, bold], note=note)
+def measure_lane(results: Results, column: str, span: Span, own: bool = False) -> Lane:
+    """From the best source, over any second. With `own`, ours is the one in front."""
+    measure, trends = results.measures[column], results.trends
+    trend, second = trends.of(column), trends.second(column)
+    if own and second:
+        trend, second = second, trend
+    if trend is None:
+        return Lane.missing(measure.label, trends.why_none(column))
+    source = str(trend.source)
+    note = f"{source[0].upper()}{source[1:]}"
+    if trend.is_quick:
+        note = f"{coverage(results.beat_table, column, trend).brief}. {note}"
+    lane = trend_lane(measure, trend, span, note)
+    if second:
+        name = (
+            "as recorded"
+            if column == "pat_ms"
+            else "monitor"
+            if second.source.measured
+            else "our estimate"
+        )
+        behind = Course.along(second, span)
+        line = behind.line(
+            faded(GREY, 0.6), traces.readout(measure, f"{measure.label}, {name}"), width=1
+        )
+        y_range = traces.fitted_range([np.array(lane.y_range), behind.middle], trim_pct=0)
+        note += f". Grey: {name}"
+        lane = replace(lane, traces=[line, *lane.traces], y_range=y_range, note=note)
     if measure.usual and column in SHOWN_WITH_USUAL:
         low, high = measure.usual
         usual = traces.boxes([span], faded(GREEN, 0.07), low, high)
@@ -164,17 +164,7 @@ def measure_lane(results: Results, column: str, span: Span) -> Lane:
     return with_limits(lane, results.limits.of(column), span)
 
 
-def _pressure(results: Results, span: Span) -> Lane:
-    """With no beats, pressure and heart rate are the files' own trends."""
-    if len(results.time_s) or not results.day.has_pressure:
-        return pressure_lane(results, span)
-    burdens = [each for name in PRESSURES for each in results.limits.of(name)]
-    return with_limits(day.pressure_trend_lane(results, span), burdens, span)
-
-
 def _measure(column: str, results: Results, span: Span) -> Lane:
-    if column == "hr_bpm" and not len(results.time_s) and results.day.rate:
-        return with_limits(day.rate_lane(results.day.rate, span), results.limits.of(column), span)
     return measure_lane(results, column, span)
 
 
@@ -184,7 +174,9 @@ def _over_windows(measure: Measure, results: Results, span: Span) -> Lane:
         return Lane.missing(measure.label, reason)
     note = f"Over the 2 min around each moment, from {results.autonomic.source}"
     note += f". Where blank: {reason}" * bool(np.isnan(values).any())
-    lane = trend_lane(measure, time_s, values, span, note, np.inf)
+    lane = trend_lane(
+        measure, Trend.of(measure.label, measure.unit, note, time_s, values), span, note
+    )
     return replace(lane, y_range=(max(lane.y_range[0], 0.0), lane.y_range[1]))
 
 
@@ -199,7 +191,7 @@ def _channel(stream: Stream, channel: Signal | Series, results: Results, span: S
     decimals = 0 if size >= 50 else 1 if size >= 2 else 3
     described = Measure("", channel.name, channel.unit, TEAL, decimals, (-np.inf, np.inf), "", "")
     described = replace(described, least_span=np.nan_to_num(0.1 * size))
-    return trend_lane(described, trend.time_s, trend.values, span, note, trend.gap_s)
+    return trend_lane(described, trend, span, note)
 
 
 def lanes_named(results: Results, names: Sequence[str], span: Span) -> list[Lane]:
@@ -228,15 +220,14 @@ def review_figure(
 
 def overview_figure(results: Results) -> Figure:
     """The whole case, by its best pressure or else its heart rate, and its time beyond limits."""
-    span, best = (0.0, results.duration_s), results.pressures.best
-    if len(results.time_s):
-        column = results.pressures.best_prefix + "map_mmhg" if best else "hr_bpm"
-        course, measure = Course.of(results.time_s, results.column(column), span), MEASURES[column]
+    span, has_pressure = (0.0, results.duration_s), results.day.has_pressure
+    measure = MEASURES["map_mmhg" if has_pressure else "hr_bpm"]
+    if trend := results.trends.of(measure.column):
+        course = Course.along(trend, span)
         y_range = traces.fitted_range([course.middle], measure.least_span, trim_pct=0)
         lane = Lane("", "", [course.line(measure.colour, width=1)], y_range)
     else:
-        plain = day.pressure_trend_lane if results.day.has_pressure else day.cerebral_lane
-        lane = plain(results, span)
+        lane = day.cerebral_lane(results, span)
     shaded = [
         traces.boxes(
             [(stay.start_s, stay.end_s) for stay in burden.episodes],
@@ -244,7 +235,7 @@ def overview_figure(results: Results) -> Figure:
             *lane.y_range,
         )
         for burden, *_ in results.limits.sides()
-        if (burden.rule.measure in PRESSURES) == (bool(best) or results.day.has_pressure)
+        if (burden.rule.measure in PRESSURES) == has_pressure
     ]
     bare: dict[str, Any] = {"unit": "", "note": "", "colour": GREY, "y_axis": {"visible": False}}
     lane = replace(lane, title="Whole case", traces=[*shaded, *lane.traces], **bare)

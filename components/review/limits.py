@@ -10,8 +10,9 @@ from dash import html
 from analysis.core.edits import Span
 from analysis.core.wording import duration, listing
 from analysis.limits.burden import Burden, Burdens
-from analysis.limits.levels import PRESSURES, STEP_S
 from analysis.limits.rules import label_of, limit_words
+from analysis.series.levels import STEP_S
+from analysis.series.pressure import PRESSURES
 from components.controls.widgets import go_to, hint, number, table
 from components.plots import traces
 from components.plots.plotting import GREY, faded, text
@@ -91,7 +92,7 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
         if worst := burden.worst:
             measure = burden.measure
             name = f"{measure.label} {burden.beyond}"
-            if measure.column in PRESSURES and not burden.levels.measured:
+            if measure.column in PRESSURES and not burden.levels.source.measured:
                 name += ", estimated"
             average = burden.time_weighted_average
             amounts = (
@@ -100,7 +101,9 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
             )
             rows.append(
                 [
-                    html.Span(go_to(name, worst.start_s, worst.end_s), title=burden.levels.source),
+                    html.Span(
+                        go_to(name, worst.start_s, worst.end_s), title=str(burden.levels.source)
+                    ),
                     duration(burden.time_s),
                     len(burden.episodes) or "brief",
                     *(f"{n} {unit}" if roomy else html.Span(n, title=unit) for n, unit in amounts),
@@ -109,7 +112,7 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
     never = [limit_words(each.rule) for each in limits.found if not each.worst]
     unknown = list(dict.fromkeys(label_of(rule) for rule in limits.unknown))
     words = [f"Never: {', '.join(never)}."] if never else []
-    words += [f"Not known: {listing(unknown)}."] if unknown else []
+    words += [f"Can’t be timed: {listing(unknown)}."] if unknown else []
     words[:0] = ["Area is in each unit × min."] * (bool(rows) and not roomy)
     words += [MEANINGS] * (roomy and bool(rows)) + ["No limit is set."] * (not limits.rules)
     head = ["", "Time", "Episodes", *(html.Abbr(each, title=MEANINGS) for each in ("Area", "TWA"))]

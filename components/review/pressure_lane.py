@@ -7,6 +7,8 @@ import numpy as np
 
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE, MEASURES, RED
+from analysis.core.source import Form
+from analysis.core.trends import Trend
 from analysis.pipeline.results import Results
 from analysis.pressure.measured import Pressure
 from components.plots import traces
@@ -20,47 +22,47 @@ POINT_COLOUR = "#f59f00"
 FEW_POINTS = 30  # more are drawn smaller, so as not to hide the pressure
 POINT_ROOM_MMHG = 6
 EMPTY_RANGE_MMHG = (50.0, 150.0)
+EDGES = ("sbp_mmhg", "map_mmhg", "dbp_mmhg")
 POINT_SYMBOLS = {"sbp_mmhg": "triangle-down", "dbp_mmhg": "triangle-up"}
 
 
 def pressure_lane(results: Results, span: Span) -> Lane:
     """The best pressure as a band from DBP to SBP around its MAP, and any other as lines."""
-    pressures = results.pressures
-    best, chosen = pressures.best, pressures.calibration.chosen
-    if best is None:
-        if not pressures.calibration.points:
+    trends, chosen = results.trends, results.pressures.calibration.chosen
+    best = {name: trend for name in EDGES if (trend := trends.of(name))}
+    if not best:
+        if not results.pressures.calibration.points:
             return Lane.missing("BP", results.unavailable["sbp_mmhg"])
         return _with_points(results, span, [], [], WEIGHT, chosen.description)
-    courses = _courses(results, best, span)
-    sbp, mean, dbp = courses.values()
-    tips = [traces.readout(MEASURES[pressures.best_prefix + name]) for name in courses]
-    # Where one of the two is unknown, so is the band.
-    whole = np.isfinite(best.sbp_mmhg + best.dbp_mmhg)
-    edges: Sequence[Course] = sbp, dbp
-    if not np.array_equal(sbp.time_s, dbp.time_s):
-        both = (np.where(whole, each, np.nan) for each in (best.sbp_mmhg, best.dbp_mmhg))
-        edges = tuple(Course.of(results.time_s, results.beat_table.clean(v), span) for v in both)
-    drawn = [
-        traces.between(edges[0].time_s, edges[1].middle, edges[0].middle, span, faded(RED, 0.17)),
-        sbp.line(faded(RED, 0.45), tips[0], width=0.6),
-        mean.line(RED, tips[1], width=1.7),
-        dbp.line(faded(RED, 0.45), tips[2], width=0.6),
-    ]
-    notes, shown = [f"Red: DBP to SBP and MAP, {best.source}"], list(courses.values())
-    other = pressures.sensor if best is pressures.reference else pressures.reference
-    if other:
-        prefix = "ref_" * (other is pressures.reference)
-        for name, course in _courses(results, other, span).items():
-            tip = traces.readout(MEASURES[prefix + name])
-            drawn.append(course.line(BLUE, tip, width=1.2 if name == "map_mmhg" else 0.6))
-            shown.append(course)
-        notes.append(f"Blue: {other.source}")
-    if chosen.band_mmhg and chosen.pressure in (best, other):
-        drawn.insert(0, _error_band(results, span, RED if chosen.pressure is best else BLUE))
-        notes[-1 if chosen.pressure is other else 0] += ", with the 95% band of its SBP"
-    notes.insert(0, results.coverage(_covered(results)).brief)
+    courses = {name: Course.along(trend, span) for name, trend in best.items()}
+    drawn = [_pulse_band(best["sbp_mmhg"], best["dbp_mmhg"], span)] if len(best) == 3 else []
+    for name, course in courses.items():
+        colour, width = (RED, 1.7) if name == "map_mmhg" else (faded(RED, 0.45), 0.6)
+        drawn.append(
+            course.line(colour, traces.readout(MEASURES[name], best[name].label), width=width)
+        )
+    column = "map_mmhg" if "map_mmhg" in best else next(iter(best))
+    source, shown = best[column].source, list(courses.values())
+    notes = [f"Red: DBP to SBP and MAP, {source}"]
+    others = {name: trend for name in EDGES if (trend := trends.second(name))}
+    others = {name: t for name, t in others.items() if t.source.form is not Form.READINGS}
+    for name, other in others.items():
+        shown.append(course := Course.along(other, span))
+        label = (
+            other.label if not other.source.measured else f"{other.label}, {other.source.device}"
+        )
+        width = 1.2 if name == "map_mmhg" else 0.6
+        drawn.append(course.line(BLUE, traces.readout(MEASURES[name], label), width=width))
+    second = next((each.source for each in others.values()), None)
+    notes += [f"Blue: {second}"] if second else []
+    if chosen.band_mmhg and chosen.pressure and chosen.pressure.source in (source, second):
+        in_front = chosen.pressure.source == source
+        drawn.insert(0, _error_band(results, span, RED if in_front else BLUE))
+        notes[0 if in_front else -1] += ", with the 95% band of its SBP"
+    if best[column].is_quick:
+        notes.insert(0, results.coverage(column).brief)
     lane = _with_points(results, span, drawn, shown, WEIGHT, ". ".join(notes))
-    if mean.binned:
+    if (mean := courses[column]).binned:
         marks = mean.marks(RED, lane.y_range, MEASURES["map_mmhg"].least_span / 2)
         lane = replace(lane, traces=[*lane.traces, marks])
     return with_limits(lane, [b for name in courses for b in results.limits.of(name)], span)
@@ -84,15 +86,21 @@ def calibration_lane(results: Results, span: Span, behind: Sequence[Trace]) -> L
     return _with_points(results, span, drawn, shown, 3.0, " ".join(notes))
 
 
-def _covered(results: Results) -> str:
-    columns = [results.pressures.best_prefix + name for name in ("map_mmhg", "sbp_mmhg")]
-    return next((column for column in columns if column in results.sources), columns[0])
+def _pulse_band(sbp: Trend, dbp: Trend, span: Span) -> Trace:
+    """Where one of the two is unknown, so is the band."""
+    inside = traces.visible(sbp.time_s, span)
+    time_s = sbp.time_s[inside]
+    low = dbp.values[inside] if np.array_equal(sbp.time_s, dbp.time_s) else dbp.nearest(time_s)
+    top, bottom = (
+        Course.of(time_s, v, span, sbp.gap_s) for v in (sbp.values[inside] + 0 * low, low)
+    )
+    return traces.between(top.time_s, bottom.middle, top.middle, span, faded(RED, 0.17))
 
 
 def _courses(results: Results, pressure: Pressure, span: Span) -> dict[str, Course]:
     return {
         name: Course.of(results.time_s, results.beat_table.clean(getattr(pressure, name)), span)
-        for name in ("sbp_mmhg", "map_mmhg", "dbp_mmhg")
+        for name in EDGES
     }
 
 

@@ -1,6 +1,5 @@
 """The story and the findings, each sentence a link to its span."""
 
-import re
 from typing import Any
 
 from dash import html
@@ -11,19 +10,14 @@ from analysis.pipeline.results import Results
 from components.controls.widgets import go_to, hint
 from components.plots.clock import Clock
 
-# What a sentence says is set apart from the figures behind it.
-_ASIDE = re.compile(r"( \((?:CO|MAP) [^()]*\))(?=\.$)")
-
 
 def story_list(results: Results) -> html.Ol:
     return html.Ol([html.Li(_sentence(each)) for each in results.story], className="story")
 
 
 def _sentence(finding: Finding) -> html.Button:
-    said, *rest = _ASIDE.split(finding.text)
-    words = [said, html.Span(rest[0], className="dim"), rest[1]] if rest else said
     over = finding.topic.endswith("-over")
-    return _link(words, finding, f"told told-{finding.kind}" + " told-over" * over)
+    return _link(finding.text, finding, f"told told-{finding.kind}" + " told-over" * over)
 
 
 def findings_list(results: Results, clock: Clock) -> Any:

@@ -12,7 +12,7 @@ from analysis.core.roles import Role
 from analysis.measures import mw_delay, spo2
 from analysis.measures import pep_lvet as heart_sounds
 from analysis.pipeline.results import Results
-from analysis.table.monitor import reference_trend
+from analysis.table.monitor import monitor_trend
 from components.agreement.case import cloud
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, Trace, axis, note
@@ -131,9 +131,10 @@ def oximetry_of(results: Results) -> spo2.Oximetry:
 
 def spo2_figure(results: Results) -> Figure:
     found, drawn = oximetry_of(results), []
-    if reference := reference_trend(results.beat_table, "spo2_pct"):
-        both = np.isfinite(found.ratio + reference[0])
-        drawn.append(cloud(found.ratio[both], reference[0][both], GREY) | {"name": "Reference"})
+    if reference := monitor_trend(results.beat_table, "spo2_pct"):
+        monitored = reference.nearest(results.time_s)
+        both = np.isfinite(found.ratio + monitored)
+        drawn.append(cloud(found.ratio[both], monitored[both], GREY) | {"name": "Reference"})
     ends = np.array(traces.fitted_range([found.ratio, found.point_ratios], 0.15))
     usual = spo2.USUAL_INTERCEPT + spo2.USUAL_SLOPE * ends
     drawn.append(traces.curve(ends, usual, GREY, dash="dash") | {"name": "Uncalibrated"})

@@ -9,10 +9,10 @@ from dash import ALL, Input, Output, State, callback, ctx, html
 
 from analysis.core.errors import InputError
 from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core.source import SENSOR
 from analysis.core.wording import duration
 from analysis.sharing.dossier import local_time, subject_words
 from analysis.sharing.remarks import STAGES
-from analysis.table.streams import SENSOR
 from components.controls.widgets import (
     badge,
     button,

@@ -11,10 +11,11 @@ from analysis import readers
 from analysis.core.errors import InputError
 from analysis.core.recording import Series, Signal
 from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core.source import SENSOR
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results
 from analysis.readers.options import ChannelSetting
-from analysis.table.streams import REFERENCE, SENSOR
+from analysis.table.streams import REFERENCE
 from components.controls.widgets import (
     attributes,
     badge,

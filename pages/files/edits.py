@@ -7,9 +7,10 @@ from typing import Any
 from dash import ALL, Input, State, ctx
 
 from analysis.core.errors import InputError
+from analysis.core.source import SENSOR
 from analysis.core.wording import listing
 from analysis.readers.options import ReadOptions
-from analysis.table.streams import REFERENCE, SENSOR
+from analysis.table.streams import REFERENCE
 from components.calibration.typed_points import typed_number
 from pages.shared import uploads
 from pages.shared.context import (

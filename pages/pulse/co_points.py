@@ -7,7 +7,7 @@ from dash import Input
 from analysis.contour.points import evenly_spaced_s, points_from_trend, problem_with
 from analysis.core.edits import CoPoint
 from analysis.core.errors import InputError
-from analysis.table.monitor import reference_trend
+from analysis.table.monitor import monitor_trend
 from components.calibration.typed_points import by_line, typed_co_point
 from components.pulse.flow import point_rows
 from pages.shared.context import OpenCase, case_action, notify
@@ -40,9 +40,10 @@ class _CoPoints(PointTable[CoPoint]):
 
     def from_reference(self, opened: OpenCase, moments_s: list[float] | None) -> list[CoPoint]:
         time_s = opened.results.time_s
-        if trend := reference_trend(opened.results.beat_table, "co_l_min"):
-            at_s = moments_s or evenly_spaced_s(time_s, trend[0])
-            if points := points_from_trend(time_s, trend[0], at_s):
+        if trend := monitor_trend(opened.results.beat_table, "co_l_min"):
+            monitored = trend.nearest(time_s)
+            at_s = moments_s or evenly_spaced_s(time_s, monitored)
+            if points := points_from_trend(time_s, monitored, at_s):
                 return points
         raise InputError("The reference has no CO there. Choose another moment.")
 

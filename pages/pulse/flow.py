@@ -8,7 +8,7 @@ from dash import Input, Output, State, html, set_props
 from analysis.contour.methods import METHOD_LABELS
 from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES
-from analysis.table.monitor import reference_trend
+from analysis.table.monitor import monitor_trend
 from components.controls.grid import grid
 from components.controls.widgets import (
     button,
@@ -49,7 +49,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     method = select(METHOD, METHOD_LABELS, None, w=170, named="CO method")
     empty = "No points yet, so CO is uncalibrated. Use Add point, or the buttons above."
     points = grid(POINTS.table, flow.point_columns(), 190, empty, singleClickEdit=True)
-    known = reference_trend(opened.results.beat_table, "co_l_min") is not None
+    known = monitor_trend(opened.results.beat_table, "co_l_min") is not None
     left = [
         html.Section(
             [row(chooser, lanes, className="spread toolbar"), graph(TIMELINE)], className="card"
@@ -102,8 +102,7 @@ def draw_timeline(
 def draw_tables(opened: OpenCase) -> tuple[Any, ...]:
     results = opened.results
     edits = results.edits
-    rap = results.sources.get("svr_dyn_s_cm5", "").rpartition("; RAP ")[2]
-    words = f"Right atrial pressure, for SVR, is {rap}. " * bool(rap)
+    words = f"Right atrial pressure, for SVR, is {results.contours.venous.source}. "
     words += "If you leave the box empty, it comes from any CVP channel."
     return (
         flow.methods_table(results),
@@ -129,7 +128,7 @@ def choose_method(opened: OpenCase, name: str) -> None:
     for attempt in found.attempts if found else ():
         if attempt.method.name == name and attempt.co_l_min is None:
             set_props(METHOD, {"value": before})
-            raise InputError(attempt.source)
+            raise InputError(f"{attempt.method.label}: {attempt.source}")
     opened.edit(f"Set the CO method to {METHOD_LABELS[name]}", co_method=name)
 
 

@@ -7,9 +7,10 @@ import flask
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 
 from analysis.core.errors import InputError
+from analysis.core.source import SENSOR
 from analysis.core.wording import count
 from analysis.readers import limits
-from analysis.table.streams import REFERENCE, SENSOR
+from analysis.table.streams import REFERENCE
 from components.controls.widgets import attributes, hint, icon, icon_button, switcher, table
 from pages.shared.context import (
     action,

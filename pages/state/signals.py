@@ -14,7 +14,7 @@ from analysis.core.trends import median_between
 from analysis.core.wording import count
 from analysis.measures import spo2
 from analysis.pipeline.results import Results
-from analysis.table.monitor import reference_trend
+from analysis.table.monitor import monitor_trend
 from components.controls.widgets import (
     button,
     card,
@@ -144,8 +144,14 @@ def _ratio(results: Results) -> np.ndarray:
 @case_action(Input(FIT, "n_clicks"))
 def fit_to_reference(opened: OpenCase, _: int) -> None:
     results = opened.results
-    reference = reference_trend(results.beat_table, "spo2_pct")
-    points = reference and spo2.points_from_reference(results.time_s, _ratio(results), reference[0])
+    reference = monitor_trend(results.beat_table, "spo2_pct")
+    points = (
+        spo2.points_from_reference(
+            results.time_s, _ratio(results), reference.nearest(results.time_s)
+        )
+        if reference
+        else ()
+    )
     if not points:
         raise InputError(
             "No reference SpO2 covers these beats. Add a monitor’s trend under Files, or type a "

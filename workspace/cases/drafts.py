@@ -16,9 +16,10 @@ from typing import IO
 
 from analysis import readers
 from analysis.core.errors import InputError
+from analysis.core.source import SENSOR
 from analysis.readers import limits
 from analysis.readers.options import ReadOptions
-from analysis.table.streams import REFERENCE, SENSOR
+from analysis.table.streams import REFERENCE
 from workspace.cases.case import CaseFile, DeviceMapping, Upload
 from workspace.disk.atomic import move, remove
 

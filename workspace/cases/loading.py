@@ -8,8 +8,8 @@ from pathlib import Path
 from analysis import readers
 from analysis.core.errors import AmbiguousFileError, InputError, Question
 from analysis.core.recording import Recording
+from analysis.core.source import SENSOR
 from analysis.readers.options import ReadOptions
-from analysis.table.streams import SENSOR
 from workspace.cases.case import CaseFile, DeviceMapping
 from workspace.disk.cache import StageCache
 from workspace.disk.waveforms import WaveformStore

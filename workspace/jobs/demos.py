@@ -5,12 +5,13 @@ from tempfile import TemporaryDirectory
 
 from analysis import readers
 from analysis.core.memo import Progress
+from analysis.core.source import SENSOR
 from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol, Session, simulate
 from analysis.state.quadrants import BASELINE
-from analysis.table.streams import REFERENCE, SENSOR
+from analysis.table.streams import REFERENCE
 from workspace.cases.case import Author, Case
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job

@@ -12,7 +12,7 @@ from analysis.core.roles import Role
 from analysis.pipeline import run
 from analysis.pipeline.outputs import summary
 from analysis.readers import read
-from analysis.table.coverage import coverage
+from analysis.series.coverage import coverage
 from benchmarks import artefact_accuracy as checks
 from benchmarks.beat_accuracy import beats_of
 from tests.analysis.beats.waves import changed, fault_at
@@ -85,7 +85,7 @@ def test_a_verdict_overrules_either_way(data):
     assert measured(results, 52, 78) == 0 < measured(found, 52, 78)
     assert measured(results, cuff.start_s, cuff.end_s) > measured(found, cuff.start_s, cuff.end_s)
     assert [span.fault for span in results.beat_table.line_artefacts] == [Fault.MARKED]
-    lost = coverage(results.beat_table, "ref_sbp_mmhg").lost
+    lost = results.coverage("sbp_mmhg").lost
     assert lost["‘ART’: marked as an artefact"] == pytest.approx(30 / 600, abs=0.01)
 
 
@@ -121,7 +121,9 @@ def test_a_reference_adds_rows_and_changes_none_of_the_sensors_values(data):
     assert len(dead) > 150
     assert dead.ref_sbp_mmhg.notna().all()
     assert (dead.excluded == "").all()
-    assert "PLETH" in next(iter(coverage(both.beat_table, "hr_bpm").lost))
+    assert "PLETH" in next(
+        iter(coverage(both.beat_table, "hr_bpm", both.trends.own("hr_bpm")).lost)
+    )
     assert any("usable" in warning for warning in both.warnings)
 
 

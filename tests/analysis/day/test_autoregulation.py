@@ -5,10 +5,10 @@ import pytest
 
 from analysis.core.derived import Unavailable
 from analysis.core.edits import DayEdits
+from analysis.core.trends import Trend
 from analysis.day.correlation_index import correlation_index
 from analysis.day.report import day_summary
 from analysis.day.transfer import transfer_function
-from analysis.day.trend import Trend
 from benchmarks.day_accuracy import analysed
 
 CARNET = {"vlf": (0.676, 53.0, 0.505), "lf": (0.958, 25.4, 0.617), "hf": (1.199, 9.4, 0.573)}

@@ -7,9 +7,9 @@ from analysis import pipeline
 from analysis.core.edits import DayEdits, Edits
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
+from analysis.core.trends import Trend
 from analysis.day.responses import respond
 from analysis.day.standing import orthostatic_fall
-from analysis.day.trend import Trend
 from benchmarks.day_accuracy import against_truth
 
 TIME_S = np.arange(1200.0)

@@ -34,10 +34,10 @@ def test_a_quiet_clean_recording_has_no_findings():
     assert [each.text for each in simulated(protocol).findings] == []
 
 
-def test_where_the_monitor_and_the_contour_differ_on_a_cause_both_are_given():
+def test_a_cause_is_read_from_the_co_monitor_where_there_is_one():
     fall = next(each for each in theatre().findings if "largest fall" in each.text)
-    assert "the sources differ" in fall.text
-    assert re.search("by the CO monitor; .* estimated from the pulse", fall.text)
+    assert "by the CO monitor" in fall.text
+    assert "from the pulse" not in fall.text
 
 
 def test_a_classified_state_says_whether_the_measured_state_bears_it_out():

@@ -10,9 +10,9 @@ from analysis.core.errors import InputError
 from analysis.core.recording import Recording, Series
 from analysis.core.roles import Role
 from analysis.limits.burden import burden_of
-from analysis.limits.levels import Levels
 from analysis.limits.rules import USUAL, limit_words, limitable, overlaid, parse_limit
 from analysis.pipeline import run
+from analysis.series.levels import Levels
 from tests.cases import simulated, theatre
 
 LOW = Limit("map_mmhg", "under", 65)
@@ -48,10 +48,10 @@ def test_theatre_matches_the_raw_arterial_line(data):
     line = pd.read_csv(data / "theatre" / "reference_abp.csv")
     means = line.groupby(line["Time (s)"] // 10)["ABP (mmHg)"].mean()
     found = theatre().limits.found[0]
-    assert (found.rule, found.levels.measured) == (LOW, True)
+    assert (found.rule, found.levels.source.measured) == (LOW, True)
     assert found.time_s == pytest.approx(10 * (means < 65).sum(), rel=0.04)
     assert found.time_weighted_average == pytest.approx((65 - means).clip(0).mean(), abs=0.15)
-    assert "reference’s" in theatre().limits.of("spo2_pct")[0].levels.source
+    assert theatre().limits.of("spo2_pct")[0].levels.source.device == "reference"
 
 
 def test_an_excluded_span_counts_for_nothing():
@@ -62,7 +62,7 @@ def test_an_excluded_span_counts_for_nothing():
 
 
 def test_an_estimate_is_named_and_what_is_not_known_is_not_zero():
-    assert "estimated" in simulated(reference=False).limits.found[0].levels.source
+    assert simulated(reference=False).limits.found[0].levels.source.basis == "estimated"
     rate = Series("HR", np.arange(300.0), np.full(300, 130.0), Role.HR)
     summary = analysis.analyze(Recording("trend", series=(rate,))).summary
     assert [(e["measure"], e["episodes"]) for e in summary["limits"]] == [

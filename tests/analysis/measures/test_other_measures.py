@@ -7,7 +7,7 @@ from analysis import pipeline
 from analysis.core.edits import Edits, Spo2Point
 from analysis.core.roles import Role
 from analysis.measures import spo2
-from analysis.table.monitor import reference_trend
+from analysis.table.monitor import monitor_trend
 from benchmarks import respiration_accuracy
 from tests.cases import SHORT, mean_absolute, session, simulated, truth_at_beats
 
@@ -76,7 +76,7 @@ def test_spo2_fitted_to_a_reference_is_judged_on_other_beats():
     before = simulated(CHEST)
     ratio = spo2.oximetry(before.sensor, (), before.beat_table.included, before.memo).ratio
     points = spo2.points_from_reference(
-        before.time_s, ratio, reference_trend(before, "spo2_pct")[0]
+        before.time_s, ratio, monitor_trend(before, "spo2_pct").nearest(before.time_s)
     )
     judged = simulated(CHEST, Edits(spo2_points=points)).agreement.comparisons["spo2_pct"]
     assert judged.scores.mae < 0.5

@@ -1,23 +1,17 @@
-"""Where an arterial line keeps its pulse and still misleads: damping, and a moved transducer."""
+"""Where a transducer was moved: the line keeps its pulse, and steps to another level."""
 
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from analysis.beats.neighbours import intervals, rolling_median
 from analysis.beats.spans import merged
 from analysis.beats.types import Fault, PoorSpan, Pulses
 from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Span
-from analysis.core.trends import binned_medians, runs
+from analysis.core.trends import runs
 
-BIN_S = 5.0
-AROUND_S = 1800.0
-# Damped: the pulse is this share of that on either side, or the second if it also rises slowly.
-SHRUNK, SHRUNK_AND_SLOW, SLOWER = 0.5, 0.62, 1.4
-STEADY = 0.08  # the change of mean pressure, or of heart rate, that still counts as none
-SHORTEST_DAMPING_S = 15.0
+STEADY = 0.08  # the change of heart rate that still counts as none
 SIDE_PULSES, EDGE_PULSES = 21, 3
 LEAST_STEP_MMHG = 12.0
 # Across a stretch with no good pulses the patient has had time to change too.
@@ -25,35 +19,16 @@ BRIEF_S, LONGEST_HIDDEN_S, LEAST_HIDDEN_STEP_MMHG = 4.0, 30.0, 20.0
 LONGEST_DISPLACED_S, JOLT_REACH_S = 300.0, 10.0
 
 
-def line_shifts(pulses: Pulses) -> tuple[PoorSpan, ...]:
+def transducer_moves(pulses: Pulses) -> tuple[PoorSpan, ...]:
     good = (pulses.fault == Fault.NONE) & np.isfinite(pulses.end_s)
     if good.sum() <= 2 * SIDE_PULSES:
         return ()
-    found = [(Fault.DAMPED, span) for span in _damped(pulses, good)]
-    found += [(Fault.MOVED, span) for span in _displaced(pulses, good)]
-    return merged([PoorSpan(pulses.channel, float(a), float(b), fault) for fault, (a, b) in found])
-
-
-def _damped(pulses: Pulses, good: Bools) -> Iterator[Span]:
-    """The pulse shrinks around a steady mean. When the heart ejects less, mean or rate moves."""
-    time_s, height = pulses.peak_s[good], (pulses.peak_value - pulses.foot_value)[good]
-    cycle_s, origin_s = (pulses.end_s - pulses.foot_s)[good], time_s[0]
-    bins = int((time_s[-1] - origin_s) // BIN_S) + 1
-    levels = [
-        binned_medians(time_s - origin_s, values, BIN_S, bins)
-        for values in (height, height / pulses.max_slope[good], pulses.mean_value[good], cycle_s)
-    ]
-    around = pd.Series(levels[0]).rolling(round(AROUND_S / BIN_S), min_periods=1, center=True)
-    whole = levels[0] > 0.75 * around.quantile(0.8).to_numpy()
-    size, rise, mean, cycle = (
-        each / rolling_median(np.where(whole, each, np.nan), 7) for each in levels
+    return merged(
+        [
+            PoorSpan(pulses.channel, float(a), float(b), Fault.MOVED)
+            for a, b in _displaced(pulses, good)
+        ]
     )
-    shrunk = (size < SHRUNK) | ((size < SHRUNK_AND_SLOW) & (rise > SLOWER))
-    damped = shrunk & (np.abs(mean - 1) < STEADY) & (np.abs(cycle - 1) < STEADY)
-    for first, last in zip(*runs(~whole & (mean > 1 - 2 * STEADY)), strict=True):
-        own = damped[first:last]
-        if own.sum() * BIN_S >= SHORTEST_DAMPING_S and own.mean() > 0.4:
-            yield origin_s + (first - 0.5) * BIN_S, origin_s + (last + 0.5) * BIN_S
 
 
 def _displaced(pulses: Pulses, good: Bools) -> Iterator[Span]:

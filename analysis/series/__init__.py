@@ -1,0 +1,1 @@
+"""Each measure in time, from the one source that every page and export reads."""

@@ -1,0 +1,172 @@
+"""The one place where a measure's source is chosen: measured before estimated."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from analysis.contour.output import COLUMNS as FLOW_COLUMNS
+from analysis.contour.output import from_output
+from analysis.contour.venous import Venous
+from analysis.core.arrays import Floats
+from analysis.core.derived import Derived, Unavailable
+from analysis.core.edits import ExcludedSpan
+from analysis.core.recording import Subject
+from analysis.core.source import SENSOR, Form, Source
+from analysis.core.spans import inside
+from analysis.core.trends import Trend
+from analysis.pressure.stage import Pressures
+from analysis.series import pressure
+from analysis.series.levels import Levels, levels_of
+from analysis.series.pressure import PRESSURES
+from analysis.table.beat_table import BeatTable
+from analysis.table.monitor import monitor_trend
+
+PULSE_RATE = "Pulse rate"  # an ectopic beat may leave no pulse, so this is never called HR
+LEAST_MONITORED = 0.5  # of the beats that we have a CO for
+
+
+class Trends:
+    """Times are on the sensor's clock, and what the reviewer excluded is left out."""
+
+    def __init__(
+        self,
+        table: BeatTable,
+        pressures: Pressures,
+        venous: Venous,
+        subject: Subject,
+        excluded: tuple[ExcludedSpan, ...],
+    ) -> None:
+        self.table, self.pressures, self._venous, self._subject = table, pressures, venous, subject
+        self.excluded = [(each.start_s, each.end_s) for each in excluded]
+        self._chosen: dict[tuple[str, bool], Trend | None] = {}
+        self._levels: dict[str, Levels] = {}
+
+    def of(self, column: str, sensor_only: bool = False) -> Trend | None:
+        """A measure in time, from its best source or from the sensor's files alone."""
+        if (column, sensor_only) not in self._chosen:
+            allowed = (
+                t
+                for t in self._ranked(column)
+                if t and (t.source.device == SENSOR or not sensor_only)
+            )
+            kept = (self._kept(trend, column) for trend in allowed)
+            self._chosen[column, sensor_only] = next(filter(None, kept), None)
+        return self._chosen[column, sensor_only]
+
+    def why_none(self, column: str) -> str:
+        return self.table.unavailable.get(column, "Too few good beats give it a value.")
+
+    def own(self, column: str) -> Trend | None:
+        """The beat table's column: what we make of it, whatever else the case has."""
+        source = self.table.sources.get(column)
+        return self._on_beats(column, self.table[column], source) if source else None
+
+    def second(self, column: str) -> Trend | None:
+        """Another source than the best, to be shown under its own name."""
+        best, own = self.of(column), self.own(column)
+        if column in PRESSURES:
+            others = self.of(column, sensor_only=True), self.of(f"ref_{column}")
+            return next((t for t in others if t and best and t.source != best.source), None)
+        return own if best and own and own.source != best.source and column != "hr_bpm" else None
+
+    def levels(self, column: str) -> Levels:
+        """Raises Unavailable."""
+        if column not in self._levels:
+            if not (trend := self.of(column)):
+                raise Unavailable(self.why_none(column))
+            found = levels_of(trend, self.end_s)
+            left_out = inside(found.time_s, self.excluded)
+            self._levels[column] = replace(found, values=np.where(left_out, np.nan, found.values))
+        return self._levels[column]
+
+    def levels_if_any(self, column: str) -> Levels | None:
+        with suppress(Unavailable):
+            return self.levels(column)
+        return None
+
+    def on_beats(self, column: str) -> Floats:
+        """The best source's value at each row of the beat table."""
+        time_s, trend = self.table.time_s, self.of(column)
+        return self.table.clean(trend.nearest(time_s)) if trend else np.full(len(time_s), np.nan)
+
+    @cached_property
+    def end_s(self) -> float:
+        return max([self.table.duration_s, *(each.time_s[-1] for each in self.cuff.values())])
+
+    @cached_property
+    def cuff(self) -> dict[str, Trend]:
+        found = pressure.of_cuff(self.pressures.calibration)
+        return {name: kept for name, each in found.items() if (kept := each.without(self.excluded))}
+
+    def _ranked(self, column: str) -> Iterator[Trend | None]:
+        table = self.table
+        if column.removeprefix("ref_") in PRESSURES:
+            yield from self._pressures(column)
+        elif column == "hr_bpm":
+            counted = any(s.beats.from_ecg or s.beats.listed_in for s in table.streams)
+            for trend in (
+                self._on_beats(column, table.heart.hr_bpm, table.heart.source),
+                self.own(column),
+            ):
+                yield trend and (trend if counted else replace(trend, label=PULSE_RATE))
+            yield monitor_trend(table, column)
+        elif column == "pat_ms" and (raw := table.sources.get(column)):
+            steady_ms = np.where(
+                np.isfinite(table[column]), table.sensor.beats.steady_pat_ms, np.nan
+            )
+            if not np.array_equal(steady_ms, table[column], equal_nan=True):
+                raw = raw.noting(", less the drift between the monitor’s channels")
+            yield self._on_beats(column, steady_ms, raw)
+        elif column in FLOW_COLUMNS:
+            if source := (flow := self._monitored_flow).sources.get(column):
+                yield monitor_trend(table, column)
+                yield self._on_beats(column, flow.columns[column], source)
+            yield self.own(column)
+            yield monitor_trend(table, column)
+        else:
+            yield monitor_trend(table, column)
+            yield self.own(column)
+
+    def _pressures(self, column: str) -> Iterator[Trend | None]:
+        name, found, table = column.removeprefix("ref_"), self.pressures, self.table
+        streams = table.streams if name == column else table.references
+        each_beat = (
+            (found.best, found.sensor, found.reference) if name == column else (found.reference,)
+        )
+        for one in each_beat:
+            if one and one.measured and one.source.form is not Form.TREND:
+                yield pressure.of_beats(table, one, name)
+        for stream in streams:
+            yield from pressure.of_monitor(stream, name)
+        if name == column:
+            estimate = found.calibration.chosen
+            if estimate.pressure and (estimate.method.name != "points" or not self.cuff):
+                yield pressure.of_beats(table, estimate.pressure, name)
+            yield self.cuff.get(name)
+
+    @cached_property
+    def _monitored_flow(self) -> Derived:
+        """All that follows from a monitor's CO or SV, if that covers enough of the case."""
+        table, hr_bpm = self.table, self.on_beats("hr_bpm")
+        for column in ("co_l_min", "sv_ml"):
+            if trend := monitor_trend(table, column):
+                co = trend.nearest(table.time_s) * (hr_bpm / 1000 if column == "sv_ml" else 1)
+                if np.isfinite(co).sum() > LEAST_MONITORED * np.isfinite(table["co_l_min"]).sum():
+                    words = f"from the {trend.source.device}’s ‘{trend.source.channel}’"
+                    source = replace(trend.source, words=words, form=Form.LISTED)
+                    known = hr_bpm, self.on_beats("map_mmhg"), self._venous, self._subject
+                    return from_output(co, source, *known)
+        return Derived()
+
+    def _on_beats(self, column: str, values: Floats, source: Source) -> Trend:
+        measure = self.table.measures[column]
+        return Trend.of(measure.label, measure.unit, source, self.table.time_s, values)
+
+    def _kept(self, trend: Trend, column: str) -> Trend:
+        low, high = self.table.measures[column].plausible
+        within = (trend.time_s >= 0) & (trend.time_s <= self.end_s)
+        sound = within & (trend.values >= low) & (trend.values <= high)
+        return trend.where(sound).without(self.excluded)

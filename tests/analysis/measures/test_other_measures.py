@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import analysis
 from analysis import pipeline
 from analysis.core.edits import Edits, Spo2Point
 from analysis.core.roles import Role
 from analysis.measures import spo2
 from analysis.table.monitor import monitor_trend
-from benchmarks import respiration_accuracy
+from benchmarks import heart_sounds, respiration_accuracy
 from tests.cases import SHORT, mean_absolute, session, simulated, truth_at_beats
 
 CHEST = replace(SHORT, scg=True, wavelengths_nm=(515, 680, 900))
@@ -86,3 +87,17 @@ def test_spo2_fitted_to_a_reference_is_judged_on_other_beats():
 def test_filtered_light_gives_no_spo2():
     red = samples("PPG_680nm")
     assert "raw" in with_signal("PPG_680nm", samples=red - red.mean()).unavailable["spo2_pct"]
+
+
+@pytest.mark.parametrize("name", ["cp_52", "cp_24", "cp_60", "up_10"])
+def test_lvet_ends_at_the_second_sound_of_a_real_mean_beat(data, name):
+    _, given, near, largest_step_ms = heart_sounds.scored(data / "scg" / f"{name}.hea")
+    assert given >= 0.6
+    assert near >= 0.9
+    assert largest_step_ms < 50
+
+
+def test_a_murmur_with_no_second_sound_gives_no_lvet_and_says_why(data):
+    results = pipeline.run(analysis.read(data / "scg" / "cp_06.hea"), {}, Edits())
+    assert "second sound" in results.unavailable["lvet_ms"]
+    assert np.isfinite(results.column("pep_ms")).mean() > 0.9

@@ -3,11 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import analysis
 from analysis import pipeline
 from analysis.core.edits import DayEdits, Edits
 from analysis.core.roles import Role
 from analysis.core.trends import nearest
+from analysis.day.optodes import choose_pairs, find_pairs
 from analysis.day.report import day_summary
+from benchmarks import scalp_accuracy as scalp
 from benchmarks.day_accuracy import against_mne, against_truth
 
 
@@ -80,3 +83,14 @@ def test_light_under_the_dark_offset_gives_a_reason_and_no_number(made):
     day = nirs_alone(made, dark_offset=100).day
     assert day.tables() == {}
     assert "dark offset" in day_summary(day)["unavailable"]["cerebral"]
+
+
+def test_a_response_added_to_real_light_is_clearer_with_the_scalp_removed(data):
+    pairs = find_pairs(analysis.read(data / "nirs/tapping_1.nirs").signals)
+    onsets_s, errors = np.arange(15, 360, 27.0), []
+    for deep, short in (choose_pairs(pairs, p.name) for p in pairs if not p.is_short):
+        found = scalp.trials(scalp.with_response(deep, onsets_s), short, onsets_s)
+        true_um = scalp.PEAK_UM[0] * scalp.shape(scalp.LAG_S)
+        errors.append([np.nanstd(found[each][0] - true_um) for each in ("ours", "left in")])
+    ours, left_in = np.median(errors, axis=0)
+    assert ours < 0.75 * left_in

@@ -12,7 +12,7 @@ from analysis.core.wording import duration
 from analysis.table.beat_table import BeatTable
 
 LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
-SHORTEST_SPECTRUM_S = 120.0
+SHORTEST_SPECTRUM_S = 115.0  # from first beat to last, 2 min is a few beats short
 MOST_REPLACED = 0.05
 RATE_HZ = 4.0
 LONGEST_CURVED_S = 3.0  # a spline would swing wildly over a longer gap
@@ -72,7 +72,7 @@ def resampled(intervals: Intervals, length_s: float, *values: Floats) -> tuple[F
     """A row of even samples for each of `values`, and the share of the span that was filled in."""
     from scipy.interpolate import CubicSpline
 
-    if length_s < SHORTEST_SPECTRUM_S - 0.01:
+    if length_s < SHORTEST_SPECTRUM_S:
         raise Unavailable(f"A spectrum needs 2 min, and this lasts {duration(int(length_s))}.")
     if (replaced := 1 - intervals.share_of(length_s)) >= MOST_REPLACED:
         raise Unavailable(

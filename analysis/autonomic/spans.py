@@ -38,10 +38,10 @@ _MEASURES = (
             "LF over HF. Slow breathing moves its power into LF.", 2, lane=False),
     Measure("brs_ms_mmhg", "BRS", "ms/mmHg", VIOLET, 1, _ANY, _PRESSURE,
             "Baroreflex sensitivity: the mean slope of runs in which SBP and the interval rise or "
-            "fall together.", 6),
+            "fall together, if they do so more than by chance.", 6),
     Measure("brs_lf_ms_mmhg", "BRS, LF", "ms/mmHg", VIOLET, 1, _ANY, _PRESSURE,
             "Baroreflex sensitivity: the gain from SBP to the interval in 0.04–0.15 Hz, where "
-            "coherence is 0.5 or more.", 6),
+            "coherence is beyond chance.", 6),
 )  # fmt: skip
 SPAN_MEASURES = {measure.column: measure for measure in _MEASURES}
 
@@ -102,6 +102,13 @@ class SpanFigures:
     @property
     def length_s(self) -> float:
         return self.end_s - self.start_s
+
+    @property
+    def left_out(self) -> int:
+        """The intervals beside a premature, missed, extra, poor or excluded beat."""
+        time_s = self.case.table.time_s
+        beats = np.count_nonzero((time_s >= self.start_s) & (time_s <= self.end_s))
+        return max(0, int(beats) - 1 - len(self.case.intervals.within(self.start_s, self.end_s)))
 
     @cached_property
     def intervals(self) -> Intervals:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.beats.heart_rate import Timer, beat_intervals, heart_rate
+from analysis.beats.miscounted import missed_and_extra
 from analysis.beats.neighbours import intervals
 from analysis.beats.pattern import with_rhythm
 from analysis.beats.rows import corrected
@@ -43,6 +44,13 @@ def listed_beats(recording: Recording, corrections: BeatCorrections) -> Beats | 
     elif (rate_bpm := column(Role.HR)) is not None:
         stated_s = 60 / np.where(rate_bpm > 0, rate_bpm, np.nan)
     interval_s = _intervals(time_s, fault, stated_s)
+    missed, extra = missed_and_extra(intervals(time_s) if stated_s is None else interval_s)
+    interval_s[missed | extra | np.roll(extra, 1)] = np.nan
+    fault[extra & (fault == Fault.NONE)] = Fault.OUTLIER
+    left_out = (
+        f"Left out of ‘{listed[0].name}’: {missed.sum():,} missed and {extra.sum():,} extra beats. "
+        "Only an ECG can tell a beat that the device missed from one that the heart dropped."
+    )
     fault, pattern = with_rhythm(fault, interval_s, time_s)
     pat_ms = column(Role.PAT)
     unavailable = {"pat_ms": NO_PAT} if pat_ms is None else {}
@@ -62,7 +70,8 @@ def listed_beats(recording: Recording, corrections: BeatCorrections) -> Beats | 
         pressure_channel=None,
         pulse_index={},
         unavailable=unavailable,
-        warnings=(),
+        warnings=(left_out,) if (missed | extra).any() else (),
+        miscounted=int((missed | extra).sum()),
         listed_in=listed[0].name,
     )
 

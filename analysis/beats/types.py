@@ -157,6 +157,7 @@ class Beats:
     mark_delay_s: float = 0.0  # as in RPeaks
     stand_ins: tuple[str, ...] = ()  # the other channels that gave some of the intervals
     listed_in: str | None = None  # the column whose rows gave the beats, with no waveform
+    miscounted: int = 0  # beats that such a table missed or counted twice
 
     def __len__(self) -> int:
         return len(self.time_s)

@@ -154,7 +154,10 @@ def _usual(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
     pattern = pattern[pattern != Pattern.UNKNOWN]
     if len(pattern) and (pattern == Pattern.REGULAR).mean() >= MOSTLY_REGULAR:
         always = (pattern == Pattern.REGULAR).all()
-        yield _whole(case, "quiet", f"The rhythm was regular{' nearly throughout' * (not always)}.")
+        text = f"The rhythm was regular{' nearly throughout' * (not always)}"
+        if miscounted := case.table.sensor.beats.miscounted:
+            text += f", but for {miscounted:,} missed or extra beat{'s' * (miscounted > 1)}"
+        yield _whole(case, "quiet", f"{text}.")
     said = any(each.topic.startswith("hr_bpm") or each.topic == QUIET for each in told)
     if (rate := case.trends.levels_if_any("hr_bpm")) and not said:
         within = _range("hr_bpm", rate.values)

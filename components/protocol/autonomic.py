@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from dash import html
 
-from analysis.autonomic.baroreflex import LEAST_COHERENCE
+from analysis.autonomic.baroreflex import LEVEL
 from analysis.autonomic.normal import HF_HZ, LF_HZ, in_band
 from analysis.autonomic.spans import SPAN_MEASURES, SpanFigures
 from analysis.autonomic.variability import poincare
@@ -52,7 +52,7 @@ def figures_words(found: SpanFigures) -> list[str]:
     intervals = found.case.intervals.within(found.start_s, found.end_s)
     basis = (
         f"{len(intervals):,} normal intervals fill {intervals.share_of(found.length_s):.0%} of the "
-        f"span. From {found.case.source}."
+        f"span; {found.left_out:,} others were left out. From {found.case.source}."
     )
     if found.case.pressure and not found.case.no_pressure:
         basis += f" SBP is {found.case.pressure.source.words}."
@@ -117,13 +117,15 @@ def _runs(found: SpanFigures) -> Figure:
             line | {"mode": "lines+markers", "line": {"color": faded(colour, 0.5), "width": 1}}
         )
     words = f"{runs.rising.sum():,} rising (red), {(~runs.rising).sum():,} falling"
+    words += ": as by chance" * (runs.p_value > LEVEL)
     return _figure(drawn, words, xaxis=axis("SBP, mmHg"), yaxis=axis("Interval, ms"))
 
 
 def _transfer(found: SpanFigures) -> Figure:
     transfer = found.transfer
     frequency_hz, shown = transfer.frequency_hz, in_band(transfer.frequency_hz, (0.02, 0.2))
-    least = traces.curve(np.array([0.02, 0.2]), np.full(2, LEAST_COHERENCE), GREY, dash="dot")
+    level = np.full(2, transfer.least_coherence)
+    least = traces.curve(np.array([0.02, 0.2]), level, GREY, dash="dot")
     drawn = [
         traces.boxes([LF_HZ], faded(ORANGE, 0.1)) | {"yaxis": "y2"},
         traces.curve(frequency_hz[shown], transfer.gain[shown], VIOLET),
@@ -133,7 +135,7 @@ def _transfer(found: SpanFigures) -> Figure:
     ]
     return _figure(
         drawn,
-        "Dots: the gains used",
+        "Dots: the gains used" if transfer.p_value <= LEVEL else "No more coherent than chance",
         xaxis=axis("Hz", range=[0.02, 0.2], anchor="y2"),
         yaxis=axis("ms/mmHg", domain=[0.45, 1], rangemode="tozero"),
         yaxis2=axis("Coherence", domain=[0, 0.37], range=[0, 1], dtick=0.5),

@@ -4,6 +4,7 @@ from pytest import approx
 
 import analysis
 from analysis import pipeline
+from analysis.beats.miscounted import missed_and_extra
 from analysis.core.edits import Edits, ExcludedSpan
 from analysis.core.recording import Event
 from tests.cases import simulated
@@ -113,3 +114,44 @@ def test_time_domain_equals_neurokits_on_the_stress_sessions(data):
 def test_time_domain_equals_neurokits_on_the_cardiologists_normal_runs(data, tmp_path):
     cases = (analysed(tmp_path, table) for table in normal_runs(data / "mitdb"))
     assert sum(assert_equals_neurokit(each, *each.time_s[[0, -1]]) for each in cases) >= 10
+
+
+def test_unrelated_pressures_and_intervals_seldom_give_a_baroreflex(tmp_path):
+    rng = np.random.default_rng(0)
+    table = beat_table(7200, lambda t: rng.normal(850, 25), lambda t: rng.normal(120, 4))
+    autonomic, columns = analysed(tmp_path, table).autonomic, ("brs_ms_mmhg", "brs_lf_ms_mmhg")
+    blanks = [autonomic.of(at_s, at_s + 120).figures(columns)[1] for at_s in range(0, 7200, 120)]
+    for column in columns:
+        assert np.mean(["chance" in each.get(column, "") for each in blanks]) > 0.3
+        assert np.mean([column not in each for each in blanks]) < 0.1
+
+
+def test_a_phase_of_two_minutes_has_a_spectrum_from_its_first_beat_to_its_last(tmp_path):
+    values, _ = analysed(tmp_path, reflex(8)).autonomic.of(10, 128.3).figures()
+    assert values["lf_ms2"] == approx(known_answers(8, 0.1)["lf_ms2"], rel=0.05)
+
+
+def test_missed_beats_in_a_list_are_left_out_and_counted(data):
+    results = pipeline.run(analysis.read(data / "exports/rr_three_missed_beats.csv"), {}, Edits())
+    whole = results.autonomic.of(0, results.duration_s)
+    assert whole.figures()[0]["rmssd_ms"] == approx(23, abs=1.5)
+    assert whole.left_out == 3
+    assert "3 missed and 0 extra" in " ".join(results.warnings)
+    assert "3 missed or extra beats" in " ".join(each.text for each in results.story)
+
+
+@pytest.mark.parametrize(
+    ("odd_s", "missed", "extra"),
+    [
+        ([2.0], 1, 0),
+        ([0.85, 0.15], 0, 1),
+        ([0.5, 0.5], 0, 1),
+        ([0.6, 1.4], 0, 0),  # a premature beat
+        ([3.1], 0, 0),  # a pause
+        ([2.0] * 4, 0, 0),  # a heart that slows
+    ],
+)
+def test_only_a_miscount_is_taken_for_one(odd_s, missed, extra):
+    usual_s = np.random.default_rng(0).normal(1, 0.02, 60)
+    found = missed_and_extra(np.r_[usual_s, odd_s, usual_s])
+    assert [each.sum() for each in found] == [missed, extra]

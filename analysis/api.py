@@ -30,15 +30,18 @@ class Analysis:
 
 
 def read(
-    *paths: str | PathLike[str], roles: dict[str, str] | None = None, rate_hz: float | None = None
+    *paths: str | PathLike[str],
+    roles: dict[str, str] | None = None,
+    rate_hz: float | None = None,
+    record: int | str | None = None,
 ) -> Recording:
-    """Read files that share one clock. `roles` and `rate_hz` are `--role` and `--rate`."""
+    """Read files that share one clock. The arguments are `--role`, `--rate` and `--record`."""
     if not paths:
         raise InputError("No file was given. Name at least one to read.")
     settings = tuple(ChannelSetting(name, role) for name, role in (roles or {}).items())
-    options = ReadOptions(rate_hz=rate_hz, channels=settings)
+    options = ReadOptions(rate_hz=rate_hz, channels=settings, record=str(record or "") or None)
     records = readers.find_records([Path(path) for path in paths])
-    return readers.combine([readers.read(record.path, options) for record in records])
+    return readers.combine([readers.read(each.path, options) for each in records])
 
 
 def analyze(

@@ -48,6 +48,9 @@ class Reading:
     decimal: Annotated[
         str | None, Option("--decimal", metavar="point|comma", help="For numbers such as 1,035.")
     ] = None
+    record: Annotated[
+        str | None, Option("--record", metavar="N|all", help="For a file of several records.")
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,7 @@ def read_options(typed: Reading) -> ReadOptions:
         readers.parse_role(spec)
         channels.append({"name": name, "role": spec})
     given: dict[str, Any] = {"rate_hz": typed.rate, "channels": channels}
-    for field in ("date_order", "time_unit", "decimal"):
+    for field in ("date_order", "time_unit", "decimal", "record"):
         given[field] = word = getattr(typed, field)
         try:
             msgspec.convert({field: word}, ReadOptions)

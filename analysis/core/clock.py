@@ -10,6 +10,15 @@ DAY_S = 86_400
 class CaseClock:
     start: datetime | None = None
     duration_s: float = 0.0
+    change: tuple[float, float] | None = None  # when the wall clock jumps, and by how much
+
+    def ahead_s(self, time_s: float) -> float:
+        """How far a change of the clocks has put the wall clock ahead by then."""
+        return self.change[1] if self.change and time_s >= self.change[0] else 0.0
+
+    def elapsed_s(self, shown_s: float) -> float:
+        """The moment at which the wall clock shows this many seconds past its start."""
+        return shown_s - self.ahead_s(shown_s)
 
     @property
     def zero_s(self) -> float:
@@ -25,7 +34,7 @@ class CaseClock:
         return self.start is not None and self.duration_s > 1.25 * DAY_S
 
     def label(self, time_s: float, decimals: int = 0) -> str:
-        total = round(float(time_s) + self.zero_s, decimals)
+        total = round(float(time_s) + self.ahead_s(time_s) + self.zero_s, decimals)
         day, total = divmod(total, DAY_S) if self.start else (0, total)
         minutes, seconds = divmod(abs(total), 60)
         hours = (

@@ -104,6 +104,7 @@ class Recording:
     warnings: tuple[str, ...] = ()
     utc_offset_s: float | None = None  # of the wall clock, where the file states its time zone
     former_channels: tuple[str, ...] = ()  # columns that an earlier version took for channels
+    clock_change: tuple[float, float] | None = None  # when the wall clock jumps, and by how much
 
     @property
     def channels(self) -> tuple[Signal | Series, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.core.arrays import Bools, Floats
+from analysis.core.clock import CaseClock
 from analysis.core.spans import inside
 from analysis.core.trends import Trend
 from analysis.core.wording import count, duration, listing
@@ -102,17 +103,15 @@ def block_table(trends: Mapping[str, Trend]) -> pd.DataFrame:
     return table.dropna(subset=["sbp_mmhg", "dbp_mmhg"], ignore_index=True)
 
 
-def assess(
-    table: pd.DataFrame, source: str, sleep: Sleep | None, zero_s: float | None
-) -> Ambulatory:
-    """`zero_s` is the time of day at 0 s. With no `sleep`, day and night are unknown."""
+def assess(table: pd.DataFrame, source: str, sleep: Sleep | None, clock: CaseClock) -> Ambulatory:
+    """With no `sleep`, day and night are unknown."""
     time_s = table["time_s"].to_numpy()
     asleep = inside(time_s, sleep.spans if sleep else ())
     masks = {"day": ~asleep & bool(sleep), "night": asleep, "whole": np.ones(len(table), bool)}
     limits = np.where(asleep[:, None], THRESHOLDS_MMHG["night"], THRESHOLDS_MMHG["day"])
     periods = {name: _period(table, mask, limits) for name, mask in masks.items()}
     day, night = periods["day"], periods["night"]
-    hourly = _hourly(table, zero_s or 0.0)
+    hourly = _hourly(table, clock)
     return Ambulatory(
         source,
         sleep.source if sleep else None,
@@ -155,8 +154,9 @@ def _surges(time_s: Floats, sbp: Floats, sleep: Sleep | None) -> tuple[float, fl
     return morning - trough, morning - _mean(sbp[night & (time_s >= wake_s - SURGE_WINDOW_S)])
 
 
-def _hourly(table: pd.DataFrame, zero_s: float) -> pd.DataFrame:
-    hour = ((table["time_s"] + zero_s) % DAY_S // 3600).astype(int).rename("hour")
+def _hourly(table: pd.DataFrame, clock: CaseClock) -> pd.DataFrame:
+    shown_s = table["time_s"] + table["time_s"].map(clock.ahead_s) + clock.zero_s
+    hour = (shown_s % DAY_S // 3600).astype(int).rename("hour")
     groups = table[list(COLUMNS)].groupby(hour, sort=False)
     return groups.mean().assign(readings=groups.size()).reset_index()
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from analysis.core.clock import CaseClock
 from analysis.core.derived import Unavailable
 from analysis.core.edits import DayEdits
 from analysis.core.memo import Memo
@@ -154,9 +155,14 @@ class Day:
     def all_events(self) -> tuple[Event, ...]:
         return case_events(self.table.streams, self.events, self.edits.dropped_events)
 
+    @property
+    def _clock(self) -> CaseClock:
+        recording = self.table.sensor.recording
+        return CaseClock(recording.clock_start, self.table.duration_s, recording.clock_change)
+
     @cached_property
     def sleep(self) -> Sleep | None:
-        table, start = self.table, self.table.sensor.recording.clock_start
+        table = self.table
         if self.edits.sleep is not None:
             return Sleep(self.edits.sleep, "set by hand")
         found = None
@@ -166,8 +172,8 @@ class Day:
             found = sleep.from_wake_flag(awake)
         found = found or sleep.from_diary(self.all_events, table.duration_s)
         found = found or (sleep.from_posture(self.posture) if self.posture else None)
-        if not found and start and table.duration_s >= ambulatory.SHORTEST_S:
-            found = sleep.from_clock(start, table.duration_s)
+        if not found and self._clock.start and table.duration_s >= ambulatory.SHORTEST_S:
+            found = sleep.from_clock(self._clock)
         return found
 
     @cached_property
@@ -202,9 +208,9 @@ class Day:
         source = "cuff readings"
         if self.reading_source == "beats":
             source = f"10 min means of pressure {self.vitals['sbp_mmhg'].source}"
-        start = self.table.sensor.recording.clock_start
-        zero_s = sleep.seconds_of_day(start) if start else None
-        return ambulatory.assess(self.readings[self.reading_source], source, self.sleep, zero_s)
+        return ambulatory.assess(
+            self.readings[self.reading_source], source, self.sleep, self._clock
+        )
 
     @cached_property
     def _dynamics(self) -> tuple[Trend, dict[str, Trend]] | None:

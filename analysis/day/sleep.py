@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from analysis.core.clock import CaseClock
 from analysis.core.edits import Span
 from analysis.core.recording import Event
 from analysis.core.spans import joined
@@ -77,11 +77,14 @@ def from_posture(posture: Posture) -> Sleep | None:
     return Sleep(spans, "likely, from lying still", stated=False) if spans else None
 
 
-def from_clock(start: datetime, end_s: float) -> Sleep | None:
+def from_clock(clock: CaseClock) -> Sleep | None:
     evening, morning = CLOCK_NIGHT_H
-    first_s = 3600 * evening - seconds_of_day(start) - DAY_S
+    first_s = 3600 * evening - clock.zero_s - DAY_S
     length_s = 3600 * (24 - evening + morning)
-    nights = [(max(t, 0), min(t + length_s, end_s + 1)) for t in np.arange(first_s, end_s, DAY_S)]
+    end_s, at = clock.duration_s, clock.elapsed_s
+    nights = [
+        (max(at(t), 0), min(at(t + length_s), end_s + 1)) for t in np.arange(first_s, end_s, DAY_S)
+    ]
     spans = joined([night for night in nights if night[1] > night[0]])
     source = f"assumed, by the clock ({evening:02}:00 to {morning:02}:00)"
     return Sleep(spans, source, stated=False) if spans else None
@@ -90,7 +93,3 @@ def from_clock(start: datetime, end_s: float) -> Sleep | None:
 def redrawn(spans: Sequence[Span], new: Span) -> tuple[Span, ...]:
     """The spans with a new one, in place of any that it overlaps."""
     return joined([new, *(span for span in spans if span[1] <= new[0] or span[0] >= new[1])])
-
-
-def seconds_of_day(moment: datetime) -> float:
-    return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6

@@ -45,7 +45,8 @@ class Evidence:
 
     @property
     def clock(self) -> CaseClock:
-        return CaseClock(self.table.sensor.recording.clock_start, self.table.duration_s)
+        recording = self.table.sensor.recording
+        return CaseClock(recording.clock_start, self.table.duration_s, recording.clock_change)
 
     def moment(self, time_s: float) -> str:
         """Such as "at 10:42:05, after ‘Induction’"."""

@@ -35,6 +35,7 @@ USUAL_INTERCEPT, USUAL_SLOPE = 110.0, -25.0
 SLOPE_PRIOR_SPREAD = 0.04
 POINT_WINDOW_S = 20.0
 POINTS_FROM_REFERENCE = 5
+EXCHANGED_RATIO = 1.25  # 79% on the usual line, where its inverse gives 90%
 HIGHEST_ROUNDED_DOWN_PCT = 104.0
 
 
@@ -154,4 +155,13 @@ def derive(table: BeatTable, edits: Edits, memo: Memo) -> Derived:
         scaling, basis, detail=f"; ratio of ratios of ‘{found.red}’ and ‘{found.infrared}’"
     )
     spans = {"spo2_pct": tuple(map(window_of, found.points))}
-    return Derived.of(source, spo2_pct=spo2) | Derived(calibrating_spans=spans)
+    exchanged = (
+        not found.points and np.nanpercentile(np.append(found.ratio, 0), 10) > EXCHANGED_RATIO
+    )
+    warning = (
+        f"SpO2 is very low throughout, and would be usual if ‘{found.red}’ and ‘{found.infrared}’ "
+        "were exchanged, as some sensors do. The data can't tell which it is: check against an "
+        "oximeter, and exchange their wavelengths under Files if need be."
+    )
+    warnings = (warning,) if exchanged else ()
+    return Derived.of(source, spo2_pct=spo2) | Derived(warnings=warnings, calibrating_spans=spans)

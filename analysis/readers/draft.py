@@ -47,3 +47,4 @@ class Draft:
     warnings: tuple[str, ...] = ()
     utc_offset_s: float | None = None
     former_channels: tuple[str, ...] = ()
+    clock_change: tuple[float, float] | None = None

@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.core.errors import AmbiguousFileError, InputError
 from analysis.core.recording import Recording
+from analysis.core.roles import Role
 from analysis.readers import limits
 from analysis.readers.assembly.combining import combine
 from analysis.readers.assembly.finishing import finish
@@ -23,7 +24,20 @@ from analysis.readers.recognising.sniffing import Format, sniff
 
 def read(path: Path, options: ReadOptions | None = None) -> Recording:
     """One record, or the records of a folder or archive combined. Raises only InputError."""
-    path, options = Path(path), options or ReadOptions()
+    options = options or ReadOptions()
+    recording = _read_any(Path(path), options)
+    names = [f"‘{channel.name}’" for channel in recording.channels]
+    if not names or options.channels or any(c.role is not Role.IGNORE for c in recording.channels):
+        return recording
+    listed = ", ".join(names[:6]) + ", …" * (len(names) > 6)
+    warning = (
+        f"No channel of ‘{recording.name}’ is used: {listed}. "
+        "If one is a signal that hemoreview analyses, set its role under Files, or with --role."
+    )
+    return replace(recording, warnings=(*recording.warnings, warning))
+
+
+def _read_any(path: Path, options: ReadOptions) -> Recording:
     if options.rate_hz is not None:
         limits.check_rate(path.name, options.rate_hz)
     try:
@@ -100,7 +114,7 @@ def _read_together(name: str, files: Sequence[Path], options: ReadOptions) -> Re
     recordings, refusals = [], []
     for record in find_records(files):
         try:
-            recordings.append(read(record.path, options))
+            recordings.append(_read_any(record.path, options))
         except AmbiguousFileError:
             raise
         except InputError as error:

@@ -27,7 +27,8 @@ _TIME = re.compile(r"(?:day\s*(\d+)\s+)?([-−])?(\d+):([0-5]?\d)(?::([0-5]?\d))
 class Clock(CaseClock):
     @classmethod
     def of(cls, results: Results) -> "Clock":
-        return cls(results.sensor.recording.clock_start, results.duration_s)
+        recording = results.sensor.recording
+        return cls(recording.clock_start, results.duration_s, recording.clock_change)
 
     def ticks(self, span: Span) -> dict[str, object]:
         """Axis ticks, reaching a screen further each way so that a drag finds them there."""
@@ -65,9 +66,9 @@ class Clock(CaseClock):
         if self.start is None:
             return time_s
         if day:
-            return time_s + (int(day) - 1) * DAY_S
+            return self.elapsed_s(time_s + (int(day) - 1) * DAY_S)
         near_s = self.duration_s / 2 if near_s is None else near_s
-        return time_s + round((near_s - time_s) / DAY_S) * DAY_S
+        return self.elapsed_s(time_s + round((near_s - time_s) / DAY_S) * DAY_S)
 
 
 def span_within(asked: Sequence[float] | None, end_s: float) -> Span:

@@ -57,6 +57,7 @@ def combine(recordings: Sequence[Recording]) -> Recording:
         tuple(dict.fromkeys(warnings)),
         next((one.utc_offset_s for one in recordings if one.utc_offset_s is not None), None),
         tuple(name for one in recordings for name in one.former_channels),
+        next((one.clock_change for one in moved if one.clock_change), None),
     )
 
 
@@ -72,8 +73,10 @@ def _check_together(name: str, span_s: float, limit_s: float) -> None:
 def _shifted(recording: Recording, by_s: float) -> Recording:
     if by_s == 0:
         return recording
+    change = recording.clock_change
     return replace(
         recording,
+        clock_change=change and (change[0] + by_s, change[1]),
         signals=tuple(replace(s, start_s=s.start_s + by_s) for s in recording.signals),
         series=tuple(replace(s, time_s=s.time_s + by_s) for s in recording.series),
         events=tuple(

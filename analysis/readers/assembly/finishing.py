@@ -34,6 +34,10 @@ from analysis.readers.options import ChannelSetting, ReadOptions
 _LARGEST = float(np.finfo(np.float32).max)
 FASTEST_TREND_HZ = 10
 DIARY_STEP_S = 30
+_UNSTEADY = (
+    " The packets keep no steady pace, so rows were lost or held up: that rate is only their mean, "
+    "and the heart rate and every interval may be wrong."
+)
 
 
 def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
@@ -80,18 +84,19 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
             limits.check_samples(file, sum(len(one.samples) for one in signals))
         else:
             series.append(_series(file, trace, choice, warnings))
-            if trace.time_s is not None and pace_hz(trace) <= FASTEST_TREND_HZ:
+            if trace.time_s is not None and _trend_hz(trace, choice.spec.role) <= FASTEST_TREND_HZ:
                 stamped.add(trace.name)
     if uneven := [grid for grid in grids.values() if grid.uneven_s is not None]:
         warnings.append(f"‘{file}’ has uneven time stamps; resampled at {uneven[0].rate_hz:g} Hz.")
     if packed := [grid for grid in grids.values() if grid.in_packets]:
         warnings.append(
             f"The stamps in ‘{file}’ mark when packets of samples arrived. Its samples were spaced "
-            f"evenly, at {packed[0].rate_hz:.5g} Hz."
+            f"evenly, at {packed[0].rate_hz:.5g} Hz." + _UNSTEADY * packed[0].unsteady
         )
     if draft.clock_start and draft.utc_offset_s == 0:
         warnings.append(utc_warning(file))
-    series = settle_cuffs(mark_beats([one for one in series if len(one.time_s)], stamped), fixed)
+    series = mark_beats(file, [one for one in series if len(one.time_s)], stamped, warnings)
+    series = settle_cuffs(series, fixed)
     events = _events(file, draft.events)
     if not (signals or series or events):
         raise InputError(f"‘{file}’ holds no samples, readings or events. Export it again.")
@@ -107,6 +112,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
         tuple(dict.fromkeys(warnings)),
         draft.utc_offset_s,
         draft.former_channels,
+        draft.clock_change,
     )
 
 
@@ -215,6 +221,13 @@ def _signal(file: str, trace: Trace, choice: Choice, grids: dict[object, Grid]) 
     )
 
 
+def _trend_hz(trace: Trace, role: Role) -> float:
+    """Intervals that come in packets are stamped in bursts, so their mean pace counts."""
+    if role is Role.RR and len(time_s := trace.readings()[0]) > 1 and np.ptp(time_s):
+        return min(pace_hz(trace), len(time_s) / float(np.ptp(time_s)))
+    return pace_hz(trace)
+
+
 def _series(file: str, trace: Trace, choice: Choice, warnings: list[str]) -> Series:
     role = choice.spec.role
     if trace.rate_hz is not None:
@@ -226,7 +239,7 @@ def _series(file: str, trace: Trace, choice: Choice, warnings: list[str]) -> Ser
     keep = (values > low) & (values <= high)
     if (values > high).any():  # 0 and -1 are too usual to need a word
         warnings.append(_code_warning(file, trace.name, values[values > high]))
-    pace = pace_hz(trace)
+    pace = _trend_hz(trace, role)
     if pace > FASTEST_TREND_HZ:
         # A trend held at a waveform's rate: keep its changes, and one value a second.
         changes = np.diff(values, prepend=np.nan) != 0

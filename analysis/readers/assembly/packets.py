@@ -46,7 +46,7 @@ def find_packets(time_s: Floats) -> Packets | None:
         least = _least_late(late_s, np.union1d(firsts, _block_firsts(firsts, len(rows), width)))
         period_s += _slope(least, late_s[least], run[least])
     late_s = time_s - rows * period_s
-    floors_s = np.bincount(run[least], late_s[least]) / np.bincount(run[least])
+    floors_s = _run_means(late_s[least], run[least])
     wander_s = float(np.abs(late_s[least] - floors_s[run[least]]).max())
     # Stamps that are truly uneven stray further and further; these come back.
     unsteady_s = np.median(np.abs(np.diff(blocks_s.min(axis=1))))
@@ -58,6 +58,35 @@ def find_packets(time_s: Floats) -> Packets | None:
     if 0 <= time_s[0] - origins_s[0] <= spread_s + period_s:
         origins_s += time_s[0] - origins_s[0]  # the file's start is no further off than any stamp
     return Packets(period_s, firsts, origins_s, wander_s)
+
+
+def dejittered(time_s: Floats, period_s: float) -> Floats:
+    """Stamps that stray both ways from a steady clock, put on it. A lasting jump stays a gap."""
+    from scipy.ndimage import maximum_filter1d
+
+    rows = np.arange(len(time_s))
+    late_s = time_s - time_s[0] - rows * period_s
+    sums_s, width = np.append(0, np.cumsum(late_s)), max(8, round(CATCH_UP_S / period_s))
+    at = rows[1:]
+    before, after = np.maximum(at - width, 0), np.minimum(at + width, len(rows))
+    rise_s = (sums_s[after] - sums_s[at]) / (after - at)
+    rise_s -= (sums_s[at] - sums_s[before]) / (at - before)
+    rise_s, jump_s = rise_s - np.median(rise_s), np.diff(late_s)
+    # The quietest quarter shows the jitter, even where gaps are many.
+    noise_s = 16 * np.percentile(np.abs(np.diff(rise_s[::width], prepend=0)), 25) / 2**0.5
+    lost = (np.minimum(rise_s, jump_s) > max(noise_s, 0.75 * period_s)) & (rise_s > jump_s / 2)
+    jitter_s = np.median(np.abs(late_s[width // 8 :] - late_s[: -(width // 8)]))
+    lost &= (jump_s == maximum_filter1d(jump_s, 2 * width)) | (jump_s > 8 * jitter_s)
+    run = np.append(0, np.cumsum(lost))
+    drift_s = _slope(rows, late_s, run)
+    if abs(drift_s) * len(rows) < np.median(np.abs(late_s - _run_means(late_s, run)[run])):
+        drift_s = 0.0
+    offsets_s = np.maximum.accumulate(_run_means(late_s - rows * drift_s, run))
+    return time_s[0] + rows * (period_s + drift_s) + offsets_s[run]
+
+
+def _run_means(values: Floats | Ints, run: Ints) -> Floats:
+    return np.bincount(run, values) / np.bincount(run)
 
 
 def _run_firsts(late_s: Floats, width: int, smallest_s: float, pauses: np.ndarray) -> Ints:
@@ -85,5 +114,5 @@ def _least_late(late_s: Floats, firsts: Ints) -> Ints:
 
 
 def _slope(rows: Ints, late_s: Floats, run: Ints) -> float:
-    centred = rows - (np.bincount(run, rows) / np.bincount(run))[run]
+    centred = rows - _run_means(rows, run)[run]
     return float(centred @ late_s / (centred @ centred or 1))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.core.arrays import Bools, Floats, Ints
-from analysis.readers.assembly.packets import Packets, find_packets
+from analysis.readers.assembly.packets import BUNCHED, CATCH_UP_S, Packets, find_packets
 from analysis.readers.limits import check_grid
 
 EXACT = 0.01  # of a period: stamps this near a grid are on it
@@ -26,6 +26,7 @@ class Grid:
     places: Ints | None = None  # of each value, where there are gaps
     uneven_s: Floats | None = None  # the time of each value, where they must be interpolated
     in_packets: bool = False
+    unsteady: bool = False  # packets that show no clock behind them
 
     def lay(self, values: Floats) -> Floats:
         if self.uneven_s is not None:
@@ -79,6 +80,13 @@ def find_grid(file: str, time_s: Floats) -> Grid:
         return grid
     if packets:
         return _of_packets(file, packets, count)
+
+    brief = np.diff(time_s) <= CATCH_UP_S
+    mean_s = float(np.diff(time_s)[brief].mean()) if brief.any() else 0.0
+    if period_s < BUNCHED * mean_s and gaps.mean() > RARE / 10:
+        opens = np.flatnonzero(np.append(True, ~brief))
+        grid = _of_runs(file, float(f"{1 / mean_s:.3g}"), opens, time_s[opens], count)
+        return replace(grid, in_packets=True, unsteady=True)
 
     # Samples that share a stamp came in one packet: spread them up to the next.
     each_s = np.append(np.where(gaps, period_s, steps_s / repeats[:-1]), period_s)

@@ -3,13 +3,19 @@
 from analysis.readers.devices import (
     apple_watch,
     biopac_text,
+    cuff_days,
     emotibit,
     empatica,
     finapres,
     labchart,
     opensignals,
+    polar_hrm,
+    unsupported,
     vscapture,
 )
 
 #: The first that matches is taken.
-DEVICES = (labchart, apple_watch, finapres, biopac_text, emotibit, empatica, opensignals, vscapture)
+DEVICES = (
+    *(unsupported, polar_hrm, cuff_days, labchart, apple_watch, finapres, biopac_text),
+    *(emotibit, empatica, opensignals, vscapture),
+)

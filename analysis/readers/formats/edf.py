@@ -187,6 +187,8 @@ def _clock(header: str) -> tuple[datetime | None, bool]:
 def _subject(patient: str, start: datetime | None) -> Subject:
     """EDF+ gives a code, the sex, the birth date and the name. The date yields only an age."""
     _, sex, born, *_ = [*patient.split(), "", "", ""]
+    if not re.fullmatch(r"X|\d\d-\w{3}-\d{4}", born):  # plain EDF's is free text
+        return Subject()
     age = None
     if start and (match := re.fullmatch(r"(\d\d)-([A-Z]{3})-(\d{4})", born.upper())):
         month = _MONTHS.find(match[2]) // 3 + 1

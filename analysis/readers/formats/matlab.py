@@ -14,7 +14,7 @@ from analysis.core.recording import Event
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.formats import homer
-from analysis.readers.formats.matlab_files import Variable, read_variables
+from analysis.readers.formats.matlab_files import OBJECT, Variable, read_variables
 from analysis.readers.naming.names import role_from_name
 from analysis.readers.naming.words import plain, words
 from analysis.readers.options import ReadOptions
@@ -28,6 +28,7 @@ _LABELS = words(
 )
 _UNITS = words(r"^units?$")
 _PLAIN_FIELD = words(r"^(?:v|y|x|val|values?|data|sig|signal|samples)$")
+_AN_OBJECT = "an object, such as a table, which only MATLAB can read"
 _DATENUM_OF_YEAR_1 = 367
 
 
@@ -42,6 +43,10 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
             f"‘{path.name}’ holds the samples of a WFDB record, which is read through its header, "
             f"‘{path.stem}.hea’. Add them together."
         )
+    records = _records(variables)
+    wanted = [records[i] for i in options.records_among(path.name, len(records))]
+    others = tuple(record for record in records if record not in wanted)
+    variables = {name: value for name, value in variables.items() if not name.startswith(others)}
     groups: dict[tuple[str, int, float | None], list[Column]] = {}
     for name, value in variables.items():
         if (
@@ -56,9 +61,10 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
                 columns
             )
     if not groups:
+        held = f"{_AN_OBJECT}, and " * (OBJECT in variables)
         raise InputError(
-            f"‘{path.name}’ holds no numeric vectors. Save the channels as plain vectors, with "
-            "their times as ‘time’ or their rate as ‘fs’; table objects can't be read."
+            f"‘{path.name}’ holds {held}no numeric vectors. Save the channels as plain arrays, "
+            "with their times as ‘time’ or their rate as ‘fs’."
         )
     details = "\n".join(
         f"{name}: {np.ravel(value)[0]}" for name, value in variables.items() if np.size(value) == 1
@@ -87,7 +93,23 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
     if left_out:
         warning = f"Left out of ‘{path.name}’, with no times or rate: {', '.join(left_out[:12])}."
         drafts[0] = replace(drafts[0], warnings=(*drafts[0].warnings, warning))
+    if OBJECT in variables:
+        warning = f"‘{path.name}’ also holds {_AN_OBJECT}."
+        drafts[0] = replace(drafts[0], warnings=(*drafts[0].warnings, warning))
     return drafts
+
+
+def _records(variables: dict[str, Variable]) -> list[str]:
+    """The numbered structs, as "data2.", if they name the same channels rather than one each."""
+    channels: dict[str, set[str]] = {}
+    for name, value in variables.items():
+        if (found := re.fullmatch(r"(.*?\d\.)(.+)", name)) and np.size(value):
+            labels = isinstance(value, list) and _LABELS.search(plain(name.rpartition(".")[2]))
+            names = value if labels else [found[2]] * (np.size(value) > 1)
+            channels.setdefault(found[1], set()).update(filter(role_from_name, names))
+    named = {record: names for record, names in channels.items() if names}
+    repeated = sum(map(len, named.values())) > len(set().union(*named.values()))
+    return list(named) if repeated else []
 
 
 def _from_sample(file: str, draft: Draft, first: float) -> Draft:

@@ -1,6 +1,7 @@
 """The variables of a MATLAB file, v4 to v7.3, as arrays and lists of text under dotted names."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from analysis.readers import limits
 
 Variable = np.ndarray | list[str]
+OBJECT = "#object"  # among the variables, where the file holds an instance of a class
 DEEPEST = 6
 
 
@@ -23,9 +25,9 @@ def read_variables(path: Path) -> dict[str, Variable]:
     from scipy.io import loadmat, whosmat
 
     with path.open("rb") as file:
-        limits.check_samples(
-            path.name, sum(np.prod(shape, dtype=float) for _, shape, _ in whosmat(file))
-        )
+        with suppress(TypeError):  # SciPy can't list a file that holds an object
+            sizes = [np.prod(shape, dtype=float) for _, shape, _ in whosmat(file)]
+            limits.check_samples(path.name, sum(sizes))
         file.seek(0)
         loaded = loadmat(file)
     return dict(
@@ -38,7 +40,9 @@ def _walk(value: Any, name: str, depth: int) -> Iterator[tuple[str, Variable]]:
         value = value.toarray()  # a sparse matrix
     if not isinstance(value, np.ndarray) or depth > DEEPEST or not value.size:
         return
-    if value.dtype.kind in "fiub":
+    if type(value).__name__ == "MatlabOpaque":
+        yield OBJECT, []
+    elif value.dtype.kind in "fiub":
         yield name, value
     elif value.dtype.kind == "U":
         yield name, [str(text).strip() for text in value.ravel()]
@@ -63,7 +67,9 @@ def _walk_hdf5(item: Any, name: str, depth: int) -> Iterator[tuple[str, Variable
         for key in item:
             if not key.startswith("#"):
                 yield from _walk_hdf5(item[key], f"{name}.{key}".lstrip("."), depth + 1)
-    elif item.attrs.get("MATLAB_empty") or item.attrs.get("MATLAB_object_decode") or not item.size:
+    elif item.attrs.get("MATLAB_object_decode"):
+        yield OBJECT, []
+    elif item.attrs.get("MATLAB_empty") or not item.size:
         return
     elif item.attrs.get("MATLAB_class") in (b"char", "char"):
         yield name, ["".join(map(chr, row)).strip("\0 ") for row in np.atleast_2d(item[()].T)]
@@ -71,9 +77,19 @@ def _walk_hdf5(item: Any, name: str, depth: int) -> Iterator[tuple[str, Variable
         yield name, np.atleast_2d(item[()].T)  # MATLAB stores columns first
     elif h5py.check_dtype(ref=item.dtype) and item.size <= limits.MAX_EVENTS and depth < 4:
         cells = enumerate(item[()].ravel(), 1)
+        struct, _, field = name.rpartition(".")
+        if struct and not any(_is_own_field(each) for each in item.parent.values()):
+            for i, ref in cells:
+                yield from _walk_hdf5(item.file[ref], f"{struct}{i}.{field}", depth + 1)
+            return
         yield from _cells(
             name, [list(_walk_hdf5(item.file[ref], f"{name}{i}", depth + 2)) for i, ref in cells]
         )
+
+
+def _is_own_field(item: Any) -> bool:
+    """In an array of structs, each field is only a list of references, with no class."""
+    return "MATLAB_class" in item.attrs or getattr(item, "dtype", None) != np.dtype(object)
 
 
 def _cells(name: str, cells: list[list[tuple[str, Variable]]]) -> Iterator[tuple[str, Variable]]:

@@ -36,7 +36,8 @@ _FIELDS = (
 
 def load(path: Path, options: ReadOptions) -> list[Draft]:
     with open_hdf5(path) as file:
-        drafts = [_run(path.name, run) for run in _numbered(file, "nirs")]
+        runs = _numbered(file, "nirs")
+        drafts = [_run(path.name, runs[i]) for i in options.records_among(path.name, len(runs))]
     if not drafts:
         raise InputError(
             f"‘{path.name}’ is an HDF5 file, but not SNIRF, MATLAB or OpenSignals. Export it as "

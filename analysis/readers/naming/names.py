@@ -41,29 +41,34 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
         (r"cvp\w?|zvd|central venous|ven cent|rap", Role.CVP),
         (
             r"(?:sp|sa) ?[o0] 2(?! wave| pleth| pulse| pr| hr)|o 2 sat\w*|sats?|saturation"
-            r"|oxygen level|blood oxygen|sauerstoff\w*|saturacion|saturazione|iltmætning",
+            r"|oxygen level|blood oxygen|sauerstoff\w*|saturacion|saturazione|iltmætning|血氧\w*",
             Role.SPO2,
         ),
-        (rf"{_SITE}(?:sys|syst|s[iy]stol\w*)(?:bp)?|sbp|sap|pas|tas|(?:{_PRESSURE}) ?s", Role.SBP),
         (
-            rf"{_SITE}(?:dia|dias|diast|diastol\w*)(?:bp)?|dbp|dap|pad|tad|(?:{_PRESSURE}) ?d",
+            rf"{_SITE}(?:sys|syst|s[iy]stol\w*)(?:bp)?|sbp|sap|pas|tas|(?:{_PRESSURE}) ?s"
+            r"|高[压壓]|收[缩縮][压壓]|最高血圧|収縮期\w*",
+            Role.SBP,
+        ),
+        (
+            rf"{_SITE}(?:dia|dias|diast|diastol\w*)(?:bp)?|dbp|dap|pad|tad|(?:{_PRESSURE}) ?d"
+            r"|低[压壓]|舒[张張][压壓]|最低血圧|拡張期\w*",
             Role.DBP,
         ),
         (
             rf"{_SITE}map|mbp|pam|mad|mitteldruck|^mean$|(?!bpm)(?:{_PRESSURE}) ?(?:m|mean)"
-            rf"|mean ?(?:blood )?(?:{_PRESSURE})",
+            rf"|mean ?(?:blood )?(?:{_PRESSURE})|平均(?:动脉|動脈|血)?[压壓圧]",
             Role.MAP,
         ),
         (r"resp\w* ?rate|breath\w* rate|awrr|atemfrequenz|rr (?:co 2|total)", Role.RESP_RATE),
         (
-            r"rr|r r|rri|ibi|nn|ppi|(?:rr|pp|beat|pulse|inter ?beat|nn) ?intervals?|heart period"
-            r"|(?:ppg|ecg)toibi|^intervals?(?: ms| s)?$",
+            r"rr(?:i|s|ms|data)?|r r|ibi|nn|ppi|(?:rr|pp|beat|pulse|inter ?beat|nn) ?intervals?"
+            r"|heart period|(?:ppg|ecg)toibi|^intervals?(?: ms| s)?$",
             Role.RR,
         ),
         (
             r"hr|heart ?rate|pulse ?rate|pr|bpm|hf|fc|herzfrequenz|pul|puls|pulso|pouls|polso"
             r"|pols|hartslag|fre[cq]uen\w+ cardia\w+|hj[ae]rte?frekvens|card beat rate"
-            r"|(?:ppg|ecg)tohr",
+            r"|(?:ppg|ecg)tohr|心率|[脉脈][搏率拍]数?|心拍数?",
             Role.HR,
         ),
         (r"c?co(?! 2)|cardiac ?output|hzv", Role.CO),
@@ -75,7 +80,7 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
         (r"tono\w*", Role.TONOMETRY),
         (r"f?nirs", Role.NIRS),
         (r"(?:ecg|ekg)\w*|ele[ck]tro[ck]ardio\w*", Role.ECG),
-        (r"ppg\w*|pleth\w*|photopleth\w*|bvp|pulse ?wave|spo 2 wave", Role.PPG),
+        (r"ppg\w*|pleth\w*|photopleth\w*|bvp|pulse ?wave|spo 2 wave|^ledc \d+$", Role.PPG),
         (r"(?:acc|accel\w*)[xyz]?|^a ?[xyz]$", Role.ACCEL),
         (r"[mpa]cav\w?|mca|cbf?v\w?|tcd|flow ?velocity|fv[lr]?", Role.FLOW_VELOCITY),
         (r"resp\w*|rsp|breath|breathing|thorax|thor|abdo\w*|atmung", Role.RESP),
@@ -88,6 +93,7 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
         (rf"^(?:{_LEAD})$", Role.ECG),
     )
 )
+_RAW = "(?:led|raw|adc|counts?)"
 _LIGHT = "ppg|pleth|bvp|nirs|led|ir|red|green|blue|wl"
 #: Typical of LEDs, and of the peaks of a phone camera's colour filters.
 _COLOURS_NM = (
@@ -141,7 +147,7 @@ def _optical(name: str, text: str, role: Role | None) -> Choice | None:
     for colour, nominal_nm in _COLOURS_NM:
         # Beside "PPG", a lone R may as well be the right hand.
         beside = words(f"(?:ppg|pleth)?(?:{colour.removesuffix('|r')})").search(text)
-        alone = re.fullmatch(rf"(?:led |raw )?(?:{colour})(?: led| raw| channel| \d)?", text)
+        alone = re.fullmatch(rf"(?:{_RAW} )?(?:{colour})(?: {_RAW}| channel| \d)?", text)
         if alone or (role is Role.PPG and beside):
             return Choice(
                 RoleSpec(Role.PPG, nominal_nm),

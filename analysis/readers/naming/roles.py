@@ -25,6 +25,8 @@ SLOWEST_WAVEFORM_HZ = 3.5
 BREATHS_PER_MIN = (3, 80)
 BEATS_PER_MIN = (25, 250)
 DELAYS_MS, DELAYS_S = (30, 1000), (0.03, 1.0)
+_HIGHEST = {Role.HR: 300, Role.SPO2: 130}
+_TRENDS = (Role.HR, Role.SPO2, Role.RR, Role.SBP, Role.DBP, Role.MAP)
 _AXIS = re.compile(r"(?:axis )?([xyz])(?: axis)?")
 _GRAVITY = (1, 9.81, 1000)
 _TRANSIT = words("ptt|pwtt|transit")
@@ -53,6 +55,26 @@ def typical(values: Floats) -> float:
     return float(np.median(some)) if len(some) else np.nan
 
 
+def keeps_rising(values: Floats) -> bool:
+    steps = np.diff(values[:_ENOUGH][np.isfinite(values[:_ENOUGH])])
+    return len(steps) >= 8 and bool(np.mean(steps > 0) > 0.98)
+
+
+def belies(role: Role, trace: Trace) -> bool:
+    """Whether the values can't be what the name says: a running sum, or a sensor's raw counts."""
+    if role is Role.RR:
+        return keeps_rising(trace.values) and np.nanmax(trace.values) > 4 * np.nanmin(trace.values)
+    middle = typical(trace.values) if role in _HIGHEST and is_arbitrary(trace.unit) else 0.0
+    # A code for "no reading" may fill most rows, but it doesn't vary.
+    return bool(middle > _HIGHEST.get(role, 0) and np.mean(trace.values[:_ENOUGH] == middle) < 0.3)
+
+
+def shows_pulses(trace: Trace, rate_hz: float) -> bool:
+    held = np.mean(np.diff(trace.values[:_ENOUGH]) == 0) > 0.8
+    shaped = None if held else role_from_shape(trace, rate_hz)
+    return shaped is not None and shaped.spec.role is not Role.RESP
+
+
 def recognise(trace: Trace, beside: Sequence[Trace] = ()) -> Choice:
     """`beside` are the file's channels, which settle some names."""
     if choice := trace.choice or _bare_axis(trace, beside):
@@ -64,6 +86,9 @@ def recognise(trace: Trace, beside: Sequence[Trace] = ()) -> Choice:
         return _outranked(checked, trace, beside) or checked
     if fast and (shaped := role_from_shape(trace, pace)):
         return shaped
+    if named and belies(named.spec.role, trace):
+        label = ROLE_LABELS[named.spec.role]
+        return _choice(Role.IGNORE, f"The name suggests {label}, but its values can't be that.")
     seen = "neither the name nor the waveform says" if fast else "the name doesn't say"
     return _choice(Role.IGNORE, f"Not recognised: {seen} what it is.")
 
@@ -119,6 +144,8 @@ def _check(named: Choice, trace: Trace, pace: float) -> Choice | None:
     """Settle the names that have two meanings. None leaves it to the waveform."""
     role, name, unit = named.spec.role, trace.name, trace.unit
     fast = pace >= SLOWEST_WAVEFORM_HZ
+    if belies(role, trace) or (role in _TRENDS and fast and shows_pulses(trace, pace)):
+        return None
     if role in (Role.RR, Role.RESP):
         per_minute = factor_to(Role.RESP_RATE, unit) is not None
         could_be = not unit and not unit_in_name(name, Role.RR) and (role is Role.RR or pace < 2)

@@ -51,7 +51,12 @@ def role_from_shape(trace: Trace, rate_hz: float) -> Choice | None:
     votes: Counter[Role | None] = Counter()
     for first in np.unique(np.linspace(0, len(values) - length, STRETCHES).astype(int)):
         stretch = values[first : first + length // step * step].astype(float)
-        if np.isfinite(stretch).all() and len(np.unique(stretch)) >= FEWEST_LEVELS:
+        counts_up = np.mean(np.diff(stretch) >= 0) > 0.98
+        if (
+            np.isfinite(stretch).all()
+            and len(np.unique(stretch)) >= FEWEST_LEVELS
+            and not counts_up
+        ):
             stretch = stretch.reshape(-1, step).mean(axis=1) * (to_mmhg or 1)
             votes[_judge(stretch, rate_hz / step, lowest_mmhg)] += 1
     role, count = max(

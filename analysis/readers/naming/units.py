@@ -26,7 +26,12 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, str]]] = {
     "cm/s": {"cm/s": (1, "cm/sec"), "m/s": (100, "m/sec"), "mm/s": (0.1, "")},
     "bpm": {"bpm": (1, f"{_PER_MINUTE} beats/min b/min count/min spm lpm"), "Hz": (60, "")},
     "/min": {"/min": (1, f"{_PER_MINUTE} rpm brpm resp/min breaths/min br/min"), "Hz": (60, "")},
-    "ms": {"ms": (1, "msec msecs millisecond milliseconds"), "s": (1e3, "sec secs second seconds")},
+    "ms": {
+        "ms": (1, "msec msecs millisecond milliseconds"),
+        "s": (1e3, "sec secs second seconds"),
+        "µs": (1e-3, "usec"),
+        **{f"1/{ticks} s": (1e3 / ticks, f"s/{ticks}") for ticks in (128, 256, 1024)},
+    },
     "L/min": {"L/min": (1, "lpm l/m"), "mL/min": (1e-3, ""), "mL/s": (0.06, "")},
     "mL": {"mL": (1, "ml/beat ml/b cc"), "L": (1e3, "")},
     "dyn·s/cm⁵": {
@@ -116,6 +121,7 @@ def is_unit(text: str) -> bool:
 def split_unit(title: str) -> tuple[str, str]:
     """ "ABP (mmHg)" as name and unit. A bracket such as "(left)" stays in the name."""
     title = " ".join(title.translate(_WIDE_BRACKETS).split())
+    title = re.sub(r" ?\(/api/[\w/]*\)$", "", title)  # Hexoskin's address for the channel
     if match := _BRACKETED.fullmatch(title):
         unit = (match[2] or match[3] or "").strip()
         if is_unit(unit) or re.search(r"[/%°µμ^]", unit):

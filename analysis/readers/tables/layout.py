@@ -37,6 +37,8 @@ def is_aside(row: Row) -> bool:
 
 def find_layout(file: str, rows: Sequence[Row], title_row: int | None = None) -> Layout:
     """`title_row` is the user's: from 1, or 0 for none."""
+    if title_row is None and (layout := _from_legend(rows)):
+        return layout
     # Each row as a word: "v" for a value, "t" for text and " " for nothing.
     kinds = [
         "".join(" " if is_blank(cell) else "v" if is_value(cell) else "t" for cell in row).rstrip()
@@ -81,6 +83,25 @@ def find_layout(file: str, rows: Sequence[Row], title_row: int | None = None) ->
         _preamble(rows[: first_row if header is None else header]),
         tuple(units) if "no_units" in units else (),
     )
+
+
+def _from_legend(rows: Sequence[Row]) -> Layout | None:
+    """Artinis Oxysoft numbers its columns, and names them in a legend above."""
+    cells = [[cell.strip() for cell in row if cell.strip()] for row in rows]
+    if not (["Legend"] in cells and "oxysoft" in str(cells[:5]).lower()):
+        return None
+    titles: dict[str, str] = {}
+    for index, row in list(enumerate(cells))[cells.index(["Legend"]) :]:
+        if titles and row == list(titles):
+            stated = {row[0]: row[1] for row in cells[:index] if len(row) > 1}
+            # It also states the rate of the recording, and the start of the whole of it.
+            preamble = f"Sampling rate: {stated.get('Export sample rate')}"
+            if not stated.get("Export time span", "").strip("0.,"):
+                preamble += f"\nStart: {stated.get('Start of measurement')}"
+            return Layout(tuple(titles.values()), ("",) * len(titles), index + 1, preamble)
+        if len(row) > 1 and row[0] == str(len(titles) + 1):
+            titles[row[0]] = _bare_unit(row[1])
+    return None
 
 
 def _bare_unit(cell: str) -> str:

@@ -6,9 +6,31 @@ import numpy as np
 
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.errors import InputError
+from analysis.readers.assembly.packets import FEWEST_ROWS, LONGEST_PACKET_S, dejittered
 from analysis.readers.tables.table import Column
 
 INTERLEAVED_ROWS = 20
+SLOWEST_PACKED_HZ = 10
+
+
+def without_overlaps(file: str, time_s: Floats, warnings: list[str]) -> Floats:
+    """Where each packet is stamped from its own jittery start, sorting would interleave them."""
+    steps_s = np.diff(time_s)
+    if len(steps_s) < FEWEST_ROWS or not -LONGEST_PACKET_S < steps_s.min() < 0:
+        return time_s
+    usual_s = np.median(steps_s)
+    within = np.abs(steps_s - usual_s) < usual_s / 2
+    if usual_s > 1 / SLOWEST_PACKED_HZ or within.mean() < 0.7:
+        return time_s
+    # Rows that are only out of order, or written twice, sort onto one grid.
+    if np.mean(np.diff(np.unique(time_s)) < 0.6 * usual_s) < 0.005:
+        return time_s
+    warnings.append(
+        f"The stamps of the packets in ‘{file}’ overlap. Its samples were kept in the file’s "
+        "order, and spaced evenly."
+    )
+    even_s = dejittered(time_s, float(usual_s))
+    return even_s + time_s[0] - even_s[0]
 
 
 def row_order(

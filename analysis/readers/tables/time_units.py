@@ -135,7 +135,11 @@ def _inferred(
         return taken_as(
             1.0, "seconds", ". If it is not, add the unit to its title, as in ‘Time (min)’"
         )
-    raise AmbiguousFileError(
+    raise unit_question(file, title, step)
+
+
+def unit_question(file: str, title: str, step: float) -> AmbiguousFileError:
+    return AmbiguousFileError(
         Question(
             f"‘{title}’ in ‘{file}’ has no unit, and rises by {step:g} a row. What does it count?",
             "time_unit",

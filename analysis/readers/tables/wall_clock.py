@@ -26,6 +26,7 @@ class Timeline:
     dated: bool = True
     warnings: tuple[str, ...] = ()
     utc_offset_s: float | None = None
+    change: tuple[float, float] | None = None  # when the clock was changed, and by how much
 
 
 def wall_timeline(
@@ -47,7 +48,7 @@ def wall_timeline(
     if one_day and (not dated or (len(rows) > 3 and (steps_s < 0).sum() == 1)):
         run_s = run_s + DAY_S * np.cumsum(steps_s < -DAY_S / 2)
     origin = EPOCH + timedelta(days=first_day) if dated else NO_DATE
-    warnings, offset_s = [], None
+    warnings, offset_s, shown_s = [], None, run_s
     if zone_s is not None and np.isfinite(zone_s[rows]).all():
         zones_s = zone_s[rows]
         offset_s = float(zones_s[np.argmin(run_s - zones_s)])
@@ -65,7 +66,10 @@ def wall_timeline(
     time_s[rows] = np.round(run_s - start_s, 6)
     if not dated and start_s == 0:
         return Timeline(time_s)  # it counts from 0:00:00, so it is time elapsed
-    return Timeline(time_s, origin + timedelta(seconds=start_s), dated, tuple(warnings), offset_s)
+    ahead_s = np.round(shown_s - run_s)[-1]
+    change = (float(run_s[shown_s != run_s].min() - start_s), float(ahead_s)) if ahead_s else None
+    start = origin + timedelta(seconds=start_s)
+    return Timeline(time_s, start, dated, tuple(warnings), offset_s, change)
 
 
 def without_unset_clock(file: str, timeline: Timeline) -> Timeline:
@@ -89,6 +93,7 @@ def without_unset_clock(file: str, timeline: Timeline) -> Timeline:
         time_s=np.where(timeline.time_s < set_s, -np.inf, timeline.time_s - set_s),
         clock_start=start + timedelta(seconds=float(set_s)),
         warnings=(*timeline.warnings, warning),
+        change=timeline.change and (timeline.change[0] - float(set_s), timeline.change[1]),
     )
 
 

@@ -25,8 +25,8 @@ WAVEFORMS = {
         {"Shimmer_A530_PPG_A13_CAL": ("ppg", 128, 20),
          "Shimmer_A530_Accel_LN_Y_CAL": ("accel:y", 128, 20)}, START, []),
     "shimmer_consensys.csv": ({"DEMO_PPG_A13_UNCAL": ("ppg", 128, 30)}, START, ["UTC"]),
-    "labchart_trigger_taken_as_ecg.txt": ({"Push": ("ignore", 100, 60)}, START, []),
-    "stimulus_bursts_taken_as_ecg.csv": ({"Analog input": ("ignore", 100, 150)}, None, []),
+    "labchart_trigger_taken_as_ecg.txt": ({"Push": ("ignore", 100, 60)}, START, ["is used"]),
+    "stimulus_bursts_taken_as_ecg.csv": ({"Analog input": ("ignore", 100, 150)}, None, ["is used"]),
     "empatica_e4": (
         {"BVP": ("ppg", 64, 60), "ACC z": ("accel:z", 32, 60), "EDA": ("ignore", 4, 60),
          "TEMP": ("ignore", 4, 60)}, START, ["UTC"]),

@@ -135,3 +135,78 @@ def test_a_table_read_in_pieces_equals_it_read_whole(folder, habit, gap):
     for one, other in zip(pieced.signals, whole.signals, strict=True):
         assert (one.name, one.rate_hz, one.start_s) == (other.name, other.rate_hz, other.start_s)
         assert_allclose(one.samples, other.samples, rtol=1e-6)
+
+
+LIST_UNITS = {"ms": 1000, "s": 1, "1/1024 s": 1024, "s/256": 256}
+lists = st.fixed_dictionaries(
+    {
+        "stamps": st.sampled_from(["none", "exact", "jitter", "seconds", "packets", "bursts"]),
+        "unit": st.sampled_from([*LIST_UNITS]),
+        "title": st.sampled_from(["RR", "IBI", "RRData", "value"]),
+        "interval_s": st.sampled_from([0.4, 0.63, 0.78, 1.3]),
+        **dict.fromkeys(["states_unit", "missed", "gap", "running_sum"], st.booleans()),
+    }
+)
+
+
+@pytest.mark.slow
+@settings(max_examples=100)
+@given(habits, lists, st.integers(0, 99))
+def test_a_list_of_intervals_gives_its_beats(folder, habit, kind, seed):
+    rng, ticks, stamps = np.random.default_rng(seed), LIST_UNITS[kind["unit"]], kind["stamps"]
+    interval_s = kind["interval_s"] * (1 + 0.04 * np.sin(np.arange(500)) + rng.normal(0, 0.02, 500))
+    if kind["missed"]:
+        interval_s[[50, 180, 400]] *= 2
+    counts = (interval_s * ticks).round(3 * (ticks == 1))
+    beat_s = np.cumsum(counts / ticks)
+    beat_s[250:] += 20 * (kind["gap"] and stamps != "none")
+    packet_s = {"packets": 0.99, "bursts": 5}.get(stamps, 1)
+    sent = np.ceil(beat_s / packet_s).astype(int)
+    stamps_s = {
+        "jitter": beat_s + rng.uniform(0, 0.05, 500),
+        "seconds": np.floor(beat_s),
+        "packets": sent * packet_s + rng.uniform(0, 0.1, 2000)[sent],
+        "bursts": sent * packet_s + 0.002 * (np.arange(500) - np.searchsorted(sent, sent)),
+    }.get(stamps, beat_s)
+    # With no stamps, nothing but the title can tell ticks from milliseconds.
+    stated = kind["states_unit"] or (stamps == "none" and ticks in (256, 1024))
+    title = "RR" if stated or ticks == 256 or stamps == "none" else kind["title"]
+    columns = {(title, kind["unit"] * stated): counts}
+    if kind["running_sum"]:
+        columns = {("rr_sincestart", ""): counts.cumsum(), **columns}
+    if stamps == "none":
+        titles = ",".join(f"{name} ({unit})" if unit else name for name, unit in columns)
+        np.savetxt(
+            folder / "table.csv", np.c_[*columns.values()], "%.8g", ",", header=titles, comments=""
+        )
+        recording = read(folder / "table.csv")
+    else:
+        moments = [START + timedelta(seconds=round(t, 3)) for t in stamps_s]
+        recording = saved(folder, habit, moments, columns)
+    (rr,) = recording.series_of("rr")
+    assert rr.per_beat
+    assert rr.time_s[0] >= 0
+    assert_allclose(rr.values, 1000 * counts / ticks, atol=0.01)
+    assert_allclose(np.delete(np.diff(rr.time_s) - np.diff(beat_s), 249), 0, atol=0.003)
+    assert rr.duration_s == pytest.approx(np.ptp(beat_s), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("title", "scale", "options"),
+    [("", 1, {}), ("", 1000, {}), ("Time (s)", 1, {}), ("R peaks", 360, {"rate_hz": 360})],
+)
+def test_beat_times_alone_are_beats(title, scale, options, opened):
+    beat_s = 40 + np.cumsum(0.8 + 0.05 * np.sin(np.arange(100)))
+    text = "\n".join([title, *(f"{t:.{3 * (scale == 1)}f}" for t in scale * beat_s)]).strip()
+    (rr,) = opened(text, **options).series
+    assert (rr.role, rr.per_beat) == ("rr", True)
+    assert_allclose(rr.time_s, beat_s, atol=0.002)
+
+
+@pytest.mark.parametrize("title", ["RR (ms)", "Air"])
+@pytest.mark.parametrize("level", [700, 1013, 1300])
+def test_numbers_sampled_each_second_are_not_beats_unless_they_add_up(title, level, opened):
+    rows = "".join(f"{i},{level + i % 7}\n" for i in range(300))
+    recording = opened(f"Time (s),{title}\n{rows}")
+    assert recording.series[0].per_beat == (title != "Air" and level == 1013)
+    assert recording.series[0].per_beat or recording.warnings

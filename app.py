@@ -1,5 +1,6 @@
 """Creates the Dash app and serves it. `python app.py` is `hemoreview serve`."""
 
+import atexit
 import gc
 import logging
 import os
@@ -32,7 +33,6 @@ from workspace.cases.dossiers import Dossiers
 from workspace.cases.drafts import discard_stale
 from workspace.cases.erasure import finish_erasures
 from workspace.cases.store import Workspace
-from workspace.disk.atomic import write_atomic
 from workspace.jobs.board import Jobs
 from workspace.jobs.celery_jobs import open_jobs
 from workspace.jobs.demos import add_demos_once
@@ -40,6 +40,7 @@ from workspace.jobs.preparation import preparation
 
 THREADS = 12
 FIRST_PAGE_S = 2.0  # left to the first page, before the slow imports take the cores
+TIDY_EVERY_S = 3600
 LARGEST_REQUEST_BYTES = 32 * 1024**2  # uploads come in chunks
 
 
@@ -81,7 +82,7 @@ def serve(options: Serving) -> None:
     jobs = open_jobs(workspace.root)
     server = _listen(create_app(workspace, jobs, public, token), host, options.port)
     finish_erasures(workspace)
-    discard_stale(workspace.root / "incoming")
+    threading.Thread(target=_keep_tidy, args=(workspace,), daemon=True).start()
     with suppress(OSError, InputError):  # a full disk must not keep the cases from being read
         for case_id in add_demos_once(workspace):
             jobs.start(preparation(workspace, case_id, workspace.history(case_id).get()))
@@ -101,6 +102,12 @@ def serve(options: Serving) -> None:
         jobs.close()
 
 
+def _keep_tidy(workspace: Workspace) -> None:
+    while True:
+        discard_stale(workspace.root / "incoming")
+        time.sleep(TIDY_EVERY_S)
+
+
 def _token() -> str:
     token = os.environ.get(token_door.SETTING) or secrets.token_hex(24)
     if not re.fullmatch(rf"[\w-]{{{token_door.SHORTEST},}}", token, re.ASCII):
@@ -114,7 +121,12 @@ def _token() -> str:
 def _private_link(workspace: Workspace, url: str) -> str:
     """A file that leads to the URL, since any user can read the command that opens a browser."""
     path = workspace.root / "cache" / "open.html"
-    write_atomic(path, f'<meta http-equiv="refresh" content="0;url={url}">'.encode())
+    if (Path.home() / "snap").is_dir():  # a snap can read no hidden folder, and has its own /tmp
+        path = Path.home() / f"hemoreview-{secrets.token_hex(4)}.html"
+        atexit.register(path.unlink, missing_ok=True)
+    path.unlink(missing_ok=True)
+    path.touch(0o600, exist_ok=False)
+    path.write_text(f'<meta http-equiv="refresh" content="0;url={url}">')
     return path.as_uri()
 
 

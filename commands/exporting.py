@@ -1,5 +1,6 @@
 """From a case in the workspace to files: `hemoreview export`, and the jobs behind the downloads."""
 
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from workspace.cases.case import local_author
 from workspace.cases.case_zip import NEVER_HIDDEN, zipped
 from workspace.cases.dossiers import Dossiers
 from workspace.cases.store import Workspace
+from workspace.cases.versions import news_once
 from workspace.disk.atomic import atomic_file
 from workspace.jobs.downloads import put_download
 
@@ -33,6 +35,8 @@ def export_case(case: str, format: str, out: Path, folder: Path, hidden: bool) -
         targets = {_single(out, file_stem(revision.case.name), ".zip"): zipped(workspace, case_id)}
     else:
         dossier = Dossiers(workspace).get(case_id, revision, hidden)
+        if news := news_once(workspace.folder(case_id), revision, local_author().name):
+            print(news, file=sys.stderr)
         files = _placed(exports.export(dossier, format), out, dossier.file_stem)
         targets = {path: [data] for path, data in files.items()}
     for path, pieces in targets.items():

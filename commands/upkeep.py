@@ -17,6 +17,11 @@ def back_up(folder: Path, out: Path) -> None:
     workspace = existing_workspace(folder)
     if out.is_dir():
         out /= f"hemoreview-{backup.now()[:19].replace(':', '')}.zip"
+    elif not out.suffix[1:2].isalpha():
+        raise InputError(
+            f"There is no folder ‘{out}’. Make it, or connect its disk, or give a name that ends "
+            "in .zip."
+        )
     manifest = backup.back_up(workspace, out)
     workspace.audit.record(local_author().name, "backed up")
     print(f"Backed up {count(manifest.cases, 'case')}.", file=sys.stderr)

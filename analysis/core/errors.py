@@ -7,6 +7,10 @@ class InputError(Exception):
     """Bad input. The message is one paragraph, fit to show as it is."""
 
 
+class PassingError(InputError):
+    """The fault is the computer's, such as a full disk, so the same file may open next time."""
+
+
 @dataclass(frozen=True)
 class Question:
     """What a file leaves open, and the reading option that settles it."""

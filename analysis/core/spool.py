@@ -12,7 +12,7 @@ from weakref import WeakSet
 import numpy as np
 
 from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
+from analysis.core.errors import PassingError
 
 MOST_IN_MEMORY = 24_000_000  # samples of one channel: a day at 250 Hz stays
 PIECE = 1 << 21
@@ -61,7 +61,7 @@ class Spool:
             self._file.write(values.data)
             self._file.flush()
         except OSError as error:
-            raise InputError(
+            raise PassingError(
                 f"A long recording is kept in ‘{tempfile.gettempdir()}’ while it is read, and that "
                 f"failed ({error.strerror}). Free space there, or set TMPDIR to another folder."
             ) from error

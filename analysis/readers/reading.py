@@ -1,5 +1,6 @@
 """Opening any file: find its format, hand it to that reader, and keep every failure our own."""
 
+import errno
 import tempfile
 import warnings
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.errors import AmbiguousFileError, InputError
+from analysis.core.errors import AmbiguousFileError, InputError, PassingError
 from analysis.core.recording import Recording
 from analysis.core.roles import Role
 from analysis.readers import limits
@@ -20,6 +21,8 @@ from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.archives import is_archive, unpack
 from analysis.readers.recognising.records import find_records
 from analysis.readers.recognising.sniffing import Format, sniff
+
+_OF_THE_COMPUTER = (errno.EACCES, errno.EPERM, errno.ENOSPC, errno.EDQUOT, errno.EMFILE, errno.EIO)
 
 
 def read(path: Path, options: ReadOptions | None = None) -> Recording:
@@ -51,10 +54,14 @@ def _read_any(path: Path, options: ReadOptions) -> Recording:
                 return _read_together(path.name, unpack(path, Path(folder)), options)
         return _read_file(path, options)
     except OSError as error:
-        raise InputError(
-            f"‘{path.name}’ can't be opened: {error.strerror or 'the system refused'}. "
-            "Close any program that has it open, or copy it to another folder."
-        ) from error
+        raise _not_opened(path, error) from error
+
+
+def _not_opened(path: Path, error: OSError) -> PassingError:
+    return PassingError(
+        f"‘{path.name}’ can't be opened: {error.strerror or 'the system refused'}. "
+        "Close any program that has it open, free some space, or copy it to another folder."
+    )
 
 
 def _check_file(path: Path) -> None:
@@ -98,14 +105,16 @@ def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
                 return finish(path.name, loaded, options)
             parts = [finish(path.name, draft, options) for draft in loaded]
             return parts[0] if len(parts) == 1 else combine(parts)
-    except (InputError, PermissionError):
+    except InputError:
         raise
     except MemoryError:
-        raise InputError(
+        raise PassingError(
             f"‘{path.name}’ needs more memory than this computer has free. If it is not damaged, "
             "export a shorter stretch or fewer channels."
         ) from None
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in _OF_THE_COMPUTER:
+            raise _not_opened(path, error) from error
         # Format libraries fail on damage in every way, and may quote a header with a name in it.
         raise _damaged(path, found) from error
 
@@ -115,7 +124,7 @@ def _read_together(name: str, files: Sequence[Path], options: ReadOptions) -> Re
     for record in find_records(files):
         try:
             recordings.append(_read_any(record.path, options))
-        except AmbiguousFileError:
+        except (AmbiguousFileError, PassingError):
             raise
         except InputError as error:
             refusals.append(str(error))

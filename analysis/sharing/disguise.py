@@ -12,8 +12,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import TypeVar
 
-from analysis.core.edits import Edits
+from analysis.core.edits import Edits, Formula
 from analysis.core.recording import Event, Recording, Series, Signal, Subject
+from analysis.formulas.definitions import column_of
 
 HIDDEN = "[hidden]"
 FIRST_DAY = date(2000, 1, 1)
@@ -54,6 +55,7 @@ class Disguise:
             known |= {p for p in telling if len(p) >= (4 if p.isdecimal() else 2 + p.islower())}
             if telling and len(name) > 1 and not (name.isdecimal() and len(name) < 4):
                 known.add(name)
+        self._columns: dict[str, str] = {}
         words = map(re.escape, sorted(known, key=len, reverse=True))
         self._pattern = re.compile(
             rf"(?<![^\W_])(?:{'|'.join([*_SHAPES, *words])})(?![^\W_])", re.I
@@ -61,6 +63,10 @@ class Disguise:
 
     def text(self, words: str) -> str:
         return self._pattern.sub(HIDDEN, words)
+
+    def columns(self, words: str) -> str:
+        """With the formulas and channels that `case` renamed, as they are called now."""
+        return re.sub(r"\w+", lambda word: self._columns.get(word[0].casefold(), word[0]), words)
 
     def case(
         self, sensor: Recording, references: Mapping[str, Recording], edits: Edits
@@ -88,9 +94,24 @@ class Disguise:
                 warnings=tuple(map(self.text, recording.warnings)),
             )
 
+        titles = {
+            each.name: f"Hidden formula {number}"
+            for number, each in enumerate(edits.formulas, 1)
+            if self.text(each.name) != each.name
+        }
+        self._columns = {column_of(a): column_of(b) for a, b in (names | titles).items() if a != b}
+        formulas = tuple(
+            Formula(titles.get(f.name, f.name), self.columns(f.expression), self.text(f.unit))
+            for f in edits.formulas
+        )
+        limits = edits.limits and tuple(
+            replace(e, measure=self.columns(e.measure)) for e in edits.limits
+        )
         pair = edits.day.nirs_pair
         edits = replace(
             edits,
+            formulas=formulas,
+            limits=limits,
             subject=_capped(edits.subject),
             reference_channels=tuple(
                 names.get(name, "") for name in sensor.present_names(edits.reference_channels)

@@ -52,11 +52,13 @@ from pages.shared.context import (
     NotAllowedError,
     OpenCase,
     Page,
+    current_account,
     current_workspace,
     notify,
     open_case,
 )
 from pages.shared.shell import shell
+from workspace.cases.versions import news_once
 
 ROUTE, ROOT = "route", "root"
 CASE_PAGES = (
@@ -147,6 +149,9 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
                 page = day.PAGE if results.day.has_content else files.PAGE
             at_s = opened.view_in(query)[1]
             content = page.layout(opened, query)
+            folder = current_workspace().folder(opened.id)
+            if news := news_once(folder, opened.revision, current_account().name):
+                notify(news, "yellow", seconds=30)
         except InputError as error:
             content = _refusal(opened, page, query, error)
     title = f"{page.title} · {opened.case.name}"

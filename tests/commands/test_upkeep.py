@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 from analysis.core.edits import Limit
 from workspace.cases.defaults import Defaults, write_defaults
 from workspace.cases.store import Workspace
@@ -29,3 +32,28 @@ def test_a_new_case_starts_with_the_workspaces_limits_under_any_that_are_given(r
         case_id = run("import", tmp_path / "cuff.csv", "--workspace", workspace.root, *flags)[1]
         limits = workspace.history(case_id.strip()).get().case.edits.limits
         assert limits == (Limit("map_mmhg", "under", expected), ours[1])
+
+
+def test_a_backup_into_a_missing_folder_is_refused(run, tmp_path):
+    here = Workspace(tmp_path / "here").root
+    code, _, refusal = run("backup", "--out", f"{tmp_path}/unmounted/", "--workspace", here)
+    assert (code, "no folder" in refusal, (tmp_path / "unmounted").exists()) == (2, True, False)
+
+
+def test_a_case_from_an_earlier_version_says_so_once(run, tmp_path):
+    here = shutil.copytree(Path(__file__).parents[1] / "stored/format-1/workspace", tmp_path / "w")
+    export = (
+        "export",
+        "085593006d",
+        "--format",
+        "csv",
+        "--out",
+        tmp_path / "out",
+        "--workspace",
+        here,
+    )
+    assert "last reviewed with hemoreview 0.1.0" in run(*export)[2]
+    assert "0.1.0" not in run(*export)[2]
+    assert any(
+        "with hemoreview 0.1.0" in p.read_text("utf-8") for p in (tmp_path / "out").iterdir()
+    )

@@ -4,12 +4,17 @@ Format 1 has two shapes: a later release added fields to it, such as formulas an
 """
 
 import json
+import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import msgspec
 import pytest
 
+from analysis.core.edits import Formula, Limit
+from analysis.sharing.remarks import View
+from components.exports.data import csv_files
 from workspace.cases.backup import back_up, restore
 from workspace.cases.case import FORMAT, Author
 from workspace.cases.case_zip import import_zip
@@ -113,3 +118,26 @@ def test_the_next_edit_keeps_it_all_in_a_format_that_earlier_releases_refuse(wor
     before["case"]["edits"]["rap_mmhg"] = 9.0
     assert _holds(after["case"], before["case"])
     assert after["format"] == FORMAT > 1
+
+
+@pytest.mark.parametrize("kept", KEPT[-1:], ids=lambda folder: folder.name)
+def test_hiding_identifiers_hides_the_names_of_formulas_and_keeps_their_values(workspace):
+    (case_id,) = workspace.case_ids()
+    formulas = (Formula("Roe ratio", "hr_bpm / 2", "Roe"), Formula("Twice", "2 * Roe_ratio"))
+    edits = {"formulas": formulas, "limits": (Limit("roe_ratio", "over", 1),)}
+    views = (View("v", "A view", "review", "lanes=hr_bpm,roe_ratio"),)
+    revision = workspace.history(case_id).save(
+        6,
+        lambda case: replace(case.edited(**edits), name="Jane Roe", views=views),
+        Author("me"),
+        "",
+    )
+    dossier = Dossiers(workspace).get(case_id, revision, hidden=True)
+    shared = b"".join(csv_files(dossier, lambda *_: None).values()).decode() + str(
+        dossier.saved_views
+    )
+    assert not re.search(r"(?i)(?<![a-z])roe(?![a-z])", shared)
+    assert dossier.results.column("twice") == pytest.approx(
+        dossier.results.column("hr_bpm"), nan_ok=True
+    )
+    assert dossier.saved_views[0].choices["lanes"].split(",")[1] in dossier.results.measures

@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import time
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,16 +16,18 @@ from typing import BinaryIO
 import msgspec
 
 from analysis.core.errors import InputError
+from analysis.core.wording import listing
 from analysis.version import __version__
 from workspace.cases.case_zip import BAD_ZIP, Damaged, Member, extract
 from workspace.cases.history import History, now
 from workspace.cases.store import Workspace
-from workspace.disk.atomic import atomic_file, is_unfinished, move, patiently, remove, sync_folder
+from workspace.disk.atomic import is_unfinished, move, nameless_file, patiently, remove, sync_folder
 from workspace.disk.folders import REBUILT, make_folders
 
 MANIFEST = "hemoreview-backup.json"
 FORMAT = 2  # with that of the cases inside, so that an older release refuses before it restores
 TRIES = 3
+ABANDONED_S = 600
 _BLOCK_BYTES = 1024**2
 _OUTSIDE = re.compile(r"(^|/)\.{0,2}(/|$)|\x00" + (r"|[\\:]" if os.name == "nt" else ""))
 
@@ -50,10 +53,26 @@ def back_up(workspace: Workspace, out: Path) -> Manifest:
             f"‘{out}’ is inside the workspace, and would be lost with it. Give a path elsewhere."
         )
     out.parent.mkdir(parents=True, exist_ok=True)
+    for left in filter(is_unfinished, out.parent.glob(".*.tmp")):  # by a backup that was killed
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > ABANDONED_S:
+                left.unlink()
+    # Until it is known to be whole, it must not take the place of an earlier one.
+    unproven = out.with_name(f"{out.stem}-incomplete{out.suffix}")
     for _ in range(TRIES):
         # If a case is erased meanwhile, start again, so that none of it is kept.
-        with suppress(_ErasedError), atomic_file(out) as file:
-            return _write(workspace, file)
+        with suppress(_ErasedError):
+            with nameless_file(unproven) as file:
+                manifest, lacking = _write(workspace, file)
+            if lacking:
+                raise InputError(
+                    f"The backup is not whole. Missing or damaged: {listing(lacking[:10])}. The "
+                    f"rest is in ‘{unproven}’. Connect any disk that they are on, or restore them "
+                    "from an earlier backup; `hemoreview check` lists every fault."
+                )
+            move(unproven, out)
+            sync_folder(out.parent)
+            return manifest
     raise InputError("Cases kept being erased during the backup. Take it when that is done.")
 
 
@@ -61,17 +80,32 @@ class _ErasedError(Exception):
     pass
 
 
-def _write(workspace: Workspace, file: BinaryIO) -> Manifest:
+def _write(workspace: Workspace, file: BinaryIO) -> tuple[Manifest, list[str]]:
     manifest, ids = Manifest(FORMAT, __version__, now(), {}), workspace.case_ids()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for path in _files(workspace.root, ids):
             name = path.relative_to(workspace.root).as_posix()
             with suppress(FileNotFoundError):  # an account, a model or a mapping just removed
                 manifest.files[name] = _copy(path, archive, name)
+        lacking = [f"‘{name}’" for each in ids for name in _lacking(workspace.root, each, manifest)]
         if not set(ids) <= set(workspace.case_ids()):
             raise _ErasedError
         archive.writestr(MANIFEST, msgspec.json.encode(manifest))
-    return manifest
+    return manifest, lacking
+
+
+def _lacking(root: Path, case_id: str, manifest: Manifest) -> Iterator[str]:
+    """What a case's revisions name, and the backup doesn't hold as it was uploaded."""
+    home, history = f"cases/{case_id}", History(root / "cases" / case_id)
+    held = [n for n in history.numbers() if f"{home}/revisions/{n:06d}.json" in manifest.files]
+    for number in range(1, max(held, default=1) + 1):
+        try:
+            history.get(number)
+        except InputError:
+            yield f"{home}/revisions/{number:06d}.json"
+    for upload in history.uploads(max(held, default=0)):
+        if manifest.files.get(f"{home}/{upload.path}") != Member(upload.sha256, upload.size):
+            yield f"{home}/{upload.path}"
 
 
 def _files(root: Path, case_ids: list[str]) -> Iterator[Path]:
@@ -95,7 +129,9 @@ def _under(folder: Path) -> Iterator[Path]:
         if not isinstance(error, FileNotFoundError):
             raise error
 
-    for parent, _, names in os.walk(folder, onerror=refuse):
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        above = {path.resolve() for path in (Path(parent), *Path(parent).parents)}
+        folders[:] = [name for name in folders if Path(parent, name).resolve() not in above]
         uploaded = Path(parent).is_relative_to(folder / "uploads")
         paths = (Path(parent, name) for name in sorted(names))
         yield from (path for path in paths if uploaded or not is_unfinished(path))

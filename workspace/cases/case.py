@@ -1,7 +1,9 @@
 """A case as it is stored. Later versions must open these: add fields with defaults, rename none."""
 
 import getpass
+import hashlib
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from analysis.core.edits import Edits
@@ -22,6 +24,17 @@ class Upload:
     @property
     def name(self) -> str:
         return self.path.rpartition("/")[2]
+
+    def fault_in(self, folder: Path) -> str | None:
+        """What is wrong with the stored file, as the rest of a sentence."""
+        try:
+            with (folder / self.path).open("rb") as file:
+                same = hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
+        except FileNotFoundError:
+            return "is gone from the case’s folder"
+        except OSError as error:
+            return f"can't be read ({error.strerror})"
+        return None if same else "is not as it was uploaded"
 
 
 @dataclass(frozen=True)

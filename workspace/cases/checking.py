@@ -1,6 +1,5 @@
 """Whether all that a workspace stores is still as it was written."""
 
-import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -49,13 +48,8 @@ def _of_case(workspace: Workspace, case_id: str) -> Iterator[str]:
         chosen = (getattr(case.edits, field) for field in FIELDS)
         models |= {id for id in chosen if id and not id.startswith("starter")}  # those are ours
     for upload in uploads:
-        where = f"‘{case_id}/{upload.path}’"
-        try:
-            with (folder / upload.path).open("rb") as file:
-                if hashlib.file_digest(file, "sha256").hexdigest() != upload.sha256:
-                    yield f"{where} is not as it was uploaded. {_REMEDY}"
-        except OSError as error:
-            yield f"{where} can't be read ({error.strerror}). {_REMEDY}"
+        if fault := upload.fault_in(folder):
+            yield f"‘{case_id}/{upload.path}’ {fault}. {_REMEDY}"
     yield from _of_models(folder, models, f"{case_id}/")
 
 

@@ -58,13 +58,22 @@ class Member:
 
     id: str
     revision: Revision
-    cache: StageCache
+    workspace: Workspace
+
+    @property
+    def cache(self) -> StageCache:
+        return self.workspace.cache
 
     @cached_property
     def key(self) -> str:
         shape = tuple(Digest.__annotations__)  # the cache's own version covers only the analysis
         stored = msgspec.msgpack.encode((self.revision.case.files, self.revision.case.edits))
-        return self.cache.key("member", shape, hashlib.sha256(stored).hexdigest())
+        return self.cache.key(
+            "member",
+            shape,
+            hashlib.sha256(stored).hexdigest(),
+            self.workspace.recovered(self.revision.case),
+        )
 
     @cached_property
     def digest(self) -> Digest | None:
@@ -160,12 +169,12 @@ def digest_of(results: Results) -> Digest:
 
 
 def member(workspace: Workspace, case_id: str) -> Member:
-    return Member(case_id, workspace.history(case_id).get(), workspace.cache)
+    return Member(case_id, workspace.history(case_id).get(), workspace)
 
 
 def members(workspace: Workspace) -> list[Member]:
     """Every case that is not in the bin, by name. Nothing is analysed here."""
-    found = (Member(*each, workspace.cache) for each in workspace.live_cases().items())
+    found = (Member(*each, workspace) for each in workspace.live_cases().items())
     return sorted(found, key=lambda each: each.name.casefold())
 
 
@@ -184,7 +193,7 @@ def analysed(
             except InputError as error:
                 made = Digest(str(error)), {}, Summary(str(error))
             for part, value in zip(PARTS, made, strict=True):
-                workspace.cache.put(f"{part}-{each.key}", value)
+                workspace.cache.put(f"{part}-{replace(each).key}", value)
         done.append(replace(each))
     return done
 

@@ -4,6 +4,7 @@ import threading
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
+from urllib.parse import urlencode
 
 from cachetools import LRUCache
 
@@ -13,10 +14,12 @@ from analysis.pipeline.results import Results
 from analysis.sharing.disguise import Disguise
 from analysis.sharing.dossier import Dossier, SourceFile, Visit, byline, status_words
 from analysis.sharing.remarks import Status
+from analysis.version import __version__
 from workspace.cases.case import Case, Revision
 from workspace.cases.cohort import dated, visits
 from workspace.cases.history import History
 from workspace.cases.store import Workspace
+from workspace.cases.versions import reviewed_with
 from workspace.models.case_models import chosen_models
 
 HIDDEN_NAME = "De-identified case"
@@ -42,13 +45,13 @@ class Dossiers:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._lock = workspace, threading.Lock()
-        self._disguised: LRUCache[tuple[str, int], Dossier] = LRUCache(DISGUISES_KEPT)
+        self._disguised: LRUCache[tuple[object, ...], Dossier] = LRUCache(DISGUISES_KEPT)
 
     def get(self, case_id: str, revision: Revision, hidden: bool = False) -> Dossier:
         if not hidden:
             return self._plain(case_id, revision)
         with self._lock:
-            key = (case_id, revision.number)
+            key = (case_id, revision.number, self._workspace.recovered(revision.case))
             if key not in self._disguised:
                 self._disguised[key] = self._hidden(case_id, revision)
             return self._disguised[key]
@@ -66,7 +69,8 @@ class Dossiers:
             results=workspace.results(case_id, case),
             notes=tuple(sorted(case.notes, key=lambda note: note.time_s)),
             saved_views=case.views,
-            status=status_words(case.status, edited),
+            status=status_words(case.status, edited)
+            + _signed_with(workspace.history(case_id), revision),
             revision=revision.number,
             saved=byline(revision.author.name, revision.time),
             files=tuple(
@@ -93,10 +97,18 @@ class Dossiers:
                 for note in plain.notes
             ),
             saved_views=tuple(
-                replace(view, title=disguise.text(view.title), comment=disguise.text(view.comment))
+                replace(
+                    view,
+                    title=disguise.text(view.title),
+                    comment=disguise.text(view.comment),
+                    query=urlencode(
+                        {k: disguise.columns(v) for k, v in view.choices.items()}, safe=","
+                    ),
+                )
                 for view in plain.saved_views
             ),
-            status=status_words(Status(revision.case.status.stage), edited),
+            status=status_words(Status(revision.case.status.stage), edited)
+            + _signed_with(history, revision),
             revision=revision.number,
             saved="",
             files=tuple(replace(f, name=f"file {i}") for i, f in enumerate(plain.files, start=1)),
@@ -105,7 +117,14 @@ class Dossiers:
             hidden=True,
             visits=lambda: [_nameless(*each) for each in enumerate(plain.visits(), start=1)],
             verdicts=tuple(
-                replace(each, comment=disguise.text(each.comment), author="", written="")
+                replace(
+                    each,
+                    topic=disguise.columns(each.topic),
+                    title=disguise.text(each.title),
+                    comment=disguise.text(each.comment),
+                    author="",
+                    written="",
+                )
                 for each in plain.verdicts
             ),
         )
@@ -118,6 +137,12 @@ class Dossiers:
             for field, model in chosen_models(workspace.folder(case_id), case.edits).items()
         }
         return pipeline.run(sensor, references, edits, workspace.cache, **models)
+
+
+def _signed_with(history: History, revision: Revision) -> str:
+    before = reviewed_with(history, revision)
+    earlier = revision.case.status.stage == "reviewed" and before != __version__
+    return f"; signed off with hemoreview {before}, whose results may differ" if earlier else ""
 
 
 def _nameless(number: int, visit: Visit) -> Visit:

@@ -25,6 +25,8 @@ from workspace.disk.atomic import move, remove
 
 CASE_MANIFEST = "hemoreview-case.json"  # what marks a zip as a whole case
 STALE_S = 2 * 86_400
+IDLE_PART_S = 600
+SHARED_BYTES = 64 * 1024  # a file this small, such as a protocol's events, may be many people's
 SPARE_BYTES = 64 * 1024**2  # left free, so that edits can still be saved
 _WFDB = (".hea", ".dat", ".mat", ".atr")
 _COPY_BYTES = 1024**2
@@ -237,3 +239,32 @@ def discard_stale(incoming: Path) -> None:
         with suppress(OSError):
             if time.time() - max(p.stat().st_mtime for p in (folder, *folder.rglob("*"))) > STALE_S:
                 shutil.rmtree(folder)
+
+
+def discard_copies(incoming: Path, uploads: Sequence[Path]) -> None:
+    """Delete what was dropped of these files, whole or in part, and never made into a case."""
+    telling = min(SHARED_BYTES, max((path.stat().st_size for path in uploads), default=0))
+    for draft in incoming.iterdir():
+        with suppress(FileNotFoundError):  # it has just become a case
+            files = [path for path in draft.rglob("*") if path.is_file()]
+            copies = [file for file in files if any(_is_copy(file, each) for each in uploads)]
+            if copies and copies == files:
+                remove(draft)
+                continue
+            # An interrupted zip can't be compared with what came out of it.
+            parts = [
+                p for p in draft.glob("*.part") if time.time() - p.stat().st_mtime > IDLE_PART_S
+            ]
+            for path in {
+                *parts,
+                *(c for c in copies if c.stat().st_size >= telling or c.suffix == ".part"),
+            }:
+                remove(path)
+
+
+def _is_copy(file: Path, upload: Path) -> bool:
+    if file.suffix != ".part":
+        return filecmp.cmp(file, upload, shallow=False)
+    with file.open("rb") as part, upload.open("rb") as whole:
+        begun = part.read(_COPY_BYTES)
+        return bool(begun) and whole.read(len(begun)) == begun

@@ -4,7 +4,7 @@ Its folder first leaves `cases/` in one step, and is deleted last. While it exis
 unfinished, so one that a crash or an open file cut short can be taken up again.
 """
 
-import filecmp
+import errno
 import gc
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from pathlib import Path
 
 from analysis.core.errors import InputError
 from analysis.core.wording import listing
+from workspace.cases.drafts import discard_copies
+from workspace.cases.history import History
 from workspace.cases.store import Workspace
 from workspace.disk.atomic import move, remove, sync_folder
 from workspace.disk.folders import ERASING
@@ -96,18 +98,29 @@ def finish_erasures(workspace: Workspace) -> None:
 def _finish(workspace: Workspace, case_id: str) -> None:
     folder = workspace.root / ERASING / case_id
     workspace.audit.forget(case_id)
-    uploads = [path for path in (folder / "uploads").rglob("*") if path.is_file()]
-    for draft in (workspace.root / "incoming").iterdir():
-        if _holds_any(draft, uploads):  # dropped once before, and never made into a case
-            remove(draft)
+    named = [folder / upload.path for upload in History(folder).uploads()]
+    discard_copies(workspace.root / "incoming", [path for path in named if path.is_file()])
     workspace.forget()
     gc.collect()  # Windows deletes no file that is still mapped
     workspace.purge(case_id)
+    _remove_linked(workspace, folder, named)
+    if folder.is_symlink():
+        remove(folder.resolve())
+        folder.unlink()
     remove(folder)
 
 
-def _holds_any(draft: Path, uploads: list[Path]) -> bool:
-    with suppress(FileNotFoundError):  # it has just become a case
-        files = (path for path in draft.rglob("*") if path.is_file())
-        return any(filecmp.cmp(file, each, shallow=False) for file in files for each in uploads)
-    return False
+def _remove_linked(workspace: Workspace, folder: Path, named: list[Path]) -> None:
+    """Uploads that a link puts on another disk. Whatever else is there may be anyone's."""
+    linked = [path for path in named if not path.resolve().is_relative_to(folder.resolve())]
+    others = map(workspace.folder, workspace.case_ids() if linked else ())
+    shared = {(home / u.path).resolve() for home in others for u in History(home).uploads()}
+    for path in linked:
+        steps = [path, *(up for up in path.parents if folder in up.parents)]
+        if any(step.is_symlink() and not step.exists() for step in steps):
+            raise OSError(errno.ENOENT, "its uploads are linked to a disk that is not there")
+        for step in steps[:-1] if path.resolve() not in shared else ():
+            if step.is_dir() and any(step.iterdir()):
+                break
+            remove(step.resolve())
+            step.unlink(missing_ok=True)

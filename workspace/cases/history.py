@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +13,7 @@ import msgspec
 from analysis.core.errors import InputError
 from analysis.version import __version__
 from workspace.accounts.audit import AuditLog
-from workspace.cases.case import FORMAT, Author, Case, Revision
+from workspace.cases.case import FORMAT, Author, Case, Revision, Upload
 from workspace.disk.atomic import write_atomic
 
 
@@ -51,6 +52,14 @@ class History:
                 f"{where} is missing or damaged. Restore it from a backup, or delete that file "
                 "to go back to the revision before it."
             ) from error
+
+    def uploads(self, last: int | None = None) -> list[Upload]:
+        """All that any revision names, up to the `last`. A damaged one is passed over."""
+        found: dict[Upload, None] = {}
+        for number in (n for n in self.numbers() if last is None or n <= last):
+            with suppress(InputError):
+                found |= {u: None for file in self.get(number).case.files for u in file.uploads}
+        return list(found)
 
     def begin(self, case: Case, author: Author, summary: str) -> Revision:
         self._folder.mkdir(parents=True, exist_ok=True)

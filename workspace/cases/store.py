@@ -21,7 +21,7 @@ from workspace.accounts.audit import AuditLog
 from workspace.accounts.users import Accounts
 from workspace.cases.case import Author, Case, CaseFile, Revision
 from workspace.cases.defaults import read_defaults
-from workspace.cases.drafts import Draft
+from workspace.cases.drafts import Draft, discard_stale
 from workspace.cases.history import History
 from workspace.cases.loading import Loaded, Loader, by_clock
 from workspace.cases.mappings import Mappings
@@ -83,6 +83,8 @@ class Workspace:
         return History(self.folder(case_id), self.audit)
 
     def draft(self, token: str | None = None) -> Draft:
+        if token is None:
+            discard_stale(self.root / "incoming")
         return Draft(self.root / "incoming", token)
 
     def create_case(
@@ -131,7 +133,11 @@ class Workspace:
             return self.loader.load(self.folder(case_id), file)
 
     def facts_key(self, case: Case) -> str:
-        return self.cache.key("facts", case.files)
+        return self.cache.key("facts", case.files, self.recovered(case))
+
+    def recovered(self, case: Case) -> tuple[bool, ...]:
+        """Part of the key of all that is worked out from its files, since a repair changes that."""
+        return tuple(map(self.loader.has_recovered, case.files))
 
     def facts(self, case: Case) -> Facts | None:
         return self.cache.get(self.facts_key(case))
@@ -166,7 +172,9 @@ class Workspace:
     def results(
         self, case_id: str, case: Case, progress: Progress = lambda share, doing: None
     ) -> Results:
-        key = self.cache.key(case.files, case.edits)
+        for file in filter(self.loader.has_failed, case.files):
+            self.load(case_id, file)
+        key = self.cache.key(case.files, case.edits, self.recovered(case))
         with self._lock:
             if key in self._results:
                 return self._results[key]

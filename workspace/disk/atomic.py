@@ -58,6 +58,26 @@ def atomic_file(path: Path, *, exclusive: bool = False) -> Iterator[BinaryIO]:
     sync_folder(path.parent)
 
 
+@contextmanager
+def nameless_file(path: Path) -> Iterator[BinaryIO]:
+    """As `atomic_file`, but where the system allows it, a process that is killed leaves nothing."""
+    try:
+        descriptor = os.open(path.parent, os.O_TMPFILE | os.O_RDWR, 0o600)
+    except (AttributeError, OSError):
+        with atomic_file(path) as file:
+            yield file
+        return
+    with open(descriptor, "wb") as file:  # noqa: PTH123
+        yield file
+        file.flush()
+        os.fsync(descriptor)
+        draft = path.with_name(f".{secrets.token_hex(6)}.tmp")
+        # Only with a `src_dir_fd`, which an absolute path ignores, does Python follow this link.
+        os.link(f"/proc/self/fd/{descriptor}", draft, src_dir_fd=descriptor)
+    move(draft, path)
+    sync_folder(path.parent)
+
+
 def write_atomic(path: Path, data: bytes, *, exclusive: bool = False) -> None:
     with atomic_file(path, exclusive=exclusive) as file:
         file.write(data)

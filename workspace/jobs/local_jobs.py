@@ -132,7 +132,10 @@ def _has_run(worker: Worker, job: Job) -> bool:
 
 def _is_small(worker: Worker) -> bool:
     try:
-        return psutil.Process(worker.pid).memory_info().rss < LARGEST_KEPT_BYTES
+        # On Windows the process that we started is only a launcher, and the worker is its child.
+        process = psutil.Process(worker.pid)
+        family = (process, *process.children(recursive=True))
+        return max(each.memory_info().rss for each in family) < LARGEST_KEPT_BYTES
     except psutil.Error:
         return False
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.errors import InputError
+from analysis.core.errors import PassingError
 from analysis.core.recording import Event
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
@@ -16,7 +16,7 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
     try:
         from adichtion import AdichtFile
     except ImportError:
-        raise InputError(
+        raise PassingError(
             f"‘{path.name}’ is LabChart’s own format. In LabChart, choose File, Export, and save "
             "it as MATLAB or as LabChart text. Or install hemoreview with its ‘labchart’ extra."
         ) from None

@@ -63,7 +63,9 @@ def keeps_rising(values: Floats) -> bool:
 def belies(role: Role, trace: Trace) -> bool:
     """Whether the values can't be what the name says: a running sum, or a sensor's raw counts."""
     if role is Role.RR:
-        return keeps_rising(trace.values) and np.nanmax(trace.values) > 4 * np.nanmin(trace.values)
+        return keeps_rising(trace.values) and bool(
+            np.nanmax(trace.values) > 4 * np.nanmin(trace.values)
+        )
     middle = typical(trace.values) if role in _HIGHEST and is_arbitrary(trace.unit) else 0.0
     # A code for "no reading" may fill most rows, but it doesn't vary.
     return bool(middle > _HIGHEST.get(role, 0) and np.mean(trace.values[:_ENOUGH] == middle) < 0.3)

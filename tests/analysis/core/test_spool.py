@@ -71,7 +71,7 @@ def test_a_table_in_pieces_is_written_as_pandas_writes_it(monkeypatch):
         }
     )
     for some in (table, table[:0]):
-        assert spreadsheets.csv_bytes(some).decode() == some.to_csv(
+        assert spreadsheets.csv_bytes(some).decode("utf-8-sig") == some.to_csv(
             index=False, lineterminator="\n"
         )
     small = pd.DataFrame({"x": [1e-7, 1e22, np.inf], "y": ["=1", " -2", "fine"]})

@@ -3,6 +3,8 @@
 import errno
 import os
 import stat
+import subprocess
+import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -18,6 +20,7 @@ from workspace.cases.checking import faults
 from workspace.cases.erasure import erase
 from workspace.disk import atomic
 from workspace.disk.waveforms import WaveformStore
+from workspace.jobs import local_jobs
 from workspace.jobs.board import Board, Status
 from workspace.jobs.demos import add_simulated_case
 
@@ -119,3 +122,13 @@ def test_a_waveform_in_use_does_not_stop_others_from_being_pruned(tmp_path, monk
     monkeypatch.setattr(os, "unlink", unless_mapped)
     second, third = put(1), put(2)
     assert [bool(store.attach(each)) for each in (mapped, second, third)] == [True, False, True]
+
+
+def test_a_workers_memory_is_seen_behind_a_launcher(monkeypatch):
+    monkeypatch.setattr(local_jobs, "LARGEST_KEPT_BYTES", 60 * 1024**2)
+    swollen = "import sys; held = b'x' * 80_000_000; print(flush=True); sys.stdin.read()"
+    launcher = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {swollen!r}])"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", launcher], **pipes) as worker:
+        worker.stdout.readline()
+        assert not local_jobs._is_small(worker)

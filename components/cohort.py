@@ -48,9 +48,9 @@ def grid_columns(rows: pd.DataFrame, measures: dict[str, Column], editable: bool
             "filter": "agTextColumnFilter",
             "wrapHeaderText": True,
             "autoHeaderHeight": True,
-            "minWidth": 150 if name in ("case", "phase", "unavailable") else 104,
+            "minWidth": 150 if name in ("case", "phase", "unavailable", "tilt_response") else 104,
         }
-        if name not in (*_WORDS, "simulated"):
+        if name not in (*_WORDS, "simulated", "tilt_response"):
             fixed = f"params.value == null ? '' : params.value.toFixed({column.decimals})"
             own |= {"filter": "agNumberColumnFilter"}
             own |= {"valueFormatter": {"function": fixed}}
@@ -65,7 +65,7 @@ def _varies(values: pd.Series) -> bool:
     if values.name in ("phase", "simulated"):
         return bool(values.any())
     return values.nunique(dropna=False) > 1 or (
-        values.name in ("age", "sex", "tags") and bool(values.any())
+        values.name in ("age", "sex", "tags", "tilt_response") and bool(values.any())
     )
 
 

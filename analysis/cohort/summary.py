@@ -53,6 +53,7 @@ class Summary:
     phases: tuple[Part, ...] = ()
     baseline: Part | None = None  # only beside phases
     columns: dict[str, Column] = field(default_factory=dict)  # its formulas, limits and tests
+    tilt_response: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,7 @@ def summary_of(results: Results) -> Summary:
         if results.baseline and phases.baseline
         else None,
         columns,
+        "; ".join(test.response for test in results.tests if test.response),
     )
 
 

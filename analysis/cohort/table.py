@@ -29,6 +29,7 @@ DETAILS = {
     "pressure_source": Column(
         "Pressure", "", 0, "Whether sbp_mmhg, dbp_mmhg and map_mmhg are measured or estimated."
     ),
+    "tilt_response": Column("Tilt", "", 0, "The pattern of the response to each head-up tilt."),
     "unavailable": Column("Problem", "", 0, "Empty, or why the case could not be analysed."),
     "case_id": Column("Id", "", 0, "The case’s id in its workspace."),
 }
@@ -84,13 +85,14 @@ def rows_of(entries: Iterable[Entry], by_phase: bool) -> list[tuple[dict[str, An
             ]
         else:
             more = {"duration_s": summary.whole.span[1], "unavailable": summary.problem}
+            more |= {"tilt_response": summary.tilt_response} if summary.tilt_response else {}
             rows.append((own | more, summary.whole))
     return rows
 
 
 def tidy(rows: Sequence[dict[str, Any]], measures: dict[str, Column]) -> pd.DataFrame:
     """The details first, then the measures, rounded to finer than they are known."""
-    leading = [name for name in DETAILS if not rows or name in rows[0]]
+    leading = [name for name in DETAILS if not rows or any(name in row for row in rows)]
     table = pd.DataFrame(rows, columns=[*leading, *measures])
     times = dict.fromkeys(("start_s", "end_s", "duration_s"), 3)
     return table.round(times | {name: column.decimals + 3 for name, column in measures.items()})

@@ -109,10 +109,18 @@ class Formula:
 class MovedMark:
     """Where the user put one mark of a standard test."""
 
-    test: str  # "valsalva", "standing" or "breathing"
+    test: str  # "tilt", "valsalva", "standing" or "breathing"
     test_s: float  # the time of the test's event
     mark: str
     time_s: float
+
+
+@dataclass(frozen=True)
+class EventMeaning:
+    """The user's word on the event at this time, whatever its name."""
+
+    time_s: float
+    meaning: str  # the kind of test that it begins, "end" or "none"
 
 
 @dataclass(frozen=True)
@@ -129,6 +137,7 @@ class DayEdits:
     ambulatory_source: Literal["beats", "cuff"] | None = None
     dropped_events: tuple[Event, ...] = ()  # of the files; one that was changed is also in `events`
     moved_marks: tuple[MovedMark, ...] = ()
+    event_meanings: tuple[EventMeaning, ...] = ()
 
     def marks_of(self, test: str, test_s: float) -> dict[str, float]:
         own = (

@@ -21,6 +21,7 @@ from analysis.day.ambulatory import Ambulatory
 from analysis.day.autoregulation import Autoregulation, assess_autoregulation
 from analysis.day.brain import Brain, read_brain
 from analysis.day.correlation_index import CorrelationIndex, correlation_index
+from analysis.day.named_tests import RISING_S, named_tests
 from analysis.day.posture import Movement, Posture, find_posture, read_movement
 from analysis.day.responses import Response, respond
 from analysis.day.sleep import Sleep
@@ -31,7 +32,6 @@ from analysis.day.standing import (
     WITHIN_S,
     OrthostaticFall,
     orthostatic_fall,
-    stand_ups,
 )
 from analysis.series.choice import Trends
 from analysis.series.pressure import PRESSURES
@@ -254,9 +254,20 @@ class Day:
         return self.posture.upright_until_s(time_s) if self.posture else np.inf
 
     @cached_property
+    def named_tests(self) -> list[tuple[str, Event]]:
+        return named_tests(self.all_events, self.edits.event_meanings)
+
+    @property
+    def stand_ups(self) -> list[Event]:
+        """Those that the accelerometer showed, and those that an event names. A tilt is one."""
+        found = [event for kind, event in self.named_tests if kind in ("standing", "tilt")]
+        lasts_s = [-np.inf, *(event.time_s for event in found)]
+        return [e for e, at_s in zip(found, lasts_s, strict=False) if e.time_s - at_s > RISING_S]
+
+    @cached_property
     def orthostatic_changes(self) -> tuple[OrthostaticFall, ...]:
         """Of each stand-up that has pressure before and after it."""
-        return tuple(filter(None, map(self.change_on, stand_ups(self.all_events))))
+        return tuple(filter(None, map(self.change_on, self.stand_ups)))
 
     @property
     def standing_pressure(self) -> dict[str, Trend]:
@@ -271,7 +282,8 @@ class Day:
 
     def change_on(self, stand_up: Event) -> OrthostaticFall | None:
         moved = self.edits.marks_of("standing", stand_up.time_s)
-        return orthostatic_fall(self.standing_pressure, *self.upright_span(stand_up), moved)
+        span, tilted = self.upright_span(stand_up), ("tilt", stand_up) in self.named_tests
+        return orthostatic_fall(self.standing_pressure, *span, moved, tilted)
 
     @property
     def orthostatic_falls(self) -> tuple[OrthostaticFall, ...]:

@@ -1,18 +1,16 @@
 """What pressure did on standing up (Freeman et al. 2011).
 
 The consensus doesn't say how long "sustained" is. Here it is a 30 s median that begins once the
-first half minute, in which healthy people recover, is over.
+first half minute, in which healthy people recover, is over. On a tilt table it is a 60 s median.
 """
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
-from analysis.core.recording import Event
 from analysis.core.trends import Trend, median, nearest
 from analysis.core.wording import duration
 from analysis.day.responses import STEP_S, respond
@@ -24,11 +22,8 @@ SETTLED_S = HELD_S = 30.0
 SHORTEST_HELD_S = 10.0  # for one who soon sits down again
 PRESSURES = ("sbp_mmhg", "dbp_mmhg")
 SUSTAINED_MMHG, INITIAL_MMHG = (20.0, 10.0), (40.0, 20.0)
+SUPINE_S = 120.0  # before a tilt, whose last half minute is disturbed by getting ready
 CUFF_BEFORE_S = 600.0
-SAME_RISE_S = 30.0
-_STANDS = re.compile(
-    r"^(active |sit.to.|supine.to.)?(stand(s|ing)?|stood)( up| test)?( \d+)?$|head.up tilt"
-)
 
 
 @dataclass(frozen=True)
@@ -81,23 +76,19 @@ class OrthostaticFall:
         return f"On standing up, {sizes} mmHg ({self.source}): {kind}, lowest at {lowest}; {back}."
 
 
-def stand_ups(events: Sequence[Event]) -> list[Event]:
-    """Those that the accelerometer showed, and those that a diary names."""
-    found = [event for event in events if _STANDS.search(event.text.strip().casefold())]
-    lasts_s = [-np.inf, *(event.time_s for event in found)]
-    return [e for e, last_s in zip(found, lasts_s, strict=False) if e.time_s - last_s > SAME_RISE_S]
-
-
 def orthostatic_fall(
     pressure: Mapping[str, Trend],
     time_s: float,
     upright_until_s: float,
     moved: Mapping[str, float] | None = None,
+    tilted: bool = False,
 ) -> OrthostaticFall | None:
     """From continuous pressure, or from readings before and after. None with neither."""
     span = time_s, min(time_s + WITHIN_S, upright_until_s)
     sbp, dbp = both = [
-        change_on_standing(pressure[name], span, -1, moved or {}) if name in pressure else Change()
+        change_on_standing(pressure[name], span, -1, moved or {}, tilted)
+        if name in pressure
+        else Change()
         for name in PRESSURES
     ]
     met = [i for i, each in enumerate(both) if -each.held >= SUSTAINED_MMHG[i]]
@@ -118,30 +109,36 @@ def orthostatic_fall(
     )
 
 
-def change_on_standing(trend: Trend, span: Span, sign: int, moved: Mapping[str, float]) -> Change:
+def change_on_standing(
+    trend: Trend, span: Span, sign: int, moved: Mapping[str, float], tilted: bool = False
+) -> Change:
     """The furthest that it went, down for a `sign` of −1 and up for 1."""
     time_s, end_s = span
     if not (trend.is_quick and len(trend) > 1):
         return _of_readings(trend, time_s, end_s, sign)
     response = respond(trend, [time_s], [max(end_s, time_s)])
     lag_s, change, course = response.lag_s, response.changes[0], response.course(0)
+    supine = trend.median((time_s - SUPINE_S, time_s - 5)) if tilted else np.nan
+    baseline = supine if np.isfinite(supine + course.baseline) else course.baseline
+    change = change + course.baseline - baseline
     early = np.where((lag_s >= 0) & (lag_s <= INITIAL_S), change, np.nan)
     initial, initial_s = _furthest(time_s + lag_s, early, sign)
     if "nadir" in moved:
         initial_s = moved["nadir"]
         initial = float(change[nearest(time_s + lag_s, np.array([initial_s]))[0]])
-    firsts_s, length_s = np.arange(SETTLED_S, end_s - time_s - HELD_S + 1e-6, 2.0), HELD_S
+    length_s = HELD_S * (2 if tilted else 1)
+    firsts_s = np.arange(SETTLED_S, end_s - time_s - length_s + 1e-6, 2.0)
     if "sustained" in moved:
-        firsts_s = np.array([moved["sustained"] - time_s - HELD_S / 2])
+        firsts_s = np.array([moved["sustained"] - time_s - length_s / 2])
     elif not len(firsts_s):
-        length_s = max(min(end_s - time_s - INITIAL_S, HELD_S), SHORTEST_HELD_S)
+        length_s = max(min(end_s - time_s - INITIAL_S, length_s), SHORTEST_HELD_S)
         firsts_s = np.array([max(end_s - time_s - length_s, INITIAL_S)])
     stretches = (change[(lag_s >= at_s) & (lag_s < at_s + length_s)] for at_s in firsts_s)
     levels = [
         median(s) if np.isfinite(s).sum() * STEP_S > length_s / 2 else np.nan for s in stretches
     ]
     return Change(
-        course.baseline,
+        baseline,
         *_furthest(time_s + lag_s, np.where(lag_s >= 0, change, np.nan), sign),
         initial,
         initial_s,

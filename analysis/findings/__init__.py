@@ -1,7 +1,7 @@
 """What a reviewer should see first, in plain sentences. Each kind is a module with a `find`."""
 
 from analysis.core.roles import Role
-from analysis.findings import changes, limits, line, poor_signal, rhythm, states
+from analysis.findings import changes, limits, line, poor_signal, rhythm, states, tilt
 from analysis.findings.day import day_findings
 from analysis.findings.finding import Evidence, Finding
 from analysis.table.beat_table import NO_BEATS
@@ -10,7 +10,7 @@ KINDS = (limits, rhythm, changes, states, line, poor_signal)
 
 
 def find_findings(case: Evidence) -> tuple[Finding, ...]:
-    found, recording = day_findings(case.day), case.table.sensor.recording
+    found, recording = (*day_findings(case.day), *tilt.find(case)), case.table.sensor.recording
     if len(case.table.time_s):
         return (*found, *(each for kind in KINDS for each in kind.find(case)))
     expected = recording.signals_of(Role.ECG, Role.PPG) or not (

@@ -7,6 +7,7 @@ from analysis.core.clock import CaseClock
 from analysis.core.memo import Memo
 from analysis.day.overview import Day
 from analysis.limits.burden import Burdens
+from analysis.protocol.marks import StandardTest
 from analysis.series.choice import Trends
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
@@ -42,6 +43,7 @@ class Evidence:
     day: Day
     memo: Memo
     limits: Burdens
+    tests: tuple[StandardTest, ...]
 
     @property
     def clock(self) -> CaseClock:

@@ -20,6 +20,7 @@ _TAKEN = {
     *("time_s", "start_s", "end_s", "duration_s", "phase", "against", "beats", "good_pct", "id"),
     *("case", "case_id", "subject", "tags", "age", "sex", "height_cm", "weight_kg", "simulated"),
     *("status", "unavailable", "bp", "o2hb_um", "hhb_um", "hbt_um", "pressure_source"),
+    "tilt_response",
     *("cerebral", "flow_velocity", "index", "posture", "activity"),  # lanes
 }
 _WRITTEN = re.compile(r"([^=(\[]*)(?:[(\[]([^=]*)[)\]])?\s*=(.*)", re.DOTALL)

@@ -169,6 +169,7 @@ def _test(test: StandardTest) -> dict[str, Any]:
         "test": test.kind,
         "time_s": test.time_s,
         "guessed": test.guessed,
+        **({"response": test.response} if test.kind == "tilt" else {}),
         **{each.column: each.value for each in test.results},
         "marks_s": {mark.name: mark.time_s for mark in test.marks},
         "remarks": test.remarks,

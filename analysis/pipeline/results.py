@@ -146,7 +146,7 @@ class Results:
 
     @cached_property
     def tests(self) -> tuple[StandardTest, ...]:
-        return standard_tests(self.day, self.autonomic)
+        return standard_tests(self.day, self.autonomic, self.subject.age)
 
     @cached_property
     def agreement(self) -> Agreement:
@@ -159,7 +159,7 @@ class Results:
     @cached_property
     def evidence(self) -> Evidence:
         parts = self.beat_table, self.trends, self.contours, self.states, self.day
-        return Evidence(*parts, self.memo, self.limits)
+        return Evidence(*parts, self.memo, self.limits, self.tests)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

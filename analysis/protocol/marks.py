@@ -12,7 +12,7 @@ from analysis.core.recording import Event
 from analysis.core.trends import nearest
 
 NEAREST_S = 3.0
-Trace = Literal["sbp", "hr"]
+Trace = Literal["sbp", "map", "hr"]
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class StandardTest:
-    kind: str  # "valsalva", "standing" or "breathing"
+    kind: str  # "tilt", "valsalva", "standing" or "breathing"
     title: str
     event: Event  # that names it; with no text where the test is a guess
     span: Span  # to look at
@@ -47,6 +47,7 @@ class StandardTest:
     marks: tuple[Mark, ...]
     results: tuple[Result, ...]
     remarks: tuple[str, ...] = ()
+    response: str | None = None  # to a tilt, where it can be named
 
     @property
     def time_s(self) -> float:

@@ -1,7 +1,5 @@
 """The standard tests of a case, known by the names of its events."""
 
-import re
-
 import numpy as np
 
 from analysis.autonomic.spans import Autonomic
@@ -9,13 +7,11 @@ from analysis.beats.types import Pattern
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.recording import Event
+from analysis.day.named_tests import RISING_S
 from analysis.day.overview import Day
-from analysis.day.standing import stand_ups
-from analysis.protocol import breathing, standing, valsalva
+from analysis.protocol import breathing, standing, tilt, valsalva
 from analysis.protocol.marks import Marker, StandardTest, Trace
 
-VALSALVA = re.compile(r"valsalva(?!.*\b(end|stop|release|recovery))", re.I)
-BREATHING = re.compile(r"(paced|deep|slow|controlled|metronom\w*)[ _-]+(breath|resp)\w*", re.I)
 MOST_OF_A_KIND = 50
 LONGEST_SEARCHED_S = 600.0  # a longer case has a Valsalva only where an event says so
 MARKER_OFF_S = (-10.0, 30.0)  # how far from its marker a strain may begin
@@ -23,17 +19,22 @@ USUAL_BREATHING_S = 60.0
 _NONE: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
 
 
-def standard_tests(day: Day, autonomic: Autonomic) -> tuple[StandardTest, ...]:
-    def named(pattern: re.Pattern[str]) -> list[Event]:
-        return [event for event in day.all_events if pattern.search(event.text)][:MOST_OF_A_KIND]
+def standard_tests(day: Day, autonomic: Autonomic, age: float | None) -> tuple[StandardTest, ...]:
+    def named(kind: str) -> list[Event]:
+        return [event for its, event in day.named_tests if its == kind][:MOST_OF_A_KIND]
+
+    def next_rise_s(event: Event) -> float:
+        later_s = (e.time_s for e in named("tilt") + named("standing"))
+        return min([day.series.end_s, *(s for s in later_s if s > event.time_s + RISING_S)])
 
     found = [
-        *(_valsalva(day, autonomic, event) for event in named(VALSALVA)),
-        *(_standing(day, autonomic, each) for each in stand_ups(day.all_events)[:MOST_OF_A_KIND]),
-        *(_breathing(day, autonomic, event) for event in named(BREATHING)),
+        *(tilt.assess(day, e, next_rise_s(e), age, tilt.FaintRule()) for e in named("tilt")),
+        *(_valsalva(day, autonomic, event) for event in named("valsalva")),
+        *(_standing(day, autonomic, event) for event in day.stand_ups[:MOST_OF_A_KIND]),
+        *(_breathing(day, autonomic, event) for event in named("breathing")),
     ]
     whole = (0.0, day.table.duration_s)
-    searched = not named(VALSALVA) and whole[1] <= LONGEST_SEARCHED_S
+    searched = not named("valsalva") and whole[1] <= LONGEST_SEARCHED_S
     if searched and (strain := strain_in(day, autonomic, whole)):
         found.append(_valsalva(day, autonomic, Event(round(strain[0], 2), "", round(strain[1], 2))))
     return tuple(sorted(found, key=lambda test: test.time_s))

@@ -60,7 +60,7 @@ def _verdict(fall: OrthostaticFall | None) -> str:
     elif fall.is_initial:
         verdict = "A passing fall meets the criterion of initial orthostatic hypotension."
     elif np.isfinite(fall.sustained_mmhg).any():
-        verdict = "No fall meets a criterion of orthostatic hypotension."
+        verdict = "No fall in the first 3 min meets a criterion of orthostatic hypotension."
     else:
         verdict = "Too little pressure follows to say whether a fall was sustained."
     return f"{verdict} Pressure is {fall.source}."

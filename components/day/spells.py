@@ -6,7 +6,6 @@ from dash import html
 
 from analysis.core.wording import count
 from analysis.day.spells import AROUND_S, Spell
-from analysis.day.standing import stand_ups
 from analysis.pipeline.results import Results
 from components.controls.widgets import go_to, hint, row
 from components.plots.clock import Clock
@@ -49,7 +48,7 @@ def spells_list(results: Results) -> list[Any]:
 
 def standing_list(results: Results) -> list[Any]:
     day, clock = results.day, Clock.of(results)
-    rises, falls = stand_ups(results.events), day.orthostatic_falls
+    rises, falls = day.stand_ups, day.orthostatic_falls
     if not rises:
         return [hint("None seen. It takes an accelerometer, or an event named ‘Stood up’.")]
     words = f"Stood up {count(len(rises), 'time')}. "

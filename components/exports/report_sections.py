@@ -111,6 +111,9 @@ class _Writer:
             )
         for test in (each for each in results.tests[:MOST_EPISODES] if not each.guessed):
             yield html.H3(f"{test.title} at {self.clock.label(test.time_s)}")
+            if test.kind == "tilt":
+                figure = standard_tests.test_figure(results, test, test.span)
+                yield self._picture([[Plot(figure)]], WIDTH_PX, PLOTS_PX)
             yield standard_tests.results_table(test)
             yield hint(" ".join(test.remarks))
 

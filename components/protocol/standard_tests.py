@@ -1,5 +1,6 @@
 """A standard test: its marks on the traces, and its figures."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from dash import html
 from analysis.core.edits import Span
 from analysis.core.measures import GREEN, MEASURES, RED
 from analysis.pipeline.results import Results
-from analysis.protocol.marks import Mark, StandardTest, Trace
+from analysis.protocol.marks import Mark, Result, StandardTest, Trace
 from components.controls.widgets import number, table
 from components.plots import traces
 from components.plots.clock import Clock
@@ -18,7 +19,9 @@ from components.review.lanes import lanes_named
 
 MARK_COLOUR, MOVED_COLOUR = "#845ef7", "#1c7ed6"
 KEY = "Drag a mark to another beat. Violet marks were found, and blue ones were moved."
-_BELOW = ("iii", "longest", "nadir", "trough")
+_COLUMNS = {"sbp": "sbp_mmhg", "map": "map_mmhg", "hr": "hr_bpm"}
+_SHADED = (("strain", "release"), ("onset", "lowered"))
+_BELOW = ("iii", "longest", "nadir", "trough", "slowest")
 
 
 def test_choices(results: Results) -> dict[str, str]:
@@ -47,25 +50,36 @@ def _drawn(marks: list[Mark], heights: list[float], positions: list[str]) -> dic
 def _moments_lane(test: StandardTest) -> list[Lane]:
     if not (marks := [mark for mark in test.marks if mark.trace is None]):
         return []
-    sides = ["middle left", "middle right"][: len(marks)]
+    sides = ["middle left", "middle right"][:: -1 if test.kind == "tilt" else 1][: len(marks)]
     drawn = [_drawn(marks, [0.5] * len(marks), sides)]
     handles = [Handle(mark.name, mark.time_s, 0.5, "x") for mark in marks]
-    return [Lane("", "", drawn, weight=0.25, y_axis={"visible": False}, handles=handles)]
+    return [
+        Lane(
+            "Table" * (test.kind == "tilt"),
+            "",
+            drawn,
+            weight=0.25,
+            y_axis={"visible": False},
+            handles=handles,
+        )
+    ]
 
 
 def _trace_lane(results: Results, test: StandardTest, trace: Trace, span: Span) -> Lane:
     (time_s, values), marks = test.traces[trace], [m for m in test.marks if m.trace == trace]
-    measure, colour = (MEASURES["hr_bpm"], GREEN) if trace == "hr" else (MEASURES["sbp_mmhg"], RED)
+    measure, colour = MEASURES[_COLUMNS[trace]], GREEN if trace == "hr" else RED
     if not len(time_s):
         return Lane.missing(measure.label, "There is none here to place a mark on")
     line = traces.line(time_s, values, span, colour, traces.readout(measure))
-    drawn = [line | {"mode": "lines+markers", "marker": {"size": 3.5}}]
+    beats = {} if test.kind == "tilt" else {"mode": "lines+markers", "marker": {"size": 3.5}}
+    drawn = [line | beats]
     shown = [values[traces.visible(time_s, span)]]
     best = results.pressures.best
-    if trace == "sbp" and best and best.wave:
+    if trace != "hr" and best and best.wave:
         own_span = tuple(best.wave.stream.from_sensor(np.array(span)))
         wave_s, wave = traces.waveform(best.wave.signal, own_span, 3 * traces.BINS)
-        drawn.insert(0, traces.curve(best.wave.stream.to_sensor(wave_s), wave, faded(GREY, 0.45)))
+        grey = faded(GREY, 0.2 if test.kind == "tilt" else 0.45)
+        drawn.insert(0, traces.curve(best.wave.stream.to_sensor(wave_s), wave, grey))
         shown.append(np.array(traces.fitted_range([wave], trim_pct=1)))
     low, high = traces.fitted_range(shown, measure.least_span, trim_pct=0)
     sides = ["bottom center" if m.name.split()[0] in _BELOW else "top center" for m in marks]
@@ -73,7 +87,7 @@ def _trace_lane(results: Results, test: StandardTest, trace: Trace, span: Span) 
     handles = [Handle(mark.name, mark.time_s, mark.value, "x") for mark in marks]
     room = 0.1 * (high - low)
     lane = Lane(measure.label, measure.unit, drawn, (low - room, high + room), colour)
-    return replace(lane, weight=1.5 if trace == "sbp" else 1, handles=handles)
+    return replace(lane, weight=1 if trace == "hr" else 1.5, handles=handles)
 
 
 def test_figure(
@@ -82,24 +96,29 @@ def test_figure(
     if test is None or test.span[1] < span[0] or test.span[0] > span[1]:
         lanes = lanes_named(results, ("bp", "hr_bpm"), span)
         return timeline_figure(lanes, span, results, gestures=gestures)
-    shown: tuple[Trace, ...] = ("hr",) if test.kind == "breathing" else ("sbp", "hr")
+    shown = [each for each in test.traces if each == "hr" or test.kind != "breathing"]
     lanes = [*_moments_lane(test), *(_trace_lane(results, test, each, span) for each in shown)]
-    moments_s = [mark.time_s for mark in test.marks if mark.trace is None]
-    strain = [(moments_s[0], moments_s[1])] if len(moments_s) == 2 else []
-    return timeline_figure(lanes, span, results, gestures=gestures, marked=strain)
+    at_s = {mark.name: mark.time_s for mark in test.marks}
+    shaded = [(at_s[a], at_s[b]) for a, b in _SHADED if a in at_s and b in at_s]
+    return timeline_figure(lanes, span, results, gestures=gestures, marked=shaded)
+
+
+def _cells(each: Result) -> list[object]:
+    label = [each.label, html.Div(each.reason, className="hint")] if each.reason else each.label
+    change = each.unit == "mmHg" and not re.search("baseline|^tilt", each.column)
+    if each.unit == "s" and each.value >= 60:
+        return [label, html.B(f"{round(each.value) // 60}:{round(each.value) % 60:02}"), "min:s"]
+    return [label, html.B(number(each.value, each.decimals, change)), each.unit]
 
 
 def results_table(test: StandardTest) -> html.Table:
-    rows = [
-        [
-            [each.label, html.Div(each.reason, className="hint")] if each.reason else each.label,
-            html.B(
-                number(
-                    each.value, each.decimals, each.unit == "mmHg" and "baseline" not in each.column
-                )
-            ),
-            each.unit,
-        ]
-        for each in test.results
-    ]
+    """A value when supine shares its row with the one when upright."""
+    named, rows = {each.column: each for each in test.results}, list[list[object]]()
+    for each in test.results:
+        if "supine" in each.column:
+            both = each, named[each.column.replace("supine", "upright")]
+            values = " → ".join(number(one.value, 0) for one in both)
+            rows.append([f"{each.label} → upright", html.B(values), each.unit])
+        elif "upright" not in each.column:
+            rows.append(_cells(each))
     return table([], rows, "figures test-results")

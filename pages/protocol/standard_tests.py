@@ -6,9 +6,10 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, set_props
 
-from analysis.core.edits import SAME_TEST_S, MovedMark
+from analysis.core.edits import SAME_TEST_S, EventMeaning, MovedMark
 from analysis.core.errors import InputError
 from analysis.core.recording import Event
+from analysis.day.named_tests import END, NO_TEST, TESTS
 from analysis.day.standing import STOOD_UP
 from analysis.protocol.marks import StandardTest
 from components.controls.widgets import alert, button, choices, hint, row, select, tools, with_side
@@ -27,10 +28,13 @@ WHICH, RESULTS, RESET, KEEP, DROP = (
     "test-keep",
     "test-drop",
 )
-NAMES = {"valsalva": "Valsalva", "standing": STOOD_UP, "breathing": "Paced breathing"}
+EVENT, MEANING = "test-event", "test-meaning"
+NAMES = TESTS | {"standing": STOOD_UP}
+MEANINGS = TESTS | {END: "The end of the test before it", NO_TEST: "No test"}
+MOST_EVENTS = 500
 NONE_YET = (
-    "No event is named as a Valsalva, a stand-up or paced breathing. Choose the test’s tool, and "
-    "show it on the plot."
+    "No event is named as a tilt, a Valsalva, a stand-up or paced breathing. Say which test an "
+    "event is, or choose the test’s tool and show it on the plot."
 )
 
 
@@ -38,6 +42,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     switch = tools(
         TOOL,
         zoom=("Zoom", "Drag to zoom."),
+        tilt=("Add tilt", "Click as it begins, or drag it."),
         valsalva=("Add Valsalva", "Click near it, or drag the strain."),
         standing=("Add standing", "Click as it begins, or drag it."),
         breathing=("Add breathing", "Drag over the paced breaths."),
@@ -58,6 +63,10 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         select(WHICH, tests, which, named="Test"),
         html.Div(id=RESULTS, className="stack"),
         row(*buttons),
+        row(
+            select(EVENT, {}, None, named="Event", placeholder="An event…", w=150),
+            select(MEANING, MEANINGS, None, named="Its test", placeholder="is…", w=130),
+        ),
     ]
     return [
         with_side(
@@ -94,6 +103,9 @@ def draw_results(
     set_props(KEEP, {"display": "block" if test and test.guessed else "none"})
     set_props(RESET, {"disabled": not (test and any(mark.moved for mark in test.marks))})
     set_props(DROP, {"disabled": not test or test.guessed})
+    events = opened.results.events[:MOST_EVENTS]
+    labels = {str(e.time_s): f"{e.text}, {opened.clock.label(e.time_s)}" for e in events}
+    set_props(EVENT, {"data": choices(labels), "disabled": not events})
     if test is None:
         return hint(NONE_YET), [], None
     start_s, end_s = opened.span(span)
@@ -104,7 +116,8 @@ def draw_results(
         alert(test.remarks[0], level="warning" if test.guessed else "info"),
         *map(hint, test.remarks[1:]),
     ]
-    return [shown.results_table(test), *said], choices(tests), str(opened.results.tests.index(test))
+    parts = [said[0], shown.results_table(test), *said[1:]]
+    return parts, choices(tests), str(opened.results.tests.index(test))
 
 
 def _test(opened: OpenCase, which: str | None) -> StandardTest:
@@ -135,6 +148,8 @@ def act(opened: OpenCase, gesture: dict[str, Any], which: str | None) -> None:
         times_s = {mark.name: mark.time_s for mark in test.marks} | {name: at_s}
         if test.kind == "valsalva" and times_s["release"] <= times_s["strain"]:
             raise InputError("The release must come after the strain begins. Nothing was changed.")
+        if test.kind == "tilt" and times_s["lowered"] <= times_s["tilt"]:
+            raise InputError("The table must be lowered after it is tilted. Nothing was changed.")
         summary = f"Moved the mark ‘{name}’ of {test.title} to {opened.clock.label(at_s, 1)}"
         edit_day(opened, summary, moved_marks=marks)
     elif text := NAMES.get(gesture["tool"]):
@@ -159,4 +174,19 @@ def keep(opened: OpenCase, _: int, which: str | None) -> None:
 def delete(opened: OpenCase, _: int, which: str | None) -> None:
     event = _test(opened, which).event
     summary = f"Deleted the event ‘{event.text}’ at {opened.clock.label(event.time_s)}"
-    change_events(opened, summary, gone=[event])
+    # Its end may be another event's.
+    gone = [e for e in opened.results.events if replace(e, end_s=event.end_s) == event]
+    change_events(opened, summary, gone=gone)
+
+
+@case_action(Input(MEANING, "value"), State(EVENT, "value"))
+def say_which(opened: OpenCase, meaning: str | None, chosen: str | None) -> None:
+    if meaning not in MEANINGS:
+        return
+    set_props(MEANING, {"value": None})
+    if not (event := next((e for e in opened.results.events if str(e.time_s) == chosen), None)):
+        raise InputError("Choose the event first, then say which test it is.")
+    said = opened.case.edits.day.event_meanings
+    others = (each for each in said if each.time_s != event.time_s)
+    summary = f"Set ‘{event.text}’ at {opened.clock.label(event.time_s)} to: {MEANINGS[meaning]}"
+    edit_day(opened, summary, event_meanings=(*others, EventMeaning(event.time_s, meaning)))

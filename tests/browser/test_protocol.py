@@ -169,3 +169,17 @@ def test_a_formula_becomes_a_lane_and_can_have_a_limit(tab, workspace, theatre):
     tab.page.get_by_label("Value of limit 7").fill("55")
     tab.click("Save the limits")
     expect(tab.page.locator("table.limits")).to_contain_text("MPP under 55")
+
+
+def test_an_event_is_said_to_be_a_tilt_and_its_lowering_is_moved(tab, server, data, tmp_path):
+    (events := tmp_path / "events.csv").write_text("Time (s),Event\n120,Marker 1\n")
+    case = server.import_case(data / "tilt/mixed_11.hea", events)
+    tab.open(f"/case/{case}/protocol?tab=tests", "#test-timeline .js-plotly-plot")
+    tab.choose("#test-event", "Marker 1, 0:02:00")
+    tab.choose("#test-meaning", "Head-up tilt")
+    expect(tab.page.locator("#test-results")).to_contain_text("a mixed faint")
+    tab.settle()
+    tab.drag("test-timeline", "Table", 499, 400)
+    expect(tab.page.locator("#test-results")).to_contain_text("no faint")
+    tab.click("Delete")
+    expect(tab.page.locator("#test-results")).to_contain_text("No event is named")

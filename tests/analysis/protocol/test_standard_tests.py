@@ -89,7 +89,7 @@ def test_paced_breathing_gives_the_swing_of_each_breath(tmp_path):
 
 def test_a_test_with_nothing_recorded_is_blank_with_reasons(tmp_path):
     table = beat_table(60, lambda t: 800 + t % 7, lambda t: 120).iloc[:, :2]
-    events = (Event(500, name) for name in ("Valsalva", "Stood up", "Paced breathing"))
+    events = (Event(500, name) for name in ("Valsalva", "Stood up", "Paced breathing", "Tilt"))
     for test in analysed(tmp_path, table, *events).tests:
         blank = [each for each in test.results if np.isnan(each.value)]
         assert len(blank) >= len(test.results) - 1

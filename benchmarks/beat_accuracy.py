@@ -27,13 +27,13 @@ def beats_of(recording: Recording) -> Beats:
     return measure_beats(recording, detect(recording))
 
 
-def labelled_beats(header: Path) -> tuple[Floats, np.ndarray]:
+def labelled_beats(header: Path, also: str = "") -> tuple[Floats, np.ndarray]:
     """The times and symbols of the cardiologists' beat labels."""
     import wfdb
 
     labels = wfdb.rdann(str(header.with_suffix("")), "atr")
     symbol = np.array(labels.symbol)
-    beat = np.isin(symbol, BEAT_SYMBOLS)
+    beat = np.isin(symbol, [*BEAT_SYMBOLS, *also])
     return labels.sample[beat] / labels.fs, symbol[beat]
 
 

@@ -10,13 +10,14 @@ from analysis.beats.pulse.damping import line_faults
 from analysis.beats.pulse.line_stops import line_stops
 from analysis.beats.pulse.pulses import detect_pulses
 from analysis.beats.pulse.transducer import transducer_moves
-from analysis.beats.spans import merged, with_spans
+from analysis.beats.spans import merged, overlaid, with_spans
 from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
 from analysis.core.edits import LineVerdict
 from analysis.core.memo import Memo, no_memo
 from analysis.core.parallel import together
 from analysis.core.recording import Recording, Signal
 from analysis.core.roles import Role
+from analysis.core.spans import inside
 from analysis.core.trends import median
 
 PULSE_ROLES = (Role.PPG, Role.ABP, Role.TONOMETRY)
@@ -26,7 +27,6 @@ LOWEST_PULSE_HZ = 10.0
 MOSTLY_POOR = 0.5
 MOST_LOST = 0.2  # of a channel, without a warning
 GOOD_ENOUGH = 0.9
-SAME_RATE = (0.6, 1.4)
 NIRS_SEARCH_S = 36 * 3600.0  # of signal, over all the channels tried
 FASTEST_TREND_HZ = 25.0
 TREND_RANGE_MMHG = (25.0, 200.0)
@@ -69,7 +69,7 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
     pulses = {}
     for signal, train in zip(waves, trains, strict=True):
         if signal.role == Role.ABP and signal.unit == "mmHg":
-            train = memo(_with_line_artefacts, signal, train, r_peaks)
+            train = memo(_with_line_artefacts, signal, train)
         else:
             train = _with_cuff_inflations(train, r_peaks)
         if len(train.foot_s):
@@ -166,18 +166,9 @@ def _verdict(
     ]
 
 
-def _with_line_artefacts(signal: Signal, pulses: Pulses, r_peaks: RPeaks | None) -> Pulses:
-    """A pulse that goes while the ECG stops or races is the patient's, not a cuff's."""
-
-    def heart_changed(span: PoorSpan) -> bool:
-        if r_peaks is None:
-            return False
-        edges_s = [2 * span.start_s - span.end_s, span.start_s, span.end_s]
-        before, during = np.diff(np.searchsorted(r_peaks.time_s, edges_s))
-        return before > 0 and not SAME_RATE[0] < during / before < SAME_RATE[1]
-
-    stops = [s for s in line_stops(signal, pulses) if s.fault != Fault.CUFF or not heart_changed(s)]
-    pulses = with_spans(pulses, stops)
+def _with_line_artefacts(signal: Signal, pulses: Pulses) -> Pulses:
+    """As the line alone shows them. The case's other channels may yet clear a cuff."""
+    pulses = replace(with_spans(pulses, line_stops(signal, pulses)), own_fault=pulses.fault)
     faults = line_faults(signal, pulses)
     damped = [PoorSpan(signal.name, f.start_s, f.end_s, Fault.DAMPED) for f in faults if f.left_out]
     pulses = with_spans(pulses, merged([*damped, *transducer_moves(pulses)]))
@@ -190,6 +181,22 @@ def overruled(detections: Detections, channel: str, verdicts: Sequence[LineVerdi
     for each in verdicts:
         fault = Fault.MARKED if each.artefact else Fault.NONE
         pulses = with_spans(pulses, [PoorSpan(channel, each.start_s, each.end_s, fault)])
+    return _with_pulses(detections, pulses)
+
+
+def renamed(
+    detections: Detections, line: Pulses, cleared: Sequence[PoorSpan], named: Sequence[PoorSpan]
+) -> Detections:
+    """With some of a line's spans newly named, and others cleared, their pulses judged alone."""
+    if line.own_fault is None or not (cleared or named):
+        return detections
+    fault = np.where(inside(line.peak_s, [s.span for s in cleared]), line.own_fault, line.fault)
+    kept = overlaid([each for each in line.poor_spans if each not in cleared], named)
+    return _with_pulses(detections, replace(line, fault=fault, poor_spans=kept))
+
+
+def _with_pulses(detections: Detections, pulses: Pulses) -> Detections:
+    channel = pulses.channel
     others = (span for span in detections.poor_spans if span.channel != channel)
     spans = (*others, *pulses.poor_spans)
     return replace(detections, pulses=detections.pulses | {channel: pulses}, poor_spans=spans)

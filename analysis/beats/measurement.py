@@ -78,7 +78,8 @@ def _from_waves(
     interval_s, timer = beat_intervals(
         [first, *(rows.timer(p, role[p.channel]) for p in witnesses)]
     )
-    fault, pattern = with_rhythm(rows.fault, interval_s, time_s)
+    leads = [recording.signal(name) for name in r_peaks.leads] if r_peaks else []
+    fault, pattern = with_rhythm(rows.fault, interval_s, time_s, leads)
     hr_bpm = heart_rate(interval_s, timer >= 0, fault == Fault.ECTOPIC)
     if first.misses_beats and not witnesses:
         hr_bpm[knocked(hr_bpm, rows.own_fault) & (pattern != Pattern.IRREGULAR)] = np.nan

@@ -2,15 +2,20 @@
 
 In fibrillation an interval says nothing about any later one. Premature beats leave runs of like
 intervals between them, or recur every few beats, and breathing moves intervals in waves. So a
-rhythm is irregular when intervals differ much, and about equally, however many beats apart.
+rhythm is irregular when intervals differ much, and about equally, however many beats apart, and no
+ECG shows P waves.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.beats.ecg.p_waves import keeps_p_waves
 from analysis.beats.heart_rate import with_premature_beats
 from analysis.beats.neighbours import rolling_mean
 from analysis.beats.types import Fault, Pattern
 from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core.recording import Signal
 from analysis.core.trends import runs
 
 WINDOW_BEATS = 61
@@ -27,7 +32,9 @@ ECTOPY_BEATS, FEWEST_ECTOPIC = 31, 2
 FEWEST_BEATS = 12
 
 
-def find_pattern(time_s: Floats, interval_s: Floats, ectopic: Bools) -> Ints:
+def find_pattern(
+    time_s: Floats, interval_s: Floats, ectopic: Bools, leads: Sequence[Signal] = ()
+) -> Ints:
     """Irregular both with premature beats and without them. Unknown where few beats are timed."""
     if (interval_s > 0).sum() < FEWEST_BEATS:
         return np.full(len(time_s), Pattern.UNKNOWN, dtype=np.int8)
@@ -40,7 +47,9 @@ def find_pattern(time_s: Floats, interval_s: Floats, ectopic: Bools) -> Ints:
         timed_s, whole_s = np.nansum(interval_s[first:last]), time_s[last - 1] - time_s[first]
         # Missing beats break up the waves of breathing, which then seem to have no pattern.
         patchy = timed_s < min(LEAST_TIMED * whole_s, SURE_SPELL_S)
-        irregular[first:last] = timed_s >= SHORTEST_SPELL_S and not patchy
+        irregular[first:last] = timed_s >= SHORTEST_SPELL_S and not (
+            patchy or (leads and keeps_p_waves(leads, time_s[first:last]))
+        )
     nearby = np.convolve(ectopic, np.ones(ECTOPY_BEATS))[ECTOPY_BEATS // 2 :][: len(ectopic)]
     judged = rolling_mean((interval_s > 0).astype(float), ECTOPY_BEATS) >= 0.5
     return np.select(
@@ -63,8 +72,10 @@ def _patternless(interval_s: Floats, counted: Bools) -> Bools:
     return np.interp(np.arange(len(counted)), np.flatnonzero(counted), share) > 0.5
 
 
-def with_rhythm(fault: Ints, interval_s: Floats, time_s: Floats) -> tuple[Ints, Ints]:
+def with_rhythm(
+    fault: Ints, interval_s: Floats, time_s: Floats, leads: Sequence[Signal] = ()
+) -> tuple[Ints, Ints]:
     """The faults with premature beats marked, and the pattern. With none, no beat is early."""
     marked = with_premature_beats(fault, interval_s)
-    pattern = find_pattern(time_s, interval_s, marked == Fault.ECTOPIC)
+    pattern = find_pattern(time_s, interval_s, marked == Fault.ECTOPIC, leads)
     return np.where((pattern == Pattern.IRREGULAR) & (fault == Fault.NONE), fault, marked), pattern

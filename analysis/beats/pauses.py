@@ -30,7 +30,7 @@ def find_pauses(recording: Recording, detections: Detections) -> tuple[PoorSpan,
     if r_peaks := detections.r_peaks:
         leads = [recording.signal(name) for name in r_peaks.leads]
         for start_s, end_s in _gaps(r_peaks.time_s, r_peaks.fault, leads[0].end_s):
-            still = [lead for lead in leads if _still_ecg(lead, start_s, end_s)]
+            still = [lead for lead in leads if still_ecg(lead, start_s, end_s)]
             if still and not any(_pulsing(recording, detections, start_s, end_s)):
                 found.append(PoorSpan(still[0].name, start_s, end_s, Fault.FLAT))
     for name, pulses in detections.pulses.items():
@@ -60,8 +60,12 @@ def _within(signal: Signal, start_s: float, end_s: float) -> Floats | None:
     return samples if np.mean([np.ptp(part) > 0 for part in half_seconds]) > 0.5 else None
 
 
-def _still_ecg(lead: Signal, start_s: float, end_s: float) -> bool:
-    if _within(lead, start_s, end_s) is None:
+def alive(signal: Signal, start_s: float, end_s: float) -> bool:
+    return _within(signal, start_s, end_s) is not None
+
+
+def still_ecg(lead: Signal, start_s: float, end_s: float) -> bool:
+    if not alive(lead, start_s, end_s):
         return False
     time_s, samples = lead.between(start_s - LOOK_S, min(end_s, start_s + LOOK_S))
     size = np.abs(np.nan_to_num(band_pass(samples.astype(float), lead.rate_hz, *QRS_BAND_HZ)))

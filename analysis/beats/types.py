@@ -27,6 +27,8 @@ class Fault(IntEnum):
     MOVED = 12
     MARKED = 13
     UNSEEN = 14
+    CALIBRATION = 15
+    BLOCKED = 16
 
 
 FAULT_LABELS: dict[Fault, str] = {
@@ -45,8 +47,19 @@ FAULT_LABELS: dict[Fault, str] = {
     Fault.MOVED: "transducer moved",
     Fault.MARKED: "marked as an artefact",
     Fault.UNSEEN: "not seen by the sensor",
+    Fault.BLOCKED: "blocked line",
+    Fault.CALIBRATION: "finger cuff’s self-calibration",
 }
-LINE_ARTEFACTS = (Fault.FLUSH, Fault.ZERO, Fault.CUFF, Fault.DAMPED, Fault.MOVED, Fault.MARKED)
+LINE_ARTEFACTS = (
+    Fault.FLUSH,
+    Fault.ZERO,
+    Fault.CUFF,
+    Fault.DAMPED,
+    Fault.MOVED,
+    Fault.MARKED,
+    Fault.CALIBRATION,
+    Fault.BLOCKED,
+)
 # Faults that leave the beat's time as good as any.
 TIMED_WELL = (Fault.NONE, Fault.ECTOPIC, Fault.CLIPPED, Fault.DAMPED, Fault.MOVED)
 SEEN = (*TIMED_WELL, Fault.UNLIKE)  # and those that leave it a heartbeat
@@ -85,6 +98,19 @@ class LineFault:
     left_out: bool = False  # its pulses are not used
 
 
+@dataclass(frozen=True)
+class WideRun:
+    """Fast beats that are wider than the patient's own, from the first to the last."""
+
+    start_s: float
+    end_s: float
+    beats: int
+
+    @property
+    def rate_bpm(self) -> float:
+        return 60 * (self.beats - 1) / (self.end_s - self.start_s)
+
+
 @dataclass(frozen=True, eq=False)
 class RPeaks:
     """One entry per QRS complex."""
@@ -95,6 +121,7 @@ class RPeaks:
     fault: Ints
     poor_spans: tuple[PoorSpan, ...]
     mark_delay_s: float = 0.0  # how long the marks usually come after the middle of the QRS
+    wide_runs: tuple[WideRun, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +148,7 @@ class Pulses:
     fault: Ints
     poor_spans: tuple[PoorSpan, ...]
     line_faults: tuple[LineFault, ...] = ()
+    own_fault: Ints | None = None  # of a line's pulses, before its artefacts were named
 
 
 @dataclass(frozen=True, eq=False)

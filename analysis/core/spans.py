@@ -8,7 +8,7 @@ from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Span
 
 
-def inside(time_s: Floats, spans: Sequence[Span]) -> Bools:
+def inside(time_s: Floats, spans: Sequence[Span] | Floats) -> Bools:
     """Which moments lie in any of the spans, which may overlap."""
     starts, ends = np.sort(np.reshape(spans, (-1, 2)), axis=0).T
     return np.searchsorted(starts, time_s, "right") > np.searchsorted(ends, time_s, "right")

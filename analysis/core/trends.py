@@ -119,6 +119,13 @@ def binned_medians(time_s: Floats, values: Floats, bin_s: float, bins: int) -> F
     return grouped.reindex(range(bins)).to_numpy(dtype=float)
 
 
+def binned_means(time_s: Floats, values: Floats, bin_s: float, bins: int) -> Floats:
+    """Likewise, with each value weighed by the time until the next."""
+    index, weights = (time_s // bin_s).astype(int).clip(0, bins), beat_durations_s(time_s)
+    total, weight = (np.bincount(index, w, bins + 1)[:bins] for w in (weights * values, weights))
+    return total / np.where(weight > 0, weight, np.nan)
+
+
 def nearest(time_s: Floats, at_s: Floats) -> Ints:
     """The index of the closest of the sorted, non-empty `time_s` to each moment."""
     return np.searchsorted((time_s[1:] + time_s[:-1]) / 2, at_s)

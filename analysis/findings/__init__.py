@@ -1,12 +1,12 @@
 """What a reviewer should see first, in plain sentences. Each kind is a module with a `find`."""
 
 from analysis.core.roles import Role
-from analysis.findings import changes, limits, line, poor_signal, rhythm, states, tilt
+from analysis.findings import changes, collapse, limits, line, poor_signal, rhythm, states, tilt
 from analysis.findings.day import day_findings
 from analysis.findings.finding import Evidence, Finding
 from analysis.table.beat_table import NO_BEATS
 
-KINDS = (limits, rhythm, changes, states, line, poor_signal)
+KINDS = (collapse, limits, rhythm, changes, states, line, poor_signal)
 
 
 def find_findings(case: Evidence) -> tuple[Finding, ...]:
@@ -19,4 +19,4 @@ def find_findings(case: Evidence) -> tuple[Finding, ...]:
     nothing = (
         [Finding("signal", NO_BEATS, 0.0, case.table.duration_s, weight=100)] if expected else []
     )
-    return (*nothing, *found, *limits.find(case), *poor_signal.find(case))
+    return (*nothing, *found, *collapse.find(case), *limits.find(case), *poor_signal.find(case))

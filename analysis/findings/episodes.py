@@ -22,6 +22,9 @@ BEFORE_S, SLIDE_S, SHORTEST_BEFORE_S = 300.0, 60.0, 20.0
 NEARBY_S = 300.0
 COMPARED = ("map_mmhg", "hr_bpm", "sv_ml", "co_l_min", "svr_dyn_s_cm5", "ppv_pct")
 _TITLES = {
+    "collapse": "Collapse",
+    "doubtful": "Doubtful low pressure",
+    "wide": "Wide run",
     "pause": "Pause",
     "irregular": "Irregular rhythm",
     "ectopy": "Frequent ectopy",

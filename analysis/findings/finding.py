@@ -5,14 +5,18 @@ from dataclasses import dataclass
 from analysis.contour.stage import Contours
 from analysis.core.clock import CaseClock
 from analysis.core.memo import Memo
+from analysis.core.recording import Subject
 from analysis.day.overview import Day
 from analysis.limits.burden import Burdens
+from analysis.limits.rules import USUAL
 from analysis.protocol.marks import StandardTest
 from analysis.series.choice import Trends
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
 
 NOTABLE = 30.0  # the weight from which a case is not called quiet
+ADULT_YEARS = 18
+ADULT_LIMITS = "The limits are an adult’s, and this is a child: set limits for the age."
 AFTER_EVENT_S = 600.0
 LONGEST_EVENT = 40
 
@@ -21,7 +25,7 @@ LONGEST_EVENT = 40
 class Finding:
     """A sentence, and the span to look at."""
 
-    kind: str  # "limit", "change", "state", "rhythm" or "signal"
+    kind: str  # such as "collapse", "limit", "change", "state", "rhythm" or "signal"
     text: str
     start_s: float
     end_s: float
@@ -44,6 +48,12 @@ class Evidence:
     memo: Memo
     limits: Burdens
     tests: tuple[StandardTest, ...]
+    subject: Subject
+
+    @property
+    def adult_limits_on_a_child(self) -> bool:
+        age, usual = self.subject.age, any(each.rule in USUAL for each in self.limits.found)
+        return usual and age is not None and age < ADULT_YEARS
 
     @property
     def clock(self) -> CaseClock:

@@ -1,4 +1,4 @@
-"""Pauses, irregular spells, frequent ectopy, and runs too brief for a limit to notice."""
+"""Pauses, wide runs, irregular spells, frequent ectopy, and sudden runs."""
 
 from collections.abc import Iterator
 
@@ -6,18 +6,27 @@ import numpy as np
 
 from analysis.beats.types import Pattern
 from analysis.core.arrays import Bools, Floats
+from analysis.core.spans import inside
 from analysis.core.trends import beat_durations_s, median, median_between, runs
 from analysis.core.wording import duration, listing
 from analysis.findings.finding import Evidence, Finding
 from analysis.table.beat_table import BeatTable
 from analysis.table.heart import heart_pauses
+from analysis.table.witnesses import wide_runs
 
 FREQUENT_PER_MIN, FREQUENT_FOR_S = 6.0, 30.0
 LONGEST_SURE_PAUSE_S = 60.0
 # The word, the rate that it is beyond, the fewest beats, and its ratio to the rate before.
 RUNS = (("slow", 45.0, 4, 0.75), ("fast", 130.0, 8, 1.3))
-BEFORE_S, LONG_S = 60.0, 900.0
-WEIGHTS = {"pause": 70.0, "irregular": 45.0, "slow": 55.0, "fast": 55.0, "ectopy": 22.0}
+BEFORE_S, LONG_S, FIBRILLATION_S = 60.0, 900.0, 180.0
+WEIGHTS = {
+    "pause": 70.0,
+    "wide": 72.0,
+    "irregular": 45.0,
+    "slow": 55.0,
+    "fast": 55.0,
+    "ectopy": 22.0,
+}
 
 
 def find(case: Evidence) -> Iterator[Finding]:
@@ -27,15 +36,38 @@ def find(case: Evidence) -> Iterator[Finding]:
         length_s, channels = pause.end_s - pause.start_s, [f"‘{c}’" for c in pause.channels]
         text = f"A pause of {f'{length_s:.1f} s' if length_s < 60 else duration(length_s)}"
         text += f" {case.moment(pause.start_s)}"
-        text += ", to the end of the recording" * pause.to_the_end
+        text += ", to the end of the recording" if pause.to_the_end else ""
         text += f": no beat in {listing(channels)}"
         if length_s > LONGEST_SURE_PAUSE_S and len(channels) == 1:
             text += ". With one channel, a sensor that came off looks the same"
         weight = WEIGHTS["pause"] + 2.5 * min(length_s, 12)
         yield Finding("rhythm", f"{text}.", pause.start_s, pause.end_s, None, "pause", weight)
+    yield from _wide(case)
     yield from _irregular(case.table)
     yield from _abrupt_runs(case)
     yield from _ectopy(case.table)
+
+
+def _wide(case: Evidence) -> Iterator[Finding]:
+    line = case.trends.line
+    for run in wide_runs(case.table.streams):
+        if inside(np.array([run.start_s]), case.trends.excluded)[0]:
+            continue
+        end_s = run.end_s + 60 / run.rate_bpm
+        text = (
+            f"A run of {run.beats} wide beats {case.moment(run.start_s)}: {run.rate_bpm:.0f} bpm "
+            f"for {duration(end_s - run.start_s)}"
+        )
+        if line:
+            edges_s = np.array([run.start_s - 10, run.start_s, run.start_s + 0.5, end_s + 0.5])
+            before, _, during = line.seconds.means(edges_s)
+            text += (
+                f", with MAP {during:.0f} under it, from {before:.0f}"
+                if before + during > 0
+                else ""
+            )
+        weight = WEIGHTS["wide"] + min(end_s - run.start_s, 30) / 2
+        yield Finding("rhythm", f"{text}.", run.start_s, end_s, None, "wide", weight)
 
 
 def _longest(time_s: Floats, rows: Bools) -> tuple[float, float, int]:
@@ -52,13 +84,24 @@ def _irregular(table: BeatTable) -> Iterator[Finding]:
         lasts_s = beat_durations_s(table.time_s)[judged]
         start_s, end_s, spells = _longest(table.time_s[judged], irregular)
         rate = 60 / np.nanmean(table.heart.interval_s[judged][irregular])
+        # From pulses alone, a short spell is as likely to be sinus arrhythmia or ectopy.
+        long = end_s - start_s >= min(FIBRILLATION_S, 0.8 * table.duration_s)
+        named = long or any(each.beats.from_ecg for each in table.streams)
         text = (
-            f"The rhythm was irregular, as in atrial fibrillation, for "
+            f"The rhythm was irregular{', as in atrial fibrillation,' if named else ''} for "
             f"{duration(lasts_s[irregular].sum())} ({lasts_s[irregular].sum() / lasts_s.sum():.0%} "
             f"of the time{f', in {spells} spells' * (spells > 1)}), at about {rate:.0f} bpm."
         )
         weight = WEIGHTS["irregular"] + 30 * lasts_s[irregular].sum() / lasts_s.sum()
-        yield Finding("rhythm", text, start_s, end_s, None, "irregular", weight)
+        yield Finding(
+            "rhythm",
+            text,
+            start_s,
+            end_s,
+            None,
+            "irregular",
+            weight if named else WEIGHTS["ectopy"],
+        )
 
 
 def _ectopy(table: BeatTable) -> Iterator[Finding]:
@@ -93,8 +136,9 @@ def _abrupt_runs(case: Evidence) -> Iterator[Finding]:
                 continue
             rate = median(hr_bpm[first:last])
             before = median_between(at_s, hr_bpm, at_s[first] - BEFORE_S, at_s[first] - 1)
-            just_before = median(hr_bpm[max(first - 5, 0) : first])
-            sudden = abs(rate - just_before) > abs(rate - before) / 2
+            just_before = median(hr_bpm[max(first - 3, 0) : first])
+            at_once = median(hr_bpm[first : first + 3]) - just_before
+            sudden = sign * at_once > abs(rate - before) / 2
             if sudden and sign * rate / before > sign * ratio:
                 found.append((sign * rate, before, first, last))
         if found:

@@ -11,16 +11,21 @@ from analysis.beats.types import FAULT_LABELS, Pattern
 from analysis.core.arrays import Floats
 from analysis.core.measures import MEASURES
 from analysis.core.source import Form
+from analysis.core.spans import inside, overlapping
+from analysis.core.trends import runs
 from analysis.core.wording import duration, listing, mid_sentence
+from analysis.findings.collapse import COLLAPSE, DOUBTFUL
 from analysis.findings.episodes import Episode, cause_of, episode_key
-from analysis.findings.finding import NOTABLE, Evidence, Finding
+from analysis.findings.finding import ADULT_LIMITS, NOTABLE, Evidence, Finding
+from analysis.findings.limits import topic_of
 from analysis.limits.burden import SHORTEST_EPISODE_S, Burden
 from analysis.series.coverage import NO_BEATS, coverage
-from analysis.series.levels import LONGEST_BRIDGE_S
+from analysis.series.levels import LONGEST_BRIDGE_S, STEP_S, Levels
 
 FEWEST, MOST = 3, 5
 HYPOTENSION, QUIET = "map_mmhg-under", "quiet"
-LEAST_QUIET_SHARE = 0.5  # of the case that must have been seen, to call it quiet
+LEAST_QUIET_SHARE = 0.95  # of the case that must have been seen, to say "never" or "quiet"
+SAME_EVENT_S = 30.0
 MOSTLY_REGULAR = 0.95
 LEAST_FAULTY_SHARE = 0.1
 
@@ -29,7 +34,9 @@ def tell(
     case: Evidence, findings: Sequence[Finding], episodes: Sequence[Episode]
 ) -> tuple[Finding, ...]:
     """Hypotension is always spoken of where pressure is known, even if there was none."""
-    weighty = _one_of_each(findings)
+    collapses = [each for each in findings if each.kind == COLLAPSE]
+    weighty = _one_of_each([each for each in findings if not _within(case, each, collapses)])
+    doubted = [each for each in weighty if each.kind == DOUBTFUL]
     if not len(case.table.time_s) and not case.day.has_pressure:
         return tuple(weighty[:MOST] or findings[:MOST]) or (_trust(case),)
     if case.table.duration_s < SHORTEST_EPISODE_S and not weighty:
@@ -39,11 +46,16 @@ def tell(
     if low:
         pressure = [low, *_cause(case, low, episodes)]
     else:
-        pressure = list(_never_low(case) if notable else _quiet(case))
+        pressure = (
+            [] if collapses else list(_never_low(case, bool(doubted)) if notable else _quiet(case))
+        )
     limits = [each for each in (*notable, *pressure) if each.kind in ("limit", "cause")]
     weighty = [each for each in weighty if not any(_leads_into(each, other) for other in limits)]
     others = [each for each in notable if each in weighty and each is not low]
-    others = others[: MOST - 1 - len(pressure)]
+    room = MOST - 1 - len(pressure)
+    if doubted and doubted[0] not in others[:room]:  # a low reading is never passed over
+        others.insert(room - 1, doubted[0])
+    others = others[:room]
     ahead = sum(each.weight > (low.weight if low else 0) for each in others)
     told = [*others[:ahead], *pressure, *others[ahead:]]
     spare = [*(each for each in weighty if each not in told), *_usual(case, told)]
@@ -59,6 +71,26 @@ def _one_of_each(findings: Sequence[Finding]) -> list[Finding]:
             like = f" There {'was' if more == 1 else 'were'} {more} more." * bool(more)
             chosen[each.topic] = replace(each, text=each.text + like)
     return list(chosen.values())
+
+
+def _within(case: Evidence, finding: Finding, collapses: Sequence[Finding]) -> bool:
+    """Whether it is a part of a collapse, whose sentence tells it."""
+    spans = [(each.start_s - SAME_EVENT_S, each.end_s + SAME_EVENT_S) for each in collapses]
+    first_s = finding.start_s if finding.kind == "change" else finding.moment_s
+    if (
+        finding.kind == COLLAPSE
+        or not overlapping(np.array([first_s]), np.array([finding.moment_s]), spans)[0]
+    ):
+        return False
+    if finding.kind == DOUBTFUL:
+        return bool(
+            inside(np.array([finding.moment_s]), [(c.start_s, c.end_s) for c in collapses])[0]
+        )
+    if finding.kind != "limit":
+        return finding.topic not in ("irregular", "ectopy") and finding.kind in ("rhythm", "change")
+    burden = next(each for each, *_ in case.limits.sides() if topic_of(each) == finding.topic)
+    beyond = burden.sign * burden.levels.values > burden.sign * burden.limit
+    return bool(STEP_S * (beyond & ~inside(burden.levels.time_s, spans)).sum() < SHORTEST_EPISODE_S)
 
 
 def _leads_into(change: Finding, stay: Finding) -> bool:
@@ -106,13 +138,28 @@ def _range(column: str, values: Floats) -> str:
     return f"at {low}" if low == high else f"between {low} and {high}"
 
 
-def _never_low(case: Evidence) -> Iterator[Finding]:
+def _unknown(case: Evidence, levels: Levels) -> str:
+    """How much is not known, and when; nothing if that is too little to matter."""
+    unknown_s = case.trends.end_s - levels.known_s
+    if unknown_s <= (1 - LEAST_QUIET_SHARE) * case.trends.end_s:
+        return ""
+    first, last = runs(np.isnan(levels.values))
+    longest = (last - first).argmax()
+    when = case.clock.span_label(
+        STEP_S * first[longest], min(STEP_S * last[longest], case.trends.end_s)
+    )
+    return f"{duration(unknown_s)} is unknown ({'longest ' if len(first) > 1 else ''}{when})"
+
+
+def _never_low(case: Evidence, doubted: bool) -> Iterator[Finding]:
     if floor := _floor(case):
-        name = floor.levels.label
-        within = _range("map_mmhg", floor.levels.values)
-        share = floor.levels.known_s / case.table.duration_s
-        seen = f" in the {share:.0%} of the time that it is known" * (share < LEAST_QUIET_SHARE)
-        yield _whole(case, "quiet", f"{name} was never {floor.beyond}{seen}: it stayed {within}.")
+        name, within = floor.levels.label, _range("map_mmhg", floor.levels.values)
+        text = f"{name} was never {floor.beyond}: it stayed {within}."
+        if (unknown := _unknown(case, floor.levels)) or doubted:
+            text = (
+                f"Where it is known, {mid_sentence(name)} was {within}{unknown and '; '}{unknown}."
+            )
+        yield _whole(case, "quiet", text)
 
 
 def _quiet(case: Evidence) -> Iterator[Finding]:
@@ -125,10 +172,11 @@ def _quiet(case: Evidence) -> Iterator[Finding]:
     stayed = listing(
         [f"{mid_sentence(each.label)} {_range(name, each.values)}" for name, each in seen.items()]
     )
-    share = max(each.known_s for each in seen.values()) / case.table.duration_s
+    if unknown := _unknown(case, next(iter(seen.values()))):
+        text = f"Nothing stands out where there is good data, with {stayed}; {unknown}."
+        yield replace(_whole(case, "quiet", text), topic=QUIET)
+        return
     opening = "A quiet case" if "map_mmhg" in seen else "Nothing stands out in the heart rate"
-    if share < LEAST_QUIET_SHARE:
-        opening = f"Quiet in the {share:.0%} of the time that has good data"
     if any(each.time_s for each in case.limits.found):
         ending = "no episode beyond a limit"
     else:
@@ -152,17 +200,19 @@ def _usual(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
     yield from _at_readings(case)
     pattern = case.table.heart.pattern[case.table.included]
     pattern = pattern[pattern != Pattern.UNKNOWN]
-    if len(pattern) and (pattern == Pattern.REGULAR).mean() >= MOSTLY_REGULAR:
+    upset = any(each.kind in (COLLAPSE, "rhythm") for each in told)
+    if len(pattern) and (pattern == Pattern.REGULAR).mean() >= MOSTLY_REGULAR and not upset:
         always = (pattern == Pattern.REGULAR).all()
         text = f"The rhythm was regular{' nearly throughout' * (not always)}"
         if miscounted := case.table.sensor.beats.miscounted:
             text += f", but for {miscounted:,} missed or extra beat{'s' * (miscounted > 1)}"
         yield _whole(case, "quiet", f"{text}.")
-    said = any(each.topic.startswith("hr_bpm") or each.topic == QUIET for each in told)
+    said = any(each.topic.startswith("hr_bpm") or each.topic in (QUIET, COLLAPSE) for each in told)
     if (rate := case.trends.levels_if_any("hr_bpm")) and not said:
-        within = _range("hr_bpm", rate.values)
-        name = rate.label
-        yield _whole(case, "quiet", f"{name}, taken over each 10 s, stayed {within}.")
+        within, unknown = _range("hr_bpm", rate.values), _unknown(case, rate)
+        yield _whole(
+            case, "quiet", f"{rate.label}, over each 10 s, was {within}{unknown and '; '}{unknown}."
+        )
 
 
 def _trust(case: Evidence) -> Finding:
@@ -190,6 +240,11 @@ def _trust(case: Evidence) -> Finding:
         )  # fmt: skip
         if (rate := case.trends.of("hr_bpm")) and rate.is_quick:
             text = f"HR is good for {coverage(table, 'hr_bpm', rate).share:.0%} of the time. {text}"
+    if (line := case.trends.line) and not line.mean:
+        what = "good pulse" if line.doubtful else "pulse, as a dead line"
+        text = f"‘{line.signal.name}’ has no {what}. {text}"
+    if case.adult_limits_on_a_child:
+        text += f" {ADULT_LIMITS}"
     if any(each.alignment and not each.alignment.confident for each in table.references):
         text += " The reference’s clock is not confidently aligned."
     return _whole(case, "trust", text)

@@ -20,7 +20,7 @@ from analysis.core.trends import nearest
 from analysis.day.overview import Day
 from analysis.findings import find_findings
 from analysis.findings.episodes import Episode, find_episodes
-from analysis.findings.finding import Evidence, Finding
+from analysis.findings.finding import ADULT_LIMITS, Evidence, Finding
 from analysis.findings.story import tell
 from analysis.limits.burden import Burdens, time_beyond
 from analysis.pressure.stage import Pressures
@@ -159,7 +159,7 @@ class Results:
     @cached_property
     def evidence(self) -> Evidence:
         parts = self.beat_table, self.trends, self.contours, self.states, self.day
-        return Evidence(*parts, self.memo, self.limits, self.tests)
+        return Evidence(*parts, self.memo, self.limits, self.tests, self.subject)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
@@ -192,6 +192,8 @@ class Results:
         caveats = []
         if self.simulated:
             caveats.append(Caveat("Simulated", "These data are simulated, not from a person."))
+        if self.evidence.adult_limits_on_a_child:
+            caveats.append(Caveat("Adult limits", ADULT_LIMITS))
         for stream in self.references:
             if stream.alignment and not stream.alignment.confident:
                 text = (

@@ -46,7 +46,7 @@ def run(
     table.baseline = edits.baseline or _quiet_period(table, pressures.sensor, memo)
     contours = add_contour(table, pressures, subject, flow_model, edits, memo)
     progress(0.85, "Classifying")
-    trends = Trends(table, pressures, contours.venous, subject, edits.excluded)
+    trends = Trends(table, pressures, contours.venous, subject, edits.excluded, memo)
     states = add_state(trends, state_model, edits, memo)
     add_formulas(table, edits.formulas, subject)
     return Results(edits, memo, subject, table, pressures, contours, trends, states, coronary_model)

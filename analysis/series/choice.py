@@ -13,13 +13,16 @@ from analysis.contour.venous import Venous
 from analysis.core.arrays import Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import ExcludedSpan
+from analysis.core.memo import Memo
 from analysis.core.recording import Subject
+from analysis.core.roles import Role
 from analysis.core.source import SENSOR, Form, Source
 from analysis.core.spans import inside
 from analysis.core.trends import Trend
 from analysis.pressure.stage import Pressures
 from analysis.series import pressure
 from analysis.series.levels import Levels, levels_of
+from analysis.series.line import Line, read_line
 from analysis.series.pressure import PRESSURES
 from analysis.table.beat_table import BeatTable
 from analysis.table.monitor import monitor_trend
@@ -38,9 +41,11 @@ class Trends:
         venous: Venous,
         subject: Subject,
         excluded: tuple[ExcludedSpan, ...],
+        memo: Memo,
     ) -> None:
         self.table, self.pressures, self._venous, self._subject = table, pressures, venous, subject
         self.excluded = [(each.start_s, each.end_s) for each in excluded]
+        self._memo = memo
         self._chosen: dict[tuple[str, bool], Trend | None] = {}
         self._levels: dict[str, Levels] = {}
 
@@ -70,14 +75,18 @@ class Trends:
         if column in PRESSURES:
             others = self.of(column, sensor_only=True), self.of(f"ref_{column}")
             return next((t for t in others if t and best and t.source != best.source), None)
-        return own if best and own and own.source != best.source and column != "hr_bpm" else None
+        if column == "hr_bpm":  # which goes on where the pulse is lost
+            own = monitor_trend(self.table, column)
+            own = own if own and own.source.form is Form.TREND else None
+        return own if best and own and own.source != best.source else None
 
     def levels(self, column: str) -> Levels:
         """Raises Unavailable."""
         if column not in self._levels:
             if not (trend := self.of(column)):
                 raise Unavailable(self.why_none(column))
-            found = levels_of(trend, self.end_s)
+            of_line = column == "map_mmhg" and self.line and trend.source == self.line.mean.source
+            found = levels_of(trend, self.end_s, means=bool(of_line))
             left_out = inside(found.time_s, self.excluded)
             self._levels[column] = replace(found, values=np.where(left_out, np.nan, found.values))
         return self._levels[column]
@@ -91,6 +100,21 @@ class Trends:
         """The best source's value at each row of the beat table."""
         time_s, trend = self.table.time_s, self.of(column)
         return self.table.clean(trend.nearest(time_s)) if trend else np.full(len(time_s), np.nan)
+
+    @cached_property
+    def line(self) -> Line | None:
+        """The arterial waveform of the best pressure, or else one in which no pulse was found."""
+        streams, best = self.table.streams, self.pressures.best
+        if best and best.wave:
+            wave = best.wave
+            return read_line(
+                streams, wave.stream, wave.signal, pressure.trusted_pulses(wave), self._memo
+            )
+        for stream in streams:
+            for signal in stream.recording.signals_of(Role.ABP):
+                if signal.unit == "mmHg" and signal.name not in stream.detections.mean_trends:
+                    return read_line(streams, stream, signal, np.False_, self._memo)
+        return None
 
     @cached_property
     def end_s(self) -> float:
@@ -138,7 +162,8 @@ class Trends:
         )
         for one in each_beat:
             if one and one.measured and one.source.form is not Form.TREND:
-                yield pressure.of_beats(table, one, name)
+                of_line = name == "map_mmhg" and one is found.best and one.wave and self.line
+                yield of_line.mean if of_line else pressure.of_beats(table, one, name)
         for stream in streams:
             yield from pressure.of_monitor(stream, name)
         if name == column:
@@ -167,6 +192,7 @@ class Trends:
 
     def _kept(self, trend: Trend, column: str) -> Trend:
         low, high = self.table.measures[column].plausible
+        low = 0 if column.endswith("map_mmhg") and trend.source.form is Form.WAVEFORM else low
         within = (trend.time_s >= 0) & (trend.time_s <= self.end_s)
         sound = within & (trend.values >= low) & (trend.values <= high)
         return trend.where(sound).without(self.excluded)

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.derived import Unavailable
 from analysis.core.source import Basis, Form, Source
-from analysis.core.trends import Trend, beat_durations_s, binned_medians, median
+from analysis.core.trends import Trend, beat_durations_s, binned_means, binned_medians, median
 
 STEP_S = 10.0
 LEAST_FILLED = 0.25  # of a step, by good beats: in bigeminy they fill a third
@@ -43,15 +43,15 @@ def filled_s(time_s: Floats, steps: int) -> Floats:
     return np.bincount(step, beat_durations_s(time_s), steps).astype(float)
 
 
-def levels_of(trend: Trend, end_s: float, least_filled: float = LEAST_FILLED) -> Levels:
-    """The median in each step, with lines drawn between readings. Raises Unavailable."""
+def levels_of(trend: Trend, end_s: float, means: bool = False) -> Levels:
+    """Each step's median or mean, with lines drawn between readings. Raises Unavailable."""
     starts_s = np.arange(0.0, end_s, STEP_S)
     lasts_s, label, source = np.minimum(end_s - starts_s, STEP_S), trend.label, trend.source
-    values = binned_medians(
+    values = (binned_means if means else binned_medians)(
         np.minimum(trend.time_s, end_s - 1e-6), trend.values, STEP_S, len(starts_s)
     )
     if source.form in (Form.WAVEFORM, Form.LISTED):
-        filled = filled_s(trend.time_s, len(starts_s)) >= least_filled * lasts_s
+        filled = filled_s(trend.time_s, len(starts_s)) >= LEAST_FILLED * lasts_s
         values = np.where(filled, values, np.nan)
     elif not trend.step_s <= LONGEST_BRIDGE_S:
         raise Unavailable("Its readings are over 10 min apart, too far to time anything by.")

@@ -32,7 +32,8 @@ def of_beats(table: BeatTable, pressure: Pressure, column: str) -> Trend:
     """A line keeps its own times, so that it reads alike as the sensor and as a reference."""
     time_s, values = table.time_s, getattr(pressure, column)
     if wave := pressure.wave:
-        time_s, values = _of_line(wave, column)
+        time_s = wave.stream.to_sensor(wave.pulses.foot_s)
+        values = np.where(trusted_pulses(wave), getattr(wave.pulses, _OF_A_PULSE[column]), np.nan)
     elif pressure.source.form is Form.LISTED:
         values = np.where(_jumpy(table, values), np.nan, values)
     label = MEASURES[column].label
@@ -41,14 +42,13 @@ def of_beats(table: BeatTable, pressure: Pressure, column: str) -> Trend:
     return trend.where(~_lone(trend))
 
 
-def _of_line(wave: Wave, column: str) -> tuple[Floats, Floats]:
+def trusted_pulses(wave: Wave) -> Bools:
     pulses, stream = wave.pulses, wave.stream
     time_s, good = stream.to_sensor(pulses.foot_s), pulses.fault == Fault.NONE
     knocks = [stream.span_of(s) for s in pulses.poor_spans if s.fault == Fault.MOTION]
     step = (time_s // STEP_S).astype(int).clip(0)
     sparse = filled_s(time_s[good], step.max(initial=0) + 1) < SHAKEN_FILLED * STEP_S
-    good &= ~(sparse[step] & overlapping(step * STEP_S, (step + 1) * STEP_S, knocks))
-    return time_s, np.where(good, getattr(pulses, _OF_A_PULSE[column]), np.nan)
+    return good & ~(sparse[step] & overlapping(step * STEP_S, (step + 1) * STEP_S, knocks))
 
 
 def _jumpy(table: BeatTable, pressure_mmhg: Floats) -> Bools:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.alignment import Alignment, align, rhythm_of
-from analysis.beats.detection import detect, overruled
+from analysis.beats.detection import detect, overruled, renamed
 from analysis.beats.measurement import measure_beats
 from analysis.core.edits import BeatCorrections, Edits, LineVerdict
 from analysis.core.memo import Memo, Progress
@@ -15,6 +15,7 @@ from analysis.core.source import SENSOR
 from analysis.readers import in_one_zone
 from analysis.table.shared_rows import on_shared_rows
 from analysis.table.streams import SAME_CLOCK, Stream
+from analysis.table.witnesses import second_opinion
 
 
 def build_streams(
@@ -37,12 +38,35 @@ def build_streams(
     for name, recording in reference_recordings.items():
         progress(0.5, f"Aligning the {name}")
         references.append(_reference(name, recording, sensor, edits, memo))
+    sensor, *references = (
+        _witnessed(
+            each,
+            [sensor, *references],
+            edits.beat_corrections if each is sensor else BeatCorrections(),
+            memo,
+        )
+        for each in (sensor, *references)
+    )
     if edits.line_verdicts:
         sensor = _overruled(sensor, edits.line_verdicts, edits.beat_corrections, memo)
         references = [
             _overruled(r, edits.line_verdicts, BeatCorrections(), memo) for r in references
         ]
     return on_shared_rows(sensor, references, edits.beat_corrections.removed_s, memo)
+
+
+def _witnessed(
+    stream: Stream, streams: Sequence[Stream], corrections: BeatCorrections, memo: Memo
+) -> Stream:
+    """With its line's stops judged by the rest of the case."""
+    pulses = stream.detections.pulses.get(stream.beats.pressure_channel or "")
+    if pulses is None or pulses.own_fault is None:
+        return stream
+    not_cuffs, blocked = second_opinion(streams, stream, pulses)
+    detections, beats = renamed(stream.detections, pulses, not_cuffs, blocked), stream.beats
+    if not_cuffs:
+        beats = memo(measure_beats, stream.recording, detections, corrections)
+    return replace(stream, detections=detections, beats=beats)
 
 
 def _overruled(

@@ -10,11 +10,13 @@ from analysis.beats.listed import on_beats
 from analysis.beats.types import Beats, Detections, LineFault, PoorSpan, Pulses, per_beat, taken
 from analysis.core.arrays import Floats, Ints
 from analysis.core.edits import Span
+from analysis.core.filters import block_means
 from analysis.core.recording import Recording, Series, Signal
 from analysis.core.roles import Role
 from analysis.core.source import SENSOR, Basis, Form, Source
 from analysis.core.trends import Trend, median, sample_nearest
 
+TREND_BLOCK_S = 0.25
 REFERENCE = "reference"
 SAME_CLOCK = "same-clock reference"  # channels of the sensor's files that serve as a reference
 
@@ -56,11 +58,16 @@ class Stream:
         return start_s, end_s
 
     def trend_of(self, role: Role, label: str, unit: str) -> Trend | None:
-        """Its first series of a role."""
+        """Its first channel of a role that a monitor keeps a running value of."""
         for series in (each for each in self.recording.series_of(role) if len(each.time_s)):
             form = Form.LISTED if series.per_beat and self.beats.listed_in else Form.TREND
             source = self.measuring(series.name, form)
             return Trend.of(label, unit, source, self.to_sensor(series.time_s), series.values)
+        for signal in self.recording.signals_of(role):
+            time_s, values = block_means(signal, TREND_BLOCK_S)
+            return Trend.of(
+                label, unit, self.measuring(signal.name, Form.TREND), self.to_sensor(time_s), values
+            )
         return None
 
     def on_rows(self, values: np.ndarray, blank: float = np.nan) -> np.ndarray:

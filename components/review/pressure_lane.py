@@ -18,6 +18,7 @@ from components.plots.trend import Course
 from components.review.limits import with_limits
 
 WEIGHT = 2.9
+DOUBTFUL_COLOUR, DOUBTFUL_KEY = "#868e96", "Dotted: doubtful, and not counted"
 POINT_COLOUR = "#f59f00"
 FEW_POINTS = 30  # more are drawn smaller, so as not to hide the pressure
 POINT_ROOM_MMHG = 6
@@ -30,7 +31,10 @@ def pressure_lane(results: Results, span: Span) -> Lane:
     """The best pressure as a band from DBP to SBP around its MAP, and any other as lines."""
     trends, chosen = results.trends, results.pressures.calibration.chosen
     best = {name: trend for name in EDGES if (trend := trends.of(name))}
+    doubtful = _doubtful(results, span)
     if not best:
+        if doubtful:
+            return _with_points(results, span, [doubtful[1]], [doubtful[0]], WEIGHT, DOUBTFUL_KEY)
         if not results.pressures.calibration.points:
             return Lane.missing("BP", results.unavailable["sbp_mmhg"])
         return _with_points(results, span, [], [], WEIGHT, chosen.description)
@@ -59,6 +63,12 @@ def pressure_lane(results: Results, span: Span) -> Lane:
         in_front = chosen.pressure.source == source
         drawn.insert(0, _error_band(results, span, RED if in_front else BLUE))
         notes[0 if in_front else -1] += ", with the 95% band of its SBP"
+    if doubtful:
+        shown.append(
+            replace(doubtful[0], middle=np.fmin(doubtful[0].middle, best[column].values.max()))
+        )
+        drawn.append(doubtful[1])
+        notes.append(DOUBTFUL_KEY)
     if best[column].is_quick:
         notes.insert(0, results.coverage(column).brief)
     lane = _with_points(results, span, drawn, shown, WEIGHT, ". ".join(notes))
@@ -84,6 +94,16 @@ def calibration_lane(results: Results, span: Span, behind: Sequence[Trace]) -> L
             drawn.append(course.line(colour, tip, width=0.7 if name == "map_mmhg" else 1.3))
             shown.append(course)
     return _with_points(results, span, drawn, shown, 3.0, " ".join(notes))
+
+
+def _doubtful(results: Results, span: Span) -> tuple[Course, Trace] | None:
+    """Mean pressure that is neither the patient's for sure nor a named artefact."""
+    line = results.trends.line
+    trend = line.doubtful.without(results.trends.excluded) if line else None
+    if not (trend and len(trend.between(*span)[0])):
+        return None
+    course, tip = Course.along(trend, span), traces.readout(MEASURES["map_mmhg"], trend.label)
+    return course, course.line(DOUBTFUL_COLOUR, tip, width=1.7, dash="dot")
 
 
 def _pulse_band(sbp: Trend, dbp: Trend, span: Span) -> Trace:

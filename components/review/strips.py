@@ -8,7 +8,7 @@ from analysis.beats.types import FAULT_LABELS
 from analysis.core.edits import Span
 from analysis.core.trends import beat_durations_s
 from analysis.pipeline.results import Results
-from analysis.table.heart import RHYTHMS, heart_pauses
+from analysis.table.heart import RHYTHMS
 from components.day.lanes import spans_ribbon
 from components.plots import traces
 from components.plots.plotting import GREY, faded, text
@@ -38,18 +38,17 @@ def rhythm_lane(results: Results, span: Span) -> Lane:
     spans = {name: edges[pattern[firsts] == code].tolist() for code, name in enumerate(RHYTHMS)}
     del spans[""]
     lane = spans_ribbon("Rhythm", spans, span, RHYTHM_COLOURS)
-    pauses = [
-        (each.start_s, each.end_s)
-        for each in heart_pauses(results.streams, results.memo)
-        if table.included[np.searchsorted(results.time_s, each.start_s)]
-    ]
-    drawn = [*lane.traces, traces.boxes(_widened(pauses, span), RHYTHM_COLOURS["pause"])]
-    return replace(lane, traces=drawn, tips=[*lane.tips, *((*each, "pause") for each in pauses)])
+    marked = [f for f in results.findings if f.topic in ("pause", "wide")]
+    edges_s = _widened([(each.start_s, each.end_s) for each in marked], span)
+    tips = [(f.start_s, f.end_s, "wide run" if f.topic == "wide" else "pause") for f in marked]
+    drawn = [*lane.traces, traces.boxes(edges_s, RHYTHM_COLOURS["pause"])]
+    return replace(lane, traces=drawn, tips=[*lane.tips, *tips])
 
 
 def line_spans(results: Results) -> list[tuple[float, float, str]]:
     """The line's artefacts by name, and the spans that a reviewer kept, in time order."""
     found = [(s.start_s, s.end_s, FAULT_LABELS[s.fault]) for s in results.beat_table.line_artefacts]
+    found += [(*each, "dead line") for each in line.dead] if (line := results.trends.line) else []
     kept = [(v.start_s, v.end_s, KEPT) for v in results.edits.line_verdicts if not v.artefact]
     return sorted(found + kept)
 

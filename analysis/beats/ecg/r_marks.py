@@ -57,6 +57,7 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
     early = interval_s < 0.9 * np.fmin(
         np.roll(interval_s, -1), rolling_median(interval_s, 15) * 1.2
     )
+    on_time = ~(interval_s < 0.9 * rolling_median(interval_s, 15))
     weight = np.where(early, 0.1, 1.0)
 
     def scan(chunk: Chunk) -> tuple[Ints, Marks]:
@@ -70,6 +71,10 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
         rows = np.nan_to_num(rows) * whole[:, None]
         qrs = _level(rows)
         position = centre - REACH + _place(qrs, sign, column)
+        # Where R and S are of a size, the middle hops between them, and like beats would differ.
+        hop = np.rint(position - (centre - REACH + column)).astype(int)
+        hop *= (np.abs(hop) <= WANDER_SAMPLES) & whole & on_time[first:last]
+        rows[hop != 0] = windows(wave, (centre + hop)[hop != 0], SHAPE_REACH, SHAPE_REACH)
         shapes = unit_shapes(rows) * turns_back
         marks = Marks(
             time_s=np.where(whole, chunk.start_s + position / MARK_HZ, np.nan),

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.beats.chunks import select
 from analysis.beats.ecg.qrs import Complexes, find_complexes
 from analysis.beats.ecg.r_marks import Marks, mark
+from analysis.beats.ecg.wide_runs import wide_runs
 from analysis.beats.neighbours import intervals, rolling_mean, rolling_median
 from analysis.beats.picking import crowded
 from analysis.beats.spans import beatless_spans, fault_spans, merged
@@ -43,8 +44,9 @@ def detect_r_peaks(leads: Sequence[Signal]) -> RPeaks:
     time_s, lead, fault, delay_s = _beats(leads)
     spans = beatless_spans(leads, time_s, LONGEST_INTERVAL_S)
     spans += fault_spans(leads[0].name, time_s - 0.2, time_s + 0.2, fault)
+    runs = wide_runs(leads, time_s, fault) if len(time_s) else ()
     names = tuple(signal.name for signal in leads)
-    return RPeaks(names, time_s, lead, fault, merged(spans), delay_s)
+    return RPeaks(names, time_s, lead, fault, merged(spans), delay_s, runs)
 
 
 def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints, float]:

@@ -1,8 +1,10 @@
 """Where an arterial line stops showing the patient: a flush or draw, zeroing, or a cuff above it.
 
-Each is known by the loss of the pulse. A real fall keeps its pulse, so it is never one of these.
+Each is known by the loss of the pulse. A stopped heart looks like a cuff, so a cuff is only named
+here: `table/witnesses.py` has the last word.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -26,7 +28,10 @@ ABOVE_SBP_MMHG = 20.0
 CUFF_RANGE_S = (3.0, 180.0)
 CUFF_FADES_S, CUFF_RETURNS_S = 10.0, 1.6
 # How far before and after a stop normal pulses are sought, and the margins where none are found.
-REACH_S = {Fault.FLUSH: (8, 8), Fault.ZERO: (5, 8), Fault.CUFF: (12, 25), Fault.FLAT: (3, 3)}
+REACH_S = {Fault.FLUSH: (8, 8), Fault.ZERO: (5, 8), Fault.CUFF: (12, 25)}
+FINGER_CUFF = re.compile(r"finger|fi_?ap|fina?[pm]|finomet|portapres|cnap|nexfin|clearsight", re.I)
+HELD_SHARE, STEP_SHARE, FEWEST_HOLDS, HOLDS_EVERY_S = 0.25, 0.3, 4, 180.0  # set on the tilt tests
+REFILLING_PULSES = 3  # after a cuff lets go, these look whole and still read low
 MARGIN = 0.4  # of the reach
 
 
@@ -59,16 +64,33 @@ def line_stops(signal: Signal, pulses: Pulses) -> tuple[PoorSpan, ...]:
 
     at = join([_levels(signal, chunk) for chunk in chunks([signal], WORK_HZ)])
     dbp, pp = (np.interp(at.time_s, pulses.peak_s[sound], v[sound]) for v in (usual_dbp, usual_pp))
-    spans = []
+    spans, finger = [], _is_finger_cuff(signal, at, dbp, pp)
     for fault, first, last in _cores(at, dbp, pp):
+        if finger and fault in (Fault.FLUSH, Fault.FLAT):  # which has no tubing to flush
+            steps = (at.ceiling - at.floor)[first:last] < STEP_SHARE * pp[first]
+            fault = Fault.CALIBRATION if steps.mean() > 0.3 else Fault.MOTION
         start_s, end_s = at.time_s[first], at.time_s[last - 1]
-        before, after = REACH_S[fault]
+        before, after = REACH_S.get(fault, (3, 3))
         earlier = last_s[slice(*np.searchsorted(last_s, [start_s - before, start_s]))]
         later = next_s[slice(*np.searchsorted(next_s, [end_s, end_s + after]))]
+        later = later[min(REFILLING_PULSES, len(later) - 1) :] if fault == Fault.CUFF else later
         start_s = earlier[-1] if len(earlier) else max(start_s - MARGIN * before, signal.start_s)
         end_s = later[0] if len(later) else min(end_s + MARGIN * after, signal.end_s)
         spans.append(PoorSpan(signal.name, float(start_s), float(end_s), fault))
     return merged(spans)
+
+
+def _is_finger_cuff(signal: Signal, at: _Levels, dbp: Floats, pp: Floats) -> bool:
+    """By its name, or by how it holds one pressure for a beat or two, every minute or so."""
+    held = (
+        (at.ceiling - at.floor < HELD_SHARE * pp)
+        & (at.floor > dbp + 0.3 * pp)
+        & (at.ceiling < dbp + pp)
+    )
+    first, last = runs(held)
+    brief = np.unique(first[last - first < 3 * GRID_HZ] // (10 * GRID_HZ))
+    often = len(brief) >= max(FEWEST_HOLDS, signal.duration_s / HOLDS_EVERY_S)
+    return often or bool(FINGER_CUFF.search(signal.name))
 
 
 def _levels(signal: Signal, chunk: Chunk) -> _Levels:

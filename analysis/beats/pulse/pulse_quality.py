@@ -33,6 +33,7 @@ STRAY_SHARE = 0.75  # of its neighbours' slope
 UPSTROKE_WINDOW = (round(0.12 * GRID_HZ), round(0.25 * GRID_HZ))
 LATE_ECHO = 0.65
 LATE_ECHO_S = 0.6
+BALLOON_S = 0.45
 UNDISTURBED = 0.12
 RACING = 0.72  # of the usual interval
 SETTLED_PULSES, TOWERING = 241, 1.5
@@ -41,7 +42,7 @@ EARLIEST_PREMATURE_S = 0.4
 # Noise smooth enough to repeat its rise this exactly is less skewed than even a damped pulse.
 SLIGHTLY_SKEWED = 0.22
 EVEN_HEIGHTS = 0.15  # from one pulse to the next; noise changes by about 0.4
-RECURRING = 0.97
+RECURRING, EXACT = 0.97, 0.985
 ROUGH_SHARE = 0.025  # of the pulse's height
 ROUGH_RATIO = 4.0  # times the neighbours' roughness
 SHORTEST_CLIP_S = 0.05
@@ -70,6 +71,18 @@ def without_strays(slope: Floats, near: Ints) -> Ints:
     return near
 
 
+def augmented(wave: Floats, near: Ints) -> Bools:
+    """A balloon pump's waves: each starts from high on a beat, and tops it or nearly so."""
+    since_s = intervals(near / GRID_HZ)
+    close = (since_s < BALLOON_S) & (since_s < 0.8 * np.roll(since_s, -1))
+    if close.mean() < 0.02:
+        return np.zeros(len(near), dtype=bool)
+    foot, peak = windows(wave, near, 15, 0).min(axis=1), windows(wave, near, 0, 15).max(axis=1)
+    floor, height = np.roll(foot, 1), np.roll(peak - foot, 1)
+    found = close & (foot > floor + 0.3 * height) & (peak > floor + 0.85 * height)
+    return found & (rolling_mean(found.astype(float), NEIGHBOURS) > 0.2)
+
+
 def _between_beats(time_s: Floats, height: Floats) -> Bools:
     """Dicrotic waves that are picked only now and then. A premature beat would delay the next."""
     since_s = intervals(time_s)
@@ -96,11 +109,14 @@ def _rises(slope: Floats, near: Ints) -> Floats:
     return unit_shapes(windows(slope, near, *UPSTROKE_WINDOW))
 
 
-def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floats, Bools]:
+def judge_shapes(
+    slope: Floats, upstroke: Floats, typical: Floats, arterial: bool
+) -> tuple[Floats, Bools]:
     """Each pulse's likeness to its neighbours, and whether they are pulses at all.
 
     Slow noise, cut out around its own steepest points, looks much alike too. But it is irregular,
     and falls as fast as it rises. A pulse may do either (fibrillation, a damped wave), not both.
+    A line may do both, with a tall dicrotic wave or a balloon pump, but then repeats exactly.
     """
     span = np.minimum(typical, 1.2 * GRID_HZ)[:, None] * np.linspace(*SHAPE_CYCLES, SHAPE_POINTS)
     shapes = unit_shapes(slope.take(np.rint(upstroke[:, None] + span).astype(int), mode="clip"))
@@ -122,6 +138,11 @@ def judge_shapes(slope: Floats, upstroke: Floats, typical: Floats) -> tuple[Floa
         & (rolling_median(rises.astype(float), NEIGHBOURS) < 2)
         & (typical < SLOWEST_CYCLE_S * GRID_HZ)
     )
+    if arterial:
+        exact = np.minimum(
+            rolling_median(systolic, NEIGHBOURS), rolling_median(match, NEIGHBOURS) + 0.03
+        )
+        pulsatile |= (exact > EXACT) & (typical < SLOWEST_CYCLE_S * GRID_HZ)
     # A few chance likenesses among noise are not a stretch of pulse.
     pulsatile &= rolling_mean(pulsatile.astype(float), NEIGHBOURS) > 0.5
     # Nor does a pulse stop for a few beats that come on time, and look like those around them.

@@ -123,6 +123,8 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     optical = signal.role in OPTICAL
     highest_hz = min(PPG_HIGHEST_HZ if optical else PRESSURE_HIGHEST_HZ, signal.rate_hz / 2.5)
     wave = low_pass(samples, GRID_HZ, highest_hz)
+    if arterial := signal.role == Role.ABP and signal.unit == "mmHg":
+        near = near[~pulse_quality.augmented(wave, near)]
     rise = pulse_points.outline(wave, near)
     whole = (rise.peak_value > rise.foot_value) & (rise.foot > 2) & (rise.peak < len(wave) - 3)
     near, rise = near[whole], select(rise, whole)
@@ -130,7 +132,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
         return _NONE
 
     typical = rolling_median(intervals(rise.steepest), pulse_quality.NEIGHBOURS)
-    match, pulsatile = pulse_quality.judge_shapes(slope, rise.steepest, typical)
+    match, pulsatile = pulse_quality.judge_shapes(slope, rise.steepest, typical, arterial)
     pulsatile &= pulse_quality.falls_back(rise.foot_value, rise.peak_value)
     end = _ends(rise.foot, typical, np.isnan(wave))
     cycle = np.where(np.isnan(end), typical, end - rise.foot)
@@ -149,7 +151,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     fault[pulse_quality.clipped(signal, seconds(rise.foot), seconds(rise.foot + cycle), height)] = (
         Fault.CLIPPED
     )
-    if signal.role == Role.ABP and signal.unit == "mmHg":
+    if arterial:
         fault = pulse_quality.pressure_faults(fault, roughness, rise.foot_value, rise.peak_value)
     notch, diastolic_peak = notches(smooth, rise, cycle, typical, fault == Fault.NONE)
 

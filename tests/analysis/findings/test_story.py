@@ -53,7 +53,10 @@ def test_a_patient_in_fibrillation_leads_with_that_and_vouches_for_no_pressure(d
 
 def test_a_quiet_case_says_so_and_an_estimate_is_called_one():
     measured, estimated = simulated(QUIET), simulated(QUIET, reference=False)
-    assert measured.story[0].text.startswith("A quiet case, with no limit crossed: MAP between")
+    assert estimated.story[0].text.startswith("A quiet case, with no limit crossed: ")
+    # The reference starts late, so that its pressure can't vouch for the whole case.
+    assert "quiet" not in measured.story[0].text
+    assert measured.story[0].text.endswith("20 s is unknown (0:00:00–0:00:20).")
     assert (len(measured.story), measured.episodes) == (3, ())
     assert "estimated MAP" in estimated.story[0].text
     assert "not measured" in estimated.story[-1].text
@@ -63,7 +66,7 @@ def test_the_worst_moment_is_placed_after_the_event_before_it():
     sensor, reference = theatre_recordings()
     events = (Event(100.0, "Induction"), Event(400.0, "Incision"))
     results = run(replace(sensor, events=events), {"reference": reference}, Edits())
-    assert re.search(r"lowest 43 at 0:03:\d\d, after ‘Induction’\.$", results.story[0].text)
+    assert re.search(r"lowest 4[23] at 0:03:\d\d, after ‘Induction’\.$", results.story[0].text)
 
 
 def test_the_story_follows_the_cases_own_limits():

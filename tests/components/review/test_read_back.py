@@ -98,7 +98,7 @@ def test_the_cursors_figures_lie_on_the_lanes():
             ("PAT", "pat_ms"),
             ("CO", "co_l_min"),
         ):
-            if shown := numbers(rows[name][0].children):
+            if shown := numbers(rows[name][0].children.partition("/")[0]):
                 line, half = (
                     drawn(results, column),
                     0.51 * 10.0 ** -results.measures[column].decimals,

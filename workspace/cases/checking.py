@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.core.errors import InputError
-from workspace.cases.case import Upload
 from workspace.cases.defaults import read_defaults
 from workspace.cases.erasure import unfinished
 from workspace.cases.store import Workspace
@@ -36,7 +35,6 @@ def faults(workspace: Workspace) -> Iterator[str]:
 
 def _of_case(workspace: Workspace, case_id: str) -> Iterator[str]:
     folder, history = workspace.folder(case_id), workspace.history(case_id)
-    uploads: dict[Upload, None] = {}
     models = set()
     for number in range(1, max(history.numbers(), default=1) + 1):
         try:
@@ -44,10 +42,9 @@ def _of_case(workspace: Workspace, case_id: str) -> Iterator[str]:
         except InputError as error:
             yield str(error)
             continue
-        uploads |= dict.fromkeys(upload for file in case.files for upload in file.uploads)
         chosen = (getattr(case.edits, field) for field in FIELDS)
         models |= {id for id in chosen if id and not id.startswith("starter")}  # those are ours
-    for upload in uploads:
+    for upload in history.uploads():
         if fault := upload.fault_in(folder):
             yield f"‘{case_id}/{upload.path}’ {fault}. {_REMEDY}"
     yield from _of_models(folder, models, f"{case_id}/")

@@ -49,7 +49,7 @@ class Loader:
     def cached(self, file: CaseFile) -> Loaded | None:
         if self._unstored and (kept := self._unstored.get(self._key(file))):
             return kept
-        loaded: Loaded | None = self._cache.get(self._key(file))
+        loaded = self._read_before(file)
         if loaded is None or loaded.recording is None:
             failure = self._failure(file)
             stands = failure and failure.stamps == _stamps(path for path, *_ in failure.stamps)

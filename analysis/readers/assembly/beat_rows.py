@@ -48,8 +48,9 @@ def mark_beats(
                 continue
             break
     warnings += [
-        f"‘{one.name}’ in ‘{file}’ doesn't have a row for each beat: its intervals don't add up to "
-        "the time between its stamps. It gives no beats. Export every interval, or check its unit."
+        f"‘{one.name}’ in ‘{file}’ gives no beats: in ms, its numbers are not a heart’s intervals, "
+        "or don't add up to the time between its stamps. Export every interval, one to a row, or "
+        "set its unit under Files or in its title, as in ‘RR (1/256 s)’."
         for one in series
         if one.role is Role.RR and not marked
     ][:1]

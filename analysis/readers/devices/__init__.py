@@ -10,12 +10,11 @@ from analysis.readers.devices import (
     labchart,
     opensignals,
     polar_hrm,
-    unsupported,
     vscapture,
 )
 
 #: The first that matches is taken.
 DEVICES = (
-    *(unsupported, polar_hrm, cuff_days, labchart, apple_watch, finapres, biopac_text),
+    *(polar_hrm, cuff_days, labchart, apple_watch, finapres, biopac_text),
     *(emotibit, empatica, opensignals, vscapture),
 )

@@ -1,5 +1,6 @@
 """Text files: a device's own export where it is one, and otherwise a delimited table."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,14 @@ from analysis.readers.tables.meaning import table_draft
 from analysis.readers.tables.pieces import draft_in_pieces
 from analysis.readers.tables.rr_list import numbers_in_a_row
 from analysis.readers.tables.table import Column, Table
+
+#: By how they start. As tables they would be misread, or refused for the wrong cause.
+_REFUSED = {
+    r"(?!<age)\s*[{<]": "JSON, XML or a web page, not a table. Export it as CSV",
+    r"\W*Brain ?Vision .* File": "part of a BrainVision recording. Export that as EDF",
+    r"\W*count\W+streamType\W+tag\W": "an Everion’s export, with a row for each numbered tag. Save "
+    "the times and values of one tag, such as 6 for heart rate, as ‘Time’ and ‘HR’",
+}
 
 
 def load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
@@ -36,10 +45,9 @@ def _load(path: Path, options: ReadOptions) -> Draft | list[Draft]:
     text = open_text(path)
     if options.sets_layout:
         return _table(text, options)
-    if text.head.lstrip()[:1] in ("{", "<") and not text.head.startswith("<age"):
-        raise InputError(
-            f"‘{path.name}’ is JSON, XML or a web page, not a table. Export it as CSV."
-        )
+    for start, what in _REFUSED.items():
+        if re.match(start, text.head):
+            raise InputError(f"‘{path.name}’ is {what}.")
     if device := next((device for device in DEVICES if device.matches(text)), None):
         return device.load(text, options)
     if text.head.count("\n") < 10:

@@ -1,7 +1,6 @@
 """What a table holds: waveforms, trends, cuff readings, beat intervals or events."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
@@ -13,14 +12,12 @@ from analysis.core.errors import InputError
 from analysis.core.roles import Role
 from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.limits import check_channels
-from analysis.readers.naming.names import Choice, role_from_name
-from analysis.readers.naming.role_specs import RoleSpec, parse_role
+from analysis.readers.naming.names import role_from_name
+from analysis.readers.naming.role_specs import parse_role
 from analysis.readers.naming.roles import (
     WAVEFORM_ROLES,
     belies,
-    keeps_rising,
     shows_pulses,
-    typical,
 )
 from analysis.readers.naming.subjects import says_simulated, subject_in
 from analysis.readers.naming.units import answers_to, split_unit
@@ -40,12 +37,11 @@ from analysis.readers.tables.time_columns import (
     side_by_side,
     time_columns,
 )
-from analysis.readers.tables.time_units import Holds, rate_question, unit_question
+from analysis.readers.tables.time_units import Holds, rate_question, unitless_step
 from analysis.readers.tables.timeline import find_timeline
 from analysis.readers.tables.wall_clock import Timeline, without_unset_clock
 
 LONGEST_DIARY_ROWS = 200
-FASTEST_IN_MS = 500  # beat times that step by less may as well count samples
 HELD_STEP_S = 5  # rows this close together are samples, not entries in a diary
 
 
@@ -81,10 +77,19 @@ def _draft(table: Table, options: ReadOptions) -> Draft:
     marks = event_columns(rest, has_channels=any(roles.values()) or len(roles) > 1)
     channels = [column for column in roles if column not in marks]
     check_channels(file, len(channels))
-    _refuse_lists(file, rest if not channels else [])
-    rate_hz = options.rate_hz or rate_in(table.preamble)
-    beats = _beat_times(file, times, {c: roles[c] for c in channels}, marks, rate_hz, options)
-    if not (channels or marks or beats):
+    for column in (c for c in rest if c.text is not None and not channels):
+        if pc.all(pc.match_substring_regex(column.text, r"^\[[-\d.,; ]*\]$")).as_py():
+            raise InputError(
+                f"‘{column.title}’ in ‘{file}’ holds a list of numbers in each cell, which can't "
+                "be read. Save it with a row for each value, and its time."
+            )
+    options = replace(options, rate_hz=options.rate_hz or rate_in(table.preamble))
+    timeline, own = None, {column: roles[column] for column in channels}
+    if beats := rr_list.from_beat_times(file, times, own, marks, options):
+        (timeline, channels), marks = beats, []
+    elif untold := rr_list.with_untold_intervals(file, times, own, options):
+        timeline, channels = untold
+    if not channels and not marks:
         raise InputError(
             f"‘{file}’ has times but no column of values or events, and they are not those of "
             "heartbeats. Export it again with its values."
@@ -97,13 +102,6 @@ def _draft(table: Table, options: ReadOptions) -> Draft:
         subject=subject_in("\n".join([table.preamble, *map(_as_detail, details)])),
         simulated=says_simulated(table.preamble),
     )
-    if beats:
-        return replace(
-            beats,
-            subject=draft.subject,
-            simulated=draft.simulated,
-            clock_start=beats.clock_start or start,
-        )
     warnings = [
         *table.warnings,
         *guessed,
@@ -118,121 +116,27 @@ def _draft(table: Table, options: ReadOptions) -> Draft:
     ]
     if channels and marks and not headings.EVENT.search(plain(marks[0].title)):
         warnings.append(f"The notes under ‘{marks[0].title}’ in ‘{file}’ are shown as events.")
-    holds = _holds([roles[column] for column in channels])
-    if (
-        holds in (Holds.READINGS, Holds.UNKNOWN)
-        and times.numbers
-        and _pulses_in_ms(times.numbers[0], channels)
-    ):
+    holds = _holds(list(own.values()))
+    if holds in (Holds.READINGS, Holds.UNKNOWN) and _pulses_in_ms(times, channels):
         # Where titles and values agree on a trend, only the user knows.
         holds = Holds.FAST_WAVES if holds is Holds.UNKNOWN else Holds.UNKNOWN
-    untold = None
-    if set(roles.values()) <= {None, Role.IGNORE, Role.HR}:
-        untold = _untold_intervals(file, times, [c for c in channels if not roles[c]], options)
-    timeline = find_timeline(file, times, Holds.INTERVALS if untold else holds, rate_hz, options)
+    timeline = timeline or find_timeline(file, times, holds, options.rate_hz, options)
     if timeline is None:
         counts_beats = any("beat" in plain(column.title) for column in times.counts)
-        draft = _without_time(file, draft, channels, marks, roles, rate_hz, counts_beats, options)
+        draft = _without_time(file, draft, channels, marks, roles, counts_beats, options)
     else:
         if joined.yearless and timeline.clock_start:
             start = datetime.combine(NO_DATE, timeline.clock_start.time())
             timeline = replace(timeline, clock_start=start, dated=False)
         draft = _with_time(file, draft, channels, marks, times, without_unset_clock(file, timeline))
-        if untold:
-            reason = "Its numbers are the times between its rows, as beat intervals are."
-            traces, at = list(draft.traces), channels.index(untold[0])
-            choice = Choice(RoleSpec(Role.RR), reason)
-            traces[at] = replace(traces[at], unit=untold[1], choice=choice)
-            draft = replace(draft, traces=tuple(traces))
     return replace(draft, warnings=(*warnings, *draft.warnings))
 
 
-def _refuse_lists(file: str, columns: Sequence[Column]) -> None:
-    for column in (column for column in columns if column.text is not None):
-        if pc.all(pc.match_substring_regex(column.text, r"^\[[-\d.,; ]*\]$")).as_py():
-            raise InputError(
-                f"‘{column.title}’ in ‘{file}’ holds a list of numbers in each cell, which can't "
-                "be read. Save it with a row for each value, and its time."
-            )
-
-
-def _beat_times(
-    file: str,
-    times: TimeColumns,
-    roles: dict[Column, Role | None],
-    marks: Sequence[Column],
-    rate_hz: float | None,
-    options: ReadOptions,
-) -> Draft | None:
-    """A table of nothing but the times of beats, perhaps with a letter for each one's kind."""
-    if any(c.text is None or pc.max(pc.utf8_length(c.text)).as_py() > 1 for c in marks):
-        return None
-    titles = [c.title for c in (*roles, *times.numbers, *times.clocks)]
-    named = rr_list.names_beats(file, *titles)
-    if roles:
-        column = next(iter(roles))
-        if (
-            len(roles) > 1
-            or times.numbers
-            or times.clocks
-            or roles[column] not in (None, Role.IGNORE)
-        ):
-            return None
-        if not keeps_rising(np.asarray(column.numbers)):
-            return None
-        times = TimeColumns((), (), (column,), (), ())
-    for column in times.numbers[:1] or times.counts[:1]:
-        step = float(np.nanmedian(np.diff(np.asarray(column.numbers))))
-        told = options.time_unit or headings.seconds_per_unit(f"{column.title} {column.unit}")
-        if not told and 20 < step < 2500 and rate_hz:
-            options = replace(options, time_unit="samples")
-        elif not told and 20 < step < FASTEST_IN_MS and named:
-            raise unit_question(file, column.title or "the first column", step)
-        times = replace(times, numbers=(column,))
-    try:
-        timeline = find_timeline(file, times, Holds.INTERVALS, rate_hz, options)
-    except InputError:
-        if named and not marks:
-            raise
-        return None
-    if not (timeline and (trace := rr_list.beat_trace(timeline.time_s, named))):
-        return None
-    guess = f"‘{file}’ holds only times, which were taken as those of heartbeats."
-    warnings = (*timeline.warnings, *[guess] * (not named))
-    return _on_clock(Draft((trace,), warnings=warnings), timeline)
-
-
-def _untold_intervals(
-    file: str, times: TimeColumns, columns: Sequence[Column], options: ReadOptions
-) -> tuple[Column, str] | None:
-    """The column that holds beat intervals though its title doesn't say so, and their unit."""
-    numbers = {column: np.asarray(column.numbers) for column in columns}
-    likely = [c for c in columns if 0.25 < (v := typical(numbers[c])) < 2 or 250 < v < 2000]
-    with suppress(InputError):
-        timeline = likely and find_timeline(file, times, Holds.INTERVALS, None, options)
-        for column in likely:
-            time_s = timeline.time_s[: len(numbers[column])] if timeline else None
-            if time_s is not None and (unit := rr_list.unit_of_intervals(time_s, numbers[column])):
-                return column, unit
-    return None
-
-
-def _pulses_in_ms(time: Column, channels: Sequence[Column]) -> bool:
+def _pulses_in_ms(times: TimeColumns, channels: Sequence[Column]) -> bool:
     """Whether a heartbeat shows if a time with no unit is taken as milliseconds."""
-    step = float(np.nanmedian(np.diff(np.asarray(time.numbers)[:1000])))
-    told = headings.seconds_per_unit(f"{time.title} {time.unit}")
+    step = unitless_step(times.numbers[0]) if times.numbers else 0.0
     traces = (Trace(c.title, np.asarray(c.numbers), c.unit) for c in channels)
-    return not told and 1.5 < step < 60 and any(shows_pulses(t, 1000 / step) for t in traces)
-
-
-def _on_clock(draft: Draft, timeline: Timeline) -> Draft:
-    return replace(
-        draft,
-        clock_start=timeline.clock_start or draft.clock_start,
-        dated=timeline.dated,
-        utc_offset_s=timeline.utc_offset_s if timeline.clock_start else draft.utc_offset_s,
-        clock_change=timeline.change,
-    )
+    return 1.5 < step < 60 and any(shows_pulses(trace, 1000 / step) for trace in traces)
 
 
 def _titled_as_cuff(
@@ -268,17 +172,10 @@ def _role(column: Column, options: ReadOptions) -> Role | None:
     for setting in reversed(options.channels):
         if setting.role and answers_to(setting.name, column.title, column.former_title):
             return parse_role(setting.role).role
-    named = role_from_name(split_unit(column.title)[0])
-    if (
-        named
-        and column.numbers is not None
-        and belies(
-            named.spec.role,
-            Trace(column.title, column.numbers, column.unit or split_unit(column.title)[1]),
-        )
-    ):
-        return None
-    return named.spec.role if named else None
+    name, unit = split_unit(column.title)
+    role = named.spec.role if (named := role_from_name(name)) else None
+    values = np.empty(0) if column.numbers is None else column.numbers
+    return None if role and belies(role, Trace(name, values, column.unit or unit)) else role
 
 
 def _holds(roles: Sequence[Role | None]) -> Holds:
@@ -335,11 +232,15 @@ def _with_time(
     )
     ends_s = end_s[rows] if len(end_s) else None
     return replace(
-        _on_clock(draft, timeline),
+        draft,
         traces=tuple(traces),
         events=tuple(
             e for column in marks for e in column_events(column, rows, time_s, ends_s, held)
         ),
+        clock_start=timeline.clock_start or draft.clock_start,
+        dated=timeline.dated,
+        utc_offset_s=timeline.utc_offset_s if timeline.clock_start else draft.utc_offset_s,
+        clock_change=timeline.change,
         warnings=tuple(warnings),
     )
 
@@ -350,15 +251,15 @@ def _without_time(
     channels: Sequence[Column],
     marks: Sequence[Column],
     roles: dict[Column, Role | None],
-    rate_hz: float | None,
     counts_beats: bool,
     options: ReadOptions,
 ) -> Draft:
+    rate_hz = options.rate_hz
     numbers = {column: _trimmed(column, channels) for column in channels}
     kinds = {roles[column] for column in channels}
     intervals = next((column for column in channels if roles[column] is Role.RR), None)
     if intervals is None and len(channels) == 1 and kinds == {None}:
-        likely = rr_list.looks_like_intervals(file, numbers[channels[0]], rate_hz, options)
+        likely = rr_list.looks_like_intervals(file, numbers[channels[0]], options)
         intervals = channels[0] if likely else None
     if intervals is not None and not kinds & WAVEFORM_ROLES:
         beats, warnings = rr_list.interval_trace(

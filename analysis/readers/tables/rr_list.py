@@ -1,22 +1,33 @@
 """Lists of beat intervals or beat times, as chest straps and HRV programs write them."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from analysis.core.arrays import Floats
-from analysis.core.errors import AmbiguousFileError, Question
+from analysis.core.errors import AmbiguousFileError, InputError, Question
 from analysis.core.roles import Role
 from analysis.readers.assembly.beat_rows import BEAT_S, FEWEST_UNTOLD, TICKS_S, uneven_as_a_heart
 from analysis.readers.assembly.interval_clock import pace
 from analysis.readers.draft import Trace
+from analysis.readers.naming.roles import keeps_rising, typical
 from analysis.readers.naming.units import factor_to, split_unit
 from analysis.readers.naming.words import plain, words
 from analysis.readers.options import ReadOptions
+from analysis.readers.tables.table import Column
+from analysis.readers.tables.time_columns import TimeColumns
+from analysis.readers.tables.time_units import Holds, unit_question, unitless_step
+from analysis.readers.tables.timeline import find_timeline
+from analysis.readers.tables.wall_clock import Timeline
 
 INTERVALS_MS = (250, 2500)
 FEWEST_IN_A_ROW = 8
 LONGEST_PAUSE_S = 10  # between listed times; anything longer is a gap in the list
+FASTEST_IN_MS = 500  # beat times that step by less may as well count samples
+Roles = dict[Column, Role | None]
 _NAMED = words(r"rr(?:i|s|ms|data)?|r r|ibi|hrv|nn|intervals?")
 _OF_BEATS = words(r"(?:r ?|heart ?)?(?:peak|beat)\w*|qrs\w*|r|rr")
 
@@ -37,9 +48,7 @@ def numbers_in_a_row(text: str) -> list[str] | None:
     )
 
 
-def looks_like_intervals(
-    file: str, values: Floats, rate_hz: float | None, options: ReadOptions
-) -> bool:
+def looks_like_intervals(file: str, values: Floats, options: ReadOptions) -> bool:
     """For untitled numbers: by the file's name, or else by jumping about as no waveform does."""
     values = values[np.isfinite(values)][:20_000]
     in_ms = values * (1000 if np.median(values) < 10 else 1)
@@ -47,7 +56,7 @@ def looks_like_intervals(
         return False
     if _NAMED.search(plain(file)):
         return True
-    if rate_hz or len(values) < FEWEST_IN_A_ROW:
+    if options.rate_hz or len(values) < FEWEST_IN_A_ROW:
         return False
     jump_ms = np.median(np.abs(np.diff(in_ms)))
     spread_ms = np.subtract(*np.percentile(in_ms, [99, 1]))
@@ -70,7 +79,7 @@ def looks_like_intervals(
     return options.time_unit in ("s", "ms")
 
 
-def unit_of_intervals(time_s: Floats, values: Floats) -> str | None:
+def _unit_of_intervals(time_s: Floats, values: Floats) -> str | None:
     """Where these numbers are the intervals between their rows, whatever their title."""
     filled = np.isfinite(time_s) & (values > 0)
     if filled.sum() < FEWEST_UNTOLD:
@@ -86,20 +95,62 @@ def unit_of_intervals(time_s: Floats, values: Floats) -> str | None:
     return unit if BEAT_S[0] < usual_s < BEAT_S[1] and (off_s < spread_s / 3 or adds_up) else None
 
 
-def names_beats(*names: str) -> bool:
-    return any(_OF_BEATS.search(plain(name)) for name in names)
+def with_untold_intervals(
+    file: str, times: TimeColumns, roles: Roles, options: ReadOptions
+) -> tuple[Timeline, list[Column]] | None:
+    """The times and the channels, if one holds beat intervals though its title doesn't say so."""
+    columns, hearts = list(roles), set(roles.values()) <= {None, Role.IGNORE, Role.HR}
+    for at, column in enumerate(columns if hearts else ()):
+        values = np.asarray(column.numbers)
+        if not roles[column] and (0.25 < (usual := typical(values)) < 2 or 250 < usual < 2000):
+            with suppress(InputError):
+                line = find_timeline(file, times, Holds.INTERVALS, None, options)
+                if line and (unit := _unit_of_intervals(line.time_s[: len(values)], values)):
+                    former = split_unit(column.title)[0] or f"Channel {at + 1}"
+                    columns[at] = replace(column, title="RR", unit=unit, former_title=former)
+                    return line, columns
+    return None
 
 
-def beat_trace(time_s: Floats, named: bool) -> Trace | None:
-    """From times alone, where they follow each other as heartbeats do."""
-    time_s = np.unique(time_s[np.isfinite(time_s)])
+def from_beat_times(
+    file: str, times: TimeColumns, roles: Roles, marks: Sequence[Column], options: ReadOptions
+) -> tuple[Timeline, list[Column]] | None:
+    """Intervals from a table of beats' times, which may have a letter for each beat's kind."""
+    given = (*times.numbers, *times.clocks)
+    lettered = all(c.text and len(str(c.text.drop_null()[0])) == 1 for c in marks)
+    titled = any(_OF_BEATS.search(plain(column.title)) for column in given or roles)
+    beside, rising = (list(roles), []) if given else ([], list(roles))
+    if not lettered or set(roles.values()) - {None, Role.IGNORE} or (beside and not titled):
+        return None
+    if len(rising) > 1 or not all(keeps_rising(np.asarray(c.numbers)) for c in rising):
+        return None
+    named = titled or _OF_BEATS.search(plain(file))
+    said = [] if named else [f"‘{file}’ holds only times, taken as those of heartbeats."]
+    for column in (*rising, *times.numbers, *times.counts)[:1]:
+        step = 0 if options.time_unit else unitless_step(column)
+        if 20 < step < INTERVALS_MS[1] and options.rate_hz:
+            options = replace(options, time_unit="samples")
+            said.append(f"The times in ‘{file}’ were taken as samples at {options.rate_hz:g} Hz.")
+        elif 20 < step < FASTEST_IN_MS and named:
+            raise unit_question(file, column.title or "the first column", step)
+        times = replace(times, numbers=(column,), ends=())
+    try:
+        line = find_timeline(file, times, Holds.INTERVALS, options.rate_hz, options)
+    except InputError:
+        if named and not marks:
+            raise
+        return None
+    time_s, rows = np.unique(line.time_s if line else [], return_index=True)
+    time_s, rows = time_s[np.isfinite(time_s)], rows[np.isfinite(time_s)]
     steps_s = np.diff(time_s)
     likely = len(steps_s) >= FEWEST_IN_A_ROW and BEAT_S[0] < np.median(steps_s) < BEAT_S[1]
-    if not (likely and (named or uneven_as_a_heart(steps_s))):
+    if not (line and likely and (named or uneven_as_a_heart(steps_s))):
         return None
     steps_s[steps_s > LONGEST_PAUSE_S] = np.nan
     # The first beat has only the interval that it begins.
-    return Trace("RR", np.round(1000 * np.append(steps_s[0], steps_s), 3), "ms", time_s=time_s)
+    column = Column("RR", "ms", np.round(1000 * np.append(steps_s[0], steps_s), 3))
+    others = (replace(c, numbers=np.asarray(c.numbers)[rows]) for c in beside)
+    return replace(line, time_s=time_s, warnings=(*line.warnings, *said)), [column, *others]
 
 
 def interval_trace(
@@ -109,7 +160,8 @@ def interval_trace(
     name, titled_unit = split_unit(title)
     unit = unit or titled_unit
     if not factor_to(Role.RR, unit):
-        unit = "s" if np.nanmedian(values) < 10 else "ms"
+        middle = float(np.nanmedian(values))
+        unit = "s" if middle < 10 else "ms" if middle < 1e5 else "µs"
     in_s = values * (factor_to(Role.RR, unit) or 1) / 1000
     named = _NAMED.search(plain(name))
     warning = f"‘{file}’ doesn't name its numbers; they were taken as beat intervals in {unit}."

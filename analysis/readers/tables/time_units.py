@@ -96,6 +96,12 @@ def _step(numbers: Floats) -> float:
     return float(np.median(np.diff(stamps) / repeats[:-1])) if len(stamps) > 1 else 0.0
 
 
+def unitless_step(column: Column) -> float:
+    """Its usual step; 0 where it states its unit."""
+    stated = seconds_per_unit(f"{column.title} {column.unit}")
+    return 0.0 if stated else _step(np.asarray(column.numbers)[:_ENOUGH])
+
+
 def _epoch(numbers: Floats, scale: float) -> Timeline:
     first = float(np.nanmin(numbers))
     start_s = np.clip(first * scale, 0, EPOCH_RANGE_S[1])

@@ -210,3 +210,10 @@ def test_numbers_sampled_each_second_are_not_beats_unless_they_add_up(title, lev
     recording = opened(f"Time (s),{title}\n{rows}")
     assert recording.series[0].per_beat == (title != "Air" and level == 1013)
     assert recording.series[0].per_beat or recording.warnings
+
+
+def test_beat_times_keep_the_columns_beside_them(opened):
+    rows = "".join(f"{800 * i + 40 * (i % 3)},{i}\n" for i in range(40))
+    rr, height = opened(f"R peak time (ms),Peak size\n{rows}").series
+    assert (rr.role, rr.per_beat, list(rr.values[1:4])) == ("rr", True, [840, 840, 720])
+    assert list(height.values) == list(range(40))

@@ -18,7 +18,7 @@ from analysis.core.recording import Subject
 from analysis.core.roles import Role
 from analysis.core.source import SENSOR, Form, Source
 from analysis.core.spans import inside
-from analysis.core.trends import Trend
+from analysis.core.trends import Trend, any_within
 from analysis.pressure.stage import Pressures
 from analysis.series import pressure
 from analysis.series.levels import Levels, levels_of
@@ -28,6 +28,7 @@ from analysis.table.beat_table import BeatTable
 from analysis.table.monitor import monitor_trend
 
 PULSE_RATE = "Pulse rate"  # an ectopic beat may leave no pulse, so this is never called HR
+FEWEST_FILLED = 5
 LEAST_MONITORED = 0.5  # of the beats that we have a CO for
 
 
@@ -132,7 +133,9 @@ class Trends:
         elif column == "hr_bpm":
             counted = any(s.beats.from_ecg or s.beats.listed_in for s in table.streams)
             for trend in (
-                self._on_beats(column, table.heart.hr_bpm, table.heart.source),
+                self._through_collapses(
+                    self._on_beats(column, table.heart.hr_bpm, table.heart.source)
+                ),
                 self.own(column),
             ):
                 yield trend and (trend if counted else replace(trend, label=PULSE_RATE))
@@ -172,6 +175,23 @@ class Trends:
                 yield pressure.of_beats(table, estimate.pressure, name)
             yield self.cuff.get(name)
 
+    def _through_collapses(self, rate: Trend) -> Trend:
+        """With a monitor's HR where the pressure is the patient's and no beat can be timed."""
+        monitor, line = monitor_trend(self.table, "hr_bpm"), self.line
+        if not (
+            rate and line and monitor and monitor.is_quick and monitor.source.form is Form.TREND
+        ):
+            return rate
+        at_s = line.mean.time_s[~any_within(rate.time_s, line.mean.time_s, 2.0)]
+        values = monitor.nearest(at_s)
+        if np.isfinite(values).sum() < FEWEST_FILLED:
+            return rate
+        order = np.argsort(at_s := np.append(rate.time_s, at_s))
+        source = rate.source.noting(f", and ‘{monitor.source.channel}’ where there is no pulse")
+        return Trend.of(
+            rate.label, rate.unit, source, at_s[order], np.append(rate.values, values)[order]
+        )
+
     @cached_property
     def _monitored_flow(self) -> Derived:
         """All that follows from a monitor's CO or SV, if that covers enough of the case."""
@@ -192,7 +212,8 @@ class Trends:
 
     def _kept(self, trend: Trend, column: str) -> Trend:
         low, high = self.table.measures[column].plausible
-        low = 0 if column.endswith("map_mmhg") and trend.source.form is Form.WAVEFORM else low
+        if column.endswith(("map_mmhg", "hr_bpm")) and trend.source.form is Form.WAVEFORM:
+            low = 0  # in a collapse
         within = (trend.time_s >= 0) & (trend.time_s <= self.end_s)
         sound = within & (trend.values >= low) & (trend.values <= high)
         return trend.where(sound).without(self.excluded)

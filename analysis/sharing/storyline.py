@@ -62,7 +62,7 @@ def telling_moment(results: Results, found: Finding | Episode) -> float:
     inside = slice(*np.searchsorted(results.time_s, [found.start_s, found.end_s]))
     good = results.usable[inside]
     if results.pressures.best:
-        good = good & np.isfinite(results.pressures.best.map_mmhg[inside])
+        good = good & np.isfinite(results.trends.on_beats("sbp_mmhg")[inside])
     good_s = results.time_s[inside][good]
     if found.topic == "pause" or not len(good_s):
         return at_s

@@ -28,7 +28,7 @@ def monitor_trend(table: BeatTable, column: str) -> Trend | None:
     for stream in (*table.references, table.sensor):
         trend = stream.trend_of(MONITORED[column], measure.label, measure.unit)
         if trend and not (stream is table.sensor and trend.source.form is Form.LISTED):
-            return trend.where(trend.values >= measure.plausible[0])  # 0 stands for no value
+            return trend.where(trend.values > 0)  # 0 stands for no value
     for stream in table.references if column == "hr_bpm" else ():
         if stream.rhythm and len(stream.rhythm.time_s):
             source = replace(

@@ -41,6 +41,11 @@ def test_a_faint_leads_its_story_with_its_lowest_pressure(number):
     assert not {Fault.CUFF, Fault.FLUSH} & {s.fault for s in results.beat_table.line_artefacts}
 
 
+def test_a_recorded_hr_counts_where_there_is_no_pulse():
+    slow = analysed("tilt/cardioinhibitory_1.hea").limits.of("hr_bpm")[0]
+    assert (slow.rule.side, slow.time_s >= 20) == ("under", True)
+
+
 def test_an_arrest_is_told_drawn_and_counted():
     results = analysed("alarms/f543l.hea")
     assert results.story[0].text.startswith("Collapse at 0:03:2")

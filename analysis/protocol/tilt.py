@@ -21,6 +21,8 @@ from analysis.day.named_tests import RISING_S, TESTS
 from analysis.day.overview import Day
 from analysis.day.standing import SUPINE_S, WITHIN_S, orthostatic_fall
 from analysis.protocol.marks import Marker, StandardTest, result
+from analysis.series.choice import PULSE_RATE
+from analysis.series.levels import STEP_S
 from analysis.table.heart import heart_pauses
 
 
@@ -64,9 +66,11 @@ def assess(
     tilt = _Tilt(day, event, until_s, rule)
     response, text = tilt.response(age)
     remarks = [f"The tilt showed {text}."]
-    if not tilt.faint and tilt.depth.max() >= rule.least_map_fall:
+    if tilt.rode_out and not tilt.faint:
         lowest = tilt.figures["lowest_map_mmhg"]
         remarks[0] += f" MAP did fall to {lowest:.0f}, but HR held and the tilt went on."
+    if not tilt.faint and response and tilt.unknown_s > RISING_S:
+        remarks[0] += f" Pressure is not known for {duration(tilt.unknown_s)} of it."
     if not tilt.marked_s:
         how = "at the lowest pressure" if tilt.faint else "where HR and pressure step back"
         how = f"it is put {how}" if tilt.ended else "none shows, so all that follows is read"
@@ -97,7 +101,10 @@ class _Tilt:
         grid_s = np.arange(start_s - SUPINE_S, min(self.last_s + 300, start_s + 3 * LONGEST_S))
         self.vitals = vitals = {n: _each_second(day.series.of(n), grid_s) for n in _VITALS}
         self.recorded = _recorded_rate(day, grid_s)
-        vitals["hr_bpm"] = vitals["hr_bpm"].fillna(self.recorded)
+        rate, own = vitals["hr_bpm"], day.series.of("hr_bpm")
+        if own and own.label == PULSE_RATE:  # weak pulses are missed, which halves it
+            rate = rate.mask(rate < 0.6 * self.recorded)
+        vitals["hr_bpm"] = rate.fillna(self.recorded)
         self.figures = {f"supine_{n}": v.loc[: start_s - 5].median() for n, v in vitals.items()}
         self.mean, self.rate = _level(vitals["map_mmhg"], 9), _level(vitals["hr_bpm"], 5)
         self.marker = Marker({"map": _known(self.mean), "hr": _known(self.rate)}, moved)
@@ -115,21 +122,23 @@ class _Tilt:
         )
         before, usual = _before(tilted), _before(rate.where(time_s >= start_s))
         supine = np.nan_to_num(self.figures["supine_map_mmhg"], nan=np.inf)
-        self.depth = 1 - tilted / np.minimum(before, supine)
+        depth = 1 - tilted / np.minimum(before, supine)
         stepped_s = self.marked_s or _lowering_s(mean.loc[:last_s], rate.loc[:last_s], start_s)
         # A faint ends the tilt. A fall that the heart rides out, with the table still up, is none.
         ridden = (rate > 0.8 * usual) & (_level(rate, 60).shift(-60) > 0.95 * usual)
         still_low = (_level(mean, 120).shift(-150) < ONSET * before) & (not self.marked_s)
-        falls = self.depth.mask(ridden & (still_low | (time_s < stepped_s - AFTER_S)))
+        falls = depth.mask(ridden & (still_low | (time_s < stepped_s - AFTER_S)))
         final = falls[abs(time_s - stepped_s) < AFTER_S]
         nadir_s = self.marker.moved.get(
             "nadir", _highest_s(final if final.max() >= least else falls)
         )
-        self.faint = _at(self.depth, nadir_s) >= least
+        self.faint = _at(depth, nadir_s) >= least
         found_s = nadir_s if self.faint else stepped_s
         self.ended, lowered_s = found_s <= last_s, self.marked_s or np.fmin(found_s, last_s)
         self.upright_s = self.lowered_s = self.marker.moment("lowered", "Lowered", lowered_s)
         self.figures["duration_s"] = lowered_s - start_s
+        self.rode_out = depth[falls.isna()].loc[:lowered_s].max() >= least
+        self.unknown_s = float(mean.loc[start_s:lowered_s].isna().sum())
         if not self.faint:
             return _highest_s(-tilted.loc[:lowered_s])
         held = tilted.loc[:nadir_s] >= ONSET * _at(before, nadir_s)
@@ -141,6 +150,11 @@ class _Tilt:
     def _measure_lowest(self, nadir_s: float) -> None:
         marker, rate, figures = self.marker, self.rate, self.figures
         nadir_s, figures["lowest_map_mmhg"] = marker.at("nadir", "Lowest", "map", nadir_s)
+        levels = self.day.series.levels_if_any("map_mmhg")
+        if levels and "nadir" not in marker.moved:  # so that the story has one lowest MAP
+            steps = levels.values[abs(levels.time_s - nadir_s) <= STEP_S]
+            if np.isfinite(steps).any():
+                figures["lowest_map_mmhg"] = np.nanmin(steps)
         figures["lowest_sbp_mmhg"] = _at(self.vitals["sbp_mmhg"], nadir_s)
         near = self.start_s + RISING_S, self.lowered_s
         if self.faint:

@@ -18,7 +18,7 @@
 
   function handleAt(plot, at, tool) {
     const g = hemo.geometry(plot);
-    if (!g.meta.gestures || ["look", "exclude", "line", "baseline"].includes(tool)) return null;
+    if (!g.meta.gestures || ["look", "exclude", "baseline"].includes(tool)) return null;
     const distance = (handle) =>
       Math.hypot(g.left(handle.x) - at.left, handle.moves === "x" ? 0 : g.top(at.lane, handle.y) - at.top);
     const nearest = [...g.meta.lanes[at.lane].handles].sort((a, b) => distance(a) - distance(b))[0];

@@ -1,7 +1,10 @@
 /* Moves between pages without reloading, and keeps the address bar and the route store in step. */
 (() => {
   const tab = Math.random().toString(36).slice(2);
-  const route = () => ({ path: location.pathname, search: location.search, tab, nonce: Math.random() });
+  function route() {
+    document.title = "hemoreview"; // until a case's page gives its own
+    return { path: location.pathname, search: location.search, tab, nonce: Math.random() };
+  }
   const caseOf = (path) => (path.match(/^\/case\/([^/]+)/) || [])[1];
 
   /** Within one case, the span, the cursor and the lanes go along to the next page. */
@@ -11,7 +14,6 @@
       url.search = location.search;
     }
     history.pushState(null, "", url);
-    document.title = "hemoreview";
   }
 
   hemo.go = (href) => {

@@ -66,13 +66,10 @@
   }
 
   hemo.hover = (plot, left, top) => {
-    const { meta, time, laneAt, range, area } = geometry(plot);
+    const { meta, time, laneAt, range } = geometry(plot);
     const [at, lane, near] = [time(left), laneAt(top), time(left + 5) - time(left)];
     const lines = [hemo.timeLabel(meta, at, range[1] - range[0] < 30 ? 2 : 0)];
     const slack = (from, to) => (to - from < near && meta.lanes[lane].tips.length < 100 ? near / 2 : 0);
-    // A lane's note may be cut short.
-    const [noteFrom, note] = meta.lanes[lane].note || [];
-    if (note && 1 - (top - area.t) / area.h >= noteFrom) lines.push(note[0].toUpperCase() + note.slice(1));
     for (const trace of plot._fullData) {
       if (trace.yaxis !== `y${lane + 2}`) continue;
       for (const [when, value] of trace.meta?.extremes ?? []) if (Math.abs(when - at) <= near) lines.push(`Briefly ${+value.toPrecision(3)}`);
@@ -86,9 +83,9 @@
     hemo.showTip(plot, left, top, lines);
   };
 
-  const LETTER_EM = 0.47;
+  const LETTER_EM = 0.56;
   const SHIFTS = { left: 0, top: 0, right: -100, bottom: -100 };
-  const LABEL_STYLE = { position: "absolute", display: "grid", width: "max-content", overflow: "hidden", padding: "0 2px", lineHeight: 1.3, whiteSpace: "nowrap" };
+  const LABEL_STYLE = { position: "absolute", display: "grid", width: "max-content", padding: "0 2px", lineHeight: 1.15, whiteSpace: "nowrap" };
 
   /** The figure's hidden annotations. Their tags give way to styles, and the rest stays text. */
   function writeLabels(plot) {
@@ -105,16 +102,21 @@
       const label = hemo.element("div", "dim", labels);
       note.text.split("<br>").forEach((line) => {
         const words = line.replace(/<[^>]*>/g, "").replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
-        hemo.element(line.startsWith("<b>") ? "b" : line.startsWith("<span") ? "small" : "span", "", label, words);
+        hemo.element(line.startsWith("<b>") ? "b" : "span", "", label, words);
       });
+      if (note.hovertext) {
+        Object.assign(label, { className: "dim mark", tabIndex: 0, role: "note", ariaLabel: `${label.innerText}: ${note.hovertext}` });
+        label.dataset.tip = note.hovertext;
+      }
       Object.assign(label.style, LABEL_STYLE, {
         left: `${x}px`,
         top: `${area.t + (1 - note.y) * area.h}px`,
         maxWidth: `${plot._fullLayout.width - x}px`,
         transform: `translate(${SHIFTS[note.xanchor] ?? -50}%, ${SHIFTS[note.yanchor] ?? -50}%)`,
         fontSize: `${note.font?.size ?? plot._fullLayout.font.size}px`,
-        color: note.font?.color === plot.layout.font.color ? "" : (note.font?.color ?? ""),
       });
+      // Darkened or lightened by the theme, to be legible.
+      if (note.font?.color && note.font.color !== plot.layout.font.color) label.style.color = `color-mix(in srgb, ${note.font.color} 70%, var(--text))`;
     }
     plot.overlays.labels.replaceChildren(labels);
     Object.assign(plot.overlays.labels.style, { left: 0, top: 0 });

@@ -38,7 +38,7 @@
   dash_clientside.hemo.follow = (span, cursor, landmarks) => {
     Object.assign(view, { cursor, duration: landmarks.duration, events: landmarks.events });
     view.span = span && view.duration ? view.fit(...span) : span;
-    document.title = landmarks.title;
+    if (/^\/(case\/|meeting)/.test(location.pathname)) document.title = landmarks.title;
     hemo.keepInUrl({ from: span && span[0], to: span && span[1], at: cursor });
     hemo.redrawOverlays();
     return dash_clientside.no_update;

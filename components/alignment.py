@@ -59,7 +59,7 @@ def heart_rate_figure(
             "HR, bpm",
             [own, before],
             y_range,
-            note="Green: the sensor. Orange: the reference. Each from its own start.",
+            key="Green: the sensor. Orange: the reference. Each from its own start.",
         ),
         Lane(
             "After",
@@ -67,7 +67,7 @@ def heart_rate_figure(
             [own, after | SLIDES],
             y_range,
             weight=1.4,
-            note="The reference, moved onto the sensor’s clock.",
+            key="The reference, moved onto the sensor’s clock.",
         ),
     ]
     return timeline_figure(lanes, span, results, gestures=gestures)
@@ -95,7 +95,7 @@ def _close_up(stream: Stream, span: Span) -> Lane:
         np.repeat(beat_s, 3), np.tile([0.1, 0.8, np.nan], len(beat_s)), ORANGE, width=2
     )
     words = "" if len(beat_s) else "No waveform or beats here."
-    return Lane(title, "beats", [ticks], note=words, y_axis={"visible": False})
+    return Lane(title, "beats", [ticks], key=words, y_axis={"visible": False})
 
 
 def score_figure(found: Alignment, in_use_s: float) -> Figure:

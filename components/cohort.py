@@ -20,7 +20,8 @@ from components.plots.plotting import GREY, Figure, faded, text
 ACROSS = 3
 MOST_PEOPLE_DRAWN = 100
 THINNED = f"Of {MOST_PEOPLE_DRAWN} people or more, only some are drawn. The figures are of all."
-_WORDS = ("case", "subject", "phase", "sex", "tags", "status", "pressure_source", "unavailable")
+_WORDS = ("case", "subject", "phase", "sex", "simulated", "tilt_response", "unavailable")
+_SHOWN = ("case", "subject", "phase", "duration_s", "age", *_WORDS[3:])  # exports have the rest
 
 
 def labels_of(measures: dict[str, Column]) -> dict[str, str]:
@@ -31,42 +32,30 @@ def _colour(measure: str) -> str:
     return MEASURES[measure].colour if measure in MEASURES else TEAL
 
 
-def grid_columns(rows: pd.DataFrame, measures: dict[str, Column], editable: bool) -> list[Any]:
-    """Of the details, only those that tell one row from another."""
-    shown = [
-        name
-        for name in DETAILS
-        if name in ("case", "subject")
-        or (name in rows and name not in ("case_id", "end_s") and _varies(rows[name]))
-    ]
-    columns = []
-    for name, column in ({name: DETAILS[name] for name in shown} | measures).items():
+def grid_of(rows: pd.DataFrame, measures: dict[str, Column], editable: bool) -> tuple[Any, Any]:
+    """Its rows and its columns, less any that is empty. Seconds are shown as minutes."""
+    filled = [n for n in _SHOWN if n in rows and (rows[n].any() or (n == "subject" and editable))]
+    shown = {name: DETAILS[name] for name in dict.fromkeys(("case", *filled))} | measures
+    sent, columns = rows.reindex(columns=["id", *shown]), []
+    for name, column in shown.items():
+        unit, decimals = ("min", 1) if column.unit == "s" else (column.unit, column.decimals)
         own: dict[str, Any] = {
             "field": name,
-            "headerName": column.label + f" ({column.unit})" * bool(column.unit),
+            "headerName": column.label + (f" ({unit})" if unit else ""),
             "headerTooltip": f"{name}: {column.meaning}",
-            "filter": "agTextColumnFilter",
             "wrapHeaderText": True,
             "autoHeaderHeight": True,
-            "minWidth": 150 if name in ("case", "phase", "unavailable", "tilt_response") else 104,
+            "minWidth": 120 if name in ("case", "phase", "unavailable", "tilt_response") else 70,
         }
-        if name not in (*_WORDS, "simulated", "tilt_response"):
-            fixed = f"params.value == null ? '' : params.value.toFixed({column.decimals})"
-            own |= {"filter": "agNumberColumnFilter"}
-            own |= {"valueFormatter": {"function": fixed}}
-        own |= (
-            {"pinned": "left", "cellClass": "cell-action", "width": 170} if name == "case" else {}
-        )
+        if name == "simulated":
+            sent[name] = np.where(sent[name], "yes", "")
+        elif name not in _WORDS:
+            sent[name] = sent[name].astype(float) / (60 if column.unit == "s" else 1)
+            fixed = f"params.value == null ? '' : params.value.toFixed({decimals})"
+            own["valueFormatter"] = {"function": fixed}
+        own |= {"cellClass": "cell-action", "flex": 2} if name == "case" else {}
         columns.append(own | ({"editable": editable} if name == "subject" else {}))
-    return columns
-
-
-def _varies(values: pd.Series) -> bool:
-    if values.name in ("phase", "simulated"):
-        return bool(values.any())
-    return values.nunique(dropna=False) > 1 or (
-        values.name in ("age", "sex", "tags", "tilt_response") and bool(values.any())
-    )
+    return sent.astype(object).where(sent.notna(), None).to_dict("records"), columns
 
 
 def differences_table(comparison: Comparison, measures: dict[str, Column]) -> html.Table:

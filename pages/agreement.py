@@ -7,6 +7,7 @@ from dash import Input, Output, html
 
 from analysis.agreement.comparisons import Comparison
 from analysis.core.measures import MEASURES
+from analysis.pipeline.results import Results
 from components.agreement import case as agreement
 from components.controls.widgets import (
     card,
@@ -57,7 +58,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     )
 
 
-PAGE = Page("agreement", "Agreement", layout)
+def _needs(results: Results) -> str:
+    return "" if results.agreement.comparisons else "a measure from both the sensor and a reference"
+
+
+PAGE = Page("agreement", "Agreement", layout, needs=_needs)
 keep_in_url(MEASURE, "measure")
 
 

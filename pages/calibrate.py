@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, set_props
 
+from analysis.core.roles import Role
 from analysis.pipeline.results import Results
 from analysis.pressure.methods import METHODS, check_method
 from components.calibration import plots as calibration_plots
@@ -41,7 +42,12 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         empty,
         singleClickEdit=True,
     )
-    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140, named="Method")
+    found = opened.results.pressures.calibration
+    lacking = {a.method.name for a in found.attempts if found.used_points and not a.fit} - {
+        found.requested
+    }
+    offered = {name: label for name, label in METHOD_LABELS.items() if name not in lacking}
+    method = select(METHOD, offered, opened.case.edits.bp_method, w=140, named="Method")
     known = opened.results.pressures.known is not None
     buttons = POINTS.buttons(known, button("Suggest points", SUGGEST))
     left = [
@@ -58,7 +64,17 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     )
 
 
-PAGE = Page("calibrate", "Calibrate", layout)
+def _needs(results: Results) -> str:
+    senses = results.sensor.recording.signals_of(Role.PPG, Role.NIRS, Role.TONOMETRY)
+    has = senses or "pat_ms" in results.sources or results.pressures.calibration.points
+    return (
+        ""
+        if has or not results.day.has_pressure
+        else "a PPG or tonometry to estimate pressure from"
+    )
+
+
+PAGE = Page("calibrate", "Calibrate", layout, group="Set up", needs=_needs)
 
 
 def _before(opened: OpenCase) -> Results | None:

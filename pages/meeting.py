@@ -9,6 +9,7 @@ from dash import ALL, Input, Output, State, callback, dcc, html
 from analysis.core.errors import InputError
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.remarks import View
+from analysis.sharing.storyline import AUTOMATIC
 from components.controls.notes import pins
 from components.controls.widgets import attributes, badge, empty_state, row
 from components.exhibits import exhibit_of, stage
@@ -56,12 +57,17 @@ def layout(query: Mapping[str, str], tab: str) -> list[Any]:
     ids = [{"type": PLOT, "index": i} for i in range(len(exhibit.plots))]
     shown = [
         html.Header([html.Div(heading), _steps(cases, hidden, case, step, len(dossier.views))]),
-        stage.stage(exhibit, ids, SIDE, view.comment),
+        stage.stage(exhibit, ids, SIDE, "" if view.id.startswith(AUTOMATIC) else view.comment),
         html.Footer([row(*caveats, html.Span(NOTICE)), row(*view_controls()[2:])]),
     ]
     return [
         dcc.Store(
-            id=STEP, data={"ref": opened.ref, "view": [view.page, view.query], "hidden": hidden}
+            id=STEP,
+            data={
+                "ref": opened.ref,
+                "view": [view.id, "", view.page, view.query],
+                "hidden": hidden,
+            },
         ),
         *opened.stores(f"{view.title} · {name}", view.span and list(scene.span), scene.at_s),
         dcc.Store(id=PINS, data=pins(dossier.notes)),
@@ -110,7 +116,7 @@ def _steps(cases: Sequence[str], hidden: bool, case: int, step: int, count: int)
 )
 def redraw(span: Any, at_s: float, shown: dict[str, Any], ids: list[Any]) -> tuple[Any, Any]:
     dossier = open_case(shown["ref"]).dossier(bool(shown["hidden"]))
-    view = View("", "", *shown["view"])
+    view = View(*shown["view"])
     whole = (0.0, dossier.results.duration_s)
     _, exhibit = exhibit_of(dossier, view, span or whole, at_s)
     figures = stage.figures(exhibit, len(ids))

@@ -12,7 +12,6 @@ from analysis.beats.pulse.pulses import detect_pulses
 from analysis.beats.pulse.transducer import transducer_moves
 from analysis.beats.spans import merged, overlaid, with_spans
 from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
-from analysis.core.edits import LineVerdict
 from analysis.core.memo import Memo, no_memo
 from analysis.core.parallel import together
 from analysis.core.recording import Recording, Signal
@@ -175,13 +174,22 @@ def _with_line_artefacts(signal: Signal, pulses: Pulses) -> Pulses:
     return replace(pulses, line_faults=faults)
 
 
-def overruled(detections: Detections, channel: str, verdicts: Sequence[LineVerdict]) -> Detections:
-    """With the reviewer's word on spans of a line, which are on the recording's clock."""
-    pulses = detections.pulses[channel]
-    for each in verdicts:
-        fault = Fault.MARKED if each.artefact else Fault.NONE
-        pulses = with_spans(pulses, [PoorSpan(channel, each.start_s, each.end_s, fault)])
-    return _with_pulses(detections, pulses)
+def overruled(detections: Detections, span: PoorSpan) -> Detections:
+    """With the reviewer's word on a span of a channel, if these have it. No fault keeps it."""
+    if pulses := detections.pulses.get(span.channel):
+        return _with_pulses(detections, with_spans(pulses, [span]))
+    if (r_peaks := detections.r_peaks) and span.channel in r_peaks.leads:
+        fault = np.where(inside(r_peaks.time_s, [span.span]), span.fault, r_peaks.fault).astype(
+            np.int8
+        )
+        runs = tuple(
+            run for run in r_peaks.wide_runs if not span.start_s < run.start_s < span.end_s
+        )
+        spans = overlaid(r_peaks.poor_spans, [span])
+        return replace(
+            detections, r_peaks=replace(r_peaks, fault=fault, poor_spans=spans, wide_runs=runs)
+        )
+    return detections
 
 
 def renamed(

@@ -53,11 +53,12 @@ class ExcludedSpan:
 
 @dataclass(frozen=True)
 class LineVerdict:
-    """The reviewer's word on a span of the arterial line. A later one wins."""
+    """The reviewer's word on a span of one channel. A later one wins."""
 
     start_s: float
     end_s: float
     artefact: bool
+    channel: str = ""  # with none, the arterial line
 
 
 @dataclass(frozen=True)

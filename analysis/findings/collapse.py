@@ -106,10 +106,12 @@ def _told(case: Evidence, trend: Trend, levels: Levels, span: Span, before: floa
         text += f", and {_words(min(said, key=_telling))}"
     lasted = duration(end_s - start_s)
     if span[1] >= trend.time_s[-1]:
-        text += f". It had not recovered when the pressure’s record ends, {lasted} later."
+        text += f"; it had not recovered when the record ends, {lasted} later."
     else:
-        text += f". It recovered after {lasted}."
-    return Finding(COLLAPSE, text, start_s, end_s, at_s, COLLAPSE, WEIGHT + 100 / max(lowest, 1))
+        text += f"; it recovered after {lasted}."
+    return Finding(
+        COLLAPSE, text, start_s, end_s, at_s, COLLAPSE, WEIGHT + 100 / max(lowest, 1), lowest
+    )
 
 
 def _telling(account: Account) -> tuple[bool, bool, float]:
@@ -152,7 +154,7 @@ def _doubtful(case: Evidence, line: Line, levels: Levels | None) -> Iterator[Fin
     )
     text = (
         f"Doubtful: ‘{line.signal.name}’ read as low as {raw[worst]:.0f} {case.moment(at_s)}, "
-        f"with {without}. It may be the patient or the line, so "
+        f"with {without}; it may be the patient or the line, so "
         f"{duration(doubted_s[low].sum())} of low readings are not counted."
     )
     matters = not raw[worst] > usual_lowest - LOWER_MMHG or not usual_lowest < floor

@@ -103,7 +103,7 @@ def _stays(burden: Burden) -> Iterator[Episode]:
             which = f"{numbers[stay]} of {len(episodes)}" if stay in numbers else "briefly"
             title = f"{measure.label} {burden.beyond}" + f", {which}" * (which != "1 of 1")
             text = (
-                f"{burden.rule.side.capitalize()} the limit for {duration(stay.time_s)}; "
+                f"{burden.levels.label} was {burden.beyond} for {duration(stay.time_s)}; "
                 f"{extreme_word(burden)} {measure.format(stay.worst)} {measure.unit}."
             )
             span, before = (stay.start_s, stay.end_s), span_before(stay.start_s, clear_from_s)

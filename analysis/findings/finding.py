@@ -1,5 +1,6 @@
 """A finding, and the evidence that findings are read from."""
 
+import math
 from dataclasses import dataclass
 
 from analysis.contour.stage import Contours
@@ -11,6 +12,7 @@ from analysis.limits.burden import Burdens
 from analysis.limits.rules import USUAL
 from analysis.protocol.marks import StandardTest
 from analysis.series.choice import Trends
+from analysis.series.levels import Levels
 from analysis.state.stage import States
 from analysis.table.beat_table import BeatTable
 
@@ -32,6 +34,7 @@ class Finding:
     at_s: float | None = None  # its most telling moment, if not its middle
     topic: str = ""  # the story tells of each topic once
     weight: float = 0.0  # clinical, up to 100; with none, it has no part in the story
+    value: float = math.inf  # of a collapse, its lowest pressure
 
     @property
     def moment_s(self) -> float:
@@ -59,6 +62,9 @@ class Evidence:
     def clock(self) -> CaseClock:
         recording = self.table.sensor.recording
         return CaseClock(recording.clock_start, self.table.duration_s, recording.clock_change)
+
+    def good_share(self, levels: Levels) -> float:
+        return min(levels.known_s / self.trends.end_s, 1.0)
 
     def moment(self, time_s: float) -> str:
         """Such as "at 10:42:05, after ‘Induction’"."""

@@ -62,14 +62,23 @@ def tell(
     return (*told, *spare[: max(FEWEST - 1 - len(told), 0)], _trust(case))
 
 
+def headline(story: Sequence[Finding]) -> list[Finding]:
+    """At most three of its sentences, with those on low pressure before all but the first."""
+    told = [each for each in story if each.kind != "trust"] or list(story)
+    first = sorted(
+        told, key=lambda each: each is not told[0] and each.topic not in (HYPOTENSION, DOUBTFUL)
+    )
+    return [each for each in told if each in first[:FEWEST]]
+
+
 def _one_of_each(findings: Sequence[Finding]) -> list[Finding]:
     """The weightiest of each topic."""
     counts, chosen = Counter(each.topic for each in findings), dict[str, Finding]()
     for each in sorted(findings, key=lambda each: -each.weight):
         if each.weight and each.topic not in chosen:
             more = counts[each.topic] - 1
-            like = f" There {'was' if more == 1 else 'were'} {more} more." * bool(more)
-            chosen[each.topic] = replace(each, text=each.text + like)
+            text = f"{each.text[:-1]} (and {more} more like it)." if more else each.text
+            chosen[each.topic] = replace(each, text=text)
     return list(chosen.values())
 
 
@@ -109,14 +118,14 @@ def _too_short(case: Evidence) -> str:
     return f"{duration(case.table.duration_s)} is too short to find an episode in."
 
 
-def _floor(case: Evidence) -> Burden | None:
+def floor_of(case: Evidence) -> Burden | None:
     under = (each for each in case.limits.of("map_mmhg") if each.rule.side == "under")
     return max(under, key=lambda each: each.limit, default=None)
 
 
 def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterator[Finding]:
     """Of the deepest episode, or if that can't be read, of the longest."""
-    floor = _floor(case)
+    floor = floor_of(case)
     if not (floor and floor.episodes):
         return
     stays = {
@@ -126,9 +135,9 @@ def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterato
     for which, stay in stays.items():
         episode = next(e for e in episodes if e.key == episode_key(low.topic, stay.start_s))
         if cause := cause_of(case, episode):
-            name = f"the {which} episode" if len(floor.episodes) > 1 else "that episode"
+            name = f"{which} " if len(floor.excursions) > 1 else ""
             when = case.clock.span_label(stay.start_s, stay.end_s)
-            text = f"Against the minutes before, {name} ({when}) came {cause}."
+            text = f"The {name}episode of low pressure ({when}) came {cause}."
             yield Finding("cause", text, stay.start_s, stay.end_s, stay.worst_s, low.topic)
             return
 
@@ -152,7 +161,7 @@ def _unknown(case: Evidence, levels: Levels) -> str:
 
 
 def _never_low(case: Evidence, doubted: bool) -> Iterator[Finding]:
-    if floor := _floor(case):
+    if floor := floor_of(case):
         name, within = floor.levels.label, _range("map_mmhg", floor.levels.values)
         text = f"{name} was never {floor.beyond}: it stayed {within}."
         if (unknown := _unknown(case, floor.levels)) or doubted:
@@ -219,7 +228,7 @@ def _trust(case: Evidence) -> Finding:
     table, trend = case.table, case.trends.of("map_mmhg")
     if trend and (levels := case.trends.levels_if_any("map_mmhg")):
         source, covered = levels.source, coverage(table, "map_mmhg", trend)
-        share = covered.share if trend.is_quick else min(levels.known_s / table.duration_s, 1)
+        share = case.good_share(levels)
         words = source.words if source.measured else str(source)
         if source.measured and source.form is Form.WAVEFORM:
             words = f"measured from the arterial waveform ‘{source.channel}’"
@@ -238,8 +247,8 @@ def _trust(case: Evidence) -> Finding:
         text = "Pressure is known only at the cuff’s readings." if case.day.cuff else (
             "Pressure is not known: add a reference under Files, or a cuff reading under Calibrate."
         )  # fmt: skip
-        if (rate := case.trends.of("hr_bpm")) and rate.is_quick:
-            text = f"HR is good for {coverage(table, 'hr_bpm', rate).share:.0%} of the time. {text}"
+        if rate := case.trends.levels_if_any("hr_bpm"):
+            text = f"HR is good for {case.good_share(rate):.0%} of the time. {text}"
     if (line := case.trends.line) and not line.mean:
         what = "good pulse" if line.doubtful else "pulse, as a dead line"
         text = f"‘{line.signal.name}’ has no {what}. {text}"

@@ -39,7 +39,7 @@ def of_beats(table: BeatTable, pressure: Pressure, column: str) -> Trend:
     label = MEASURES[column].label
     label = label if pressure.measured else f"Estimated {label}"
     trend = Trend.of(label, "mmHg", pressure.source, time_s, values)
-    return trend.where(~_lone(trend))
+    return trend if pressure.source.form is Form.LISTED else trend.where(~_lone(trend))
 
 
 def trusted_pulses(wave: Wave) -> Bools:

@@ -116,6 +116,10 @@ class Disguise:
             reference_channels=tuple(
                 names.get(name, "") for name in sensor.present_names(edits.reference_channels)
             ),
+            line_verdicts=tuple(
+                replace(v, channel=names.get(v.channel, self.text(v.channel)))
+                for v in edits.line_verdicts
+            ),
             excluded=tuple(replace(span, reason=self.text(span.reason)) for span in edits.excluded),
             day=replace(
                 edits.day,

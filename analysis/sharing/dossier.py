@@ -12,7 +12,7 @@ from analysis.core.wording import count, duration
 from analysis.pipeline.results import Caveat, Results
 from analysis.sharing.disguise import OLDEST_AGE
 from analysis.sharing.remarks import STAGES, Note, Status, Verdict, View
-from analysis.sharing.storyline import storyline
+from analysis.sharing.storyline import AUTOMATIC, storyline
 from analysis.version import __version__
 
 LONGEST_FILE_STEM = 60
@@ -52,10 +52,17 @@ class Dossier:
     hidden: bool
     visits: Callable[[], list[Visit]] = list  # the subject's cases, looked up only if shown
     verdicts: tuple[Verdict, ...] = ()
+    own_sequence: bool = False
 
     @cached_property
     def views(self) -> tuple[View, ...]:
-        return self.saved_views or storyline(self.results)
+        """The saved ones follow the automatic ones, until the user edits the sequence."""
+        own = self.own_sequence or any(each.id.startswith(AUTOMATIC) for each in self.saved_views)
+        return (
+            self.saved_views
+            if own and self.saved_views
+            else storyline(self.results) + self.saved_views
+        )
 
     @property
     def about(self) -> str:
@@ -85,8 +92,8 @@ class Dossier:
             )
             text = f"The sensor’s pressure is {pressure.source}, not measured. {known}"
             caveats.append(Caveat("Estimated pressure", text))
-        if source := results.sources.get("co_l_min"):
-            caveats.append(Caveat("Estimated flow", f"CO is an estimate: {source}."))
+        if (flow := results.trends.of("co_l_min")) and not flow.source.measured:
+            caveats.append(Caveat("Estimated flow", f"CO is an estimate: {flow.source}."))
         if found and found.caveat:
             title = "Classifier trained on simulation" if found.model.simulated else "Classifier"
             caveats.append(

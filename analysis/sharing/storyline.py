@@ -1,44 +1,137 @@
-"""A sequence of views for a case that has none saved, built from its findings."""
+"""A case's automatic sequence of views, built from its findings."""
 
 import numpy as np
 
 from analysis.core.edits import Span
 from analysis.core.trends import median
-from analysis.findings.episodes import Episode, episode_key
-from analysis.findings.finding import Finding
+from analysis.core.wording import duration
+from analysis.findings.episodes import Episode
+from analysis.findings.finding import NOTABLE, Finding
+from analysis.findings.story import floor_of
 from analysis.pipeline.results import Results
 from analysis.series.levels import STEP_S
 from analysis.sharing.remarks import View, query_of
+from analysis.state.quadrants import UNCERTAIN
 
-MOST_FINDINGS = 5
+AUTOMATIC = "auto-"  # how the ids of these views start
+MOST_EPISODES, NEAR_S, LONGEST_RAW_S = 6, 30.0, 180.0
 LEAST_MARGIN_S = 20.0
 LEAST_DAY_S = 4 * 3600
 
 
 def storyline(results: Results) -> tuple[View, ...]:
-    """The whole case, its main findings in time order, the states, and how far to trust it."""
-    findings, steps = results.findings, []
-    has_beats = bool(len(results.time_s))
-    everything = "\n".join(each.text for each in results.story)
+    """The story, each weighty episode in time order, the state and why, and how far to trust it.
+
+    Each view's title is its one message.
+    """
+    story, steps, has_beats = results.story, [], bool(len(results.time_s))
+    everything = "\n".join(each.text for each in story)
     if tells_of_a_day(results):
-        steps.append(("The whole recording, by the clock", "day", "", everything))
+        steps.append(
+            (
+                story[0].text if not has_beats else "The whole recording, by the clock",
+                "day",
+                "",
+                everything,
+            )
+        )
     if has_beats or not steps:
-        steps.append(("The whole case", "review", "", everything))
-    weighty = sorted(findings, key=lambda finding: -finding.weight)
-    main = [each for each in weighty if each.weight and is_part(each, results)]
-    episodes = {episode.key: episode for episode in results.episodes}
-    for finding in sorted(main[:MOST_FINDINGS], key=lambda finding: finding.start_s):
-        episode = episodes[episode_key(finding.topic, finding.start_s)]
-        query = query_of(around(episode), telling_moment(results, finding), episode=episode.key)
-        steps.append((episode.title, "review" if has_beats else "day", query, finding.text))
-    if results.states.classification:
-        said = "\n".join(each.text for each in findings if each.kind == "state")
-        steps.append(("Haemodynamic state", "state", "", said))
+        steps.append(
+            (_in_brief(results), "review", query_of(lanes="bp,hr_bpm", story="1"), everything)
+        )
+    for episode in _weighty(results):
+        query = query_of(
+            around(episode),
+            telling_moment(results, episode),
+            episode=episode.key,
+            lanes=_lanes(results, episode),
+        )
+        steps.append((episode.text, "review" if has_beats else "day", query, episode.text))
+    for row, test in (each for each in enumerate(results.tests) if each[1].kind == "tilt"):
+        steps.append(
+            (
+                test.remarks[0],
+                "protocol",
+                query_of(tab="tests", test=str(row)),
+                " ".join(test.remarks),
+            )
+        )
+    if found := results.states.classification:
+        beat = _most_telling_beat(results, found.reading)
+        if beat is not None:
+            at_s = float(results.time_s[beat])
+            when = results.evidence.clock.label(at_s)
+            title = f"At {when} the classifier reads {found.answers.words(beat)}."
+            said = "\n".join(each.text for each in results.findings if each.kind == "state")
+            steps.append((title, "state", query_of(None, at_s), said))
     compared = results.agreement.comparisons
     for column in filter(compared.__contains__, ("sbp_mmhg", "co_l_min")):
-        title = f"{'Pressure' if column == 'sbp_mmhg' else 'Cardiac output'} against the reference"
-        steps.append((title, "agreement", query_of(measure=column), compared[column].verdict))
-    return tuple(View(f"auto-{i}", *step) for i, step in enumerate(steps))
+        steps.append(
+            (
+                compared[column].verdict,
+                "agreement",
+                query_of(measure=column),
+                compared[column].verdict,
+            )
+        )
+    return tuple(View(f"{AUTOMATIC}{i}", *step) for i, step in enumerate(steps))
+
+
+def _in_brief(results: Results) -> str:
+    """The whole case's message. A brief episode's own sentence is left for its own view."""
+    first, floor = results.story[0], floor_of(results.evidence)
+    if first.kind == "limit" or not is_part(first, results):
+        return first.text
+    what = next((e.title for e in results.episodes if e.topic == first.topic), "The main finding")
+    low = f"; MAP was {floor.beyond} for {duration(floor.time_s)}" if floor and floor.time_s else ""
+    when = results.evidence.clock.label(first.start_s)
+    return f"{what} at {when} of a recording of {duration(results.duration_s)}{low}."
+
+
+def _weighty(results: Results) -> list[Episode]:
+    """Those of a notable finding's topic, less any that is a part of a weightier one."""
+    weights = {f.topic: f.weight for f in sorted(results.findings, key=lambda f: f.weight)}
+    chosen: list[Episode] = []
+    for each in sorted(
+        results.episodes, key=lambda e: (-weights.get(e.topic, 0), e.start_s - e.end_s)
+    ):
+        apart = all(
+            each.start_s > c.end_s + NEAR_S
+            or each.end_s < c.start_s - NEAR_S
+            or (each.topic == c.topic)
+            for c in chosen
+        )
+        if (
+            apart
+            and weights.get(each.topic, 0) >= NOTABLE
+            and each.end_s - each.start_s < 0.9 * results.duration_s
+        ):
+            chosen.append(each)
+    return sorted(chosen[:MOST_EPISODES], key=lambda each: each.start_s)
+
+
+def _lanes(results: Results, episode: Episode) -> str:
+    """At most three, which show it."""
+    own, has = episode.topic.partition("-")[0], results.trends.of
+    if own in results.measures:
+        flow = (co := has("co_l_min")) and co.source.measured
+        names = (
+            ["bp", "hr_bpm", "co_l_min" if flow else ""]
+            if episode.of_pressure
+            else [own, "bp", "hr_bpm"]
+        )
+    elif episode.end_s - episode.start_s < LONGEST_RAW_S:
+        names = ["raw_pressure", "raw_ecg", "hr_bpm", "raw_ppg"]
+    else:
+        names = ["hr_bpm", "bp", "rhythm"]
+    return ",".join(filter(None, dict.fromkeys(names)))
+
+
+def _most_telling_beat(results: Results, reading: np.ndarray) -> int | None:
+    """The answered beat nearest to the story's first moment."""
+    beats = np.flatnonzero((reading != "") & (reading != UNCERTAIN))
+    away_s = np.abs(results.time_s[beats] - opening_moment(results))
+    return int(beats[away_s.argmin()]) if len(beats) else None
 
 
 def tells_of_a_day(results: Results) -> bool:
@@ -79,6 +172,10 @@ def around(episode: Episode) -> Span:
     """With what it is compared against."""
     margin_s = max((episode.end_s - episode.start_s) / 2, LEAST_MARGIN_S)
     first_s = episode.start_s - margin_s
-    if episode.before and episode.topic != "pause":
+    if episode.topic in ("pause", "wide"):  # which show beat by beat
+        return episode.start_s - min(margin_s, 8), episode.end_s + min(margin_s, 8)
+    if episode.topic == "collapse":
+        first_s -= LEAST_MARGIN_S
+    elif episode.before:
         first_s = min(first_s, episode.before[0])
     return first_s, episode.end_s + margin_s

@@ -12,15 +12,15 @@ POINTS = "points"
 
 
 def _score(name: str, label: str, colour: str, help: str) -> Measure:
-    return Measure(name, label, "score", colour, 0, (-200, 200), "a PPG’s waveform", help, 10)
+    return Measure(name, label, "mmHg", colour, 0, (-200, 200), "a PPG’s waveform", help, 10)
 
 
-_SCORE = " The score is the change in MAP, in mmHg, that it suggests in other people."
+_SCORE = " Given as the change in MAP that it suggests in others."
 _OURS = (
     replace(MEASURES["ppg_amplitude_pct"], colour="#d6336c"),
-    _score("upstroke", "Upstroke", "#15aabf", "How the pulse starts and rises." + _SCORE),
-    _score("crest", "Crest", ORANGE, "How late and how broad the pulse’s peak is." + _SCORE),
-    _score("run_off", "Run-off", BROWN, "The pulse’s notch, its fall and its fullness." + _SCORE),
+    _score("upstroke", "Pulse rise", "#15aabf", "How the pulse starts and rises." + _SCORE),
+    _score("crest", "Pulse peak", ORANGE, "How late and how broad the pulse’s peak is." + _SCORE),
+    _score("run_off", "Pulse decay", BROWN, "The pulse’s notch, fall and fullness." + _SCORE),
     Measure(POINTS, "Cuff", "mmHg", "#868e96", 0, (-200, 200), "a calibration point",
             "What the calibration points add to the change in MAP that the sensor suggests.", 10),
 )  # fmt: skip
@@ -50,7 +50,7 @@ def change_words(feature: str, change: float) -> str:
             if not float(amount)
             else f"at a {'higher' if change > 0 else 'lower'} pressure"
         )
-        return f"the pulse’s {measure.label.lower()} looks as it does {how}"
+        return f"the {measure.label.lower()} looks as it does {how}"
     if not float(amount):
         return f"{measure.label} is at its baseline"
     unit = measure.unit if measure.unit == "%" else f" {measure.unit}"
@@ -61,6 +61,5 @@ def change_label(feature: str, change: float) -> str:
     measure = INPUTS[feature]
     if isnan(change):
         return f"{measure.label}: none here"
-    unit = "" if feature in IDEAS else measure.unit
     delta = "Δ" * (feature in MEASURES)
-    return f"{delta}{measure.label} {measure.format(change, signed=True)} {unit}".strip()
+    return f"{delta}{measure.label} {measure.format(change, signed=True)} {measure.unit}".strip()

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.alignment import Alignment, align, rhythm_of
 from analysis.beats.detection import detect, overruled, renamed
 from analysis.beats.measurement import measure_beats
+from analysis.beats.types import Fault, PoorSpan
 from analysis.core.edits import BeatCorrections, Edits, LineVerdict
 from analysis.core.memo import Memo, Progress
 from analysis.core.recording import Recording
@@ -73,11 +74,14 @@ def _overruled(
     stream: Stream, verdicts: Sequence[LineVerdict], corrections: BeatCorrections, memo: Memo
 ) -> Stream:
     """After alignment, which the verdicts' times depend on."""
-    if (line := stream.beats.pressure_channel) is None:
+    detections = stream.detections
+    for each in verdicts:
+        start_s, end_s = stream.from_sensor(np.array([each.start_s, each.end_s])).tolist()
+        channel = each.channel or stream.beats.pressure_channel or ""
+        fault = Fault.MARKED if each.artefact else Fault.NONE
+        detections = overruled(detections, PoorSpan(channel, start_s, end_s, fault))
+    if detections is stream.detections:
         return stream
-    own_s = stream.from_sensor(np.array([(v.start_s, v.end_s) for v in verdicts])).tolist()
-    own = [replace(v, start_s=a, end_s=b) for v, (a, b) in zip(verdicts, own_s, strict=True)]
-    detections = overruled(stream.detections, line, own)
     beats = memo(measure_beats, stream.recording, detections, corrections)
     return replace(stream, detections=detections, beats=beats)
 

@@ -11,7 +11,7 @@ from analysis.agreement.pooled import Pooled
 from analysis.agreement.statistics import Scores
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
-from analysis.core.measures import MEASURES, Measure
+from analysis.core.measures import BLUE, MEASURES, RED, Measure
 from analysis.pipeline.results import Results
 from components.controls.widgets import badge, hint, number, table
 from components.plots import plotting, traces
@@ -146,8 +146,8 @@ def over_time_figure(results: Results, found: Comparison, span: Span) -> Figure:
         )
 
     both = [
-        line(found.reference, GREY, "Reference"),
-        line(found.values, measure.colour, found.tested),
+        line(found.reference, RED, "Reference"),
+        line(found.values, BLUE, found.tested),
     ]
     errors = found.values - found.reference
     reach = float(np.abs(traces.fitted_range([errors], ZONES[found.column])).max())
@@ -159,12 +159,13 @@ def over_time_figure(results: Results, found: Comparison, span: Span) -> Figure:
             both,
             levels,
             measure.colour,
-            note=f"Grey: {found.reference_source}. Beats used to calibrate are left out.",
+            note=f"The reference is {found.reference_source}. Calibrating beats are left out.",
+            key="Red: reference. Blue: tested.",
         ),
         Lane(
             "Error",
             measure.unit,
-            [line(errors, measure.colour, "Error")],
+            [line(errors, BLUE, "Error")],
             (-reach, reach),
             y_axis={"zeroline": True},
         ),

@@ -48,7 +48,7 @@ def _residual_lane(results: Results, span: Span) -> Lane:
     errors = sbp - known.sbp_mmhg if known else np.full(len(sbp), np.nan)
     drawn = [
         traces.line(
-            results.time_s, errors, span, RED, traces.readout(MEASURES["sbp_mmhg"], "Error")
+            results.time_s, errors, span, BLUE, traces.readout(MEASURES["sbp_mmhg"], "Error")
         ),
         traces.dots([report.point.time_s for report in used], left_out, POINT_COLOUR, size=8),
     ]
@@ -57,7 +57,7 @@ def _residual_lane(results: Results, span: Span) -> Lane:
         "Line: the estimate less the reference. " * bool(known)
         + "Dots: the error at each point when it is left out."
     )
-    return Lane("SBP error", "mmHg", drawn, (-reach, reach), RED, 1.1, words, {"zeroline": True})
+    return Lane("SBP error", "mmHg", drawn, (-reach, reach), BLUE, 1.1, words, {"zeroline": True})
 
 
 def fit_figure(results: Results) -> Figure:

@@ -29,6 +29,18 @@ def hint(*words: Any) -> html.P:
     return html.P(list(words), className="hint")
 
 
+def mark(label: str, sentence: str) -> html.Span:
+    """A caveat in a word or two, whose sentence opens on hover, focus or tap."""
+    named = attributes(data_tip=sentence, aria_label=f"{label}: {sentence}")
+    return html.Span(label, className="mark", tabIndex=0, role="note", **named)
+
+
+def menu(title: str, links: Iterable[tuple[str, str, str]]) -> html.Details:
+    """Each link is a title, a URL, and a few words under it."""
+    items = [link([name, hint(words) if words else None], url) for name, url, words in links]
+    return html.Details([html.Summary(title), html.Div(items)], className="menu")
+
+
 def empty_state(title: str, *next_step: Any) -> html.Div:
     return html.Div([html.H2(title), html.P(list(next_step))], className="empty")
 
@@ -126,7 +138,7 @@ def alert(*words: Any, level: str = "warning") -> html.Div:
 
 
 def badge(words: str, level: str = "info", title: str = "") -> html.Span:
-    return html.Span(words, className=f"badge alert-{level}", title=title)
+    return html.Span(mark(words, title) if title else words, className=f"badge alert-{level}")
 
 
 def caveat_badge(caveat: Caveat, case_id: str) -> Any:

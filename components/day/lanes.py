@@ -43,15 +43,14 @@ def haemoglobin_lane(
     moved = [(a, b) for a, b in motion if b >= span[0] and a <= span[1]]
     drawn = [traces.boxes(moved, faded(GREY, 0.35), *y_range), *lines]
     tips = [(round(a, 2), round(b, 2), "motion") for a, b in moved]
-    return Lane(title, "Δ µM", drawn, y_range, VIOLET, 1.3, note, tips=tips)
+    return Lane(title, "Δ µM", drawn, y_range, VIOLET, 1.3, note, tips=tips, key=HAEMOGLOBIN_KEY)
 
 
 def cerebral_lane(results: Results, span: Span) -> Lane:
     day = results.day
     if not day.brain:
         return Lane.missing("Cerebral Hb", day.why_no("brain") or "")
-    note = f"{HAEMOGLOBIN_KEY} {day.brain.source}"
-    return haemoglobin_lane("Cerebral Hb", day.haemoglobin, span, note)
+    return haemoglobin_lane("Cerebral Hb", day.haemoglobin, span, day.brain.source)
 
 
 def flow_lane(results: Results, span: Span) -> Lane:

@@ -23,6 +23,7 @@ class Scene:
     at_s: float
     choices: Mapping[str, str]  # the rest of the page's query
     visits: Callable[[], list[Visit]]
+    brief: bool = False  # for a slide: one message, and at most three lanes
 
     @property
     def clock(self) -> Clock:

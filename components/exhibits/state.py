@@ -34,6 +34,10 @@ def state_words(scene: Scene) -> list[str]:
 
 def _overview(scene: Scene) -> Exhibit:
     results, words = scene.results, state_words(scene)
+    beat = results.beat_at(scene.at_s)
+    if scene.brief and beat is not None and (why := results.states.explain_beat(beat)):
+        bars = Plot(shap.waterfall_figure(why), "Why: the chance of that state (SHAP)")
+        return Exhibit([[Plot(quadrant_figure(results, scene.at_s), "The last 2 min"), bars]])
     spent = results.states.episodes.time_in_states_s()
     words += filter(None, [trust_line(results.states)])
     if results.states.agreement:

@@ -1,11 +1,12 @@
 """The exhibits of the Files, Align, Calibrate, Review and Agreement pages."""
 
-from dash import html
+from dataclasses import replace
 
 from analysis.agreement.statistics import NOT_A_VALIDATION
 from analysis.core.recording import Signal
 from analysis.core.roles import ROLE_LABELS
 from analysis.core.wording import duration
+from analysis.findings.story import headline
 from analysis.table.streams import SAME_CLOCK
 from components import alignment as clocks
 from components.agreement import case as scores
@@ -15,9 +16,13 @@ from components.controls.markup import first_table
 from components.controls.widgets import number, table
 from components.exhibits.exhibit import Exhibit, Plot, Scene
 from components.exhibits.state import state_words
+from components.plots.timeline import timeline_figure
 from components.review import cursor_panel, episode_card, raw_strip
-from components.review.lanes import chosen_lanes, review_figure
+from components.review.lanes import chosen_lanes, lane_offers, review_figure
 from components.review.quadrant_map import quadrant_figure
+from components.review.story import key_figures
+
+MOST_LANES = 3
 
 
 def files(scene: Scene) -> Exhibit:
@@ -72,15 +77,34 @@ def calibration(scene: Scene) -> Exhibit:
 def review(scene: Scene) -> Exhibit:
     results, at_s = scene.results, scene.at_s
     lanes = chosen_lanes(results, scene.choices.get("lanes", ""))
-    rows = [[Plot(review_figure(results, lanes, scene.span), weight=4.5)]]
-    if results.sensor.recording.signals:
-        strip = raw_strip.strip_figure(results, at_s)
-        for label in strip["layout"]["annotations"]:  # its lanes have no room for their units
-            label["text"] = label["text"].partition("<br>")[0]
-        rows.append([Plot(strip)])
+    if scene.brief:
+        drawn = (lane_offers(results)[name].draw(results, scene.span) for name in lanes)
+        shown = [replace(each, weight=max(each.weight / 1.6, 1)) for each in drawn if each.traces][
+            :MOST_LANES
+        ]
+        rows = [[Plot(timeline_figure(shown, scene.span, results))]] if shown else []
+    else:
+        rows = [[Plot(review_figure(results, lanes, scene.span), weight=4.5)]]
+        if results.sensor.recording.signals:
+            rows.append([Plot(raw_strip.strip_figure(results, at_s), weight=1.4)])
+    if "story" in scene.choices:
+        figures = table([], key_figures(results).items(), "figures")
+        return Exhibit(
+            rows,
+            side_table=figures,
+            words=[each.text for each in headline(results.story)][
+                results.story[0].kind == "limit" :
+            ],
+        )
     if episode := next(
         (e for e in results.episodes if e.key == scene.choices.get("episode")), None
     ):
+        if scene.brief:
+            return Exhibit(
+                rows,
+                side_table=episode_card.changes_table(results, episode, units=False),
+                words=episode_card.sentences(results, episode)[1:],
+            )
         shapes = episode_card.shapes_figure(results, episode)
         return Exhibit(
             rows,
@@ -88,10 +112,9 @@ def review(scene: Scene) -> Exhibit:
             side_plot=Plot(shapes) if shapes else None,
             words=episode_card.sentences(results, episode),
         )
+    if scene.brief:
+        return Exhibit(rows)
     values = first_table(cursor_panel.values_table(results, at_s, lanes))
-    if values is not None:
-        head = html.Tr([html.Th(cell) for cell in (scene.clock.label(at_s), "", "", "Δ baseline")])
-        values = html.Table([html.Thead(head), *values.children], className="table values")
     return Exhibit(
         rows,
         side_table=values,
@@ -105,6 +128,12 @@ def agreement(scene: Scene) -> Exhibit:
     if not compared:
         return Exhibit(words=["No measure here has a reference to be compared with."])
     found = compared[scene.choice("measure", list(compared))]
+    if scene.brief:
+        over_time = Plot(scores.over_time_figure(scene.results, found, scene.span))
+        words = [NOT_A_VALIDATION] if found.column.endswith("_mmhg") else []
+        return Exhibit(
+            [[over_time]], side_plot=Plot(scores.bland_altman_figure(found)), words=words
+        )
     return Exhibit(
         [
             [Plot(scores.over_time_figure(scene.results, found, scene.span))],

@@ -45,7 +45,7 @@ def import_writers() -> None:
 def one_file(dossier: Dossier, format: str, view: str, progress: Progress) -> tuple[str, bytes]:
     """For a download: its name and content. If `view` is one of the case's, of that alone."""
     if one := [each for each in dossier.views if each.id == view]:
-        dossier = replace(dossier, saved_views=tuple(one))
+        dossier = replace(dossier, saved_views=tuple(one), own_sequence=True)
     files = export(dossier, format, progress)
     name, data = next(iter(files.items()))
     if len(files) > 1:

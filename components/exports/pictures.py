@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ from components.exports.still_styles import drawable, lettering
 SHARPNESS = 2
 WIDTH_PX, HEIGHT_PX, EDGE_PX, SIDE_PX = 1280, 720, 20, 320
 CAPTION_PX, LINE_PX, LETTERS_PER_LINE = 18, 14, 220
+THUMBNAIL_PX, _DRAWING = (480, 240), threading.Lock()  # Matplotlib is not thread-safe
 Rows = Sequence[Sequence[Plot]]
 
 
@@ -27,6 +29,14 @@ def picture(rows: Rows, width: float, height: float, cursor_s: float | None = No
     canvas = still.new_canvas(width, height)
     _draw_rows(canvas, (0, 0, width, height), rows, cursor_s)
     return _saved(canvas, "png")
+
+
+def thumbnail(dossier: Dossier, view: View) -> bytes:
+    exhibit = exhibit_of(dossier, view, brief=True)[1]
+    with _DRAWING:
+        canvas = still.new_canvas(*THUMBNAIL_PX)
+        _draw_rows(canvas, (0, 0, *THUMBNAIL_PX), exhibit.rows, None)
+        return _saved(canvas, "png", sharpness=1)
 
 
 def png_files(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
@@ -50,7 +60,13 @@ def _page(dossier: Dossier, view: View) -> Canvas:
     lines = textwrap.wrap(caveats, LETTERS_PER_LINE)
     canvas = still.new_canvas(WIDTH_PX, HEIGHT_PX)
     foot_px = HEIGHT_PX - EDGE_PX / 2 - LINE_PX * len(lines)
-    _write(canvas, EDGE_PX, 12, textwrap.shorten(view.title, 100, placeholder="…"), 20)
+    _write(
+        canvas,
+        EDGE_PX,
+        12,
+        textwrap.shorten(view.title, 150, placeholder="…"),
+        20 if len(view.title) < 100 else 15,
+    )
     _write(canvas, EDGE_PX, 38, textwrap.shorten(f"{dossier.name} · {dossier.about}", 180), 12)
     _write(canvas, EDGE_PX, foot_px, "\n".join(lines), 10.5)
     width, height = WIDTH_PX - 2 * EDGE_PX, foot_px - 68
@@ -85,9 +101,9 @@ def _write(canvas: Canvas, left: float, top: float, words: str, size: float) -> 
     canvas.text(left / width, 1 - top / height, drawable(words), va="top", **style)
 
 
-def _saved(canvas: Canvas, format: str) -> bytes:
+def _saved(canvas: Canvas, format: str, sharpness: int = SHARPNESS) -> bytes:
     file = io.BytesIO()
     unsigned = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
     quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
-    canvas.savefig(file, format=format, dpi=SHARPNESS * still.DPI, metadata=unsigned, **quick)
+    canvas.savefig(file, format=format, dpi=sharpness * still.DPI, metadata=unsigned, **quick)
     return file.getvalue()

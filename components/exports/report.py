@@ -21,7 +21,7 @@ LIVE_BINS = 6000  # enough for every beat of some hours, which a reader can zoom
 _HERE = Path(__file__).parent
 _ASSETS = _HERE.parents[1] / "assets"
 _STYLES = (_ASSETS / "app.css", _ASSETS / "plots.css", _HERE / "report.css")
-_SCRIPTS = ("0-namespace.js", "view.js", "timeline.js", "gestures.js")
+_SCRIPTS = ("0-namespace.js", "view.js", "timeline.js", "gestures.js", "focus.js")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 

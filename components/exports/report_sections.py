@@ -14,7 +14,7 @@ from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.sharing.dossier import Dossier, byline
 from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
-from analysis.sharing.storyline import tells_of_a_day
+from analysis.sharing.storyline import AUTOMATIC, tells_of_a_day
 from analysis.sharing.verdicts import reviewed
 from analysis.state.quadrants import BASELINE, state_label
 from analysis.state.trust import in_this_case
@@ -32,8 +32,7 @@ from components.review import episode_card
 from components.review.cursor_panel import reason_for, shap_bars
 from components.review.lanes import DEFAULT_LANES, default_lanes, review_figure
 from components.review.limits import limits_table
-from components.review.story import findings_list, story_list
-from components.state.pulses import pulse_thumbnail
+from components.review.story import figure_tiles, other_findings, story_list
 from components.state.tables import own_case_warning, time_in_states
 
 LIVE_PLOT = "linked"
@@ -49,11 +48,12 @@ def linked_figure(results: Results) -> Figure:
 def sections(dossier: Dossier, embed: Embed, progress: Progress) -> Iterator[Any]:
     writer = _Writer(dossier, embed)
     yield html.Header([html.H1(dossier.name), hint(f"{dossier.about} · {dossier.status}")])
-    yield html.Section(
-        [story_list(dossier.results), *(alert(caveat.text) for caveat in dossier.caveats)]
-    )
+    figures = html.Div(figure_tiles(dossier.results), className="key-figures")
+    caveats = (alert(caveat.text) for caveat in dossier.results.caveats)
+    yield html.Section([story_list(dossier.results.story), figures, *caveats, *writer.plots()])
+    yield html.H1("Appendix", className="appendix")
     parts = {
-        "Linked plots": writer.plots,
+        "Caveats": lambda: (html.P(caveat.text) for caveat in dossier.caveats),
         "Time beyond limits": writer.limits,
         "Episodes": writer.episodes,
         "Findings": writer.findings,
@@ -89,7 +89,8 @@ class _Writer:
                 )
                 baseline = number(results.beat_table.baseline_value(column), measure.decimals)
                 known = f"{np.isfinite(values).mean():.0%}"
-                name = f"{measure.label} ({measure.unit})" + ", estimated" * (column in estimated)
+                name = measure.label + (f" ({measure.unit})" if measure.unit else "")
+                name += ", estimated" if column in estimated else ""
                 rows.append([name, middle, f"{low} to {high}", baseline, known])
         if rows:
             head = ["Measure", "Median", "5th to 95th centile", "Baseline", "Of beats"]
@@ -118,7 +119,7 @@ class _Writer:
             yield hint(" ".join(test.remarks))
 
     def limits(self) -> Iterator[Any]:
-        yield limits_table(self.results.limits, roomy=True)
+        yield limits_table(self.results.limits)
 
     def episodes(self) -> Iterator[Any]:
         """All in a table, and the card of each that was confirmed."""
@@ -140,11 +141,10 @@ class _Writer:
                 yield html.Div([title, beside], className="together")
 
     def findings(self) -> Iterator[Any]:
-        if self.results.findings:
-            yield findings_list(self.results, self.clock)
+        yield from other_findings(self.results, self.clock)
 
     def plots(self) -> Iterator[Any]:
-        if len(self.results.time_s):
+        if len(self.results.time_s) or self.results.day.has_pressure:
             still = self._picture([[Plot(linked_figure(self.results))]], WIDTH_PX, 560)
             usage = "Drag to zoom, Shift + drag to pan, double-click for the whole case."
             yield html.Div([hint(usage), html.Div(id=LIVE_PLOT)], className="live")
@@ -178,8 +178,9 @@ class _Writer:
                 start_s, end_s, state = episodes.start_s[i], episodes.end_s[i], episodes.state[i]
                 when = go_to(self.clock.label(start_s), start_s, end_s)
                 what = [html.B(state_label(state)), hint(reason_for(state, explanation))]
-                pulses = pulse_thumbnail(results, (start_s, end_s))
-                rows.append([when, duration(end_s - start_s), what, shap_bars(explanation, pulses)])
+                rows.append(
+                    [when, duration(end_s - start_s), what, shap_bars(explanation, state, 3)]
+                )
         yield table(["From", "For", "State", "Explanation of its median"], rows, "episodes")
         yield hint(
             f"{len(rows)} of {len(episodes)} episodes. {found.caveat} Shapley values explain the "
@@ -217,7 +218,9 @@ class _Writer:
             yield html.Div(parts, className="together")
 
     def views(self) -> Iterator[Any]:
-        for view in self.dossier.saved_views:
+        for view in (
+            each for each in self.dossier.saved_views if not each.id.startswith(AUTOMATIC)
+        ):
             comment = html.P(view.comment, className="typed")
             yield html.Div([html.H3(view.title), comment, *self._view(view)], className="together")
 

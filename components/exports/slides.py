@@ -1,4 +1,4 @@
-"""A case as PowerPoint: a title slide, a slide for each view, and the methods."""
+"""A case as PowerPoint: its story, a slide for each view, and how far to trust it."""
 
 import io
 import re
@@ -15,6 +15,7 @@ from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Emu, Pt
 
 from analysis.core.memo import Progress
+from analysis.findings.story import headline
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.disguise import FIRST_DAY
 from analysis.sharing.dossier import Dossier
@@ -26,14 +27,15 @@ from components.exports import counted, undated_zip
 from components.exports.pictures import Rows, picture
 from components.exports.still import Box
 from components.plots.clock import Clock
+from components.review.story import key_figures
 
 # Lengths are CSS pixels on a 16:9 slide.
-WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP = 1280, 720, 32, 310, 12, 84
-CAVEATS_TOP = 460
+WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP, FOOT = 1280, 720, 32, 380, 14, 100, 28
 EMU_PER_PX = 9525
-ROW_PX, SIDE_PLOT_PX, MOST_SIDE_ROWS = 21, 220, 10
-LETTER_PX_PER_PT, LINE_PX_PER_PT = 0.7, 1.65  # generous, since the viewer's typeface may differ
-PLOT_SCALE = 1.12  # plots are drawn smaller and stretched, for larger type and thicker lines
+ROW_PX, SIDE_PLOT_PX = 30, 340
+LEAST_PT = 14
+LETTER_PX_PER_PT, LINE_PX_PER_PT = 0.68, 1.65  # generous, since the viewer's typeface may differ
+PLOT_SCALE = 1.7  # plots are drawn small and stretched, so that their 12 px type is 14 pt
 TITLE_ONLY = 5
 PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 INK, DIM = RGBColor(0x21, 0x25, 0x29), RGBColor(0x5C, 0x63, 0x6A)
@@ -42,71 +44,88 @@ INK, DIM = RGBColor(0x21, 0x25, 0x29), RGBColor(0x5C, 0x63, 0x6A)
 def slides(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
     deck = Presentation()
     deck.slide_width, deck.slide_height = Emu(WIDTH * EMU_PER_PX), Emu(HEIGHT * EMU_PER_PX)
-    story = [each.text for each in dossier.results.story]
-    opening = _slide(deck, dossier.name, f"{dossier.about} · {dossier.status}")
-    _words(opening, _body(CAVEATS_TOP - GAP), story, 20)
-    below = (EDGE, CAVEATS_TOP, WIDTH - 2 * EDGE, HEIGHT - EDGE - CAVEATS_TOP)
-    _words(opening, below, [*(caveat.text for caveat in dossier.caveats), NOTICE], 14, DIM)
+    results = dossier.results
+    opening = _slide(deck, dossier.name, dossier, f"{dossier.about} · {dossier.status}", 34)
+    figures = key_figures(results)
+    for i, (name, value) in enumerate(figures.items()):
+        _words(opening, (EDGE + 400 * i, 150, 380, 70), [value], 40)
+        _words(opening, (EDGE + 400 * i, 220, 380, 32), [name], 18, DIM)
+    _words(
+        opening, _body(290 if figures else BODY_TOP), [e.text for e in headline(results.story)], 22
+    )
     for view in counted(dossier.views, progress):
-        _view_slide(deck, dossier, view, f"{dossier.small_print} {NOTICE}")
-    methods = methods_paragraph(dossier.results, Clock.of(dossier.results).label)
-    provenance = " ".join(f"{name}: {value}." for name, value in dossier.provenance.items())
-    closing = _slide(deck, "Methods", dossier.name)
-    _words(closing, _body(HEIGHT - EDGE), [methods, provenance, NOTICE], 14)
+        _view_slide(deck, dossier, view)
+    closing = _slide(
+        deck, "How far to trust this", dossier, "The methods are in this slide’s notes"
+    )
+    caveats = [results.story[-1].text, *(caveat.text for caveat in dossier.caveats), NOTICE]
+    _words(closing, _body(BODY_TOP + GAP), caveats, 18)
+    provenance = (f"{name}: {value}." for name, value in dossier.provenance.items())
+    _notes(closing, [methods_paragraph(results, Clock.of(results).label), *caveats, *provenance])
     return {".pptx": _saved(deck, dossier)}
 
 
-def _body(bottom: float) -> Box:
-    return EDGE, BODY_TOP + GAP, WIDTH - 2 * EDGE, bottom - BODY_TOP - GAP
+def _body(top: float) -> Box:
+    return EDGE, top, WIDTH - 2 * EDGE, HEIGHT - FOOT - GAP - top
+
+
+def _notes(slide: Any, paragraphs: Sequence[str]) -> None:
+    slide.notes_slide.notes_text_frame.text = "\n".join(map(_storable, filter(None, paragraphs)))
 
 
 def _emu(box: Box) -> list[Emu]:
     return [Emu(round(length * EMU_PER_PX)) for length in box]
 
 
-def _slide(deck: Any, title: str, subtitle: str) -> Any:
+def _slide(deck: Any, title: str, dossier: Dossier, about: str, size: float = 24) -> Any:
+    """Its foot says what it is of, and whatever the header would warn of."""
     slide = deck.slides.add_slide(deck.slide_layouts[TITLE_ONLY])
-    shape, box = slide.shapes.title, (EDGE, 12, WIDTH - 2 * EDGE, 46)
+    shape, box = slide.shapes.title, (EDGE, 12, WIDTH - 2 * EDGE, BODY_TOP - 18)
     shape.left, shape.top, shape.width, shape.height = _emu(box)
-    _set_text(shape.text_frame, box, [title], 26, INK, bold=True)
-    shape.text_frame.vertical_anchor = MSO_ANCHOR.BOTTOM
-    _words(slide, (EDGE, 58, WIDTH - 2 * EDGE, 22), [subtitle], 12, DIM)
+    _set_text(shape.text_frame, box, [title], size, INK, bold=True)
+    shape.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
+    foot = " · ".join(
+        [*(each.title for each in dossier.results.caveats), about, "Not a medical device"]
+    )
+    _words(slide, (EDGE, HEIGHT - FOOT - 4, WIDTH - 2 * EDGE, FOOT), [foot], LEAST_PT, DIM)
     return slide
 
 
-def _view_slide(deck: Any, dossier: Dossier, view: View, caveats: str) -> None:
-    scene, exhibit = exhibit_of(dossier, view)
-    clock = scene.clock
-    when = clock.span_label(*scene.span) if view.span else dossier.about
-    slide = _slide(deck, view.title, f"{dossier.name} · {when}")
+def _view_slide(deck: Any, dossier: Dossier, view: View) -> None:
+    scene, exhibit = exhibit_of(dossier, view, brief=True)
+    clock, found = scene.clock, scene.results.states.classification
+    when = clock.span_label(*scene.span) if view.span else "whole case"
+    simulated = (
+        ["Classifier trained on simulation"]
+        if view.page == "state" and found and found.model.simulated
+        else []
+    )
+    slide = _slide(
+        deck,
+        view.title,
+        dossier,
+        " · ".join([*simulated, textwrap.shorten(dossier.name, 40), when]),
+    )
     notes = [
         f"Note at {clock.label(note.time_s)}: {note.text}"
         for note in dossier.notes
         if note.time_s <= scene.span[1] and note.span[1] >= scene.span[0]
     ]
-    slide.notes_slide.notes_text_frame.text = _storable("\n".join([view.comment, *notes]).strip())
-    foot = min(_height([caveats], 9, WIDTH - 2 * EDGE), 90)
-    _words(slide, (EDGE, HEIGHT - GAP - foot, WIDTH - 2 * EDGE, foot), [caveats], 9, DIM)
-    left, top, width, height = EDGE, BODY_TOP, WIDTH - 2 * EDGE, HEIGHT - 2 * GAP - foot - BODY_TOP
+    _notes(slide, [*view.comment.splitlines(), *notes])
+    left, top, width, height = _body(BODY_TOP)
     if exhibit.has_side:
-        if exhibit.rows or exhibit.wide_table is not None:
-            width -= SIDE + GAP
-        x, y = (left + width + GAP if width < WIDTH - 2 * EDGE else left), float(top)
+        width -= SIDE + GAP if exhibit.rows or exhibit.wide_table is not None else 0
+        x, y = (left + width + GAP if width < WIDTH - 2 * EDGE else left), top + GAP
         if exhibit.side_table is not None:
-            y += _table(slide, exhibit.side_table, x, y, SIDE, MOST_SIDE_ROWS) + GAP
-        if exhibit.side_plot:
+            y += _table(slide, exhibit.side_table, x, y, SIDE, 7) + GAP
+        if exhibit.side_plot and y + SIDE_PLOT_PX <= top + height:
             _picture(slide, (x, y, SIDE, SIDE_PLOT_PX), [[exhibit.side_plot]], None)
             y += SIDE_PLOT_PX + GAP
-        _words(slide, (x, y, WIDTH - EDGE - x, top + height - y), exhibit.words, 14)
-    if exhibit.wide_table is not None:
-        most = int(height / ROW_PX / (2.5 if exhibit.rows else 1))
-        tall = min(len(table_cells(exhibit.wide_table)[0]), most) * ROW_PX
-        _table(
-            slide, exhibit.wide_table, left, top + (height - tall) * bool(exhibit.rows), width, most
-        )
-        height -= tall + GAP
+        _words(slide, (x, y, WIDTH - EDGE - x, top + height - y), exhibit.words, 16)
     if exhibit.rows:
-        _picture(slide, (left, top, width, height), exhibit.rows, scene.at_s)
+        _picture(slide, (left, top, width, height), exhibit.rows[:2], view.at_s)
+    elif exhibit.wide_table is not None:
+        _table(slide, exhibit.wide_table, left, top, width, int(height / ROW_PX))
 
 
 def _picture(slide: Any, box: Box, rows: Rows, cursor_s: float | None) -> None:
@@ -125,8 +144,8 @@ def _table(
     if len(rows) > most:
         rows = [*rows[: most - 1], [f"and {len(rows) - most + 1} more"]]
     rows = [row + [""] * (columns - len(row)) for row in rows]
-    letters = [min(max(len(row[i]) for row in rows), 44) + 2 for i in range(columns)]
-    size = max(min(11.0, width / sum(letters) / LETTER_PX_PER_PT), 7.0)
+    letters = [min(max(len(row[i]) for row in rows), 44) + 1 for i in range(columns)]
+    size = LEAST_PT
     box = (left, top, width, len(rows) * ROW_PX)
     made = slide.shapes.add_table(len(rows), columns, *_emu(box)).table
     made._tbl.tblPr[0].text = PLAIN_TABLE  # python-pptx has no public way to choose a style
@@ -155,10 +174,15 @@ def _words(slide: Any, box: Box, paragraphs: Sequence[str], size: float, ink: An
 def _set_text(
     frame: Any, box: Box, paragraphs: Sequence[str], size: float, ink: Any, bold: bool = False
 ) -> None:
-    """In the largest type up to `size` that fits."""
+    """In the largest type up to `size` that fits. What won't fit in the smallest is left off."""
     paragraphs = [" ".join(each.split()) for each in paragraphs if each]
-    while size > 6 and _height(paragraphs, size, box[2]) > box[3]:
-        size -= 0.5
+    while _height(paragraphs, size, box[2]) > box[3] and len(last := paragraphs[-1]) > 20:
+        if size > LEAST_PT:
+            size -= 1
+        elif len(paragraphs) > 1:
+            paragraphs.pop()
+        else:
+            paragraphs = [last[:-10] + "…"]
     frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
     for i, words in enumerate(paragraphs):

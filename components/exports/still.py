@@ -44,7 +44,7 @@ class _Still:
         self._labels_px = 14 * bool(self.legend and self.is_timeline)  # of events, under the legend
         self._free_px = 0.0
         widest = max((len(plain(trace["name"])) for trace in self.legend), default=0)
-        self.legend_columns = max(int((box[2] - 50) // (widest * 10 * LETTER_PX + 32)), 1)
+        self.legend_columns = max(int((box[2] - 50) // (widest * 11 * LETTER_PX + 32)), 1)
         left, top, right, bottom = self._margins()
         width, height = canvas.get_size_inches() * DPI
         self.width_px = box[2] - left - right
@@ -94,7 +94,7 @@ class _Still:
                 else:
                     words = [*spec.get("ticktext", ()), *still_traces.categories(self.data, "y")]
                     letters = max((len(plain(word)) for word in words), default=4)
-                    left = max(left, 8 + title + ticks * letters * 10 * LETTER_PX)
+                    left = max(left, 8 + title + ticks * letters * 11 * LETTER_PX)
         rows = -(-len(self.legend) // self.legend_columns)
         return left, max(top, 4 + rows * LEGEND_ROW_PX + self._labels_px), right, bottom
 
@@ -140,15 +140,14 @@ class _Still:
                 MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1 + (length_px > 2))
             )
             axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:.6g}".replace("-", "−")))
-        size = spec.get("tickfont", {}).get("size", 10) * PT
+        size = lettering(spec.get("tickfont", {}))["fontsize"]
         axis.set_tick_params(length=0, pad=2, labelsize=size, labelcolor=INK)
         if not spec.get("showticklabels", True):
             axis.set_tick_params(label1On=False)
         if spec.get("showgrid", True):
             axis.grid(color=colour(GRID), linewidth=PT, alpha=colour(GRID)[3])
         title = spec.get("title", {})
-        style = lettering({"size": min(title.get("font", {}).get("size", 11), 11)})
-        getattr(axes, f"set_{side}label")(plain(title.get("text", "")), labelpad=2, **style)
+        getattr(axes, f"set_{side}label")(plain(title.get("text", "")), labelpad=2, **lettering({}))
 
     def _set_ticks(self, axes: Axes, side: str, spec: dict[str, Any]) -> None:
         """Only those in sight, since making a tick takes longer than drawing a trace."""
@@ -167,7 +166,7 @@ class _Still:
             return 1
         low, high = spec.get("range") or axes.get_xlim()
         room_px = axes.bbox.width * abs((ticks[1] - ticks[0]) / (high - low))
-        return int((max(map(len, words)) + 1) * 10 * LETTER_PX / max(room_px, 1)) + 1
+        return int((max(map(len, words)) + 1) * 11 * LETTER_PX / max(room_px, 1)) + 1
 
     def _placed(self, item: dict[str, Any], default: str) -> tuple[Axes, Any]:
         """The axes that an item's coordinates refer to, and their transform."""
@@ -235,7 +234,7 @@ class _Still:
                 bbox_to_anchor=(0, 1 + self._labels_px / self.paper.bbox.height),
                 ncols=self.legend_columns,
                 frameon=False,
-                fontsize=10 * PT,
+                fontsize=lettering({})["fontsize"],
                 labelcolor=INK,
                 borderpad=0,
                 borderaxespad=0.2,

@@ -38,7 +38,7 @@ def lettering(font: dict[str, Any]) -> dict[str, Any]:
     ink = font.get("color", GREY)
     return {
         "color": colour(INK if ink == GREY else ink),
-        "fontsize": font.get("size", 11) * PT * 0.92,
+        "fontsize": max(font.get("size", 12), 12) * PT * 0.92,
         "parse_math": False,
     }
 

@@ -58,7 +58,7 @@ def figure(traces: list[Trace], **layout: Any) -> Figure:
         "layout": {
             "paper_bgcolor": CLEAR,
             "plot_bgcolor": CLEAR,
-            "font": {"family": FONT, "size": 11, "color": GREY},
+            "font": {"family": FONT, "size": 12, "color": GREY},
             "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
             "showlegend": False,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},

@@ -49,7 +49,7 @@ def ribbon(
             "y": [0.5] * len(fits),
             "text": [text(label) for *_, label in fits],
             "mode": "text",
-            "textfont": {"color": "#111", "size": 10},
+            "textfont": {"color": "#111", "size": 12},
         }
     )
     return Lane(title, "", drawn, colour=GREY, weight=THIN, y_axis={"visible": False}, tips=tips)

@@ -1,5 +1,6 @@
 """Lanes stacked on one time axis. assets/timeline.js gives them a cursor and their gestures."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -12,11 +13,12 @@ from components.plots import plotting, traces
 from components.plots.clock import Clock
 from components.plots.plotting import GREY, GRID, Figure, Trace, faded, note
 
-LEFT_PX = 108
+LEFT_PX = 116
 THIN = 0.38  # the weight of a lane that is one line of text
-NOTE_WEIGHT = 0.3  # of the row above a lane that its note has to itself
+NOTE_WEIGHT = 0.3  # of the row above a lane that its key has to itself
+FONT_PX = 12
 LEAST_PX_PER_WEIGHT = 33
-LABEL_SHARE_PER_LETTER = 0.006  # of the plot's width
+LABEL_SHARE_PER_LETTER = 0.008  # of the plot's width
 LONGEST_LABEL = 30
 MOST_EVENTS = 300
 _FIXED_AXIS: dict[str, Any] = {
@@ -42,7 +44,7 @@ class Handle:
 
 @dataclass(frozen=True, eq=False)
 class Lane:
-    """`title` and `note` are plain text."""
+    """Its words are plain text."""
 
     title: str
     unit: str = ""
@@ -50,19 +52,21 @@ class Lane:
     y_range: Span = (0.0, 1.0)
     colour: str = GREY
     weight: float = 1.0
-    note: str = ""  # where the values came from
+    note: str = ""  # where the values came from. It opens from the lane's name
     y_axis: dict[str, Any] = field(default_factory=dict)
     handles: Sequence[Handle] = ()
     tips: Sequence[tuple[float, float, str]] = ()  # spans, and what the tooltip says in each
     margin_labels: Sequence[tuple[float, str]] = ()  # values, and their words right of the plot
+    caveat: str = ""  # a mark beside the unit, such as "est."
+    key: str = ""  # written over the lane, for colours that can't be guessed
 
     @property
     def note_weight(self) -> float:
-        return NOTE_WEIGHT if self.note and self.traces else 0.0
+        return NOTE_WEIGHT if self.key and self.traces else 0.0
 
     @classmethod
     def missing(cls, title: str, reason: str) -> "Lane":
-        return cls(title, weight=THIN, note=reason, y_axis={"visible": False})
+        return cls(title, weight=THIN, note=reason, key=reason, y_axis={"visible": False})
 
 
 @dataclass(frozen=True)
@@ -108,14 +112,13 @@ def timeline_figure(
         under_note = top - lane.note_weight / total
         bottom = max(under_note - lane.weight / total, 0.0)
         low, high = lane.y_range
-        ticks = lane.y_axis.get("nticks", round(1.2 + 2 * lane.weight))
+        ticks = lane.y_axis.get("nticks", round(0.9 + 1.6 * lane.weight))
         layout[f"yaxis{number}"] = plotting.axis(
             domain=[bottom + 0.04 / total, under_note - 0.04 / total],
             range=[low, high],
             anchor="x",
-            nticks=ticks,
-            dtick=_tick_step(low, high, ticks),
-            tickfont={"size": 10},
+            tickvals=_ticks(low, high, ticks, 0.16 / max(lane.weight, 1)),
+            tickfont={"size": FONT_PX},
         ) | _FIXED_AXIS | lane.y_axis  # fmt: skip
         data += [trace | {"yaxis": f"y{number}"} for trace in lane.traces]
         labels += _lane_labels(lane, bottom, under_note, top)
@@ -127,14 +130,13 @@ def timeline_figure(
                 "bottom": bottom,
                 "handles": handles,
                 "tips": lane.tips,
-                "note": lane.note and (under_note if lane.traces else bottom, lane.note),
             }
         )
         top = bottom
     if role != "overview":
         x, y = np.tile([*span, np.nan], len(tops)), np.repeat(tops, 3)
         data.append(traces.curve(x, y, faded(GREY, 0.35), width=1))
-    above, below = {"lanes": (16, 18), "overview": (2, 2), "strip": (2, 18)}[role]
+    above, below = {"lanes": (18, 20), "overview": (2, 2), "strip": (2, 20)}[role]
     meta = {
         "role": role,
         "least_px": round(total * LEAST_PX_PER_WEIGHT) + above + below,
@@ -147,7 +149,7 @@ def timeline_figure(
     return plotting.figure(
         _without_empty(data),
         **layout,
-        margin={"l": LEFT_PX, "r": 26, "t": above, "b": below},
+        margin={"l": LEFT_PX, "r": 32, "t": above, "b": below},
         # assets/timeline.js writes these as HTML, in a tenth of the time that Plotly takes.
         annotations=[label | {"visible": False} for label in labels],
         hovermode=False,
@@ -156,13 +158,16 @@ def timeline_figure(
     )
 
 
-def _tick_step(low: float, high: float, most: int) -> float:
-    """The finest round step with at most so many ticks, but with two, or there is no scale."""
-    width = high - low if 0 < high - low < np.inf else 1.0
-    steps = 10 ** np.floor(np.log10(width)) * np.array([0.1, 0.2, 0.25, 0.5, 1, 2, 2.5, 5])
-    ticks = np.floor(high / steps) - np.ceil(low / steps) + 1
-    roomy = width / steps <= most
-    return float(steps[min(roomy.argmax(), np.flatnonzero(ticks >= 2).max(initial=0))])
+def _ticks(low: float, high: float, most: int, margin: float) -> list[float]:
+    """Round values clear of the lane's edges: at most so many, but two, or there is no scale."""
+    if not 0 < (width := high - low) < np.inf:
+        return []
+    low, high = low + margin * width, high - margin * width
+    steps = 10 ** np.floor(np.log10(width)) * np.array([0.05, 0.1, 0.2, 0.5, 1, 2, 5])
+    counts = np.floor(high / steps) - np.ceil(low / steps) + 1
+    step = steps[min((counts <= most).argmax(), np.flatnonzero(counts >= 2).max(initial=0))]
+    found = (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step).round(9).tolist()
+    return found if len(found) <= most else [found[0], found[-1]]
 
 
 def _rules(at_s: Any, colour: str, **style: Any) -> Trace:
@@ -180,16 +185,17 @@ def _without_empty(data: Sequence[Trace]) -> list[Trace]:
 def _lane_labels(lane: Lane, bottom: float, under_note: float, top: float) -> list[dict[str, Any]]:
     title = lane.title if len(lane.title) <= 11 else lane.title[:10] + "…"
     words = f"<b>{plotting.text(title)}</b>"
-    if lane.unit:
-        words += f"<br><span style='font-size:10px'>{plotting.text(lane.unit)}</span>"
+    if under := " ".join(filter(None, (lane.unit, lane.caveat))):
+        words += f"<br><span>{plotting.text(under)}</span>"
     left = {"xanchor": "left", "align": "left", "yanchor": "middle"}
-    font, small = {"color": lane.colour, "size": 12}, {"size": 10}
-    middle = ((top if lane.unit else under_note) + bottom) / 2
-    labels = [note(words, 0, middle, xshift=6 - LEFT_PX, font=font, **left)]
-    if lane.note:
-        words = plotting.text(lane.note[0].upper() + lane.note[1:])
+    font, small = {"color": lane.colour, "size": FONT_PX}, {"size": FONT_PX}
+    tip = {"hovertext": lane.note[0].upper() + lane.note[1:]} if lane.note else {}
+    labels = [
+        note(words, 0, (under_note + bottom) / 2, xshift=6 - LEFT_PX, font=font, **left, **tip)
+    ]
+    if lane.key:
         row = (top + (under_note if lane.traces else bottom)) / 2
-        labels.append(note(words, 0, row, font=small, **left))
+        labels.append(note(plotting.text(lane.key), 0, row, font=small, **left))
     low, high = lane.y_range
     for value, words in lane.margin_labels:
         at = bottom + (under_note - bottom) * (value - low) / (high - low)
@@ -219,14 +225,17 @@ def _event_labels(results: Results, span: Span) -> list[dict[str, Any]]:
     named = [(event.time_s, event.text) for event in events_in(results, span)]
     named += [(each.start_s, f"excluded: {each.reason}") for each in results.edits.excluded]
     if results.baseline and results.baseline[1] > span[0]:
-        named.append((max(results.baseline[0], span[0]), "baseline"))
+        at_s, room_s = (
+            max(results.baseline[0], span[0]),
+            10 * LABEL_SHARE_PER_LETTER * (span[1] - span[0]),
+        )
+        named += [] if any(0 <= t - at_s < room_s for t, _ in named) else [(at_s, "baseline")]
     labels, free = [], 0.0
     for time_s, words in sorted(named):
         at = (time_s - span[0]) / (span[1] - span[0])
-        room = min(int((1.02 - at) / LABEL_SHARE_PER_LETTER), LONGEST_LABEL)
-        if free <= at <= 1 and room > 5:
-            words = words if len(words) <= room else words[: room - 1] + "…"
-            place = {"xref": "x", "xanchor": "left", "yanchor": "bottom", "font": {"size": 10}}
+        words = textwrap.shorten(words, LONGEST_LABEL, placeholder="…")
+        if free <= at <= 1.02 - LABEL_SHARE_PER_LETTER * len(words):
+            place = {"xref": "x", "xanchor": "left", "yanchor": "bottom", "font": {"size": FONT_PX}}
             labels.append(note(plotting.text(words), time_s, 1, **place))
             free = at + LABEL_SHARE_PER_LETTER * (len(words) + 1)
     return labels

@@ -7,23 +7,29 @@ import numpy as np
 from dash import html
 
 from analysis.core.edits import Span
-from analysis.core.source import SENSOR, Form, Source
+from analysis.core.measures import BLUE
+from analysis.core.source import SENSOR, Basis, Form, Source
 from analysis.core.trends import Trend
 from analysis.pipeline.results import Results
-from analysis.state.features import INPUTS, change_label
+from analysis.pressure.pulse_shape import IDEAS
+from analysis.state.features import INPUTS
 from analysis.state.measured import SMOOTHING_S
-from analysis.state.quadrants import STATES, UNCERTAIN, state_label
+from analysis.state.quadrants import UNCERTAIN, state_label
 from analysis.state.shapley import Explanation
 from analysis.state.trend_model import LEAST_TO_ANSWER
-from components.controls.widgets import hint, number, swatch, table
+from components.controls.widgets import hint, mark, number, swatch, table
+from components.plots.clock import Clock
 from components.plots.ribbon import state_colour
-from components.state.pulses import pulse_thumbnail
+
+MOST_REASONS = 3
 
 
 def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
     """The classifier's own inputs have their change among its reasons, and no second one here."""
     trends, beat, found = results.trends, results.beat_at(at_s), results.states.classification
-    explained = found.model.features if found and beat is not None and found.reading[beat] else ()
+    told = found and beat is not None and found.reading[beat] not in ("", UNCERTAIN)
+    why = results.states.explain_beat(beat) if told and beat is not None else None
+    explained = [why.features[i] for i in strongest(why, MOST_REASONS)] if why else []
 
     def cells(label: str, column: str, trend: Trend, shown: str | None = None) -> list[Any]:
         measure, (value, change) = (
@@ -34,7 +40,10 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
             f" Usual at rest: {measure.usual[0]:g}–{measure.usual[1]:g}." if measure.usual else ""
         )
         title = f"{measure.help}{usual} Here: {trend.source}."
-        name = html.Span(label, title=title, style={"color": measure.colour})
+        colour = BLUE if column == "map_mmhg" and not trend.source.measured else measure.colour
+        name = html.Span(
+            mark(label, title), style={"color": f"color-mix(in srgb, {colour} 70%, var(--text))"}
+        )
         moved = "" if column in explained else number(change, measure.decimals, signed=True)
         return [name, html.B(shown or number(value, measure.decimals)), measure.unit, moved]
 
@@ -48,13 +57,26 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
             )
     for column in filter((*lanes, "svr_dyn_s_cm5").__contains__, results.measures):
         if trend := trends.of(column):
-            rows.append(cells(results.measures[column].label, column, trend))
+            caveat = ", uncal." if trend.source.basis is Basis.UNCALIBRATED else ""
+            rows.append(cells(results.measures[column].label + caveat, column, trend))
+    shown = table(
+        [Clock.of(results).label(at_s), "", "", mark("Change", baseline_words(results))],
+        rows,
+        "values",
+    )
     if beat is None:
-        return [table([], rows, "values"), hint("No beat here.")]
+        return [shown, hint("No beat here.") if len(results.time_s) else None]
     faults = "; ".join(
         filter(None, (results.column(c)[beat] for c in ("excluded", "pulse_quality")))
     )
-    return [table([], rows, "values"), hint(f"Left out: {faults}.") if faults else None]
+    return [shown, hint(mark("A poor beat", f"Left out: {faults}.")) if faults else None]
+
+
+def baseline_words(results: Results) -> str:
+    if results.baseline is None:
+        return "There is no baseline to measure a change from."
+    when = Clock.of(results).span_label(*results.baseline)
+    return f"Of the 15 s around the cursor, from the baseline ({when})."
 
 
 def reading_of(trend: Trend, at_s: float, baseline: Span | None = None) -> tuple[float, float]:
@@ -71,37 +93,48 @@ def _pressure_name(source: Source) -> str:
 
 
 def state_heading(results: Results, at_s: float) -> list[Any]:
+    """The classifier's answer; where it has none, the measured one."""
+    beat, found, measured = (
+        results.beat_at(at_s),
+        results.states.classification,
+        results.states.measured,
+    )
+    known = (
+        measured.answers
+        if measured and beat is not None and measured.answers.codes[beat] >= 0
+        else None
+    )
+    if found and beat is not None and found.reading[beat] not in ("", UNCERTAIN):
+        answers, label, why = found.answers, "model", f"By the classifier. {found.caveat}"
+        if known:
+            alike = known.codes[beat] == answers.codes[beat]
+            why += " The measured pressure agrees." if alike else f" Measured: {known.words(beat)}."
+            label = (
+                label
+                if known.pressure[beat] == answers.pressure[beat]
+                else "model; measured differs"
+            )
+    elif known and beat is not None:
+        answers, label, why = known, "measured", f"From {results.sources['measured_state']}."
+    else:
+        return [
+            "No state here ",
+            mark("why", results.unavailable.get("state") or (found.caveat if found else "")),
+        ]
+    return [
+        swatch(state_colour(answers.reading[beat])),
+        f"{answers.words(beat).capitalize()} ",
+        mark(label, why),
+    ]
+
+
+def explanation_at(results: Results, at_s: float, most: int | None = None) -> Any:
+    """The strongest reasons for the classifier's answer, if it has one."""
     found, beat = results.states.classification, results.beat_at(at_s)
-    if found is None or beat is None or not (reading := found.reading[beat]):
-        return ["No state here"]
-    words = state_label(reading) if reading in STATES else found.answers.words(beat).capitalize()
-    return [swatch(state_colour(reading)), words]
-
-
-def state_source(results: Results, at_s: float) -> str:
-    """Whose word the heading is, and what the measured pressure says."""
-    beat, measured = results.beat_at(at_s), results.states.measured
-    if beat is None:
-        return ""
-    found = results.states.classification
-    judged = bool(found and found.reading[beat])
-    if measured is None or measured.answers.codes[beat] < 0:
-        return "by the classifier" if judged else ""
-    if found and found.answers.codes[beat] == measured.answers.codes[beat]:
-        return "by the classifier, and as measured"
-    return f"{'by classifier; ' * judged}measured: {measured.answers.words(beat)}"
-
-
-def explanation_at(results: Results, at_s: float) -> list[Any]:
-    found, beat = results.states.classification, results.beat_at(at_s)
-    if found is None:
-        return [hint(results.unavailable["state"])]
-    explanation = None if beat is None else results.states.explain_beat(beat)
-    if beat is None or explanation is None:
-        return [hint("The signal here is too poor to classify."), hint(found.caveat)]
-    sentence = html.P(reason_for(found.reading[beat], explanation), className="sentence")
-    pulses = pulse_thumbnail(results, (at_s, at_s))
-    return [shap_bars(explanation, pulses), sentence, hint(found.caveat)]
+    if found is None or beat is None or found.reading[beat] in ("", UNCERTAIN):
+        return None
+    explanation = results.states.explain_beat(beat)
+    return explanation and shap_bars(explanation, found.reading[beat], most)
 
 
 def reason_for(reading: str, explanation: Explanation) -> str:
@@ -117,26 +150,28 @@ def reason_for(reading: str, explanation: Explanation) -> str:
     return explanation.sentence
 
 
-def shap_bars(explanation: Explanation, beside: Any = None) -> html.Div:
+def strongest(explanation: Explanation, most: int | None = None) -> list[int]:
+    return np.argsort(-np.abs(explanation.values), kind="stable")[:most].tolist()
+
+
+def shap_bars(explanation: Explanation, reading: str, most: int | None = None) -> html.Table:
     """How far each feature moved the probability of the state."""
-    reach = max(float(np.abs(explanation.values).max()), 0.25)
-    rows = []
-    for feature, change, value in zip(
-        explanation.features, explanation.changes, explanation.values, strict=True
-    ):
+    reach, rows = max(float(np.abs(explanation.values).max()), 0.25), []
+    for i in strongest(explanation, most):
+        feature, value = INPUTS[explanation.features[i]], explanation.values[i]
         share = 50 * abs(value) / reach
         style = {"width": f"{share:.1f}%", "left": f"{50 if value > 0 else 50 - share:.1f}%"}
-        bar = html.Span(className="for" if value > 0 else "against", style=style)
-        rows += [
-            html.Span(change_label(feature, change), title=INPUTS[feature].help),
-            html.Span(bar, className="track"),
-            html.Span(number(100 * value, 0, signed=True), className="amount"),
-        ]
-    total = (
-        f"SHAP for {state_label(explanation.state)}: "
-        f"{100 * explanation.base_value:.0f}% {explanation.start} → "
-        f"{100 * explanation.probability:.0f}% here"
+        bar = html.Span(
+            html.Span(className="for" if value > 0 else "against", style=style), className="track"
+        )
+        change = number(explanation.changes[i], feature.decimals, True, feature.unit)
+        change = f"as MAP {change}" if feature.column in IDEAS and change != "–" else change
+        rows.append(
+            [mark(feature.label, feature.help), change, [bar, number(100 * value, 0, True, "%")]]
+        )
+    why = (
+        f"{reason_for(reading, explanation)} Shapley values take the chance of "
+        f"{state_label(explanation.state)} from {explanation.base_value:.0%} {explanation.start} "
+        f"to {explanation.probability:.0%} here. They explain the model, not the patient."
     )
-    title = "Shapley values explain the model, not the patient."
-    bars = html.Div([html.Div(rows, className="shap"), beside], className="shap-beside")
-    return html.Div([bars, hint(total)], title=title)
+    return table([mark("Why (SHAP)", why), "Change", "Effect"], rows, "figures shap")

@@ -9,6 +9,7 @@ from dash import html
 
 from analysis.contour.beat_shapes import superimpose, waves_of
 from analysis.core.derived import Unavailable
+from analysis.core.source import Basis
 from analysis.core.wording import percent_change
 from analysis.findings.episodes import Episode, cause_of, changes_in, events_near
 from analysis.pipeline.results import Results
@@ -22,7 +23,6 @@ from components.plots.plotting import GREY, Figure, axis
 from components.review.limits import BEYOND
 
 MOST_EVENTS = 4
-_PLAIN = {"sv_ml": "Stroke volume", "svr_dyn_s_cm5": "Tone (SVR)"}
 _LEVELS = {"": "info", "confirmed": "good", "artefact": "warning"}
 
 
@@ -43,14 +43,14 @@ def sentences(results: Results, episode: Episode) -> list[str]:
     return [episode.text, *([f"It came {cause}."] if cause else [])]
 
 
-def changes_table(results: Results, episode: Episode) -> html.Table | None:
+def changes_table(results: Results, episode: Episode, units: bool = True) -> html.Table | None:
     rows = []
     for change in changes_in(results.evidence, episode):
         measure = results.measures[change.column]
         name = html.Span(
             [
-                _PLAIN.get(change.column, change.label),
-                html.Small(f" {measure.unit}", className="dim"),
+                change.label + (", uncal." if change.source.basis is Basis.UNCALIBRATED else ""),
+                html.Span(f" {measure.unit}" if units else "", className="dim"),
             ],
             title=f"{measure.help} Here: {change.source}.",
         )

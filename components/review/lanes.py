@@ -11,13 +11,14 @@ import numpy as np
 
 from analysis.autonomic.spans import SPAN_MEASURES
 from analysis.core.edits import Span
-from analysis.core.measures import GREEN, MEASURES, TEAL, Measure
+from analysis.core.measures import MEASURES, TEAL, Measure
 from analysis.core.recording import Series, Signal
 from analysis.core.roles import Role
 from analysis.core.trends import Trend, median
 from analysis.pipeline.results import Results
 from analysis.series.coverage import coverage
 from analysis.series.pressure import PRESSURES
+from analysis.state.quadrants import UNCERTAIN
 from analysis.table.streams import Stream
 from components.day import lanes as day
 from components.plots import traces
@@ -26,24 +27,12 @@ from components.plots.ribbon import ribbon_lanes
 from components.plots.timeline import Gestures, Lane, timeline_figure
 from components.plots.trend import Course, trend_lane
 from components.review.limits import SIDE_COLOURS, with_limits
-from components.review.pressure_lane import pressure_lane
+from components.review.pressure_lane import caveat_of, pressure_lane
 from components.review.raw_strip import raw_lane, waveform_lane
 from components.review.strips import rhythm_lane, with_line_artefacts
 
 MEASURED = "Measures"
 DEFAULT_LANES = ("bp", "hr_bpm", "rhythm", "pat_ms", "mw_delay_ms", "sva_pct", "co_l_min")
-SHOWN_WITH_USUAL = frozenset(
-    (
-        "co_l_min",
-        "ci_l_min_m2",
-        "sv_ml",
-        "svi_ml_m2",
-        "svr_dyn_s_cm5",
-        "cpo_w",
-        "ppv_pct",
-        "svv_pct",
-    )
-)
 Draw = Callable[[Results, Span], Lane]
 
 
@@ -117,7 +106,9 @@ def default_lanes(results: Results) -> list[str]:
     """The usual ones, those with nothing to show last, and the brain and posture if it has them."""
     found = results.day
     has = {"cerebral": found.brain, "flow_velocity": found.flows, "posture": found.posture}
-    names = [*DEFAULT_LANES, *(name for name, part in has.items() if part)]
+    pattern, findings = results.beat_table.heart.pattern, {each.kind for each in results.findings}
+    usual = [n for n in DEFAULT_LANES if n != "rhythm" or ("rhythm" in findings and pattern.any())]
+    names = [*usual, *(name for name, part in has.items() if part)]
     return sorted(names, key=lambda name: name in MEASURES and not results.trends.of(name))
 
 
@@ -140,7 +131,7 @@ def measure_lane(results: Results, column: str, span: Span, own: bool = False) -
     note = f"{source[0].upper()}{source[1:]}"
     if trend.is_quick:
         note = f"{coverage(results.beat_table, column, trend).brief}. {note}"
-    lane = trend_lane(measure, trend, span, note)
+    lane = replace(trend_lane(measure, trend, span, note), caveat=caveat_of(results, column, trend))
     if second:
         name = (
             "as recorded"
@@ -156,11 +147,6 @@ def measure_lane(results: Results, column: str, span: Span, own: bool = False) -
         y_range = traces.fitted_range([np.array(lane.y_range), behind.middle], trim_pct=0)
         note += f". Grey: {name}"
         lane = replace(lane, traces=[line, *lane.traces], y_range=y_range, note=note)
-    if measure.usual and column in SHOWN_WITH_USUAL:
-        low, high = measure.usual
-        usual = traces.boxes([span], faded(GREEN, 0.07), low, high)
-        note += f". Green: the usual {low:g}–{high:g}"
-        lane = replace(lane, traces=[usual, *lane.traces], note=note)
     return with_limits(lane, results.limits.of(column), span)
 
 
@@ -202,19 +188,23 @@ def lanes_named(results: Results, names: Sequence[str], span: Span) -> list[Lane
         if name == "bp":
             lanes[-1:] = with_line_artefacts(lanes[-1], results, span)
     last = len(lanes) - len(list(takewhile(lambda lane: not lane.traces, lanes[::-1])))
-    if len(lanes) - last > 1:  # they share a line, whose tooltip has it whole
+    if 0 < last < len(lanes):  # they share a line, which opens what each needs
         needs = " ".join(
             lane.note if lane.note.startswith(lane.title) else f"{lane.title}: {lane.note}"
             for lane in lanes[last:]
         )
-        lanes[last:] = [Lane.missing("Not shown", needs)]
+        lanes[last:] = [
+            replace(Lane.missing("Not shown", needs), key=", ".join(e.title for e in lanes[last:]))
+        ]
     return lanes
 
 
 def review_figure(
     results: Results, names: Sequence[str], span: Span, gestures: Gestures | None = None
 ) -> Figure:
-    lanes = [*ribbon_lanes(results, span), *lanes_named(results, names, span)]
+    silent = set(results.states.episodes.state) <= {UNCERTAIN}
+    ribbons = [each for each in ribbon_lanes(results, span)[silent:] if each.traces]
+    lanes = [*ribbons, *lanes_named(results, names, span)]
     return timeline_figure(lanes, span, results, gestures=gestures)
 
 
@@ -237,6 +227,12 @@ def overview_figure(results: Results) -> Figure:
         for burden, *_ in results.limits.sides()
         if (burden.rule.measure in PRESSURES) == has_pressure
     ]
-    bare: dict[str, Any] = {"unit": "", "note": "", "colour": GREY, "y_axis": {"visible": False}}
-    lane = replace(lane, title="Whole case", traces=[*shaded, *lane.traces], **bare)
+    bare: dict[str, Any] = {
+        "unit": "",
+        "note": "",
+        "key": "",
+        "colour": GREY,
+        "y_axis": {"visible": False},
+    }
+    lane = replace(lane, title="Overview", traces=[*shaded, *lane.traces], **bare)
     return timeline_figure([lane], span, results, role="overview")

@@ -20,11 +20,11 @@ from components.plots.timeline import Lane
 
 BEYOND = "#f08c00"
 SIDE_COLOURS = {"under": BEYOND, "over": "#9c6ade"}
-LABEL_ROOM = 0.26  # of a lane's weight, between two limits' labels
+LABEL_ROOM = 0.3  # of a lane's weight, between two limits' labels
 RINGED: dict[str, Any] = {"size": 7, "line": {"color": "#495057", "width": 1.5}}
 MOST_SHADED = 300
 MEANINGS = (
-    "Of 10 s medians. An episode lasts a minute or more. Area is depth beyond the limit × minutes; "
+    "Of 10 s levels. An episode lasts a minute or more. Area is depth beyond the limit × minutes; "
     "TWA, the time-weighted average, is that area over the time with good data."
 )
 
@@ -69,7 +69,7 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
         "mode": "markers+text",
         "text": [text(b.measure.format(stay.worst)) for b, stay in worst],
         "textposition": [_beside(stay.worst_s, tall and b.sign < 0, span) for b, stay in worst],
-        "textfont": {"size": 11, "weight": 700},
+        "textfont": {"size": 12, "weight": 700},
     }
     drawn = [*shaded, *lane.traces, lines, *([named] * (span[1] - span[0] > 6 * STEP_S))]
     return replace(lane, traces=drawn, y_range=(low, high), tips=tips, margin_labels=labels)
@@ -85,7 +85,7 @@ def _mildest(burdens: Sequence[Burden]) -> list[Burden]:
     return list({(each.rule.measure, each.sign): each for each in ordered}.values())
 
 
-def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
+def limits_table(limits: Burdens) -> list[Any]:
     """A row for each limit that was crossed, and a line on the rest."""
     rows = []
     for burden in limits.found:
@@ -106,16 +106,15 @@ def limits_table(limits: Burdens, roomy: bool = False) -> list[Any]:
                     ),
                     duration(burden.time_s),
                     len(burden.episodes) or "brief",
-                    *(f"{n} {unit}" if roomy else html.Span(n, title=unit) for n, unit in amounts),
+                    *(f"{n} {unit}" for n, unit in amounts),
                 ]
             )
     never = [limit_words(each.rule) for each in limits.found if not each.worst]
     unknown = list(dict.fromkeys(label_of(rule) for rule in limits.unknown))
-    words = [f"Never: {', '.join(never)}."] if never else []
+    words = [f"Not crossed: {', '.join(never)}."] if never else []
     words += [f"Can’t be timed: {listing(unknown)}."] if unknown else []
-    words[:0] = ["Area is in each unit × min."] * (bool(rows) and not roomy)
-    words += [MEANINGS] * (roomy and bool(rows)) + ["No limit is set."] * (not limits.rules)
-    head = ["", "Time", "Episodes", *(html.Abbr(each, title=MEANINGS) for each in ("Area", "TWA"))]
+    words += [MEANINGS] * bool(rows) + ["No limit is set."] * (not limits.rules)
+    head = ["", "Time", "Episodes", "Area", "TWA"]
     why = " ".join(f"{limit_words(rule)}: {reason}" for rule, reason in limits.unknown.items())
     return [
         table(head, rows, "figures limits") if rows else None,

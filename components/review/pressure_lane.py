@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.contour.output import COLUMNS as FLOW_COLUMNS
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE, MEASURES, RED
-from analysis.core.source import Form
+from analysis.core.source import Basis, Form
 from analysis.core.trends import Trend
 from analysis.pipeline.results import Results
 from analysis.pressure.measured import Pressure
+from analysis.series.pressure import PRESSURES
 from components.plots import traces
 from components.plots.plotting import GREY, Trace, faded
 from components.plots.timeline import Handle, Lane
@@ -19,6 +21,7 @@ from components.review.limits import with_limits
 
 WEIGHT = 2.9
 DOUBTFUL_COLOUR, DOUBTFUL_KEY = "#868e96", "Dotted: doubtful, and not counted"
+ESTIMATES, MOSTLY_COVERED = (*PRESSURES, *FLOW_COLUMNS), 0.9
 POINT_COLOUR = "#f59f00"
 FEW_POINTS = 30  # more are drawn smaller, so as not to hide the pressure
 POINT_ROOM_MMHG = 6
@@ -39,15 +42,16 @@ def pressure_lane(results: Results, span: Span) -> Lane:
             return Lane.missing("BP", results.unavailable["sbp_mmhg"])
         return _with_points(results, span, [], [], WEIGHT, chosen.description)
     courses = {name: Course.along(trend, span) for name, trend in best.items()}
-    drawn = [_pulse_band(best["sbp_mmhg"], best["dbp_mmhg"], span)] if len(best) == 3 else []
+    ink = RED if next(iter(best.values())).source.measured else BLUE
+    drawn = [_pulse_band(best["sbp_mmhg"], best["dbp_mmhg"], span, ink)] if len(best) == 3 else []
     for name, course in courses.items():
-        colour, width = (RED, 1.7) if name == "map_mmhg" else (faded(RED, 0.45), 0.6)
+        colour, width = (ink, 1.7) if name == "map_mmhg" else (faded(ink, 0.45), 0.6)
         drawn.append(
             course.line(colour, traces.readout(MEASURES[name], best[name].label), width=width)
         )
     column = "map_mmhg" if "map_mmhg" in best else next(iter(best))
     source, shown = best[column].source, list(courses.values())
-    notes = [f"Red: DBP to SBP and MAP, {source}"]
+    notes = [f"{'Red' if source.measured else 'Blue'}: DBP to SBP and MAP, {source}"]
     others = {name: trend for name in EDGES if (trend := trends.second(name))}
     others = {name: t for name, t in others.items() if t.source.form is not Form.READINGS}
     for name, other in others.items():
@@ -56,12 +60,18 @@ def pressure_lane(results: Results, span: Span) -> Lane:
             other.label if not other.source.measured else f"{other.label}, {other.source.device}"
         )
         width = 1.2 if name == "map_mmhg" else 0.6
-        drawn.append(course.line(BLUE, traces.readout(MEASURES[name], label), width=width))
+        drawn.append(
+            course.line(
+                GREY if other.source.measured else BLUE,
+                traces.readout(MEASURES[name], label),
+                width=width,
+            )
+        )
     second = next((each.source for each in others.values()), None)
-    notes += [f"Blue: {second}"] if second else []
+    notes += [f"{'Grey' if second.measured else 'Blue'}: {second}"] if second else []
     if chosen.band_mmhg and chosen.pressure and chosen.pressure.source in (source, second):
         in_front = chosen.pressure.source == source
-        drawn.insert(0, _error_band(results, span, RED if in_front else BLUE))
+        drawn.insert(0, _error_band(results, span))
         notes[0 if in_front else -1] += ", with the 95% band of its SBP"
     if doubtful:
         shown.append(
@@ -72,8 +82,9 @@ def pressure_lane(results: Results, span: Span) -> Lane:
     if best[column].is_quick:
         notes.insert(0, results.coverage(column).brief)
     lane = _with_points(results, span, drawn, shown, WEIGHT, ". ".join(notes))
+    lane = replace(lane, colour=ink, caveat=caveat_of(results, column, best[column]))
     if (mean := courses[column]).binned:
-        marks = mean.marks(RED, lane.y_range, MEASURES["map_mmhg"].least_span / 2)
+        marks = mean.marks(ink, lane.y_range, MEASURES["map_mmhg"].least_span / 2)
         lane = replace(lane, traces=[*lane.traces, marks])
     return with_limits(lane, [b for name in courses for b in results.limits.of(name)], span)
 
@@ -82,18 +93,37 @@ def calibration_lane(results: Results, span: Span, behind: Sequence[Trace]) -> L
     """The estimate, even where the sensor also measures pressure, over what is known."""
     chosen, known = results.pressures.calibration.chosen, results.pressures.known
     own, drawn, shown = chosen.pressure, list(behind), []
-    notes = [f"Red: {own.source}." if own else chosen.description]
+    notes = [f"Blue: {own.source}." if own else chosen.description]
     if own and chosen.band_mmhg:
-        drawn.insert(0, _error_band(results, span, RED))
-        notes = [f"Red: {own.source}, with its 95% band."]
-    notes += [f"Grey: {known.source}."] if known else []
-    notes += ["Violet: before this edit."] * bool(behind)
-    for pressure, colour, prefix in ((known, GREY, "ref_"), (own, RED, "")):
+        drawn.insert(0, _error_band(results, span))
+        notes = [f"Blue: {own.source}, with its 95% band."]
+    notes += [f"Red: {known.source}."] if known else []
+    for pressure, colour, prefix in ((known, RED, "ref_"), (own, BLUE, "")):
         for name, course in _courses(results, pressure, span).items() if pressure else ():
             tip = traces.readout(MEASURES[prefix + name])
             drawn.append(course.line(colour, tip, width=0.7 if name == "map_mmhg" else 1.3))
             shown.append(course)
-    return _with_points(results, span, drawn, shown, 3.0, " ".join(notes))
+    lane = _with_points(results, span, drawn, shown, 3.0, " ".join(notes))
+    return replace(
+        lane,
+        key=". ".join(
+            [
+                "Blue: estimated",
+                *["Red: measured"] * bool(known),
+                *["Violet: before this edit"] * bool(behind),
+            ]
+        ),
+    )
+
+
+def caveat_of(results: Results, column: str, trend: Trend) -> str:
+    """The mark beside a lane's unit: what it is not, or how little of the case it covers."""
+    if trend.source.basis is Basis.UNCALIBRATED:
+        return "uncal."
+    if column in ESTIMATES and not trend.source.measured:
+        return "est."
+    share = results.coverage(column).share if trend.is_quick else 1
+    return f"{share:.0%}" if share < MOSTLY_COVERED else ""
 
 
 def _doubtful(results: Results, span: Span) -> tuple[Course, Trace] | None:
@@ -106,7 +136,7 @@ def _doubtful(results: Results, span: Span) -> tuple[Course, Trace] | None:
     return course, course.line(DOUBTFUL_COLOUR, tip, width=1.7, dash="dot")
 
 
-def _pulse_band(sbp: Trend, dbp: Trend, span: Span) -> Trace:
+def _pulse_band(sbp: Trend, dbp: Trend, span: Span, colour: str) -> Trace:
     """Where one of the two is unknown, so is the band."""
     inside = traces.visible(sbp.time_s, span)
     time_s = sbp.time_s[inside]
@@ -114,7 +144,7 @@ def _pulse_band(sbp: Trend, dbp: Trend, span: Span) -> Trace:
     top, bottom = (
         Course.of(time_s, v, span, sbp.gap_s) for v in (sbp.values[inside] + 0 * low, low)
     )
-    return traces.between(top.time_s, bottom.middle, top.middle, span, faded(RED, 0.17))
+    return traces.between(top.time_s, bottom.middle, top.middle, span, faded(colour, 0.17))
 
 
 def _courses(results: Results, pressure: Pressure, span: Span) -> dict[str, Course]:
@@ -124,12 +154,12 @@ def _courses(results: Results, pressure: Pressure, span: Span) -> dict[str, Cour
     }
 
 
-def _error_band(results: Results, span: Span, colour: str) -> Trace:
+def _error_band(results: Results, span: Span) -> Trace:
     band = results.pressures.calibration.chosen.band_mmhg
     assert band is not None
     known = np.isfinite(band[0] + band[1])
     low, high = (Course.of(results.time_s, np.where(known, each, np.nan), span) for each in band)
-    return traces.between(low.time_s, low.middle, high.middle, span, faded(colour, 0.12))
+    return traces.between(low.time_s, low.middle, high.middle, span, faded(BLUE, 0.12))
 
 
 def _with_points(

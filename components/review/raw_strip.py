@@ -186,7 +186,7 @@ def waveform_lane(
         "flipped" if pulses and pulses.inverted else "",
         "ref." if stream.alignment else "",
     ]
-    y_axis = {"showgrid": False, "showticklabels": signal.role in (Role.ABP, Role.ECG), "nticks": 3}
+    y_axis = {"showgrid": False, "showticklabels": signal.role is Role.ABP, "nticks": 2}
     unit = ", ".join(filter(None, words))
     return Lane(
         signal.name, unit, drawn, y_range, colour, y_axis=y_axis, handles=handles, tips=tips

@@ -50,13 +50,17 @@ def line_spans(results: Results) -> list[tuple[float, float, str]]:
     found = [(s.start_s, s.end_s, FAULT_LABELS[s.fault]) for s in results.beat_table.line_artefacts]
     found += [(*each, "dead line") for each in line.dead] if (line := results.trends.line) else []
     kept = [(v.start_s, v.end_s, KEPT) for v in results.edits.line_verdicts if not v.artefact]
-    return sorted(found + kept)
+    lines = {stream.beats.pressure_channel for stream in results.streams}
+    others = (
+        v for v in results.edits.line_verdicts if v.artefact and v.channel not in ("", *lines)
+    )
+    return sorted(found + kept + [(v.start_s, v.end_s, f"‘{v.channel}’ left out") for v in others])
 
 
 def with_line_artefacts(pressure: Lane, results: Results, span: Span) -> list[Lane]:
     """The pressure with its artefacts greyed, over a lane that names them."""
     every = line_spans(results)
-    if not (every and pressure.traces):
+    if not every:
         return [pressure]
     shown = [each for each in every if each[1] > span[0] and each[0] < span[1]]
     shown = sorted(sorted(shown, key=lambda each: each[0] - each[1])[:MOST_ARTEFACTS])
@@ -68,7 +72,11 @@ def with_line_artefacts(pressure: Lane, results: Results, span: Span) -> list[La
     drawn = [traces.boxes(left_out, faded(GREY, 0.6)), traces.boxes(kept, faded("#2f9e44", 0.5))]
     strip = Lane("Artefacts", "", [*drawn, _names(shown, span)], weight=THIN, tips=shown)
     return [
-        replace(pressure, traces=[greyed, *pressure.traces], tips=[*pressure.tips, *shown]),
+        replace(
+            pressure,
+            traces=pressure.traces and [greyed, *pressure.traces],
+            tips=[*pressure.tips, *shown],
+        ),
         replace(strip, y_axis={"visible": False}),
     ]
 
@@ -99,5 +107,5 @@ def _names(shown: list[tuple[float, float, str]], span: Span) -> dict[str, objec
         "text": [f" {text(each[1])} " for each in placed],
         "mode": "text",
         "textposition": [each[2] for each in placed],
-        "textfont": {"color": GREY, "size": 10},
+        "textfont": {"color": GREY, "size": 12},
     }

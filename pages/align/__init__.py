@@ -6,6 +6,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from analysis.alignment import align
+from analysis.pipeline.results import Results
 from analysis.table.streams import SAME_CLOCK
 from components import alignment as figures
 from components.controls.widgets import (
@@ -111,7 +112,12 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     return with_side(html.Section(plots, className="card"), stack(controls, match), *stores)
 
 
-PAGE = Page("align", "Align", layout)
+def _needs(results: Results) -> str:
+    apart = any(each.name != SAME_CLOCK for each in results.references)
+    return "" if apart else "a reference with a clock of its own"
+
+
+PAGE = Page("align", "Align", layout, group="Set up", needs=_needs)
 keep_in_url(WHICH, "reference")
 
 

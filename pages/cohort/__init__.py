@@ -8,6 +8,7 @@ from components.controls.widgets import stack, switcher
 from pages.cohort import agreement, compare, features, models, responses, table, train
 
 TAB = "cohort-tab"
+RESEARCH = ("features", "train", "models")
 TABS = {
     "table": ("Table", table.layout),
     "compare": ("Compare phases", compare.layout),
@@ -21,7 +22,11 @@ TABS = {
 
 def layout(query: Mapping[str, str]) -> html.Div:
     shown = query["tab"] if query.get("tab") in TABS else "agreement"
-    tabs = switcher(TAB, {name: title for name, (title, _) in TABS.items()}, shown)
+    tabs = switcher(
+        TAB,
+        {n: title for n, (title, _) in TABS.items() if (n in RESEARCH) == (shown in RESEARCH)},
+        shown,
+    )
     top = html.Section(html.Div(tabs), className="card")
     return stack(top, html.Div(TABS[shown][1](query), className="stack"))
 

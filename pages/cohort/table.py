@@ -10,7 +10,7 @@ from analysis.cohort.sheets import table_sheets
 from analysis.cohort.summary import Column, Entry
 from analysis.cohort.table import cautions, cohort_table, matching, measures_in
 from analysis.core.wording import count
-from components.cohort import grid_columns, labels_of
+from components.cohort import grid_of, labels_of
 from components.controls.grid import grid
 from components.controls.widgets import alert, choices, hint, row, select_many, switcher, text_box
 from pages.cohort import cases
@@ -29,6 +29,7 @@ from workspace.cases.cohort import Member, members
 BY, SEARCH, MEASURES, GRID = "cohort-by", "cohort-search", "cohort-measures", "cohort-grid"
 SAID, EXPORT = "cohort-said", "cohort-export"
 USUAL = ("good_pct", "map_mmhg", "ref_map_mmhg", "hr_bpm", "rmssd_ms", "map_mmhg_under_65_s")
+DEMO_TAG = "demo"
 LONGEST_CODE = 80
 HOW = (
     "Click a case to open it. Double-click a subject to type their code: cases with one code count "
@@ -37,7 +38,13 @@ HOW = (
 
 
 def entries(search: str | None) -> list[Entry]:
-    return matching((each.entry for each in members(current_workspace())), search or "")
+    return _listed(members(current_workspace()), search or "")
+
+
+def _listed(cohort: list[Member], search: str) -> list[Entry]:
+    """The demo cases only where they are searched for, or are all that there is."""
+    found = matching((each.entry for each in cohort), search)
+    return [each for each in found if DEMO_TAG not in each.tags] or found
 
 
 def search_box(id: str, query: cases.Query) -> Any:
@@ -69,7 +76,7 @@ def measure_picker(
 @partial(cases.with_cohort, parts=("summary",))
 def layout(cohort: list[Member], query: cases.Query) -> Any:
     by = "phase" if query.get("by") == "phase" else "case"
-    found = matching((each.entry for each in cohort), query.get("search", ""))
+    found = _listed(cohort, query.get("search", ""))
     rows, columns, labels, shown, said = _view(found, by, query.get("measures", "").split(","))
     controls = row(
         switcher(BY, {"case": "A row per case", "phase": "Per case and phase"}, by),
@@ -111,15 +118,12 @@ def _view(found: list[Entry], by: str, listed: list[str]) -> tuple[Any, ...]:
     offered = measures_in(found, by == "phase")
     measures = shown_measures(offered, listed, USUAL)
     rows = _identified(cohort_table(found, by == "phase", measures))
-    columns = grid_columns(rows, measures, current_account().may("editor"))
-    sent = rows[["id", *(each["field"] for each in columns)]].astype(object)
     found = [entry for entry in found if entry.summary.phases or by != "phase"]
     people = len({entry.person for entry in found})
     size = f"{count(len(found), 'case')} of {count(people, 'person', 'people')}."
     said = cautions(found, measures)
     return (
-        sent.where(sent.notna(), None).to_dict("records"),
-        columns,
+        *grid_of(rows, measures, current_account().may("editor")),
         labels_of(offered),
         list(measures),
         [alert(" ".join(said)) if said else None, hint(f"{size} {HOW}")],

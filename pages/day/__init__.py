@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html
 
+from analysis.core.roles import Role
 from analysis.pipeline.results import Results
 from components.controls.widgets import go_to, hint, row, stack, with_side
 from components.day import spells
@@ -23,7 +24,7 @@ from pages.shared.context import (
     open_case,
 )
 from pages.shared.events import event_dialog
-from pages.shared.tabs import Tabs
+from pages.shared.tabs import Tab, Tabs
 from pages.shared.view_controls import view_controls
 
 OVERVIEW, HAPPENED, TO_REVIEW = "day-overview", "day-happened", "day-to-review"
@@ -31,11 +32,21 @@ REVIEW_REACH_S = 60.0
 TABS = Tabs(
     "day",
     afresh=True,
-    pressure=("24 h pressure", ambulatory.layout),
-    nirs=("NIRS", nirs.layout),
-    posture=("Posture", posture.layout),
-    events=("Events", events.layout),
-    autoregulation=("Autoregulation", autoregulation.layout),
+    pressure=Tab(
+        "24 h pressure",
+        ambulatory.layout,
+        "6 h of pressure, NIRS or an accelerometer",
+        lambda r: r.day.ambulatory or (r.day.cuff and not len(r.time_s)),
+    ),
+    nirs=Tab("NIRS", nirs.layout, "NIRS", lambda r: r.day.has(Role.NIRS)),
+    posture=Tab("Posture", posture.layout, "an accelerometer", lambda r: r.day.has(Role.ACCEL)),
+    events=Tab("Events", events.layout),
+    autoregulation=Tab(
+        "Autoregulation",
+        autoregulation.layout,
+        "NIRS or cerebral flow velocity",
+        lambda r: r.day.has(Role.NIRS, Role.FLOW_VELOCITY),
+    ),
 )
 
 
@@ -56,14 +67,14 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
             html.Aside(id=HAPPENED, className="card scroll"),
             className="day-top",
         ),
-        row(switch),
+        switch,
         body,
         dcc.Store(id=marking.GESTURE),
         event_dialog(),
     )
 
 
-PAGE = Page("day", "Day", layout)
+PAGE = Page("day", "Day", layout, needs=TABS.needs)
 
 
 def _opening_tab(results: Results) -> str:
@@ -72,7 +83,13 @@ def _opening_tab(results: Results) -> str:
         return "pressure"
     if day.brain:
         return "nirs"
-    return "autoregulation" if day.flows else "events" if results.events else "pressure"
+    return (
+        "autoregulation"
+        if day.flows
+        else "pressure"
+        if day.cuff and not results.events
+        else "events"
+    )
 
 
 # On a small screen the tabs are at its foot, and what they hold would open out of sight.

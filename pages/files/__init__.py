@@ -76,7 +76,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     )
 
 
-PAGE = Page("files", "Files", layout, needs_results=False)
+PAGE = Page("files", "Files", layout, needs_results=False, group="Set up")
 
 
 def _file_card(

@@ -47,7 +47,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     )
 
 
-PAGE = Page("present", "Present", layout)
+PAGE = Page("present", "Present", layout, group="Present")
 keep_in_url(THEN, "then")
 keep_in_url(HIDE, "hide", "checked")
 

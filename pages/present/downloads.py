@@ -10,6 +10,7 @@ from dash import html
 
 from analysis.core.errors import InputError
 from analysis.sharing.dossier import file_stem
+from analysis.sharing.remarks import View
 from components import exports
 from components.controls.widgets import attributes
 from pages.shared.context import (
@@ -27,7 +28,7 @@ from workspace.jobs.downloads import WARM_UP, download_job, same_download, take_
 
 _OFFERS = {
     "html": ("Report", "One HTML file that opens offline, and prints to PDF."),
-    "pptx": ("PowerPoint", "A slide for each view, with its comment as speaker notes."),
+    "pptx": ("PowerPoint", "The story, and a slide for each view."),
     "xlsx": ("Excel", "Beats, episodes, phases and summary, with every column explained."),
     "csv": ("CSV", "The same tables, in a zip."),
     "png": (
@@ -48,6 +49,22 @@ def download(
     href = f"/export/{opened.id}/{format}?{urlencode({k: v for k, v in query.items() if v})}"
     fetched = {} if format == "zip" else attributes(data_export=format)
     return html.A(label, href=href, className=className, **fetched)
+
+
+def thumbnail(opened: OpenCase, view: View, hidden: bool) -> html.Img:
+    query = urlencode({"revision": opened.revision.number, "hide": hidden, "view": view.id})
+    return html.Img(src=f"/thumbnail/{opened.id}?{query}", alt="", className="thumbnail")
+
+
+@routes.get("/thumbnail/<case_id>")
+def draw_thumbnail(case_id: str) -> flask.Response:
+    from components.exports.pictures import thumbnail
+
+    asked = flask.request.args
+    opened = open_case({"id": case_id, "tab": "", "revision": asked.get("revision", type=int)})
+    dossier = opened.dossier(asked.get("hide") == "True")
+    view = next((each for each in dossier.views if each.id == asked.get("view")), None)
+    return flask.Response(thumbnail(dossier, view or flask.abort(404)), mimetype="image/png")
 
 
 def offers(opened: OpenCase, hidden: bool) -> list[Any]:

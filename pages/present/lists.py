@@ -6,8 +6,9 @@ from typing import Any
 from dash import ALL, Input, Output, ctx, html
 
 from analysis.sharing.remarks import View
+from analysis.sharing.storyline import AUTOMATIC
 from components.controls.notes import notes_list
-from components.controls.widgets import alert, hint, icon_button, link, row, table
+from components.controls.widgets import hint, icon_button, link, row, table
 from pages.present import downloads
 from pages.shared import remarks
 from pages.shared.context import OpenCase, case_action, case_callback
@@ -22,11 +23,6 @@ def draw_lists(opened: OpenCase, hidden: bool) -> tuple[Any, Any]:
     dossier = opened.dossier(hidden)
     views = dossier.views
     rows = [_view_row(opened, view, i, len(views), hidden) for i, view in enumerate(views)]
-    built = alert(
-        "No views are saved, so this sequence is built from the findings. Change it here to keep "
-        "it, or save your own.",
-        level="info",
-    )
     notes = [
         [shown, _tools(ON_NOTE, note.id, "note", edit=True, bin=True)]
         for note, shown in zip(
@@ -35,7 +31,7 @@ def draw_lists(opened: OpenCase, hidden: bool) -> tuple[Any, Any]:
     ]
     none = hint("None yet. Pin one on any page with the pin in the header, or the m key.")
     return (
-        [None if dossier.saved_views else built, table([], rows, "listed")],
+        table([], rows, "listed"),
         table([], notes, "listed") if notes else none,
     )
 
@@ -50,14 +46,18 @@ def _view_row(opened: OpenCase, view: View, place: int, count: int, hidden: bool
             "case-link",
         ),
         html.Span("" if said else f" {view.page.capitalize()}, {when}", className="hint"),
-        html.Div(view.comment, className="typed dim"),
+        html.Div(None if view.id.startswith(AUTOMATIC) else view.comment, className="typed dim"),
     ]
     pictures = [
         downloads.download(opened, format, hidden, format.upper(), "key-button", view.id)
         for format in ("png", "svg")
     ]
     able = {"up": place > 0, "down": place < count - 1, "edit": True, "bin": True}
-    return [what, row(*pictures, _tools(ON_VIEW, view.id, "view", **able))]
+    return [
+        downloads.thumbnail(opened, view, hidden),
+        what,
+        row(*pictures, _tools(ON_VIEW, view.id, "view", **able)),
+    ]
 
 
 def _tools(kind: str, id: str, noun: str, **able: bool) -> html.Div:
@@ -86,7 +86,7 @@ def on_view(opened: OpenCase, _: list[int]) -> None:
     if do in _MOVES:
         views.insert(max(place + _MOVES[do], 0), view)
     summary = f"{'Moved' if do in _MOVES else 'Removed'} the view ‘{view.title}’"
-    opened.change(summary, lambda case: replace(case, views=tuple(views)))
+    opened.change(summary, lambda case: replace(case, views=tuple(views), own_sequence=True))
 
 
 @case_action(Input({"type": ON_NOTE, "id": ALL, "do": ALL}, "n_clicks"))

@@ -8,15 +8,23 @@ from analysis.findings.line import line_findings
 from components.controls.widgets import alert, go_to, row, stack
 from pages.pulse import beats, flow, stiffness, visits
 from pages.shared.context import OpenCase, Page
-from pages.shared.tabs import Tabs
+from pages.shared.tabs import Tab, Tabs
 from pages.shared.view_controls import view_controls
 
 TABS = Tabs(
     "pulse",
-    beats=("Beats", beats.layout),
-    flow=("Flow", flow.layout),
-    sva=("SVA and stiffness", stiffness.layout),
-    visits=("Visits", visits.layout),
+    beats=Tab(
+        "Beats", beats.layout, "a pulse wave", lambda r: any(s.detections.pulses for s in r.streams)
+    ),
+    flow=Tab("Flow", flow.layout, "pressure", lambda r: r.trends.of("co_l_min")),
+    sva=Tab(
+        "SVA and stiffness",
+        stiffness.layout,
+        "a pulse wave or an ECG",
+        lambda r: "sva_pct" in r.sources,
+    ),
+    coronary=Tab("Coronary model", stiffness.research_layout, research=True),
+    visits=Tab("Visits", visits.layout),
 )
 
 
@@ -32,4 +40,4 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     return stack(html.Section(top, className="card"), *faults, body)
 
 
-PAGE = Page("pulse", "Pulse", layout)
+PAGE = Page("pulse", "Pulse", layout, needs=TABS.needs)

@@ -46,7 +46,19 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     offered = {name: MEASURES[name].label for name in flow.MEASURED[1:]}
     listed = query.get("flow", flow.USUAL_LANES)
     lanes = select_many(LANES, offered, listed, placeholder="Lanes", miw=260, named="Lanes")
-    method = select(METHOD, METHOD_LABELS, None, w=170, named="CO method")
+    fitted = opened.results.contours.flow
+    lacking = (
+        {a.method.name for a in fitted.attempts if a.co_l_min is None and a is not fitted.chosen}
+        if fitted
+        else ()
+    )
+    method = select(
+        METHOD,
+        {n: label for n, label in METHOD_LABELS.items() if n not in lacking},
+        None,
+        w=170,
+        named="CO method",
+    )
     empty = "No points yet, so CO is uncalibrated. Use Add point, or the buttons above."
     points = grid(POINTS.table, flow.point_columns(), 190, empty, singleClickEdit=True)
     known = monitor_trend(opened.results.beat_table, "co_l_min") is not None

@@ -23,18 +23,21 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         html.Section(graph(TIMELINE, height="max(280px, 44vh)"), className="card"),
         card("Routes side by side", html.Div(id=ROUTES)),
     ]
-    diagnosis = select(DIAGNOSIS, LABELS, None, w=180, named="Known diagnosis")
     right = [
         card("At rest", html.Div(id=REST, className="stack")),
         card("Against published groups", graph(GROUPS, height=140), hint(stiffness.GROUP_LIMITS)),
-        card(
-            "Coronary model",
-            row(html.Span("Known diagnosis, to train on", className="dim"), diagnosis),
-            row(MODEL.control(), html.Span(id=MODEL.about)),
-            html.Div(id=LIKENESS),
-        ),
     ]
     return with_side(stack(*left), stack(*right), className="pulse-side")
+
+
+def research_layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
+    diagnosis = select(DIAGNOSIS, LABELS, None, w=180, named="Known diagnosis")
+    return card(
+        "Coronary model",
+        row(html.Span("Known diagnosis, to train on", className="dim"), diagnosis),
+        row(MODEL.control(), html.Span(id=MODEL.about)),
+        html.Div(id=LIKENESS),
+    )
 
 
 @case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"))
@@ -42,19 +45,20 @@ def draw_timeline(opened: OpenCase, span: list[float] | None) -> Figure:
     return stiffness.routes_figure(opened.results, opened.span(span))
 
 
-@case_callback(
-    Output(ROUTES, "children"),
-    Output(REST, "children"),
-    Output(GROUPS, "figure"),
-    Output(DIAGNOSIS, "value"),
-    Output(LIKENESS, "children"),
-)
+@case_callback(Output(ROUTES, "children"), Output(REST, "children"), Output(GROUPS, "figure"))
 def draw(opened: OpenCase) -> tuple[Any, ...]:
     results = opened.results
     return (
         stiffness.routes_table(results),
         stiffness.at_rest(results),
         stiffness.groups_figure(results),
+    )
+
+
+@case_callback(Output(DIAGNOSIS, "value"), Output(LIKENESS, "children"))
+def draw_coronary(opened: OpenCase) -> tuple[Any, ...]:
+    results = opened.results
+    return (
         results.edits.diagnosis or UNKNOWN,
         stiffness.coronary_words(results)
         or hint("No such model is published. Train one on cases with a known diagnosis."),

@@ -3,21 +3,21 @@
 It is laid out with its plots and words in place, and its callbacks only follow changes.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, set_props
 
 from analysis.findings.episodes import episode_key
+from analysis.findings.story import headline
 from components.controls.notes import notes_list
-from components.controls.widgets import alert, hint, row, switcher
+from components.controls.widgets import alert, button, mark, row, switcher
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.review import cursor_panel, raw_strip
 from components.review.lanes import chosen_lanes, overview_figure, review_figure
-from components.review.limits import limits_table
 from components.review.quadrant_map import quadrant_figure
-from components.review.story import findings_list, story_list
+from components.review.story import figure_tiles, findings_list, story_list
 from pages.review import cleaning, cuffless, episodes, lane_choice, limit_choice
 from pages.review.episodes import EPISODE, EPISODES
 from pages.review.ids import DRAWN, SIDE
@@ -26,19 +26,18 @@ from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, op
 from pages.shared.view_controls import view_controls
 
 OVERVIEW, LANES, STRIP, LEGEND = "overview", "lanes", "strip", "strip-legend"
-STORY, OFFER, LIMITS, FINDINGS = "story", "offer", "limits", "findings"
-MOMENT, VALUES, STATE, MAP, WHY = "moment", "values", "state", "map", "why"
-SOURCE = "state-source"
+STORY, FIGURES, OFFER, FINDINGS = "story", "figures", "offer", "findings"
+VALUES, STATE, MAP, WHY = "values", "state", "map", "why"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     (span, at_s), listed = opened.view_in(query), lane_choice.remembered(query)
     first = opened.results.story[0]
     key = query.get(EPISODE) or episode_key(first.topic, first.start_s)
-    overview, story, offer, limits, findings, sides, stops = _of_the_case(opened)
-    moment, values, state, source, quadrants, why = _at_the_cursor(opened, at_s, listed)
+    overview, story, figures, offer, findings, sides, stops = _of_the_case(opened)
+    values, state, quadrants, why = _at_the_cursor(opened, at_s, listed)
     strip, legend = _strip(opened, at_s)
-    tools = row(lane_choice.picker(listed), *view_controls())
+    tools = row(button("Limits", limit_choice.OPEN), lane_choice.picker(listed), *view_controls())
     lanes = _lanes(opened, span, listed)
     least = {"--least": f"{lanes['layout']['meta']['timeline']['least_px']}px"}
     raw = [
@@ -53,30 +52,23 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         html.Div(raw, hidden=not strip["data"]),
     ]
     at_cursor = [
-        row(html.H2(moment, id=MOMENT), hint("Δ baseline"), className="spread"),
         html.Div(values, id=VALUES),
-        row(
-            html.H2(state, id=STATE),
-            html.Span(source, id=SOURCE, className="hint"),
-            className="ruled",
-        ),
-        html.Div(graph(MAP, quadrants), className="map"),
+        html.H2(state, id=STATE, className="ruled"),
+        html.Div(graph(MAP, quadrants), className="map", hidden=not quadrants["data"]),
         html.Div(why, id=WHY),
+        html.Div(offer, id=OFFER),
     ]
     side = switcher(SIDE, {"cursor": ""}, EPISODE if EPISODE in query else "cursor")
     side.data, side.fullWidth = sides, True
-    setting = html.Button("Set limits", id=limit_choice.OPEN, className="go")
+    listed_and_card = [
+        html.Div(findings, id=FINDINGS, className="findings", tabIndex=0),
+        *episodes.panel(opened, key if EPISODE in query else None),
+    ]
     beside = [
-        row(html.H2("Time beyond limits"), setting, className="spread"),
-        html.Div(limits, id=LIMITS),
-        html.Div(offer, id=OFFER),
+        html.Div(figures, id=FIGURES, className="key-figures"),
         side,
         html.Div(at_cursor, className="panel panel-cursor"),
-        html.Div(
-            episodes.panel(opened, key if EPISODE in query else None),
-            className="panel panel-episode",
-        ),
-        html.Div(findings, id=FINDINGS, className="panel panel-findings findings"),
+        html.Div(listed_and_card, className="panel panel-episode"),
     ]
     return html.Div(
         [
@@ -104,27 +96,22 @@ def _lanes(opened: OpenCase, span: list[float] | None, listed: str) -> Figure:
 def _strip(opened: OpenCase, at_s: float) -> tuple[Figure, Any]:
     gestures = Gestures(cleaning.GESTURE, cleaning.BEAT_TOOL)
     figure = raw_strip.strip_figure(opened.results, at_s, gestures)
-    words = raw_strip.legend(opened.results)
-    return figure, html.Span(words, title=words, className="hint")
+    return figure, mark("Key", raw_strip.legend(opened.results))
 
 
 def _of_the_case(opened: OpenCase) -> tuple[Any, ...]:
     results, clock, stops = opened.results, opened.clock, episodes.stops(opened)
-    listed: Sequence[Any] = [
-        *map(alert, results.warnings),
+    listed = [
+        html.Div(findings_list(results, episodes.episodes_of(opened), clock)),
         html.Div(notes_list(opened.case.notes, clock)),
-        html.Div(findings_list(results, clock)),
+        *map(alert, results.warnings),
     ]
-    sides = {
-        "cursor": "At the cursor",
-        EPISODE: f"Episodes ({len(stops)})",
-        FINDINGS: "Findings" + " ⚠" * bool(results.warnings),
-    }
+    sides = {"cursor": "At the cursor", EPISODE: "Findings ⚠" if results.warnings else "Findings"}
     return (
         overview_figure(results),
-        story_list(results),
+        story_list(headline(results.story)),
+        figure_tiles(results),
         cuffless.offer(results),
-        limits_table(results.limits),
         listed,
         [{"value": value, "label": label} for value, label in sides.items()],
         stops,
@@ -135,12 +122,10 @@ def _at_the_cursor(opened: OpenCase, at_s: float, listed: str) -> tuple[Any, ...
     results = opened.results
     values = cursor_panel.values_table(results, at_s, chosen_lanes(results, listed))
     return (
-        f"At {opened.clock.label(at_s)}",
         [html.Div(values), cleaning.overruling(results, at_s)],
         cursor_panel.state_heading(results, at_s),
-        cursor_panel.state_source(results, at_s),
         quadrant_figure(results, at_s),
-        cursor_panel.explanation_at(results, at_s),
+        cursor_panel.explanation_at(results, at_s, cursor_panel.MOST_REASONS),
     )
 
 
@@ -160,7 +145,7 @@ def draw_lanes(ref: CaseRef, span: list[float] | None, listed: str, drawn: CaseR
 
 @callback(
     Output(OVERVIEW, "figure"),
-    *(Output(each, "children") for each in (STORY, OFFER, LIMITS, FINDINGS)),
+    *(Output(each, "children") for each in (STORY, FIGURES, OFFER, FINDINGS)),
     Output(SIDE, "data"),
     Output(EPISODES, "data"),
     Input(DRAWN, "data"),
@@ -172,7 +157,7 @@ def draw_case(ref: CaseRef) -> tuple[Any, ...]:
 
 @callback(
     Output(STRIP, "figure"),
-    *(Output(each, "children") for each in (LEGEND, MOMENT, VALUES, STATE, SOURCE)),
+    *(Output(each, "children") for each in (LEGEND, VALUES, STATE)),
     Output(MAP, "figure"),
     Output(WHY, "children"),
     Input(DRAWN, "data"),

@@ -10,14 +10,23 @@ from analysis.core.edits import ExcludedSpan, LineVerdict
 from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 from analysis.table.corrections import with_beat, without_beat
-from components.controls.widgets import attributes, button, dialog, hint, row, tools
+from components.controls.widgets import (
+    attributes,
+    button,
+    choices,
+    dialog,
+    hint,
+    row,
+    select,
+    tools,
+)
 from components.review.strips import KEPT, line_spans
 from pages.shared.context import CURSOR, OpenCase, case_action, notify
 from pages.shared.point_edits import drag_point
 
 GESTURE, SPAN_TOOL, BEAT_TOOL = "review-gesture", "span-tool", "beat-tool"
 DIALOG, PENDING, REASON, CONFIRM = "exclude-dialog", "exclude-span", "exclude-reason", "exclude"
-OVERRULE = "overrule-line"
+OVERRULE, CHANNEL, ALL_CHANNELS = "overrule-line", "exclude-channel", "all"
 REASONS = ["Movement", "Sensor off", "Line flush or sampling", "Diathermy", "Cuff inflation"]
 FEWEST_BASELINE_BEATS = 5
 
@@ -25,13 +34,9 @@ FEWEST_BASELINE_BEATS = 5
 def span_tools() -> html.Div:
     return tools(
         SPAN_TOOL,
-        zoom=("Zoom", "Drag to zoom; click for the cursor. Dots are brief extremes."),
-        pan=("Pan", "Drag to pan."),
-        exclude=("Exclude", "Drag to exclude a span; click one to bring it back."),
-        line=(
-            "Line artefact",
-            "Drag over an artefact of the arterial line; click a grey one to keep it as real.",
-        ),
+        zoom=("Zoom", ""),
+        pan=("Pan", ""),
+        exclude=("Leave out", "Drag over a span; click a grey one to bring it back."),
         baseline=("Baseline", "Drag over a quiet period; click it to have it found again."),
     )
 
@@ -39,7 +44,7 @@ def span_tools() -> html.Div:
 def beat_tools() -> html.Div:
     return tools(
         BEAT_TOOL,
-        look=("Look", "Raw signals"),
+        look=("Raw signals", ""),
         beats=(
             "Edit beats",
             "Click to add (i); drag a mark to move it (v); click it to delete it (x).",
@@ -57,7 +62,8 @@ def reason_dialog() -> html.Div:
         placeholder="Such as movement",
         **attributes(data_autofocus="true"),
     )
-    asking = dialog(DIALOG, reason, button("Exclude", CONFIRM, primary=True))
+    which = select(CHANNEL, {ALL_CHANNELS: "All channels"}, ALL_CHANNELS, label="Of")
+    asking = dialog(DIALOG, reason, which, button("Leave it out", CONFIRM, primary=True))
     return html.Div([dcc.Store(id=PENDING), asking])
 
 
@@ -69,8 +75,6 @@ def act(opened: OpenCase, gesture: dict[str, Any]) -> None:
         drag_point(opened, gesture)
     elif gesture["tool"] == "exclude":
         _exclude(opened, gesture)
-    elif gesture["tool"] == "line":
-        _judge_line(opened, gesture)
     elif gesture["tool"] == "baseline":
         _set_baseline(opened, gesture)
 
@@ -79,12 +83,24 @@ def _exclude(opened: OpenCase, gesture: dict[str, Any]) -> None:
     if gesture["kind"] == "span":
         span = (gesture["from"], gesture["to"])
         set_props(PENDING, {"data": span})
-        set_props(DIALOG, {"opened": True, "title": f"Exclude {opened.clock.span_label(*span)}"})
+        labels = {f"only {name}": f"Only ‘{name}’" for name in _channels(opened.results)}
+        set_props(CHANNEL, {"data": choices({ALL_CHANNELS: "All channels"} | labels)})
+        set_props(DIALOG, {"opened": True, "title": f"Leave out {opened.clock.span_label(*span)}"})
         return
     spans = opened.case.edits.excluded
     if hit := next((s for s in spans if s.start_s <= gesture["x"] <= s.end_s), None):
         summary = f"Brought back {opened.clock.span_label(hit.start_s, hit.end_s)}"
         opened.edit(summary, excluded=tuple(span for span in spans if span != hit))
+    else:
+        _overrule(opened, gesture["x"], gesture.get("reach", 0.0))
+
+
+def _channels(results: Results) -> list[str]:
+    """Those that beats are found in."""
+    found = (each.detections for each in results.streams)
+    return [
+        name for d in found for name in (*(d.r_peaks.leads[:1] if d.r_peaks else ()), *d.pulses)
+    ]
 
 
 @case_action(
@@ -92,11 +108,21 @@ def _exclude(opened: OpenCase, gesture: dict[str, Any]) -> None:
     Input(REASON, "n_submit"),
     State(PENDING, "data"),
     State(REASON, "value"),
+    State(CHANNEL, "value"),
 )
-def exclude(opened: OpenCase, _click: int, _enter: int, span: list[float], reason: str) -> None:
-    added = ExcludedSpan(round(span[0], 2), round(span[1], 2), reason.strip() or "no reason given")
-    summary = f"Excluded {opened.clock.span_label(*span)}: {added.reason}"
-    opened.edit(summary, excluded=(*opened.case.edits.excluded, added))
+def exclude(
+    opened: OpenCase, _click: int, _enter: int, span: list[float], reason: str, which: str
+) -> None:
+    start_s, end_s, edits = round(span[0], 2), round(span[1], 2), opened.case.edits
+    when, reason = opened.clock.span_label(*span), reason.strip() or "no reason given"
+    if (channel := which.removeprefix("only ")) != which and channel in _channels(opened.results):
+        verdicts = (*edits.line_verdicts, LineVerdict(start_s, end_s, True, channel))
+        opened.edit(f"Left out {when} of ‘{channel}’: {reason}", line_verdicts=verdicts)
+    else:
+        opened.edit(
+            f"Excluded {when}: {reason}",
+            excluded=(*edits.excluded, ExcludedSpan(start_s, end_s, reason)),
+        )
     set_props(DIALOG, {"opened": False})
 
 
@@ -104,32 +130,25 @@ def overruling(results: Results, at_s: float) -> html.Div:
     """Of any named span of the line under the cursor."""
     name = next((name for a, b, name in line_spans(results) if a <= at_s <= b), "")
     label = "Leave it to the analysis" if name == KEPT else "Keep it as real"
-    shown = row(hint(f"The arterial line here: {name}."), button(label, OVERRULE))
+    shown = row(hint(name.capitalize()), button(label, OVERRULE))
     return html.Div(shown, hidden=not name)
 
 
 @case_action(Input(OVERRULE, "n_clicks"), State(CURSOR, "data"))
 def overrule(opened: OpenCase, _: int, at_s: float) -> None:
-    _judge_line(opened, {"kind": "click", "x": at_s})
+    _overrule(opened, at_s)
 
 
-def _judge_line(opened: OpenCase, gesture: dict[str, Any]) -> None:
+def _overrule(opened: OpenCase, at_s: float, reach_s: float = 0.0) -> None:
+    """Keep a named artefact as real, or take back the reviewer's own word on a span."""
     results, verdicts = opened.results, opened.case.edits.line_verdicts
-    if not any(stream.beats.pressure_channel for stream in results.streams):
-        raise InputError("This case has no arterial line. Use Exclude to leave a span out.")
-    if gesture["kind"] == "span":
-        added = LineVerdict(round(gesture["from"], 2), round(gesture["to"], 2), True)
-        when = opened.clock.span_label(added.start_s, added.end_s)
-        opened.edit(f"Marked {when} as an artefact of the line", line_verdicts=(*verdicts, added))
-        return
-    at_s, reach_s = gesture["x"], gesture.get("reach", 0.0)
     spans = [s for s in line_spans(results) if s[0] - reach_s <= at_s <= s[1] + reach_s]
     if not spans:
         return
     start_s, end_s, name = min(spans, key=lambda span: max(span[0] - at_s, at_s - span[1]))
     when, middle_s = opened.clock.span_label(start_s, end_s), (start_s + end_s) / 2
     if own := [each for each in verdicts if each.start_s <= middle_s <= each.end_s]:
-        summary = f"Left {when} of the line to the analysis"
+        summary = f"Left {when} to the analysis"
         opened.edit(summary, line_verdicts=tuple(each for each in verdicts if each != own[-1]))
     else:
         summary = f"Kept {when} of the line as real, not {name}"

@@ -11,12 +11,13 @@ from analysis.core.errors import InputError
 from analysis.core.measures import Measure
 from analysis.limits.rules import MOST, USUAL, checked, limit_words, limitable
 from components.controls.widgets import button, dialog, hint, number_box, row, select
-from components.review.limits import MEANINGS
+from components.review.limits import limits_table
 from pages.shared.context import OpenCase, case_action, current_workspace, note, require_editor
 from workspace.cases.defaults import read_defaults, write_defaults
 
 OPEN, DIALOG, ROWS, AS_DEFAULT = "set-limits", "limits-dialog", "limit-rows", "limits-default"
 SAVE, RESET = "save-limits", "usual-limits"
+BEYOND = "limits"
 SPARE_ROWS = 2
 _FIELDS = ("limit-measure", "limit-side", "limit-value", "limit-unit")
 
@@ -24,11 +25,12 @@ _FIELDS = ("limit-measure", "limit-side", "limit-value", "limit-unit")
 def limits_dialog() -> dmc.Modal:
     return dialog(
         DIALOG,
+        html.Div(id=BEYOND),
         html.Div(id=ROWS, className="stack"),
-        hint(f"Clear a value to remove its limit. {MEANINGS}"),
+        hint("Clear a value to remove its limit."),
         dmc.Checkbox(id=AS_DEFAULT, label="Use these for new cases too", size="xs"),
         row(button("Save the limits", SAVE, primary=True), button("Fill in the usual", RESET)),
-        title="Limits",
+        title="Time beyond limits",
         size="lg",
     )
 
@@ -51,6 +53,7 @@ def fill_in(opened: OpenCase, *_: int) -> None:
     limits = USUAL if ctx.triggered_id == RESET else opened.results.limits.rules
     measures = limitable(opened.results.measures)
     rows = [_row(*each, measures) for each in enumerate([*limits, *[None] * SPARE_ROWS][:MOST])]
+    set_props(BEYOND, {"children": limits_table(opened.results.limits)})
     set_props(ROWS, {"children": rows})
     set_props(DIALOG, {"opened": True})
 

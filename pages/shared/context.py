@@ -186,6 +186,8 @@ class Page:
     title: str
     layout: Callable[[OpenCase, Mapping[str, str]], Any]
     needs_results: bool = True
+    group: str = "Review"
+    needs: Callable[[Results], str] = lambda results: ""  # what a case lacks for it
 
 
 def navigate(url: str | None = None) -> None:

@@ -192,7 +192,7 @@ def begin_view(opened: OpenCase, shown: dict[str, str], span: Any) -> None:
     when = opened.clock.span_label(*opened.span(span)) if span else "whole case"
     set_props(VIEW_ID, {"data": None})
     what = ": ".join(filter(None, (shown["page"].capitalize(), shown.get("tab"))))
-    set_props(VIEW_TITLE, {"value": f"{what}, {when}"})
+    set_props(VIEW_TITLE, {"value": "", "placeholder": f"{what}, {when}"})
     set_props(VIEW_COMMENT, {"value": ""})
     set_props(VIEW_DIALOG, {"opened": True, "title": "Save this view"})
 
@@ -204,6 +204,7 @@ def begin_view(opened: OpenCase, shown: dict[str, str], span: Any) -> None:
     State(VIEW_COMMENT, "value"),
     State(VIEW_ID, "data"),
     State(VIEW_URL, "data"),
+    State(VIEW_TITLE, "placeholder"),
 )
 def save_view(
     opened: OpenCase,
@@ -213,15 +214,18 @@ def save_view(
     comment: str,
     editing: str | None,
     shown: Any,
+    usual: str | None,
 ) -> None:
-    title = typed(title, LONGEST_TITLE, "title")
+    title = typed(title or usual, LONGEST_TITLE, "title")
     comment = typed(comment, LONGEST_TEXT, "comment", needed=False)
     if editing:
         views = tuple(
             replace(view, title=title, comment=comment) if view.id == editing else view
             for view in opened.dossier().views
         )
-        opened.change(f"Edited the view ‘{title}’", lambda case: replace(case, views=views))
+        opened.change(
+            f"Edited the view ‘{title}’", lambda case: replace(case, views=views, own_sequence=True)
+        )
     else:
         page = shown["page"] if shown["page"] in EXHIBITS else "review"
         view = View(secrets.token_hex(4), title, page, shown["query"][:LONGEST_TEXT], comment)

@@ -160,7 +160,7 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
         dcc.Store(id=CASE, data=opened.ref),
         dcc.Store(id=PINS, data=pins(opened.case.notes)),
     ]
-    return [*stores, shell(content, page.slug, opened, CASE_PAGES)]
+    return [*stores, shell(content, page.slug, opened, CASE_PAGES, analysed)]
 
 
 def _refusal(opened: OpenCase, page: Page, query: Mapping[str, str], error: InputError) -> Any:

@@ -31,6 +31,7 @@ from pages.shared.context import (
     current_account,
     current_workspace,
 )
+from pages.shared.navigation import navigation
 
 HEADING, HELP, KEYS = "heading", "help", "keys"
 KEY_LIST = (
@@ -60,18 +61,13 @@ KEY_LIST = (
 
 
 def shell(
-    content: Any, active: str, opened: OpenCase | None = None, pages: Sequence[Page] = ()
+    content: Any,
+    active: str,
+    opened: OpenCase | None = None,
+    pages: Sequence[Page] = (),
+    analysed: bool = False,
 ) -> html.Div:
-    places = [("cases", "Cases", "/")]
-    places += [(page.slug, page.title, opened.url(page.slug)) for page in pages if opened]
-    places.append(("cohort", "Cohort", "/cohort?tab=table"))
     account = current_account()
-    if account.password_hash and account.may("admin"):
-        places.append(("admin", "Admin", "/admin"))
-    links = [
-        link([icon(slug), title], url, "active" if slug == active else "")
-        for slug, title, url in places
-    ]
     title = (
         html.Div(heading(opened), id=HEADING, className="heading")
         if opened
@@ -100,7 +96,7 @@ def shell(
     keys = table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
     return html.Div(
         [
-            html.Nav(links),
+            navigation(active, opened, pages, analysed),
             html.Header([title, html.Div(tools, className="row")]),
             html.Main(content, className=f"page-{active}", tabIndex=-1),
             html.Footer(f"hemoreview {__version__} · {NOTICE}"),

@@ -1,12 +1,14 @@
 """A page's tabs. The URL says which is open, so that a link or a saved view shows the same."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, remount
 
-from components.controls.widgets import switcher
+from analysis.pipeline.results import Results
+from components.controls.widgets import menu, row, switcher
 from pages.shared.context import CASE, CaseRef, OpenCase, open_case
 
 Layout = Callable[[OpenCase, Mapping[str, str]], Any]
@@ -19,13 +21,21 @@ _ASK = """(tab, ref, shown) => {
 }"""
 
 
+@dataclass(frozen=True)
+class Tab:
+    title: str
+    layout: Layout
+    needs: str = ""  # in words, if `has` says no
+    has: Callable[[Results], object] = lambda results: True
+    research: bool = False  # reached from the Research menu
+
+
 class Tabs:
     """Make one when its page is imported. If `afresh`, each edit lays the tab out again."""
 
-    def __init__(self, page: str, afresh: bool = False, **tabs: tuple[str, Layout]) -> None:
+    def __init__(self, page: str, afresh: bool = False, **tabs: Tab) -> None:
         self.id, self._body, self._asked = f"{page}-tab", f"{page}-body", f"{page}-query"
-        self.titles = {name: title for name, (title, _) in tabs.items()}
-        self._tabs, self._afresh = tabs, afresh
+        self._page, self._tabs, self._afresh = page, tabs, afresh
         asked, inputs = (self._asked, "data"), (Input(self.id, "value"), Input(CASE, "data"))
         clientside_callback(_ASK, Output(*asked), *inputs, State(*asked))
         body = Output(self._body, "children")
@@ -41,7 +51,20 @@ class Tabs:
         shown = {"tab": tab, "revision": opened.revision.number, "afresh": self._afresh}
         body = html.Div(self._content(tab, opened, query), id=self._body)
         store = dcc.Store(id=self._asked, data=shown | {"search": ""})
-        return switcher(self.id, self.titles, tab), html.Div([body, store])
+        listed = {n: t for n, t in self._tabs.items() if n == tab or not t.research}
+        titles = {n: t.title for n, t in listed.items() if n == tab or t.has(opened.results)}
+        lacking = [
+            (t.title, opened.url(f"{self._page}?tab={n}"), f"Needs {t.needs}.")
+            for n, t in listed.items()
+            if n not in titles
+        ]
+        switch = row(switcher(self.id, titles, tab), menu("More", lacking) if lacking else None)
+        return switch, html.Div([body, store])
+
+    def needs(self, results: Results) -> str:
+        """Nothing, if a tab that needs something has it."""
+        own = [each for each in self._tabs.values() if each.needs]
+        return "" if any(each.has(results) for each in own) else own[0].needs
 
     def _content(self, tab: str, opened: OpenCase, query: Mapping[str, str]) -> html.Div:
-        return html.Div(self._tabs[tab][1](opened, query), className="stack")
+        return html.Div(self._tabs[tab].layout(opened, query), className="stack")

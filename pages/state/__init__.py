@@ -4,21 +4,40 @@ from collections.abc import Mapping
 
 from dash import dcc, html
 
+from analysis.pipeline.results import Results
 from components.controls.widgets import row, stack
 from pages.shared.context import OpenCase, Page
-from pages.shared.tabs import Tabs
+from pages.shared.tabs import Tab, Tabs
 from pages.shared.view_controls import view_controls
 from pages.state import explain, features, labels, overview, signals
 from pages.state.marks import MARKED
 from pages.state.model_choice import MODEL
 
+_INPUTS = "a PPG, or cuff readings"
+
+
+def _answers(results: Results) -> bool:
+    found = results.states.classification
+    return found is not None and found.model.features != ("hr_bpm",)
+
+
 TABS = Tabs(
     "state",
-    overview=("Overview", overview.layout),
-    explain=("Why (SHAP)", explain.layout),
-    features=("Features", features.layout),
-    signals=("Signals", signals.layout),
-    labels=("Labels", labels.layout),
+    overview=Tab(
+        "Overview",
+        overview.layout,
+        "heartbeats",
+        lambda r: r.states.classification or r.states.measured,
+    ),
+    explain=Tab("Why (SHAP)", explain.layout, _INPUTS, _answers),
+    features=Tab("Features", features.layout, _INPUTS, _answers),
+    signals=Tab(
+        "Signals",
+        signals.layout,
+        "a PPG, breathing or chest motion",
+        lambda r: r.sources.keys() & signals.LANES,
+    ),
+    labels=Tab("Labels", labels.layout, research=True),
 )
 
 
@@ -29,4 +48,4 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     return stack(head, body, dcc.Store(id=MARKED, data=[]))
 
 
-PAGE = Page("state", "State", layout)
+PAGE = Page("state", "State", layout, needs=TABS.needs)

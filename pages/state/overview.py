@@ -61,12 +61,11 @@ def draw_map(opened: OpenCase, span: list[float] | None, at_s: float) -> tuple[A
     results = opened.results
     return (
         [
+            f"{opened.clock.label(at_s)} ",
             *cursor_panel.state_heading(results, at_s),
-            f" at {opened.clock.label(at_s)} ",
-            html.Span(cursor_panel.state_source(results, at_s), className="hint"),
         ],
         quadrant_figure(results, at_s, opened.span(span)),
-        cursor_panel.explanation_at(results, at_s)[:2],
+        cursor_panel.explanation_at(results, at_s),
     )
 
 

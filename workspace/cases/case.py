@@ -80,6 +80,7 @@ class Case:
     binned: bool = False
     notes: tuple[Note, ...] = ()
     views: tuple[View, ...] = ()  # in the order that they are presented
+    own_sequence: bool = False  # whether `views` is the whole sequence, automatic ones included
     status: Status = field(default_factory=Status)
     verdicts: tuple[Verdict, ...] = ()
 

@@ -69,6 +69,7 @@ class Dossiers:
             results=workspace.results(case_id, case),
             notes=tuple(sorted(case.notes, key=lambda note: note.time_s)),
             saved_views=case.views,
+            own_sequence=case.own_sequence,
             status=status_words(case.status, edited)
             + _signed_with(workspace.history(case_id), revision),
             revision=revision.number,
@@ -107,6 +108,7 @@ class Dossiers:
                 )
                 for view in plain.saved_views
             ),
+            own_sequence=plain.own_sequence,
             status=status_words(Status(revision.case.status.stage), edited)
             + _signed_with(history, revision),
             revision=revision.number,

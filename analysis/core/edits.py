@@ -20,7 +20,8 @@ class CalibrationPoint:
     sbp_mmhg: float
     dbp_mmhg: float
     map_mmhg: float | None = None
-    source: Literal["cuff", "typed", "reference"] = "typed"
+    # "edited" was a cuff's. "borrowed" is partly the reference's or the estimate's.
+    source: Literal["cuff", "typed", "reference", "edited", "borrowed"] = "typed"
     enabled: bool = True
 
 
@@ -154,7 +155,7 @@ class Edits:
     subject: Subject = field(default_factory=Subject)  # details given here win over the files'
     reference_channels: tuple[str, ...] = ()  # in the sensor's files, but serving as a reference
     alignments: tuple[AlignmentChoice, ...] = ()
-    calibration_points: tuple[CalibrationPoint, ...] | None = None  # None: the cuff readings
+    calibration_points: tuple[CalibrationPoint, ...] | None = None  # None: by rule, or the cuff
     bp_method: str = "auto"
     co_points: tuple[CoPoint, ...] | None = None  # None: the CO readings in the files
     baseline: Span | None = None
@@ -172,6 +173,8 @@ class Edits:
     diagnosis: str = ""  # "coronary" or "control", for training
     line_verdicts: tuple[LineVerdict, ...] = ()
     formulas: tuple[Formula, ...] = ()  # each may use those before it
+    point_rule: str = ""  # takes the points from the measured pressure, as `--points` does
+    causal: bool = False  # whether an estimate uses only the points before it
 
     def alignment_of(self, reference: str) -> AlignmentChoice:
         chosen = (choice for choice in self.alignments if choice.reference == reference)

@@ -13,6 +13,7 @@ from analysis.core.measures import MEASURES
 from analysis.core.source import Source
 from analysis.core.trends import median
 from analysis.core.wording import count
+from analysis.pressure.causal import TIMING, causal_estimate
 from analysis.pressure.measured import Pressure, mean_pressure_mmhg
 from analysis.pressure.methods import METHODS
 from analysis.pressure.methods.protocol import Estimate, Fit, Inputs, Method
@@ -21,6 +22,7 @@ from analysis.pressure.points import (
     Anchor,
     Problem,
     anchor,
+    form_factor,
     problem_with,
 )
 
@@ -79,6 +81,7 @@ class Calibration:
     why: str
     attempts: tuple[Attempt, ...]
     points: tuple[PointReport, ...]
+    causal: bool = False
 
     @property
     def used_points(self) -> tuple[CalibrationPoint, ...]:
@@ -92,43 +95,48 @@ class Calibration:
         return pressure.derived() | Derived.of(pressure.source, **edges)
 
 
-def calibrate(inputs: Inputs, points: Sequence[CalibrationPoint], requested: str) -> Calibration:
+def calibrate(
+    inputs: Inputs, points: Sequence[CalibrationPoint], requested: str, causal: bool = False
+) -> Calibration:
     """Estimate pressure by the method named, or for "auto" by the one that predicts best."""
     problems = [problem_with(point, inputs.sensor.recording.end_s) for point in points]
     used = [i for i, point in enumerate(points) if point.enabled and problems[i] is None]
     used.sort(key=lambda i: points[i].time_s)
     anchors = [anchor(points[i], inputs.time_s) for i in used]
-    attempts = tuple(_attempt(method, inputs, anchors) for method in METHODS.values())
-    chosen, why = _choose(attempts, requested, len(anchors))
+    attempts = tuple(_attempt(method, inputs, anchors, causal) for method in METHODS.values())
+    chosen, why = _choose(attempts, requested, len(anchors), causal)
 
     reports = [PointReport(point, problem) for point, problem in zip(points, problems, strict=True)]
     if chosen.left_out_mmhg is not None:
         flags = _flags(chosen, inputs, anchors)
         for i, flag, errors in zip(used, flags, chosen.left_out_mmhg.tolist(), strict=True):
             reports[i] = PointReport(points[i], None, flag, *errors)
-    return Calibration(requested, chosen, why, attempts, tuple(reports))
+    return Calibration(requested, chosen, why, attempts, tuple(reports), causal)
 
 
-def _attempt(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Attempt:
+def _attempt(method: Method, inputs: Inputs, anchors: list[Anchor], causal: bool) -> Attempt:
     try:
         fit = method.fit(inputs, anchors)
     except Unavailable as reason:
         return Attempt(method, str(reason))
-    estimate = fit.predict(np.arange(len(inputs.time_s)))
+    if causal:
+        estimate, errors = causal_estimate(method, inputs, anchors)
+    else:
+        estimate = fit.predict(np.arange(len(inputs.time_s)))
+        errors = _left_out(method, inputs, anchors)
     possible = _possible(estimate) & inputs.usable
     if not possible.any():
         return Attempt(method, "Gives no plausible pressure. Check the points under Calibrate.")
     sbp, dbp = (np.where(possible, v, np.nan) for v in (estimate.sbp_mmhg, estimate.dbp_mmhg))
     if estimate.map_mmhg is None:
-        mean = mean_pressure_mmhg(sbp, dbp, _form_factor(anchors))
+        mean = mean_pressure_mmhg(sbp, dbp, form_factor(anchors))
     else:
         between = (estimate.map_mmhg > dbp) & (estimate.map_mmhg < sbp)
         mean = np.where(between, estimate.map_mmhg, np.nan)
-    points = f" ({count(len(anchors), 'calibration point')})" if anchors else ""
+    points = f" ({count(len(anchors), 'calibration point')}, {TIMING[causal]})" if anchors else ""
     limits = MEASURES["sbp_mmhg"].plausible
     low, high = (np.clip(sbp + z * estimate.sbp_sd_mmhg, *limits) for z in (-Z_95, Z_95))
     pressure = Pressure(sbp, dbp, mean, Source(method.source, detail=points))
-    errors = _left_out(method, inputs, anchors)
     return Attempt(method, fit.description, fit, pressure, (low, high), errors)
 
 
@@ -138,16 +146,6 @@ def _possible(estimate: Estimate) -> np.ndarray:
         low, high = MEASURES[column].plausible
         possible &= (getattr(estimate, column) >= low) & (getattr(estimate, column) <= high)
     return possible
-
-
-def _form_factor(anchors: Sequence[Anchor]) -> float:
-    """Where MAP lies between DBP and SBP: as the points have it, else a third of the way."""
-    shares = [
-        (point.map_mmhg - point.dbp_mmhg) / (point.sbp_mmhg - point.dbp_mmhg)
-        for point in (anchor.point for anchor in anchors)
-        if point.map_mmhg is not None
-    ]
-    return float(np.clip(np.median(shares), 0.2, 0.55)) if shares else 1 / 3
 
 
 def _left_out(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Floats:
@@ -172,13 +170,17 @@ def _errors_at(anchors: Sequence[Anchor], fit: Fit, beats: int) -> list[tuple[fl
     return [(a.median(sbp) - a.point.sbp_mmhg, a.median(dbp) - a.point.dbp_mmhg) for a in anchors]
 
 
-def _choose(attempts: Sequence[Attempt], requested: str, points: int) -> tuple[Attempt, str]:
+def _choose(
+    attempts: Sequence[Attempt], requested: str, points: int, causal: bool
+) -> tuple[Attempt, str]:
     by_name = {attempt.method.name: attempt for attempt in attempts}
     if requested != "auto":
         return by_name[requested], "Chosen by hand."
     fitted = [attempt for attempt in attempts if attempt.fit]
     if not fitted:
         return by_name["points"], ""
+    if causal:
+        return fitted[0], "The first method that applies: comparing them would use later points."
     scored = [attempt for attempt in fitted if np.isfinite(attempt.left_out_mae_mmhg)]
     if points < FEWEST_TO_COMPARE or not scored:
         return fitted[0], f"Comparing methods takes {FEWEST_TO_COMPARE} points or more."

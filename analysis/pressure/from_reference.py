@@ -1,19 +1,72 @@
 """Calibration points taken from a measured pressure, and good moments to take them."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.core.arrays import Floats
 from analysis.core.edits import CalibrationPoint
-from analysis.core.trends import binned_medians
+from analysis.core.errors import InputError
+from analysis.core.trends import binned_medians, nearest
 from analysis.pressure.measured import Pressure
-from analysis.pressure.points import anchor
+from analysis.pressure.points import FEWEST_BEATS, anchor
+from analysis.table.beat_table import BeatTable
 
 USUAL_POINTS = 5
 BIN_S = 10.0
 CLEAN_SHARE = 0.8
 TIME_WEIGHT = 0.5  # spanning the range counts for more than spanning the recording
+STEADY_BINS, STEADY_MMHG = 6, 10.0  # a minute, and the range of SBP within it
+MOST_POINTS = 200
+RULES = {
+    "first": "The first steady minute",
+    **{f"every:{n}min": f"Every {n} min" for n in (5, 15, 30, 60, 120)},
+    **{f"count:{n}": f"{n} spread over the case" for n in (3, USUAL_POINTS, 10)},
+}
+
+
+def parse_rule(rule: str) -> tuple[str, float]:
+    """The kind of a rule for points, and its minutes or its count."""
+    found = re.fullmatch(r"(first)|(every):(\d+(?:\.\d+)?)min|(count):(\d+)", rule)
+    kind, size, *_ = (*filter(None, found.groups()), "1") if found else ("", "0")
+    if float(size) < 1 or (kind == "count" and float(size) > MOST_POINTS):
+        raise InputError(
+            f"‘{rule}’ is not a rule for points. Give first, every:15min (1 min or more) or "
+            f"count:5 (1 to {MOST_POINTS})."
+        )
+    return kind, float(size)
+
+
+def rule_words(rule: str) -> str:
+    kind, size = parse_rule(rule)
+    other = f"Every {size:g} min" if kind == "every" else f"{size:g} spread over the case"
+    return RULES.get(rule, other)
+
+
+def points_by_rule(table: BeatTable, known: Pressure, rule: str) -> tuple[CalibrationPoint, ...]:
+    """A point that falls on poor signal waits for good signal, as a repeated reading would."""
+    kind, size = parse_rule(rule)
+    time_s, bins = table.time_s, int(table.duration_s // BIN_S) + STEADY_BINS
+    seen = table.usable if table.usable.any() else table.included  # a device may have no beats
+    good = seen & np.isfinite(known.sbp_mmhg) & (time_s >= 0)
+    enough = np.bincount((time_s[good] // BIN_S).astype(int), minlength=bins)[:bins] >= FEWEST_BEATS
+    if not len(able_s := (np.flatnonzero(enough) + 0.5) * BIN_S):
+        return ()
+    if kind == "count":
+        chosen = nearest(able_s, np.array(evenly_spaced(time_s, known, int(size))))
+    else:
+        levels = binned_medians(time_s[good], known.sbp_mmhg[good], BIN_S, bins)
+        ranges = np.ptp(sliding_window_view(np.where(enough, levels, np.nan), STEADY_BINS), axis=1)
+        start_s = able_s[0]
+        if np.isfinite(ranges).any():  # where pressure is seldom steady, its steadiest quarter is
+            steady = ranges <= max(STEADY_MMHG, np.nanpercentile(ranges, 25))
+            start_s = (steady.argmax() + STEADY_BINS - 0.5) * BIN_S
+        step_s = 60 * size if kind == "every" else 2 * bins * BIN_S
+        chosen = np.searchsorted(able_s, np.arange(start_s, able_s[-1] + BIN_S / 2, step_s))
+    moments_s = able_s[np.unique(chosen.clip(max=len(able_s) - 1))]
+    return tuple(reference_points(time_s, known, moments_s.tolist()))
 
 
 def reference_points(

@@ -22,7 +22,7 @@ POINT_WINDOW_S = (-5.0, 5.0)
 FARTHEST_BEAT_S = 60.0
 FEWEST_BEATS = 3
 # The standard deviation of a point's own error.
-NOISE_MMHG = {"cuff": 2.0, "typed": 2.0, "reference": 0.7}
+NOISE_MMHG = {"cuff": 2.0, "typed": 2.0, "edited": 2.0, "borrowed": 2.0, "reference": 0.7}
 LEAST_PULSE_PRESSURE_MMHG = 5.0
 
 
@@ -67,7 +67,7 @@ class Anchor:
 
 
 def window_of(point: CalibrationPoint) -> Span:
-    before, after = CUFF_WINDOW_S if point.source == "cuff" else POINT_WINDOW_S
+    before, after = CUFF_WINDOW_S if point.source in ("cuff", "edited") else POINT_WINDOW_S
     return point.time_s + before, point.time_s + after
 
 
@@ -77,6 +77,16 @@ def anchor(point: CalibrationPoint, time_s: Floats) -> Anchor:
     nearby = np.arange(*np.searchsorted(time_s, middle_s + FARTHEST_BEAT_S * np.array([-1, 1])))
     nearby = nearby[np.argsort(np.abs(time_s[nearby] - middle_s))]
     return Anchor(point, np.arange(*np.searchsorted(time_s, window)), nearby)
+
+
+def form_factor(anchors: Sequence[Anchor]) -> float:
+    """Where MAP lies between DBP and SBP: as the points have it, else a third of the way."""
+    shares = [
+        (point.map_mmhg - point.dbp_mmhg) / (point.sbp_mmhg - point.dbp_mmhg)
+        for point in (anchor.point for anchor in anchors)
+        if point.map_mmhg is not None
+    ]
+    return float(np.clip(np.median(shares), 0.2, 0.55)) if shares else 1 / 3
 
 
 def problem_with(point: CalibrationPoint, duration_s: float) -> Problem | None:

@@ -6,6 +6,7 @@ from analysis.core.derived import Derived
 from analysis.core.edits import Edits
 from analysis.core.memo import Memo
 from analysis.pressure.calibration import BAND_COLUMNS, Calibration, calibrate
+from analysis.pressure.from_reference import points_by_rule
 from analysis.pressure.measured import Pressure, measured_pressure
 from analysis.pressure.methods.protocol import Inputs
 from analysis.pressure.points import cuff_points
@@ -34,11 +35,13 @@ class Pressures:
 
 def add_pressure(table: BeatTable, edits: Edits, memo: Memo) -> Pressures:
     sensor, points = table.sensor, edits.calibration_points
-    points = cuff_points(table.streams) if points is None else points
-    inputs = Inputs(sensor, table.usable, memo)
-    calibration = calibrate(inputs, points, edits.bp_method)
     own = measured_pressure(sensor, sensor)
     reference = next(filter(None, (measured_pressure(r, sensor) for r in table.references)), None)
+    if points is None and edits.point_rule and (known := reference or own):
+        points = points_by_rule(table, known, edits.point_rule)
+    points = cuff_points(table.streams) if points is None else points
+    inputs = Inputs(sensor, table.usable, memo)
+    calibration = calibrate(inputs, points, edits.bp_method, edits.causal)
     if own:
         table.add(own.derived() | Derived.missing(BAND_COLUMNS, "Pressure is measured."))
     else:

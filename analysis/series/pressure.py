@@ -92,7 +92,7 @@ def of_cuff(calibration: Calibration) -> dict[str, Trend]:
         (p.time_s, p.map_mmhg or np.nan, p.sbp_mmhg, p.dbp_mmhg)
         for p in (report.point for report in calibration.points)
         if p.enabled
-        and p.source != "reference"
+        and p.source not in ("reference", "borrowed")
         and CUFF_RANGE_MMHG[0] <= p.dbp_mmhg < p.sbp_mmhg <= CUFF_RANGE_MMHG[1]
     )
     if not rows:

@@ -12,7 +12,9 @@ KINDS = (collapse, limits, rhythm, changes, states, line, poor_signal)
 def find_findings(case: Evidence) -> tuple[Finding, ...]:
     found, recording = (*day_findings(case.day), *tilt.find(case)), case.table.sensor.recording
     if len(case.table.time_s):
-        return tuple(tilt.told_once([*found, *(f for kind in KINDS for f in kind.find(case))]))
+        return tuple(
+            tilt.told_once(case, [*found, *(f for kind in KINDS for f in kind.find(case))])
+        )
     expected = recording.signals_of(Role.ECG, Role.PPG) or not (
         case.day.has_content and (found or recording.signals)
     )

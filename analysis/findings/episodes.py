@@ -121,7 +121,9 @@ def changes_in(case: Evidence, episode: Episode) -> list[Change]:
     for column in dict.fromkeys([*([own] if own in case.table.measures else []), *COMPARED]):
         if trend := case.trends.of(column):
             before, during = trend.median(episode.before), trend.median(episode.during)
-            if np.isfinite([before, during]).any():
+            # What is worked out from the pulse's shape says nothing where there is hardly a pulse.
+            from_shape = column not in ("map_mmhg", "hr_bpm") and episode.topic == "collapse"
+            if np.isfinite([before, during]).any() and not from_shape:
                 found.append(Change(column, trend.label, before, during, trend.source))
     return found
 

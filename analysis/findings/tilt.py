@@ -17,7 +17,7 @@ def find(case: Evidence) -> Iterator[Finding]:
         yield Finding("test", test.remarks[0], *test.span, at_s, "tilt", weight)
 
 
-def told_once(findings: Sequence[Finding]) -> Iterator[Finding]:
+def told_once(case: Evidence, findings: Sequence[Finding]) -> Iterator[Finding]:
     """A collapse gives a faint's figures, and an early faint is not also a fall on standing."""
     faints_s = [each.at_s for each in findings if each.topic == "tilt" and each.at_s]
     collapses_s = [each.moment_s for each in findings if each.kind == COLLAPSE]
@@ -27,10 +27,11 @@ def told_once(findings: Sequence[Finding]) -> Iterator[Finding]:
 
     for each in findings:
         if each.topic == "tilt" and each.at_s and near(each, collapses_s):
-            yield replace(each, text=each.text.partition(":")[0] + ".")
-        else:
-            yield (
-                replace(each, weight=0)
-                if each.kind == "orthostatic" and near(each, faints_s)
-                else each
+            yield replace(
+                each,
+                text=next(t.pattern for t in case.tests if t.span[0] == each.start_s and t.pattern),
             )
+        elif each.kind == "orthostatic" and near(each, faints_s):
+            yield replace(each, weight=0)
+        else:
+            yield each

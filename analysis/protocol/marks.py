@@ -48,6 +48,7 @@ class StandardTest:
     results: tuple[Result, ...]
     remarks: tuple[str, ...] = ()
     response: str | None = None  # to a tilt, where it can be named
+    pattern: str = ""  # of a tilt: the first remark, without a faint's figures
 
     @property
     def time_s(self) -> float:

@@ -22,7 +22,6 @@ from analysis.day.overview import Day
 from analysis.day.standing import SUPINE_S, WITHIN_S, orthostatic_fall
 from analysis.protocol.marks import Marker, StandardTest, result
 from analysis.series.choice import PULSE_RATE
-from analysis.series.levels import STEP_S
 from analysis.table.heart import heart_pauses
 
 
@@ -40,7 +39,8 @@ SLOW_BPM, SLOW_FOR_S, PAUSE_S, AROUND_S = 40.0, 10, 3.0, 45.0
 RISE_BPM, TEENAGE_RISE_BPM = 30.0, 40.0
 LEAST_STEP = 12.0  # bpm and mmHg together, by which lowering the table undoes the tilt
 LEAST_KNOWN = 0.8
-_VITALS = ("sbp_mmhg", "dbp_mmhg", "map_mmhg", "hr_bpm")
+FAINTS = ("cardioinhibitory", "mixed", "vasodepressor")
+VITALS = ("sbp_mmhg", "dbp_mmhg", "map_mmhg", "hr_bpm")
 _LACKING, _NO_FAINT = "Not measured at that time.", "No faint was found."
 _FIGURES = {  # each one's label, unit, decimals, and reason for a blank
     "fall_s": ("Fall began, after tilting", "s", 0, _NO_FAINT),
@@ -53,7 +53,7 @@ _FIGURES = {  # each one's label, unit, decimals, and reason for a blank
     "duration_s": ("Tilted for", "s", 0, ""),
     **{
         f"{pose}_{name}": (f"{MEASURES[name].label}, {pose}", MEASURES[name].unit, 0, _LACKING)
-        for name in _VITALS
+        for name in VITALS
         for pose in ("supine", "upright")
     },
 }
@@ -65,7 +65,9 @@ def assess(
     """With no end marked, the tilt is read until `until_s` at most."""
     tilt = _Tilt(day, event, until_s, rule)
     response, text = tilt.response(age)
-    remarks = [f"The tilt showed {text}."]
+    pattern = f"The tilt showed {text}."
+    fainted = response in (None, *FAINTS) and tilt.faint
+    remarks = [f"{pattern[:-1]}: {tilt.faint_figures()}." if fainted else pattern]
     if tilt.rode_out and not tilt.faint:
         lowest = tilt.figures["lowest_map_mmhg"]
         remarks[0] += f" MAP did fall to {lowest:.0f}, but HR held and the tilt went on."
@@ -85,7 +87,7 @@ def assess(
     )
     parts = tilt.marker.traces, tuple(tilt.marker.marks), results, tuple(remarks), response
     span = max(tilt.start_s - SUPINE_S, 0), end_s
-    return StandardTest("tilt", TESTS["tilt"], event, span, *parts)
+    return StandardTest("tilt", TESTS["tilt"], event, span, *parts, pattern)
 
 
 class _Tilt:
@@ -99,7 +101,7 @@ class _Tilt:
         self.marked_s = moved.get("lowered", event.end_s if lasts else None)
         self.last_s = max(self.marked_s or min(until_s, start_s + LONGEST_S), start_s + 1)
         grid_s = np.arange(start_s - SUPINE_S, min(self.last_s + 300, start_s + 3 * LONGEST_S))
-        self.vitals = vitals = {n: _each_second(day.series.of(n), grid_s) for n in _VITALS}
+        self.vitals = vitals = {n: _each_second(day.series.of(n), grid_s) for n in VITALS}
         self.recorded = _recorded_rate(day, grid_s)
         rate, own = vitals["hr_bpm"], day.series.of("hr_bpm")
         if own and own.label == PULSE_RATE:  # weak pulses are missed, which halves it
@@ -152,7 +154,7 @@ class _Tilt:
         nadir_s, figures["lowest_map_mmhg"] = marker.at("nadir", "Lowest", "map", nadir_s)
         levels = self.day.series.levels_if_any("map_mmhg")
         if levels and "nadir" not in marker.moved:  # so that the story has one lowest MAP
-            steps = levels.values[abs(levels.time_s - nadir_s) <= STEP_S]
+            steps = levels.values[abs(levels.time_s - nadir_s) <= AROUND_S]
             if np.isfinite(steps).any():
                 figures["lowest_map_mmhg"] = np.nanmin(steps)
         figures["lowest_sbp_mmhg"] = _at(self.vitals["sbp_mmhg"], nadir_s)
@@ -204,15 +206,20 @@ class _Tilt:
 
     def _faint(self) -> tuple[str | None, str]:
         figures, kind = self.figures, None
-        pause_s, slowest = figures["pause_s"], figures["lowest_hr_bpm"]
-        if self.slow_s >= SLOW_FOR_S or pause_s > PAUSE_S:
+        if self.slow_s >= SLOW_FOR_S or figures["pause_s"] > PAUSE_S:
             kind = "cardioinhibitory"
         elif np.isfinite(hr_fall := figures["hr_fall_pct"] / 100):
             kind = "mixed" if hr_fall > self.rule.least_hr_fall else "vasodepressor"
-        text = f"the pattern of a {kind or 'reflex'} faint after {duration(figures['fall_s'])}"
-        text += f": MAP fell to {figures['lowest_map_mmhg']:.0f}"
-        text += f", and the lowest HR was {slowest:.0f}" * bool(slowest > 0)
-        return kind, text + f", with a pause of at least {pause_s:.1f} s" * bool(pause_s > PAUSE_S)
+        lasted = duration(figures["fall_s"])
+        return kind, f"the pattern of a {kind or 'reflex'} faint after {lasted}"
+
+    def faint_figures(self) -> str:
+        text = f"MAP fell to {self.figures['lowest_map_mmhg']:.0f}"
+        if (slowest := self.figures["lowest_hr_bpm"]) > 0:
+            text += f", and the lowest HR was {slowest:.0f}"
+        if (pause_s := self.figures["pause_s"]) > PAUSE_S:
+            text += f", with a pause of at least {pause_s:.1f} s"
+        return text
 
 
 def _each_second(trend: Trend | None, grid_s: Floats) -> pd.Series:

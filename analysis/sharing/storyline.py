@@ -1,5 +1,7 @@
 """A case's automatic sequence of views, built from its findings."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from analysis.core.edits import Span
@@ -14,8 +16,8 @@ from analysis.sharing.remarks import View, query_of
 from analysis.state.quadrants import UNCERTAIN
 
 AUTOMATIC = "auto-"  # how the ids of these views start
-MOST_EPISODES, NEAR_S, LONGEST_RAW_S = 6, 30.0, 180.0
-LEAST_MARGIN_S = 20.0
+MOST_EPISODES, NEAR_S, NEAR_COLLAPSE_S, LONGEST_RAW_S = 6, 30.0, 120.0, 180.0
+LEAST_MARGIN_S, MOST_MARGIN_S = 20.0, 120.0
 LEAST_DAY_S = 4 * 3600
 
 
@@ -24,57 +26,35 @@ def storyline(results: Results) -> tuple[View, ...]:
 
     Each view's title is its one message.
     """
-    story, steps, has_beats = results.story, [], bool(len(results.time_s))
-    everything = "\n".join(each.text for each in story)
-    if tells_of_a_day(results):
-        steps.append(
-            (
-                story[0].text if not has_beats else "The whole recording, by the clock",
-                "day",
-                "",
-                everything,
-            )
-        )
-    if has_beats or not steps:
-        steps.append(
-            (_in_brief(results), "review", query_of(lanes="bp,hr_bpm", story="1"), everything)
-        )
+    return tuple(View(f"{AUTOMATIC}{i}", *step) for i, step in enumerate(_steps(results)))
+
+
+def _steps(results: Results) -> Iterator[tuple[str, str, str, str]]:
+    """Each view's title, page, query and speaker's notes."""
+    story, has_beats = results.story, bool(len(results.time_s))
+    everything, of_a_day = "\n".join(each.text for each in story), tells_of_a_day(results)
+    if of_a_day:
+        title = "The whole recording, by the clock" if has_beats else story[0].text
+        yield title, "day", "", everything
+    if has_beats or not of_a_day:
+        yield _in_brief(results), "review", query_of(lanes="bp,hr_bpm", story="1"), everything
     for episode in _weighty(results):
-        query = query_of(
-            around(episode),
-            telling_moment(results, episode),
-            episode=episode.key,
-            lanes=_lanes(results, episode),
-        )
-        steps.append((episode.text, "review" if has_beats else "day", query, episode.text))
-    for row, test in (each for each in enumerate(results.tests) if each[1].kind == "tilt"):
-        steps.append(
-            (
-                test.remarks[0],
-                "protocol",
-                query_of(tab="tests", test=str(row)),
-                " ".join(test.remarks),
-            )
-        )
-    if found := results.states.classification:
-        beat = _most_telling_beat(results, found.reading)
-        if beat is not None:
-            at_s = float(results.time_s[beat])
-            when = results.evidence.clock.label(at_s)
-            title = f"At {when} the classifier reads {found.answers.words(beat)}."
-            said = "\n".join(each.text for each in results.findings if each.kind == "state")
-            steps.append((title, "state", query_of(None, at_s), said))
-    compared = results.agreement.comparisons
-    for column in filter(compared.__contains__, ("sbp_mmhg", "co_l_min")):
-        steps.append(
-            (
-                compared[column].verdict,
-                "agreement",
-                query_of(measure=column),
-                compared[column].verdict,
-            )
-        )
-    return tuple(View(f"{AUTOMATIC}{i}", *step) for i, step in enumerate(steps))
+        at_s, lanes = telling_moment(results, episode), _lanes(results, episode)
+        query = query_of(around(episode), at_s, episode=episode.key, lanes=lanes)
+        yield episode.text, "review" if has_beats else "day", query, episode.text
+    for row, test in enumerate(results.tests):
+        if test.pattern:
+            query = query_of(tab="tests", test=str(row))
+            yield test.pattern, "protocol", query, " ".join(test.remarks)
+    found = results.states.classification
+    if found and (beat := _most_telling_beat(results, found.reading)) is not None:
+        at_s = float(results.time_s[beat])
+        when, reading = results.evidence.clock.label(at_s), found.answers.words(beat)
+        said = "\n".join(each.text for each in results.findings if each.kind == "state")
+        yield f"At {when} the classifier reads {reading}.", "state", query_of(None, at_s), said
+    for column in ("sbp_mmhg", "co_l_min"):
+        if compared := results.agreement.comparisons.get(column):
+            yield compared.verdict, "agreement", query_of(measure=column), compared.verdict
 
 
 def _in_brief(results: Results) -> str:
@@ -92,20 +72,16 @@ def _weighty(results: Results) -> list[Episode]:
     """Those of a notable finding's topic, less any that is a part of a weightier one."""
     weights = {f.topic: f.weight for f in sorted(results.findings, key=lambda f: f.weight)}
     chosen: list[Episode] = []
-    for each in sorted(
-        results.episodes, key=lambda e: (-weights.get(e.topic, 0), e.start_s - e.end_s)
-    ):
-        apart = all(
-            each.start_s > c.end_s + NEAR_S
-            or each.end_s < c.start_s - NEAR_S
-            or (each.topic == c.topic)
-            for c in chosen
-        )
-        if (
-            apart
-            and weights.get(each.topic, 0) >= NOTABLE
-            and each.end_s - each.start_s < 0.9 * results.duration_s
-        ):
+
+    def is_part_of(each: Episode, other: Episode) -> bool:
+        near_s = NEAR_COLLAPSE_S if other.topic == "collapse" else NEAR_S
+        is_near = other.start_s - near_s <= each.end_s and each.start_s <= other.end_s + near_s
+        return is_near and each.topic != other.topic
+
+    notable = (each for each in results.episodes if weights.get(each.topic, 0) >= NOTABLE)
+    for each in sorted(notable, key=lambda e: (-weights[e.topic], e.start_s - e.end_s)):
+        is_whole_case = each.end_s - each.start_s >= 0.9 * results.duration_s
+        if not (is_whole_case or any(is_part_of(each, other) for other in chosen)):
             chosen.append(each)
     return sorted(chosen[:MOST_EPISODES], key=lambda each: each.start_s)
 
@@ -170,7 +146,7 @@ def telling_moment(results: Results, found: Finding | Episode) -> float:
 
 def around(episode: Episode) -> Span:
     """With what it is compared against."""
-    margin_s = max((episode.end_s - episode.start_s) / 2, LEAST_MARGIN_S)
+    margin_s = min(max((episode.end_s - episode.start_s) / 2, LEAST_MARGIN_S), MOST_MARGIN_S)
     first_s = episode.start_s - margin_s
     if episode.topic in ("pause", "wide"):  # which show beat by beat
         return episode.start_s - min(margin_s, 8), episode.end_s + min(margin_s, 8)

@@ -30,6 +30,9 @@ def _test(scene: Scene) -> Exhibit:
     if not (test := standard_tests.chosen_test(scene.results, scene.choices.get("test"))):
         return _phases(scene)
     plot = Plot(standard_tests.test_figure(scene.results, test, scene.span), test.title)
+    if scene.brief and test.pattern:  # which is the slide's title
+        postures = standard_tests.postures_table(test)
+        return Exhibit([[Plot(plot.figure)]], side_table=postures, words=test.remarks[1:])
     return Exhibit([[plot]], side_table=standard_tests.results_table(test), words=test.remarks)
 
 

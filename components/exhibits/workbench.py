@@ -1,11 +1,15 @@
 """The exhibits of the Files, Align, Calibrate, Review and Agreement pages."""
 
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from analysis.agreement.statistics import NOT_A_VALIDATION
 from analysis.core.recording import Signal
 from analysis.core.roles import ROLE_LABELS
 from analysis.core.wording import duration
+from analysis.findings.episodes import Episode, changes_in
 from analysis.findings.story import headline
 from analysis.table.streams import SAME_CLOCK
 from components import alignment as clocks
@@ -19,10 +23,11 @@ from components.exhibits.state import state_words
 from components.plots.timeline import timeline_figure
 from components.review import cursor_panel, episode_card, raw_strip
 from components.review.lanes import chosen_lanes, lane_offers, review_figure
+from components.review.pressure_lane import pressure_lane
 from components.review.quadrant_map import quadrant_figure
 from components.review.story import key_figures
 
-MOST_LANES = 3
+MOST_LANES, NARROW_PX = 3, 92
 
 
 def files(scene: Scene) -> Exhibit:
@@ -77,34 +82,13 @@ def calibration(scene: Scene) -> Exhibit:
 def review(scene: Scene) -> Exhibit:
     results, at_s = scene.results, scene.at_s
     lanes = chosen_lanes(results, scene.choices.get("lanes", ""))
+    episode = next((e for e in results.episodes if e.key == scene.choices.get("episode")), None)
     if scene.brief:
-        drawn = (lane_offers(results)[name].draw(results, scene.span) for name in lanes)
-        shown = [replace(each, weight=max(each.weight / 1.6, 1)) for each in drawn if each.traces][
-            :MOST_LANES
-        ]
-        rows = [[Plot(timeline_figure(shown, scene.span, results))]] if shown else []
-    else:
-        rows = [[Plot(review_figure(results, lanes, scene.span), weight=4.5)]]
-        if results.sensor.recording.signals:
-            rows.append([Plot(raw_strip.strip_figure(results, at_s), weight=1.4)])
-    if "story" in scene.choices:
-        figures = table([], key_figures(results).items(), "figures")
-        return Exhibit(
-            rows,
-            side_table=figures,
-            words=[each.text for each in headline(results.story)][
-                results.story[0].kind == "limit" :
-            ],
-        )
-    if episode := next(
-        (e for e in results.episodes if e.key == scene.choices.get("episode")), None
-    ):
-        if scene.brief:
-            return Exhibit(
-                rows,
-                side_table=episode_card.changes_table(results, episode, units=False),
-                words=episode_card.sentences(results, episode)[1:],
-            )
+        return _review_in_brief(scene, lanes, episode)
+    rows = [[Plot(review_figure(results, lanes, scene.span), weight=4.5)]]
+    if results.sensor.recording.signals:
+        rows.append([Plot(raw_strip.strip_figure(results, at_s), weight=1.4)])
+    if episode:
         shapes = episode_card.shapes_figure(results, episode)
         return Exhibit(
             rows,
@@ -112,15 +96,30 @@ def review(scene: Scene) -> Exhibit:
             side_plot=Plot(shapes) if shapes else None,
             words=episode_card.sentences(results, episode),
         )
-    if scene.brief:
-        return Exhibit(rows)
-    values = first_table(cursor_panel.values_table(results, at_s, lanes))
     return Exhibit(
         rows,
-        side_table=values,
+        side_table=first_table(cursor_panel.values_table(results, at_s, lanes)),
         side_plot=Plot(quadrant_figure(results, at_s)) if results.states.classification else None,
         words=state_words(scene),
     )
+
+
+def _review_in_brief(scene: Scene, names: list[str], episode: Episode | None) -> Exhibit:
+    results, span = scene.results, scene.span
+    draw = {name: offer.draw for name, offer in lane_offers(results).items()}
+    draw["bp"] = partial(pressure_lane, alone=True)
+    drawn = [lane for name in names if (lane := draw[name](results, span)).traces]
+    lanes = [replace(each, weight=max(each.weight / 1.6, 1)) for each in drawn[:MOST_LANES]]
+    rows = [[Plot(timeline_figure(lanes, span, results, left_px=NARROW_PX))]] if lanes else []
+    if "story" in scene.choices:
+        words = [each.text for each in headline(results.story)]
+        figures = table([], key_figures(results).items(), "figures")
+        return Exhibit(rows, side_table=figures, words=words[results.story[0].kind == "limit" :])
+    changes = changes_in(results.evidence, episode) if episode else []
+    if episode and sum(np.isfinite(c.before + c.during) for c in changes) > 2:
+        moved = episode_card.changes_table(results, episode, units=False)
+        return Exhibit(rows, side_table=moved, words=episode_card.sentences(results, episode)[1:])
+    return Exhibit(rows)
 
 
 def agreement(scene: Scene) -> Exhibit:

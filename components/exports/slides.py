@@ -23,6 +23,7 @@ from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
 from components.controls.markup import table_cells
 from components.exhibits import exhibit_of
+from components.exhibits.exhibit import Exhibit
 from components.exports import counted, undated_zip
 from components.exports.pictures import Rows, picture
 from components.exports.still import Box
@@ -38,7 +39,7 @@ LETTER_PX_PER_PT, LINE_PX_PER_PT = 0.68, 1.65  # generous, since the viewer's ty
 PLOT_SCALE = 1.7  # plots are drawn small and stretched, so that their 12 px type is 14 pt
 TITLE_ONLY = 5
 PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
-INK, DIM = RGBColor(0x21, 0x25, 0x29), RGBColor(0x5C, 0x63, 0x6A)
+INK, DIM, ACCENT = map(RGBColor.from_string, ("212529", "5C636A", "0B5563"))
 
 
 def slides(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
@@ -48,18 +49,17 @@ def slides(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
     opening = _slide(deck, dossier.name, dossier, f"{dossier.about} · {dossier.status}", 34)
     figures = key_figures(results)
     for i, (name, value) in enumerate(figures.items()):
-        _words(opening, (EDGE + 400 * i, 150, 380, 70), [value], 40)
+        _words(opening, (EDGE + 400 * i, 140, 380, 80), [value], 48, ACCENT)
         _words(opening, (EDGE + 400 * i, 220, 380, 32), [name], 18, DIM)
-    _words(
-        opening, _body(290 if figures else BODY_TOP), [e.text for e in headline(results.story)], 22
-    )
+    story = [each.text for each in headline(results.story)]
+    _words(opening, _body(310 if figures else BODY_TOP), story, 26)
     for view in counted(dossier.views, progress):
         _view_slide(deck, dossier, view)
     closing = _slide(
         deck, "How far to trust this", dossier, "The methods are in this slide’s notes"
     )
     caveats = [results.story[-1].text, *(caveat.text for caveat in dossier.caveats), NOTICE]
-    _words(closing, _body(BODY_TOP + GAP), caveats, 18)
+    _words(closing, _body(BODY_TOP + GAP), caveats, 22)
     provenance = (f"{name}: {value}." for name, value in dossier.provenance.items())
     _notes(closing, [methods_paragraph(results, Clock.of(results).label), *caveats, *provenance])
     return {".pptx": _saved(deck, dossier)}
@@ -93,19 +93,14 @@ def _slide(deck: Any, title: str, dossier: Dossier, about: str, size: float = 24
 
 def _view_slide(deck: Any, dossier: Dossier, view: View) -> None:
     scene, exhibit = exhibit_of(dossier, view, brief=True)
+    if "story" in scene.choices and exhibit.rows:  # which the opening slide has told
+        exhibit = Exhibit(exhibit.rows)
     clock, found = scene.clock, scene.results.states.classification
     when = clock.span_label(*scene.span) if view.span else "whole case"
-    simulated = (
-        ["Classifier trained on simulation"]
-        if view.page == "state" and found and found.model.simulated
-        else []
-    )
-    slide = _slide(
-        deck,
-        view.title,
-        dossier,
-        " · ".join([*simulated, textwrap.shorten(dossier.name, 40), when]),
-    )
+    about = f"{textwrap.shorten(dossier.name, 40)} · {when}"
+    if view.page == "state" and found and found.model.simulated:
+        about = f"Classifier trained on simulation · {about}"
+    slide = _slide(deck, view.title, dossier, about)
     notes = [
         f"Note at {clock.label(note.time_s)}: {note.text}"
         for note in dossier.notes
@@ -121,7 +116,7 @@ def _view_slide(deck: Any, dossier: Dossier, view: View) -> None:
         if exhibit.side_plot and y + SIDE_PLOT_PX <= top + height:
             _picture(slide, (x, y, SIDE, SIDE_PLOT_PX), [[exhibit.side_plot]], None)
             y += SIDE_PLOT_PX + GAP
-        _words(slide, (x, y, WIDTH - EDGE - x, top + height - y), exhibit.words, 16)
+        _words(slide, (x, y, WIDTH - EDGE - x, top + height - y), exhibit.words, 18)
     if exhibit.rows:
         _picture(slide, (left, top, width, height), exhibit.rows[:2], view.at_s)
     elif exhibit.wide_table is not None:
@@ -145,17 +140,15 @@ def _table(
         rows = [*rows[: most - 1], [f"and {len(rows) - most + 1} more"]]
     rows = [row + [""] * (columns - len(row)) for row in rows]
     letters = [min(max(len(row[i]) for row in rows), 44) + 1 for i in range(columns)]
-    size = LEAST_PT
+    size = LEAST_PT + 2 * (sum(letters) * (LEAST_PT + 2) * LETTER_PX_PER_PT <= width)
     box = (left, top, width, len(rows) * ROW_PX)
     made = slide.shapes.add_table(len(rows), columns, *_emu(box)).table
     made._tbl.tblPr[0].text = PLAIN_TABLE  # python-pptx has no public way to choose a style
     figures = any(name in getattr(table, "className", "") for name in ("figures", "values"))
     for i, column in enumerate(made.columns):
         room = width * letters[i] / sum(letters)
-        column.width, most_letters = (
-            Emu(round(room * EMU_PER_PX)),
-            int(room / size / LETTER_PX_PER_PT),
-        )
+        column.width = Emu(round(room * EMU_PER_PX))
+        most_letters = int(room / size / LETTER_PX_PER_PT)
         for j, row in enumerate(rows):
             cell = made.cell(j, i)
             cell.margin_left = cell.margin_right = cell.margin_top = cell.margin_bottom = 0

@@ -31,6 +31,10 @@ def draw(canvas: Canvas, box: Box, figure: Figure, cursor_s: float | None = None
     _Still(canvas, box, figure).draw(cursor_s)
 
 
+def _figure(value: float) -> str:
+    return f"{value + 0:.6g}".replace("-", "−")
+
+
 class _Still:
     def __init__(self, canvas: Canvas, box: Box, figure: Figure) -> None:
         self.canvas, self.layout, self.data = canvas, figure["layout"], figure["data"]
@@ -139,7 +143,7 @@ class _Still:
             axis.set_major_locator(
                 MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1 + (length_px > 2))
             )
-            axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:.6g}".replace("-", "−")))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: _figure(value)))
         size = lettering(spec.get("tickfont", {}))["fontsize"]
         axis.set_tick_params(length=0, pad=2, labelsize=size, labelcolor=INK)
         if not spec.get("showticklabels", True):
@@ -151,7 +155,7 @@ class _Still:
 
     def _set_ticks(self, axes: Axes, side: str, spec: dict[str, Any]) -> None:
         """Only those in sight, since making a tick takes longer than drawing a trace."""
-        words = [plain(str(word)) for word in spec.get("ticktext", spec["tickvals"])]
+        words = [plain(str(word)) for word in spec.get("ticktext", map(_figure, spec["tickvals"]))]
         step = self._thinning(axes, spec, words) if side == "x" else 1
         ticks = list(zip(spec["tickvals"], words, strict=True))[::step]
         if spec.get("range") is not None and spec.get("type") != "log":

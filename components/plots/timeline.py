@@ -91,6 +91,7 @@ def timeline_figure(
     role: Literal["lanes", "overview", "strip"] = "lanes",
     gestures: Gestures | None = None,
     marked: Sequence[Span] = (),
+    left_px: int = LEFT_PX,
 ) -> Figure:
     """A "lanes" figure follows the shared span; an "overview" moves it; a "strip" has its own."""
     clock = Clock.of(results)
@@ -121,7 +122,7 @@ def timeline_figure(
             tickfont={"size": FONT_PX},
         ) | _FIXED_AXIS | lane.y_axis  # fmt: skip
         data += [trace | {"yaxis": f"y{number}"} for trace in lane.traces]
-        labels += _lane_labels(lane, bottom, under_note, top)
+        labels += _lane_labels(lane, bottom, under_note, top, left_px)
         tops.append(top)
         handles = [vars(handle) for handle in lane.handles]
         meta_lanes.append(
@@ -149,7 +150,7 @@ def timeline_figure(
     return plotting.figure(
         _without_empty(data),
         **layout,
-        margin={"l": LEFT_PX, "r": 32, "t": above, "b": below},
+        margin={"l": left_px, "r": 32, "t": above, "b": below},
         # assets/timeline.js writes these as HTML, in a tenth of the time that Plotly takes.
         annotations=[label | {"visible": False} for label in labels],
         hovermode=False,
@@ -182,7 +183,9 @@ def _without_empty(data: Sequence[Trace]) -> list[Trace]:
     return [t for t in data if t.get("y") not in (nothing, []) or t is firsts[t.get("yaxis")]]
 
 
-def _lane_labels(lane: Lane, bottom: float, under_note: float, top: float) -> list[dict[str, Any]]:
+def _lane_labels(
+    lane: Lane, bottom: float, under_note: float, top: float, left_px: int
+) -> list[dict[str, Any]]:
     title = lane.title if len(lane.title) <= 11 else lane.title[:10] + "…"
     words = f"<b>{plotting.text(title)}</b>"
     if under := " ".join(filter(None, (lane.unit, lane.caveat))):
@@ -191,7 +194,7 @@ def _lane_labels(lane: Lane, bottom: float, under_note: float, top: float) -> li
     font, small = {"color": lane.colour, "size": FONT_PX}, {"size": FONT_PX}
     tip = {"hovertext": lane.note[0].upper() + lane.note[1:]} if lane.note else {}
     labels = [
-        note(words, 0, (under_note + bottom) / 2, xshift=6 - LEFT_PX, font=font, **left, **tip)
+        note(words, 0, (under_note + bottom) / 2, xshift=6 - left_px, font=font, **left, **tip)
     ]
     if lane.key:
         row = (top + (under_note if lane.traces else bottom)) / 2

@@ -10,6 +10,7 @@ from analysis.core.edits import Span
 from analysis.core.measures import GREEN, MEASURES, RED
 from analysis.pipeline.results import Results
 from analysis.protocol.marks import Mark, Result, StandardTest, Trace
+from analysis.protocol.tilt import VITALS
 from components.controls.widgets import number, table
 from components.plots import traces
 from components.plots.clock import Clock
@@ -109,6 +110,15 @@ def _cells(each: Result) -> list[object]:
     if each.unit == "s" and each.value >= 60:
         return [label, html.B(f"{round(each.value) // 60}:{round(each.value) % 60:02}"), "min:s"]
     return [label, html.B(number(each.value, each.decimals, change)), each.unit]
+
+
+def postures_table(test: StandardTest) -> html.Table:
+    named = {each.column: number(each.value, 0) for each in test.results}
+    rows = [
+        [MEASURES[name].label, named[f"tilt_supine_{name}"], named[f"tilt_upright_{name}"]]
+        for name in VITALS
+    ]
+    return table(["", "Supine", "Upright"], rows, "figures")
 
 
 def results_table(test: StandardTest) -> html.Table:

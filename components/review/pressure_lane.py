@@ -30,8 +30,8 @@ EDGES = ("sbp_mmhg", "map_mmhg", "dbp_mmhg")
 POINT_SYMBOLS = {"sbp_mmhg": "triangle-down", "dbp_mmhg": "triangle-up"}
 
 
-def pressure_lane(results: Results, span: Span) -> Lane:
-    """The best pressure as a band from DBP to SBP around its MAP, and any other as lines."""
+def pressure_lane(results: Results, span: Span, alone: bool = False) -> Lane:
+    """The best pressure as a band from DBP to SBP around its MAP; unless `alone`, any other too."""
     trends, chosen = results.trends, results.pressures.calibration.chosen
     best = {name: trend for name in EDGES if (trend := trends.of(name))}
     doubtful = _doubtful(results, span)
@@ -52,7 +52,7 @@ def pressure_lane(results: Results, span: Span) -> Lane:
     column = "map_mmhg" if "map_mmhg" in best else next(iter(best))
     source, shown = best[column].source, list(courses.values())
     notes = [f"{'Red' if source.measured else 'Blue'}: DBP to SBP and MAP, {source}"]
-    others = {name: trend for name in EDGES if (trend := trends.second(name))}
+    others = {name: trend for name in EDGES if not alone and (trend := trends.second(name))}
     others = {name: t for name, t in others.items() if t.source.form is not Form.READINGS}
     for name, other in others.items():
         shown.append(course := Course.along(other, span))
@@ -82,6 +82,8 @@ def pressure_lane(results: Results, span: Span) -> Lane:
     if best[column].is_quick:
         notes.insert(0, results.coverage(column).brief)
     lane = _with_points(results, span, drawn, shown, WEIGHT, ". ".join(notes))
+    if alone and source.measured and best[column].is_quick:
+        lane = replace(lane, traces=drawn)
     lane = replace(lane, colour=ink, caveat=caveat_of(results, column, best[column]))
     if (mean := courses[column]).binned:
         marks = mean.marks(ink, lane.y_range, MEASURES["map_mmhg"].least_span / 2)

@@ -103,7 +103,7 @@ def _from_waves(
     if sawtooth := find_sawtooth(time_s, pat_ms):
         warnings.append(
             f"PAT jumps by about {sawtooth.height_ms:.0f} ms every {sawtooth.period_s:.0f} s, "
-            f"because the monitor lets ‘{ppg}’ slip against the ECG. This sawtooth is taken out "
+            f"because the monitor lets ‘{ppg}’ slip against the ECG. The jumps are taken out "
             "before PAT is used for pressure and state."
         )
     if timing is not None and recording.signals_of(Role.ECG):

@@ -12,7 +12,8 @@ from analysis.core.trends import median_between
 from analysis.table.beat_table import BeatTable
 
 GROUP_MEANS_PCT = {"Controls": 60.93, "Aortic stenosis": 52.13, "Aortic incompetence": 49.06}
-#: Mean cfPWV of people with normal pressure (Reference Values for Arterial Stiffness, 2010).
+#: Mean cfPWV of people with normal pressure (Reference Values for Arterial Stiffness, 2010,
+#: doi:10.1093/eurheartj/ehq165). Not checked against its table, so no page shows the age band.
 NORMAL_CFPWV_M_S = {
     "under 30": 6.2,
     "30–39": 6.5,

@@ -60,8 +60,7 @@ def _sva(scene: Scene) -> Exhibit:
     if not isinstance(rest, str):
         words.append(
             rest.refusal.partition(" If the case")[0]
-            or f"Estimated from it, not measured: cfPWV {rest.cfpwv_m_s:.1f} m/s, nearest to the "
-            f"normal for age {rest.vascular_age}."
+            or f"Estimated from it, not measured: cfPWV {rest.cfpwv_m_s:.1f} m/s."
         )
     return Exhibit(
         [[Plot(stiffness.routes_figure(results, scene.span))]],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.contour.stiffness import GROUP_MEANS_PCT, NORMAL_CFPWV_M_S, Rest
+from analysis.contour.stiffness import GROUP_MEANS_PCT, Rest
 from analysis.contour.sva import ROUTES
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Span
@@ -25,8 +25,7 @@ from components.review.lanes import measure_lane
 
 ESTIMATE = (
     "An estimate from SVA by Qiu’s line (r = −0.79 in their subjects), not a measurement: one "
-    "point of SVA is 0.4 m/s, and the routes differ by several. The age band is the one whose "
-    "normal cfPWV is nearest; the paper’s own controls come out at 50–59."
+    "point of SVA is 0.4 m/s, and the routes differ by several."
 )
 AT_EACH_VISIT = "Medians of each baseline. SVA falls as HR rises, so compare like with like."
 GROUP_LIMITS = (
@@ -80,19 +79,16 @@ def routes_table(results: Results) -> html.Table:
 
 
 def at_rest(results: Results) -> list[Any]:
-    rest, age = results.contours.rest, results.subject.age
+    rest = results.contours.rest
     if isinstance(rest, str):
         return [hint(rest)]
     facts = {
         "SVA": number(rest.sva_pct, unit="%"),
         "Estimated cfPWV": number(rest.cfpwv_m_s, unit="m/s"),
-        "Vascular age band": rest.vascular_age or "–",
     }
     tiles = [html.Div([html.B(value), hint(name)]) for name, value in facts.items()]
     when = f"Medians of the baseline, {Clock.of(results).span_label(*rest.span)}"
-    when += f", at {rest.hr_bpm:.0f} bpm." + (f" The subject is {age:g}." if age else "")
-    if rest.cfpwv_m_s > max(NORMAL_CFPWV_M_S.values()):
-        when += " This cfPWV is above every band’s normal mean."
+    when += f", at {rest.hr_bpm:.0f} bpm."
     return [html.Div(tiles, className="tiles"), hint(when), hint(rest.refusal or ESTIMATE)]
 
 
@@ -147,13 +143,13 @@ def visits_table(visits: Sequence[Visit], named: Callable[[Visit], Any]) -> html
     rows = []
     for visit in visits:
         if isinstance(rest := visit.rest, str):
-            rows.append([[named(visit), hint(rest)], visit.date, *["–"] * 6])
+            rows.append([[named(visit), hint(rest)], visit.date, *["–"] * 5])
             continue
         name = [named(visit), hint(rest.refusal) if rest.refusal else None]
-        stiffness = [number(rest.sva_pct), number(rest.cfpwv_m_s), rest.vascular_age or "–"]
+        stiffness = [number(rest.sva_pct), number(rest.cfpwv_m_s)]
         vitals = [f"{number(rest.sbp_mmhg, 0)}/{number(rest.dbp_mmhg, 0)}", number(rest.hr_bpm, 0)]
         rows.append([name, visit.date, ROUTES[rest.route], *stiffness, *vitals])
-    head = ["Case", "Date", "Route", "SVA, %", "Est. cfPWV, m/s", "Vascular age", "BP, mmHg"]
+    head = ["Case", "Date", "Route", "SVA, %", "Est. cfPWV, m/s", "BP, mmHg"]
     return table([*head, "HR, bpm"], rows, "figures")
 
 

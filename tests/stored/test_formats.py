@@ -84,7 +84,7 @@ def test_the_case_is_analysed_with_its_edits_and_its_model(workspace, kept, tmp_
     assert results.beat_table.baseline_value("sbp_mmhg") == pytest.approx(120, abs=3)
     assert results.beat_table.baseline_value("co_l_min") == pytest.approx(5.5, abs=0.2)
     assert "cough" in " ".join(results.column("excluded"))
-    assert (dossier.notes[0].text, dossier.views[0].span) == ("Pressure falls", (30, 60))
+    assert (dossier.notes[0].text, dossier.views[-1].span) == ("Pressure falls", (30, 60))
     assert dossier.status.startswith("Reviewed (editor")
     assert "after sign-off" not in dossier.status
 

@@ -24,6 +24,8 @@ def test_a_sequence_goes_from_the_whole_case_through_its_findings_to_its_error()
     results = theatre()
     views = storyline(results)
     assert (views[0].page, views[0].span, views[-1].page) == ("review", None, "agreement")
-    fall = next(each for each in results.findings if "largest fall" in each.text)
-    shown = next(view for view in views[1:] if view.comment == fall.text)
-    assert shown.span[0] < fall.start_s < shown.at_s <= fall.end_s < shown.span[1]
+    episodes = [e for e in results.episodes if e.topic == "map_mmhg-under"]
+    for episode, shown in zip(episodes, views[1:3], strict=True):
+        assert shown.title == episode.text
+        assert shown.span[0] < episode.start_s < shown.at_s <= episode.end_s < shown.span[1]
+    assert views[3].page == "state"

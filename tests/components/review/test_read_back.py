@@ -12,6 +12,7 @@ import analysis
 from analysis.core.edits import Edits
 from analysis.findings.episodes import changes_in
 from analysis.pipeline import run
+from components.controls.markup import table_cells
 from components.review import cursor_panel
 from components.review.lanes import lane_offers
 from tests.cases import theatre
@@ -53,10 +54,8 @@ def numbers(text):
 
 
 def rows_at(results, at_s, lanes):
-    body = cursor_panel.values_table(results, at_s, lanes)[0].children[0].children
-    return {
-        row.children[0].children.children: [c.children for c in row.children[1:]] for row in body
-    }
+    rows, _ = table_cells(cursor_panel.values_table(results, at_s, lanes)[0])
+    return {name: cells for name, *cells in rows[1:]}
 
 
 @pytest.mark.parametrize("case", [theatre, stress])
@@ -98,7 +97,7 @@ def test_the_cursors_figures_lie_on_the_lanes():
             ("PAT", "pat_ms"),
             ("CO", "co_l_min"),
         ):
-            if shown := numbers(rows[name][0].children.partition("/")[0]):
+            if shown := numbers(rows[name][0].partition("/")[0]):
                 line, half = (
                     drawn(results, column),
                     0.51 * 10.0 ** -results.measures[column].decimals,
@@ -117,7 +116,12 @@ def test_the_cursors_change_in_svr_is_the_one_that_the_measured_state_goes_by():
         assert share == pytest.approx(results.states.measured.svr_change_pct[beat], abs=1)
 
 
-def test_the_panel_shows_one_change_of_hr():
+def test_the_panel_shows_each_measures_change_once():
     results = theatre()
-    assert "HR" in str(cursor_panel.explanation_at(results, 1000.0)[0])
-    assert rows_at(results, 1000.0, ["hr_bpm"])["HR"][2] == ""
+    counts = []
+    for at_s in results.time_s[100:1500:47].tolist():
+        reasons = cursor_panel.explanation_at(results, at_s, cursor_panel.MOST_REASONS)
+        named = [row[0] for row in table_cells(reasons)[0]] if reasons else []
+        rows = rows_at(results, at_s, ["hr_bpm", "pat_ms"])
+        counts += [(name in named, bool(rows[name][2])) for name in ("HR", "PAT")]
+    assert set(counts) == {(True, False), (False, True)}

@@ -45,8 +45,8 @@ def driver_between(case: Evidence, before: Span, during: Span) -> Driver | None:
         return None
     if (cause := dominant(ratios[0], ratios[1], sign)) is None:
         return None
-    by = "by the CO monitor" if co.source.measured else "estimated from the pulse"
-    amounts = f"CO {percent_change(1, ratios[0])}, SVR {percent_change(1, ratios[1])}, {by}"
+    by = "monitor’s" if co.source.measured else "estimated"
+    amounts = f"{by} CO {percent_change(1, ratios[0])}, SVR {percent_change(1, ratios[1])}"
     if cause == BOTH:
         return Driver(None, f"through flow and tone together ({amounts})")
     return Driver(cause, f"mostly through {cause} ({amounts})")

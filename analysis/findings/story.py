@@ -137,7 +137,7 @@ def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterato
         if cause := cause_of(case, episode):
             name = f"{which} " if len(floor.excursions) > 1 else ""
             when = case.clock.span_label(stay.start_s, stay.end_s)
-            text = f"The {name}episode of low pressure ({when}) came {cause}."
+            text = f"The {name}hypotension ({when}) came {cause}."
             yield Finding("cause", text, stay.start_s, stay.end_s, stay.worst_s, low.topic)
             return
 

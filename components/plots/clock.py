@@ -12,7 +12,7 @@ from analysis.core.edits import Span
 from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 
-TICKS = 9
+TICKS = 6
 SHORTEST_SPAN_S = 1.0
 _STEPS_S = (
     *(0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),

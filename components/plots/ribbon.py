@@ -42,7 +42,9 @@ def ribbon(
         drawn.append(traces.boxes(edges[names == name], faded(colour, 0.85)))
     labels = [name if colours else state_label(name) for name in names]
     tips = [(a, b, label) for (a, b), label in zip(edges.round(2).tolist(), labels, strict=True)]
-    fits = [t for t in tips if (t[1] - t[0]) / width_s > LABEL_SHARE_PER_LETTER * (len(t[2]) + 1)]
+    widest = {t[2]: t for t in sorted(tips, key=lambda t: t[1] - t[0])}  # each colour is named once
+    letter_s = LABEL_SHARE_PER_LETTER * width_s
+    fits = [t for t in widest.values() if t[1] - t[0] > letter_s * (len(t[2]) + 1)]
     drawn.append(
         {
             "x": [(start + end) / 2 for start, end, _ in fits],

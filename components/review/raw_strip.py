@@ -185,7 +185,7 @@ def waveform_lane(
                 for t, y in zip(at_s.tolist(), heights.tolist(), strict=True)
             ]
     words = [
-        signal.unit,
+        signal.unit if signal.role is Role.ABP else "",  # the others are drawn with no scale
         "flipped" if pulses and pulses.inverted else "",
         "ref." if stream.alignment else "",
     ]

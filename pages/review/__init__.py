@@ -106,7 +106,7 @@ def _of_the_case(opened: OpenCase) -> tuple[Any, ...]:
         html.Div(notes_list(opened.case.notes, clock)),
         *map(alert, results.warnings),
     ]
-    sides = {"cursor": "At the cursor", EPISODE: "Findings ⚠" if results.warnings else "Findings"}
+    sides = {"cursor": "Cursor", EPISODE: "Findings ⚠" if results.warnings else "Findings"}
     return (
         overview_figure(results),
         story_list(headline(results.story)),

@@ -77,7 +77,13 @@ _CLOSABLE = {"defaultProps": {"closeButtonProps": {"aria-label": "Close"}}}
 THEME: Any = {
     "defaultRadius": "sm",
     "primaryShade": 8,  # the lightest on which white text is legible
-    "components": {"Modal": _CLOSABLE, "Drawer": _CLOSABLE},
+    "components": {
+        "Modal": _CLOSABLE,
+        "Drawer": _CLOSABLE,
+        # Its roles would land on the div that Dash wraps around the button.
+        "Popover": {"defaultProps": {"withRoles": False}},
+        "Progress": {"defaultProps": {"aria-label": "Progress"}},
+    },
 }
 log = logging.getLogger(__name__)
 

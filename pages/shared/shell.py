@@ -16,6 +16,7 @@ from components.controls.widgets import (
     attributes,
     badge,
     caveat_badge,
+    hint,
     icon,
     icon_button,
     link,
@@ -99,8 +100,10 @@ def shell(
             navigation(active, opened, pages, analysed),
             html.Header([title, html.Div(tools, className="row")]),
             html.Main(content, className=f"page-{active}", tabIndex=-1),
-            html.Footer(f"hemoreview {__version__} · {NOTICE}"),
-            dmc.Modal(keys, id=KEYS, title="Keys and gestures"),
+            html.Footer(NOTICE),
+            dmc.Modal(
+                [keys, hint(f"hemoreview {__version__}")], id=KEYS, title="Keys and gestures"
+            ),
         ],
         className="shell",
     )

@@ -36,7 +36,7 @@ def test_a_quiet_clean_recording_has_no_findings():
 
 def test_a_cause_is_read_from_the_co_monitor_where_there_is_one():
     fall = next(each for each in theatre().findings if "largest fall" in each.text)
-    assert "by the CO monitor" in fall.text
+    assert "monitor’s CO" in fall.text
     assert "from the pulse" not in fall.text
 
 

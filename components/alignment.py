@@ -20,6 +20,7 @@ SLIDES = {"legendgroup": "shift"}
 METHOD_LABELS = {
     "beat_intervals": "Beat intervals",
     "heart_rate": "Heart rate trend",
+    "pressure": "Pressure trend",
     "taps": "Taps",
     "wall_clock": "Wall clock",
     "manual": "By hand",

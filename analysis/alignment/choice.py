@@ -5,7 +5,7 @@ from typing import Literal
 
 from analysis.alignment.beat_matching import by_beat_intervals
 from analysis.alignment.taps import by_taps
-from analysis.alignment.trend_matching import by_heart_rate
+from analysis.alignment.trend_matching import by_heart_rate, by_pressure
 from analysis.alignment.types import Alignment, Rhythm
 
 Request = Literal["auto", "beat_intervals", "taps", "wall_clock"]
@@ -14,7 +14,7 @@ DAY_S = 86_400.0
 CLOCKS_AGREE_S = 2.0
 CHECK = " Check it under Align."
 NEEDS: dict[Request, str] = {
-    "auto": "The recordings share no heartbeats, heart rate, taps or clock time to align by.",
+    "auto": "The recordings share no heartbeats, trends, taps or clock time to align by.",
     "beat_intervals": "Aligning by rhythm needs 20 beats, or a minute of heart rate, in both.",
     "taps": "Aligning by taps needs sharp taps or button presses in both recordings.",
     "wall_clock": "Aligning by clock needs a start time in both recordings.",
@@ -24,12 +24,12 @@ NEEDS: dict[Request, str] = {
 def align(sensor: Rhythm, reference: Rhythm, method: Request = "auto") -> Alignment:
     """Where the reference lies on the sensor's clock. Poor data gives "not confident".
 
-    "auto" takes the first confident answer of beat intervals, taps and heart rate; failing that the
-    devices' own clocks, and failing those the best guess. "beat_intervals" includes heart rate.
+    "auto" takes the first confident answer of beat intervals, taps and trends; failing that the
+    devices' own clocks, and failing those the best guess. "beat_intervals" includes the trends.
     """
     ways = {
-        "auto": (by_beat_intervals, by_taps, _by_trend),
-        "beat_intervals": (by_beat_intervals, _by_trend),
+        "auto": (by_beat_intervals, by_taps, _by_trend, by_pressure),
+        "beat_intervals": (by_beat_intervals, _by_trend, by_pressure),
         "taps": (by_taps,),
         "wall_clock": (),
     }[method]

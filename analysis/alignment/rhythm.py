@@ -9,6 +9,7 @@ from analysis.alignment.types import Rhythm, Source
 from analysis.beats.heart_rate import INTERVAL_RANGE_S
 from analysis.beats.types import Beats, Fault
 from analysis.core.arrays import Floats
+from analysis.core.filters import block_means
 from analysis.core.memo import Memo, no_memo
 from analysis.core.recording import Recording, Series
 from analysis.core.roles import Role
@@ -17,6 +18,8 @@ FEWEST_BEATS = 20
 BEAT_VALUE_ROLES = (Role.HR, Role.SBP, Role.DBP, Role.MAP, Role.SV, Role.CO)
 HR_RANGE_BPM = (15.0, 300.0)
 STAMP_TOLERANCE_S = 0.03
+PRESSURE_ROLES = (Role.ABP, Role.MAP, Role.SBP, Role.CUFF_MAP, Role.CUFF_SBP)  # the best first
+PRESSURE_BLOCK_S = 2.0
 
 
 def rhythm_of(recording: Recording, beats: Beats, memo: Memo = no_memo) -> Rhythm:
@@ -24,12 +27,24 @@ def rhythm_of(recording: Recording, beats: Beats, memo: Memo = no_memo) -> Rhyth
     rhythm = _from_beats(beats)
     if np.isfinite(rhythm.interval_s).sum() < FEWEST_BEATS:
         rhythm = _from_series(recording) or rhythm
+    pressure_s, pressure_mmhg = _pressure(recording, memo)
     return replace(
         rhythm,
+        pressure_s=pressure_s,
+        pressure_mmhg=pressure_mmhg,
         tap_s=taps_of(recording, memo),
         clock_start=recording.clock_start,
         dated=recording.dated,
     )
+
+
+def _pressure(recording: Recording, memo: Memo) -> tuple[Floats, Floats]:
+    for role in PRESSURE_ROLES:
+        for signal in recording.signals_of(role):
+            return memo(block_means, signal, PRESSURE_BLOCK_S)
+        for series in recording.series_of(role):
+            return series.time_s, series.values
+    return np.empty(0), np.empty(0)
 
 
 def _from_beats(beats: Beats) -> Rhythm:

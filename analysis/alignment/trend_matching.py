@@ -1,4 +1,4 @@
-"""Alignment by heart rate, where one side has only a monitor's smoothed trend."""
+"""Alignment by heart rate or pressure, where one side has only a monitor's smoothed trend."""
 
 from dataclasses import replace
 
@@ -24,18 +24,17 @@ CONFIDENT_SCORE = 6.5
 CONFIDENT_RATIO = 1.5
 LARGEST_DIFFERENCE_BPM = 3.0
 SMALLEST_DRIFT_S = 3.0
+PRESSURE_MEAN_S, PRESSURE_TREND_S, SMALLEST_VARIATION_MMHG = 6.0, 180.0, 1.0
+CONFIDENT_PRESSURE_SCORE = 5.5  # unrelated stretches of 38 VitalDB operations reach 4.8
 
 
 def by_heart_rate(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
     """None unless both have a minute of heart rate."""
     scale = Scale(STEP_S, 1.0, 2 * STEP_S, segment_s=3600.0, distinct_s=10.0)
     for rhythm in (sensor, reference):
-        time_s = rhythm.time_s[np.isfinite(rhythm.hr_bpm)]
-        if len(time_s) < FEWEST_VALUES or np.ptp(time_s) < SHORTEST_S:
+        if not _lasts(rhythm.time_s[np.isfinite(rhythm.hr_bpm)], SHORTEST_S, scale):
             return None
-        if not correlation.fits_grid(time_s, scale):
-            return None
-    rates = [_regular(rhythm) for rhythm in (sensor, reference)]
+    rates = [_regular(rhythm.time_s, rhythm.hr_bpm) for rhythm in (sensor, reference)]
     beatwise = [len(rhythm.beat_s) > 0 for rhythm in (sensor, reference)]
 
     def averaged(seconds: float) -> list[Trace]:
@@ -89,14 +88,47 @@ def by_heart_rate(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
     )
 
 
-def _regular(rhythm: Rhythm) -> Trace:
-    known = np.isfinite(rhythm.hr_bpm)
-    time_s, hr_bpm = rhythm.time_s[known], rhythm.hr_bpm[known]
+def by_pressure(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
+    """For a device that only prints its pressures. None where both have beats to match."""
+    if len(sensor.beat_s) and len(reference.beat_s):
+        return None
+    scale, changes = Scale(STEP_S, 1.0, 2 * STEP_S, segment_s=3600.0, distinct_s=60.0), []
+    for rhythm in (sensor, reference):
+        if not _lasts(
+            rhythm.pressure_s[np.isfinite(rhythm.pressure_mmhg)], PRESSURE_TREND_S, scale
+        ):
+            return None
+        level = _regular(rhythm.pressure_s, rhythm.pressure_mmhg)
+        changes.append(_changes(level, PRESSURE_MEAN_S, PRESSURE_TREND_S, SMALLEST_VARIATION_MMHG))
+    first, second = changes
+    scale = replace(scale, independent_s=_independent_s(first, second, PRESSURE_TREND_S))
+    scores = correlation.score(first, second, scale, 0.0)
+    if not scores.candidates:
+        return None
+    confident = scores.best > max(CONFIDENT_PRESSURE_SCORE, CONFIDENT_RATIO * scores.runner_up)
+    note = "The pressure trends have too few distinct changes in common to fix the offset."
+    if confident:
+        note = (
+            f"Matched by pressure trend, which scores {scores.best:.1f} against "
+            f"{scores.runner_up:.1f} for the next best. The offset takes up any delay of the "
+            "device’s own, so that delay does not count as error."
+        )
+    offset_s = scores.candidates[0].offset_s
+    return Alignment(offset_s, 0.0, confident, "pressure", note, scores.candidates, *scores.curve())
+
+
+def _lasts(time_s: Floats, least_s: float, scale: Scale) -> bool:
+    enough = len(time_s) >= FEWEST_VALUES and np.ptp(time_s) >= least_s
+    return bool(enough) and correlation.fits_grid(time_s, scale)
+
+
+def _regular(time_s: Floats, values: Floats) -> Trace:
+    time_s, values = time_s[np.isfinite(values)], values[np.isfinite(values)]
     grid_s = np.arange(time_s[0], time_s[-1], STEP_S)
     step_s = np.diff(time_s)
     bridged = step_s <= max(10.0, 3 * float(np.median(step_s)))
     within = np.clip(np.searchsorted(time_s, grid_s), 1, len(step_s)) - 1
-    return Trace(grid_s, np.where(bridged[within], np.interp(grid_s, time_s, hr_bpm), np.nan))
+    return Trace(grid_s, np.where(bridged[within], np.interp(grid_s, time_s, values), np.nan))
 
 
 def _mean(values: Floats, seconds: float) -> Floats:
@@ -111,16 +143,21 @@ def _trailing(rate: Trace, seconds: float) -> Trace:
     return Trace(rate.time_s + seconds / 2, _mean(rate.values, seconds))
 
 
-def _changes(rate: Trace) -> Trace:
-    """The rate about its slow trend, limited so that one surge can't make a match alone."""
-    change = _mean(rate.values, 3.0) - _mean(rate.values, TREND_S)
+def _changes(
+    rate: Trace,
+    mean_s: float = 3.0,
+    trend_s: float = TREND_S,
+    least: float = SMALLEST_VARIATION_BPM,
+) -> Trace:
+    """The values about their slow trend, limited so that one surge can't make a match alone."""
+    change = _mean(rate.values, mean_s) - _mean(rate.values, trend_s)
     usual = rolling_median(np.abs(change), round(10 * TREND_S / STEP_S) | 1)
-    return Trace(rate.time_s, np.tanh(change / (3 * np.maximum(usual, SMALLEST_VARIATION_BPM))))
+    return Trace(rate.time_s, np.tanh(change / (3 * np.maximum(usual, least))))
 
 
-def _independent_s(first: Trace, second: Trace) -> float:
+def _independent_s(first: Trace, second: Trace, trend_s: float = TREND_S) -> float:
     """Bartlett's (1935) spacing of independent values, for the correlation of two smooth series."""
-    product = np.ones(round(TREND_S / STEP_S) // 2)
+    product = np.ones(round(trend_s / STEP_S) // 2)
     for values in (np.nan_to_num(first.values), np.nan_to_num(second.values)):
         lagged = np.array(
             [values[lag:] @ values[: len(values) - lag] for lag in range(len(product))]

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.core.arrays import Floats
 
-Method = Literal["beat_intervals", "heart_rate", "taps", "wall_clock", "manual", "none"]
+Method = Literal["beat_intervals", "heart_rate", "pressure", "taps", "wall_clock", "manual", "none"]
 Source = Literal["ecg", "pulses", "intervals", "beat_values", "heart_rate", "none"]
 Time = TypeVar("Time", float, Floats)
 
@@ -30,6 +30,8 @@ class Rhythm:
     tap_s: Floats = field(default_factory=_empty)
     clock_start: datetime | None = None
     dated: bool = True
+    pressure_s: Floats = field(default_factory=_empty)
+    pressure_mmhg: Floats = field(default_factory=_empty)
 
 
 @dataclass(frozen=True)

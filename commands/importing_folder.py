@@ -12,8 +12,16 @@ from analysis.core.source import SENSOR
 from analysis.core.wording import count
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
-from workspace.cases.drafts import is_case_zip, likely_clock
-from workspace.cases.grouping import group_files, is_companion
+from workspace.cases.drafts import is_case_zip
+from workspace.cases.grouping import (
+    code_in,
+    group_files,
+    is_companion,
+    is_pair,
+    likely_clock,
+    likely_clocks,
+    name_of,
+)
 from workspace.cases.naming import case_name
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job, Jobs
@@ -22,13 +30,14 @@ from workspace.jobs.preparation import preparation
 
 # Long enough for an interrupted job to be sent to another worker.
 SECOND_CHANCE_S = 2.0
-_NO_CASE = re.compile(r"(?i)\..*|(licen[cs]e|readme)(\.(txt|md))?")
+_NO_CASE = re.compile(r"(?i)\..*|(licen[cs]e|readme)(\.(txt|md))?|subjects\.csv")
 
 
 def import_folder(folder: Path, workspace_folder: Path) -> None:
     """Each subfolder is a case, and so is each record that lies loose in the folder.
 
-    A loose file of phases, events or cuff readings joins the one record that has its number.
+    A loose file of phases, events or cuff readings joins the one record that has its number, and
+    so does an arterial line, as its reference.
     """
     if not folder.is_dir():
         raise InputError(f"‘{folder}’ is not a folder. Give one that holds a folder for each case.")
@@ -38,7 +47,8 @@ def import_folder(folder: Path, workspace_folder: Path) -> None:
     )
     if not records:
         raise InputError(f"‘{folder}’ is empty. Give one that holds a folder for each case.")
-    beside = _companions(records)
+    clocks = likely_clocks([each.path.name for each in records if each.path.is_file()])
+    beside = _companions(records, clocks)
     records = [each for each in records if not any(each in own for own in beside.values())]
     workspace = Workspace(workspace_folder)
     jobs = open_jobs(workspace.root)
@@ -47,9 +57,8 @@ def import_folder(folder: Path, workspace_folder: Path) -> None:
         for number, record in enumerate(records, start=1):
             _say(f"[{number}/{len(records)}] Copying {record.path.name}")
             try:
-                started.append(
-                    (record.path.name, *_start(workspace, jobs, record, beside.get(record, [])))
-                )
+                own = [record, *beside.get(record, [])]
+                started.append((record.path.name, *_start(workspace, jobs, own, clocks)))
             except (InputError, OSError) as error:
                 problems.append(record.path.name)
                 _say(f"  Not imported: {error}")
@@ -72,39 +81,52 @@ def _say(words: str) -> None:
     print(words, file=sys.stderr, flush=True)
 
 
-def _companions(records: list[readers.Record]) -> dict[readers.Record, list[readers.Record]]:
+def _companions(
+    records: list[readers.Record], clocks: dict[str, str]
+) -> dict[readers.Record, list[readers.Record]]:
     loose = {record.path.name: record for record in records if record.path.is_file()}
     found = {}
     for names in group_files(list(loose)).values():
-        if len(main := [name for name in names if not is_companion(name)]) == 1:
+        main = [name for name in names if not is_companion(name)]
+        if is_pair(names, clocks):
+            main = [name for name in main if clocks[name] == SENSOR]
+        if len(main) == 1:
             found[loose[main[0]]] = [loose[name] for name in names if name not in main]
     return found
 
 
 def _start(
-    workspace: Workspace, jobs: Jobs, record: readers.Record, beside: list[readers.Record]
+    workspace: Workspace, jobs: Jobs, records: list[readers.Record], loose: dict[str, str]
 ) -> tuple[str, Job]:
-    if is_case_zip(record.path):
-        case_id = import_zip(workspace, record.path, local_author())
+    if is_case_zip(records[0].path):
+        case_id = import_zip(workspace, records[0].path, local_author())
     else:
-        case_id = _create(workspace, record, beside)
+        case_id = _create(workspace, records, loose)
     job = preparation(workspace, case_id, workspace.history(case_id).get())
     jobs.start(job)
     return case_id, job
 
 
-def _create(workspace: Workspace, record: readers.Record, beside: list[readers.Record]) -> str:
-    draft = workspace.draft()
+def _create(workspace: Workspace, records: list[readers.Record], loose: dict[str, str]) -> str:
+    """`loose` has the clock of each loose file, by its name."""
+    draft, names = workspace.draft(), [each.path.name for each in records]
+    paired = is_pair(names, loose)
     try:
         # The case's own name says nothing of which of its files are the reference.
         clocks = {
-            key: likely_clock(key.split("/", 2)[2]) if key.count("/") > 1 else SENSOR
-            for each in (record, *beside)
+            key: likely_clock(key.split("/", 2)[2])
+            if key.count("/") > 1
+            else loose[each.path.name]
+            if paired
+            else SENSOR
+            for each in records
             for key in draft.copy_in(each)
         }
-        path = record.path.absolute()
+        path = records[0].path.absolute()
         name = path.name if path.is_dir() else case_name(path.stem, [path.parent.name])
-        return workspace.create_case(Case(name), draft, local_author(), clocks)
+        code = code_in(path.stem)
+        case = Case(name_of(code, names), subject_code=code) if paired else Case(name)
+        return workspace.create_case(case, draft, local_author(), clocks)
     finally:
         draft.discard()
 

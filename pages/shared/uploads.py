@@ -22,7 +22,8 @@ from pages.shared.context import (
     require_editor,
 )
 from workspace.cases.case_zip import import_zip
-from workspace.cases.drafts import Draft, likely_clock
+from workspace.cases.drafts import Draft
+from workspace.cases.grouping import likely_clocks
 from workspace.disk.atomic import remove
 
 DRAFT, ARRIVED, FINISH = "draft", "arrived", "draft-finish"
@@ -123,7 +124,7 @@ def list_arrived(
     draft, clocks = chosen(stored, ids, values)
     if isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]:
         draft.remove(ctx.triggered_id["key"])
-    rows = []
+    rows, clocks = [], likely_clocks(list(map(draft.key, draft.records()))) | clocks
     for record in draft.records():
         key, paths = draft.key(record), (record.path, *record.companions)
         others = ", ".join(path.name for path in record.companions[:3]) + "…" * (len(paths) > 4)
@@ -131,7 +132,7 @@ def list_arrived(
             [
                 [html.B(key), html.Span(f" with {others}" if others else "", className="dim")],
                 size_words(sum(path.stat().st_size for path in paths)),
-                switcher({"type": CLOCK, "key": key}, CLOCKS, clocks.get(key, likely_clock(key))),
+                switcher({"type": CLOCK, "key": key}, CLOCKS, clocks[key]),
                 icon_button("close", f"Remove {key}", {"type": DROP, "key": key}),
             ]
         )

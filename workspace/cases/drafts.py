@@ -16,11 +16,10 @@ from typing import IO
 
 from analysis import readers
 from analysis.core.errors import InputError
-from analysis.core.source import SENSOR
 from analysis.readers import limits
 from analysis.readers.options import ReadOptions
-from analysis.table.streams import REFERENCE
 from workspace.cases.case import CaseFile, DeviceMapping, Upload
+from workspace.cases.grouping import likely_clock
 from workspace.disk.atomic import move, remove
 
 CASE_MANIFEST = "hemoreview-case.json"  # what marks a zip as a whole case
@@ -226,12 +225,6 @@ def is_case_zip(path: Path) -> bool:
     ):
         return any(name.rpartition("/")[2] == CASE_MANIFEST for name in zip.namelist())
     return CASE_MANIFEST.encode() in head
-
-
-def likely_clock(key: str) -> str:
-    """A first guess from the file's name, which the page shows and the user can change."""
-    named = re.search(r"(?i)(?<![a-z])ref(erence)?(?![a-z])", key)
-    return REFERENCE if named else SENSOR
 
 
 def discard_stale(incoming: Path) -> None:

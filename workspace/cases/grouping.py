@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 
+from analysis.core.source import SENSOR
+from analysis.table.streams import REFERENCE
 from workspace.cases.naming import is_generic
 
 _CODE = re.compile(r"[^\W\d_]?\d+")
 _NO_CODE = re.compile(r"(?i)\d+ ?(nm|hz|mm)(?![a-z])|(sp|c)o2")
+_LINE = re.compile(r"(?i)art|abp|ibp|arterial|a?line")
 _BESIDE = re.compile(r"(?i)phases?|events?|markers?|cuff|diary|labels?|protocol")
 
 
@@ -45,7 +48,32 @@ def code_in(stem: str) -> str:
 
 def is_companion(key: str) -> bool:
     """Whether its name says that it is of no use without a recording."""
-    return any(map(_BESIDE.fullmatch, re.findall(r"[^\W\d_]+", PurePosixPath(key).stem)))
+    return _is_named(_BESIDE, key)
+
+
+def _is_named(word: re.Pattern[str], key: str) -> bool:
+    return any(map(word.fullmatch, re.findall(r"[^\W\d_]+", PurePosixPath(key).stem)))
+
+
+def likely_clock(key: str) -> str:
+    """A first guess from the file's name, which the page shows and the user can change."""
+    named = re.search(r"(?i)(?<![a-z])ref(erence)?(?![a-z])", key)
+    return REFERENCE if named else SENSOR
+
+
+def likely_clocks(keys: Sequence[str]) -> dict[str, str]:
+    """Likewise. Among many cases, an arterial line beside another recording is its reference."""
+    clocks = {key: likely_clock(key) for key in keys}
+    for group in group_files(keys).values():
+        lines = [key for key in group if _is_named(_LINE, key)]
+        others = [key for key in group if key not in lines and not is_companion(key)]
+        if others and all(clocks[key] == SENSOR for key in others):
+            clocks |= dict.fromkeys(lines, REFERENCE)
+    return clocks
+
+
+def is_pair(keys: Sequence[str], clocks: Mapping[str, str]) -> bool:
+    return {clocks.get(key) for key in keys if not is_companion(key)} == {SENSOR, REFERENCE}
 
 
 def name_of(code: str, keys: Sequence[str]) -> str:

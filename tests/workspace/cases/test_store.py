@@ -14,7 +14,7 @@ from analysis.readers import ChannelSetting, ReadOptions, Record, limits
 from analysis.simulation.files import write_session
 from tests.cases import session
 from workspace.cases.case import Author, Case, DeviceMapping
-from workspace.cases.drafts import likely_clock
+from workspace.cases.grouping import likely_clock
 from workspace.cases.store import Workspace
 from workspace.disk import cache as cache_module
 

@@ -77,6 +77,7 @@ def draw(opened: OpenCase, column: str) -> tuple[Any, Any]:
         return "This measure can no longer be compared.", None
     figures = card(
         "Figures",
+        html.P(found.verdict, className="sentence") if found.kind else None,
         agreement.scores_table(found),
         hint(f"{found.tested}: {found.source}. Reference: {found.reference_source}."),
     )
@@ -84,8 +85,10 @@ def draw(opened: OpenCase, column: str) -> tuple[Any, Any]:
         card(title, graph(shown=draw_plot(found), height="max(230px, 30vh)"))
         for title, draw_plot in PLOTS.items()
     ]
-    return found.verdict, [
-        with_side(figures, card("Thresholds", *agreement.thresholds(found)), className="wide-side"),
+    judged = opened.results.agreement
+    limits = agreement.thresholds(found, judged.comparisons)
+    return judged.headline(column), [
+        with_side(figures, card("Thresholds", *limits), className="wide-side"),
         columns(*plots, className="four"),
     ]
 

@@ -1,28 +1,33 @@
 """Pair each measure with its reference, leaving out the beats that calibrated it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from analysis.agreement.statistics import Scores, score
+from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, Scores, score
 from analysis.contour.output import Flow
 from analysis.contour.points import FIRST_MINUTE_S
 from analysis.core.arrays import Floats
-from analysis.core.edits import Span
+from analysis.core.edits import CalibrationPoint
 from analysis.core.measures import MEASURES
-from analysis.core.source import Source
+from analysis.core.source import Form, Source
+from analysis.core.spans import inside
 from analysis.core.trends import nearest
 from analysis.pressure.calibration import COLUMNS as PRESSURES
+from analysis.pressure.causal import TIMING
 from analysis.pressure.measured import Pressure
 from analysis.pressure.points import window_of
 from analysis.pressure.stage import Pressures
+from analysis.series.choice import Trends
 from analysis.table.beat_table import BeatTable
 from analysis.table.monitor import MONITORED, monitor_trend
 
 NEAR_A_POINT_S = 10.0
+PAIRED_OVER_S = (2.0, 10.0)  # the least and most of the reference that a printed value is held to
+DEVICE = "device"
 FOLLOW_FROM_CO = ("sv_ml", "svr_dyn_s_cm5")
 FEWEST_PAIRS = 10
 CLEAR_MARGIN = 0.1  # of the baseline's error
@@ -57,6 +62,7 @@ class Comparison:
     since_calibration_s: Floats | None = None
     inside_band_pct: float = np.nan
     points_alone: bool = False  # the values owe nothing to the sensor
+    kind: str = ""  # of a pressure: "causal", "retrospective" or DEVICE
 
     @cached_property
     def scores(self) -> Scores:
@@ -76,7 +82,17 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        """Whether the sensor did better than the calibration points alone."""
+        """Whether it failed an accepted limit, and did better than the calibration points alone."""
+        error_pct = self.scores.percentage_error
+        if self.column == "co_l_min" and error_pct > ACCEPTED_CO_ERROR_PCT:
+            return (
+                f"CO fails the {ACCEPTED_CO_ERROR_PCT:g}% limit, with an error of "
+                f"{error_pct:.1f}%. {self._against_baselines}"
+            )
+        return self._against_baselines
+
+    @property
+    def _against_baselines(self) -> str:
         measure, mae = MEASURES[self.column], self.scores.mae
         error = (
             f"{measure.label} is off by {mae:.{measure.decimals + 1}f} {measure.unit} on average"
@@ -103,13 +119,14 @@ class Agreement:
     table: BeatTable
     pressures: Pressures
     flow: Flow | None
+    trends: Trends
 
     @cached_property
     def comparisons(self) -> dict[str, Comparison]:
         """Each measure that has a reference, by column."""
-        pressures, table = self.pressures, self.table
-        tested = pressures.sensor if pressures.reference else pressures.calibration.chosen.pressure
-        found = [self.of_pressure(tested, column) for column in PRESSURES]
+        table, estimate = self.table, self.pressures.calibration.chosen.pressure
+        found = [self.of_device(column) for column in PRESSURES]
+        found = found if any(found) else [self.of_pressure(estimate, c) for c in PRESSURES]
         found += [
             self.of_trend(c, table[c], table.sources[c])
             for c in MONITORED
@@ -117,57 +134,58 @@ class Agreement:
         ]
         return {each.column: each for each in found if each}
 
+    def headline(self, column: str) -> str:
+        """A pressure is never told without the other two, since one alone may flatter."""
+        found = self.comparisons[column]
+        if column not in PRESSURES:
+            return found.verdict
+        errors = [
+            f"{MEASURES[c].label} {each.scores.mae:.1f} (grade {each.scores.ieee_grade})"
+            for c in PRESSURES
+            if (each := self.comparisons.get(c))
+        ]
+        what = "device’s own pressure" if found.kind == DEVICE else f"{found.kind} estimate"
+        return f"Mean error of the {what}, in mmHg: {', '.join(errors)}."
+
+    def of_device(self, column: str) -> Comparison | None:
+        """Judge a pressure that the sensor gives itself. A printed one keeps its own times."""
+        own, known = self.trends.of(column, sensor_only=True), self.trends.of(f"ref_{column}")
+        if not (own and known and own.source.measured):
+            return None
+        points = self.pressures.calibration.used_points
+        if own.source.form is Form.READINGS:
+            if self.table.usable.any():  # they calibrate a waveform
+                return None
+            points = tuple(point for point in points if point.source == "reference")
+        elif own.source.form is not Form.TREND:
+            return self.of_pressure(self.pressures.sensor, column)
+        half_s = np.clip(own.step_s, *PAIRED_OVER_S) / 2
+        reference = known.means_over(own.time_s - half_s, own.time_s + half_s)
+        if known.source.form is Form.TREND:
+            reference = np.where(np.isnan(reference), known.nearest(own.time_s), reference)
+        sources = str(own.source), str(known.source)
+        paired = Comparison(column, *sources, own.time_s, own.values, reference, {}, kind=DEVICE)
+        return _beside_points(paired, points)
+
     def of_pressure(self, tested: Pressure | None, column: str = "sbp_mmhg") -> Comparison | None:
         """Judge any method's pressure against the measured one."""
-        known = self.pressures.known
-        if tested is None or known is None or not len(self.table.time_s):
+        known, calibration = self.pressures.known, self.pressures.calibration
+        if tested is None or known is None:
             return None
-        time_s, calibration = self.table.time_s, self.pressures.calibration
-        points = sorted(calibration.used_points, key=lambda point: point.time_s)
-        values, reference = getattr(tested, column), getattr(known, column)
-        spans = [window_of(p) for p in points] + [
-            (p.time_s - NEAR_A_POINT_S, p.time_s + NEAR_A_POINT_S) for p in points
-        ]
-        judged = self._judged(values, reference, spans)
-        if judged is None:
-            return None
-        baselines, since_s, inside = {}, None, np.nan
-        if points:
-            at_s = np.array([point.time_s for point in points])
-            read = np.array(
-                [getattr(p, column) or p.dbp_mmhg + (p.sbp_mmhg - p.dbp_mmhg) / 3 for p in points]
-            )
-            last = np.searchsorted(at_s, time_s[judged]) - 1
-            baselines = {
-                CARRIED: read[last.clip(0)],
-                INTERPOLATED: np.interp(time_s[judged], at_s, read),
-            }
-            since_s = np.where(last >= 0, time_s[judged] - at_s[last], np.nan)
-        band = next((a.band_mmhg for a in calibration.attempts if a.pressure is tested), None)
-        if band and column == "sbp_mmhg":
-            inside = 100 * float(((reference >= band[0]) & (reference <= band[1]))[judged].mean())
-        paired = (time_s[judged], values[judged], reference[judged])
-        unaided = any(
-            a.pressure is tested and a.method.name == "points" for a in calibration.attempts
-        )
-        return Comparison(
+        attempt = next((a for a in calibration.attempts if a.pressure is tested), None)
+        paired = Comparison(
             column,
             str(tested.source),
             str(known.source),
-            *paired,
-            baselines,
-            since_s,
-            inside,
-            unaided,
+            self.table.time_s,
+            np.where(self.table.usable, getattr(tested, column), np.nan),
+            getattr(known, column),
+            {},
+            points_alone=bool(attempt and attempt.method.name == "points"),
+            kind=DEVICE if tested.measured else TIMING[calibration.causal],
         )
-
-    def _judged(
-        self, values: Floats, reference: Floats, calibrating: Sequence[Span]
-    ) -> np.ndarray | None:
-        judged = np.isfinite(values + reference) & self.table.usable
-        for first, last in np.searchsorted(self.table.time_s, np.reshape(calibrating, (-1, 2))):
-            judged[first:last] = False
-        return judged if judged.sum() >= FEWEST_PAIRS else None
+        band = attempt.band_mmhg if attempt and column == "sbp_mmhg" else None
+        return _beside_points(paired, calibration.used_points, band)
 
     def of_trend(self, column: str, values: Floats, source: Source) -> Comparison | None:
         """Judge any method's values of a measure against the monitor's."""
@@ -176,8 +194,9 @@ class Agreement:
             return None
         reference = found.nearest(self.table.time_s)
         calibrating = self.table.calibrating_spans.get(column, ())
-        judged = self._judged(values, reference, calibrating)
-        if judged is None:
+        judged = np.isfinite(values + reference) & self.table.usable
+        judged &= ~inside(self.table.time_s, calibrating)
+        if judged.sum() < FEWEST_PAIRS:
             return None
         time_s, since_s = self.table.time_s[judged], None
         baselines: dict[str, Floats] = {}
@@ -209,6 +228,36 @@ class Agreement:
         return {name: each for name, each in found.items() if each}
 
 
+def _beside_points(
+    paired: Comparison,
+    points: Sequence[CalibrationPoint],
+    band: tuple[Floats, Floats] | None = None,
+) -> Comparison | None:
+    """Without the values near a point, and with what the points alone would give."""
+    points = sorted(points, key=lambda point: point.time_s)
+    spans = [window_of(p) for p in points] + [
+        (p.time_s - NEAR_A_POINT_S, p.time_s + NEAR_A_POINT_S) for p in points
+    ]
+    judged = np.isfinite(paired.values + paired.reference) & ~inside(paired.time_s, spans)
+    if judged.sum() < FEWEST_PAIRS:
+        return None
+    time_s, reference = paired.time_s[judged], paired.reference[judged]
+    found = replace(paired, time_s=time_s, values=paired.values[judged], reference=reference)
+    if band:
+        held = (reference >= band[0][judged]) & (reference <= band[1][judged])
+        found = replace(found, inside_band_pct=100 * float(held.mean()))
+    if not points:
+        return found
+    at_s = np.array([point.time_s for point in points])
+    read = np.array(
+        [getattr(p, found.column) or p.dbp_mmhg + (p.sbp_mmhg - p.dbp_mmhg) / 3 for p in points]
+    )
+    last = np.searchsorted(at_s, time_s) - 1
+    baselines = {CARRIED: read[last.clip(0)], INTERPOLATED: np.interp(time_s, at_s, read)}
+    since_s = np.where(last >= 0, time_s - at_s[last], np.nan)
+    return replace(found, baselines=baselines, since_calibration_s=since_s)
+
+
 def comparison_summary(comparison: Comparison) -> dict[str, Any]:
     scores = comparison.scores
     summary = {
@@ -221,6 +270,7 @@ def comparison_summary(comparison: Comparison) -> dict[str, Any]:
         },
     }
     if comparison.column in PRESSURES:
+        summary["kind"] = comparison.kind
         summary["inside_band_pct"] = comparison.inside_band_pct
         summary["thresholds_on_this_case"] = {
             "iso_81060_2": scores.meets_iso,

@@ -15,6 +15,11 @@ ISO_MEAN_MMHG, ISO_SD_MMHG = 5.0, 8.0
 IEEE_MAE_MMHG = {"A": 5.0, "B": 6.0, "C": 7.0}
 BHS_LIMITS_MMHG = (5.0, 10.0, 15.0)
 BHS_SHARES_PCT = {"A": (60, 85, 95), "B": (50, 75, 90), "C": (40, 65, 85)}
+STANDARDS = {
+    "ISO 81060-2": "Bias within 5 mmHg, and SD 8 or less.",
+    "IEEE 1708": "Mean abs. error of 5, 6 or 7 mmHg or less, for A, B or C.",
+    "BHS": "Within 5/10/15 mmHg: 60/85/95% for A, 50/75/90 for B, 40/65/85 for C.",
+}
 NOT_A_VALIDATION = (
     "Meeting a threshold on one case is not a validation: ISO 81060-2 and the BHS protocol take "
     "85 subjects, as does IEEE 1708a-2019."
@@ -22,17 +27,14 @@ NOT_A_VALIDATION = (
 
 
 @dataclass(frozen=True)
-class Scores:
+class Errors:
     """Errors are the value less the reference."""
 
     pairs: int
     bias: float
     sd: float
     mae: float
-    percentage_error: float  # 1.96·SD / the reference's mean
     within_pct: tuple[float, ...]  # of each of BHS_LIMITS_MMHG
-    concordance_pct: float  # of changes outside the exclusion zone; NaN with none
-    changes: int
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -52,6 +54,27 @@ class Scores:
             g for g, least in BHS_SHARES_PCT.items() if np.all(np.array(self.within_pct) >= least)
         )
         return next(met, "D")
+
+    @property
+    def standards(self) -> list[tuple[str, bool]]:
+        """For each of STANDARDS, the result in words and whether it is acceptable."""
+        shares = "/".join(f"{share:.0f}" for share in self.within_pct)
+        return [
+            ("within" if self.meets_iso else "outside", self.meets_iso),
+            (f"grade {self.ieee_grade}", self.ieee_grade in "AB"),
+            (f"{self.bhs_grade}: {shares}%", self.bhs_grade in "AB"),
+        ]
+
+
+@dataclass(frozen=True)
+class Scores(Errors):
+    percentage_error: float  # 1.96·SD / the reference's mean
+    concordance_pct: float  # of changes outside the exclusion zone; NaN with none
+    changes: int
+
+
+def shares_within_pct(errors: Floats) -> tuple[float, ...]:
+    return tuple(100 * float((np.abs(errors) <= limit).mean()) for limit in BHS_LIMITS_MMHG)
 
 
 def paired_changes(time_s: Floats, values: Floats, reference: Floats) -> tuple[Floats, Floats]:
@@ -85,9 +108,7 @@ def score(time_s: Floats, values: Floats, reference: Floats, zone: float) -> Sco
         sd=sd,
         mae=float(np.abs(errors).mean()),
         percentage_error=100 * Z_95 * sd / float(reference.mean()) if reference.mean() else np.nan,
-        within_pct=tuple(
-            100 * float((np.abs(errors) <= limit).mean()) for limit in BHS_LIMITS_MMHG
-        ),
+        within_pct=shares_within_pct(errors),
         concordance_pct=concordance_pct,
         changes=changes,
     )

@@ -142,6 +142,7 @@ def _calibration(results: Results) -> dict[str, Any]:
     chosen = calibration.chosen
     return {
         "requested": calibration.requested,
+        "causal": calibration.causal,
         "method": chosen.method.name if chosen.fit else None,
         "description": f"{chosen.description} {calibration.why}".strip(),
         "left_out_sbp_mae_mmhg": {

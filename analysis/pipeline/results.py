@@ -150,7 +150,7 @@ class Results:
 
     @cached_property
     def agreement(self) -> Agreement:
-        return Agreement(self.beat_table, self.pressures, self.contours.flow)
+        return Agreement(self.beat_table, self.pressures, self.contours.flow, self.trends)
 
     @cached_property
     def limits(self) -> Burdens:

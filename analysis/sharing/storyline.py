@@ -54,7 +54,8 @@ def _steps(results: Results) -> Iterator[tuple[str, str, str, str]]:
         yield f"At {when} the classifier reads {reading}.", "state", query_of(None, at_s), said
     for column in ("sbp_mmhg", "co_l_min"):
         if compared := results.agreement.comparisons.get(column):
-            yield compared.verdict, "agreement", query_of(measure=column), compared.verdict
+            title = results.agreement.headline(column)
+            yield title, "agreement", query_of(measure=column), compared.verdict
 
 
 def _in_brief(results: Results) -> str:

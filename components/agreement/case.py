@@ -1,19 +1,19 @@
 """Plots and tables of the sensor against its reference."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from dash import html
 
 from analysis.agreement import statistics
-from analysis.agreement.comparisons import ZONES, Comparison
-from analysis.agreement.pooled import Pooled
-from analysis.agreement.statistics import Scores
+from analysis.agreement.comparisons import PRESSURES, ZONES, Comparison
+from analysis.agreement.statistics import Errors, Scores
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE, MEASURES, RED, Measure
 from analysis.pipeline.results import Results
-from components.controls.widgets import badge, hint, number, table
+from components.controls.widgets import badge, hint, mark, number, table
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, Trace, axis, faded, note
 from components.plots.timeline import Lane, timeline_figure
@@ -66,59 +66,51 @@ def _diagonal(low: float, high: float) -> dict[str, Any]:
 
 
 def differences_figure(
-    clouds: list[Trace],
-    x: Floats,
-    y: Floats,
-    scores: Scores | Pooled,
-    measure: Measure,
-    tested: str,
+    values: Floats, reference: Floats, scores: Errors, measure: Measure, tested: str
 ) -> Figure:
-    """Bland and Altman's plot, of one case or many. `x` and `y` are the means and the errors."""
+    """Bland and Altman's plot, of one case or many."""
+    means, errors = (values + reference) / 2, values - reference
     levels = {"+1.96 SD": scores.limits[1], "Bias": scores.bias, "−1.96 SD": scores.limits[0]}
     return plotting.figure(
-        clouds,
+        [cloud(means, errors, BLUE)],
         xaxis=axis(f"Mean of the two ({measure.unit})"),
         yaxis=axis(f"{tested} − reference ({measure.unit})"),
-        **_level_lines(levels, measure.decimals + 1, x, y),
-    )
-
-
-def identity_figure(
-    clouds: list[Trace], shown: list[Floats], measure: Measure, tested: str
-) -> Figure:
-    reach = traces.fitted_range(shown, measure.least_span / 2, 0)
-    return plotting.figure(
-        clouds,
-        xaxis=axis(f"Reference ({measure.unit})", range=reach),
-        yaxis=axis(f"{tested} ({measure.unit})", range=reach),
-        shapes=[_diagonal(*reach)],
+        **_level_lines(levels, measure.decimals + 1, means, errors),
     )
 
 
 def bland_altman_figure(found: Comparison) -> Figure:
     measure = MEASURES[found.column]
-    means, errors = (found.values + found.reference) / 2, found.values - found.reference
-    dots = cloud(means, errors, measure.colour)
-    return differences_figure([dots], means, errors, found.scores, measure, found.tested)
+    return differences_figure(found.values, found.reference, found.scores, measure, found.tested)
 
 
 def scatter_figure(found: Comparison) -> Figure:
     measure = MEASURES[found.column]
-    dots = cloud(found.reference, found.values, measure.colour)
-    return identity_figure([dots], [found.values, found.reference], measure, found.tested)
+    reach = traces.fitted_range([found.values, found.reference], measure.least_span / 2, 0)
+    return plotting.figure(
+        [cloud(found.reference, found.values, BLUE)],
+        xaxis=axis(f"Reference ({measure.unit})", range=reach),
+        yaxis=axis(f"{found.tested} ({measure.unit})", range=reach),
+        shapes=[_diagonal(*reach)],
+    )
 
 
 def four_quadrant_figure(found: Comparison) -> Figure:
-    measure, zone = MEASURES[found.column], ZONES[found.column]
     ours, theirs = statistics.paired_changes(found.time_s, found.values, found.reference)
+    return changes_figure(ours, theirs, ZONES[found.column], MEASURES[found.column], found.tested)
+
+
+def changes_figure(
+    ours: Floats, theirs: Floats, zone: float, measure: Measure, tested: str
+) -> Figure:
     if not len(ours):
         return plotting.blank("Tracking changes takes over two minutes of paired values.")
     reach = 1.15 * max(float(np.abs([ours, theirs]).max()), 2 * zone)
-    ignored = {"type": "rect", "x0": -zone, "x1": zone, "y0": -reach, "y1": reach, "layer": "below"}
+    ignored = {"type": "rect", "x0": -zone, "x1": zone, "y0": -zone, "y1": zone, "layer": "below"}
     return plotting.figure(
-        [cloud(theirs, ours, measure.colour)],
+        [cloud(theirs, ours, BLUE)],
         xaxis=axis(f"Reference’s change in 2 min ({measure.unit})", range=[-reach, reach]),
-        yaxis=axis(f"{found.tested}’s change ({measure.unit})", range=[-reach, reach]),
+        yaxis=axis(f"{tested}’s change ({measure.unit})", range=[-reach, reach]),
         shapes=[
             ignored | {"fillcolor": faded(GREY, 0.15), "line": {"width": 0}},
             _diagonal(-reach, reach),
@@ -131,7 +123,7 @@ def since_calibration_figure(found: Comparison) -> Figure:
         return plotting.blank("This measure was not calibrated.")
     measure = MEASURES[found.column]
     return plotting.figure(
-        [cloud(found.since_calibration_s / 60, found.values - found.reference, measure.colour)],
+        [cloud(found.since_calibration_s / 60, found.values - found.reference, BLUE)],
         xaxis=axis("Time since calibration (min)"),
         yaxis=axis(f"{found.tested} − reference ({measure.unit})"),
     )
@@ -191,7 +183,7 @@ def scores_table(found: Comparison) -> html.Table:
     rows = [cells(html.B(found.tested), found.scores)]
     rows += [cells(f"{name} (no sensor)", scores) for name, scores in found.baseline_scores.items()]
     head = [
-        f"{measure.label}, {measure.unit}",
+        ", ".join(filter(None, [measure.label, measure.unit, found.kind])),
         "Mean abs. error",
         "Bias",
         "SD",
@@ -202,30 +194,28 @@ def scores_table(found: Comparison) -> html.Table:
     return table(head, rows, "figures")
 
 
-def thresholds(found: Comparison) -> list[Any]:
+def thresholds(found: Comparison, compared: Mapping[str, Comparison]) -> list[Any]:
+    """A pressure's are never shown without those of the other two."""
     scores = found.scores
     counted = hint(
-        f"{scores.pairs:,} beats, and {scores.changes} changes of {ZONES[found.column]:g} "
+        f"{scores.pairs:,} pairs, and {scores.changes} changes of {ZONES[found.column]:g} "
         f"{MEASURES[found.column].unit} or more."
     )
     if found.column == "co_l_min":
-        met = scores.percentage_error <= statistics.ACCEPTED_CO_ERROR_PCT
-        limit = f"The accepted limit is {statistics.ACCEPTED_CO_ERROR_PCT:g}%"
-        return [table([], [["Percentage error", limit, _met(met)]]), counted]
-    if not found.column.endswith("_mmhg"):
+        most = statistics.ACCEPTED_CO_ERROR_PCT
+        shown = met(number(scores.percentage_error, unit="%"), scores.percentage_error <= most)
+        return [table([], [["Percentage error", f"{most:g}% is accepted", shown]]), counted]
+    if found.column not in PRESSURES:
         return [hint("No standard’s threshold is applied to this measure."), counted]
-    shares = "/".join(f"{share:.0f}" for share in scores.within_pct)
+    own = {MEASURES[c].label: compared[c].scores.standards for c in PRESSURES if c in compared}
     rows = [
-        ["ISO 81060-2", "Bias ≤ 5 and SD ≤ 8 mmHg", _met(scores.meets_iso)],
-        ["IEEE 1708", "Mean abs. error ≤ 5, 6, 7 mmHg for A, B, C", _grade(scores.ieee_grade)],
-        ["BHS", f"{shares}% within 5/10/15 mmHg; A needs 60/85/95", _grade(scores.bhs_grade)],
+        [mark(*named), *(met(*cell) for cell in cells)]
+        for named, *cells in zip(statistics.STANDARDS.items(), *own.values(), strict=True)
     ]
-    return [table([], rows), hint(statistics.NOT_A_VALIDATION), counted]
+    return [table(["Standard", *own], rows), hint(statistics.NOT_A_VALIDATION), counted]
 
 
-def _met(met: bool) -> html.Span:
-    return badge("within", "good") if met else badge("outside", "warning")
-
-
-def _grade(grade: str) -> html.Span:
-    return badge(f"as grade {grade}", "good" if grade in "AB" else "warning")
+def met(words: str, within: bool | None) -> Any:
+    if within is None:
+        return words
+    return badge(f"{'✓' if within else '✗'} {words}", "good" if within else "warning")

@@ -213,7 +213,7 @@ class _Writer:
             if column in ("sbp_mmhg", "co_l_min"):
                 drawn = (agreement.bland_altman_figure(found), agreement.scatter_figure(found))
                 parts += [self._picture([list(map(Plot, drawn))], WIDTH_PX, 220)]
-                parts += agreement.thresholds(found)
+                parts += agreement.thresholds(found, self.results.agreement.comparisons)
             parts.append(hint(f"Reference: {found.reference_source}."))
             yield html.Div(parts, className="together")
 

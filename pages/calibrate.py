@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html, set_props
 
 from analysis.core.roles import Role
 from analysis.pipeline.results import Results
-from analysis.pressure.methods import METHODS, check_method
+from analysis.pressure.causal import TIMING
+from analysis.pressure.from_reference import rule_words
+from analysis.pressure.methods import METHOD_LABELS, check_method
 from components.calibration import plots as calibration_plots
 from components.calibration import tables as calibration
 from components.controls.grid import grid
@@ -15,13 +18,13 @@ from components.controls.widgets import button, card, hint, row, select, stack, 
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, case_action, open_case
-from pages.shared.point_edits import ADVICE, POINTS, SUGGEST
+from pages.shared.point_edits import ADVICE, POINTS, RULE, SUGGEST, rule_select
 from pages.shared.view_controls import view_controls
 
 PLOT, TOOL, METHOD = "calibration-plot", "calibration-tool", "bp-method"
 WHY, ERRORS, FIT, COMPARED = "method-why", "calibration-errors", "fit-plot", "methods"
 DRAWN = "calibration-drawn"  # the revision in the plot, which the rest follows, as under Review
-METHOD_LABELS = {"auto": "Automatic"} | {name: method.label for name, method in METHODS.items()}
+CAUSAL, OWN_RULE = "causal", {"type": RULE, "of": "case"}
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
@@ -49,19 +52,27 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     offered = {name: label for name, label in METHOD_LABELS.items() if name not in lacking}
     method = select(METHOD, offered, opened.case.edits.bp_method, w=140, named="Method")
     known = opened.results.pressures.known is not None
-    buttons = POINTS.buttons(known, button("Suggest points", SUGGEST))
+    rule = rule_select(
+        "case", _rule(opened), "", named="Rule", placeholder="By a rule…", disabled=not known
+    )
+    causal = dmc.Checkbox(id=CAUSAL, label="Only earlier points", checked=found.causal, size="xs")
+    buttons = POINTS.buttons(known, rule, button("Suggest points", SUGGEST))
     left = [
         html.Section(plot, className="card"),
         card("Points", html.Div(id=ADVICE), points, actions=buttons),
         card("Methods side by side", html.Div(id=COMPARED)),
     ]
     right = [
-        card("Method", html.Div(id=WHY), html.Div(id=ERRORS), actions=method),
+        card("Method", causal, html.Div(id=WHY), html.Div(id=ERRORS), actions=method),
         card("The fit", graph(FIT, height="max(280px, 38vh)")),
     ]
     return with_side(
         stack(*left), stack(*right), dcc.Store(id=DRAWN, data=opened.ref), *POINTS.unseen()
     )
+
+
+def _rule(opened: OpenCase) -> str:
+    return opened.case.edits.point_rule if opened.case.edits.calibration_points is None else ""
 
 
 def _needs(results: Results) -> str:
@@ -100,6 +111,8 @@ def draw_plot(ref: CaseRef, span: list[float] | None, drawn: CaseRef) -> Figure:
 
 @callback(
     Output(METHOD, "value"),
+    Output(OWN_RULE, "value"),
+    Output(CAUSAL, "checked"),
     Output(WHY, "children"),
     Output(ERRORS, "children"),
     Output(POINTS.table, "rowData"),
@@ -121,6 +134,8 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
         )
     return (
         found.requested,
+        _rule(opened) or None,
+        found.causal,
         why,
         calibration.error_table(results, _before(opened)),
         POINTS.rows(opened),
@@ -132,3 +147,15 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
 @case_action(Input(METHOD, "value"))
 def choose_method(opened: OpenCase, name: str) -> None:
     opened.edit(f"Chose the pressure method: {METHOD_LABELS[check_method(name)]}", bp_method=name)
+
+
+@case_action(Input(OWN_RULE, "value"))
+def choose_rule(opened: OpenCase, rule: str) -> None:
+    summary = f"Took points from the reference: {rule_words(rule).lower()}"
+    opened.edit(summary, point_rule=rule, calibration_points=None)
+
+
+# No action, since those don't run for False.
+@callback(Input(CAUSAL, "checked"), State(CASE, "data"), prevent_initial_call=True)
+def choose_timing(causal: bool, ref: CaseRef) -> None:
+    open_case(ref).edit(f"Made the estimate {TIMING[causal]}", causal=causal)

@@ -20,11 +20,7 @@ CLEAN_SHARE = 0.8
 TIME_WEIGHT = 0.5  # spanning the range counts for more than spanning the recording
 STEADY_BINS, STEADY_MMHG = 6, 10.0  # a minute, and the range of SBP within it
 MOST_POINTS = 200
-RULES = {
-    "first": "The first steady minute",
-    **{f"every:{n}min": f"Every {n} min" for n in (5, 15, 30, 60, 120)},
-    **{f"count:{n}": f"{n} spread over the case" for n in (3, USUAL_POINTS, 10)},
-}
+USUAL_RULES = ("first", "every:5min", "every:15min", "every:30min", "every:60min", "count:5")
 
 
 def parse_rule(rule: str) -> tuple[str, float]:
@@ -41,8 +37,15 @@ def parse_rule(rule: str) -> tuple[str, float]:
 
 def rule_words(rule: str) -> str:
     kind, size = parse_rule(rule)
-    other = f"Every {size:g} min" if kind == "every" else f"{size:g} spread over the case"
-    return RULES.get(rule, other)
+    words = {"every": f"Every {size:g} min", "count": f"{size:g} spread over the case"}
+    return words.get(kind, "The first steady minute")
+
+
+def rules_like(typed: str, chosen: str = "") -> dict[str, str]:
+    """The usual rules in words, with the one chosen, and those for a number that was typed."""
+    sizes = [int(n) for n in re.findall(r"\d{1,4}", typed)[:1] if int(n)]
+    own = [f"every:{n}min" for n in sizes] + [f"count:{n}" for n in sizes if n <= MOST_POINTS]
+    return {rule: rule_words(rule) for rule in (*USUAL_RULES, chosen, *own) if rule}
 
 
 def points_by_rule(table: BeatTable, known: Pressure, rule: str) -> tuple[CalibrationPoint, ...]:

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -64,6 +64,13 @@ class Anchor:
         if len(good) < FEWEST_BEATS:
             good = list(filter(math.isfinite, values[self.nearby].tolist()))[: 3 * FEWEST_BEATS]
         return statistics.median(good) if len(good) >= FEWEST_BEATS else np.nan
+
+
+def as_edited(point: CalibrationPoint) -> CalibrationPoint:
+    """A point that was changed is no longer what the cuff or the reference read."""
+    if point.source == "cuff":
+        return replace(point, source="edited")
+    return replace(point, source="borrowed") if point.source == "reference" else point
 
 
 def window_of(point: CalibrationPoint) -> Span:

@@ -75,8 +75,8 @@ def fit_figure(results: Results) -> Figure:
     for column in ("sbp_mmhg", "dbp_mmhg"):
         first = {"showlegend": column == "sbp_mmhg", "hoverinfo": "skip"}
         for name, pressure, colour in (
-            ("Reference", results.pressures.known, GREY),
-            ("Estimate", chosen.pressure, RED),
+            ("Reference", results.pressures.known, RED),
+            ("Estimate", chosen.pressure, BLUE),
         ):
             if pressure:
                 values = getattr(pressure, column)[some]

@@ -8,6 +8,7 @@ from dash import html
 from analysis.agreement.comparisons import Comparison
 from analysis.pipeline.results import Results
 from analysis.pressure.calibration import Attempt, PointReport
+from analysis.pressure.causal import TIMING
 from components.controls.widgets import badge, hint, number, table
 from components.plots.clock import Clock
 
@@ -36,9 +37,10 @@ def error_table(results: Results, before: Results | None, compared: bool = True)
     if results.pressures.known:
         names += ["Mean abs. error", "Bias ± SD", "Reference in the band"]
     rows = zip(names, map(html.B, _figures(results)), _figures(before), strict=False)
+    title = f"SBP, mmHg, {TIMING[results.edits.causal]}"
     if not compared:
-        return table(["SBP, mmHg", ""], [row[:2] for row in rows], "figures")
-    return table(["SBP, mmHg", "Now", "Before"], rows, "figures")
+        return table([title, ""], [row[:2] for row in rows], "figures")
+    return table([title, "Now", "Before"], rows, "figures")
 
 
 def methods_table(results: Results) -> list[Any]:
@@ -68,7 +70,8 @@ def methods_table(results: Results) -> list[Any]:
     )
     for name, scores in judged.baseline_scores.items() if judged else ():
         rows.append([html.B(f"{name} (no sensor)"), "", *_errors(scores)])
-    head = ["SBP, mmHg", "Point left out", "Mean abs. error", "Bias", "SD"]
+    title = f"SBP, mmHg, {TIMING[results.edits.causal]}"
+    head = [title, "Point left out", "Mean abs. error", "Bias", "SD"]
     said = (
         "The last three columns are against the reference, which the fit and the choice never see."
     )

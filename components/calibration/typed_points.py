@@ -37,12 +37,16 @@ def by_line(text: str, header: str, read: Callable[[str], Point]) -> list[Point]
     return points
 
 
-def pasted_points(text: str, clock: Clock) -> list[CalibrationPoint]:
-    """A line each of time, SBP, DBP and an optional MAP."""
-    return by_line(text, "time|sbp|sys", lambda line: _pressure_point(line, clock))
+def pasted_points(
+    text: str, clock: Clock, at: Callable[[float], CalibrationPoint]
+) -> list[CalibrationPoint]:
+    """A line each of time, SBP, DBP and an optional MAP. `at` gives the point for a time alone."""
+    return by_line(text, "time|sbp|sys", lambda line: _pressure_point(line, clock, at))
 
 
-def _pressure_point(line: str, clock: Clock) -> CalibrationPoint:
+def _pressure_point(
+    line: str, clock: Clock, at: Callable[[float], CalibrationPoint]
+) -> CalibrationPoint:
     # A comma is a decimal mark wherever something else separates the cells.
     separator = r"(?<!day)(?<!day \d)\s+"
     if re.search(r"[\t;]", line):
@@ -51,6 +55,8 @@ def _pressure_point(line: str, clock: Clock) -> CalibrationPoint:
         separator = ","
     first, *rest = (cell.strip() for cell in re.split(separator, line))
     cells = [part for cell in rest for part in re.split(r"[/()\s]+", cell) if part]
+    if not cells:
+        return at(clock.parse(first))
     if len(cells) not in (2, 3):
         raise InputError("Give a time, SBP, DBP and, if you have it, MAP.")
     sbp, dbp, *mean = (typed_number(cell, "the pressure") for cell in cells)

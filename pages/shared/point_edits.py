@@ -4,25 +4,30 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from dash import Input, set_props
+from dash import MATCH, Input, Output, State, callback, set_props
 
 from analysis.core.edits import CalibrationPoint
 from analysis.core.errors import InputError
-from analysis.pressure.from_reference import evenly_spaced, reference_points, steady_moments
-from analysis.pressure.points import problem_with
+from analysis.pressure.from_reference import (
+    evenly_spaced,
+    reference_points,
+    rules_like,
+    steady_moments,
+)
+from analysis.pressure.points import as_edited, problem_with
 from components.calibration.tables import point_row
 from components.calibration.typed_points import pasted_points
-from components.controls.widgets import alert, go_to, row
+from components.controls.widgets import alert, choices, go_to, row, select
 from pages.shared.context import OpenCase, case_action, notify
 from pages.shared.point_table import PointTable
 
-ADVICE, SUGGEST = "point-advice", "suggest"
+ADVICE, SUGGEST, RULE = "point-advice", "suggest", "point-rule"
 
 
 class _PressurePoints(PointTable[CalibrationPoint]):
     field, noun, quantity, origin = "calibration_points", "point", "the pressure", "the cuff"
     title, example = "Add calibration points", "0:04:30 120/80"
-    columns = "time, SBP, DBP and, if you have it, MAP"
+    columns = "time, SBP, DBP and, if you have it, MAP; or a time alone, for the reference’s"
 
     def points(self, opened: OpenCase) -> list[CalibrationPoint]:
         return [report.point for report in opened.results.pressures.calibration.points]
@@ -35,17 +40,45 @@ class _PressurePoints(PointTable[CalibrationPoint]):
         return f"{point.sbp_mmhg:g}/{point.dbp_mmhg:g}"
 
     def pasted(self, opened: OpenCase, text: str) -> list[CalibrationPoint]:
-        return pasted_points(text, opened.clock)
+        return pasted_points(
+            text, opened.clock, lambda at_s: self.from_reference(opened, [at_s])[0]
+        )
+
+    def unedited(self) -> dict[str, Any]:
+        return {"calibration_points": None, "point_rule": ""}
+
+    def edited(self, point: CalibrationPoint) -> CalibrationPoint:
+        return as_edited(point)
 
     def from_reference(self, opened: OpenCase, moments_s: list[float] | None) -> list[Any]:
         time_s, known = opened.results.time_s, opened.results.pressures.known
         found = known and reference_points(time_s, known, moments_s or evenly_spaced(time_s, known))
         if not found:
-            raise InputError("The reference has no good beats there. Choose another moment.")
+            raise InputError(
+                "No reference has good beats there. Give the pressure, or another time."
+            )
         return found
 
 
 POINTS = _PressurePoints("{}")
+
+
+def rule_select(of: str, rule: str, none: str, **more: Any) -> Any:
+    """Typing a number offers the rules that have it. `none` names having no rule."""
+    labels = ({"": none} if none else {}) | rules_like("", rule)
+    return select(
+        {"type": RULE, "of": of}, labels, rule if rule in labels else None, searchable=True, **more
+    )
+
+
+@callback(
+    Output(_ANY_RULE := {"type": RULE, "of": MATCH}, "data"),
+    Input(_ANY_RULE, "searchValue"),
+    State(_ANY_RULE, "data"),
+    prevent_initial_call=True,
+)
+def offer_rules(typed: str | None, offered: list[dict[str, str]]) -> list[Any]:
+    return choices({each["value"]: each["label"] for each in offered} | rules_like(typed or ""))
 
 
 def drag_point(opened: OpenCase, gesture: dict[str, Any]) -> None:
@@ -75,9 +108,8 @@ def _add_clicked(opened: OpenCase, time_s: float, sbp_mmhg: float) -> None:
         None, (results.pressures.known, results.pressures.calibration.chosen.pressure)
     ):
         for there in reference_points(results.time_s, pressure, [time_s]):
-            point = CalibrationPoint(
-                time_s, sbp_mmhg, float(round(sbp_mmhg - there.sbp_mmhg + there.dbp_mmhg))
-            )
+            dbp_mmhg = float(round(sbp_mmhg - there.sbp_mmhg + there.dbp_mmhg))
+            point = CalibrationPoint(time_s, sbp_mmhg, dbp_mmhg, source="borrowed")
             if problem := problem_with(point, results.duration_s):
                 raise InputError(f"No point was added. {problem.text}")
             POINTS.add(opened, [point])

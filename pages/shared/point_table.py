@@ -61,6 +61,12 @@ class PointTable(ABC, Generic[Point]):
         """By default a doubtful point is kept, and its row says why it is not used."""
         return point
 
+    def unedited(self) -> dict[str, Any]:
+        return {self.field: None}
+
+    def edited(self, point: Point) -> Point:
+        return point
+
     def buttons(self, has_reference: bool, *more: Any) -> html.Div:
         items = [
             dmc.MenuItem("Add one at the cursor", id=self.id("at-cursor")),
@@ -106,6 +112,7 @@ class PointTable(ABC, Generic[Point]):
         if "enabled" in changes:
             summary = f"Switched {'on' if point.enabled else 'off'} {before}"
         else:
+            points[index] = self.edited(point)
             summary = f"Changed {before} to {self.describe(opened, self.checked(opened, point))}"
         self.save(opened, summary, points)
         return summary
@@ -155,4 +162,4 @@ class PointTable(ABC, Generic[Point]):
             self.save(opened, summary, self.from_reference(opened, None))
 
     def _reset(self, opened: OpenCase, _: int) -> None:
-        opened.edit(f"Reset the {self.noun}s to {self.origin}", **{self.field: None})
+        opened.edit(f"Reset the {self.noun}s to {self.origin}", **self.unedited())

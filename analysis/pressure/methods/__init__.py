@@ -21,6 +21,7 @@ _METHODS: tuple[Method, ...] = (
     PointsOnlyMethod(),
 )
 METHODS: dict[str, Method] = {method.name: method for method in _METHODS}
+METHOD_LABELS = {"auto": "Automatic"} | {name: method.label for name, method in METHODS.items()}
 
 
 def check_method(name: str) -> str:

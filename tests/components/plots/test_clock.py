@@ -43,11 +43,11 @@ def test_ticks_fall_on_round_clock_times():
     ],
 )
 def test_pasted_points_are_read_however_they_are_separated(text):
-    [point] = pasted_points(text, Clock())
+    [point] = pasted_points(text, Clock(), None)
     assert (point.time_s, point.sbp_mmhg, point.dbp_mmhg, point.map_mmhg) == (90, 120, 80, None)
 
 
 @pytest.mark.parametrize("line", ["90 120", "noon 120 80", "90 high 80", "90 nan 80"])
 def test_a_bad_pasted_line_is_named(line):
     with pytest.raises(InputError, match="Line 2"):
-        pasted_points(f"10 120 80\n{line}", Clock())
+        pasted_points(f"10 120 80\n{line}", Clock(), None)

@@ -12,12 +12,12 @@ from analysis.models.card import OVERALL, Curve, Evaluation, ModelCard
 from analysis.state import features as inputs
 from analysis.state.quadrants import STATES, state_label
 from components.agreement.case import cloud
-from components.agreement.pooled import COLOURS
 from components.controls.widgets import alert, badge, card, hint, number, stack, table
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, axis, faded, graph, note, text
 
 _OTHER = "#1c7ed6"
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#845ef7", "#94a300")
 _COLOURS = {name: state.colour for name, state in STATES.items()} | {"SVA": TEAL, "BP": RED}
 
 

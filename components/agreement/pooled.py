@@ -1,78 +1,82 @@
-"""Agreement over a cohort, coloured by subject."""
+"""A validation's plots and tables."""
 
-from collections.abc import Callable, Sequence
-from itertools import cycle
+from typing import Any
 
-import numpy as np
 from dash import html
 
-from analysis.agreement.pooled import Pairs, Pooled, pool
-from analysis.core.arrays import Floats
-from analysis.core.measures import Measure
-from components.agreement.case import differences_figure, identity_figure
-from components.controls.widgets import number, swatch, table
-from components.plots import traces
-from components.plots.plotting import Figure, Trace, faded, text
+from analysis.agreement.comparisons import DEVICE
+from analysis.agreement.pooled import BASELINES
+from analysis.cohort import validation_tables as tables
+from analysis.cohort.validation import CHANGE_MMHG, Validation
+from analysis.core.measures import BLUE, MEASURES
+from components.agreement.case import changes_figure, differences_figure, met
+from components.controls.widgets import hint, link, table
+from components.plots import plotting, traces
+from components.plots.plotting import GREY, Figure, axis, text
 
-MOST_DOTS = 4000
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#845ef7", "#94a300")
-SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x")
-Subjects = Sequence[tuple[str, Pairs]]
-
-
-def _clouds(subjects: Subjects, place: Callable[[Pairs], tuple[Floats, Floats]]) -> list[Trace]:
-    drawn = []
-    for i, (name, pairs) in enumerate(subjects):
-        x, y = (v[:: len(v) * len(subjects) // MOST_DOTS + 1] for v in place(pairs))
-        turn, colour = divmod(i, len(COLOURS))
-        symbol = SYMBOLS[turn % len(SYMBOLS)]
-        dots = traces.dots(x, y, faded(COLOURS[colour], 0.5), size=4, symbol=symbol)
-        hover = f"{text(name)}<br>%{{x:.1f}}, %{{y:.1f}}<extra></extra>"
-        drawn.append(dots | {"name": text(name), "hovertemplate": hover})
-    return drawn
+PEOPLE = "Each person’s bias ± SD"
+_LINES = {"sensor": (BLUE, "solid"), "points": (GREY, "dot"), "last_point": (GREY, "dash")}
 
 
-def bland_altman_figure(subjects: Subjects, pooled: Pooled, measure: Measure) -> Figure:
-    def place(pairs: Pairs) -> tuple[Floats, Floats]:
-        return (pairs.values + pairs.reference) / 2, pairs.errors
+def plots(found: Validation, column: str) -> dict[str, Figure]:
+    judged, measure = found.measures[column], MEASURES[column]
+    pairs, people = judged.pairs, judged.people.sort_values("bias")
+    ours, theirs = pairs[["sensor", "reference"]].to_numpy().T
+    moved, truly = pairs[["sensor_change", "reference_change"]].dropna().to_numpy().T
+    at, bias, sd = list(range(len(people))), people["bias"], people["sd"]
+    bars = {"type": "bar", "x": at, "y": list(2 * sd), "base": list(bias - sd), "width": 0.6}
+    bars |= {"marker": {"color": plotting.faded(BLUE, 0.3)}, "customdata": list(people["id"])}
+    bars |= {"hovertext": list(map(text, people["subject"])), "hoverinfo": "text"}
+    each = [bars, traces.dots(at, bias, BLUE) | {"hoverinfo": "skip"}]
+    since, in_time = "calibration", judged.mae_by_time
+    if found.kind == DEVICE:  # whose time is not that of the points
+        since, in_time = "the start", in_time[["sensor"]]
+    return {
+        "Bland–Altman": differences_figure(ours, theirs, judged.sensor, measure, "Sensor"),
+        "Tracking of changes": changes_figure(moved, truly, CHANGE_MMHG[column], measure, "Sensor"),
+        PEOPLE: plotting.figure(
+            each, xaxis=axis("People", showticklabels=False), yaxis=axis("Error (mmHg)")
+        ),
+        f"Error and time since {since}": _lines(in_time, f"Time since {since} (min)"),
+        "Error and the interval between points": _lines(
+            found.mae_by_interval(column), "Interval (min)"
+        ),
+    }
 
-    means, errors = np.hstack([place(pairs) for _, pairs in subjects])
-    return differences_figure(_clouds(subjects, place), means, errors, pooled, measure, "Sensor")
 
-
-def scatter_figure(subjects: Subjects, measure: Measure) -> Figure:
-    every = [values for _, pairs in subjects for values in (pairs.values, pairs.reference)]
-    clouds = _clouds(subjects, lambda pairs: (pairs.reference, pairs.values))
-    return identity_figure(clouds, every, measure, "Sensor")
-
-
-def pooled_table(rows: dict[str, Pooled], measure: Measure) -> html.Table:
-    decimals = measure.decimals + 1
-    cells = [
-        [
-            name,
-            number(each.mae, decimals),
-            number(each.bias, decimals, signed=True),
-            *(number(sd, decimals) for sd in (each.within_sd, each.between_sd, each.sd)),
-            " to ".join(number(limit, decimals, signed=True) for limit in each.limits),
-        ]
-        for name, each in rows.items()
+def _lines(errors: Any, across: str) -> Figure:
+    drawn = [
+        traces.dots(errors.index, errors[key], colour)
+        | {"mode": "lines+markers", "name": BASELINES.get(key, "Sensor")}
+        | {"line": {"color": colour, "dash": dash}}
+        for key, (colour, dash) in _LINES.items()
+        if key in errors and errors[key].notna().any()
     ]
-    head = [
-        "Mean abs. error",
-        "Bias",
-        "SD within subjects",
-        "Between",
-        "In all",
-        "Limits of agreement",
+    upward = axis("Mean abs. error (mmHg)", rangemode="tozero")
+    return plotting.figure(drawn, xaxis=axis(across), yaxis=upward, showlegend=True)
+
+
+def figures_table(found: Validation) -> html.Table:
+    rows = [
+        [name, *(met(*cell) for cell in cells), hint(limit)]
+        for name, cells, limit in tables.figure_rows(found)
     ]
-    return table([f"{measure.label}, {measure.unit}", *head], cells, "figures")
+    return table(
+        ["mmHg", *(MEASURES[c].label for c in found.pressures), "Limit"], rows, "validation"
+    )
 
 
-def subjects_table(subjects: Subjects, measure: Measure) -> html.Table:
-    decimals, rows = measure.decimals + 1, []
-    for (name, pairs), colour in zip(subjects, cycle(COLOURS)):
-        own = pool([pairs.errors])
-        figures = (number(own.mae, decimals), number(own.bias, decimals, signed=True))
-        rows.append([[swatch(colour), name], f"{own.pairs:,}", *figures, number(own.sd, decimals)])
-    return table(["Subject", "Beats", "Mean abs. error", "Bias", "SD"], rows, "figures")
+def lists(found: Validation, linked: bool) -> dict[str, html.Table]:
+    """Those that have any rows, by title."""
+
+    def name(each: Any) -> Any:
+        return link(each["case"], f"/case/{each['id']}/agreement") if linked else each["case"]
+
+    cases = [[name(c), c["subject"], c["method"]] for c in found.cases.to_dict("records")]
+    other = ["Measure", "People", "Mean abs. error (bias ± SD)", "Percentage error"]
+    parts = {
+        "Left out": (["Case", "Why"], [[name(each), each["reason"]] for each in found.left_out]),
+        "Other measures, as each case has them": (other, tables.other_rows(found)),
+        "Cases that count": (["Case", "Subject", "Method"], cases),
+    }
+    return {title: table(head, rows) for title, (head, rows) in parts.items() if rows}

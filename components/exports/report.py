@@ -3,6 +3,7 @@ for readers that run no scripts; on screen, the linked plots come alive."""
 
 import base64
 import json
+from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,17 @@ from typing import Any
 from dash import html
 from plotly.utils import PlotlyJSONEncoder
 
+from analysis.cohort import validation_tables as tables
+from analysis.cohort.validation import Validation
+from analysis.core.measures import MEASURES
 from analysis.core.memo import Progress
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier
+from components.agreement import pooled
 from components.controls.markup import to_html
+from components.controls.widgets import hint
+from components.exhibits.exhibit import Plot
+from components.exports.pictures import picture
 from components.exports.report_sections import LIVE_PLOT, linked_figure, sections
 from components.plots import plotting, traces
 
@@ -36,20 +44,39 @@ def report(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
         f"window.report = {_script_safe(live)};",
         (_HERE / "report.js").read_text("utf-8"),
     ]
-    body = html.Article(
-        [*sections(dossier, _data_url, progress), html.Footer(NOTICE)], className="report"
-    )
+    return {".html": _page(dossier.name, sections(dossier, _data_url, progress), scripts)}
+
+
+def validation_report(found: Validation) -> bytes:
+    parts: list[Any] = [
+        html.H1(found.plan.name or "Validation"),
+        html.P(tables.title(found)),
+        html.P(" ".join(tables.verdict(found)), className="story sentence"),
+        pooled.figures_table(found),
+        *map(hint, tables.cautions(found).values()),
+    ]
+    for column in found.pressures:
+        plots = [Plot(figure, title) for title, figure in pooled.plots(found, column).items()]
+        drawn = _data_url(picture([plots[:3], plots[3:]], 960, 520))
+        label = MEASURES[column].label
+        parts += [html.H2(f"{label}, {found.kind}"), html.Img(src=drawn, alt=f"Plots of {label}")]
+    parts += [[html.H2(title), each] for title, each in pooled.lists(found, linked=False).items()]
+    return _page("Validation", parts, [])
+
+
+def _page(title: str, parts: Iterable[Any], scripts: list[str]) -> bytes:
+    body = html.Article([*parts, html.Footer(NOTICE)], className="report")
     page = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        to_html(html.Title(dossier.name)),
+        to_html(html.Title(title)),
         *(f"<style>{path.read_text('utf-8')}</style>" for path in _STYLES),
         f"</head><body>{to_html(body)}",
         *(f"<script>{script}</script>" for script in scripts),
         "</body></html>\n",
     ]
-    return {".html": "\n".join(page).encode()}
+    return "\n".join(page).encode()
 
 
 def _data_url(png: bytes) -> str:

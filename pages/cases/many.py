@@ -4,13 +4,14 @@ from typing import Any
 
 from dash import Input, Output, State, callback, html
 
+from analysis.cohort.validation import Plan
 from analysis.core.errors import InputError
 from analysis.core.wording import count, listing
 from components.controls.widgets import button, hint, row
 from pages.shared import uploads
 from pages.shared.context import action, current_author, current_workspace, navigate, notify
 from workspace.cases.case import Case
-from workspace.cases.grouping import group_files, name_of
+from workspace.cases.grouping import group_files, is_pair, name_of
 
 OFFER, WORDS, CREATE = "many-offer", "many-words", "create-many"
 
@@ -45,9 +46,13 @@ def create(_: int, *choices: Any) -> None:
     records = {draft.key(record): record for record in draft.records()}
     if not (groups := group_files(list(records))):
         raise InputError("These files don't fall into separate cases. Drop one case’s at a time.")
+    pairs = []
     for code, keys in groups.items():
         own = draft.split_off([records[key] for key in keys])
-        current_workspace().create_case(Case(name_of(code, keys)), own, author, clocks)
+        case = Case(name_of(code, keys), subject_code=code if is_pair(keys, clocks) else "")
+        case_id = current_workspace().create_case(case, own, author, clocks)
+        pairs += [case_id] if case.subject_code else []
     draft.discard()
     notify(f"Made {count(len(groups), 'case')}.")
-    navigate("/cohort?tab=table")
+    plan = Plan(tuple(pairs), points="every:15min", causal=True)
+    navigate(plan.url if 2 * len(pairs) > len(groups) else "/cohort?tab=table")

@@ -13,7 +13,7 @@ TABS = {
     "table": ("Table", table.layout),
     "compare": ("Compare phases", compare.layout),
     "responses": ("Response to an event", responses.layout),
-    "agreement": ("Pooled agreement", agreement.layout),
+    "agreement": ("Validation", agreement.layout),
     "features": ("Features by label", features.layout),
     "train": ("Train", train.layout),
     "models": ("Models", models.layout),

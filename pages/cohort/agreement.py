@@ -1,90 +1,131 @@
-"""The Cohort page's agreement tab: the sensor against its references, over many subjects."""
+"""The Cohort page's validation tab. Its URL holds the plan, and a job leaves the result."""
 
 from typing import Any
 
-from dash import Input, Output, callback, html
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 
-from analysis.agreement.pooled import Pairs, pool_with_baselines
+from analysis.cohort import validation_tables as tables
+from analysis.cohort.validation import METHOD_CHOICES, Plan, Validation
+from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES
-from analysis.core.wording import count
-from components.agreement import pooled as pooled_agreement
-from components.controls.widgets import card, columns, empty_state, hint, switcher, with_side
+from components.agreement import pooled
+from components.controls import widgets as w
 from components.plots.plotting import graph
 from pages.cohort import cases
+from pages.shared.context import action, current_jobs, current_workspace, navigate, require_editor
+from pages.shared.job_progress import job_progress
+from pages.shared.point_edits import RULE, rule_select
+from pages.shared.tables_out import DOWNLOAD, hand_out, send
 from pages.shared.view_controls import keep_in_url
 from workspace.cases.cohort import Member
+from workspace.cases.validation import planned, save_plan, saved_plans, validation_key
+from workspace.jobs.preparation import validation_job
 
-MEASURE, BODY = "pooled-measure", "pooled"
-METHOD = (
-    "Limits are for repeated measures (Bland and Altman 2007): they add the spread between "
-    "subjects "
-    "to that within them. Beats used to calibrate are left out. A validation takes 85 subjects "
-    "(ISO 81060-2) or 45 (IEEE 1708), under the standard’s own protocol."
+SEARCH, METHOD, CAUSAL, NAME, RUN, SAVE, SHOWN, MEASURE, PLOTS, PEOPLE, EXPORT = (
+    f"validation-{part}"
+    for part in "search method causal name run save shown measure plots people export".split()  # noqa: SIM905
 )
-
-
-def _pairs(member: Member) -> dict[str, Pairs]:
-    return member.digest.pairs if member.digest else {}
-
-
-def _unfit(member: Member) -> str:
-    if member.digest is None or member.digest.problem:
-        return "it can't be analysed"
-    if not member.digest.aligned:
-        return "its reference is not confidently aligned"
-    return "" if member.digest.pairs else "no measure has a reference"
 
 
 @cases.with_cohort
 def layout(cohort: list[Member], query: cases.Query) -> Any:
-    compared = {column for each in cohort for column in _pairs(each)}
-    labels = {name: measure.label for name, measure in MEASURES.items() if name in compared}
-    if not labels:
-        return empty_state(
-            "Nothing to pool",
-            "No case has a measure with a reference. Add a reference under a case’s Files page.",
-        )
-    asked = next((name for name in (query.get("measure"), "sbp_mmhg") if name in labels), None)
-    side = [
-        card("Measure", switcher(MEASURE, labels, asked)),
-        card("Cases", cases.case_picker(cohort, query, _unfit)),
+    workspace, plan = current_workspace(), Plan.from_query(query)
+    ticked = {"cases": ",".join(each.id for each in planned(workspace, plan))}
+    saved = [w.link(name, each.url) for name, each in saved_plans(workspace).items()]
+    settings = w.card(
+        "What to validate",
+        rule_select("validation", plan.points, "Each case’s own", label="Points"),
+        w.select(METHOD, METHOD_CHOICES, plan.method, label="Method"),
+        dmc.Checkbox(id=CAUSAL, label="Only earlier points", checked=plan.causal, size="xs"),
+        w.text_box(SEARCH, value=plan.search, label="A tag or words, in place of the ticks"),
+        cases.case_picker(cohort, ticked if plan.cases or plan.search else {}, lambda _: ""),
+        w.row(
+            w.text_box(NAME, value=plan.name, named="Name", placeholder="Name"),
+            w.button("Save", SAVE),
+        ),
+        w.row("Saved:", *saved) if saved else None,
+        actions=w.button("Run", RUN, primary=True),
+    )
+    return w.with_side(w.stack(*_result(plan, query.get("measure"))), settings)
+
+
+def _result(plan: Plan, measure: str | None) -> list[Any]:
+    job, jobs = validation_job(current_workspace(), plan), current_jobs()
+    found: Validation | None = current_workspace().cache.get(job.key)
+    if found is None:
+        if (status := jobs.board.status(job.key)) and not status.active:
+            return [w.alert(f"There is no result. {status.message} Press Run to try again.")]
+        jobs.start(job)
+        return [job_progress(job.key, "Validating")]
+    said = html.P(" ".join(tables.verdict(found)), className="sentence")
+    lists = [w.card(*each) for each in pooled.lists(found, linked=True).items()]
+    if not found.pressures:
+        return [w.alert(said), *lists]
+    offers = {"html": "Report", "xlsx": "Workbook"}
+    buttons = [w.button(label, {"type": EXPORT, "format": name}) for name, label in offers.items()]
+    marks = w.row(
+        *(w.badge(label, "info", words) for label, words in tables.cautions(found).items())
+    )
+    labels = {column: MEASURES[column].label for column in found.pressures}
+    chooser = w.switcher(MEASURE, labels, measure if measure in labels else None)
+    return [
+        w.card(
+            tables.title(found), said, pooled.figures_table(found), marks, actions=w.row(*buttons)
+        ),
+        w.card("Plots", html.Div(id=PLOTS, className="columns"), actions=chooser),
+        *lists,
+        dcc.Store(id=SHOWN, data=job.key),
+        dcc.Download(id=DOWNLOAD),
     ]
-    return with_side(html.Div(id=BODY, className="stack"), html.Div(side, className="stack"))
 
 
 keep_in_url(MEASURE, "measure")
 
 
-@callback(Output(BODY, "children"), Input(MEASURE, "value"), Input(cases.PICKED, "value"))
-def draw(column: str, ids: list[str]) -> Any:
-    measure = MEASURES[column]
-    cohort = [each for each in cases.picked(ids) if column in _pairs(each)]
-    if not cohort:
-        return card(
-            "Nothing to pool", hint(f"Tick a case that has a reference for {measure.label}.")
-        )
-    subjects = [
-        (own[0].subject_name, Pairs.joined([_pairs(each)[column] for each in own]))
-        for own in cases.by_subject(cohort)
-    ]
-    rows = pool_with_baselines([pairs for _, pairs in subjects])
-    pooled = rows["Sensor"]
-    title = (
-        f"{measure.label}: {count(pooled.pairs, 'beat')} from {count(pooled.subjects, 'subject')} "
-        f"in {count(len(cohort), 'case')}"
-    )
-    plots = {
-        "Bland–Altman": pooled_agreement.bland_altman_figure(subjects, pooled, measure),
-        "Sensor against reference": pooled_agreement.scatter_figure(subjects, measure),
-    }
+def _shown(key: str) -> Validation:
+    if not isinstance(found := current_workspace().cache.get(key), Validation):
+        raise InputError("This result is no longer kept. Press Run.")
+    return found
+
+
+@callback(Output(PLOTS, "children"), Input(MEASURE, "value"), State(SHOWN, "data"))
+def draw(column: str, key: str) -> list[Any]:
     return [
-        cases.simulation_notice(cohort),
-        card(title, pooled_agreement.pooled_table(rows, measure), hint(METHOD)),
-        columns(
-            *[
-                card(name, graph(shown=each, height="max(260px, 34vh)"))
-                for name, each in plots.items()
-            ]
-        ),
-        card("Each subject", pooled_agreement.subjects_table(subjects, measure)),
+        html.Div([html.H2(title), graph(PEOPLE if title == pooled.PEOPLE else None, each, 260)])
+        for title, each in pooled.plots(_shown(key), column).items()
     ]
+
+
+@action(Input(PEOPLE, "clickData"))
+def open_person(click: dict[str, Any]) -> None:
+    navigate(f"/case/{click['points'][0]['customdata']}/agreement")
+
+
+@action(
+    Input(RUN, "n_clicks"),
+    Input(SAVE, "n_clicks"),
+    *(State(id, "value") for id in (cases.PICKED, SEARCH, {"type": RULE, "of": "validation"})),
+    State(METHOD, "value"),
+    State(CAUSAL, "checked"),
+    State(NAME, "value"),
+)
+def run(_run: int, _save: int, ids: list[str], search: str, *settings: Any) -> None:
+    if not (ids or search.strip()):
+        raise InputError("Tick a case, or give a tag.")
+    plan = Plan(() if search.strip() else tuple(ids), search.strip(), *settings)
+    if ctx.triggered_id == SAVE:
+        require_editor()
+        save_plan(current_workspace(), plan)
+    current_jobs().board.clear(validation_key(current_workspace(), plan))
+    navigate(plan.url)
+
+
+@action(Input({"type": EXPORT, "format": ALL}, "n_clicks"), State(SHOWN, "data"))
+def export(_: list[int], key: str) -> None:
+    from components.exports.report import validation_report
+
+    if ctx.triggered_id["format"] == "html":
+        send(validation_report(_shown(key)), "validation.html", "a validation’s report")
+    else:
+        hand_out(tables.sheets(_shown(key)), "validation", "xlsx")

@@ -116,13 +116,6 @@ def picked(ids: Sequence[str]) -> list[Member]:
     return [each for each in members(current_workspace()) if each.id in ids and each.digest]
 
 
-def by_subject(cohort: Sequence[Member]) -> list[list[Member]]:
-    subjects: dict[str, list[Member]] = {}
-    for each in cohort:
-        subjects.setdefault(each.subject, []).append(each)
-    return list(subjects.values())
-
-
 def simulation_notice(cohort: Sequence[Member]) -> Any:
     simulated = sum(map(is_simulated, cohort))
     if not simulated:

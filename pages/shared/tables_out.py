@@ -30,6 +30,10 @@ def hand_out(sheets: Mapping[str, pd.DataFrame], stem: str, format: str, case_id
     else:
         files = {f"{title}.csv": csv_bytes(table) for title, table in sheets.items()}
         name, data = f"{stem}.zip", undated_zip(files)
-    note_export(f"the {next(iter(sheets))} table as {format}", case_id)
+    send(data, name, f"the {next(iter(sheets))} table as {format}", case_id)
+
+
+def send(data: bytes, name: str, what: str, case_id: str = "") -> None:
+    note_export(what, case_id)
     sent: Any = dcc.send_bytes(data, name)
     set_props(DOWNLOAD, {"data": sent})

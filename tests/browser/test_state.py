@@ -120,9 +120,8 @@ def test_one_subject_is_refused_with_the_cause(tab, cases):
 
 
 def test_agreement_is_pooled_by_subject(tab, cases):
-    tab.open("/cohort", "#pooled .js-plotly-plot")
-    expect(tab.page.locator("#pooled")).to_contain_text("from 2 subjects")
-    expect(tab.page.locator("#pooled")).to_contain_text("Simulated")
+    tab.open("/cohort?points=first", "#validation-plots .js-plotly-plot")
+    expect(tab.page.locator("main")).to_contain_text("simulated: 2 people")
 
 
 def test_an_older_case_keeps_its_model_and_is_offered_the_real_one(tab, server, workspace, data):

@@ -8,7 +8,6 @@ from functools import cached_property
 import msgspec
 import numpy as np
 
-from analysis.agreement.pooled import Pairs
 from analysis.cohort.courses import Courses, courses_of
 from analysis.cohort.summary import Entry, Summary, summary_of
 from analysis.contour.stiffness import Rest
@@ -43,7 +42,6 @@ class Digest:
     aligned: bool = True
     changes: dict[str, Floats] = field(default_factory=dict)  # of the usable beats
     labels: dict[str, Ints] = field(default_factory=dict)  # "own", "measured" -> STATES, or −1
-    pairs: dict[str, Pairs] = field(default_factory=dict)  # by column
     flow: Samples | str = ""  # or why there are none, as with the next
     rest: Rest | str = ""
     started: str = ""  # ISO 8601, where the files have a date
@@ -164,7 +162,6 @@ def digest_of(results: Results) -> Digest:
         aligned=aligned,
         changes={name: v[usable].astype(np.float32) for name, v in results.states.changes.items()},
         labels=labels,
-        pairs={column: Pairs.of(found) for column, found in results.agreement.comparisons.items()},
     )
 
 

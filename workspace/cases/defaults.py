@@ -5,6 +5,7 @@ from pathlib import Path
 
 import msgspec
 
+from analysis.cohort.validation import Plan
 from analysis.core.edits import Formula, Limit
 from analysis.core.errors import InputError
 from analysis.protocol.laying import Protocol
@@ -22,6 +23,7 @@ class Defaults:
     format: int = FORMAT
     formulas: tuple[Formula, ...] = ()
     protocols: tuple[Protocol, ...] = ()  # laid down only when the user asks
+    validations: tuple[Plan, ...] = ()
 
 
 def read_defaults(root: Path) -> Defaults:

@@ -1,11 +1,15 @@
-"""The jobs that read and analyse a case, or many."""
+"""The jobs that read and analyse a case, or many, or validate over them."""
 
 from collections.abc import Sequence
 
+import msgspec
+
+from analysis.cohort.validation import Plan
 from analysis.core.memo import Progress
 from workspace.cases.case import Revision
 from workspace.cases.cohort import Member, analysed, members
 from workspace.cases.store import Workspace
+from workspace.cases.validation import run_validation, validation_key
 from workspace.jobs.board import Job
 
 
@@ -26,3 +30,13 @@ def cohort_job(workspace: Workspace, cohort: Sequence[Member]) -> Job:
 def analyse_cases(workspace: Workspace, progress: Progress, *ids: str) -> None:
     wanted = set(ids)
     analysed(workspace, [each for each in members(workspace) if each.id in wanted], progress)
+
+
+def validation_job(workspace: Workspace, plan: Plan) -> Job:
+    """Its result is cached under its key."""
+    encoded = msgspec.json.encode(plan).decode()
+    return Job(validation_key(workspace, plan), f"{__name__}:{validate.__name__}", (encoded,))
+
+
+def validate(workspace: Workspace, progress: Progress, plan: str) -> None:
+    run_validation(workspace, msgspec.json.decode(plan, type=Plan), progress)

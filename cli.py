@@ -110,6 +110,15 @@ def cohort(options: o.Cohort) -> None:
 
 
 @cli.command()
+@grouped
+def validate(options: o.Validating) -> None:
+    """Judge pressure over many cases. `--bp-method device` takes the devices' own pressures."""
+    from commands import validating
+
+    validating.validate(options)
+
+
+@cli.command()
 def simulate(
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the files.")],
     seed: Annotated[int, Option(min=0, help="Each seed is another person.")] = 0,

@@ -13,6 +13,7 @@ from analysis.core.source import SENSOR
 from analysis.core.subject_details import subject_from
 from analysis.formulas.definitions import measures_with, parse_formula, with_formulas
 from analysis.limits.rules import USUAL, overlaid, parse_limit
+from analysis.pressure.from_reference import parse_rule
 from analysis.pressure.methods import check_method
 from analysis.readers.options import ChannelSetting, ReadOptions
 from analysis.table.streams import REFERENCE
@@ -57,11 +58,15 @@ class CaseRequest(CaseOptions):
         low, high = MEASURES["rap_mmhg"].plausible
         if self.rap is not None and not low <= self.rap <= high:
             raise InputError(f"--rap must be from {low:g} to {high:g} mmHg.")
+        if self.points is not None:
+            parse_rule(self.points)
         pairs = (pair.partition("=") for pair in (self.subject or "").split(",") if pair.strip())
         return Edits(
             subject=subject_from({key.strip().lower(): value.strip() for key, _, value in pairs}),
             alignments=alignments,
             bp_method=check_method(self.bp_method),
+            point_rule=self.points or "",
+            causal=self.causal,
             co_method=self.co_method or "auto",
             rap_mmhg=self.rap,
             limits=limits,
@@ -84,6 +89,9 @@ class CaseRequest(CaseOptions):
                     _checked(flag, _source(record, SENSOR, replace(options, rate_hz=None)))
                 )
         check_roles_matched(options, [source.recording for source in sources])
+        roles = {channel.role for source in sources for channel in source.recording.channels}
+        if self.points and roles.isdisjoint((Role.ABP, Role.SBP)):
+            raise InputError("--points needs a measured pressure. Give one with --reference.")
         return sources
 
 

@@ -9,6 +9,17 @@ from typer import Argument, Option
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Files on the sensor's clock.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON.")]
+Points = Annotated[
+    str | None,
+    Option(metavar="RULE", help="Take points from the reference: first, every:15min or count:5."),
+]
+Causal = Annotated[bool, Option("--causal", help="An estimate uses only the points before it.")]
+BpMethod = Annotated[
+    str, Option(metavar="METHOD", help="auto, pat, shape, sva, tonometry, fused, oscillometric.")
+]
+Search = Annotated[
+    str, Option(metavar="WORDS", help="Only cases with these in their name, subject or tags.")
+]
 WorkspaceFolder = Annotated[
     Path | None,
     Option(
@@ -82,12 +93,9 @@ class CaseOptions(Reading):
     baseline: Annotated[
         str | None, Option("--baseline", metavar="START:END", help="The quiet period, in seconds.")
     ] = None
-    bp_method: Annotated[
-        str,
-        Option(
-            "--bp-method", metavar="METHOD", help="auto, pat, sva, tonometry, fused, oscillometric."
-        ),
-    ] = "auto"
+    points: Points = None
+    causal: Causal = False
+    bp_method: BpMethod = "auto"
     limit: Annotated[
         list[str] | None,
         Option(
@@ -147,9 +155,23 @@ class Cohort:
     measure: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Repeatable. By default, every measure.")
     ] = None
-    search: Annotated[
-        str, Option(metavar="WORDS", help="Only cases with these in their name, subject or tags.")
-    ] = ""
+    search: Search = ""
+    workspace: WorkspaceFolder = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validating:
+    cases: Annotated[
+        list[str] | None, Argument(metavar="[CASE]...", help="Ids or names. By default, all.")
+    ] = None
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the report.")]
+    search: Search = ""
+    points: Points = None
+    causal: Causal = False
+    bp_method: BpMethod = "auto"
+    saved: Annotated[
+        str | None, Option(metavar="NAME", help="Run one that was saved on the Cohort page.")
+    ] = None
     workspace: WorkspaceFolder = None
 
 

@@ -36,9 +36,9 @@ def serve(options: o.Serving) -> None:
 @grouped
 def inspect(options: o.Reading, files: o.Files, as_json: o.Json = False) -> None:
     """List the channels in some files, with their roles."""
-    from commands import inspection, reading
+    from commands import case_request, inspection
 
-    inspection.inspect(files, reading.read_options(options), as_json)
+    inspection.inspect(files, case_request.read_options(options), as_json)
 
 
 @cli.command()
@@ -50,9 +50,9 @@ def align(
     as_json: o.Json = False,
 ) -> None:
     """Find the offset and drift between two recordings' clocks."""
-    from commands import aligning, reading
+    from commands import aligning, case_request
 
-    aligning.align_files(sensor, reference, reading.read_options(options), as_json)
+    aligning.align_files(sensor, reference, case_request.read_options(options), as_json)
 
 
 @cli.command()

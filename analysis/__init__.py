@@ -6,12 +6,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from analysis.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from analysis.api import Analysis, analyze, read
+    from analysis.api import Analysis, analyze, example, from_arrays, read
     from analysis.core.errors import InputError
     from analysis.core.recording import Event, Recording, Series, Signal
 
 __all__ = ["Analysis", "Event", "InputError", "Recording", "Series", "Signal", "analyze", "read"]
+__all__ += ["example", "from_arrays"]
 
 
 def __getattr__(name: str) -> Any:

@@ -9,7 +9,7 @@ from analysis.beats.detection import detect
 from analysis.beats.measurement import measure_beats
 from analysis.pipeline.outputs import alignment_summary
 from analysis.readers.options import ReadOptions
-from commands.reading import check_roles_matched, records_of
+from analysis.request import check_roles_matched, records_of
 
 
 def align_files(sensor: Path, reference: Path, options: ReadOptions, as_json: bool) -> None:

@@ -8,9 +8,9 @@ from analysis import pipeline
 from analysis.core.wording import count
 from analysis.formulas.stage import check_formulas
 from analysis.pipeline import outputs
+from analysis.readers import by_clock
 from analysis.sharing.spreadsheets import csv_pieces
 from commands.case_request import CaseRequest
-from workspace.cases.loading import by_clock
 
 
 def analyze(request: CaseRequest, out: Path) -> None:

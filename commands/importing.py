@@ -6,12 +6,11 @@ from pathlib import Path
 from analysis import pipeline, readers
 from analysis.core.errors import InputError
 from analysis.formulas.stage import check_formulas
+from analysis.readers import by_clock, is_case_zip
 from commands.case_request import CaseRequest
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
 from workspace.cases.defaults import read_defaults
-from workspace.cases.drafts import is_case_zip
-from workspace.cases.loading import by_clock
 from workspace.cases.naming import case_name
 from workspace.cases.store import Workspace
 

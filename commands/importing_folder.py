@@ -10,9 +10,9 @@ from analysis import readers
 from analysis.core.errors import InputError
 from analysis.core.source import SENSOR
 from analysis.core.wording import count
+from analysis.readers import is_case_zip
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
-from workspace.cases.drafts import is_case_zip
 from workspace.cases.grouping import (
     code_in,
     group_files,

@@ -9,7 +9,7 @@ import numpy as np
 from analysis import readers
 from analysis.core.recording import Series, Signal
 from analysis.readers.options import ReadOptions
-from commands.reading import check_roles_matched, records_of
+from analysis.request import check_roles_matched, records_of
 
 
 def inspect(paths: list[Path], options: ReadOptions, as_json: bool) -> None:

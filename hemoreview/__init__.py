@@ -1,5 +1,28 @@
-"""Read haemodynamic recordings and analyse them. `analysis` offers the same names."""
+"""Read haemodynamic recordings, analyse and plot them. `analysis` offers all but `plot` too.
 
-from analysis import Analysis, Event, InputError, Recording, Series, Signal, analyze, read
+>>> result = analyze(example())
+>>> "map_mmhg" in result.beats
+True
+"""
+
+from hemoreview.shadowing import check_not_shadowed
+
+check_not_shadowed("analysis")
+
+from analysis import (  # noqa: E402
+    Analysis,
+    Event,
+    InputError,
+    Recording,
+    Series,
+    Signal,
+    analyze,
+    example,
+    from_arrays,
+    read,
+)
+from analysis import __version__ as __version__  # noqa: E402
+from hemoreview.notebook import plot  # noqa: E402
 
 __all__ = ["Analysis", "Event", "InputError", "Recording", "Series", "Signal", "analyze", "read"]
+__all__ += ["example", "from_arrays", "plot"]

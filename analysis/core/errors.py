@@ -4,7 +4,14 @@ from dataclasses import dataclass
 
 
 class InputError(Exception):
-    """Bad input. The message is one paragraph, fit to show as it is."""
+    """Bad input. The message names the file, the cause and the remedy, and is fit to show.
+
+    >>> try:
+    ...     read("nothing.csv")
+    ... except InputError as error:
+    ...     print(error)
+    There is no file ‘nothing.csv’. Check its name and folder.
+    """
 
 
 class PassingError(InputError):

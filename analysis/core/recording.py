@@ -10,11 +10,25 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.levels import Levels
 from analysis.core.roles import Role
+from analysis.core.wording import Described, count, duration
+
+MOST_LISTED = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Signal:
-    """Regular float32 samples, NaN in gaps. They may be memory-mapped: never write to them."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Signal(Described):
+    """A waveform, sampled regularly. `from_arrays` is the easy way to make one.
+
+    Attributes:
+        name: The channel's name. Where `role` is not given, `analyze` tells it from this.
+        samples: With NaN in gaps. They may be memory-mapped: never write to them.
+        rate_hz: The sampling rate.
+        role: What it holds, as `--role` takes it: "ecg", "ppg", "abp" and so on.
+        start_s: The time of the first sample.
+
+    >>> Signal("ECG", np.zeros(7500), rate_hz=250).end_s
+    30.0
+    """
 
     name: str
     samples: Floats
@@ -40,6 +54,10 @@ class Signal:
     def end_s(self) -> float:
         return self.start_s + self.duration_s
 
+    def description(self) -> list[str]:
+        length = f"{duration(self.duration_s)} at {self.rate_hz:g} Hz"
+        return [f"Signal ‘{self.name}’: {self.role}, {length}"]
+
     def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """Times and samples in a span, without copying the samples."""
         edges = np.ceil((np.array([start_s, end_s]) - self.start_s) * self.rate_hz)
@@ -47,9 +65,19 @@ class Signal:
         return self.start_s + np.arange(first, last) / self.rate_hz, self.samples[first:last]
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """Irregular values in time order, with no NaN: cuff readings, trends, beat-to-beat exports."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Series(Described):
+    """Values at irregular times: cuff readings, a monitor's trends, beat-to-beat exports.
+
+    Attributes:
+        name: The channel's name.
+        time_s: In order.
+        values: One for each time, with no NaN.
+        role: What it holds: "cuff_sbp", "hr", "co" and so on.
+
+    >>> example().series[0]
+    <Series ‘SBP’: cuff_sbp, 9 values>
+    """
 
     name: str
     time_s: Floats
@@ -69,10 +97,17 @@ class Series:
     def end_s(self) -> float:
         return float(self.time_s[-1]) if len(self.time_s) else 0.0
 
+    def description(self) -> list[str]:
+        return [f"Series ‘{self.name}’: {self.role}, {count(len(self.values), 'value')}"]
+
 
 @dataclass(frozen=True)
 class Event:
-    """A moment, or a span when it has an end."""
+    """Something that happened at `time_s`, in the words of `text`; a span if it has an `end_s`.
+
+    >>> Event(60, "Tilt up")
+    Event(time_s=60, text='Tilt up', end_s=None)
+    """
 
     time_s: float
     text: str
@@ -89,15 +124,26 @@ class Subject:
     weight_kg: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Recording:
-    """Signals, series and events on one clock, in seconds. Channel names are unique."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording(Described):
+    """What `read` and `from_arrays` return: all that one device recorded, in seconds.
+
+    Attributes:
+        name: Of its files.
+        signals, series, events: Its waveforms, irregular values and events. Names are unique.
+        clock_start: The wall clock at 0 s, where the file has one.
+        simulated: Whether it was made up. Every result and plot then says so.
+        warnings: What was doubtful in reading it.
+
+    >>> example().signal("ECG").rate_hz
+    250.0
+    """
 
     name: str
     signals: tuple[Signal, ...] = ()
     series: tuple[Series, ...] = ()
     events: tuple[Event, ...] = ()
-    clock_start: datetime | None = None  # the wall clock at 0 s, where the file has one
+    clock_start: datetime | None = None
     dated: bool = True  # False where the file gives a time of day but no date
     subject: Subject = field(default_factory=Subject)
     simulated: bool = False
@@ -113,6 +159,17 @@ class Recording:
     @property
     def end_s(self) -> float:
         return max((channel.end_s for channel in self.channels), default=0.0)
+
+    def description(self) -> list[str]:
+        simulated = " (simulated)" if self.simulated else ""
+        lines = [f"Recording ‘{self.name}’{simulated}: {duration(self.end_s)}"]
+        lines += [channel.description()[0] for channel in self.channels[:MOST_LISTED]]
+        rest = {
+            "more channel": self.channels[MOST_LISTED:],
+            "event": self.events,
+            "warning": self.warnings,
+        }
+        return lines + [count(len(items), noun) for noun, items in rest.items() if items]
 
     def signals_of(self, *roles: Role) -> tuple[Signal, ...]:
         return tuple(signal for signal in self.signals if signal.role in roles)

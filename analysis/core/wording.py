@@ -1,5 +1,6 @@
 """Numbers and lists as they are said in a sentence."""
 
+import html
 from collections.abc import Sequence
 
 
@@ -31,3 +32,17 @@ def percent_change(before: float, after: float) -> str:
 def mid_sentence(words: str) -> str:
     """Without its capital, unless it starts with an abbreviation."""
     return words[0].lower() + words[1:] if words.partition(" ")[0].istitle() else words
+
+
+class Described:
+    """Gives a few lines of plain text as a repr, and as HTML in a notebook."""
+
+    def description(self) -> list[str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "<" + "\n  ".join(self.description()) + ">"
+
+    def _repr_html_(self) -> str:
+        title, *lines = map(html.escape, self.description())
+        return f"<b>{title}</b><ul>{''.join(f'<li>{line}</li>' for line in lines)}</ul>"

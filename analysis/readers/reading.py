@@ -28,11 +28,14 @@ _OF_THE_COMPUTER = (errno.EACCES, errno.EPERM, errno.ENOSPC, errno.EDQUOT, errno
 def read(path: Path, options: ReadOptions | None = None) -> Recording:
     """One record, or the records of a folder or archive combined. Raises only InputError."""
     options = options or ReadOptions()
-    recording = _read_any(Path(path), options)
+    return warned_if_unused(_read_any(Path(path), options), options)
+
+
+def warned_if_unused(recording: Recording, options: ReadOptions) -> Recording:
     names = [f"‘{channel.name}’" for channel in recording.channels]
     if not names or options.channels or any(c.role is not Role.IGNORE for c in recording.channels):
         return recording
-    listed = ", ".join(names[:6]) + ", …" * (len(names) > 6)
+    listed = ", ".join([*names[:6], "…"] if len(names) > 6 else names)
     warning = (
         f"No channel of ‘{recording.name}’ is used: {listed}. "
         "If one is a signal that hemoreview analyses, set its role under Files, or with --role."

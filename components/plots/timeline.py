@@ -159,6 +159,31 @@ def timeline_figure(
     )
 
 
+def standing_alone(figure: Figure, caveats: Sequence[str]) -> Figure:
+    """The same figure with Plotly's own labels, zoom and tooltips, for use outside the app."""
+    layout = figure["layout"]
+    x_axis = {key: value for key, value in layout["xaxis"].items() if not key.startswith("tick")}
+    data = [
+        trace
+        | {"name": plotting.text(tip["label"]), "hovertemplate": f"%{{y:.{tip['decimals']}f}}"}
+        if (tip := trace.get("meta"))
+        else trace | {"hoverinfo": "skip"}
+        for trace in figure["data"][1:]  # the first is the grid, at the ticks that are dropped
+    ]
+    changed = {
+        "title": {"text": plotting.text(" · ".join(caveats)), "font": {"size": FONT_PX}},
+        "xaxis": x_axis | {"fixedrange": False, "title": {"text": "Time (s)"}},
+        "annotations": [label | {"visible": True} for label in layout["annotations"]],
+        "margin": layout["margin"] | {"t": 50, "b": 45},
+        "height": 2 * layout["meta"]["timeline"]["least_px"] + 60,
+        "hovermode": "x",
+        "dragmode": "zoom",
+        "template": "none",
+        "meta": None,
+    }
+    return {"data": data, "layout": layout | changed}
+
+
 def _ticks(low: float, high: float, most: int, margin: float) -> list[float]:
     """Round values clear of the lane's edges: at most so many, but two, or there is no scale."""
     if not 0 < (width := high - low) < np.inf:

@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from analysis.readers.recognising.archives import CASE_MANIFEST, is_case_zip
 from tests.bounded import outcomes_within_bounds
 from workspace.cases.case import Author
 from workspace.cases.case_zip import import_zip
-from workspace.cases.drafts import CASE_MANIFEST, is_case_zip
 from workspace.cases.store import Workspace
 from workspace.models import model_file
 

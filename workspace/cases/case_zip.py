@@ -17,9 +17,10 @@ import msgspec
 
 from analysis.core.errors import InputError
 from analysis.readers import limits
+from analysis.readers.recognising.archives import CASE_MANIFEST
 from analysis.version import __version__
 from workspace.cases.case import FORMAT, Author
-from workspace.cases.drafts import CASE_MANIFEST, SPARE_BYTES
+from workspace.cases.drafts import SPARE_BYTES
 from workspace.cases.history import History
 from workspace.cases.store import Workspace
 from workspace.disk.atomic import move, sync_folder

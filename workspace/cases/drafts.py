@@ -7,7 +7,6 @@ import re
 import secrets
 import shutil
 import time
-import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import count
@@ -22,7 +21,6 @@ from workspace.cases.case import CaseFile, DeviceMapping, Upload
 from workspace.cases.grouping import likely_clock
 from workspace.disk.atomic import move, remove
 
-CASE_MANIFEST = "hemoreview-case.json"  # what marks a zip as a whole case
 STALE_S = 2 * 86_400
 IDLE_PART_S = 600
 SHARED_BYTES = 64 * 1024  # a file this small, such as a protocol's events, may be many people's
@@ -181,7 +179,7 @@ class Draft:
 
         It keeps the name, by which the files of a record find each other.
         """
-        whole_case = is_case_zip(part)
+        whole_case = readers.is_case_zip(part)
         home = self._folder / "cases" if whole_case else self._files
         name = Path(wanted.name) if whole_case else wanted.relative_to(self._files)
         for number in count(1):
@@ -209,22 +207,6 @@ def _is_gzip(path: Path) -> bool:
 def _unpacked(archive: Path) -> Path:
     """A lone gzipped file belongs beside its neighbours; a zip keeps to itself."""
     return archive.with_name(archive.stem if _is_gzip(archive) else f"{archive.stem}_files")
-
-
-def is_case_zip(path: Path) -> bool:
-    """The manifest is written first, so even a zip that was cut short is known by it."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        head = file.read(100)
-    if not head.startswith(b"PK"):
-        return False
-    with (
-        suppress(zipfile.BadZipFile, NotImplementedError, ValueError),
-        zipfile.ZipFile(path) as zip,
-    ):
-        return any(name.rpartition("/")[2] == CASE_MANIFEST for name in zip.namelist())
-    return CASE_MANIFEST.encode() in head
 
 
 def discard_stale(incoming: Path) -> None:

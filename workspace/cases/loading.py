@@ -9,7 +9,6 @@ from pathlib import Path
 from analysis import readers
 from analysis.core.errors import AmbiguousFileError, InputError, PassingError, Question
 from analysis.core.recording import Recording
-from analysis.core.source import SENSOR
 from analysis.readers.options import ReadOptions
 from workspace.cases.case import CaseFile, DeviceMapping
 from workspace.disk.cache import StageCache
@@ -166,12 +165,3 @@ def _try(path: Path, options: ReadOptions) -> Loaded:
         return Loaded(options, error=error.question.text, question=error.question)
     except InputError as error:
         return Loaded(options, error=str(error), passing=isinstance(error, PassingError))
-
-
-def by_clock(recordings: Iterable[tuple[str, Recording]]) -> tuple[Recording, dict[str, Recording]]:
-    """The sensor's recording and each reference's, from files marked with their clocks."""
-    groups: dict[str, list[Recording]] = {}
-    for clock, recording in recordings:
-        groups.setdefault(clock, []).append(recording)
-    clocks = {clock: readers.combine(group) for clock, group in sorted(groups.items())}
-    return clocks.pop(SENSOR, Recording(SENSOR)), clocks

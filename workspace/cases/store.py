@@ -16,6 +16,7 @@ from analysis.core.memo import Progress
 from analysis.core.recording import Recording, Subject
 from analysis.core.roles import Role
 from analysis.pipeline.results import Results
+from analysis.readers import by_clock
 from analysis.readers.options import ReadOptions
 from workspace.accounts.audit import AuditLog
 from workspace.accounts.users import Accounts
@@ -23,7 +24,7 @@ from workspace.cases.case import Author, Case, CaseFile, Revision
 from workspace.cases.defaults import read_defaults
 from workspace.cases.drafts import Draft, discard_stale
 from workspace.cases.history import History
-from workspace.cases.loading import Loaded, Loader, by_clock
+from workspace.cases.loading import Loaded, Loader
 from workspace.cases.mappings import Mappings
 from workspace.disk.atomic import move, remove, sync_folder
 from workspace.disk.cache import StageCache

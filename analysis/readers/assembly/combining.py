@@ -1,11 +1,12 @@
 """Files that share one clock, as one recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
 from analysis.core.errors import InputError
 from analysis.core.recording import Event, Recording, Series, Signal
+from analysis.core.source import SENSOR
 from analysis.readers import limits
 from analysis.readers.assembly.joining import gather_channels, gather_events
 from analysis.readers.assembly.placing import extent_s, place
@@ -125,3 +126,12 @@ def _in_words(seconds: float) -> str:
     if seconds < 2 * limits.DAY_S:
         return f"{seconds / 3600:.0f} hours"
     return f"{seconds / limits.DAY_S:,.1f} days"
+
+
+def by_clock(recordings: Iterable[tuple[str, Recording]]) -> tuple[Recording, dict[str, Recording]]:
+    """The sensor's recording and each reference's, from files marked with their clocks."""
+    groups: dict[str, list[Recording]] = {}
+    for clock, recording in recordings:
+        groups.setdefault(clock, []).append(recording)
+    clocks = {clock: combine(group) for clock, group in sorted(groups.items())}
+    return clocks.pop(SENSOR, Recording(SENSOR)), clocks

@@ -5,6 +5,7 @@ import re
 import tarfile
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -14,6 +15,7 @@ from analysis.readers import limits
 from analysis.readers.recognising.records import is_litter
 from analysis.readers.recognising.sniffing import GZIP, TAR, ZIP, sniff
 
+CASE_MANIFEST = "hemoreview-case.json"  # what marks a zip as a whole case
 _CHUNK = 1 << 20
 _DAMAGE = (OSError, EOFError, ValueError, zlib.error, zipfile.BadZipFile, tarfile.TarError)
 
@@ -132,3 +134,19 @@ class _Unpacker:
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"‘{self.name}’ {cause}. Unpack it yourself, and add the files you need.")
+
+
+def is_case_zip(path: Path) -> bool:
+    """The manifest is written first, so even a zip that was cut short is known by it."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(100)
+    if not head.startswith(b"PK"):
+        return False
+    with (
+        suppress(zipfile.BadZipFile, NotImplementedError, ValueError),
+        zipfile.ZipFile(path) as zip,
+    ):
+        return any(name.rpartition("/")[2] == CASE_MANIFEST for name in zip.namelist())
+    return CASE_MANIFEST.encode() in head

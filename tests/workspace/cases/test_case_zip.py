@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from analysis.core.errors import InputError
+from analysis.readers.recognising.archives import CASE_MANIFEST, is_case_zip
 from analysis.sharing.remarks import Note, Status, View
 from workspace.cases.case import Author
 from workspace.cases.case_zip import import_zip, zipped
 from workspace.cases.dossiers import edited_after_sign_off
-from workspace.cases.drafts import CASE_MANIFEST, is_case_zip
 from workspace.cases.store import Workspace
 
 ME = Author("me")

@@ -68,7 +68,7 @@ def differences_table(comparison: Comparison, measures: dict[str, Column]) -> ht
         )
         rows.append(
             [
-                column.label + f", {column.unit}" * bool(column.unit),
+                column.label + (f", {column.unit}" if column.unit else ""),
                 found["people"],
                 number(found["mean_against"], places),
                 number(found["mean"], places),

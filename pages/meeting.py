@@ -88,7 +88,7 @@ def _steps(cases: Sequence[str], hidden: bool, case: int, step: int, count: int)
     back = to(case, step - 1) if step else to(case - 1, LAST)
     on = to(case, step + 1) if step + 1 < count else to(case + 1, 0)
     leave = urlencode({"then": ",".join(cases[1:]), "hide": str(hidden).lower()}, safe=",")
-    among = f"Case {case + 1} of {len(cases)} · " * (len(cases) > 1)
+    among = f"Case {case + 1} of {len(cases)} · " if len(cases) > 1 else ""
     switch = f"{'Show' if hidden else 'Hide'} identifiers"
     return row(
         key("←", "Previous view (←)", "ArrowLeft PageUp", back),

@@ -1,8 +1,8 @@
 """Alignment by beat intervals: coarse by correlation, then beat to beat, then a robust line.
 
-Franklin et al. (2023) correlate heart rates. Here the intervals are first stripped of all that
-their own past predicts (Box and Jenkins' prewhitening), because trends and the ventilator's cycle
-match at many offsets, and between different patients.
+Franklin et al. (2023, doi:10.1038/s41551-023-01098-y) correlate heart rates. Here the intervals are
+first stripped of all that their own past predicts (Box and Jenkins' prewhitening), because trends
+and the ventilator's cycle match at many offsets, and between different patients.
 """
 
 import numpy as np

@@ -74,7 +74,7 @@ class Autonomic:
         streams = self.table.streams
         by_pulse = not any(each.beats.from_ecg or each.beats.listed_in for each in streams)
         source = str(self.table.heart.source)
-        return source + ", so this is pulse rate variability" * by_pulse
+        return source + (", so this is pulse rate variability" if by_pulse else "")
 
     def of(self, start_s: float, end_s: float) -> "SpanFigures":
         return SpanFigures(self, start_s, end_s)

@@ -1,4 +1,4 @@
-"""Heart rate variability (Task Force 1996). No difference is taken across a missing interval."""
+"""Heart rate variability (Task Force 1996, doi:10.1161/01.CIR.93.5.1043), never across a gap."""
 
 from dataclasses import dataclass
 

@@ -75,13 +75,13 @@ def resampled(
 
 
 def select(table: T, rows: Any) -> T:
-    """Some rows of a dataclass of equally long arrays."""
+    """Return some rows of a dataclass of equally long arrays."""
     columns: Any = table
     return type(table)(*(getattr(table, column.name)[rows] for column in fields(columns)))
 
 
 def join(tables: Sequence[T]) -> T:
-    """Dataclasses of equally long arrays, end to end."""
+    """Return dataclasses of equally long arrays, concatenated."""
     columns: Any = tables[0]
     return type(tables[0])(
         *(np.concatenate([getattr(t, column.name) for t in tables]) for column in fields(columns))

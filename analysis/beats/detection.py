@@ -44,7 +44,7 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
         if signal.name in mean_trends:
             continue
         good_share[signal.name] = 0.0
-        if obstacle := memo(_obstacle, signal):
+        if obstacle := memo(_why_unusable, signal):
             warnings.append(obstacle)
         else:
             usable.append(signal)
@@ -63,7 +63,9 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
         share = _good_share(found.poor_spans, duration_s) if r_peaks else 0.0
         good_share |= dict.fromkeys(found.leads, share)
         spans += found.poor_spans
-        warnings += _verdict(found.leads, "ECG", r_peaks is not None, share, found.poor_spans)
+        warnings += _quality_warnings(
+            found.leads, "ECG", r_peaks is not None, share, found.poor_spans
+        )
 
     pulses = {}
     for signal, train in zip(waves, trains, strict=True):
@@ -76,7 +78,9 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
             good_share[signal.name] = _good_share(train.poor_spans, signal.duration_s)
         spans += train.poor_spans
         share = good_share[signal.name]
-        warnings += _verdict([signal.name], "pulse", signal.name in pulses, share, train.poor_spans)
+        warnings += _quality_warnings(
+            [signal.name], "pulse", signal.name in pulses, share, train.poor_spans
+        )
     has_ppg = any(signal.name in pulses for signal in recording.signals_of(Role.PPG))
     if not has_ppg and (found_in_nirs := _nirs_pulse(recording, memo)):
         train, good_share[found_in_nirs[0].channel] = found_in_nirs
@@ -86,14 +90,14 @@ def detect(recording: Recording, memo: Memo = no_memo) -> Detections:
 
 
 def _is_mean_trend(signal: Signal) -> bool:
-    """Whether a slowly sampled pressure lies at a living level and barely moves within a beat."""
+    """Return whether a slowly sampled pressure is a mean: plausible, and with no pulse."""
     size = max(2, round(SHORTEST_S * signal.rate_hz))
     if signal.rate_hz > FASTEST_TREND_HZ or len(signal.samples) < size:
         return False
     rows = signal.samples[: len(signal.samples) // size * size].reshape(-1, size)
     swing = np.ptp(np.where(np.isfinite(rows), rows, np.nan), axis=1)
-    living = TREND_RANGE_MMHG[0] < median(rows[:, 0]) < TREND_RANGE_MMHG[1]
-    return living and np.nanmax(swing, initial=0) > 0 and median(swing) < LEAST_PULSE_MMHG
+    plausible = TREND_RANGE_MMHG[0] < median(rows[:, 0]) < TREND_RANGE_MMHG[1]
+    return plausible and np.nanmax(swing, initial=0) > 0 and median(swing) < LEAST_PULSE_MMHG
 
 
 def _nirs_pulse(recording: Recording, memo: Memo) -> tuple[Pulses, float] | None:
@@ -107,7 +111,7 @@ def _nirs_pulse(recording: Recording, memo: Memo) -> tuple[Pulses, float] | None
     )
     best, budget_s = None, NIRS_SEARCH_S
     for signal in signals:
-        if memo(_obstacle, signal):
+        if memo(_why_unusable, signal):
             continue
         train = memo(detect_pulses, signal)
         share = _good_share(train.poor_spans, signal.duration_s) if len(train.foot_s) else 0.0
@@ -119,7 +123,7 @@ def _nirs_pulse(recording: Recording, memo: Memo) -> tuple[Pulses, float] | None
     return best
 
 
-def _obstacle(signal: Signal) -> str | None:
+def _why_unusable(signal: Signal) -> str | None:
     lowest_hz = LOWEST_ECG_HZ if signal.role == Role.ECG else LOWEST_PULSE_HZ
     if signal.duration_s < SHORTEST_S:
         return (
@@ -146,7 +150,7 @@ def _good_share(spans: Sequence[PoorSpan], duration_s: float) -> float:
     return max(0.0, 1 - sum(span.end_s - span.start_s for span in spans) / duration_s)
 
 
-def _verdict(
+def _quality_warnings(
     names: Sequence[str], kind: str, found: bool, share: float, spans: Sequence[PoorSpan]
 ) -> list[str]:
     quoted = ", ".join(f"‘{name}’" for name in names)
@@ -166,7 +170,7 @@ def _verdict(
 
 
 def _with_line_artefacts(signal: Signal, pulses: Pulses) -> Pulses:
-    """As the line alone shows them. The case's other channels may yet clear a cuff."""
+    """Mark flushes, zeroing, cuffs, damping and transducer moves, from the line alone."""
     pulses = replace(with_spans(pulses, line_stops(signal, pulses)), own_fault=pulses.fault)
     faults = line_faults(signal, pulses)
     damped = [PoorSpan(signal.name, f.start_s, f.end_s, Fault.DAMPED) for f in faults if f.left_out]
@@ -175,7 +179,7 @@ def _with_line_artefacts(signal: Signal, pulses: Pulses) -> Pulses:
 
 
 def overruled(detections: Detections, span: PoorSpan) -> Detections:
-    """With the reviewer's word on a span of a channel, if these have it. No fault keeps it."""
+    """Apply the reviewer's verdict on a span of one channel. Fault.NONE keeps the span."""
     if pulses := detections.pulses.get(span.channel):
         return _with_pulses(detections, with_spans(pulses, [span]))
     if (r_peaks := detections.r_peaks) and span.channel in r_peaks.leads:
@@ -192,10 +196,10 @@ def overruled(detections: Detections, span: PoorSpan) -> Detections:
     return detections
 
 
-def renamed(
+def relabelled(
     detections: Detections, line: Pulses, cleared: Sequence[PoorSpan], named: Sequence[PoorSpan]
 ) -> Detections:
-    """With some of a line's spans newly named, and others cleared, their pulses judged alone."""
+    """Relabel some of a line's artefact spans. Pulses in `cleared` get their own faults back."""
     if line.own_fault is None or not (cleared or named):
         return detections
     fault = np.where(inside(line.peak_s, [s.span for s in cleared]), line.own_fault, line.fault)
@@ -211,7 +215,7 @@ def _with_pulses(detections: Detections, pulses: Pulses) -> Detections:
 
 
 def _with_cuff_inflations(pulses: Pulses, r_peaks: RPeaks | None) -> Pulses:
-    """Name the stretches where the pulse fades out and creeps back while the heart beats on."""
+    """Mark as a cuff each stretch where the pulse fades and returns while the ECG beats on."""
     if r_peaks is None or not len(pulses.foot_s):
         return pulses
     height = pulses.peak_value - pulses.foot_value

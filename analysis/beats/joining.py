@@ -16,7 +16,7 @@ LONGEST_CYCLE_S = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Joined:
+class JoinedRows:
     """One entry per row, after the join."""
 
     time_s: Floats
@@ -24,8 +24,10 @@ class Joined:
     beat: Ints  # the channel's; −1 for none
 
 
-def placed(time_s: Floats, trusted: Bools, own_s: Floats, index: Ints, usual_s: float) -> Floats:
-    """Where each of a channel's beats falls among the rows, by its lag around that time."""
+def without_lag(
+    time_s: Floats, trusted: Bools, own_s: Floats, index: Ints, usual_s: float
+) -> Floats:
+    """Return a channel's beat times on the rows' clock, by taking off its local lag."""
     paired = trusted & (index >= 0)
     if not paired.any():
         return own_s - usual_s
@@ -36,7 +38,7 @@ def placed(time_s: Floats, trusted: Bools, own_s: Floats, index: Ints, usual_s: 
 
 
 def unbroken_at(own_s: Floats, good: Bools, time_s: Floats) -> Bools:
-    """Which times fall between two good beats of a channel that have no beat missing between."""
+    """Return True for each time between two consecutive good beats of a channel."""
     interval_s = intervals(own_s)
     longest_s = np.minimum(ROOM * rolling_median(interval_s, 11), LONGEST_CYCLE_S)
     closes = good & np.roll(good, 1) & (interval_s < longest_s)
@@ -53,7 +55,7 @@ def join_beats(
     least_room_s: Floats | float = 0.0,
     adopt: bool = False,
     keep_all: bool = False,
-) -> Joined:
+) -> JoinedRows:
     """Add a row for each good beat that has none, and drop doubtful rows that the beats disprove.
 
     `own_s` is placed among the rows already, and `index` pairs them. A new row needs a gap of
@@ -84,4 +86,4 @@ def join_beats(
     time_s = np.append(time_s, own_s[added])
     order = np.argsort(time_s, kind="stable")
     row = np.append(row, np.full(len(added), -1))
-    return Joined(time_s[order], row[order], np.append(index, added)[order])
+    return JoinedRows(time_s[order], row[order], np.append(index, added)[order])

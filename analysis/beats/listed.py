@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.beats.heart_rate import Timer, beat_intervals, heart_rate
+from analysis.beats.heart_rate import ChannelTimes, beat_intervals, heart_rate
 from analysis.beats.miscounted import missed_and_extra
 from analysis.beats.neighbours import intervals
 from analysis.beats.pattern import with_rhythm
@@ -77,9 +77,9 @@ def listed_beats(recording: Recording, corrections: BeatCorrections) -> Beats | 
 
 
 def _intervals(time_s: Floats, fault: np.ndarray, stated_s: Floats | None) -> Floats:
-    """From the rows' times. A stated interval, often rounded, tells where rows are missing."""
+    """Return intervals from the rows' times, or the stated ones where rows are missing."""
     step_s = intervals(time_s)
-    own_s, _ = beat_intervals([Timer(time_s, fault, (), misses_beats=True)])
+    own_s, _ = beat_intervals([ChannelTimes(time_s, fault, (), misses_beats=True)])
     if stated_s is None:
         return own_s
     # Some devices state the interval that a beat begins.
@@ -88,7 +88,7 @@ def _intervals(time_s: Floats, fault: np.ndarray, stated_s: Floats | None) -> Fl
         key=lambda each: np.nan_to_num(median(np.abs(each - step_s)), nan=np.inf),
     )
     agrees = np.abs(step_s / stated_s - 1) < SAME_INTERVAL
-    # A blank beside an odd step is the device's word that it lost count there.
+    # A blank interval beside an odd step means that the device lost count there.
     stated = np.isfinite(stated_s)
     lost = (
         ~stated & np.roll(stated, -1) & (np.abs(step_s / np.roll(stated_s, -1) - 1) > SAME_INTERVAL)

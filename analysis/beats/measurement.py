@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.beats.heart_rate import Timer, beat_intervals, heart_rate, knocked
+from analysis.beats.heart_rate import ChannelTimes, beat_intervals, heart_rate, is_knock
 from analysis.beats.listed import listed_beats
 from analysis.beats.neighbours import rolling_median
 from analysis.beats.pattern import with_rhythm
@@ -30,7 +30,7 @@ GREEN_NM = (495.0, 570.0)
 KIND_PREFERENCE = 0.3
 GREEN_PREFERENCE = 0.7
 LONGEST_BODILY_PAT_MS = 450.0
-PAT_OUTLIER_SD = 6.0  # Franklin et al. 2023; here of the neighbours, and robustly
+PAT_OUTLIER_SD = 6.0  # Franklin et al. 2023, doi:10.1038/s41551-023-01098-y; here a robust SD
 SMALLEST_PAT_SD_MS = 6.0
 # Pulses of an unrelated rhythm scatter by about 60 ms around any lag.
 LARGEST_PAT_SCATTER_MS = 35.0
@@ -52,8 +52,8 @@ def _from_waves(
     line = _best(recording.signals_of(Role.ABP), detections)
     ppg = _best(recording.signals_of(*OPTICAL), detections)
     kinds = (line, _best(recording.signals_of(Role.TONOMETRY), detections), ppg)
-    witnesses = [detections.pulses[name] for name in kinds if name]
-    timing = _timing_pulses(witnesses, detections.r_peaks)
+    channels = [detections.pulses[name] for name in kinds if name]
+    timing = _timing_pulses(channels, detections.r_peaks)
     r_peaks = detections.r_peaks if timing is None else None
     role = {name: recording.signal(name).role for name in detections.pulses}
     spans: tuple[PoorSpan, ...] = ()
@@ -61,11 +61,11 @@ def _from_waves(
     fault: Ints = np.empty(0, dtype=np.int8)
     if timing is not None:
         time_s, fault, spans = timing.foot_s, timing.fault, timing.poor_spans
-        witnesses.remove(timing)
+        channels.remove(timing)
     elif r_peaks is not None:
         time_s, fault, spans = r_peaks.time_s, r_peaks.fault, r_peaks.poor_spans
     rows = Rows.of(*corrected(time_s, fault, corrections, recording.end_s), r_peaks is not None)
-    for pulses in witnesses:
+    for pulses in channels:
         rows = rows.with_channel(pulses, role[pulses.channel], corrections.removed_s)
     time_s = rows.time_s
     pulse_index = {
@@ -74,15 +74,17 @@ def _from_waves(
     }
 
     own_s = np.where(rows.own_fault == Fault.UNSEEN, np.nan, time_s)
-    first = Timer(own_s, rows.own_fault, spans, bool(timing and role[timing.channel] in OPTICAL))
-    interval_s, timer = beat_intervals(
-        [first, *(rows.timer(p, role[p.channel]) for p in witnesses)]
+    first = ChannelTimes(
+        own_s, rows.own_fault, spans, bool(timing and role[timing.channel] in OPTICAL)
+    )
+    interval_s, timed_by = beat_intervals(
+        [first, *(rows.times_in(p, role[p.channel]) for p in channels)]
     )
     leads = [recording.signal(name) for name in r_peaks.leads] if r_peaks else []
     fault, pattern = with_rhythm(rows.fault, interval_s, time_s, leads)
-    hr_bpm = heart_rate(interval_s, timer >= 0, fault == Fault.ECTOPIC)
-    if first.misses_beats and not witnesses:
-        hr_bpm[knocked(hr_bpm, rows.own_fault) & (pattern != Pattern.IRREGULAR)] = np.nan
+    hr_bpm = heart_rate(interval_s, timed_by >= 0, fault == Fault.ECTOPIC)
+    if first.misses_beats and not channels:
+        hr_bpm[is_knock(hr_bpm, rows.own_fault) & (pattern != Pattern.IRREGULAR)] = np.nan
     marked = (fault == Fault.NONE) & (rows.own_fault == Fault.NONE)
 
     pat_ms: Floats = np.full(len(time_s), np.nan)
@@ -125,7 +127,7 @@ def _from_waves(
         unavailable=unavailable,
         warnings=tuple(warnings),
         mark_delay_s=r_peaks.mark_delay_s if r_peaks else 0.0,
-        stand_ins=tuple(p.channel for i, p in enumerate(witnesses, 1) if (timer == i).any()),
+        stand_ins=tuple(p.channel for i, p in enumerate(channels, 1) if (timed_by == i).any()),
     )
 
 
@@ -133,12 +135,12 @@ def _good_count(pulses: Pulses) -> int:
     return int((pulses.fault == Fault.NONE).sum())
 
 
-def _timing_pulses(witnesses: Sequence[Pulses], r_peaks: RPeaks | None) -> Pulses | None:
-    """The pulse channel that must time the beats, if the ECG can't."""
-    enough = KIND_PREFERENCE * max(map(_good_count, witnesses), default=0)
+def _timing_pulses(channels: Sequence[Pulses], r_peaks: RPeaks | None) -> Pulses | None:
+    """Return the pulse channel that times the beats, or None if the ECG does."""
+    enough = KIND_PREFERENCE * max(map(_good_count, channels), default=0)
     if r_peaks and np.isin(r_peaks.fault, (Fault.NONE, Fault.ECTOPIC)).sum() >= enough:
         return None
-    return next((each for each in witnesses if _good_count(each) >= enough), None)
+    return next((each for each in channels if _good_count(each) >= enough), None)
 
 
 def _best(signals: tuple[Signal, ...], detections: Detections) -> str | None:

@@ -1,8 +1,8 @@
 """Beats that a device missed or counted twice, in its list of intervals.
 
-The rules for both are those of Kubios (Lipponen and Tarvainen 2019, J Med Eng Technol 43:173). They
-are left out here, not corrected; the tolerance is a fixed share; and a long interval that is no
-multiple of its neighbours stays, as the heart's own.
+The rules for both are those of Kubios (Lipponen and Tarvainen 2019,
+doi:10.1080/03091902.2019.1640306). They are left out here, not corrected; the tolerance is a fixed
+share; and a long interval that is no multiple of its neighbours stays, as the heart's own.
 """
 
 import numpy as np

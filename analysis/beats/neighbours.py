@@ -1,4 +1,4 @@
-"""Each beat beside the beats around it: typical values, regularity and likeness of shape."""
+"""Each beat against the beats around it: typical values, regularity and correlation of shape."""
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def windows(samples: Floats, centre: Ints, before: int, after: int) -> Floats:
 
 
 def vertex(rows: Floats, column: Ints) -> Floats:
-    """Each row's peak at `column`, placed between samples by a parabola."""
+    """Return each row's peak near `column`, interpolated between samples by a parabola."""
     row = np.arange(len(rows))
     inner = np.clip(column, 1, rows.shape[1] - 2)
     left, middle, right = (rows[row, inner + step] for step in (-1, 0, 1))
@@ -66,8 +66,8 @@ def unit_shapes(rows: Floats) -> Floats:
     return rows / (np.sqrt(_dot(rows, rows))[:, None] + TINY)
 
 
-def likeness(shapes: Floats, count: int, weight: Floats | None = None) -> Floats:
-    """Each unit shape's correlation with the prevailing shape of the `count` around it.
+def template_correlation(shapes: Floats, count: int, weight: Floats | None = None) -> Floats:
+    """Return each unit shape's correlation with the mean shape of the `count` around it.
 
     A beat is left out of its own template, and a second pass leaves out the odd ones too.
     """
@@ -85,8 +85,8 @@ def likeness(shapes: Floats, count: int, weight: Floats | None = None) -> Floats
     return match
 
 
-def kinship(shapes: Floats, reach: int) -> Floats:
-    """Each unit shape's best correlation with any within `reach` beats: noise doesn't recur."""
+def neighbour_correlation(shapes: Floats, reach: int) -> Floats:
+    """Return each unit shape's best correlation with any one within `reach` beats."""
     best = np.zeros(len(shapes))
     for step in range(1, min(reach + 1, len(shapes))):
         match = _dot(shapes[step:], shapes[:-step])

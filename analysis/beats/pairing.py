@@ -27,13 +27,13 @@ def match_pulses(
     lag_range_s: tuple[float, float] = ANY_LAG_RANGE_S,
     normal: Bools | None = None,
 ) -> Ints:
-    """For each beat the index of its pulse, or -1. No pulse is used twice.
+    """Return for each beat the index of its pulse, or -1. No pulse is used twice.
 
     The next pulse need not be the beat's own. Of the lags at which pulses follow beats, the true
     one is the steadiest from beat to beat, because the others carry the variation of the beat
     interval too. Where the rhythm is too even to tell, it is the one nearest zero. The lag is then
     followed as it changes through the recording. Give `normal` where it is known, so that ectopic
-    beats, whose pulses are late or missing, have no say in the lag.
+    beats, whose pulses are late or missing, don't bias the lag.
     """
     index = np.full(len(beat_time_s), -1)
     known = np.flatnonzero(np.isfinite(pulses_time_s))

@@ -35,11 +35,11 @@ FEWEST_BEATS = 12
 def find_pattern(
     time_s: Floats, interval_s: Floats, ectopic: Bools, leads: Sequence[Signal] = ()
 ) -> Ints:
-    """Irregular both with premature beats and without them. Unknown where few beats are timed."""
+    """Return each beat's Pattern. IRREGULAR must hold with premature beats left out too."""
     if (interval_s > 0).sum() < FEWEST_BEATS:
         return np.full(len(time_s), Pattern.UNKNOWN, dtype=np.int8)
-    irregular = _patternless(interval_s, interval_s > 0)
-    irregular &= _patternless(interval_s, (interval_s > 0) & ~ectopic & ~np.roll(ectopic, 1))
+    irregular = _is_irregular(interval_s, interval_s > 0)
+    irregular &= _is_irregular(interval_s, (interval_s > 0) & ~ectopic & ~np.roll(ectopic, 1))
     for first, last in zip(*runs(~irregular), strict=True):
         if first and last < len(time_s) and time_s[last] - time_s[first] < LONGEST_BREAK_S:
             irregular[first:last] = True
@@ -59,7 +59,7 @@ def find_pattern(
     ).astype(np.int8)
 
 
-def _patternless(interval_s: Floats, counted: Bools) -> Bools:
+def _is_irregular(interval_s: Floats, counted: Bools) -> Bools:
     if counted.sum() < FEWEST_BEATS:
         return np.zeros(len(counted), dtype=bool)
     log_s = np.log(interval_s[counted])
@@ -75,7 +75,7 @@ def _patternless(interval_s: Floats, counted: Bools) -> Bools:
 def with_rhythm(
     fault: Ints, interval_s: Floats, time_s: Floats, leads: Sequence[Signal] = ()
 ) -> tuple[Ints, Ints]:
-    """The faults with premature beats marked, and the pattern. With none, no beat is early."""
+    """Return the faults with premature beats marked, except in fibrillation, and the pattern."""
     marked = with_premature_beats(fault, interval_s)
     pattern = find_pattern(time_s, interval_s, marked == Fault.ECTOPIC, leads)
     return np.where((pattern == Pattern.IRREGULAR) & (fault == Fault.NONE), fault, marked), pattern

@@ -1,6 +1,6 @@
 """Stretches in which a channel was working and the heart did not beat.
 
-A channel with no beats proves nothing: it may be off, or noisy. It must also be alive and still.
+A channel with no beats proves nothing: it may be off, or noisy. It must be connected, and quiet.
 """
 
 import numpy as np
@@ -25,7 +25,7 @@ LOWEST_LIVING_MMHG, LEAST_PULSE_MMHG = 3.0, 8.0
 
 
 def find_pauses(recording: Recording, detections: Detections) -> tuple[PoorSpan, ...]:
-    """Each channel's own, which the beats of any other may still disprove."""
+    """Return each channel's pauses. The beats of another channel may still disprove one."""
     found: list[PoorSpan] = []
     if r_peaks := detections.r_peaks:
         leads = [recording.signal(name) for name in r_peaks.leads]
@@ -50,7 +50,7 @@ def _gaps(time_s: Floats, fault: Ints, end_s: float) -> list[tuple[float, float]
 
 
 def _within(signal: Signal, start_s: float, end_s: float) -> Floats | None:
-    """The samples of a gap's first seconds, if the channel was alive in them."""
+    """Return the samples of a gap's first seconds, or None if the channel was off in them."""
     last_s = min(end_s - BEAT_LEAD_S, start_s + LOOK_S)
     samples = signal.between(start_s + BEAT_TAIL_S, last_s)[1].astype(float)
     if len(samples) < signal.rate_hz or not np.isfinite(samples).all():
@@ -60,12 +60,12 @@ def _within(signal: Signal, start_s: float, end_s: float) -> Floats | None:
     return samples if np.mean([np.ptp(part) > 0 for part in half_seconds]) > 0.5 else None
 
 
-def alive(signal: Signal, start_s: float, end_s: float) -> bool:
+def is_connected(signal: Signal, start_s: float, end_s: float) -> bool:
     return _within(signal, start_s, end_s) is not None
 
 
 def still_ecg(lead: Signal, start_s: float, end_s: float) -> bool:
-    if not alive(lead, start_s, end_s):
+    if not is_connected(lead, start_s, end_s):
         return False
     time_s, samples = lead.between(start_s - LOOK_S, min(end_s, start_s + LOOK_S))
     size = np.abs(np.nan_to_num(band_pass(samples.astype(float), lead.rate_hz, *QRS_BAND_HZ)))
@@ -90,7 +90,7 @@ def _heights(pulses: Pulses, start_s: float, end_s: float) -> Floats:
 def _pulsing(
     recording: Recording, detections: Detections, start_s: float, end_s: float
 ) -> list[bool]:
-    """Whether each line goes on swinging, even if too roughly for its pulses to be trusted."""
+    """Return whether each arterial line goes on swinging, even with no trusted pulse."""
     found = []
     for line in recording.signals_of(Role.ABP):
         samples, pulses = (
@@ -105,7 +105,7 @@ def _pulsing(
 
 
 def _still_pulse(signal: Signal, pulses: Pulses, start_s: float, end_s: float) -> bool:
-    """A pulse that stops at once and runs off. Under a cuff it fades, and creeps back."""
+    """Return whether the pulse stops at once and runs off. Under a cuff it fades slowly."""
     before = _heights(pulses, start_s - LOOK_S, start_s + 0.01)
     if len(before) < 3 or (samples := _within(signal, start_s, end_s)) is None:
         return False

@@ -1,9 +1,9 @@
 """Choosing beats among the peaks of a curve that rises once per beat.
 
-The rules are Pan and Tompkins' (1985): a refractory period, a test for the beat's own echo (the T
-wave, or the dicrotic wave), and a second look into long pauses. Their running thresholds become
-medians over both sides of a beat, so that an artefact can't blind the detector, no learning period
-is needed, and the answer doesn't depend on where the recording starts.
+The rules are Pan and Tompkins' (1985, doi:10.1109/TBME.1985.325532): a refractory period, a test
+for the beat's echo (its T wave or dicrotic wave), and a search back into long pauses. Their running
+thresholds become medians over both sides of a beat, so that an artefact can't blind the detector,
+no learning period is needed, and the answer doesn't depend on where the recording starts.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ ARREST = 4.5  # a pause this long is not searched: its faint peaks are P waves
 
 @dataclass(frozen=True)
 class Rules:
-    """Heights are shares of the typical beat's nearby."""
+    """Thresholds for picking peaks. Heights are shares of the typical beat's nearby."""
 
     refractory_s: float
     sure: float  # a peak this high is a beat
@@ -73,7 +73,7 @@ def pick(strength: Floats, rules: Rules) -> Ints:
 
 
 def crowded(time_s: Floats) -> Bools:
-    """The beats without which the rhythm would be undisturbed."""
+    """Return True for each beat that splits one usual interval in two."""
     interval_s = intervals(time_s)
     across_s = interval_s + np.roll(interval_s, -1)
     return across_s < CROWDED * rolling_median(interval_s, TYPICAL_BEATS)

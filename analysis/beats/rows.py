@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.beats.heart_rate import Timer
-from analysis.beats.joining import join_beats, placed
+from analysis.beats.heart_rate import ChannelTimes
+from analysis.beats.joining import join_beats, without_lag
 from analysis.beats.neighbours import intervals, rolling_mean, rolling_median
 from analysis.beats.pairing import PPG_ARRIVAL_RANGE_S, PRESSURE_ARRIVAL_RANGE_S, match_pulses
 from analysis.beats.types import SEEN, Fault, Pulses, taken
@@ -41,7 +41,7 @@ class Rows:
 
     @property
     def fault(self) -> Ints:
-        """An odd QRS is the heart's doing, whatever its pulse looks like."""
+        """Each row's fault. A good pulse clears noise in the ECG, but not an ectopic or odd QRS."""
         stands = np.isin(self.own_fault, (Fault.ECTOPIC, Fault.UNLIKE)) & self.from_ecg
         return np.where(self.confirmed & ~stands, Fault.NONE, self.own_fault).astype(np.int8)
 
@@ -53,19 +53,21 @@ class Rows:
         lags_s = lags_s if self.from_ecg else BETWEEN_PULSES_S
         return match_pulses(self.time_s, self.point_s(pulses), lags_s, self.fault == Fault.NONE)
 
-    def timer(self, pulses: Pulses, role: Role) -> Timer:
+    def times_in(self, pulses: Pulses, role: Role) -> ChannelTimes:
         index = self.pulse_index[pulses.channel]
         time_s, fault = (
             taken(pulses.foot_s, index, np.nan),
             taken(pulses.fault, index, Fault.UNSEEN),
         )
         good_so_far = taken(np.cumsum(pulses.fault == Fault.NONE) * 1.0, index, np.nan)
-        return Timer(time_s, fault, pulses.poor_spans, role in OPTICAL, intervals(good_so_far) > 1)
+        return ChannelTimes(
+            time_s, fault, pulses.poor_spans, role in OPTICAL, intervals(good_so_far) > 1
+        )
 
     def with_channel(self, pulses: Pulses, role: Role, removed_s: Sequence[float]) -> "Rows":
         index, fault, good = self.match(pulses, role), self.fault, pulses.fault == Fault.NONE
         usual_s = USUAL_ARRIVAL_S * self.from_ecg
-        own_s = placed(self.time_s, fault == Fault.NONE, self.point_s(pulses), index, usual_s)
+        own_s = without_lag(self.time_s, fault == Fault.NONE, self.point_s(pulses), index, usual_s)
         own_s = np.maximum.accumulate(own_s)
         for at_s in removed_s:
             good[np.abs(own_s - at_s) <= 2 * REMOVAL_REACH_S] = False
@@ -73,7 +75,7 @@ class Rows:
         if len(fault):  # among noise, a beat that looks good and has no pulse is noise too
             noisy = rolling_mean(doubtful.astype(float), NOISY_AROUND) > 1.5 / NOISY_AROUND
             doubtful |= noisy & ~self.confirmed
-        doubtful |= _unfelt(self.time_s, own_s, good) & ~self.confirmed
+        doubtful |= _pulseless_extras(self.time_s, own_s, good) & ~self.confirmed
         room_s: Floats | float = 0.0
         if role in OPTICAL and (~doubtful).sum() > 1:
             sure_s = self.time_s[~doubtful]
@@ -98,8 +100,8 @@ class Rows:
         )
 
 
-def _unfelt(time_s: Floats, own_s: Floats, good: Bools) -> Bools:
-    """Rows through which another channel keeps the usual pace, as it does past a pacing spike."""
+def _pulseless_extras(time_s: Floats, own_s: Floats, good: Bools) -> Bools:
+    """Return True for each crowded row with no pulse of its own, such as a pacing spike."""
     if len(time_s) < 2 or good.sum() < 2:
         return np.zeros(len(time_s), dtype=bool)
     cycle_s = np.append(intervals(own_s), np.nan)[np.searchsorted(own_s, time_s)]
@@ -111,7 +113,7 @@ def _unfelt(time_s: Floats, own_s: Floats, good: Bools) -> Bools:
 def corrected(
     time_s: Floats, fault: Ints, corrections: BeatCorrections, end_s: float
 ) -> tuple[Floats, Ints]:
-    """Remove, then add. An added beat replaces a detected one at the same place."""
+    """Apply the user's corrections. An added beat replaces a detected one at the same place."""
     added_s = np.unique(np.array(corrections.added_s, dtype=float))
     added_s = added_s[(added_s >= 0) & (added_s <= end_s)]
     added_s = added_s[np.diff(added_s, prepend=-np.inf) > REMOVAL_REACH_S]

@@ -85,7 +85,7 @@ def _rising(time_s: Floats, pat_ms: Floats, width: int) -> Sawtooth | None:
 
 
 def _drops(time_s: Floats, pat_ms: Floats, cycle_s: float, width: int) -> Floats:
-    """When PAT falls abruptly, by far more than it usually changes, and stays down."""
+    """Return the times at which PAT falls abruptly, and stays down."""
     from scipy.signal import find_peaks
 
     level_ms = rolling_mean(rolling_median(pat_ms, 3), width)
@@ -104,7 +104,7 @@ def _tolerance_s(period_s: float, cycle_s: float) -> float:
 
 
 def _followed(jump_s: Floats, period_s: float, cycle_s: float, teeth: int = 1) -> Bools:
-    """The jumps that have another, so many periods later."""
+    """Return True for each jump that has another, `teeth` periods later."""
     due_s = jump_s + teeth * period_s
     return np.abs(jump_s[nearest(jump_s, due_s)] - due_s) < _tolerance_s(period_s, cycle_s)
 
@@ -123,7 +123,7 @@ def _phase(time_s: Floats, jump_s: Floats, period_s: float, cycle_s: float) -> F
 
 
 def _height(phase: Floats, detrended_ms: Floats) -> float | None:
-    """The rise of the average tooth, if it is straight."""
+    """Return the rise of the average tooth, or None if it is not straight."""
     bins = [np.floor(phase * PHASE_BINS) == number for number in range(PHASE_BINS)]
     if not all(each.any() for each in bins):
         return None

@@ -33,13 +33,13 @@ def beatless_spans(signals: Sequence[Signal], beat_s: Floats, longest_s: float) 
     for pause in pauses:
         pause_s = edges_s[pause] + BEAT_REACH_S, edges_s[pause + 1] - BEAT_REACH_S
         for low, high in outside(pause_s, gaps, LOOK_S):
-            faults = [_why(s, low, high, h) for s, h in zip(signals, heights, strict=True)]
+            faults = [_fault_in(s, low, high, h) for s, h in zip(signals, heights, strict=True)]
             spans.append(PoorSpan(signals[0].name, float(low), float(high), max(faults)))
     return spans
 
 
 def fault_spans(channel: str, start_s: Floats, end_s: Floats, fault: Ints) -> list[PoorSpan]:
-    """The runs of beats that are spoiled by the signal, rather than by the heart."""
+    """Return the runs of beats that are spoiled by the signal, not by the heart."""
     return [
         PoorSpan(channel, float(start_s[first]), float(end_s[last - 1]), kind)
         for kind in SPAN_FAULTS
@@ -64,7 +64,7 @@ def merged(spans: Sequence[PoorSpan]) -> tuple[PoorSpan, ...]:
 
 
 def overlaid(spans: Sequence[PoorSpan], over: Sequence[PoorSpan]) -> tuple[PoorSpan, ...]:
-    """One channel's spans under others, which are in order. One with no fault only clears."""
+    """Return one channel's spans, with the sorted `over` on top. Fault.NONE only clears."""
     covered = np.array([each.span for each in over])
     parts = [
         replace(span, start_s=low, end_s=high)
@@ -113,7 +113,7 @@ def _beat_height(signal: Signal, beat_s: Floats) -> float:
     return float(np.median(np.ptp(rows, axis=1))) if len(rows) else 0.0
 
 
-def _why(signal: Signal, start_s: float, end_s: float, beat_height: float) -> Fault:
+def _fault_in(signal: Signal, start_s: float, end_s: float, beat_height: float) -> Fault:
     rows = _seconds(signal, np.linspace(start_s, max(start_s, end_s - LOOK_S), 60))
     if not len(rows):
         return Fault.GAP

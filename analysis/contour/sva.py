@@ -1,4 +1,4 @@
-"""SVA, the diastolic share of the area under a pressure beat (Qiu et al. 2024), by three routes."""
+"""SVA, the diastolic share of a beat's area (Qiu et al. 2024, doi:10.1038/s41528-024-00307-1)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

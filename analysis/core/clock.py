@@ -38,7 +38,9 @@ class CaseClock:
         day, total = divmod(total, DAY_S) if self.start else (0, total)
         minutes, seconds = divmod(abs(total), 60)
         hours = (
-            f"{minutes // 60:02.0f}" if self.start else f"{'−' * (total < 0)}{minutes // 60:.0f}"
+            f"{minutes // 60:02.0f}"
+            if self.start
+            else f"{'−' if total < 0 else ''}{minutes // 60:.0f}"
         )
         words = (
             f"{hours}:{minutes % 60:02.0f}:{seconds:0{decimals + 2 + (decimals > 0)}.{decimals}f}"

@@ -1,4 +1,7 @@
-"""Changes in haemoglobin from near-infrared light (Zhang et al. 2019)."""
+"""Changes in haemoglobin from near-infrared light.
+
+After Zhang et al. (2019, doi:10.1109/JBHI.2018.2876087).
+"""
 
 from dataclasses import dataclass, replace
 

@@ -1,8 +1,9 @@
 """Taking the scalp out of the deep NIRS signal with an adaptive filter.
 
-Zhang et al. 2019 give no detail of theirs. Ours has one weight for each haemoglobin, fitted by
-least squares in a window that slides through the recording. It learns only from quick changes:
-over minutes the brain follows pressure and posture as the scalp does, and would go out with it.
+Zhang et al. (2019, doi:10.1109/JBHI.2018.2876087) give no detail of theirs. Ours has one weight for
+each haemoglobin, fitted by least squares in a window that slides through the recording. It learns
+only from quick changes: over minutes the brain follows pressure and posture as the scalp does, and
+would go out with it.
 """
 
 from dataclasses import dataclass

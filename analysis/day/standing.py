@@ -1,7 +1,8 @@
-"""What pressure did on standing up (Freeman et al. 2011).
+"""What pressure did on standing up.
 
-The consensus doesn't say how long "sustained" is. Here it is a 30 s median that begins once the
-first half minute, in which healthy people recover, is over. On a tilt table it is a 60 s median.
+After Freeman et al. (2011, doi:10.1007/s10286-011-0119-5). The consensus doesn't say how long
+"sustained" is. Here it is a 30 s median that begins once the first half minute, in which healthy
+people recover, is over. On a tilt table it is a 60 s median.
 """
 
 from collections.abc import Mapping

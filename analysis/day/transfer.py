@@ -1,7 +1,8 @@
-"""Transfer function analysis of autoregulation, by the CARNet white paper (Claassen 2016).
+"""Transfer function analysis of autoregulation, by the CARNet white paper.
 
-Beyond the paper: a window that holds a gap is left out, and the critical coherence for more than
-seven windows is extrapolated from the values for three to seven.
+Claassen et al. (2016, doi:10.1177/0271678X15626425). Beyond the paper: a window that holds a gap is
+left out, and the critical coherence for more than seven windows is extrapolated from the values for
+three to seven.
 """
 
 from dataclasses import dataclass

@@ -62,7 +62,7 @@ def ends_of(start_s: float, end_s: float) -> tuple[Span, Span]:
 
 
 def _steady(case: Evidence, name: str, levels: Levels) -> Floats:
-    """The middle of three levels, so that a cough is no level. HR needs a regular rhythm."""
+    """Return the median of each three levels, to ignore a cough. HR needs a regular rhythm."""
     values, table = levels.values, case.table
     if name == "hr_bpm":
         regular = np.isfinite(table.heart.hr_bpm) & (table.heart.pattern <= Pattern.REGULAR)
@@ -82,6 +82,6 @@ def _breaks_s(case: Evidence, name: str, levels: Levels) -> list[float]:
 
 
 def _across(breaks_s: list[float], bins: int, reach: int) -> Bools:
-    """By lag and first step."""
+    """Return True, by lag and first step, for each change that would span a break."""
     before = np.searchsorted(breaks_s, np.arange(bins + reach + 1) * STEP_S)
     return np.array([before[lag + 1 :][:bins] > before[:bins] for lag in range(1, reach + 1)])

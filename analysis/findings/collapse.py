@@ -24,7 +24,7 @@ FALL, WITHIN_S, UNDER_MMHG, NO_PULSE_S = 0.45, 180, 50.0, 5.0
 LEAST_FALL_MMHG = 30.0  # a finger cuff that reads low is halved by a movement of the hand
 RECOVERED, RECOVERED_MMHG = 0.75, 65.0  # of the level before, or this if it is lower
 RUN_OFF, SAME_COLLAPSE_S = 0.85, 30.0
-CURED_WITHIN_S, CURES = 15.0, (Fault.FLUSH, Fault.ZERO, Fault.CALIBRATION)
+HANDLED_WITHIN_S, LINE_HANDLING = 15.0, (Fault.FLUSH, Fault.ZERO, Fault.CALIBRATION)
 # A doubtful level is told if it is beyond a limit, or so far under the patient's lowest.
 LOWER_MMHG, SHORTEST_DOUBT_S = 8.0, 2
 WEIGHT, DOUBT_WEIGHT = 100.0, 50.0
@@ -35,13 +35,13 @@ def find(case: Evidence) -> Iterator[Finding]:
     levels = case.trends.levels_if_any("map_mmhg")
     if trend and levels and trend.source.measured and trend.is_quick:
         for span, before in _collapses(case, trend, line):
-            yield _told(case, trend, levels, span, before)
+            yield _finding(case, trend, levels, span, before)
     if line:
         yield from _doubtful(case, line, levels)
 
 
 def _collapses(case: Evidence, trend: Trend, line: Line | None) -> list[tuple[Span, float]]:
-    """Each with the mean pressure before it."""
+    """Return the span of each collapse, and the mean pressure before it."""
     each_second = pd.Series(trend.at(np.arange(0.5, case.trends.end_s)))
     level = each_second.rolling(round(STEP_S), min_periods=5, center=True).mean().to_numpy()
     settled = each_second.rolling(60, min_periods=15).median()
@@ -64,11 +64,11 @@ def _collapses(case: Evidence, trend: Trend, line: Line | None) -> list[tuple[Sp
         if found and span[0] - found[-1][0][1] < SAME_COLLAPSE_S:
             span, usual = (found[-1][0][0], span[1]), found.pop()[1]
         found.append((span, usual))
-    return [(span, usual) for span, usual in found if not _cured(case, span)]
+    return [(span, usual) for span, usual in found if not _is_line_fault(case, span)]
 
 
 def _stops(case: Evidence, line: Line, each_second: Floats, settled: Floats) -> list[Span]:
-    """Where the pressure is the patient's, runs off, and has no pulse."""
+    """Return the spans with no pulse, in which the patient's pressure runs off."""
     lowest = pd.Series(settled).rolling(30, min_periods=1).max().to_numpy()
     found = []
     for first, last in zip(*runs(each_second < RUN_OFF * lowest), strict=True):
@@ -81,15 +81,17 @@ def _stops(case: Evidence, line: Line, each_second: Floats, settled: Floats) -> 
     return found
 
 
-def _cured(case: Evidence, span: Span) -> bool:
-    """A fall that ends with a flush or a calibration, while the heart went on, was the line's."""
-    cures = [each.span for each in case.table.line_artefacts if each.fault in CURES]
-    ends_so = overlapping(np.array([span[1] - CURED_WITHIN_S / 3]), np.array([span[1]]), cures)[0]
-    said = {each.heart for each in accounts(case.table.streams, span)}
-    return bool(ends_so) and said == {Heart.WENT_ON}
+def _is_line_fault(case: Evidence, span: Span) -> bool:
+    """Return whether a fall ended with a flush or calibration while the heart beat on."""
+    handled = [each.span for each in case.table.line_artefacts if each.fault in LINE_HANDLING]
+    ends_handled = overlapping(
+        np.array([span[1] - HANDLED_WITHIN_S / 3]), np.array([span[1]]), handled
+    )[0]
+    reports = {each.heart for each in accounts(case.table.streams, span)}
+    return bool(ends_handled) and reports == {Heart.WENT_ON}
 
 
-def _told(case: Evidence, trend: Trend, levels: Levels, span: Span, before: float) -> Finding:
+def _finding(case: Evidence, trend: Trend, levels: Levels, span: Span, before: float) -> Finding:
     start_s, end_s = span[0], min(span[1], case.trends.end_s)
     steps = slice(int(start_s // STEP_S), int(np.ceil(end_s / STEP_S)))
     time_s, values = levels.time_s[steps], levels.values[steps]
@@ -97,13 +99,13 @@ def _told(case: Evidence, trend: Trend, levels: Levels, span: Span, before: floa
         time_s, values = trend.between(start_s - 1, end_s + 1)
     at_s, lowest = float(time_s[np.nanargmin(values)]), float(np.nanmin(values))
     text = f"Collapse {case.moment(start_s)}: MAP fell from {before:.0f} to {lowest:.0f}"
-    heard = [(max(start_s, at_s - 15), min(end_s, at_s + 15))]
+    spans = [(max(start_s, at_s - 15), min(end_s, at_s + 15))]
     if line := case.trends.line:
         stop = line.longest_stop((start_s - NO_PULSE_S, end_s))
         if stop[1] - stop[0] >= PAUSE_S:
-            text, heard = f"{text}, with no pulse for {duration(stop[1] - stop[0])}", [stop, *heard]
-    if said := [each for span in heard for each in accounts(case.table.streams, span)]:
-        text += f", and {_words(min(said, key=_telling))}"
+            text, spans = f"{text}, with no pulse for {duration(stop[1] - stop[0])}", [stop, *spans]
+    if reports := [each for span in spans for each in accounts(case.table.streams, span)]:
+        text += f", and {_words(min(reports, key=_by_gravity))}"
     lasted = duration(end_s - start_s)
     if span[1] >= trend.time_s[-1]:
         text += f"; it had not recovered when the record ends, {lasted} later."
@@ -114,8 +116,8 @@ def _told(case: Evidence, trend: Trend, levels: Levels, span: Span, before: floa
     )
 
 
-def _telling(account: Account) -> tuple[bool, bool, float]:
-    """A failure before none, the heart's own signs before the pleth, and the slowest rate."""
+def _by_gravity(account: Account) -> tuple[bool, bool, float]:
+    """Return a sort key: failure first, ECG and HR before the pleth, then the slowest rate."""
     slowest = account.rate_bpm if account.heart is Heart.SLOWED else 0.0
     return account.heart is Heart.WENT_ON, account.witness is Role.PPG, slowest
 
@@ -129,7 +131,7 @@ def _words(account: Account) -> str:
 
 
 def _doubtful(case: Evidence, line: Line, levels: Levels | None) -> Iterator[Finding]:
-    """The lowest of the steps that are low by their doubtful seconds."""
+    """Yield the lowest reading that had no good pulse, if it would change the story."""
     doubt, seconds = (each.without(case.trends.excluded) for each in (line.doubtful, line.seconds))
     steps = int(np.ceil(case.trends.end_s / STEP_S))
     raw = binned_means(seconds.time_s, seconds.values, STEP_S, steps)
@@ -161,10 +163,10 @@ def _doubtful(case: Evidence, line: Line, levels: Levels | None) -> Iterator[Fin
     weight = DOUBT_WEIGHT + 40 * (1 - raw[worst] / floor) * min(doubted_s[low].sum() / 30, 1)
     handled = [
         *line.dead,
-        *(each.span for each in case.table.line_artefacts if each.fault in CURES),
+        *(each.span for each in case.table.line_artefacts if each.fault in LINE_HANDLING),
     ]
-    if overlapping(np.array([at_s - CURED_WITHIN_S]), np.array([at_s + CURED_WITHIN_S]), handled)[
-        0
-    ]:
+    if overlapping(
+        np.array([at_s - HANDLED_WITHIN_S]), np.array([at_s + HANDLED_WITHIN_S]), handled
+    )[0]:
         weight = NOTABLE  # someone was working on the line
     yield Finding(DOUBTFUL, text, *span, at_s, DOUBTFUL, max(weight, NOTABLE) if matters else 0.0)

@@ -1,4 +1,4 @@
-"""The units of review: each stay beyond a limit, and each other finding about the patient."""
+"""Clinical episodes: each excursion beyond a limit, and each other finding about the patient."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -69,8 +69,8 @@ def episode_key(topic: str, start_s: float) -> str:
 
 
 def find_episodes(case: Evidence, findings: Sequence[Finding]) -> tuple[Episode, ...]:
-    """In time order."""
-    found = [each for burdens in case.limits.sides() for each in _stays(burdens[0])]
+    """Return the case's clinical episodes, in time order."""
+    found = [each for burdens in case.limits.sides() for each in _excursions(burdens[0])]
     for finding in findings:
         start_s, end_s = finding.start_s, finding.end_s
         before, during = span_before(start_s), (start_s, end_s)
@@ -94,14 +94,14 @@ def span_before(start_s: float, clear_from_s: float = 0.0) -> Span | None:
     return first_s, start_s - min(SLIDE_S, (start_s - first_s) / 3)
 
 
-def _stays(burden: Burden) -> Iterator[Episode]:
-    """Its episodes, and its worst moment even if that was too brief to be one."""
+def _excursions(burden: Burden) -> Iterator[Episode]:
+    """Yield a limit's episodes, and its worst excursion even if too brief to be one."""
     measure, episodes, clear_from_s = burden.measure, burden.episodes, 0.0
     numbers, worst = {stay: n for n, stay in enumerate(episodes, start=1)}, burden.worst
     for stay in burden.excursions:
         if stay in numbers or stay is worst:
             which = f"{numbers[stay]} of {len(episodes)}" if stay in numbers else "briefly"
-            title = f"{measure.label} {burden.beyond}" + f", {which}" * (which != "1 of 1")
+            title = f"{measure.label} {burden.beyond}" + (f", {which}" if which != "1 of 1" else "")
             text = (
                 f"{burden.levels.label} was {burden.beyond} for {duration(stay.time_s)}; "
                 f"{extreme_word(burden)} {measure.format(stay.worst)} {measure.unit}."
@@ -115,7 +115,7 @@ def _stays(burden: Burden) -> Iterator[Episode]:
 
 
 def changes_in(case: Evidence, episode: Episode) -> list[Change]:
-    """Medians before and during it, of whichever measures have either."""
+    """Return the medians before and during an episode, of each measure that has either."""
     own = episode.topic.partition("-")[0]
     found = []
     for column in dict.fromkeys([*([own] if own in case.table.measures else []), *COMPARED]):

@@ -33,7 +33,7 @@ def find(case: Evidence) -> Iterator[Finding]:
 
 
 def _amid_ectopy(case: Evidence, burden: Burden) -> str:
-    """A slow pulse among premature beats is not a slow heart."""
+    """Return a caution if a slow pulse came among premature beats, which may not be felt."""
     if burden.sign > 0 or burden.levels.label != PULSE_RATE:
         return ""
     spans = tuple((each.start_s, each.end_s) for each in burden.excursions)
@@ -52,7 +52,7 @@ def extreme_word(burden: Burden) -> str:
 
 
 def _worst(burden: Burden, value: float) -> str:
-    """Never rounded onto the limit that it is beyond."""
+    """Format the worst value, never rounded onto the limit that it is beyond."""
     measure = burden.measure
     if measure.format(value) == measure.format(burden.limit):
         return f"just {burden.rule.side} it"
@@ -74,7 +74,7 @@ def _how_long(burden: Burden, further: Sequence[Burden]) -> str:
 
 
 def _weight(burden: Burden, further: Sequence[Burden]) -> float:
-    """The area counts in shares of the limit, so that measures can be compared."""
+    """Return its rank in the story. Area counts in shares of the limit, to compare measures."""
     size = 100 * burden.area / max(abs(burden.limit), 1.0)
     depth = max(abs(each.worst - burden.limit) for each in burden.excursions)
     severity = FOR_AREA * size / (size + 50)

@@ -90,7 +90,7 @@ def _irregular(table: BeatTable) -> Iterator[Finding]:
         text = (
             f"The rhythm was irregular{', as in atrial fibrillation,' if named else ''} for "
             f"{duration(lasts_s[irregular].sum())} ({lasts_s[irregular].sum() / lasts_s.sum():.0%} "
-            f"of the time{f', in {spells} spells' * (spells > 1)}), at about {rate:.0f} bpm."
+            f"of the time{f', in {spells} spells' if spells > 1 else ''}), at about {rate:.0f} bpm."
         )
         weight = WEIGHTS["irregular"] + 30 * lasts_s[irregular].sum() / lasts_s.sum()
         yield Finding(
@@ -147,6 +147,6 @@ def _abrupt_runs(case: Evidence) -> Iterator[Finding]:
             text = (
                 f"The heart ran suddenly {word} {case.moment(start_s)}: {abs(rate):.0f} bpm for "
                 f"{duration(end_s - start_s)}, from {before:.0f}"
-                f"{f' (the {word}est of {len(found)} runs)' * (len(found) > 1)}."
+                f"{f' (the {word}est of {len(found)} runs)' if len(found) > 1 else ''}."
             )
             yield Finding("rhythm", text, start_s, end_s, None, word, WEIGHTS[word])

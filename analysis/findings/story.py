@@ -13,7 +13,7 @@ from analysis.core.measures import MEASURES
 from analysis.core.source import Form
 from analysis.core.spans import inside, overlapping
 from analysis.core.trends import runs
-from analysis.core.wording import duration, listing, mid_sentence
+from analysis.core.wording import count, duration, listing, mid_sentence
 from analysis.findings.collapse import COLLAPSE, DOUBTFUL
 from analysis.findings.episodes import Episode, cause_of, episode_key
 from analysis.findings.finding import ADULT_LIMITS, NOTABLE, Evidence, Finding
@@ -33,14 +33,14 @@ LEAST_FAULTY_SHARE = 0.1
 def tell(
     case: Evidence, findings: Sequence[Finding], episodes: Sequence[Episode]
 ) -> tuple[Finding, ...]:
-    """Hypotension is always spoken of where pressure is known, even if there was none."""
+    """Return the story's sentences. Where pressure is known, one is always on hypotension."""
     collapses = [each for each in findings if each.kind == COLLAPSE]
-    weighty = _one_of_each([each for each in findings if not _within(case, each, collapses)])
+    weighty = _one_of_each([each for each in findings if not _in_collapse(case, each, collapses)])
     doubted = [each for each in weighty if each.kind == DOUBTFUL]
     if not len(case.table.time_s) and not case.day.has_pressure:
-        return tuple(weighty[:MOST] or findings[:MOST]) or (_trust(case),)
+        return tuple(weighty[:MOST] or findings[:MOST]) or (_data_quality(case),)
     if case.table.duration_s < SHORTEST_EPISODE_S and not weighty:
-        return (_whole(case, "quiet", _too_short(case)), _trust(case))
+        return (_whole(case, "quiet", _too_short(case)), _data_quality(case))
     notable = [each for each in weighty if each.weight >= NOTABLE or each.kind == "rhythm"]
     low = next((each for each in weighty if each.topic == HYPOTENSION), None)
     if low:
@@ -50,7 +50,7 @@ def tell(
             [] if collapses else list(_never_low(case, bool(doubted)) if notable else _quiet(case))
         )
     limits = [each for each in (*notable, *pressure) if each.kind in ("limit", "cause")]
-    weighty = [each for each in weighty if not any(_leads_into(each, other) for other in limits)]
+    weighty = [each for each in weighty if not any(_same_event(each, other) for other in limits)]
     others = [each for each in notable if each in weighty and each is not low]
     room = MOST - 1 - len(pressure)
     if doubted and doubted[0] not in others[:room]:  # a low reading is never passed over
@@ -58,12 +58,12 @@ def tell(
     others = others[:room]
     ahead = sum(each.weight > (low.weight if low else 0) for each in others)
     told = [*others[:ahead], *pressure, *others[ahead:]]
-    spare = [*(each for each in weighty if each not in told), *_usual(case, told)]
-    return (*told, *spare[: max(FEWEST - 1 - len(told), 0)], _trust(case))
+    spare = [*(each for each in weighty if each not in told), *_background(case, told)]
+    return (*told, *spare[: max(FEWEST - 1 - len(told), 0)], _data_quality(case))
 
 
 def headline(story: Sequence[Finding]) -> list[Finding]:
-    """At most three of its sentences, with those on low pressure before all but the first."""
+    """Return at most three sentences: the first, then those on low pressure, then the rest."""
     told = [each for each in story if each.kind != "trust"] or list(story)
     first = sorted(
         told, key=lambda each: each is not told[0] and each.topic not in (HYPOTENSION, DOUBTFUL)
@@ -72,7 +72,7 @@ def headline(story: Sequence[Finding]) -> list[Finding]:
 
 
 def _one_of_each(findings: Sequence[Finding]) -> list[Finding]:
-    """The weightiest of each topic."""
+    """Return the weightiest finding of each topic."""
     counts, chosen = Counter(each.topic for each in findings), dict[str, Finding]()
     for each in sorted(findings, key=lambda each: -each.weight):
         if each.weight and each.topic not in chosen:
@@ -82,8 +82,8 @@ def _one_of_each(findings: Sequence[Finding]) -> list[Finding]:
     return list(chosen.values())
 
 
-def _within(case: Evidence, finding: Finding, collapses: Sequence[Finding]) -> bool:
-    """Whether it is a part of a collapse, whose sentence tells it."""
+def _in_collapse(case: Evidence, finding: Finding, collapses: Sequence[Finding]) -> bool:
+    """Return whether a finding is part of a collapse, whose sentence already tells it."""
     spans = [(each.start_s - SAME_EVENT_S, each.end_s + SAME_EVENT_S) for each in collapses]
     first_s = finding.start_s if finding.kind == "change" else finding.moment_s
     if (
@@ -102,8 +102,8 @@ def _within(case: Evidence, finding: Finding, collapses: Sequence[Finding]) -> b
     return bool(STEP_S * (beyond & ~inside(burden.levels.time_s, spans)).sum() < SHORTEST_EPISODE_S)
 
 
-def _leads_into(change: Finding, stay: Finding) -> bool:
-    """Whether it is the same event, told again."""
+def _same_event(change: Finding, stay: Finding) -> bool:
+    """Return whether a change and an excursion beyond a limit are the same event."""
     if change.kind != "change" or change.end_s < stay.start_s or change.start_s > stay.end_s:
         return False
     same_way = change.topic.endswith("fall") == stay.topic.endswith("under")
@@ -124,7 +124,7 @@ def floor_of(case: Evidence) -> Burden | None:
 
 
 def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterator[Finding]:
-    """Of the deepest episode, or if that can't be read, of the longest."""
+    """Yield what drove the deepest hypotension or, if that is unknown, the longest."""
     floor = floor_of(case)
     if not (floor and floor.episodes):
         return
@@ -172,7 +172,7 @@ def _never_low(case: Evidence, doubted: bool) -> Iterator[Finding]:
 
 
 def _quiet(case: Evidence) -> Iterator[Finding]:
-    """It speaks only of what could be seen."""
+    """Yield the sentence for a case with no notable finding, and how much of it is unknown."""
     seen = {
         name: each for name in ("map_mmhg", "hr_bpm") if (each := case.trends.levels_if_any(name))
     }
@@ -194,7 +194,7 @@ def _quiet(case: Evidence) -> Iterator[Finding]:
 
 
 def _at_readings(case: Evidence) -> Iterator[Finding]:
-    """Of what is read too seldom to be timed."""
+    """Yield the range of measures that are read too seldom to time an episode."""
     ranges = [
         f"{mid_sentence(trend.label)} was {_range(column, trend.values)}"
         for column in ("sbp_mmhg", "map_mmhg", "hr_bpm")
@@ -204,17 +204,17 @@ def _at_readings(case: Evidence) -> Iterator[Finding]:
         yield _whole(case, "quiet", f"At the readings, {listing(ranges)}.")
 
 
-def _usual(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
-    """What is worth saying when little else is."""
+def _background(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
+    """Yield sentences on rhythm and HR, to fill a short story."""
     yield from _at_readings(case)
     pattern = case.table.heart.pattern[case.table.included]
     pattern = pattern[pattern != Pattern.UNKNOWN]
     upset = any(each.kind in (COLLAPSE, "rhythm") for each in told)
     if len(pattern) and (pattern == Pattern.REGULAR).mean() >= MOSTLY_REGULAR and not upset:
         always = (pattern == Pattern.REGULAR).all()
-        text = f"The rhythm was regular{' nearly throughout' * (not always)}"
+        text = f"The rhythm was regular{'' if always else ' nearly throughout'}"
         if miscounted := case.table.sensor.beats.miscounted:
-            text += f", but for {miscounted:,} missed or extra beat{'s' * (miscounted > 1)}"
+            text += f", but for {count(miscounted, 'missed or extra beat')}"
         yield _whole(case, "quiet", f"{text}.")
     said = any(each.topic.startswith("hr_bpm") or each.topic in (QUIET, COLLAPSE) for each in told)
     if (rate := case.trends.levels_if_any("hr_bpm")) and not said:
@@ -224,7 +224,7 @@ def _usual(case: Evidence, told: Sequence[Finding]) -> Iterator[Finding]:
         )
 
 
-def _trust(case: Evidence) -> Finding:
+def _data_quality(case: Evidence) -> Finding:
     table, trend = case.table, case.trends.of("map_mmhg")
     if trend and (levels := case.trends.levels_if_any("map_mmhg")):
         source, covered = levels.source, coverage(table, "map_mmhg", trend)
@@ -242,7 +242,7 @@ def _trust(case: Evidence) -> Finding:
                 f"SBP is off by about {error:.0f} mmHg" if error >= 0 else "its error is unknown"
             )
             text += f"; it is not measured, and {known}"
-        text += f"{_of_the_line(case)}."
+        text += f"{_line_caveats(case)}."
     else:
         text = "Pressure is known only at the cuff’s readings." if case.day.cuff else (
             "Pressure is not known: add a reference under Files, or a cuff reading under Calibrate."
@@ -259,11 +259,11 @@ def _trust(case: Evidence) -> Finding:
     return _whole(case, "trust", text)
 
 
-def _of_the_line(case: Evidence) -> str:
+def _line_caveats(case: Evidence) -> str:
     words, spans = "", case.table.line_artefacts
     if spans:
         kinds = Counter(FAULT_LABELS[span.fault] for span in spans)
-        which = f"{'mostly ' * (len(kinds) > 1)}{kinds.most_common(1)[0][0]}"
+        which = f"{'mostly ' if len(kinds) > 1 else ''}{kinds.most_common(1)[0][0]}"
         many = f"{len(spans)} line artefacts are" if len(spans) > 1 else "1 line artefact is"
         words = f"; {many} left out ({which})"
     damped_s = sum(f.end_s - f.start_s for f in case.contours.line_faults if f.kind == DAMPED)

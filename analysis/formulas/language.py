@@ -53,7 +53,11 @@ class Node:
 
 def mistake(expression: str, at: int, problem: str) -> InputError:
     before, after = expression[max(at - _CONTEXT, 0) : at], expression[at : at + _CONTEXT]
-    shown = "…" * (at > _CONTEXT) + f"{before}▸{after}" + "…" * (len(expression) > at + _CONTEXT)
+    shown = (
+        ("…" if at > _CONTEXT else "")
+        + f"{before}▸{after}"
+        + ("…" if len(expression) > at + _CONTEXT else "")
+    )
     shown = "".join(each if each.isprintable() else " " for each in shown)
     return InputError(f"In the formula ‘{shown}’, at character {at + 1}: {problem}")
 

@@ -122,7 +122,7 @@ def _source(table: BeatTable, formula: Formula) -> str:
 
 def _column(table: BeatTable, column: str) -> Floats:
     if column not in table.sources:
-        other = f" The reference’s is ref_{column}." * (f"ref_{column}" in table.sources)
+        other = f" The reference’s is ref_{column}." if f"ref_{column}" in table.sources else ""
         raise Unavailable(f"There is no {column}.{other or ' ' + table.unavailable[column]}"[:400])
     return table[column]
 

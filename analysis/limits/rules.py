@@ -74,7 +74,7 @@ def overlaid(limits: Sequence[Limit], given: Sequence[Limit]) -> tuple[Limit, ..
 
 def limit_words(limit: Limit) -> str:
     """Such as "MAP under 65", which `parse_limit` reads back."""
-    share = "% of baseline" * limit.of_baseline
+    share = "% of baseline" if limit.of_baseline else ""
     return f"{label_of(limit)} {limit.side} {limit.value:g}{share}"
 
 

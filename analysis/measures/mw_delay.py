@@ -1,9 +1,10 @@
-"""MW delay: the lag of the capillary pulse behind the arterial pulse (Franklin et al. 2023).
+"""MW delay: the lag of the capillary pulse behind the arterial pulse.
 
-Departs from the paper in two ways. Each window is tapered before the cross-correlation, so that
-its edges don't pull the lag towards zero. With under four wavelengths, principal components can't
-separate the two pulses, so the shortest is compared with the longest. So it is when most of the
-longer wavelengths are deep, unlike the paper's: the subtraction then overstates the delay.
+After Franklin et al. (2023, doi:10.1038/s41551-023-01098-y). Departs from the paper in two ways.
+Each window is tapered before the cross-correlation, so that its edges don't pull the lag towards
+zero. With under four wavelengths, principal components can't separate the two pulses, so the
+shortest is compared with the longest. So it is when most of the longer wavelengths are deep, unlike
+the paper's: the subtraction then overstates the delay.
 
 The motion index is the second component's share of the short wavelengths, as in the paper. With
 only one short wavelength, it is that share of the two pulses once their lag is taken out.

@@ -1,8 +1,9 @@
-"""S1 and S2 in the seismocardiogram, and from them PEP, LVET and PTT (Franklin et al. 2023).
+"""S1 and S2 in the seismocardiogram, and from them PEP, LVET and PTT.
 
-The paper marks the two sounds but gives no detector. Here each is found on the mean beat of some
-minutes, and followed from there in the mean beat of 12 s. The envelope is averaged, and not the
-wave, because S2 moves by enough to cancel itself; and as a logarithm, so that a jolt counts little.
+After Franklin et al. (2023, doi:10.1038/s41551-023-01098-y). The paper marks the two sounds but
+gives no detector. Here each is found on the mean beat of some minutes, and followed from there in
+the mean beat of 12 s. The envelope is averaged, and not the wave, because S2 moves by enough to
+cancel itself; and as a logarithm, so that a jolt counts little.
 """
 
 from dataclasses import dataclass, replace

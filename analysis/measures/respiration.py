@@ -1,8 +1,8 @@
 """Respiration rate: from a respiration channel, else from how breathing modulates other signals.
 
-Franklin et al. (2023) report a rate but no method. Here every modulation gives a spectrum in each
-window; the spectra are added, the clearer counting for more, and the rate is left blank unless
-modulations of different kinds agree on it.
+Franklin et al. (2023, doi:10.1038/s41551-023-01098-y) report a rate but no method. Here every
+modulation gives a spectrum in each window; the spectra are added, the clearer counting for more,
+and the rate is left blank unless modulations of different kinds agree on it.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -1,7 +1,8 @@
-"""SpO2 from the ratio of ratios of red and infrared light (Franklin et al. 2023).
+"""SpO2 from the ratio of ratios of red and infrared light.
 
-The paper fits its own curve and does not print it. Until a case has points, the textbook line
-110 − 25·R stands in, and is marked uncalibrated.
+After Franklin et al. (2023, doi:10.1038/s41551-023-01098-y). The paper fits its own curve and does
+not print it. Until a case has points, the textbook line 110 − 25·R stands in, and is marked
+uncalibrated.
 """
 
 from collections.abc import Sequence

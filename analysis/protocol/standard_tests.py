@@ -85,7 +85,7 @@ def _valsalva(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
         beats = valsalva.beat_pressures(day.table, autonomic.pressure, reach)
         traces["sbp"] = beats.time_s, beats.sbp_mmhg
     marker = Marker(traces, moved)
-    lacking = "Needs measured pressure of each beat." * (not len(traces["sbp"][0]))
+    lacking = "Needs measured pressure of each beat." if not len(traces["sbp"][0]) else ""
     results = valsalva.assess(marker, strain, lacking)
     span = (first_s - 20, max([last_s + 35, *(mark.time_s + 5 for mark in marker.marks)]))
     remarks = (remark, *_cautions(day, span))
@@ -119,6 +119,6 @@ def _breathing(day: Day, autonomic: Autonomic, event: Event) -> StandardTest:
     marker = Marker(traces, day.edits.marks_of("breathing", event.time_s))
     results = breathing.assess(marker, paced)
     remark = "The breaths are taken from HR’s own swings: check their rate against the pacing."
-    remark += " The event has no end, so its first minute is used." * (event.end_s is None)
+    remark += " The event has no end, so its first minute is used." if event.end_s is None else ""
     parts = traces, tuple(marker.marks), tuple(results), (remark, *_cautions(day, paced))
     return StandardTest("breathing", "Paced breathing", event, span, *parts)

@@ -34,7 +34,9 @@ class Coverage:
     @property
     def text(self) -> str:
         reasons = [f"{why} {share:.0%}" for why, share in self.lost.items() if share >= LEAST_NAMED]
-        return f"Covers {self.share:.0%} of the time" + (f" ({'; '.join(reasons)})" * bool(reasons))
+        return f"Covers {self.share:.0%} of the time" + (
+            f" ({'; '.join(reasons)})" if reasons else ""
+        )
 
 
 def coverage(table: BeatTable, column: str, trend: Trend | None) -> Coverage:

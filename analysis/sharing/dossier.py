@@ -134,7 +134,7 @@ def subject_words(subject: Subject, code: str = "", hidden: bool = False) -> str
     capped = hidden and (subject.age or 0) > OLDEST_AGE
     parts = (
         code,
-        subject.age is not None and f"{subject.age:g}{'+' * capped} y",
+        subject.age is not None and f"{subject.age:g}{'+' if capped else ''} y",
         subject.sex and {"f": "female", "m": "male"}[subject.sex],
         subject.height_cm and f"{subject.height_cm:g} cm",
         subject.weight_kg and f"{subject.weight_kg:g} kg",

@@ -60,6 +60,6 @@ def _cells(cell: Cell, column: pd.Series) -> pa.Array:
 def _cell(value: object, for_people: bool) -> str:
     if not isinstance(value, str):
         return "" if pd.isna(value) else str(value)
-    text = "'" * bool(_FORMULA_START.match(value)) + value
+    text = ("'" if _FORMULA_START.match(value) else "") + value
     text = _AFTER_A_SPLIT.sub("'", text) if for_people else text
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.alignment import Alignment, align, rhythm_of
-from analysis.beats.detection import detect, overruled, renamed
+from analysis.beats.detection import detect, overruled, relabelled
 from analysis.beats.measurement import measure_beats
 from analysis.beats.types import Fault, PoorSpan
 from analysis.core.edits import BeatCorrections, Edits, LineVerdict
@@ -64,7 +64,7 @@ def _witnessed(
     if pulses is None or pulses.own_fault is None:
         return stream
     not_cuffs, blocked = second_opinion(streams, stream, pulses)
-    detections, beats = renamed(stream.detections, pulses, not_cuffs, blocked), stream.beats
+    detections, beats = relabelled(stream.detections, pulses, not_cuffs, blocked), stream.beats
     if not_cuffs:
         beats = memo(measure_beats, stream.recording, detections, corrections)
     return replace(stream, detections=detections, beats=beats)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.beats.joining import Joined, join_beats, placed
+from analysis.beats.joining import JoinedRows, join_beats, without_lag
 from analysis.beats.pairing import match_pulses
 from analysis.beats.types import SEEN, Fault, taken
 from analysis.core.arrays import Floats, Ints
@@ -51,10 +51,10 @@ def _joined(
     lags_s: tuple[float, float],
     end_s: float,
     removed_s: tuple[float, ...],
-) -> Joined:
+) -> JoinedRows:
     good = fault == Fault.NONE
     index = match_pulses(time_s, own_s, lags_s, good)
-    own_s = np.maximum.accumulate(placed(time_s, good, own_s, index, 0.0))
+    own_s = np.maximum.accumulate(without_lag(time_s, good, own_s, index, 0.0))
     seen = np.isin(own_fault, SEEN) & (own_s >= 0) & (own_s <= end_s)
     if removed_s:  # the reviewer's word stands against the reference's too
         paired = np.isin(np.arange(len(own_s)), index)

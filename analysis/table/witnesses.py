@@ -9,7 +9,7 @@ from enum import Enum
 
 import numpy as np
 
-from analysis.beats.pauses import PAUSE_S, alive, still_ecg
+from analysis.beats.pauses import PAUSE_S, is_connected, still_ecg
 from analysis.beats.types import SEEN, Fault, PoorSpan, Pulses, WideRun
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
@@ -197,7 +197,7 @@ def _by_ecg(stream: Stream, start_s: float, end_s: float) -> Iterator[Account]:
         in_step = last_s - first_s > (end_s - start_s) / 2 and (
             wide or abs(first_s - start_s) < PAUSE_S
         )
-        if in_step and any(alive(lead, first_s, last_s) for lead in leads):
+        if in_step and any(is_connected(lead, first_s, last_s) for lead in leads):
             yield Account(Role.ECG, Heart.DISORGANISED)
     else:
         yield _by_rate(Role.ECG, usual_bpm, rate_bpm, rate_bpm)

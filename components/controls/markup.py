@@ -37,7 +37,9 @@ def to_text(node: Any) -> str:
     if isinstance(node, list | tuple):
         return "".join(map(to_text, node))
     if isinstance(node, Component):
-        return " " * isinstance(node, html.P | html.Div) + to_text(getattr(node, "children", None))
+        return (" " if isinstance(node, html.P | html.Div) else "") + to_text(
+            getattr(node, "children", None)
+        )
     return "" if node is None else str(node)
 
 

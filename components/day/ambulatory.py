@@ -52,7 +52,7 @@ def night_table(found: Ambulatory) -> html.Table:
     rows: list[list[Any]] = [
         [
             "Dip at night, SBP/DBP",
-            _pair(found.sbp_dip_pct, found.dbp_dip_pct, 1) + "%" * bool(found.dipping),
+            _pair(found.sbp_dip_pct, found.dbp_dip_pct, 1) + ("%" if found.dipping else ""),
         ],
         ["Dipping class", html.B(found.dipping or "–")],
         [

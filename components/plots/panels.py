@@ -33,6 +33,6 @@ def panels_figure(panels: Sequence[Panel], most_across: int, x_title: str = "") 
         axes[f"yaxis{suffix}"] = panel.y_axis | plotting.axis(
             domain=[1 - (line + 0.9) / down, top], anchor=f"x{suffix}"
         )
-        title = f"<b>{text(panel.title)}</b>" + f", {text(panel.unit)}" * bool(panel.unit)
+        title = f"<b>{text(panel.title)}</b>" + (f", {text(panel.unit)}" if panel.unit else "")
         labels.append(note(title, left, top, xanchor="left", yanchor="bottom"))
     return plotting.figure(drawn, annotations=labels, dragmode=False, **axes)

@@ -117,7 +117,7 @@ def _runs(found: SpanFigures) -> Figure:
             line | {"mode": "lines+markers", "line": {"color": faded(colour, 0.5), "width": 1}}
         )
     words = f"{runs.rising.sum():,} rising (red), {(~runs.rising).sum():,} falling"
-    words += ": as by chance" * (runs.p_value > LEVEL)
+    words += ": as by chance" if runs.p_value > LEVEL else ""
     return _figure(drawn, words, xaxis=axis("SBP, mmHg"), yaxis=axis("Interval, ms"))
 
 

@@ -68,7 +68,10 @@ def measure_labels(results: Results) -> dict[str, str]:
     """Of those that some phase has. An estimate is called one."""
     figures, own = results.phases.figures, results.pressures.sensor
     estimated = PRESSURES if own and not own.measured else ()
-    return {c: figures.measures[c].label + ", estimated" * (c in estimated) for c in figures.known}
+    return {
+        c: figures.measures[c].label + (", estimated" if c in estimated else "")
+        for c in figures.known
+    }
 
 
 def chosen_measures(results: Results, listed: str) -> list[str]:

@@ -28,7 +28,8 @@ _BELOW = ("iii", "longest", "nadir", "trough", "slowest")
 def test_choices(results: Results) -> dict[str, str]:
     clock = Clock.of(results)
     return {
-        str(row): f"{test.title} at {clock.label(test.time_s)}" + " (a guess)" * test.guessed
+        str(row): f"{test.title} at {clock.label(test.time_s)}"
+        + (" (a guess)" if test.guessed else "")
         for row, test in enumerate(results.tests)
     }
 
@@ -56,7 +57,7 @@ def _moments_lane(test: StandardTest) -> list[Lane]:
     handles = [Handle(mark.name, mark.time_s, 0.5, "x") for mark in marks]
     return [
         Lane(
-            "Table" * (test.kind == "tilt"),
+            "Table" if test.kind == "tilt" else "",
             "",
             drawn,
             weight=0.25,

@@ -141,7 +141,7 @@ def values_table(results: Results, at_s: float) -> list[Any]:
         value = median_between(results.time_s, results.column(name), at_s - 5, at_s + 5)
         source, usual, side = results.beat_table.sources[name], measure.usual, ""
         if usual and source.basis is not Basis.UNCALIBRATED:
-            side = "↓ " * (value < usual[0]) + "↑ " * (value > usual[1])
+            side = ("↓ " if value < usual[0] else "") + ("↑ " if value > usual[1] else "")
         label: list[Any] = [measure.label, html.Span(f" {measure.unit}", className="dim")]
         rows.append(
             [

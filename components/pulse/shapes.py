@@ -83,7 +83,9 @@ def spans_figure(
     faults = [(f.kind, (f.start_s, f.end_s), FAULT_COLOUR) for f in results.contours.line_faults]
     lanes = [_ribbon("Spans", marks, span), *([_ribbon("Line", faults, span)] if faults else [])]
     if results.pressures.best:
-        lanes.append(replace(pressure_lane(results, span), handles=(), weight=1.6))
+        lanes.append(
+            replace(pressure_lane(results, span), handles=(), margin_labels=(), weight=1.6)
+        )
     else:
         lanes.append(measure_lane(results, "hr_bpm", span))
     figure = timeline_figure(lanes, span, results, gestures=gestures)

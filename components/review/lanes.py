@@ -159,7 +159,7 @@ def _over_windows(measure: Measure, results: Results, span: Span) -> Lane:
     if not np.isfinite(values).any():
         return Lane.missing(measure.label, reason)
     note = f"Over the 2 min around each moment, from {results.autonomic.source}"
-    note += f". Where blank: {reason}" * bool(np.isnan(values).any())
+    note += f". Where blank: {reason}" if np.isnan(values).any() else ""
     lane = trend_lane(
         measure, Trend.of(measure.label, measure.unit, note, time_s, values), span, note
     )

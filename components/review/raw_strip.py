@@ -115,7 +115,7 @@ def raw_lane(title: str, roles: Sequence[Role], results: Results, span: Span) ->
         if signal := next((each for each in signals if each.role in roles), None):
             by_s = transit_s(results, stream) if signal.role is Role.ABP else 0.0
             lane = waveform_lane(_later(stream, by_s), signal, span, bins=traces.BINS)
-            shifted = f", drawn {by_s:.2f} s later for an assumed transit time" * bool(by_s)
+            shifted = f", drawn {by_s:.2f} s later for an assumed transit time" if by_s else ""
             lost = (e for e in results.episodes if e.topic == "collapse")
             if signal.role is Role.ABP and any(span[0] < e.at_s < span[1] for e in lost):
                 lane = replace(lane, traces=lane.traces[1:])  # grey would call the collapse a fault

@@ -35,7 +35,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     if not (found := day.ambulatory):
         return [card("24 h pressure", hint(day.why_no("ambulatory"))), _sleep_card(opened)]
     sentences = [words for words in ambulatory_sentences(found) if words != found.sufficiency]
-    limits = " The limits were set for cuff readings." * (day.reading_source == "beats")
+    limits = " The limits were set for cuff readings." if day.reading_source == "beats" else ""
     report = card(
         "24 h pressure",
         html.P(" ".join(sentences), className="sentence"),

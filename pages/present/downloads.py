@@ -45,7 +45,7 @@ def download(
     opened: OpenCase, format: str, hidden: bool, label: Any, className: str, view: str = ""
 ) -> html.A:
     """assets/exports.js has a job make it, and shows its progress. The zip streams instead."""
-    query = {"revision": opened.revision.number, "hide": "true" * hidden, "view": view}
+    query = {"revision": opened.revision.number, "hide": "true" if hidden else "", "view": view}
     href = f"/export/{opened.id}/{format}?{urlencode({k: v for k, v in query.items() if v})}"
     fetched = {} if format == "zip" else attributes(data_export=format)
     return html.A(label, href=href, className=className, **fetched)
@@ -106,7 +106,7 @@ def export(case_id: str, format: str) -> flask.Response:
         current_jobs().board.clear(key)
     else:
         name, data = exports.one_file(opened.dossier(hidden), format, view, lambda *_: None)
-    note_export(format + ", identifiers hidden" * hidden, case_id)
+    note_export(format + (", identifiers hidden" if hidden else ""), case_id)
     return _attachment(data, name)
 
 

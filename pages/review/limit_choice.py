@@ -37,7 +37,7 @@ def limits_dialog() -> dmc.Modal:
 
 def _row(number: int, limit: Limit | None, measures: dict[str, Measure]) -> html.Div:
     measure, side, value, unit = ({"type": name, "row": number} for name in _FIELDS)
-    labels = {name: m.label + f" ({m.unit})" * bool(m.unit) for name, m in measures.items()}
+    labels = {name: m.label + (f" ({m.unit})" if m.unit else "") for name, m in measures.items()}
     units = {"own": "in its own unit", "share": "% of baseline"}
     shown, named = limit or USUAL[0], f"of limit {number + 1}"
     return row(

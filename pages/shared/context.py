@@ -55,10 +55,9 @@ class NotAllowedError(InputError):
 
 def require(role: str) -> None:
     if not current_account().may(role):
+        own = "an editor’s" if current_account().may("editor") else "a viewer’s"
         raise NotAllowedError(
-            f"That takes an {role}’s account, and yours is "
-            f"a{'n' * current_account().may('editor')} {current_account().role}’s. Nothing was "
-            "changed."
+            f"That takes an {role}’s account, and yours is {own}. Nothing was changed."
         )
 
 

@@ -46,7 +46,10 @@ def controls(page: str) -> list[Any]:
             minRows=3,
         ),
     ]
-    savable = {"hidden": page not in EXHIBITS, **attributes(data_press="s" * (page in EXHIBITS))}
+    savable = {
+        "hidden": page not in EXHIBITS,
+        **attributes(data_press="s" if page in EXHIBITS else ""),
+    }
     return [
         icon_button("note", "Pin a note here (m)", PIN, **attributes(data_press="m")),
         icon_button("keep", "Save this view for presenting (s)", KEEP, **savable),

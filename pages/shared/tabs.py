@@ -35,7 +35,7 @@ class Tabs:
 
     def __init__(self, page: str, afresh: bool = False, **tabs: Tab) -> None:
         self.id, self._body, self._asked = f"{page}-tab", f"{page}-body", f"{page}-query"
-        self._page, self._tabs, self._afresh = page, tabs, afresh
+        self._page, self.tabs, self._afresh = page, tabs, afresh
         asked, inputs = (self._asked, "data"), (Input(self.id, "value"), Input(CASE, "data"))
         clientside_callback(_ASK, Output(*asked), *inputs, State(*asked))
         body = Output(self._body, "children")
@@ -47,11 +47,11 @@ class Tabs:
 
     def layout(self, opened: OpenCase, query: Mapping[str, str], first: str) -> tuple[Any, Any]:
         """The switch, and the body that it changes."""
-        tab = query["tab"] if query.get("tab") in self._tabs else first
+        tab = query["tab"] if query.get("tab") in self.tabs else first
         shown = {"tab": tab, "revision": opened.revision.number, "afresh": self._afresh}
         body = html.Div(self._content(tab, opened, query), id=self._body)
         store = dcc.Store(id=self._asked, data=shown | {"search": ""})
-        listed = {n: t for n, t in self._tabs.items() if n == tab or not t.research}
+        listed = {n: t for n, t in self.tabs.items() if n == tab or not t.research}
         titles = {n: t.title for n, t in listed.items() if n == tab or t.has(opened.results)}
         lacking = [
             (t.title, opened.url(f"{self._page}?tab={n}"), f"Needs {t.needs}.")
@@ -63,8 +63,8 @@ class Tabs:
 
     def needs(self, results: Results) -> str:
         """Nothing, if a tab that needs something has it."""
-        own = [each for each in self._tabs.values() if each.needs]
+        own = [each for each in self.tabs.values() if each.needs]
         return "" if any(each.has(results) for each in own) else own[0].needs
 
     def _content(self, tab: str, opened: OpenCase, query: Mapping[str, str]) -> html.Div:
-        return html.Div(self._tabs[tab].layout(opened, query), className="stack")
+        return html.Div(self.tabs[tab].layout(opened, query), className="stack")

@@ -27,7 +27,7 @@ def ask_for(token: str) -> Response | None:
 
     if request.method == "GET" and right(request.args.get("token", "")):
         rest = urlencode([each for each in request.args.items(multi=True) if each[0] != "token"])
-        here = "/" + request.path.lstrip("/\\") + f"?{rest}" * bool(rest)
+        here = "/" + request.path.lstrip("/\\") + (f"?{rest}" if rest else "")
         response = flask.redirect(here, 303)
         response.set_cookie(cookie, _PASS, httponly=True, samesite="Lax", secure=request.is_secure)
         return response

@@ -127,7 +127,9 @@ def list_arrived(
     rows, clocks = [], likely_clocks(list(map(draft.key, draft.records()))) | clocks
     for record in draft.records():
         key, paths = draft.key(record), (record.path, *record.companions)
-        others = ", ".join(path.name for path in record.companions[:3]) + "…" * (len(paths) > 4)
+        others = ", ".join(path.name for path in record.companions[:3]) + (
+            "…" if len(paths) > 4 else ""
+        )
         rows.append(
             [
                 [html.B(key), html.Span(f" with {others}" if others else "", className="dim")],

@@ -66,7 +66,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         with_side(
             over_time,
             waterfall,
-            className="state-top" + " shorter" * (not found or len(found.model.features) < 4),
+            className="state-top"
+            + (" shorter" if not found or len(found.model.features) < 4 else ""),
         ),
         columns(swarm, importance),
     ]

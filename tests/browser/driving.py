@@ -88,6 +88,16 @@ def theatre_arguments(data):
     ]
 
 
+def every_path(case):
+    """Each page and tab, of the workspace and of the case at that URL."""
+    from pages import cohort, day, protocol, pulse, state
+    from pages.shared.routing import CASE_PAGES
+
+    tabs = {page.PAGE.slug: page.TABS.tabs for page in (state, pulse, day, protocol)}
+    own = [f"{case}/{p.slug}?tab={t}" for p in CASE_PAGES for t in tabs.get(p.slug, [""])]
+    return ["/", *(f"/cohort?tab={each}" for each in cohort.TABS), *own]
+
+
 @contextmanager
 def chromium():
     names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")

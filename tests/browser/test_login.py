@@ -1,7 +1,6 @@
 from playwright.sync_api import expect
 
-from pages import cohort, day, protocol, pulse, state
-from pages.shared.routing import CASE_PAGES
+from tests.browser.driving import every_path
 from workspace.accounts.users import Accounts
 
 PASSWORD = "a long enough password"
@@ -25,8 +24,6 @@ def test_a_viewer_logs_in_to_the_page_asked_for_and_cannot_move_a_point(tab, ser
 def test_a_viewer_reads_every_page_without_being_told_off(tab, server, theatre):
     Accounts(server.workspace / "accounts").add("reader", "viewer", PASSWORD)
     tab.context.request.post(f"{server.url}/login", form={"name": "reader", "password": PASSWORD})
-    tabs = {page.PAGE.slug: page.TABS.titles for page in (state, pulse, day, protocol)}
-    paths = [f"{theatre}/{p.slug}?tab={t}" for p in CASE_PAGES for t in tabs.get(p.slug, [""])]
-    for path in ("/", *(f"/cohort?tab={each}" for each in cohort.TABS), *paths):
+    for path in every_path(theatre):
         tab.open(path)
         assert tab.page.locator(".mantine-Notification-root").all_inner_texts() == [], path

@@ -11,15 +11,15 @@ from analysis.core.arrays import Floats
 from analysis.core.filters import low_pass
 from analysis.core.recording import Signal
 
-# Set on Charlton et al. 2022: the median likeness is under 0.5 in fibrillation.
-LEAST_LIKENESS = 0.85
+# Set on Charlton et al. 2022: the median correlation is under 0.5 in fibrillation.
+LEAST_CORRELATION = 0.85
 WORK_HZ, HIGHEST_HZ = 125, 20.0
 BEFORE_R = np.arange(-32, -9)  # samples: from 256 to 80 ms
 CLEAR_OF_T_S, FEWEST_BEATS, LOOK_S = 0.65, 15, 120.0
 
 
-def p_wave_likeness(leads: Sequence[Signal], beat_s: Floats) -> float:
-    """How alike the moments before each R peak are, in the best lead; 0 if it can't be told."""
+def p_wave_correlation(leads: Sequence[Signal], beat_s: Floats) -> float:
+    """Return the best lead's median correlation of PR segments with their template, or 0."""
     from scipy.signal import detrend
 
     beat_s = beat_s[np.abs(beat_s - np.median(beat_s)) < LOOK_S / 2]
@@ -38,4 +38,4 @@ def p_wave_likeness(leads: Sequence[Signal], beat_s: Floats) -> float:
 
 
 def keeps_p_waves(leads: Sequence[Signal], beat_s: Floats) -> bool:
-    return p_wave_likeness(leads, beat_s) > LEAST_LIKENESS
+    return p_wave_correlation(leads, beat_s) > LEAST_CORRELATION

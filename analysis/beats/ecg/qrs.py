@@ -49,17 +49,17 @@ class Complexes:
 
 
 def find_complexes(leads: Sequence[Signal]) -> Complexes:
-    """Candidates for beats. Their shapes have yet to be judged."""
+    """Return candidates for beats, before any test of their shapes."""
     return join(in_parallel(lambda chunk: _scan(leads, chunk), chunks(leads, GRID_HZ)))
 
 
 def cleaned(samples: Floats, rate_hz: float) -> Floats:
-    """Without mains hum and pacing spikes."""
+    """Return the samples without mains hum and pacing spikes."""
     return without_spikes(without_hum(samples, rate_hz), rate_hz)
 
 
 def without_spikes(samples: Floats, rate_hz: float) -> Floats:
-    """Draw a line under pacing spikes: deflections far narrower than any R wave. In place."""
+    """Interpolate, in place, across pacing spikes: deflections far narrower than any R wave."""
     half = round(SPIKE_HALF_WIDTH_S * rate_hz)
     if rate_hz < 100 or len(samples) <= 6 * half:
         return samples
@@ -86,11 +86,11 @@ def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
         quiet = np.partition(seconds, NOISE_SAMPLES // 3, axis=1)[:, NOISE_SAMPLES // 3]
         noises.append(quiet + np.repeat(level, 2) / 1000 + TINY)
         contrast = np.clip(np.repeat(level, 2) / noises[-1], 0, BEST_CONTRAST)
-        held = _held(level, contrast.reshape(-1, 2).min(axis=1)) + TINY
+        floored = _floored(level, contrast.reshape(-1, 2).min(axis=1)) + TINY
         # A lead that has faded must not outvote the others.
-        trust = (np.maximum(contrast - NOISE_CONTRAST, 0.01) * (level / held).repeat(2)) ** 2
+        trust = (np.maximum(contrast - NOISE_CONTRAST, 0.01) * (level / floored).repeat(2)) ** 2
         weight = spread_over(trust, count, NOISE_SAMPLES) * (envelope > 0)
-        fused += weight * envelope / spread_over(held, count)
+        fused += weight * envelope / spread_over(floored, count)
         weights += weight
     fused /= weights
     index = pick(fused, QRS_RULES)
@@ -116,7 +116,7 @@ def _envelopes(lead: Signal, chunk: Chunk) -> Iterator[Floats]:
         yield np.sqrt(np.maximum(power, 0)) * live
 
 
-def _held(level: Floats, contrast: Floats) -> Floats:
+def _floored(level: Floats, contrast: Floats) -> Floats:
     from scipy.ndimage import maximum_filter1d
 
     sustained = rolling_median(level * (contrast > CLEAN_CONTRAST), 11)

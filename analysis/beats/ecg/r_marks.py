@@ -9,9 +9,9 @@ from analysis.beats.ecg.qrs import cleaned, without_spikes
 from analysis.beats.neighbours import (
     intervals,
     is_peak,
-    kinship,
-    likeness,
+    neighbour_correlation,
     rolling_median,
+    template_correlation,
     unit_shapes,
     vertex,
     windows,
@@ -40,20 +40,20 @@ class Marks:
     """One entry per complex. The time is NaN where the lead has no samples."""
 
     time_s: Floats
-    likeness: Floats  # to the prevailing beat
-    kinship: Floats  # to the most similar beat nearby
+    template_correlation: Floats  # to the prevailing beat
+    neighbour_correlation: Floats  # to the most similar beat nearby
     height: Floats  # of the whole QRS, in the lead's unit
 
 
 def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
-    """The upright R wave where the lead has a clear one, else the dominant deflection."""
+    """Mark each QRS on its R wave if the lead has a clear one, else on its largest wave."""
     flip = -1 if lead.inverted else 1
     template = flip * _template(lead, middle_s, contrast)
     sign, column = _landmark(template)
     # A counter or a drifting last bit steps regularly too, but a QRS turns back.
     turns_back = abs(template[-1] - template[0]) <= STEP_SHARE * np.ptp(template)
     interval_s = intervals(middle_s)
-    # Early beats have little say in what is normal, or bigeminy would have no normal beat.
+    # Early beats weigh little in the template, or bigeminy would have no normal beat.
     early = interval_s < 0.9 * np.fmin(
         np.roll(interval_s, -1), rolling_median(interval_s, 15) * 1.2
     )
@@ -78,8 +78,8 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
         shapes = unit_shapes(rows) * turns_back
         marks = Marks(
             time_s=np.where(whole, chunk.start_s + position / MARK_HZ, np.nan),
-            likeness=likeness(shapes, NEIGHBOURS, weight[first:last]),
-            kinship=kinship(shapes, NEIGHBOURS // 2),
+            template_correlation=template_correlation(shapes, NEIGHBOURS, weight[first:last]),
+            neighbour_correlation=neighbour_correlation(shapes, NEIGHBOURS // 2),
             height=np.ptp(qrs, axis=1),
         )
         owned = first + np.flatnonzero(chunk.owns(middle_s[first:last]))

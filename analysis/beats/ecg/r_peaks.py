@@ -55,7 +55,7 @@ def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints, float]:
     if len(found.time_s) < 2:
         return nothing
     marks = [mark(lead, found.time_s, found.contrast[:, i]) for i, lead in enumerate(leads)]
-    real = _real(found, marks)
+    real = _is_qrs(found, marks)
     if real.sum() < 2:
         return nothing
     found, marks = select(found, real), [select(each, real) for each in marks]
@@ -71,20 +71,20 @@ def _beats(leads: Sequence[Signal]) -> tuple[Floats, Ints, Ints, float]:
     return time_s[kept], lead[kept].astype(np.int8), fault[kept], delay_s
 
 
-def _real(found: Complexes, marks: list[Marks]) -> Bools:
-    """Drop what was picked from noise: whole stretches, and strays between true beats."""
+def _is_qrs(found: Complexes, marks: list[Marks]) -> Bools:
+    """Return False for each candidate picked from noise: whole stretches, and lone strays."""
     readable, unmistakable = np.zeros((2, len(found.time_s)), dtype=bool)
     for each, contrast in zip(marks, found.contrast.T, strict=True):
         usual = rolling_median(contrast, STRETCH_BEATS)
-        recurs = rolling_median(each.kinship, STRETCH_BEATS)
-        alike = rolling_median(each.likeness, STRETCH_BEATS)
+        recurs = rolling_median(each.neighbour_correlation, STRETCH_BEATS)
+        alike = rolling_median(each.template_correlation, STRETCH_BEATS)
         readable |= (usual > CLEAR_CONTRAST) & (recurs > RECURRING)
         readable |= (usual > FAINT_CONTRAST) & (alike > IDENTICAL)
-        unmistakable |= (contrast > CLEAR_CONTRAST) & (each.likeness > IDENTICAL)
+        unmistakable |= (contrast > CLEAR_CONTRAST) & (each.template_correlation > IDENTICAL)
     readable |= unmistakable & (rolling_mean(readable.astype(float), STRETCH_BEATS) > 0.05)
     readable &= ~_at_random(found.time_s)
-    match = np.max([each.likeness for each in marks], axis=0)
-    recurs = np.max([each.kinship for each in marks], axis=0)
+    match = np.max([each.template_correlation for each in marks], axis=0)
+    recurs = np.max([each.neighbour_correlation for each in marks], axis=0)
     clarity = found.contrast.max(axis=1)
     real = readable & (clarity > FAINT_CONTRAST) & ~_doubled(found.time_s, clarity)
     for _ in range(2):
@@ -97,7 +97,7 @@ def _real(found: Complexes, marks: list[Marks]) -> Bools:
 
 
 def _at_random(time_s: Floats) -> Bools:
-    """Clicks and electrode pops look alike too, but are more erratic than any heart."""
+    """Return True where intervals are more erratic than any heart's, as electrode pops are."""
     log_s = np.log(intervals(time_s))
     # Bigeminy and trigeminy are regular two and three beats apart.
     changes = [np.abs(log_s - np.roll(log_s, beats)) for beats in (1, 2, 3)]
@@ -105,7 +105,7 @@ def _at_random(time_s: Floats) -> Bools:
 
 
 def _doubled(time_s: Floats, clarity: Floats) -> Bools:
-    """The fainter of two that are too close to be two beats: a tall P or T wave beside its QRS."""
+    """Return True for the fainter of two marks too close to be two beats: a P or T wave."""
     interval_s = intervals(time_s)
     around_s = np.fmin(np.roll(interval_s, 1), np.roll(interval_s, -1))
     second = (interval_s < DOUBLET_S) & (around_s > DOUBLET_RATIO * interval_s)
@@ -114,14 +114,14 @@ def _doubled(time_s: Floats, clarity: Floats) -> Bools:
 
 
 def _faults(marks: Marks, contrast: Floats) -> Ints:
-    odd = marks.likeness < ALIKE
+    odd = marks.template_correlation < ALIKE
     clean = contrast > CLEAR_CONTRAST
     return np.select(
         [
             np.isnan(marks.time_s),
             marks.height == 0,
-            ~clean & (marks.likeness < RECURRING),
-            odd & (marks.kinship > IDENTICAL),
+            ~clean & (marks.template_correlation < RECURRING),
+            odd & (marks.neighbour_correlation > IDENTICAL),
             odd,
         ],
         [Fault.GAP, Fault.FLAT, Fault.MOTION, Fault.ECTOPIC, Fault.UNLIKE],
@@ -130,15 +130,17 @@ def _faults(marks: Marks, contrast: Floats) -> Ints:
 
 
 def _in_context(fault: Ints, time_s: Floats, marks: list[Marks]) -> Ints:
-    """Add what the other leads and the beats around say about each beat."""
+    """Return the faults, revised by the other leads and by the beats around."""
     interval_s = intervals(time_s)
     early = interval_s < EARLY * np.fmin(np.roll(interval_s, 1), np.roll(interval_s, -1))
-    other_family = np.zeros(len(fault), dtype=bool)
+    other_morphology = np.zeros(len(fault), dtype=bool)
     for each in marks:
         usual = rolling_median(np.where(early, np.nan, each.height), STRETCH_BEATS)
-        differs = (each.likeness < each.kinship - OTHER_SHAPE) | (each.height > TALLER * usual)
-        other_family |= differs & (each.kinship > IDENTICAL)
-    fault = np.where((fault == Fault.NONE) & early & other_family, Fault.ECTOPIC, fault)
+        differs = (each.template_correlation < each.neighbour_correlation - OTHER_SHAPE) | (
+            each.height > TALLER * usual
+        )
+        other_morphology |= differs & (each.neighbour_correlation > IDENTICAL)
+    fault = np.where((fault == Fault.NONE) & early & other_morphology, Fault.ECTOPIC, fault)
     # Among noise, odd shapes that happen to resemble each other are noise too.
     noisy = np.isin(fault, (Fault.MOTION, Fault.UNLIKE)).astype(float)
     share = rolling_mean(noisy, STRETCH_BEATS)
@@ -153,7 +155,7 @@ def _choose_leads(
     good = faults == Fault.NONE
     # An ectopic beat is as clearly seen as a normal one, and no reason to change lead.
     seen = good | (faults == Fault.ECTOPIC)
-    merit = seen.mean(axis=0) + [np.median(each.kinship) for each in marks]
+    merit = seen.mean(axis=0) + [np.median(each.neighbour_correlation) for each in marks]
     named_ii = [i for i, lead in enumerate(leads) if _is_lead_ii(lead.name)]
     merit[named_ii[0] if named_ii else 0] += FIRST_LEAD_MARGIN
     main = int(merit.argmax())

@@ -1,7 +1,8 @@
 """The ST interval of an ECG, from the end of the QRS to the end of the T wave.
 
-Qiu et al. (2024) take it for the length of systole, and give no detector. Here it is read from the
-median beat of each 10 s. The T wave ends where the tangent to its last limb meets the baseline.
+Qiu et al. (2024, doi:10.1038/s41528-024-00307-1) take it for the length of systole, and give no
+detector. Here it is read from the median beat of each 10 s. The T wave ends where the tangent to
+its last limb meets the baseline.
 """
 
 from dataclasses import dataclass

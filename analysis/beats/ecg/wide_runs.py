@@ -1,6 +1,6 @@
 """Runs of fast beats that are wider than the patient's own, and unlike them.
 
-The detector of R peaks loses such beats, or takes them for noise. So wherever it stumbles, each odd
+The detector of R peaks loses such beats, or takes them for noise. So where it falters, each odd
 complex is tried as a template, and its repeats are counted.
 """
 
@@ -34,10 +34,10 @@ ODD_WITHIN_S, GAP_S, TRIED_S, MOST_TRIED = 1.1, 1.6, 4.0, 8
 
 
 def wide_runs(leads: Sequence[Signal], time_s: Floats, fault: Ints) -> tuple[WideRun, ...]:
-    """`time_s` and `fault` are those of the R peaks."""
+    """Return each run of fast, wide beats. `time_s` and `fault` are those of the R peaks."""
     found: list[WideRun] = []
     own_s = time_s[fault == Fault.NONE]
-    for span in _stumbles(time_s, fault, leads[0].end_s):
+    for span in _suspect_spans(time_s, fault, leads[0].end_s):
         if found and span[0] < found[-1].end_s:
             continue
         after_s, run = AFTER_S, _run_at(leads, own_s, span, AFTER_S)
@@ -49,18 +49,16 @@ def wide_runs(leads: Sequence[Signal], time_s: Floats, fault: Ints) -> tuple[Wid
     return tuple(found)
 
 
-def _stumbles(time_s: Floats, fault: Ints, end_s: float) -> Iterator[Span]:
-    """The first seconds of each stretch with odd or early beats in a row, or with none."""
+def _suspect_spans(time_s: Floats, fault: Ints, end_s: float) -> Iterator[Span]:
+    """Yield the first seconds of each stretch with odd or early beats in a row, or with none."""
     odd = fault != Fault.NONE
     next_s = np.append(time_s[1:], end_s)
     paired = odd & np.append(odd[1:], False) & (next_s - time_s < ODD_WITHIN_S)
     usual_s = rolling_median(next_s - time_s, 41)
     early = next_s - time_s < np.minimum(0.75 * usual_s, 60 / SLOWEST_BPM)
     paired |= early & np.roll(early, -1) & np.roll(early, -2)
-    stumbles = paired | (next_s - time_s > np.maximum(GAP_S, 2.2 * usual_s))
-    for start_s, last_s in joined(
-        zip(time_s[stumbles], next_s[stumbles], strict=True), ODD_WITHIN_S
-    ):
+    suspect = paired | (next_s - time_s > np.maximum(GAP_S, 2.2 * usual_s))
+    for start_s, last_s in joined(zip(time_s[suspect], next_s[suspect], strict=True), ODD_WITHIN_S):
         yield start_s - 0.1, min(last_s + 0.1, start_s + TRIED_S)
 
 
@@ -133,13 +131,13 @@ def _is_wide(waves: Floats, beats: Ints, own: Floats, like_own: Floats) -> bool:
 
     shape = np.median([_around(waves, at) for at in beats], axis=0)
     # The patient's own beats march on through noise, and between their T waves.
-    marching = len(runs(like_own[beats[0] : beats[-1]] > LIKE_OWN)[0])
+    normal_beats = len(runs(like_own[beats[0] : beats[-1]] > LIKE_OWN)[0])
     # A wide beat and its own T wave can match one template by turns. Whole cycles don't.
     half = round(np.median(np.diff(beats)) / 2)
     cycles = unit_shapes(np.array([_around(waves, at, half).ravel() for at in beats]))
     least_match = FEW_REPEAT if len(beats) < FEW else MOSTLY_REPEATS  # a few agree by chance
     return bool(
-        marching < len(beats) / 4
+        normal_beats < len(beats) / 4
         and np.median(_match(waves, shape)[0][beats]) > least_match
         and np.median((cycles[1:] * cycles[:-1]).sum(axis=1)) > REPEATS
         and width(shape) > WIDER * width(own)

@@ -43,7 +43,7 @@ SHORTEST_DAMPING_S = 15.0
 
 
 def line_faults(signal: Signal, pulses: Pulses) -> tuple[LineFault, ...]:
-    """Times are on the signal's own clock."""
+    """Return the spans where the line looks damped or ringing, on the signal's own clock."""
     good = (pulses.fault == 0) & np.isfinite(pulses.end_s)
     shrunk = joined(_shrunk(pulses, good)) if good.sum() > FEWEST_PULSES else ()
     faults = [LineFault(DAMPED, *span, left_out=True) for span in shrunk]
@@ -56,7 +56,7 @@ def line_faults(signal: Signal, pulses: Pulses) -> tuple[LineFault, ...]:
 
 
 def _shrunk(pulses: Pulses, good: Bools) -> Iterator[Span]:
-    """The pulse shrinks around a steady mean. When the heart ejects less, mean or rate moves."""
+    """Yield spans where pulse pressure falls while mean and rate hold, which no heart does."""
     time_s, height = pulses.peak_s[good], (pulses.peak_value - pulses.foot_value)[good]
     cycle_s, origin_s = (pulses.end_s - pulses.foot_s)[good], time_s[0]
     bins = int((time_s[-1] - origin_s) // SHRUNK_BIN_S) + 1
@@ -80,7 +80,7 @@ def _shrunk(pulses: Pulses, good: Bools) -> Iterator[Span]:
 
 
 def _misshapen(signal: Signal, pulses: Pulses, good: Bools) -> Iterator[tuple[str, Span]]:
-    """By each half minute's median beat."""
+    """Yield spans whose median beat, each half minute, looks damped or ringing."""
     foot_s = pulses.foot_s[good]
     found = ensembles(signal, foot_s, pulses.end_s[good] - foot_s, AFTER_FOOT_S, BIN_S)
     if not len(found.start_s):

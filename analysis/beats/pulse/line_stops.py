@@ -1,7 +1,7 @@
 """Where an arterial line stops showing the patient: a flush or draw, zeroing, or a cuff above it.
 
-Each is known by the loss of the pulse. A stopped heart looks like a cuff, so a cuff is only named
-here: `table/witnesses.py` has the last word.
+Each is known by the loss of the pulse. A stopped heart looks like a cuff, so a cuff found here is
+provisional: `table/witnesses.py` checks it against the other channels.
 """
 
 import re
@@ -36,8 +36,8 @@ MARGIN = 0.4  # of the reach
 
 
 @dataclass(frozen=True, eq=False)
-class _Levels:
-    """Five times a second, in mmHg."""
+class _Envelope:
+    """The pressure's envelope, five times a second, in mmHg."""
 
     time_s: Floats
     floor: Floats  # of the 0.8 s around
@@ -46,7 +46,7 @@ class _Levels:
 
 
 def line_stops(signal: Signal, pulses: Pulses) -> tuple[PoorSpan, ...]:
-    """Each span takes in its edges, as far as the first normal pulses."""
+    """Return each stop, widened to the nearest normal pulses."""
     height = pulses.peak_value - pulses.foot_value
     good = pulses.fault == Fault.NONE
     sound = good & (height > 0.4 * rolling_median(np.where(good, height, np.nan), LONG_RUN_PULSES))
@@ -62,7 +62,7 @@ def line_stops(signal: Signal, pulses: Pulses) -> tuple[PoorSpan, ...]:
     last_s = pulses.end_s[normal & np.roll(normal, 1)]
     next_s = pulses.foot_s[normal & np.roll(normal, -1)]
 
-    at = join([_levels(signal, chunk) for chunk in chunks([signal], WORK_HZ)])
+    at = join([_envelope(signal, chunk) for chunk in chunks([signal], WORK_HZ)])
     dbp, pp = (np.interp(at.time_s, pulses.peak_s[sound], v[sound]) for v in (usual_dbp, usual_pp))
     spans, finger = [], _is_finger_cuff(signal, at, dbp, pp)
     for fault, first, last in _cores(at, dbp, pp):
@@ -80,8 +80,8 @@ def line_stops(signal: Signal, pulses: Pulses) -> tuple[PoorSpan, ...]:
     return merged(spans)
 
 
-def _is_finger_cuff(signal: Signal, at: _Levels, dbp: Floats, pp: Floats) -> bool:
-    """By its name, or by how it holds one pressure for a beat or two, every minute or so."""
+def _is_finger_cuff(signal: Signal, at: _Envelope, dbp: Floats, pp: Floats) -> bool:
+    """Return whether the name, or a brief plateau every minute or so, shows a finger cuff."""
     held = (
         (at.ceiling - at.floor < HELD_SHARE * pp)
         & (at.floor > dbp + 0.3 * pp)
@@ -93,7 +93,7 @@ def _is_finger_cuff(signal: Signal, at: _Levels, dbp: Floats, pp: Floats) -> boo
     return often or bool(FINGER_CUFF.search(signal.name))
 
 
-def _levels(signal: Signal, chunk: Chunk) -> _Levels:
+def _envelope(signal: Signal, chunk: Chunk) -> _Envelope:
     from scipy.ndimage import maximum_filter1d as highest
     from scipy.ndimage import minimum_filter1d as lowest
 
@@ -107,12 +107,14 @@ def _levels(signal: Signal, chunk: Chunk) -> _Levels:
     columns = np.array([lowest(samples, brief), highest(samples, brief), swing], dtype=np.float32)
     columns[:, highest(missing, two_s + brief)] = np.nan
     step = WORK_HZ // GRID_HZ
-    found = _Levels(chunk.start_s + np.arange(0, len(samples), step) / WORK_HZ, *columns[:, ::step])
+    found = _Envelope(
+        chunk.start_s + np.arange(0, len(samples), step) / WORK_HZ, *columns[:, ::step]
+    )
     return select(found, chunk.owns(found.time_s))
 
 
-def _cores(at: _Levels, dbp: Floats, pp: Floats) -> Iterator[tuple[Fault, int, int]]:
-    """The middle of each stop, as a run of the grid."""
+def _cores(at: _Envelope, dbp: Floats, pp: Floats) -> Iterator[tuple[Fault, int, int]]:
+    """Yield the kind of each stop, and the first and last step of its pulseless part."""
     sbp, spread = dbp + pp, at.ceiling - at.floor
     pulseless = at.swing < np.clip(NO_PULSE * pp, *NO_PULSE_MMHG)
     plateau = (at.floor > sbp + ABOVE_SBP_MMHG) & (spread < 0.5 * pp)

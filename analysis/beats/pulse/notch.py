@@ -23,7 +23,7 @@ NOTCH_OVER_SHARE = 0.05
 NOTCH_SCATTER = 0.6
 NOTCH_HALF_WIDTH = 0.11 * GRID_HZ
 DIASTOLIC_SHARE = 0.5  # a crest below this share of the pulse is not systolic
-NOTCH_RATTLE = 0.1
+NOTCH_NOISE = 0.1
 # A bend this early for the heart rate, and this far before the wave flattens, is not the notch.
 TOO_EARLY = (0.75, 0.85)  # of the expected ejection time
 LONG_BEND_S = (0.045, 0.065)
@@ -35,8 +35,8 @@ def notches(
     """The dicrotic notch and the diastolic peak. Cycles are in samples.
 
     The notch is the middle of a peak of the second derivative. A pulse has several, so the choice
-    is made on the average of its neighbours, favouring the ejection time that Weissler et al.
-    (1968) give for the heart rate; each pulse's own peak is then sought nearby.
+    is made on the average of its neighbours, favouring the ejection time for the heart rate
+    (Weissler et al. 1968, doi:10.1161/01.CIR.37.2.149); each pulse's own is then sought nearby.
     """
     start = np.rint(np.nan_to_num(rise.foot)).astype(int)
     lead_in = 4
@@ -77,14 +77,14 @@ def notches(
     present = (merit[row, expected] > 0) & (height > FAINTEST_NOTCH) & over
     present &= scatter < NOTCH_SCATTER * height
 
-    # On a rattling line a pulse's own bends mean little, and it leans on its neighbours'. Diastole
-    # has no bends of its own, so it shows how much rattle there is.
+    # On a noisy line a pulse's own bends are shrunk towards its neighbours'. Diastole has no
+    # bends of its own, so it measures the noise.
     over_at = expected + np.count_nonzero(after_s <= NOTCH_OVER_S)
     diastole = (column > over_at[:, None]) & (column < cycle[:, None] - 3 * lead_in)
     apart = bend - average
-    rattle = np.einsum("ij,ij->i", apart * diastole, apart) / np.maximum(diastole.sum(axis=1), 1)
-    rattle = np.maximum(rattle, rolling_median(rattle, 5))
-    trust = 1 / (1 + rattle / (NOTCH_RATTLE * height + 1e-6) ** 2)
+    noise = np.einsum("ij,ij->i", apart * diastole, apart) / np.maximum(diastole.sum(axis=1), 1)
+    noise = np.maximum(noise, rolling_median(noise, 5))
+    trust = 1 / (1 + noise / (NOTCH_NOISE * height + 1e-6) ** 2)
     bend = average + trust[:, None] * apart
     merit, (beat, at) = np.zeros(bend.shape), _where(is_peak(bend) & allowed)
     distance = np.abs(at - expected[beat]) / GRID_HZ / NOTCH_WANDER_S
@@ -109,7 +109,7 @@ def _where(mask: Bools) -> tuple[Ints, Ints]:
 
 
 def _to_flattest(shape: Floats, bend_at: Floats, ejection_s: Floats) -> Floats:
-    """How far on the notch lies. A narrow peak bends most at its base, while ejection goes on."""
+    """Return the shift from an early bend to the notch, where the fall is flattest."""
     shift = np.zeros(len(shape))
     early = np.interp(
         rolling_median(bend_at, NOTCH_NEIGHBOURS) / GRID_HZ / ejection_s, TOO_EARLY, (1, 0)

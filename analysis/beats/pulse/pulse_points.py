@@ -45,7 +45,7 @@ def steepest(slope: Floats, near: Ints) -> Floats:
 def outline(wave: Floats, near: Ints) -> Outline:
     """The foot is where the upstroke's tangent meets the level of the trough before it.
 
-    The trough itself wanders through a flat diastole, and the tangent doesn't (Chiu et al. 1991).
+    It is steadier than the trough (Chiu et al. 1991, doi:10.1016/0002-8703(91)90153-9).
     """
     slope = np.gradient(wave)
     upstroke = steepest(slope, near)

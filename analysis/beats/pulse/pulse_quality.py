@@ -6,9 +6,9 @@ from analysis.beats.neighbours import (
     TINY,
     intervals,
     irregularity,
-    likeness,
     rolling_mean,
     rolling_median,
+    template_correlation,
     unit_shapes,
     windows,
 )
@@ -53,7 +53,7 @@ ROUGHEST_PRESSURE = 0.08  # of the pulse pressure
 
 
 def without_strays(slope: Floats, near: Ints) -> Ints:
-    """Drop weak rises that the rhythm has no room for, unless shaped like a premature pulse."""
+    """Drop weak upstrokes that split a usual interval, unless shaped like a premature pulse."""
     time_s, height = near / GRID_HZ, slope[near]
     since_s = intervals(time_s)
     # A weak rise that follows most beats closely is their dicrotic wave, however late it comes.
@@ -61,7 +61,7 @@ def without_strays(slope: Floats, near: Ints) -> Ints:
     follows &= since_s < np.roll(since_s, -1)
     near = near[~(follows & (rolling_mean(follows.astype(float), NEIGHBOURS) > 0.25))]
     near = near[~_between_beats(near / GRID_HZ, slope[near])]
-    match = likeness(_rises(slope, near), NEIGHBOURS)
+    match = template_correlation(_rises(slope, near), NEIGHBOURS)
     for _ in range(2):
         time_s, height = near / GRID_HZ, slope[near]
         weak = height < STRAY_SHARE * np.minimum(np.roll(height, 1), np.roll(height, -1))
@@ -71,8 +71,8 @@ def without_strays(slope: Floats, near: Ints) -> Ints:
     return near
 
 
-def augmented(wave: Floats, near: Ints) -> Bools:
-    """A balloon pump's waves: each starts from high on a beat, and tops it or nearly so."""
+def is_balloon_wave(wave: Floats, near: Ints) -> Bools:
+    """Return True for each wave of a balloon pump, which starts high on a beat and tops it."""
     since_s = intervals(near / GRID_HZ)
     close = (since_s < BALLOON_S) & (since_s < 0.8 * np.roll(since_s, -1))
     if close.mean() < 0.02:
@@ -84,7 +84,7 @@ def augmented(wave: Floats, near: Ints) -> Bools:
 
 
 def _between_beats(time_s: Floats, height: Floats) -> Bools:
-    """Dicrotic waves that are picked only now and then. A premature beat would delay the next."""
+    """Return True for each dicrotic wave. A premature beat would have delayed the next."""
     since_s = intervals(time_s)
     weak = (height < LATE_ECHO * np.roll(height, 1)) & (height < LATE_ECHO * np.roll(height, -1))
     usual_s = rolling_median(np.where(weak | np.roll(weak, 1), np.nan, since_s), NEIGHBOURS)
@@ -92,8 +92,8 @@ def _between_beats(time_s: Floats, height: Floats) -> Bools:
     return weak & (since_s < LATE_ECHO_S) & undisturbed
 
 
-def racing(time_s: Floats, height: Floats) -> Bools:
-    """Tremor, which passes for a burst of fast pulses. A racing heart ejects less with each."""
+def is_tremor(time_s: Floats, height: Floats) -> Bools:
+    """Return True for tremor: fast pulses that grow. In tachycardia they shrink."""
     interval_s = intervals(time_s)
     fast = rolling_median(interval_s, 3) < RACING * rolling_median(interval_s, SETTLED_PULSES)
     found = fast & (rolling_median(height, 3) > TOWERING * rolling_median(height, SETTLED_PULSES))
@@ -109,10 +109,10 @@ def _rises(slope: Floats, near: Ints) -> Floats:
     return unit_shapes(windows(slope, near, *UPSTROKE_WINDOW))
 
 
-def judge_shapes(
+def pulsatility(
     slope: Floats, upstroke: Floats, typical: Floats, arterial: bool
 ) -> tuple[Floats, Bools]:
-    """Each pulse's likeness to its neighbours, and whether they are pulses at all.
+    """Return each pulse's template correlation, and whether it lies in a pulsatile stretch.
 
     Slow noise, cut out around its own steepest points, looks much alike too. But it is irregular,
     and falls as fast as it rises. A pulse may do either (fibrillation, a damped wave), not both.
@@ -120,7 +120,7 @@ def judge_shapes(
     """
     span = np.minimum(typical, 1.2 * GRID_HZ)[:, None] * np.linspace(*SHAPE_CYCLES, SHAPE_POINTS)
     shapes = unit_shapes(slope.take(np.rint(upstroke[:, None] + span).astype(int), mode="clip"))
-    match = likeness(shapes, NEIGHBOURS)
+    match = template_correlation(shapes, NEIGHBOURS)
     skew = rolling_median((shapes * shapes * shapes).sum(axis=1) * SHAPE_POINTS**0.5, NEIGHBOURS)
     unevenness = irregularity(intervals(upstroke))
     regular = unevenness < REGULAR
@@ -129,7 +129,7 @@ def judge_shapes(
     rises = (steep[:, 1:] & ~steep[:, :-1]).sum(axis=1)
     alike = (rolling_median(match, NEIGHBOURS) > PULSATILE) & ((skew > SKEWED) | regular)
     centre = np.rint(upstroke).astype(int)
-    systolic = likeness(_rises(slope, centre), NEIGHBOURS)
+    systolic = template_correlation(_rises(slope, centre), NEIGHBOURS)
     change = np.abs(np.diff(np.log(np.abs(slope[centre]) + TINY), prepend=np.nan))
     even = (rolling_median(change, 2 * NEIGHBOURS - 1) < EVEN_HEIGHTS) & (unevenness < FIBRILLATING)
     recurs = (rolling_median(systolic, NEIGHBOURS) > RECURRING) & ((skew > SLIGHTLY_SKEWED) | even)
@@ -143,7 +143,7 @@ def judge_shapes(
             rolling_median(systolic, NEIGHBOURS), rolling_median(match, NEIGHBOURS) + 0.03
         )
         pulsatile |= (exact > EXACT) & (typical < SLOWEST_CYCLE_S * GRID_HZ)
-    # A few chance likenesses among noise are not a stretch of pulse.
+    # A few chance matches among noise are not a stretch of pulse.
     pulsatile &= rolling_mean(pulsatile.astype(float), NEIGHBOURS) > 0.5
     # Nor does a pulse stop for a few beats that come on time, and look like those around them.
     fits = (match > ALIKE) & (np.abs(intervals(upstroke) / typical - 1) < ON_TIME)
@@ -154,7 +154,7 @@ def judge_shapes(
 
 
 def falls_back(foot_value: Floats, peak_value: Floats) -> Bools:
-    """A drifting, coarsely digitised channel also rises in regular steps, but stays up."""
+    """Return True where waves fall as they rose. A drifting, coarse channel only steps up."""
     fall = (peak_value - np.append(foot_value[1:], np.nan)) / (peak_value - foot_value)
     return rolling_median(fall, NEIGHBOURS) > 0.5
 
@@ -167,7 +167,7 @@ def roughness(ripple: Floats, foot: Floats, cycle: Floats) -> Floats:
 
 
 def shape_faults(match: Floats, ripple: Floats, foot_value: Floats, peak_value: Floats) -> Ints:
-    """A lone odd pulse is unlike its neighbours; several together are motion."""
+    """Return UNLIKE for a lone odd pulse, and MOTION for several together."""
     height = peak_value - foot_value
     usual = rolling_median(height, NEIGHBOURS) + TINY
     shaken = np.abs(foot_value - rolling_median(foot_value, 5)) > 1.5 * usual
@@ -180,13 +180,13 @@ def shape_faults(match: Floats, ripple: Floats, foot_value: Floats, peak_value: 
 
 
 def pressure_faults(fault: Ints, ripple: Floats, dbp_mmhg: Floats, sbp_mmhg: Floats) -> Ints:
-    """Add what spoils one reading of pressure: a value that no artery has, and a rattling line."""
+    """Return the faults, with impossible pressures and noisy pulses added."""
     wild = (dbp_mmhg < 5) | (dbp_mmhg > 200) | (sbp_mmhg > 320)
     wild |= (sbp_mmhg > 250) & (sbp_mmhg > 1.3 * rolling_median(sbp_mmhg, 61))
     wild |= rolling_mean((dbp_mmhg < 5) * 1.0, 3 * NEIGHBOURS) > SWINGS_TO_ZERO
     flat = sbp_mmhg - dbp_mmhg < SMALLEST_PULSE_MMHG
     rough = ripple > ROUGHEST_PRESSURE * rolling_median(sbp_mmhg - dbp_mmhg, 61)
-    # Less rattle than that is enough to explain a pulse pressure that stands out.
+    # Less noise than that is enough to explain a pulse pressure that stands out.
     pulse_mmhg = sbp_mmhg - dbp_mmhg
     distorted = np.abs(pulse_mmhg / rolling_median(pulse_mmhg, 9) - 1) > DISTORTED
     rough |= distorted & (ripple > ROUGH_RATIO / 2 * rolling_median(ripple, 61))

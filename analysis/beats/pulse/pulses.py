@@ -64,7 +64,7 @@ def detect_pulses(signal: Signal) -> Pulses:
     table = join([_NONE, *parts])
     if signal.role in OPTICAL and len(table.fault):  # this looks further than a chunk's margin
         height = table.peak_value - table.foot_value
-        table.fault[pulse_quality.racing(table.upstroke_s, height)] = Fault.MOTION
+        table.fault[pulse_quality.is_tremor(table.upstroke_s, height)] = Fault.MOTION
     if (table.fault == Fault.NONE).sum() + (table.fault == Fault.CLIPPED).sum() < 2:
         table = _NONE
     spans = beatless_spans([signal], table.peak_s, LONGEST_CYCLE_S)
@@ -124,7 +124,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     highest_hz = min(PPG_HIGHEST_HZ if optical else PRESSURE_HIGHEST_HZ, signal.rate_hz / 2.5)
     wave = low_pass(samples, GRID_HZ, highest_hz)
     if arterial := signal.role == Role.ABP and signal.unit == "mmHg":
-        near = near[~pulse_quality.augmented(wave, near)]
+        near = near[~pulse_quality.is_balloon_wave(wave, near)]
     rise = pulse_points.outline(wave, near)
     whole = (rise.peak_value > rise.foot_value) & (rise.foot > 2) & (rise.peak < len(wave) - 3)
     near, rise = near[whole], select(rise, whole)
@@ -132,7 +132,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
         return _NONE
 
     typical = rolling_median(intervals(rise.steepest), pulse_quality.NEIGHBOURS)
-    match, pulsatile = pulse_quality.judge_shapes(slope, rise.steepest, typical, arterial)
+    match, pulsatile = pulse_quality.pulsatility(slope, rise.steepest, typical, arterial)
     pulsatile &= pulse_quality.falls_back(rise.foot_value, rise.peak_value)
     end = _ends(rise.foot, typical, np.isnan(wave))
     cycle = np.where(np.isnan(end), typical, end - rise.foot)

@@ -32,7 +32,7 @@ def transducer_moves(pulses: Pulses) -> tuple[PoorSpan, ...]:
 
 
 def _displaced(pulses: Pulses, good: Bools) -> Iterator[Span]:
-    """Each step, with the raised side of it as far as the jolt or the step that began or ends it.
+    """Yield each step, widened over its raised side where a jolt or a step ends that.
 
     A lowered stretch is never set aside, since it may be the patient's.
     """

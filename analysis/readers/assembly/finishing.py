@@ -91,7 +91,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
     if packed := [grid for grid in grids.values() if grid.in_packets]:
         warnings.append(
             f"The stamps in ‘{file}’ mark when packets of samples arrived. Its samples were spaced "
-            f"evenly, at {packed[0].rate_hz:.5g} Hz." + _UNSTEADY * packed[0].unsteady
+            f"evenly, at {packed[0].rate_hz:.5g} Hz." + (_UNSTEADY if packed[0].unsteady else "")
         )
     if draft.clock_start and draft.utc_offset_s == 0:
         warnings.append(utc_warning(file))

@@ -61,7 +61,7 @@ def load(path: Path, options: ReadOptions) -> list[Draft]:
                 columns
             )
     if not groups:
-        held = f"{_AN_OBJECT}, and " * (OBJECT in variables)
+        held = f"{_AN_OBJECT}, and " if OBJECT in variables else ""
         raise InputError(
             f"‘{path.name}’ holds {held}no numeric vectors. Save the channels as plain arrays, "
             "with their times as ‘time’ or their rate as ‘fs’."

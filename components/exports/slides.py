@@ -142,8 +142,9 @@ def _table(
     letters = [min(max(len(row[i]) for row in rows), 44) + 1 for i in range(columns)]
     size = LEAST_PT + 2 * (sum(letters) * (LEAST_PT + 2) * LETTER_PX_PER_PT <= width)
     box = (left, top, width, len(rows) * ROW_PX)
-    made = slide.shapes.add_table(len(rows), columns, *_emu(box)).table
-    made._tbl.tblPr[0].text = PLAIN_TABLE  # python-pptx has no public way to choose a style
+    frame = slide.shapes.add_table(len(rows), columns, *_emu(box))
+    frame.element.xpath(".//a:tableStyleId")[0].text = PLAIN_TABLE
+    made = frame.table
     figures = any(name in getattr(table, "className", "") for name in ("figures", "values"))
     for i, column in enumerate(made.columns):
         room = width * letters[i] / sum(letters)

@@ -30,7 +30,7 @@ from workspace.jobs.preparation import preparation
 
 # Long enough for an interrupted job to be sent to another worker.
 SECOND_CHANCE_S = 2.0
-_NO_CASE = re.compile(r"(?i)\..*|(licen[cs]e|readme)(\.(txt|md))?|subjects\.csv")
+_NO_CASE = re.compile(r"(?i)\..*|(licen[cs]e|readme)(\.(txt|md))?|(subjects|participants)\.[ct]sv")
 
 
 def import_folder(folder: Path, workspace_folder: Path) -> None:

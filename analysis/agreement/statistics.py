@@ -16,9 +16,9 @@ IEEE_MAE_MMHG = {"A": 5.0, "B": 6.0, "C": 7.0}
 BHS_LIMITS_MMHG = (5.0, 10.0, 15.0)
 BHS_SHARES_PCT = {"A": (60, 85, 95), "B": (50, 75, 90), "C": (40, 65, 85)}
 STANDARDS = {
-    "ISO 81060-2": "Bias within 5 mmHg, and SD 8 or less.",
-    "IEEE 1708": "Mean abs. error of 5, 6 or 7 mmHg or less, for A, B or C.",
-    "BHS": "Within 5/10/15 mmHg: 60/85/95% for A, 50/75/90 for B, 40/65/85 for C.",
+    "ISO 81060-2": "Bias within 5, and SD 8 or less",
+    "IEEE 1708": "A, B, C: mean abs. error 5, 6, 7",
+    "BHS": "A: 60/85/95% within 5/10/15",
 }
 NOT_A_VALIDATION = (
     "Meeting a threshold on one case is not a validation: ISO 81060-2 and the BHS protocol take "

@@ -1,6 +1,11 @@
-"""A validation: one way of calibrating, tried on many cases and judged over their people."""
+"""A validation: one way of calibrating, tried on many cases and judged over their people.
 
+The limits are those of ISO 81060-3:2022, at second hand: see docs/methods/validation.md.
+"""
+
+from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from urllib.parse import urlencode
@@ -8,8 +13,9 @@ from urllib.parse import urlencode
 import numpy as np
 import pandas as pd
 
-from analysis.agreement.comparisons import DEVICE, FEWEST_PAIRS, PRESSURES
+from analysis.agreement.comparisons import DEVICE, FEWEST_PAIRS, PRESSURES, Comparison
 from analysis.agreement.pooled import BASELINES, Pooled, pairs_of, pool
+from analysis.core.derived import Unavailable
 from analysis.pipeline.results import Results
 from analysis.pressure.calibration import calibrate
 from analysis.pressure.causal import TIMING
@@ -21,7 +27,6 @@ INTERVALS_MIN = (5, 15, 30, 60, 120)
 METHOD_CHOICES = METHOD_LABELS | {DEVICE: "The device’s own"}
 SHORTEST_DRIFT_S = 120.0
 TIME_STEPS = 10
-# Of ISO 81060-3:2022, at second hand: see docs/methods/validation.md.
 MOST_BIAS_MMHG, MOST_SD_MMHG, FEWEST_INDEPENDENT = 6.0, 10.0, 278
 CHANGE_MMHG = {"sbp_mmhg": 15.0, "dbp_mmhg": 10.0, "map_mmhg": 12.0}
 MOST_CHANGE_ERROR_PCT = {50: 25.0, 85: 50.0}  # by percentile
@@ -47,9 +52,8 @@ class Plan:
     @property
     def url(self) -> str:
         given = asdict(self) | {"cases": ",".join(self.cases)}
-        return (
-            f"/cohort?tab=agreement&{urlencode({k: v for k, v in given.items() if v}, safe=',:')}"
-        )
+        query = urlencode({key: value for key, value in given.items() if value}, safe=",:")
+        return f"/cohort?tab=agreement&{query}"
 
     def __post_init__(self) -> None:
         if self.points:
@@ -69,48 +73,56 @@ class Trial:
 
 
 def trial_of(results: Results, plan: Plan) -> Trial:
-    table, known, agreement = results.beat_table, results.pressures.known, results.agreement
     if not all(each.alignment.confident for each in results.references if each.alignment):
-        return Trial(
-            problem="Its reference is not confidently aligned. Set the offset under Align."
-        )
-    compared = agreement.comparisons
-    found = [(0, each) for column, each in compared.items() if column not in PRESSURES]
-    prints = any(each.kind == DEVICE for each in compared.values())
-    is_device = prints and plan.method in ("auto", DEVICE)
-    method, problem = DEVICE, ""
-    if known is None:
-        problem = "It has no reference pressure. Add one under Files."
-    elif plan.method == DEVICE and not prints:
-        problem = "Its sensor gives no pressure of its own beside a reference."
-    else:
-        inputs = Inputs(results.sensor, results.usable, results.memo)
-        own = [report.point for report in results.pressures.calibration.points]
-        for minutes, rule in {
-            0: plan.points,
-            **{n: f"every:{n}min" for n in INTERVALS_MIN},
-        }.items():
-            points = points_by_rule(table, known, rule) if rule else own
-            fitted = calibrate(inputs, points, "points" if is_device else plan.method, plan.causal)
-            tried = replace(agreement, pressures=replace(results.pressures, calibration=fitted))
-            judged = [
-                tried.of_device(c) if is_device else tried.of_pressure(fitted.chosen.pressure, c)
-                for c in PRESSURES
-            ]
-            if not minutes and not any(judged):
-                problem = "Too little of it is good in both the sensor and the reference."
-                if not (is_device or fitted.chosen.pressure):
-                    none = "It has no calibration points. Choose a rule that takes some."
-                    problem = fitted.chosen.description if points or rule else none
-                break
-            if not (minutes or is_device):
-                method = fitted.chosen.method.name
-            found += [(minutes, each) for each in judged if each]
-    parts = [pairs_of(each).assign(measure=each.column, interval_min=n) for n, each in found]
+        return Trial(problem="Its reference is not confidently aligned. Set that under Align.")
+    compared = results.agreement.comparisons
+    parts = [_pairs(each, 0) for column, each in compared.items() if column not in PRESSURES]
+    method, problem = plan.method, ""
+    if method == "auto" and any(each.kind == DEVICE for each in compared.values()):
+        method = DEVICE
+    try:
+        used, pairs = _tried(results, replace(plan, method=method), 0)
+        parts += pairs
+    except Unavailable as reason:
+        used, problem = method, str(reason)
+    for minutes in () if problem else INTERVALS_MIN:
+        with suppress(Unavailable):
+            other = replace(plan, method=method, points=f"every:{minutes}min")
+            parts += _tried(results, other, minutes)[1]
     parts = [each for each in parts if len(each) >= FEWEST_PAIRS]
-    if not any(p["measure"][0] in PRESSURES and not p["interval_min"][0] for p in parts):
-        problem = problem or f"It has under {FEWEST_PAIRS} pairs of 10 s."
-    return Trial(pd.concat(parts) if parts else None, method, results.simulated, problem)
+    return Trial(pd.concat(parts) if parts else None, used, results.simulated, problem)
+
+
+def _pairs(found: Comparison, minutes: int) -> pd.DataFrame:
+    return pairs_of(found).assign(measure=found.column, interval_min=minutes)
+
+
+def _tried(results: Results, plan: Plan, minutes: int) -> tuple[str, list[pd.DataFrame]]:
+    """The method that was used, and each pressure's pairs."""
+    pressures, is_device = results.pressures, plan.method == DEVICE
+    if pressures.known is None:
+        raise Unavailable("It has no reference pressure. Add one under Files.")
+    points = tuple(report.point for report in pressures.calibration.points)
+    if plan.points:
+        points = points_by_rule(results.beat_table, pressures.known, plan.points)
+    if minutes and len(points) < 2:
+        raise Unavailable("It is shorter than the interval.")
+    inputs = Inputs(results.sensor, results.usable, results.memo)
+    fitted = calibrate(inputs, points, "points" if is_device else plan.method, plan.causal)
+    agreement = replace(results.agreement, pressures=replace(pressures, calibration=fitted))
+    if is_device:
+        if not any(found := [agreement.of_device(column) for column in PRESSURES]):
+            raise Unavailable("Its sensor gives too few pressures of its own beside a reference.")
+    elif fitted.chosen.pressure:
+        found = [agreement.of_pressure(fitted.chosen.pressure, column) for column in PRESSURES]
+    elif points or plan.points:
+        raise Unavailable(fitted.chosen.description)
+    else:
+        raise Unavailable("It has no calibration points. Choose a rule that takes some.")
+    pairs = [own for each in found if each and len(own := _pairs(each, minutes)) >= FEWEST_PAIRS]
+    if not pairs:
+        raise Unavailable(f"Away from its points it has under {FEWEST_PAIRS} good pairs of 10 s.")
+    return DEVICE if is_device else fitted.chosen.method.name, pairs
 
 
 def is_accurate(found: Pooled) -> bool:
@@ -134,12 +146,12 @@ class Judged:
 
     @cached_property
     def baselines(self) -> dict[str, Pooled]:
-        """On the same pairs, so only where every case has points."""
+        """The errors of the points alone. Empty unless every case has points."""
         return {key: self._pooled(key) for key in BASELINES if self.pairs[key].notna().all()}
 
     @property
     def mae_by_time(self) -> pd.DataFrame:
-        """By minutes since calibration, for as long as a quarter of the people go."""
+        """Mean errors by minutes since calibration, while a quarter of the people are left."""
         pairs = self.pairs
         step_min = max(pairs["since_s"].quantile(0.9) / 60 / TIME_STEPS, 0.5)
         minutes = (pairs["since_s"] / 60 // step_min + 0.5) * step_min
@@ -149,7 +161,7 @@ class Judged:
 
     @cached_property
     def changes(self) -> pd.DataFrame:
-        """Those that are large in either device, each with its error as a share of the larger."""
+        """The pairs that end a large change in either device, with its error in % of the larger."""
         ours, theirs = self.pairs["sensor_change"], self.pairs["reference_change"]
         size = np.maximum(ours.abs(), theirs.abs())
         large = size >= CHANGE_MMHG[self.column]
@@ -157,13 +169,13 @@ class Judged:
 
     @cached_property
     def change_error_pct(self) -> dict[int, float]:
-        """By percentile: the mean of the people who have such changes."""
+        """Each percentile of the error in changes, as the mean of the people who have any."""
         own = self.changes.groupby("person")["error_pct"]
         return {p: float(own.quantile(p / 100).mean()) for p in MOST_CHANGE_ERROR_PCT}
 
     @cached_property
     def people(self) -> pd.DataFrame:
-        """A row each. Drift is the slope of the error on the time since calibration."""
+        """A row for each person. Drift is the slope of the error on the time since calibration."""
         rows = []
         for _, own in self.pairs.groupby("person", sort=False):
             errors, timed = own["sensor"] - own["reference"], own["since_s"].notna()
@@ -182,7 +194,8 @@ class Validation:
     cases: pd.DataFrame  # id, case, subject, method and simulated, of those whose pressure counts
     left_out: list[dict[str, str]]  # id, case and reason
     measures: dict[str, Judged]
-    by_interval: dict[tuple[str, int], dict[str, Pooled]]  # by column and minutes
+    # By column and minutes, for each interval that half of the people or more last for.
+    by_interval: dict[tuple[str, int], dict[str, Pooled]]
     simulated: bool
 
     @property
@@ -193,45 +206,41 @@ class Validation:
     def kind(self) -> str:
         return DEVICE if (self.cases["method"] == DEVICE).any() else TIMING[self.plan.causal]
 
-    def mae_by_interval(self, column: str) -> pd.DataFrame:
-        tried = {n: self.by_interval.get((column, n), {}) for n in INTERVALS_MIN}
-        return pd.DataFrame({n: {k: p.mae for k, p in own.items()} for n, own in tried.items()}).T
+    def sd_by_interval(self, column: str) -> pd.DataFrame:
+        tried = {n: own for (of, n), own in self.by_interval.items() if of == column}
+        return pd.DataFrame({n: {k: p.sd for k, p in own.items()} for n, own in tried.items()}).T
 
 
 def validated(plan: Plan, trials: list[tuple[dict[str, str], Trial]]) -> Validation:
     """Each trial comes with its case's `id`, `case`, `subject` and `person`."""
-    real = not plan.cases and any(not (t.simulated or t.problem) for _, t in trials)
-    kinds = [t.method == DEVICE for _, t in trials if not (t.problem or (real and t.simulated))]
+    if not plan.cases and any(not (t.simulated or t.problem) for _, t in trials):
+        simulation = Trial(problem="It is simulated, and other cases are not.")
+        trials = [(about, simulation if t.simulated else t) for about, t in trials]
+    kinds = [trial.method == DEVICE for _, trial in trials if not trial.problem]
     devices = 2 * sum(kinds) >= len(kinds)
-    cases, left_out, parts, simulated = [], [], [], False
+    cases, left_out, parts, simulated = [], [], defaultdict(list), False
     for about, trial in trials:
-        problem, pairs = trial.problem, trial.pairs
-        if real and trial.simulated:
-            problem, pairs = "It is simulated, and other cases are not.", None
-        elif not problem and (trial.method == DEVICE) != devices:
+        problem = trial.problem
+        if not problem and (trial.method == DEVICE) != devices:
             problem = (
-                "A device’s own pressures are never pooled with our estimate. Choose the method "
-                f"‘{trial.method}’ to validate it."
+                "A device’s own pressures are never pooled with our estimate. Validate it with "
+                f"the method ‘{trial.method}’."
             )
         if problem:
             left_out.append({"id": about["id"], "case": about["case"], "reason": problem})
         else:
             cases.append(about | {"method": trial.method, "simulated": trial.simulated})
-        if pairs is not None:
-            kept = pairs[~pairs["measure"].isin(PRESSURES)] if problem else pairs
-            parts += [
-                (key, own.assign(**about)) for key, own in kept.groupby(["measure", "interval_min"])
-            ]
-            simulated |= trial.simulated and len(kept) > 0
-    measures, by_interval = {}, {}
-    for column, minutes in sorted({key for key, _ in parts}):
-        own = pd.concat(
-            [part for key, part in parts if key == (column, minutes)], ignore_index=True
-        )
-        judged = Judged(column, own)
-        if minutes:
-            by_interval[column, int(minutes)] = {"sensor": judged.sensor, **judged.baselines}
-        else:
+        grouped = () if trial.pairs is None else trial.pairs.groupby(["interval_min", "measure"])
+        for (minutes, column), own in grouped:
+            if not (problem and column in PRESSURES):
+                parts[int(minutes), column].append(own.assign(**about))
+                simulated |= trial.simulated
+    measures, by_interval = dict[str, Judged](), {}
+    for minutes, column in sorted(parts):
+        judged = Judged(column, pd.concat(parts[minutes, column], ignore_index=True))
+        if not minutes:
             measures[column] = judged
+        elif column in measures and 2 * judged.sensor.subjects >= measures[column].sensor.subjects:
+            by_interval[column, minutes] = {"sensor": judged.sensor, **judged.baselines}
     listed = pd.DataFrame(cases, columns=["id", "case", "subject", "method", "simulated"])
     return Validation(plan, listed, left_out, measures, by_interval, simulated)

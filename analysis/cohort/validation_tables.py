@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.agreement.comparisons import DEVICE
-from analysis.agreement.pooled import BASELINES, Pooled, interval, resamples
-from analysis.agreement.statistics import STANDARDS
+from analysis.agreement.comparisons import CLEAR_MARGIN, DEVICE
+from analysis.agreement.pooled import BASELINES, Pooled, interval, pool, resamples
+from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, STANDARDS, Z_95
 from analysis.cohort import validation as v
 from analysis.cohort.validation import Judged, Validation
 from analysis.core.measures import MEASURES
 from analysis.core.wording import count, listing, mid_sentence
 from analysis.pipeline.outputs import NOTICE
-from analysis.pressure.causal import TIMING_MEANS
+from analysis.pressure.causal import TIMING, TIMING_MEANS
 from analysis.pressure.from_reference import rule_words
 from analysis.version import __version__
 
@@ -24,11 +24,12 @@ NO_CERTIFICATION = (
 )
 METHOD = (
     "Errors are the sensor less the reference, on 10 s means, without those near a point. People "
-    "weigh equally. In brackets are 95% intervals from resampling people. The corrected SD adds "
-    "the spread between people to that within them."
+    "weigh equally in each mean. In brackets are 95% intervals from resampling people. The "
+    "corrected SD adds the spread between people to that within them."
 )
 FITTED = "The pulse-shape model was fitted to 38 VitalDB operations, and flatters itself on those."
-Cell = tuple[str, bool | None]  # with whether it meets its limit
+Cell = tuple[str, bool | None]  # a figure in words, and whether it meets its limit
+_ISO = ("bias", "SD", "changes", "the number of pairs")  # what the first four rows judge
 
 
 def _told(form: str, *values: float) -> str:
@@ -52,99 +53,108 @@ def _drift(judged: Judged) -> tuple[float, tuple[float, float]]:
     return float(own.mean()), interval(own[resamples(len(own))].mean(axis=1), len(own))
 
 
-def _tracks(judged: Judged) -> bool | None:
-    met = (judged.change_error_pct[p] <= most for p, most in v.MOST_CHANGE_ERROR_PCT.items())
-    return all(met) if len(judged.changes) else None
-
-
-def _cells(judged: Judged) -> dict[tuple[str, str], Cell]:
-    found, iso = judged.sensor, "ISO 81060-3: "
-    independent, no_sensor = found.independent_pairs, "No sensor. Mean abs. error (bias ± SD)."
-    return {
-        ("Bias", f"{iso}within {v.MOST_BIAS_MMHG:g}"): (
-            _with_interval(found.bias, found.intervals["bias"], "+"),
-            abs(found.bias) <= v.MOST_BIAS_MMHG,
-        ),
-        ("Corrected SD", f"{iso}{v.MOST_SD_MMHG:g} or less"): (
-            _with_interval(found.sd, found.intervals["sd"]),
-            found.sd <= v.MOST_SD_MMHG,
-        ),
-        ("Error in changes, median / 85th", f"{iso}25 / 50% or less"): (
-            _told("{:.0f} / {:.0f}%", *judged.change_error_pct.values()),
-            _tracks(judged),
-        ),
-        ("Independent pairs", f"{iso}{v.FEWEST_INDEPENDENT} or more"): (
-            _told("{:,.0f}", np.floor(independent)),
-            independent >= v.FEWEST_INDEPENDENT,
-        ),
-        ("Mean abs. error", ""): (_with_interval(found.mae, found.intervals["mae"]), None),
-        **{
-            (name, no_sensor if judged.baselines else "Needs points in every case."): (
-                _in_brief(judged.baselines.get(key)),
-                None,
-            )
-            for key, name in BASELINES.items()
-        },
-        ("SD between / within people", ""): (
-            " / ".join(_told("{:.1f}", sd) for sd in (found.between_sd, found.within_sd)),
-            None,
-        ),
-        ("Drift, per hour", ""): (_with_interval(*_drift(judged), "+"), None),
-        **dict(zip(STANDARDS.items(), found.standards, strict=True)),
-    }
+def _cells(judged: Judged) -> list[tuple[str, Cell, str]]:
+    """Each figure's name, cell and limit."""
+    found, errors = judged.sensor, judged.change_error_pct
+    tracks = all(errors[p] <= most for p, most in v.MOST_CHANGE_ERROR_PCT.items())
+    bias = _with_interval(found.bias, found.intervals["bias"], "+")
+    sd = _with_interval(found.sd, found.intervals["sd"])
+    changes = _told("{:.0f} / {:.0f}%", *errors.values()), tracks if len(judged.changes) else None
+    pairs = _told("{:,.0f}", np.floor(found.independent_pairs))
+    enough = found.independent_pairs >= v.FEWEST_INDEPENDENT
+    spreads = " / ".join(_told("{:.1f}", each) for each in (found.between_sd, found.within_sd))
+    alone = "No sensor: error (bias ± SD)" if judged.baselines else "Needs points in every case"
+    return [
+        ("Bias", (bias, abs(found.bias) <= v.MOST_BIAS_MMHG), "ISO 81060-3: within 6"),
+        ("Corrected SD", (sd, found.sd <= v.MOST_SD_MMHG), "ISO 81060-3: 10 or less"),
+        ("Error in changes", changes, "ISO 81060-3: median 25%, P85 50%"),
+        ("Independent pairs", (pairs, enough), "ISO 81060-3: 278 or more"),
+        *zip(STANDARDS, found.standards, STANDARDS.values(), strict=True),
+        ("Mean abs. error", (_with_interval(found.mae, found.intervals["mae"]), None), ""),
+        *((n, (_in_brief(judged.baselines.get(k)), None), alone) for k, n in BASELINES.items()),
+        ("SD between / within", (spreads, None), ""),
+        ("Drift, per hour", (_with_interval(*_drift(judged), "+"), None), ""),
+    ]
 
 
 def figure_rows(found: Validation) -> list[tuple[str, list[Cell], str]]:
     """Each figure's name, its cell for each pressure, and its limit."""
-    columns = [_cells(each) for each in found.pressures.values()]
-    rows = zip(*(column.items() for column in columns), strict=True)
-    return [(row[0][0][0], [cell for _, cell in row], row[0][0][1]) for row in rows]
+    rows = zip(*map(_cells, found.pressures.values()), strict=True)
+    return [(row[0][0], [cell for _, cell, _ in row], row[0][2]) for row in rows]
 
 
-def other_rows(found: Validation) -> list[list[str]]:
-    """Each other measure that has a reference, as its cases have it."""
+def other_rows(found: Validation) -> list[tuple[str, int, str, Cell]]:
+    """For each other measure: its name, people, error in brief and percentage error."""
     rows = []
     for column in (c for c in found.measures if c not in found.pressures):
-        judged, measure = found.measures[column], MEASURES[column]
-        error_pct = _told("{:.0f}%", 196 * judged.sensor.sd / judged.pairs["reference"].mean())
-        name = f"{measure.label}, {measure.unit}"
-        rows.append([name, str(judged.sensor.subjects), _in_brief(judged.sensor), error_pct])
+        judged, name = found.measures[column], f"{MEASURES[column].label}, {MEASURES[column].unit}"
+        error_pct = 100 * Z_95 * judged.sensor.sd / judged.pairs["reference"].mean()
+        met = bool(error_pct <= ACCEPTED_CO_ERROR_PCT) if column == "co_l_min" else None
+        cell = _told("{:.0f}%", error_pct), met
+        rows.append((name, judged.sensor.subjects, _in_brief(judged.sensor), cell))
+    return rows
+
+
+def case_rows(found: Validation) -> list[list[str]]:
+    """Each case's id, name, subject and method, and its error in each pressure."""
+    rows = found.cases[["id", "case", "subject", "method"]].to_numpy().tolist()
+    for pairs in (each.pairs for each in found.pressures.values()):
+        errors = dict(iter((pairs["sensor"] - pairs["reference"]).groupby(pairs["id"])))
+        for row in rows:
+            row.append(_in_brief(pool([errors[row[0]].to_numpy()]) if row[0] in errors else None))
     return rows
 
 
 def title(found: Validation) -> str:
-    what = "The devices’ own pressures" if found.kind == DEVICE else f"Our {found.kind} estimate"
-    people = max((each.sensor.subjects for each in found.pressures.values()), default=0)
-    rule = mid_sentence(rule_words(found.plan.points)) if found.plan.points else "each case’s own"
-    cases = f"{count(people, 'person', 'people')}, {count(len(found.cases), 'case')}"
+    methods = (mid_sentence(v.METHOD_CHOICES[name]) for name in found.cases["method"].unique())
+    what = f"Our {found.kind} estimate ({', '.join(methods)})"
+    what = "The devices’ own pressures" if found.kind == DEVICE else what
     what += ", simulated" if found.simulated else ""
-    return f"{what}: {cases}. Points: {rule}."
+    people = max((each.sensor.subjects for each in found.pressures.values()), default=0)
+    rule = f" Points: {mid_sentence(rule_words(found.plan.points))}." if found.plan.points else ""
+    return f"{what}: {count(people, 'person', 'people')}, {count(len(found.cases), 'case')}.{rule}"
 
 
 def verdict(found: Validation) -> list[str]:
-    """Is it good enough, and how often must it be calibrated?"""
+    """Sentences on whether it is good enough, beats the points alone, and stays calibrated."""
     if not found.pressures:
         return ["No case has a pressure to judge."]
     labels = {MEASURES[column].label: each for column, each in found.pressures.items()}
-    failed = [label for label, each in labels.items() if not v.is_accurate(each.sensor)]
-    said = [f"Bias and SD are within ISO 81060-3’s limits for {listing(list(labels))}."]
+    met = {what: row[1] for what, row in zip(_ISO, figure_rows(found), strict=False)}
+    failed = [
+        f"{what} ({', '.join(names)})"
+        for what, cells in met.items()
+        if (names := [name for name, (_, ok) in zip(labels, cells, strict=True) if ok is False])
+    ]
+    said = [f"It is within ISO 81060-3’s limits for {listing(list(labels))}."]
     if failed:
-        said = [f"Bias or SD is outside ISO 81060-3’s limits for {listing(failed)}."]
-    if untracked := [label for label, each in labels.items() if _tracks(each) is False]:
-        said.append(f"Changes in {listing(untracked)} are tracked less well than it asks.")
-    if found.kind != DEVICE:
-        longest = 0
-        for minutes in v.INTERVALS_MIN:
-            tried = [found.by_interval.get((column, minutes)) for column in found.pressures]
-            if not all(each and v.is_accurate(each["sensor"]) for each in tried):
-                break
-            longest = minutes
-        said.append(
-            f"The longest interval tried that keeps bias and SD within them is {longest} min."
-            if longest
-            else f"Even a point every {v.INTERVALS_MIN[0]} min does not meet those limits."
-        )
-    return said
+        said = [f"It misses ISO 81060-3’s limits on {listing(failed)}."]
+    elif any(ok is None for _, ok in met["changes"]):
+        said = ["Bias and SD are within ISO 81060-3’s limits, with too few changes to judge."]
+    key = "points" if found.kind == TIMING[False] else "last_point"
+    if all(each.baselines for each in labels.values()):
+        share = 1 - CLEAR_MARGIN
+        weak = [
+            n for n, each in labels.items() if each.sensor.mae >= share * each.baselines[key].mae
+        ]
+        how = "is not clearly better than" if weak else "beats"
+        said.append(f"It {how} the {BASELINES[key].lower()} for {listing(weak or list(labels))}.")
+    return said + (_drifting(labels) if found.kind == DEVICE else _longest_interval(found))
+
+
+def _drifting(labels: dict[str, Judged]) -> list[str]:
+    drifts = {name: _drift(each) for name, each in labels.items()}
+    sure = [_told(f"{n} {{:+.1f}}", by) for n, (by, ends) in drifts.items() if np.prod(ends) > 0]
+    return [f"It drifts, in mmHg an hour: {', '.join(sure)}."] if sure else []
+
+
+def _longest_interval(found: Validation) -> list[str]:
+    tried = sorted({minutes for _, minutes in found.by_interval})
+    failed = [n for (_, n), each in found.by_interval.items() if not v.is_accurate(each["sensor"])]
+    if not (passed := [n for n in tried if n < min(failed, default=np.inf)]):
+        return [f"Bias or SD fails even with a point every {n} min." for n in tried[:1]]
+    beyond = f"but not every {min(failed)}" if failed else "the longest that could be tried"
+    return [f"Bias and SD pass with a point every {passed[-1]} min, {beyond}."]
 
 
 def cautions(found: Validation) -> dict[str, str]:
@@ -156,7 +166,7 @@ def cautions(found: Validation) -> dict[str, str]:
         said[found.kind.capitalize()] = TIMING_MEANS[found.plan.causal]
     if (found.cases["method"] == "shape").any():
         said["Fitted to VitalDB"] = FITTED
-    return said | {"Method": METHOD}
+    return said | {"Method": f"{METHOD} By hemoreview {__version__}."}
 
 
 def _figures(found: Pooled | None) -> dict[str, Any]:

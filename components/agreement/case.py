@@ -36,6 +36,10 @@ def cloud(x: Floats, y: Floats, colour: str) -> Trace:
     return dots | {"hovertemplate": "%{x:.1f}, %{y:.1f}<extra></extra>"}
 
 
+def level_line(y: float) -> dict[str, Any]:
+    return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": _RULE}
+
+
 def _level_lines(levels: dict[str, float], decimals: int, x: Floats, y: Floats) -> dict[str, Any]:
     """Horizontal lines, as parts of a layout, each labelled at the end with fewer of the dots."""
 
@@ -45,9 +49,8 @@ def _level_lines(levels: dict[str, float], decimals: int, x: Floats, y: Floats) 
         left = (under_label < x.min() + reach).sum() < (under_label > x.max() - reach).sum()
         return {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
 
-    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": _RULE}
     return {
-        "shapes": [across | {"y0": level, "y1": level} for level in levels.values()],
+        "shapes": list(map(level_line, levels.values())),
         "annotations": [
             note(
                 f"{name} {number(level, decimals, signed=True)}",

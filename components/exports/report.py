@@ -60,8 +60,8 @@ def validation_report(found: Validation) -> bytes:
         drawn = _data_url(picture([plots[:3], plots[3:]], 960, 520))
         label = MEASURES[column].label
         parts += [html.H2(f"{label}, {found.kind}"), html.Img(src=drawn, alt=f"Plots of {label}")]
-    parts += [[html.H2(title), each] for title, each in pooled.lists(found, linked=False).items()]
-    return _page("Validation", parts, [])
+    listed = pooled.lists(found, lambda name, id: name).items()
+    return _page("Validation", parts + [[html.H2(title), each] for title, each in listed], [])
 
 
 def _page(title: str, parts: Iterable[Any], scripts: list[str]) -> bytes:

@@ -17,7 +17,7 @@ OFFER, WORDS, CREATE = "many-offer", "many-words", "create-many"
 
 
 def offer() -> html.Div:
-    return html.Div(row(button("", CREATE), html.Div(id=WORDS)), id=OFFER, hidden=True)
+    return html.Div(row(button("", CREATE, True), html.Div(id=WORDS)), id=OFFER, hidden=True)
 
 
 @callback(

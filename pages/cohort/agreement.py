@@ -5,6 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 
+from analysis.agreement.comparisons import DEVICE
 from analysis.cohort import validation_tables as tables
 from analysis.cohort.validation import METHOD_CHOICES, Plan, Validation
 from analysis.core.errors import InputError
@@ -22,17 +23,22 @@ from workspace.cases.cohort import Member
 from workspace.cases.validation import planned, save_plan, saved_plans, validation_key
 from workspace.jobs.preparation import validation_job
 
-SEARCH, METHOD, CAUSAL, NAME, RUN, SAVE, SHOWN, MEASURE, PLOTS, PEOPLE, EXPORT = (
-    f"validation-{part}"
-    for part in "search method causal name run save shown measure plots people export".split()  # noqa: SIM905
-)
+SEARCH, METHOD, CAUSAL = "validation-search", "validation-method", "validation-causal"
+NAME, RUN, SHOWN = "validation-name", "validation-run", "validation-shown"
+MEASURE, PLOTS = "validation-measure", "validation-plots"
+PEOPLE, EXPORT = "validation-people", "validation-export"
 
 
 @cases.with_cohort
 def layout(cohort: list[Member], query: cases.Query) -> Any:
     workspace, plan = current_workspace(), Plan.from_query(query)
     ticked = {"cases": ",".join(each.id for each in planned(workspace, plan))}
-    saved = [w.link(name, each.url) for name, each in saved_plans(workspace).items()]
+    name = w.text_box(NAME, value=plan.name, named="Name", placeholder="Name")
+    saved = saved_plans(workspace)
+
+    def button(label: str, primary: bool = False) -> Any:
+        return w.button(label, {"type": RUN, "to": label}, primary)
+
     settings = w.card(
         "What to validate",
         rule_select("validation", plan.points, "Each case’s own", label="Points"),
@@ -40,12 +46,9 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
         dmc.Checkbox(id=CAUSAL, label="Only earlier points", checked=plan.causal, size="xs"),
         w.text_box(SEARCH, value=plan.search, label="A tag or words, in place of the ticks"),
         cases.case_picker(cohort, ticked if plan.cases or plan.search else {}, lambda _: ""),
-        w.row(
-            w.text_box(NAME, value=plan.name, named="Name", placeholder="Name"),
-            w.button("Save", SAVE),
-        ),
-        w.row("Saved:", *saved) if saved else None,
-        actions=w.button("Run", RUN, primary=True),
+        w.row(name, button("Save"), button("Forget") if plan.name in saved else None),
+        w.row("Saved:", *(w.link(key, each.url) for key, each in saved.items())) if saved else None,
+        actions=button("Run", primary=True),
     )
     return w.with_side(w.stack(*_result(plan, query.get("measure"))), settings)
 
@@ -59,25 +62,28 @@ def _result(plan: Plan, measure: str | None) -> list[Any]:
         jobs.start(job)
         return [job_progress(job.key, "Validating")]
     said = html.P(" ".join(tables.verdict(found)), className="sentence")
-    lists = [w.card(*each) for each in pooled.lists(found, linked=True).items()]
-    if not found.pressures:
-        return [w.alert(said), *lists]
-    offers = {"html": "Report", "xlsx": "Workbook"}
-    buttons = [w.button(label, {"type": EXPORT, "format": name}) for name, label in offers.items()]
-    marks = w.row(
-        *(w.badge(label, "info", words) for label, words in tables.cautions(found).items())
-    )
-    labels = {column: MEASURES[column].label for column in found.pressures}
-    chooser = w.switcher(MEASURE, labels, measure if measure in labels else None)
-    return [
-        w.card(
-            tables.title(found), said, pooled.figures_table(found), marks, actions=w.row(*buttons)
-        ),
-        w.card("Plots", html.Div(id=PLOTS, className="columns"), actions=chooser),
-        *lists,
-        dcc.Store(id=SHOWN, data=job.key),
-        dcc.Download(id=DOWNLOAD),
-    ]
+    top: Any = w.alert(said)
+    if found.pressures:
+        marks = w.row(
+            *(w.mark(*each) for each in tables.cautions(found).items()), className="marks"
+        )
+        buttons = (w.button(each, {"type": EXPORT, "of": each}) for each in ("Report", "Workbook"))
+        figures = pooled.figures_table(found)
+        top = w.card(tables.title(found), said, figures, marks, actions=w.row(*buttons))
+    labels = {column: MEASURES[column].label for column in found.pressures | found.measures}
+    plots = None
+    if labels:
+        chooser = w.switcher(MEASURE, labels, measure if measure in labels else None)
+        plots = w.card("Plots", html.Div(id=PLOTS, className="columns"), actions=chooser)
+    listed = pooled.lists(found, lambda name, id: w.link(name, _case_url(found, id)))
+    unseen = dcc.Store(id=SHOWN, data=job.key), dcc.Download(id=DOWNLOAD)
+    return [top, plots, *(w.card(*each) for each in listed.items()), *unseen]
+
+
+def _case_url(found: Validation, case_id: str) -> str:
+    """A rule's points are not the case's own, so it opens where that rule can be chosen."""
+    by_rule = found.plan.points and found.kind != DEVICE
+    return f"/case/{case_id}/{'calibrate' if by_rule else 'agreement'}"
 
 
 keep_in_url(MEASURE, "measure")
@@ -97,35 +103,34 @@ def draw(column: str, key: str) -> list[Any]:
     ]
 
 
-@action(Input(PEOPLE, "clickData"))
-def open_person(click: dict[str, Any]) -> None:
-    navigate(f"/case/{click['points'][0]['customdata']}/agreement")
+@action(Input(PEOPLE, "clickData"), State(SHOWN, "data"))
+def open_person(click: dict[str, Any], key: str) -> None:
+    navigate(_case_url(_shown(key), click["points"][0]["customdata"]))
 
 
 @action(
-    Input(RUN, "n_clicks"),
-    Input(SAVE, "n_clicks"),
+    Input({"type": RUN, "to": ALL}, "n_clicks"),
     *(State(id, "value") for id in (cases.PICKED, SEARCH, {"type": RULE, "of": "validation"})),
     State(METHOD, "value"),
     State(CAUSAL, "checked"),
     State(NAME, "value"),
 )
-def run(_run: int, _save: int, ids: list[str], search: str, *settings: Any) -> None:
+def run(_: list[int], ids: list[str], search: str, *settings: Any) -> None:
     if not (ids or search.strip()):
         raise InputError("Tick a case, or give a tag.")
     plan = Plan(() if search.strip() else tuple(ids), search.strip(), *settings)
-    if ctx.triggered_id == SAVE:
+    if (to := ctx.triggered_id["to"]) != "Run":
         require_editor()
-        save_plan(current_workspace(), plan)
+        save_plan(current_workspace(), plan, forget=to == "Forget")
     current_jobs().board.clear(validation_key(current_workspace(), plan))
     navigate(plan.url)
 
 
-@action(Input({"type": EXPORT, "format": ALL}, "n_clicks"), State(SHOWN, "data"))
+@action(Input({"type": EXPORT, "of": ALL}, "n_clicks"), State(SHOWN, "data"))
 def export(_: list[int], key: str) -> None:
     from components.exports.report import validation_report
 
-    if ctx.triggered_id["format"] == "html":
+    if ctx.triggered_id["of"] == "Report":
         send(validation_report(_shown(key)), "validation.html", "a validation’s report")
     else:
         hand_out(tables.sheets(_shown(key)), "validation", "xlsx")

@@ -19,7 +19,7 @@ def planned(workspace: Workspace, plan: Plan) -> list[Member]:
 def validation_key(workspace: Workspace, plan: Plan) -> str:
     """It changes with any edit that would change the result."""
     cases = [(each.id, each.revision.number, each.key) for each in planned(workspace, plan)]
-    return f"validation-{workspace.cache.key(replace(plan, name=''), cases)}"
+    return f"validation-{workspace.cache.key(plan, cases)}"
 
 
 def run_validation(workspace: Workspace, plan: Plan, progress: Progress) -> Validation:
@@ -54,9 +54,10 @@ def saved_plans(workspace: Workspace) -> dict[str, Plan]:
     return {plan.name: plan for plan in read_defaults(workspace.root).validations}
 
 
-def save_plan(workspace: Workspace, plan: Plan) -> None:
-    """It takes the place of any of the same name."""
+def save_plan(workspace: Workspace, plan: Plan, forget: bool = False) -> None:
+    """It takes the place of any of the same name. With `forget`, that one is only removed."""
     if not plan.name:
         raise InputError("Give the validation a name to save it under.")
-    plans = tuple((saved_plans(workspace) | {plan.name: plan}).values())
+    others = [each for name, each in saved_plans(workspace).items() if name != plan.name]
+    plans = tuple(others if forget else [*others, plan])
     write_defaults(workspace.root, replace(read_defaults(workspace.root), validations=plans))

@@ -184,31 +184,25 @@ def _choose(
     scored = [attempt for attempt in fitted if np.isfinite(attempt.left_out_mae_mmhg)]
     if points < FEWEST_TO_COMPARE or not scored:
         return fitted[0], f"Comparing methods takes {FEWEST_TO_COMPARE} points or more."
-    direct = [attempt for attempt in scored if attempt.method.feels_pressure]
-    default = min(direct, key=_error) if direct else by_name["points"]
-    if not direct and _error(default) > UNSTEADY_MMHG and by_name["pat"] in scored:
-        default = by_name["pat"]
-    shape, to_beat = by_name["shape"], _error(default)
-    if default is by_name["points"] and shape in scored:
-        # Fitted to other people, it needs no proof from these points: only none against it.
-        default = default if _clearly_under(to_beat, _error(shape)) else shape
-        to_beat = min(to_beat, _error(shape))
+    alone, pat, shape = (by_name[name] for name in ("points", "pat", "shape"))
+    if direct := [attempt for attempt in scored if attempt.method.feels_pressure]:
+        default = min(direct, key=_error)
+    elif pat in scored and (_error(alone) > UNSTEADY_MMHG or _clearly_better(pat, alone)):
+        default = pat
+    elif shape in scored and not _clearly_better(alone, shape):
+        default = shape  # fitted to other people, so these points need not prove it
+    else:
+        default = alone
     best = min(scored, key=_error)
-    if not _clearly_under(_error(best), to_beat):
-        return (
-            default,
-            "No other method is clearly better at predicting each point from the others (SBP off "
-            f"by {_error(default):.1f} mmHg).",
-        )
-    return (
-        best,
-        f"It best predicts each point from the others (SBP off by {_error(best):.1f} mmHg).",
-    )
+    chosen, why = default, "No other method is clearly better at predicting each point"
+    if _clearly_better(best, default) and (direct or _clearly_better(best, alone)):
+        chosen, why = best, "It best predicts each point"
+    return chosen, f"{why} from the others (SBP off by {_error(chosen):.1f} mmHg)."
 
 
-def _clearly_under(error: float, other: float) -> bool:
-    """Among a few points a method can win by chance, so it must win clearly."""
-    return error <= min(CLEAR_WIN_RATIO * other, other - CLEAR_WIN_MMHG)
+def _clearly_better(one: Attempt, other: Attempt) -> bool:
+    """Among a few points a method can win by chance, so it must win by a margin."""
+    return _error(one) <= min(CLEAR_WIN_RATIO * _error(other), _error(other) - CLEAR_WIN_MMHG)
 
 
 def _error(attempt: Attempt) -> float:

@@ -147,3 +147,12 @@ def test_where_the_points_miss_each_other_widely_pat_is_used_and_beats_them():
     found = results.agreement.comparisons["sbp_mmhg"]
     assert results.pressures.calibration.chosen.method.name == "pat"
     assert found.scores.mae < found.baseline_scores[INTERPOLATED].mae
+
+
+@pytest.mark.parametrize("left_out", range(7))
+def test_automatic_keeps_to_pat_whichever_of_theatres_points_is_removed(left_out):
+    points = list(theatre().pressures.calibration.used_points)
+    del points[left_out]
+    chosen = _calibrated(theatre(), points).chosen
+    assert chosen.method.name == "pat"
+    assert np.nanmean(np.abs(chosen.pressure.sbp_mmhg - theatre().column("ref_sbp_mmhg"))) <= 3.5

@@ -1,4 +1,4 @@
-"""How the signs move with pressure and tone in real people: the coefficients that ship.
+"""How the features move with pressure and tone in real people: the coefficients that ship.
 
 `python -m benchmarks.starter.refit` writes them. Cases name the file that they were reviewed with,
 so a released one never changes: add another beside it.
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from analysis.core.arrays import Floats, Ints
-from analysis.pressure.signs import GROUPING, TERMS
+from analysis.pressure.features import GROUPING, TERMS
 
 FILE = Path(__file__).with_name("starter-2.json")
 INPUT_TERMS = {"HR": TERMS[:1], "PAT": TERMS[1:2], "PPG size": TERMS[2:3], "PPG shape": TERMS[3:]}

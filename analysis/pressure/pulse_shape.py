@@ -19,7 +19,7 @@ _BATCH = 2048
 
 #: The features, under the idea that each is shown as. A number is ms from the steepest rise, a
 #: share of the height or of the cycle, or a harmonic.
-IDEAS = {
+FEATURE_GROUPS = {
     "upstroke": ("steepness", "onset", "b_over_a", *(f"at_{ms}" for ms in range(-120, 41, 40))),
     "crest": ("crest", "width_75", "width_90", *(f"at_{ms}" for ms in range(80, 241, 40))),
     "run_off": (
@@ -29,7 +29,7 @@ IDEAS = {
         *(f"harmonic_{k}" for k in (2, 3, 4, 5)),
     ),
 }
-SHAPES = tuple(name for names in IDEAS.values() for name in names)
+SHAPES = tuple(name for names in FEATURE_GROUPS.values() for name in names)
 
 
 def median_pulses(signal: Signal, pulses: Pulses, bin_s: float, chosen: slice) -> Ensembles:

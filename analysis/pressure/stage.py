@@ -6,11 +6,11 @@ from analysis.core.derived import Derived
 from analysis.core.edits import Edits
 from analysis.core.memo import Memo
 from analysis.pressure.calibration import BAND_COLUMNS, Calibration, calibrate
+from analysis.pressure.features import Features
 from analysis.pressure.from_reference import points_by_rule
 from analysis.pressure.measured import Pressure, measured_pressure
 from analysis.pressure.methods.protocol import Inputs
 from analysis.pressure.points import cuff_points
-from analysis.pressure.signs import Signs
 from analysis.table.beat_table import BeatTable
 
 
@@ -20,7 +20,7 @@ class Pressures:
     sensor: Pressure | None
     reference: Pressure | None
     best: Pressure | None  # measured if there is any, else the estimate
-    signs: Signs
+    features: Features
 
     @property
     def known(self) -> Pressure | None:
@@ -50,4 +50,6 @@ def add_pressure(table: BeatTable, edits: Edits, memo: Memo) -> Pressures:
         table.add(reference.derived("ref_"))
     measured = sorted(filter(None, (own, reference)), key=lambda pressure: pressure.wave is None)
     best = measured[0] if measured else calibration.chosen.pressure
-    return Pressures(calibration, own or calibration.chosen.pressure, reference, best, inputs.signs)
+    return Pressures(
+        calibration, own or calibration.chosen.pressure, reference, best, inputs.features
+    )

@@ -14,11 +14,11 @@ from analysis.core.trends import median_between, running_median
 from analysis.core.wording import listing
 from analysis.models.card import ModelCard
 from analysis.pressure import population
-from analysis.pressure.signs import FEATURE_TERMS, STEP_S, Signs
+from analysis.pressure.features import FEATURE_TERMS, STEP_S, Features
 from analysis.state.axes import UNKNOWN, Answers, likeliest, steady_answers
 from analysis.state.features import INPUTS
-from analysis.state.machine import Machine
-from analysis.state.model import LEAST_FAMILIARITY, StateModel, starter_model
+from analysis.state.machine import Svm
+from analysis.state.model import LEAST_MEMBERSHIP, StateModel, starter_model
 from analysis.state.quadrants import FEATURES
 from analysis.state.suggestion import LEAST_COVERAGE, shown_changes, suggest, term_changes
 from analysis.state.trend_model import LEAST_TO_ANSWER, TrendModel, trend_model
@@ -103,11 +103,11 @@ def paper_changes(
     return {name: values for name, values in changes.items() if coverage[name] > least}
 
 
-def pulse_changes(time_s: Floats, signs: Signs, baseline: Span) -> dict[str, Floats]:
+def pulse_changes(time_s: Floats, features: Features, baseline: Span) -> dict[str, Floats]:
     """The change in the PPG's size, and in each idea of its shape."""
-    steps = shown_changes(population.shipped(), term_changes(signs, baseline))
+    steps = shown_changes(population.shipped(), term_changes(features, baseline))
     return {
-        name: signs.on_beats(time_s, values)
+        name: features.on_beats(time_s, values)
         for name, values in zip(FEATURE_TERMS, steps.T, strict=True)
         if name not in FEATURES and np.isfinite(values).any()
     }
@@ -115,7 +115,7 @@ def pulse_changes(time_s: Floats, signs: Signs, baseline: Span) -> dict[str, Flo
 
 def classify_trends(
     time_s: Floats,
-    signs: Signs,
+    features: Features,
     baseline: Span,
     points: Sequence[CalibrationPoint],
     usable: Bools,
@@ -123,7 +123,7 @@ def classify_trends(
 ) -> Classification:
     """With the starter that was fitted to real people."""
     fitted = population.shipped()
-    suggestion = suggest(fitted, signs, baseline, points)
+    suggestion = suggest(fitted, features, baseline, points)
     if suggestion.mix < 0:
         raise Unavailable(NO_BASELINE)
     model, rows = trend_model(fitted, suggestion)
@@ -153,11 +153,11 @@ def classify(
     rows = np.column_stack([changes[name] for name in model.features])
     rows[~usable] = np.nan
     blocks = np.split(rows, range(BLOCK_BEATS, len(rows), BLOCK_BEATS))
-    judged = [memo(judge_beats, model.machine, block) for block in blocks]
-    probabilities, familiar = map(np.concatenate, zip(*judged, strict=True))
+    judged = [memo(predict_beats, model.machine, block) for block in blocks]
+    probabilities, in_distribution = map(np.concatenate, zip(*judged, strict=True))
     axes = model.sum_to_axes(probabilities)
     codes = likeliest(axes, LEAST_PROBABILITY, LEAST_LEAD)
-    codes[(codes >= 0) & ~familiar] = NO_ANSWER
+    codes[(codes >= 0) & ~in_distribution] = NO_ANSWER
     answers = memo(steady_answers, time_s, codes)
     row_of_beat = np.where(codes >= 0, np.arange(len(rows)), -1)
     return Classification(model, rows, probabilities, axes, row_of_beat, answers)
@@ -174,10 +174,10 @@ def lacking_features(card: ModelCard, present: Collection[str]) -> str:
     )
 
 
-def judge_beats(machine: Machine, rows: Floats) -> tuple[Floats, Bools]:
+def predict_beats(machine: Svm, rows: Floats) -> tuple[Floats, Bools]:
     """The probabilities, and whether each row is like those that the machine was trained on."""
     whole = np.isfinite(rows).all(axis=1)
     probabilities = np.full((len(rows), len(machine.centres)), np.nan)
-    familiarity = np.zeros(len(rows))
-    probabilities[whole], familiarity[whole] = machine.judge(rows[whole])
-    return probabilities, familiarity >= LEAST_FAMILIARITY
+    membership = np.zeros(len(rows))
+    probabilities[whole], membership[whole] = machine.predict_proba(rows[whole])
+    return probabilities, membership >= LEAST_MEMBERSHIP

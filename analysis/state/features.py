@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import isnan
 
 from analysis.core.measures import BROWN, MEASURES, ORANGE, Measure
-from analysis.pressure.pulse_shape import IDEAS
+from analysis.pressure.pulse_shape import FEATURE_GROUPS
 from analysis.state.quadrants import FEATURES
 
 POINTS = "points"
@@ -25,7 +25,7 @@ _OURS = (
             "What the calibration points add to the change in MAP that the sensor suggests.", 10),
 )  # fmt: skip
 #: What a site's own model can be trained on.
-TRAINABLE = (*FEATURES, "ppg_amplitude_pct", *IDEAS)
+TRAINABLE = (*FEATURES, "ppg_amplitude_pct", *FEATURE_GROUPS)
 #: Each is a change from baseline.
 INPUTS = {measure.column: measure for measure in (*map(MEASURES.__getitem__, FEATURES), *_OURS)}
 
@@ -44,7 +44,7 @@ def change_words(feature: str, change: float) -> str:
     amount = measure.format(abs(change))
     if feature == POINTS:
         return f"the calibration points put pressure {'higher' if change > 0 else 'lower'}"
-    if feature in IDEAS:
+    if feature in FEATURE_GROUPS:
         how = (
             "at baseline"
             if not float(amount)

@@ -20,13 +20,13 @@ CALIBRATION_FOLDS = 3
 SHARPNESSES = np.geomspace(0.05, 8, 40)
 # A class's region lies within both an ellipsoid and a box that hold this share of its rows ...
 REGION_SHARE = 0.99
-# ... and a row is half familiar at this multiple of its radius, fading over this much of it.
-HALF_FAMILIAR, FADE = 1.2, 0.06
+# ... and a row keeps half its probability at this multiple of its radius, fading over this much of it.
+HALF_MEMBERSHIP, FADE = 1.2, 0.06
 _BATCH = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class Machine:
+class Svm:
     mean: Floats  # per feature
     scale: Floats
     support: Floats  # standardised support vectors
@@ -50,8 +50,8 @@ class Machine:
             found[at : at + _BATCH] = np.exp(kernel, out=kernel) @ self.weights
         return found + self.intercepts
 
-    def judge(self, rows: Floats) -> tuple[Floats, Floats]:
-        """Rows × classes of probability, and how familiar each row is, from 0 to 1."""
+    def predict_proba(self, rows: Floats) -> tuple[Floats, Floats]:
+        """Rows × classes of probability, and each row's membership of any region, 0 to 1."""
         classes = len(self.centres)
         coupled = _coupled(self.sharpness * self.decisions(rows), classes)
         offsets = rows - self.centres[:, None]
@@ -59,9 +59,9 @@ class Machine:
             np.linalg.norm(offsets @ self.whitening, axis=2),
             np.abs(offsets / self.reach[:, None]).max(axis=2),
         ).T
-        kept = coupled * expit((HALF_FAMILIAR - radius) / FADE)
-        familiarity = kept.sum(axis=1)
-        return kept + (1 - familiarity[:, None]) / classes, familiarity
+        kept = coupled * expit((HALF_MEMBERSHIP - radius) / FADE)
+        membership = kept.sum(axis=1)
+        return kept + (1 - membership[:, None]) / classes, membership
 
 
 def _coupled(log_odds: Floats, classes: int) -> Floats:
@@ -71,7 +71,7 @@ def _coupled(log_odds: Floats, classes: int) -> Floats:
     return chances / chances.sum(axis=1, keepdims=True)
 
 
-def fit_machine(rows: Floats, classes: Ints, resolution: Floats) -> Machine:
+def fit_machine(rows: Floats, classes: Ints, resolution: Floats) -> Svm:
     """`classes` count from 0, each with a few rows, in order of subject and time.
 
     `resolution` is the natural spread of each feature: no region is narrower than that.
@@ -81,9 +81,7 @@ def fit_machine(rows: Floats, classes: Ints, resolution: Floats) -> Machine:
     mean, scale = rows.mean(axis=0), np.maximum(rows.std(axis=0), resolution)
     z = (rows - mean) / scale
     support, weights, intercepts = _fit_pairs(z, classes)
-    machine = Machine(
-        mean, scale, support, weights, intercepts, np.ones(1), *map(np.array, regions)
-    )
+    machine = Svm(mean, scale, support, weights, intercepts, np.ones(1), *map(np.array, regions))
     # Each fold is an unbroken third of each class, so it is not judged by its own neighbours.
     fold = np.empty(len(rows), dtype=int)
     for k in range(count):

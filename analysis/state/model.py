@@ -10,13 +10,13 @@ from analysis.core.arrays import Bools, Floats
 from analysis.core.wording import listing
 from analysis.models.card import Fitted, ModelCard
 from analysis.state.features import TRAINABLE
-from analysis.state.machine import Machine, fit_machine
+from analysis.state.machine import Svm, fit_machine
 from analysis.state.quadrants import FEATURES, STATES
 
 KIND = "state"
 BACKGROUND_ROWS = 50
 MOST_SUPPORT_VECTORS = 5000
-LEAST_FAMILIARITY = 0.5
+LEAST_MEMBERSHIP = 0.5
 # About how far the 5 s median of each feature wanders at rest.
 RESOLUTION = dict.fromkeys(TRAINABLE, 1.0) | {
     "hr_bpm": 2.0,
@@ -36,7 +36,7 @@ class StateModel:
     """A classifier of changes from baseline, a column for each of its features."""
 
     card: ModelCard
-    machine: Machine
+    machine: Svm
     background: Floats  # the rows that Shapley values average over
     id: str = ""  # a starter's version, or the hash of the model's file
 
@@ -60,10 +60,10 @@ class StateModel:
         return self.card.simulated
 
     def probabilities(self, rows: Floats) -> Floats:
-        return self.machine.judge(rows)[0]
+        return self.machine.predict_proba(rows)[0]
 
-    def familiar(self, rows: Floats) -> Bools:
-        return self.machine.judge(rows)[1] >= LEAST_FAMILIARITY
+    def in_distribution(self, rows: Floats) -> Bools:
+        return self.machine.predict_proba(rows)[1] >= LEAST_MEMBERSHIP
 
     def sum_to_axes(self, probabilities: Floats) -> Floats:
         """Rows × (pressure, tone) × (down, same, up)."""
@@ -121,7 +121,7 @@ class StateModel:
         narrowest = min(arrays["scale"].min(), arrays["reach"].min())
         if not 0 < vectors <= MOST_SUPPORT_VECTORS or narrowest < 1e-3:
             raise ValueError("its numbers are out of range")
-        machine = Machine(**{each.name: arrays[each.name] for each in fields(Machine)})
+        machine = Svm(**{each.name: arrays[each.name] for each in fields(Svm)})
         return cls(card, machine, arrays["background"], id)
 
 

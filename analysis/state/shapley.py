@@ -24,7 +24,7 @@ class Explanation:
     features: tuple[str, ...]
     changes: Floats
     values: Floats
-    familiar: bool
+    in_distribution: bool
     start: str  # what the base value is, such as "on average"
 
     @property
@@ -60,7 +60,7 @@ def shapley_values(model: Model, rows: Floats) -> tuple[Floats, Floats]:
 def explain(model: Model, rows: Floats, states: tuple[str, ...]) -> tuple[Explanation, ...]:
     """Explain each row's state; where that is not a class (uncertain), its likeliest class."""
     base, values = shapley_values(model, rows)
-    probabilities, familiar = base + values.sum(axis=1), model.familiar(rows)
+    probabilities, in_distribution = base + values.sum(axis=1), model.in_distribution(rows)
     explanations = []
     for i, state in enumerate(states):
         k = model.classes.index(state) if state in model.classes else int(probabilities[i].argmax())
@@ -72,7 +72,7 @@ def explain(model: Model, rows: Floats, states: tuple[str, ...]) -> tuple[Explan
                 model.features,
                 rows[i, : len(model.features)],
                 values[i, :, k],
-                bool(familiar[i]),
+                bool(in_distribution[i]),
                 model.start,
             )
         )

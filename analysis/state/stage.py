@@ -105,7 +105,7 @@ def add_state(trends: Trends, model: StateModel | None, edits: Edits, memo: Memo
     table, changes = trends.table, {}
     if baseline := table.baseline:
         changes = paper_changes(table.time_s, table.steady_measures(), baseline, memo)
-        changes |= pulse_changes(table.time_s, trends.pressures.signs, baseline)
+        changes |= pulse_changes(table.time_s, trends.pressures.features, baseline)
     found = None
     try:
         found = _classify(table, trends.pressures, changes, edits.state_model, model, memo)
@@ -148,7 +148,7 @@ def _classify(
         return classify(table.time_s, changes, table.usable, memo, model)
     points = pressures.calibration.used_points
     return classify_trends(
-        table.time_s, pressures.signs, table.baseline, points, table.usable, memo
+        table.time_s, pressures.features, table.baseline, points, table.usable, memo
     )
 
 

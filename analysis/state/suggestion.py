@@ -1,4 +1,4 @@
-"""The changes in pressure and tone that a case's signs and points suggest, step by step."""
+"""The changes in pressure and tone that a case's features and points suggest, step by step."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,10 +8,10 @@ import numpy as np
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.edits import CalibrationPoint, Span
 from analysis.core.trends import any_within, median
+from analysis.pressure.features import BRIDGED_S, FEATURE_TERMS, GROUPING, TERMS, Features
 from analysis.pressure.measured import mean_pressure_mmhg
 from analysis.pressure.points import NOISE_MMHG, window_of
 from analysis.pressure.population import READS, TABLE, Population, mix_of, shape_scores
-from analysis.pressure.signs import BRIDGED_S, FEATURE_TERMS, GROUPING, TERMS, Signs
 from analysis.pressure.tracking import Prior, fit_track
 from analysis.state.features import POINTS
 
@@ -26,18 +26,18 @@ LOGISTIC_SCALE = 0.5  # of a standard deviation
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
-    """One entry per step; NaN in a step that has no signs. The axes are pressure, then tone."""
+    """One entry per step; NaN in a step that has no features. The axes are pressure, then tone."""
 
     changes: Floats  # steps × FEATURES, as a reader is shown them; NaN where it is not read
     parts: Floats  # steps × axes × FEATURES: they add up to the axis's change
     scales: Floats  # steps × axes, of the logistic error; NaN where the axis can't be judged
-    familiar: Bools
+    in_distribution: Bools
     mix: int  # the fullest that the case has enough of
     cuffed: bool  # whether it has a point about every 5 min, or more often
 
 
-def term_changes(signs: Signs, baseline: Span) -> Floats:
-    changes = signs.values - signs.level(baseline)
+def term_changes(features: Features, baseline: Span) -> Floats:
+    changes = features.values - features.level(baseline)
     coverage = np.isfinite(changes).mean(axis=0)
     changes[:, coverage <= LEAST_COVERAGE * coverage.max()] = np.nan
     return changes
@@ -51,30 +51,30 @@ def shown_changes(population: Population, terms: Floats) -> Floats:
 
 
 def suggest(
-    population: Population, signs: Signs, baseline: Span, points: Sequence[CalibrationPoint]
+    population: Population, features: Features, baseline: Span, points: Sequence[CalibrationPoint]
 ) -> Suggestion:
-    time_s, terms = signs.time_s, term_changes(signs, baseline)
+    time_s, terms = features.time_s, term_changes(features, baseline)
     fullest = int(mix_of(np.where(np.isfinite(terms).any(axis=0), 0.0, np.nan)[None])[0])
     filled, terms = _filled(time_s, terms)
     mixes = mix_of(terms)
     away_s = np.abs(time_s - sum(baseline) / 2)
-    parts, scales = _alone(population, np.nan_to_num(terms), mixes, away_s, signs.raw)
+    parts, scales = _alone(population, np.nan_to_num(terms), mixes, away_s, features.raw)
     usual = np.array([population.usual[term] for term in TERMS])
     read = np.isfinite(terms).sum(axis=1)
-    familiar = np.nansum(np.square(terms / usual), axis=1) <= STRANGE**2 * read
-    scales[~familiar] = np.nan
+    in_distribution = np.nansum(np.square(terms / usual), axis=1) <= STRANGE**2 * read
+    scales[~in_distribution] = np.nan
 
     changes = np.column_stack([shown_changes(population, terms), np.full(len(time_s), np.nan)])
-    changes[:, 0] = np.exp(signs.level(baseline)[0]) * np.expm1(changes[:, 0])
+    changes[:, 0] = np.exp(features.level(baseline)[0]) * np.expm1(changes[:, 0])
     if points and fullest >= 0:
         own = np.nan_to_num(filled) * population.mixes[fullest].pressure.vector @ GROUPING
-        parts[:, 0], scale = _anchored(signs, own, baseline, points)
+        parts[:, 0], scale = _anchored(features, own, baseline, points)
         scales[:, 0] = np.fmin(scales[:, 0], scale)
         changes[:, -1] = parts[:, 0, -1]
     parts[mixes < 0] = np.nan
     at_s = np.sort([point.time_s for point in points])
     cuffed = any_within(at_s, time_s, CUFF_REACH_S).mean() > 0.8
-    return Suggestion(changes, parts, scales, familiar, fullest, bool(cuffed))
+    return Suggestion(changes, parts, scales, in_distribution, fullest, bool(cuffed))
 
 
 def _filled(time_s: Floats, terms: Floats) -> tuple[Floats, Floats]:
@@ -106,7 +106,7 @@ def _alone(
 
 
 def _anchored(
-    signs: Signs, parts: Floats, baseline: Span, points: Sequence[CalibrationPoint]
+    features: Features, parts: Floats, baseline: Span, points: Sequence[CalibrationPoint]
 ) -> tuple[Floats, Floats]:
     """MAP is tracked through the points, which add what the sensor leaves unexplained."""
     driver = parts.sum(axis=1)
@@ -121,9 +121,11 @@ def _anchored(
             for point in points
         ]
     )
-    track = fit_track(at_s, np.interp(at_s, signs.time_s, driver), map_mmhg, noise_mmhg, MAP_PRIOR)
-    level, sd = track.predict(signs.time_s, driver)
-    resting = signs.during(baseline)
+    track = fit_track(
+        at_s, np.interp(at_s, features.time_s, driver), map_mmhg, noise_mmhg, MAP_PRIOR
+    )
+    level, sd = track.predict(features.time_s, driver)
+    resting = features.during(baseline)
     parts = track.slope * parts
     added = level - median(level[resting]) - parts.sum(axis=1)
     # Much of the error at rest averages out over the baseline.

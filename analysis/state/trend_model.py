@@ -9,8 +9,8 @@ from scipy.special import expit
 from analysis.core.arrays import Bools, Floats
 from analysis.core.wording import listing
 from analysis.models.card import Evaluation, ModelCard
+from analysis.pressure.features import FEATURE_TERMS
 from analysis.pressure.population import MIXES, PLETH, Held, Population
-from analysis.pressure.signs import FEATURE_TERMS
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT
 from analysis.state.features import POINTS
 from analysis.state.model import KIND
@@ -33,7 +33,7 @@ def axis_chances(change: Floats, scale: Floats, band: Floats | float) -> Floats:
 @dataclass(frozen=True, eq=False)
 class TrendModel:
     """As it reads one case. A row holds, for the case's features: their changes, their parts of
-    the change in pressure, and of that in tone; then the two scales, and whether it is familiar.
+    the change in pressure, and of that in tone; then the two scales, and `in_distribution`.
     """
 
     card: ModelCard
@@ -68,7 +68,7 @@ class TrendModel:
     def probabilities(self, rows: Floats) -> Floats:
         return _of_readings(self.axes(rows))
 
-    def familiar(self, rows: Floats) -> Bools:
+    def in_distribution(self, rows: Floats) -> Bools:
         return rows[:, -1] > 0.5
 
     def worth(self, rows: Floats, coalitions: Bools) -> Floats:
@@ -119,7 +119,9 @@ def trend_model(population: Population, found: Suggestion) -> tuple[TrendModel, 
         population.mixes[scored].with_points if found.cuffed else population.mixes[scored].alone,
         (*MIXES[scored], *[CUFFED] * found.cuffed),
     )
-    return model, np.column_stack([found.changes[:, read], parts, found.scales, found.familiar])
+    return model, np.column_stack(
+        [found.changes[:, read], parts, found.scales, found.in_distribution]
+    )
 
 
 def real_starter_card(population: Population) -> ModelCard:

@@ -184,7 +184,7 @@ def _predict(training: _Beats, rows: Floats) -> Floats:
     training = training.some(np.isin(training.truth, present))
     resolution = np.array([RESOLUTION[name] for name in training.features])
     machine = fit_machine(training.rows, np.searchsorted(present, training.truth), resolution)
-    found[:, present] = machine.judge(rows)[0]
+    found[:, present] = machine.predict_proba(rows)[0]
     return found
 
 

@@ -19,7 +19,7 @@ from analysis.core.recording import Recording
 from analysis.pipeline import run
 from analysis.pipeline.results import Results
 from analysis.pressure import population
-from analysis.pressure.signs import STEP_S
+from analysis.pressure.features import STEP_S
 from analysis.readers import read
 from analysis.state.agreement import STEADY_MMHG
 from analysis.state.axes import DEAD_BAND_MMHG, TRENDS, UNKNOWN, beyond
@@ -72,7 +72,7 @@ def judge(results: Results, sitting: Sitting) -> tuple[Judged, Floats]:
 def between(sitting: Sitting, points: Sequence, column: str) -> Floats:
     """A line through the points, each at the middle of its measurement."""
     at_s = [point.time_s - 15 for point in points]
-    return np.interp(sitting.signs.time_s, at_s, [getattr(point, column) for point in points])
+    return np.interp(sitting.features.time_s, at_s, [getattr(point, column) for point in points])
 
 
 def operation(sitting: Sitting, fitted: population.Population, memo: Memo) -> dict:
@@ -83,7 +83,7 @@ def operation(sitting: Sitting, fitted: population.Population, memo: Memo) -> di
     found["starter 1"] = judge(earlier, sitting)[0]
     change, truly = sitting.change(sitting.map_mmhg, baseline), sitting.pressures[0]
     known = np.isfinite(change)
-    hr = sitting.change(sitting.signs.values[:, 0], baseline)[known]
+    hr = sitting.change(sitting.features.values[:, 0], baseline)[known]
     found["HR alone"] = Judged(change[known], hr, beyond(100 * hr, 10))
     for gap_s in GAPS_S:
         points = sitting.cuffs(gap_s, sum(baseline) / 2 % CUFF_EVERY_S)
@@ -96,7 +96,7 @@ def operation(sitting: Sitting, fitted: population.Population, memo: Memo) -> di
             steps_of(results, results.column(f"sbp{edge}_mmhg"), len(truly))
             for edge in ("", "_low", "_high")
         )
-        after_s = sitting.signs.time_s[:, None] - [point.time_s for point in points]
+        after_s = sitting.features.time_s[:, None] - [point.time_s for point in points]
         scored = np.isfinite(sbp + truly) & (after_s[:, 0] > 0) & (after_s[:, -1] < 0)
         scored &= ~((after_s > -35) & (after_s < 10)).any(axis=1)
         found[gap_s] = (

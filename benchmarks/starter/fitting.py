@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from analysis.core.arrays import Bools, Floats
+from analysis.pressure.features import TERMS
 from analysis.pressure.population import MIXES, PLETH, READS, Axis, Mix, Population
-from analysis.pressure.signs import TERMS
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, beyond
 from analysis.state.trend_model import axis_chances
 from benchmarks.starter.people import Sitting
@@ -25,13 +25,13 @@ PAT, FULL = TERMS.index("pat_ms"), 0
 
 
 def has(sitting: Sitting, mix: int) -> bool:
-    return bool(np.isfinite(sitting.signs.values[:, READS[mix]]).all(axis=1).mean() > 0.1)
+    return bool(np.isfinite(sitting.features.values[:, READS[mix]]).all(axis=1).mean() > 0.1)
 
 
 @cache
 def _moments(sitting: Sitting, target: str, read: tuple[bool, ...]) -> Floats:
     """Of the changes in the terms and the target. A restless recording counts for a little more."""
-    rows = np.column_stack([sitting.signs.values[:, read], getattr(sitting, target)])
+    rows = np.column_stack([sitting.features.values[:, read], getattr(sitting, target)])
     total = np.zeros((rows.shape[1],) * 2)
     for lag in LAGS[target]:
         changes = rows[lag:] - rows[:-lag]
@@ -59,13 +59,13 @@ def _ridge(
 @cache
 def _from_baselines(sitting: Sitting, target: str, read: tuple[bool, ...]) -> Floats:
     """Rows of the changes in the terms, the change in the target, and the time from baseline."""
-    blocks, signs = [], sitting.signs
+    blocks, features = [], sitting.features
     for baseline in sitting.baselines(BASELINE_EVERY_S):
         rows = np.column_stack(
             [
-                np.where(read, signs.values - signs.level(baseline), 0),
+                np.where(read, features.values - features.level(baseline), 0),
                 sitting.change(getattr(sitting, target), baseline),
-                np.abs(signs.time_s - sum(baseline) / 2),
+                np.abs(features.time_s - sum(baseline) / 2),
             ]
         )
         rows = rows[np.isfinite(rows).all(axis=1)]
@@ -132,7 +132,7 @@ def fit(people: Sequence[Sitting]) -> Population:
         mixes[number] = Mix(_axis(those(number), "map_mmhg", read), tone)
     mixes[FULL] = _full(those(FULL), mixes[PLETH])
     changes = np.vstack(
-        [each.signs.values - each.signs.level(each.baselines()[0]) for each in people]
+        [each.features.values - each.features.level(each.baselines()[0]) for each in people]
     )
     usual = _named(np.sqrt(np.nanmean(np.square(changes), axis=0)))
     return Population(tuple(mixes[number] for number in range(len(MIXES))), usual)

@@ -1,4 +1,4 @@
-"""The real recordings, as steps of signs beside what was measured."""
+"""The real recordings, as steps of features beside what was measured."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from analysis.core.roles import Role
 from analysis.core.trends import binned_medians, median_between
 from analysis.pipeline import run
 from analysis.pipeline.results import Results
-from analysis.pressure.signs import STEP_S, Signs
+from analysis.pressure.features import STEP_S, Features
 from analysis.readers import read
 from benchmarks.artefact_accuracy import ONE_CLOCK, operations
 from benchmarks.beat_accuracy import DATA
@@ -33,7 +33,7 @@ class Sitting:
     source: str
     name: str
     person: str
-    signs: Signs
+    features: Features
     pressures: Floats  # SBP, DBP and MAP
     tone: Floats  # 100 ln SVR by pulse contour, or the protocol's label
     phases: tuple[tuple[float, float, str], ...] = ()
@@ -47,18 +47,18 @@ class Sitting:
         if self.phases:
             rests = [(a, b) for a, b, name in self.phases if name == "rest"]
             return rests if np.isfinite(every_s) else rests[:1]
-        clean = np.isfinite(self.map_mmhg + self.signs.values[:, -1])
+        clean = np.isfinite(self.map_mmhg + self.features.values[:, -1])
         full = np.convolve(clean, np.ones(BASELINE_STEPS), "valid")
         starts_s = STEP_S * np.flatnonzero(full >= 0.9 * full.max())
         _, firsts = np.unique((starts_s - starts_s[0]) // every_s, return_index=True)
         return [(at_s, at_s + STEP_S * BASELINE_STEPS) for at_s in starts_s[firsts].tolist()]
 
     def change(self, values: Floats, baseline: Span) -> Floats:
-        return values - median_between(self.signs.time_s, values, *baseline)
+        return values - median_between(self.features.time_s, values, *baseline)
 
     def cuffs(self, every_s: float, first_s: float) -> tuple[CalibrationPoint, ...]:
         """What a perfect cuff would read: the line's median over the 30 s before each stamp."""
-        time_s, points = self.signs.time_s, []
+        time_s, points = self.features.time_s, []
         for at_s in np.arange(first_s, time_s[-1], every_s).tolist():
             sbp, dbp, mean = (median_between(time_s, v, at_s - 30, at_s) for v in self.pressures)
             if dbp + 5 < sbp and dbp < mean < sbp:
@@ -67,7 +67,7 @@ class Sitting:
 
 
 def in_steps(results: Results, values: Floats) -> Floats:
-    return binned_medians(results.time_s, values, STEP_S, len(results.pressures.signs.values))
+    return binned_medians(results.time_s, values, STEP_S, len(results.pressures.features.values))
 
 
 def sitting_of(source: str, name: str, results: Results) -> Sitting:
@@ -76,7 +76,7 @@ def sitting_of(source: str, name: str, results: Results) -> Sitting:
     pressures = [in_steps(results, v) for v in (known.sbp_mmhg, known.dbp_mmhg, known.map_mmhg)]
     tone = 100 * np.log(in_steps(results, results.column("svr_dyn_s_cm5")))
     return Sitting(
-        source, name, f"{source} {name}", results.pressures.signs, np.array(pressures), tone
+        source, name, f"{source} {name}", results.pressures.features, np.array(pressures), tone
     )
 
 
@@ -108,6 +108,6 @@ def laboratory(names: Sequence[str]) -> Iterator[Sitting]:
         phases = tuple(pd.read_csv(path.with_stem(f"phases_{name}")).itertuples(False, None))
         tone = np.full(len(found.tone), np.nan)
         for start_s, end_s, phase in phases:
-            tone[found.signs.during((start_s, end_s))] = TONE_OF_PHASE.get(phase, np.nan)
+            tone[found.features.during((start_s, end_s))] = TONE_OF_PHASE.get(phase, np.nan)
         person = "stress 008" if name == "801" else found.person
         yield replace(found, person=person, tone=tone, phases=phases)

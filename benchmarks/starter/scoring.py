@@ -8,8 +8,8 @@ from sklearn.metrics import roc_auc_score
 
 from analysis.core.arrays import Floats, Ints
 from analysis.core.edits import Span
+from analysis.pressure.features import Features
 from analysis.pressure.population import READS, Held, Population
-from analysis.pressure.signs import Signs
 from analysis.state.agreement import CLEARLY_MMHG, STEADY_MMHG
 from analysis.state.axes import DEAD_BAND_PCT, DOWN, UP, likeliest
 from analysis.state.suggestion import suggest
@@ -60,9 +60,9 @@ def step_answers(
     fitted: Population, sitting: Sitting, mix: int, baseline: Span, cuffs: bool = False
 ) -> tuple[Floats, Ints]:
     """Steps × axes × (down, same, up), and the trend on each axis; −1 where not judged."""
-    signs = Signs(np.where(READS[mix], sitting.signs.values, np.nan))
+    features = Features(np.where(READS[mix], sitting.features.values, np.nan))
     points = sitting.cuffs(CUFF_EVERY_S, sum(baseline) / 2 % CUFF_EVERY_S) if cuffs else ()
-    model, rows = trend_model(fitted, suggest(fitted, signs, baseline, points))
+    model, rows = trend_model(fitted, suggest(fitted, features, baseline, points))
     axes = model.axes(rows)
     codes = likeliest(axes, LEAST_TO_ANSWER)
     return axes, np.where(codes >= 0, np.divmod(codes, 4), -1).T
@@ -93,8 +93,8 @@ def cold_pressor(
             before = [rest for rest in each.baselines(0) if rest[0] < start_s][-1]
             tone = step_answers(fits[each.person], each, mix, before)[1][:, 1]
 
-            def up(span: Span, tone: Ints = tone, signs: Signs = each.signs) -> list[bool]:
-                return (tone[signs.during(span) & (tone >= 0)] == UP).tolist()
+            def up(span: Span, tone: Ints = tone, features: Features = each.features) -> list[bool]:
+                return (tone[features.during(span) & (tone >= 0)] == UP).tolist()
 
             mostly.setdefault(each.person, []).extend(up((start_s, end_s)))
             own += up(before)

@@ -11,7 +11,7 @@ from analysis.core.measures import BLUE
 from analysis.core.source import SENSOR, Basis, Form, Source
 from analysis.core.trends import Trend
 from analysis.pipeline.results import Results
-from analysis.pressure.pulse_shape import IDEAS
+from analysis.pressure.pulse_shape import FEATURE_GROUPS
 from analysis.state.features import INPUTS
 from analysis.state.measured import SMOOTHING_S
 from analysis.state.quadrants import UNCERTAIN, state_label
@@ -139,7 +139,7 @@ def explanation_at(results: Results, at_s: float, most: int | None = None) -> An
 
 def reason_for(reading: str, explanation: Explanation) -> str:
     """Why a beat or an episode is shown with this reading."""
-    if not explanation.familiar:
+    if not explanation.in_distribution:
         unlike = "This is unlike anything the model was trained on"
         return f"{unlike}." if reading == UNCERTAIN else f"{unlike}; it goes by what is around it."
     if reading != explanation.state:
@@ -165,7 +165,9 @@ def shap_bars(explanation: Explanation, reading: str, most: int | None = None) -
             html.Span(className="for" if value > 0 else "against", style=style), className="track"
         )
         change = number(explanation.changes[i], feature.decimals, True, feature.unit)
-        change = f"as MAP {change}" if feature.column in IDEAS and change != "–" else change
+        change = (
+            f"as MAP {change}" if feature.column in FEATURE_GROUPS and change != "–" else change
+        )
         rows.append(
             [mark(feature.label, feature.help), change, [bar, number(100 * value, 0, True, "%")]]
         )

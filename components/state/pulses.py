@@ -9,7 +9,7 @@ from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE
 from analysis.pipeline.results import Results
-from analysis.pressure.pulse_shape import IDEAS, typical_pulse
+from analysis.pressure.pulse_shape import FEATURE_GROUPS, typical_pulse
 from analysis.table.streams import optical_wave
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, axis
@@ -21,7 +21,9 @@ COLOURS = {"Baseline": GREY, "Here": BLUE}
 def _pulses(results: Results, span: Span) -> dict[str, tuple[Floats, Floats]]:
     """Empty unless the model reads the shape, and both have good pulses."""
     found, wave = results.states.classification, optical_wave(results.sensor)
-    if not (found and wave and results.baseline and IDEAS.keys() & set(found.model.features)):
+    if not (
+        found and wave and results.baseline and FEATURE_GROUPS.keys() & set(found.model.features)
+    ):
         return {}
     margin_s = max(LEAST_S - (span[1] - span[0]), 0) / 2
     spans = results.baseline, (span[0] - margin_s, span[1] + margin_s)

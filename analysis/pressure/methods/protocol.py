@@ -11,8 +11,8 @@ from analysis.core.arrays import Floats, Ints
 from analysis.core.derived import Unavailable
 from analysis.core.memo import Memo
 from analysis.core.trends import running_median
+from analysis.pressure.features import Features, read_features
 from analysis.pressure.points import Anchor
-from analysis.pressure.signs import Signs, read_signs
 from analysis.pressure.tracking import Prior, Track, fit_track
 from analysis.table.streams import Stream
 
@@ -44,8 +44,8 @@ class Inputs:
         return np.where(self.usable, values, np.nan)
 
     @cached_property
-    def signs(self) -> Signs:
-        return read_signs(self.sensor, self.usable, self.memo)
+    def features(self) -> Features:
+        return read_features(self.sensor, self.usable, self.memo)
 
     @cached_property
     def smooth_pat_ms(self) -> Floats:

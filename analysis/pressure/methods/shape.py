@@ -38,9 +38,9 @@ class ShapeMethod:
 
 
 def _driver(inputs: Inputs) -> Floats:
-    signs, reads = inputs.signs, population.READS[population.PLETH]
+    features, reads = inputs.features, population.READS[population.PLETH]
     weights = population.shipped().mixes[population.PLETH].pressure.vector
-    suggested = signs.values[:, reads] @ weights[reads]
+    suggested = features.values[:, reads] @ weights[reads]
     if np.isnan(suggested).all():
         raise Unavailable("Needs the waveform of a PPG.")
-    return inputs.clean(signs.on_beats(inputs.time_s, suggested - median(suggested)))
+    return inputs.clean(features.on_beats(inputs.time_s, suggested - median(suggested)))

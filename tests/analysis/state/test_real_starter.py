@@ -150,7 +150,7 @@ def test_a_fit_to_a_few_people_points_the_way_of_the_one_that_ships(data):
     ours, theirs = (
         each.mixes[population.PLETH].pressure for each in (fit(people), population.shipped())
     )
-    terms = np.nan_to_num(people[0].signs.values - people[0].signs.level((0, 300)))
+    terms = np.nan_to_num(people[0].features.values - people[0].features.level((0, 300)))
     assert np.corrcoef(terms @ ours.vector, terms @ theirs.vector)[0, 1] > 0.7
 
 

@@ -10,7 +10,7 @@ from analysis.core.edits import Span
 from analysis.core.memo import Memo
 from analysis.core.trends import any_within, binned_medians, median
 from analysis.measures.ppg_amplitude import pulse_heights
-from analysis.pressure.pulse_shape import IDEAS, SHAPES, pulse_shapes
+from analysis.pressure.pulse_shape import FEATURE_GROUPS, SHAPES, pulse_shapes
 from analysis.table.streams import Stream, optical_wave
 
 STEP_S = 10.0
@@ -23,14 +23,14 @@ FEATURE_TERMS: dict[str, tuple[str, ...]] = {
     "hr_bpm": ("log_hr",),
     "pat_ms": ("pat_ms",),
     "ppg_amplitude_pct": ("log_amplitude",),
-    **IDEAS,
+    **FEATURE_GROUPS,
 }
 #: Terms × features: 1 where the term belongs to the feature.
 GROUPING = np.array([[term in own for own in FEATURE_TERMS.values()] for term in TERMS], float)
 
 
 @dataclass(frozen=True, eq=False)
-class Signs:
+class Features:
     values: Floats  # steps × TERMS; NaN where the sensor shows none
     raw: bool = False  # whether the PPG keeps its steady level, so that no monitor has rescaled it
 
@@ -64,7 +64,7 @@ def column_medians(rows: Floats) -> Floats:
     return (low[0] + high[0]) / 2
 
 
-def read_signs(sensor: Stream, usable: Bools, memo: Memo) -> Signs:
+def read_features(sensor: Stream, usable: Bools, memo: Memo) -> Features:
     beats, wave = sensor.beats, optical_wave(sensor)
     heights = pulse_heights(sensor)
     height = heights[0] if heights else np.full(len(beats), np.nan)
@@ -72,7 +72,7 @@ def read_signs(sensor: Stream, usable: Bools, memo: Memo) -> Signs:
     none = np.empty(0), np.empty((0, len(SHAPES)))
     shapes = memo(pulse_shapes, wave.signal, wave.pulses, STEP_S) if wave else none
     raw = wave and abs(median(wave.pulses.foot_value)) > RAW_LEVEL * median(height)
-    return Signs(memo(_in_steps, beats.time_s, per_beat, *shapes), bool(raw))
+    return Features(memo(_in_steps, beats.time_s, per_beat, *shapes), bool(raw))
 
 
 def _in_steps(time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats) -> Floats:

@@ -8,8 +8,8 @@ from analysis.core.recording import Event, Subject
 Span = tuple[float, float]
 SAME_TEST_S = 5.0  # a test keeps its marks when an alignment moves its event a little
 AlignmentMethod = Literal["auto", "beat_intervals", "taps", "wall_clock", "manual"]
-#: As a choice of state model: starter 1 where there is MW delay, and starter 2 elsewhere.
-STARTERS = "starters-2"
+#: As a choice of state model: whichever of the latest starters suits the case.
+STARTERS = "starters-3"
 
 
 @dataclass(frozen=True)

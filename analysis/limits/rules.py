@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
+from analysis.core.arrays import Bools, Floats
 from analysis.core.edits import Limit
 from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES, Measure
@@ -70,6 +71,10 @@ def overlaid(limits: Sequence[Limit], given: Sequence[Limit]) -> tuple[Limit, ..
     taken = {(each.measure, each.side) for each in given}
     kept = (each for each in limits if (each.measure, each.side) not in taken)
     return tuple(dict.fromkeys([*given, *kept]))
+
+
+def is_beyond(limit: Limit, values: Floats) -> Bools:
+    return values < limit.value if limit.side == "under" else values > limit.value
 
 
 def limit_words(limit: Limit) -> str:

@@ -6,6 +6,8 @@ Slow stages go through the memo, so an edit recomputes only what lies after it.
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
+import numpy as np
+
 from analysis.beats.types import Fault
 from analysis.contour.coronary import CoronaryModel
 from analysis.contour.regression import FlowModel
@@ -16,8 +18,9 @@ from analysis.core.recording import Recording, Subject
 from analysis.formulas.stage import add_formulas
 from analysis.measures import add_measures
 from analysis.pipeline.results import Results
-from analysis.pressure.measured import Pressure
-from analysis.pressure.stage import add_pressure
+from analysis.pressure.population import suggested_map_mmhg
+from analysis.pressure.stage import Pressures, add_pressure
+from analysis.limits.rules import USUAL, is_beyond
 from analysis.series.choice import Trends
 from analysis.state.model import StateModel
 from analysis.state.stage import add_state
@@ -43,7 +46,7 @@ def run(
     progress(0.7, "Measuring and calibrating")
     add_measures(table, edits, memo)
     pressures = add_pressure(table, edits, memo)
-    table.baseline = edits.baseline or _quiet_period(table, pressures.sensor, memo)
+    table.baseline = edits.baseline or _quiet_period(table, pressures, memo)
     contours = add_contour(table, pressures, subject, flow_model, edits, memo)
     progress(0.85, "Classifying")
     trends = Trends(table, pressures, contours.venous, subject, edits.excluded, memo)
@@ -52,14 +55,17 @@ def run(
     return Results(edits, memo, subject, table, pressures, contours, trends, states, coronary_model)
 
 
-def _quiet_period(table: BeatTable, pressure: Pressure | None, memo: Memo) -> Span | None:
+def _quiet_period(table: BeatTable, pressures: Pressures, memo: Memo) -> Span | None:
     """Of the sensor's beats alone: the classifier must not see the reference through it."""
-    measured = (
-        {"dbp_mmhg": table.clean(pressure.dbp_mmhg)} if pressure and pressure.measured else {}
-    )
-    own = table.sensor.beats.fault != Fault.UNSEEN
-    columns = {name: v[own] for name, v in (table.steady_measures() | measured).items()}
-    return memo(find_baseline, table.time_s[own], columns)
+    own, features = table.sensor.beats.fault != Fault.UNSEEN, pressures.features
+    columns, shape = table.steady_measures(), suggested_map_mmhg(features)
+    if pressures.sensor and pressures.sensor.measured:
+        columns["dbp_mmhg"] = table.clean(pressures.sensor.dbp_mmhg)
+    # In a protocol, rest that is beyond a limit is still a better baseline than a stimulus.
+    phased = any(event.end_s for event in table.sensor.recording.events)
+    abnormal = np.any([is_beyond(rule, table[rule.measure][own]) for rule in USUAL], axis=0)
+    time_s, columns = table.time_s[own], {name: values[own] for name, values in columns.items()}
+    return memo(find_baseline, time_s, columns, features.on_beats(time_s, shape), abnormal & (not phased))
 
 
 def _subject(sources: Sequence[Subject]) -> Subject:

@@ -1,8 +1,10 @@
-"""What a sensor shows of pressure and tone without feeling either, in steps of 10 s."""
+"""HR, PAT and the PPG's size and shape, in steps of 10 s: what the population models read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import convolve1d
 
 from analysis.core.arrays import Bools, Floats
@@ -32,11 +34,16 @@ GROUPING = np.array([[term in own for own in FEATURE_TERMS.values()] for term in
 @dataclass(frozen=True, eq=False)
 class Features:
     values: Floats  # steps × TERMS; NaN where the sensor shows none
+    quick: Floats  # the same, with the shape smoothed no more than the rest
     raw: bool = False  # whether the PPG keeps its steady level, so that no monitor has rescaled it
 
     @property
     def time_s(self) -> Floats:
         return (np.arange(len(self.values)) + 0.5) * STEP_S
+
+    @cached_property
+    def sd(self) -> Floats:
+        return pd.DataFrame(self.values).std().to_numpy()
 
     def during(self, span: Span) -> Bools:
         """The steps inside a span; the nearest, if it holds the middle of none."""
@@ -72,11 +79,11 @@ def read_features(sensor: Stream, usable: Bools, memo: Memo) -> Features:
     none = np.empty(0), np.empty((0, len(SHAPES)))
     shapes = memo(pulse_shapes, wave.signal, wave.pulses, STEP_S) if wave else none
     raw = wave and abs(median(wave.pulses.foot_value)) > RAW_LEVEL * median(height)
-    return Features(memo(_in_steps, beats.time_s, per_beat, *shapes), bool(raw))
+    steps = int(beats.time_s.max(initial=sensor.recording.end_s) // STEP_S) + 1
+    return Features(*memo(_in_steps, steps, beats.time_s, per_beat, *shapes), bool(raw))
 
 
-def _in_steps(time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats) -> Floats:
-    steps = int(time_s.max(initial=0) // STEP_S) + 1
+def _in_steps(steps: int, time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats) -> list[Floats]:
     hr_bpm, pat_ms, height = (binned_medians(time_s, each, STEP_S, steps) for each in per_beat)
     values = np.full((steps, len(TERMS)), np.nan)
     values[:, :3] = np.column_stack(
@@ -86,15 +93,15 @@ def _in_steps(time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats)
     values[step[step < steps], 3:] = shapes[step < steps]
     if len(shapes):
         values[np.isnan(values[:, 2:4]).any(axis=1), 2:] = np.nan
-    return _smoothed(values)
+    return [_smoothed(values, reach) for reach in (SHAPE_REACH_STEPS, REACH_STEPS)]
 
 
-def _smoothed(values: Floats) -> Floats:
+def _smoothed(values: Floats, shape_reach: int) -> Floats:
     """The median of three steps, which drops a stray one, and then a triangular mean."""
     padded = np.pad(values, ((1, 1), (0, 0)), constant_values=np.nan)
     before, after = (np.where(np.isnan(each), values, each) for each in (padded[:-2], padded[2:]))
     values = np.clip(values, np.minimum(before, after), np.maximum(before, after))
-    for terms, reach in ((slice(3), REACH_STEPS), (slice(3, None), SHAPE_REACH_STEPS)):
+    for terms, reach in ((slice(3), REACH_STEPS), (slice(3, None), shape_reach)):
         known, weights = np.isfinite(values[:, terms]), np.bartlett(2 * reach + 3)
         total, weight = (
             convolve1d(each, weights, axis=0, mode="constant")

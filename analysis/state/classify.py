@@ -1,6 +1,6 @@
 """Each beat's pressure, tone and state, from its changes since the baseline."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,20 +8,23 @@ import numpy as np
 
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.derived import Unavailable
-from analysis.core.edits import CalibrationPoint, Span
+from analysis.core.edits import Span
 from analysis.core.memo import Memo, no_memo
-from analysis.core.trends import median_between, running_median
+from analysis.core.trends import any_within, median_between, nearest, running_median
 from analysis.core.wording import listing
 from analysis.models.card import ModelCard
 from analysis.pressure import population
 from analysis.pressure.features import FEATURE_TERMS, STEP_S, Features
+from analysis.pressure.stage import Pressures
+from analysis.state.episodes import steady_codes
+from analysis.table.beat_table import BeatTable
 from analysis.state.axes import UNKNOWN, Answers, likeliest, steady_answers
 from analysis.state.features import INPUTS
 from analysis.state.machine import Svm
 from analysis.state.model import LEAST_MEMBERSHIP, StateModel, starter_model
 from analysis.state.quadrants import FEATURES
 from analysis.state.suggestion import LEAST_COVERAGE, shown_changes, suggest, term_changes
-from analysis.state.trend_model import LEAST_TO_ANSWER, TrendModel, trend_model
+from analysis.state.trend_model import TrendModel, trend_model
 
 SMOOTHING_S = 5.0
 LEAST_PROBABILITY = 0.5
@@ -44,6 +47,7 @@ class Classification:
     row_axes: Floats  # rows × (pressure, tone) × (down, same, up)
     row_of_beat: Ints  # −1 for none
     answers: Answers
+    step_codes: Ints | None = None  # of each 10 s, from a model that answers between beats too
 
     def on_beats(self, values: Floats) -> Floats:
         found = values[self.row_of_beat]
@@ -70,15 +74,15 @@ class Classification:
     def caveat(self) -> str:
         model = self.model
         if isinstance(model, TrendModel):
-            if model.features == ("hr_bpm",):
-                return "HR alone shows neither pressure nor tone. Add a PPG, or cuff readings."
-            if not model.sees_tone:
-                return f"With only {listing(model.inputs)}, it can’t see vascular tone."
-            return "Fitted to real people. Its word on tone is weaker than on pressure."
+            inputs = listing(model.inputs)
+            if not model.sees_pressure:
+                also = "" if model.mix.tone else ", and can’t see vascular tone"
+                return f"With only {inputs}, it misses most changes in BP{also}. Add cuff readings."
+            if not model.mix.tone:
+                return f"With only {inputs}, it can’t see vascular tone."
+            return "Vascular tone is less reliable than pressure."
         text = "Trained on simulation." if model.simulated else ""
-        if model.features == ("hr_bpm",):
-            text += " With only HR, it sees neither pressure nor tone: its states are guesses."
-        elif set(model.features) <= {"hr_bpm", "pat_ms"}:
+        if set(model.features) <= {"hr_bpm", "pat_ms"}:
             used = listing([INPUTS[name].label for name in model.features])
             text += f" With only {used}, it sees vascular tone poorly."
         return text.strip()
@@ -104,8 +108,9 @@ def paper_changes(
 
 
 def pulse_changes(time_s: Floats, features: Features, baseline: Span) -> dict[str, Floats]:
-    """The change in the PPG's size, and in each idea of its shape."""
-    steps = shown_changes(population.shipped(), term_changes(features, baseline))
+    """The change in the PPG's size, and in each group of its shape features."""
+    fitted = population.shipped(population.EARLIER)
+    steps = shown_changes(fitted, term_changes(features, baseline))
     return {
         name: features.on_beats(time_s, values)
         for name, values in zip(FEATURE_TERMS, steps.T, strict=True)
@@ -114,26 +119,25 @@ def pulse_changes(time_s: Floats, features: Features, baseline: Span) -> dict[st
 
 
 def classify_trends(
-    time_s: Floats,
-    features: Features,
-    baseline: Span,
-    points: Sequence[CalibrationPoint],
-    usable: Bools,
-    memo: Memo,
+    name: str, table: BeatTable, pressures: Pressures, baseline: Span, memo: Memo
 ) -> Classification:
-    """With the starter that was fitted to real people."""
-    fitted = population.shipped()
-    suggestion = suggest(fitted, features, baseline, points)
-    if suggestion.mix < 0:
+    """With a starter that was fitted to real people. Points answer where the sensor can't."""
+    time_s, points = table.time_s, pressures.calibration.used_points
+    fitted = population.shipped(name)
+    suggestion = suggest(fitted, pressures.features, baseline, points)
+    if np.isnan(suggestion.scales).all():
         raise Unavailable(NO_BASELINE)
-    model, rows = trend_model(fitted, suggestion)
-    axes, step = model.axes(rows), (time_s // STEP_S).astype(int).clip(0)
-    codes = np.where(usable, likeliest(axes, LEAST_TO_ANSWER)[step], -1)
-    if model.features == ("hr_bpm",):  # it could only ever say "same", whatever the pressure did
-        codes[codes >= 0] = NO_ANSWER
-    answers = memo(steady_answers, time_s, codes)
-    row_of_beat = np.where(codes >= 0, step, -1)
-    return Classification(model, rows, model.probabilities(rows), axes, row_of_beat, answers)
+    model, rows = trend_model(name, fitted, suggestion)
+    step_codes, step = model.codes(rows), (time_s // STEP_S).astype(int).clip(0, len(rows) - 1)
+    codes = memo(steady_codes, time_s, np.where(table.usable, step_codes[step], -1)).copy()
+    if points:  # the other rows take no part in the vote, since a reference may have added them
+        seen = np.flatnonzero(codes >= 0)
+        beside = any_within(time_s[seen], time_s, STEP_S)
+        bridged = np.flatnonzero(beside & table.trusted & (codes < 0) & (step_codes[step] >= 0))
+        codes[bridged] = codes[seen[nearest(time_s[seen], time_s[bridged])]]
+        codes = np.where(~beside & table.included, step_codes[step], codes)
+    found = model.probabilities(rows), model.axes(rows), np.where(codes >= 0, step, -1)
+    return Classification(model, rows, *found, Answers(codes), step_codes)
 
 
 def classify(

@@ -61,9 +61,9 @@ def explain(model: Model, rows: Floats, states: tuple[str, ...]) -> tuple[Explan
     """Explain each row's state; where that is not a class (uncertain), its likeliest class."""
     base, values = shapley_values(model, rows)
     probabilities, in_distribution = base + values.sum(axis=1), model.in_distribution(rows)
-    explanations = []
+    likeliest, explanations = np.nan_to_num(probabilities).argmax(axis=1), []
     for i, state in enumerate(states):
-        k = model.classes.index(state) if state in model.classes else int(probabilities[i].argmax())
+        k = model.classes.index(state) if state in model.classes else int(likeliest[i])
         explanations.append(
             Explanation(
                 model.classes[k],

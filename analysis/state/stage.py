@@ -1,5 +1,6 @@
 """The state stage: the classifier's answers, the measured ones, and their explanations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from analysis.core.arrays import Floats
 from analysis.core.derived import Derived, Unavailable
-from analysis.core.edits import STARTERS, Edits, Span, StateLabel
+from analysis.core.edits import Edits, Span, StateLabel
 from analysis.core.memo import Memo
 from analysis.pressure.stage import Pressures
 from analysis.series.choice import Trends
@@ -22,12 +23,16 @@ from analysis.state.classify import (
     pulse_changes,
 )
 from analysis.state.episodes import Episodes, find_episodes
+from analysis.state.features import POINTS
 from analysis.state.labels import labelled_episodes
 from analysis.state.measured import MeasuredState, measure_state
 from analysis.state.model import STARTER, StateModel
 from analysis.state.shapley import Explanation, Survey, explain, survey
-from analysis.state.starters import starter_for
-from analysis.state.trend_model import REAL_STARTER
+from analysis.state.starters import model_named
+from analysis.pressure.population import EARLIER, LATEST
+from analysis.core.trends import any_within
+from analysis.core.spans import inside
+from analysis.pressure.features import STEP_S
 from analysis.table.beat_table import BeatTable
 
 SURVEYED_BEATS = 240
@@ -58,6 +63,17 @@ class States:
     def episodes(self) -> Episodes:
         """Runs of one reading: a state, or the one axis that moved."""
         return self._runs(self.classification)
+
+    def episodes_in_time(self, excluded: Sequence[Span]) -> Episodes:
+        """The same, carried by the calibration points through spans that have no beats."""
+        found, time_s = self.classification, self.table.time_s
+        if found is None or found.step_codes is None or POINTS not in found.model.features:
+            return self.episodes
+        at_s = np.arange(0, STEP_S * len(found.step_codes), 2.0)
+        at_s = at_s[~any_within(time_s, at_s, STEP_S) & ~inside(at_s, excluded)]
+        codes = np.append(found.answers.codes, found.step_codes[(at_s // STEP_S).astype(int)])
+        order = np.argsort(at_s := np.append(time_s, at_s))
+        return find_episodes(at_s[order], Answers(codes[order]).reading)
 
     @cached_property
     def measured_episodes(self) -> Episodes:
@@ -90,8 +106,7 @@ class States:
 
     def shapley_survey(self, span: Span) -> Survey | None:
         found = self.classification
-        inside = (self.table.time_s >= span[0]) & (self.table.time_s <= span[1])
-        beats = np.flatnonzero(inside & (self.table["state"] != ""))
+        beats = np.flatnonzero(inside(self.table.time_s, [span]) & (self.table["state"] != ""))
         if found is None or not len(beats):
             return None
         most = SURVEYED_BEATS
@@ -136,8 +151,8 @@ def _classify(
 ) -> Classification:
     if not len(table.time_s):
         raise Unavailable("Needs heartbeats, from an ECG or a pulse wave.")
-    named = starter_for(changes) if named == STARTERS else named
-    if model is None and named not in (STARTER, REAL_STARTER):
+    named = model_named(named, changes, table.simulated)
+    if model is None and named not in (STARTER, EARLIER, LATEST):
         raise Unavailable(
             "The model that this case was reviewed with is missing, damaged or from a newer "
             "hemoreview. Choose a model under State."
@@ -146,10 +161,7 @@ def _classify(
         raise Unavailable(NO_BASELINE)
     if model or named == STARTER:
         return classify(table.time_s, changes, table.usable, memo, model)
-    points = pressures.calibration.used_points
-    return classify_trends(
-        table.time_s, pressures.features, table.baseline, points, table.usable, memo
-    )
+    return classify_trends(named, table, pressures, table.baseline, memo)
 
 
 def _measure(trends: Trends, memo: Memo) -> MeasuredState | None:

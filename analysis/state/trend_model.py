@@ -1,4 +1,4 @@
-"""The starter that was fitted to real people. It answers pressure and tone separately."""
+"""The starters that were fitted to real people. They answer pressure and tone separately."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -6,28 +6,29 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import expit
 
-from analysis.core.arrays import Bools, Floats
+from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.wording import listing
 from analysis.models.card import Evaluation, ModelCard
+from analysis.pressure import population
 from analysis.pressure.features import FEATURE_TERMS
-from analysis.pressure.population import MIXES, PLETH, Held, Population
-from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT
+from analysis.pressure.population import MIXES, Held
+from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, SAME, UNKNOWN, likeliest
 from analysis.state.features import POINTS
 from analysis.state.model import KIND
 from analysis.state.quadrants import BASELINE, READINGS
 from analysis.state.suggestion import FEATURES, Suggestion
 
-REAL_STARTER = "starter-2"
 LEAST_TO_ANSWER = 0.6
-CUFFED = "a cuff reading every 5 min"
+# Inputs that found fewer of other people's moves than this can't vouch that there was none.
+LEAST_SENSITIVITY = 0.1
+CUFFED, CUFFED_SHARE = "a cuff reading every 5 min", 0.8
 _BANDS = np.array([DEAD_BAND_MMHG, DEAD_BAND_PCT])
 
 
 def axis_chances(change: Floats, scale: Floats, band: Floats | float) -> Floats:
-    """Down, same and up, along a new last axis. With no scale, nothing is known: a third each."""
+    """The probabilities of down, same and up, along a new last axis."""
     down, up = expit((-change - band) / scale), expit((change - band) / scale)
-    found = np.stack([down, 1 - down - up, up], axis=-1)
-    return np.where((np.isnan(scale) & np.isfinite(change))[..., None], 1 / 3, found)
+    return np.stack([down, 1 - down - up, up], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +37,13 @@ class TrendModel:
     the change in pressure, and of that in tone; then the two scales, and `in_distribution`.
     """
 
+    id: str
     card: ModelCard
     features: tuple[str, ...]
     inputs: tuple[str, ...]
-    sees_tone: bool
-    held: Held | None  # the scores that come nearest to this case,
-    scored_with: tuple[str, ...]  # and the inputs that they were had with
+    mix: population.Mix
+    cuffed: bool  # whether it has a point about every 5 min, or more often
 
-    id: ClassVar[str] = REAL_STARTER
     method: ClassVar[str] = "a linear model of pressure and of tone"
     start: ClassVar[str] = "with no change"  # what the base value is
     #: They overlap: a quadrant is part of each of its axes.
@@ -68,6 +68,27 @@ class TrendModel:
     def probabilities(self, rows: Floats) -> Floats:
         return _of_readings(self.axes(rows))
 
+    @property
+    def sees_pressure(self) -> bool:
+        alone = self.mix.alone
+        return POINTS in self.features or alone is None or alone.right >= LEAST_SENSITIVITY
+
+    @property
+    def held(self) -> Held | None:
+        return self.mix.with_points if self.cuffed else self.mix.alone
+
+    def codes(self, rows: Floats) -> Ints:
+        """Each row's answers, as `Answers` holds them."""
+        axes, strange = self.axes(rows), ~self.in_distribution(rows)
+        codes = likeliest(axes, LEAST_TO_ANSWER)
+        pressure, tone = np.divmod(codes, 4)
+        if not self.cuffed:
+            pressure[(pressure != SAME) & (axes[:, 0].max(axis=1) < self.mix.pressure.least)] = UNKNOWN
+        tone[strange] = UNKNOWN
+        if POINTS not in self.features:
+            pressure[strange | ((pressure == SAME) & (not self.sees_pressure))] = UNKNOWN
+        return np.where(codes < 0, -1, 4 * pressure + tone)
+
     def in_distribution(self, rows: Floats) -> Bools:
         return rows[:, -1] > 0.5
 
@@ -80,14 +101,14 @@ class TrendModel:
     @property
     def held_out(self) -> str:
         """How it did on other people with these inputs."""
+        inputs = listing([*self.inputs, CUFFED] if self.cuffed else self.inputs)
         if (held := self.held) is None:
-            return ""
-        inputs = listing(self.scored_with)
+            return f"It has no score from {inputs}: too few of its people had them all."
+        alone = f" (the cuffs alone: {held.points_right:.0%})" if held.points_right else ""
         return (
-            f"In {held.people} people it had not seen, from {inputs}: when MAP had moved over "
-            f"10 mmHg, it gave the right direction {held.right:.0%} of the time, and the wrong "
-            f"one {held.wrong:.0%}. When MAP was steady it claimed a move {held.false_moves:.0%} "
-            "of the time."
+            f"In {held.people} other people, from {inputs}, it caught {held.right:.0%} of the "
+            f"changes in MAP over 10 mmHg{alone}, reversed {held.wrong:.1%}, and called "
+            f"{held.false_moves:.0%} of steady time a change."
         )
 
 
@@ -104,52 +125,44 @@ def _of_readings(axes: Floats) -> Floats:
     )
 
 
-def trend_model(population: Population, found: Suggestion) -> tuple[TrendModel, Floats]:
+def trend_model(name: str, fitted: population.Population, found: Suggestion) -> tuple[TrendModel, Floats]:
     """The model for a case's features, and its row for each step."""
     read = np.flatnonzero(np.isfinite(found.changes).any(axis=0))
-    features = tuple(FEATURES[each] for each in read)
     parts = found.parts[:, :, read].reshape(len(found.parts), -1)
-    # Too few people had PAT as well as pulse shape to be scored with both.
-    scored = found.mix if population.mixes[found.mix].alone else PLETH
-    model = TrendModel(
-        real_starter_card(population),
-        features,
-        MIXES[found.mix],
-        population.mixes[found.mix].tone is not None,
-        population.mixes[scored].with_points if found.cuffed else population.mixes[scored].alone,
-        (*MIXES[scored], *[CUFFED] * found.cuffed),
-    )
-    return model, np.column_stack(
-        [found.changes[:, read], parts, found.scales, found.in_distribution]
-    )
+    features, mix = tuple(FEATURES[i] for i in read), fitted.mixes[found.mix]
+    cuffed = bool(found.near_point.mean() > CUFFED_SHARE)
+    rows = np.column_stack([found.changes[:, read], parts, found.scales, found.in_distribution])
+    return TrendModel(name, real_starter_card(name), features, MIXES[found.mix], mix, cuffed), rows
 
 
-def real_starter_card(population: Population) -> ModelCard:
+def real_starter_card(name: str) -> ModelCard:
+    fitted = population.shipped(name)
     evaluations = tuple(
         Evaluation(
             listing([*inputs, *extra]),
             f"The direction of pressure where MAP had moved over 10 mmHg, in {held.people} people, "
             f"each judged by a fit that had not seen them. False moves are those claimed where "
-            f"MAP was within 3 mmHg. {mix.tone_scores * (not extra)}".strip(),
+            f"MAP was within 3 mmHg. {'' if extra else mix.tone_scores}".strip(),
             {
                 **({"AUROC": held.auroc} if held.auroc else {}),
                 "Right (%)": 100 * held.right,
+                **({"Cuffs alone (%)": 100 * held.points_right} if held.points_right else {}),
                 "Wrong (%)": 100 * held.wrong,
                 "False moves (%)": 100 * held.false_moves,
             },
         )
-        for inputs, mix in zip(MIXES, population.mixes, strict=True)
+        for inputs, mix in zip(MIXES, fitted.mixes, strict=True)
         for held, extra in ((mix.alone, ()), (mix.with_points, (CUFFED,)))
         if held
     )
     return ModelCard(
         kind=KIND,
-        name="Starter model 2",
-        created=population.card.get("created", ""),
+        name=name.replace("starter-", "Starter model "),
+        created=fitted.card.get("created", ""),
         simulated=False,
         features=(*FEATURE_TERMS, POINTS),
-        data=population.card.get("data", ""),
+        data=fitted.card.get("data", ""),
         author="hemoreview",
         evaluations=evaluations,
-        notes=tuple(population.card.get("notes", ())),
+        notes=tuple(fitted.card.get("notes", ())),
     )

@@ -1,7 +1,7 @@
 """The starter and the `shape` method, end to end: python -m benchmarks.starter.accuracy
 
 Each person goes through the whole pipeline with coefficients that were fitted without them, and
-with their pressure hidden. Scores are of 10 s medians.
+with their pressure hidden. Scores are of 10 s steps, against the automatic baseline.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,13 +21,16 @@ from analysis.pipeline.results import Results
 from analysis.pressure import population
 from analysis.pressure.features import STEP_S
 from analysis.readers import read
-from analysis.state.agreement import STEADY_MMHG
-from analysis.state.axes import DEAD_BAND_MMHG, TRENDS, UNKNOWN, beyond
+from analysis.core.spans import inside
+from analysis.state.quadrants import READINGS
+from benchmarks.starter.fitting import as_earlier, fit
+from analysis.state.axes import DEAD_BAND_MMHG, SAME, UNKNOWN, beyond
 from benchmarks.beat_accuracy import DATA
 from benchmarks.starter.people import Sitting, pleth_and_line, sittings, without_pressure
-from benchmarks.starter.scoring import CUFF_EVERY_S, Judged, held_out_fits
+from benchmarks.starter.scoring import Judged, between, cuffs_alone, cuffs_of, held_out_fits
 
 GAPS_S = (300.0, 900.0)
+CUFFED = ("with cuffs", "no pleth in the first hour", "the same, with the baseline in that hour")
 # These had no part in choosing the features or the kind of model either.
 UNTOUCHED = slice(1, 36, 3)
 
@@ -46,9 +49,21 @@ def detections_kept() -> Memo:
     return memo
 
 
-def analysed(fitted: population.Population, sensor: Recording, edits: Edits, memo: Memo) -> Results:
-    with patch.object(population, "shipped", lambda: fitted):
+def both_fits(people: Sequence[Sitting]) -> dict[str, population.Population]:
+    fitted = fit(people)
+    return {population.LATEST: fitted, population.EARLIER: as_earlier(fitted, people)}
+
+
+def analysed(fitted: dict, sensor: Recording, edits: Edits, memo: Memo) -> Results:
+    with patch.object(population, "shipped", fitted.__getitem__):
         return run(sensor, {}, edits, memo)
+
+
+def without_first_hour(pleth: Recording) -> Recording:
+    (signal,) = pleth.signals
+    samples = signal.samples.copy()
+    samples[: round(3600 * signal.rate_hz)] = np.nan
+    return replace(pleth, signals=(replace(signal, samples=samples, digest=""),))
 
 
 def steps_of(results: Results, values: Floats, steps: int) -> Floats:
@@ -56,42 +71,37 @@ def steps_of(results: Results, values: Floats, steps: int) -> Floats:
 
 
 def judge(results: Results, sitting: Sitting) -> tuple[Judged, Floats]:
-    """And the probability of up in each step."""
-    change = sitting.change(sitting.map_mmhg, results.baseline)
+    """Return the state runs' answer in the middle of each step, and the probability of up."""
+    change, at_s = sitting.change(sitting.map_mmhg, results.baseline), sitting.features.time_s
     up, down = (
         steps_of(results, results.column(f"p_pressure_{s}"), len(change)) for s in ("up", "down")
     )
-    unjudged = 0 * results.column("p_pressure_up")
-    said = [(results.column("pressure_trend") == name) + unjudged for name in TRENDS]
-    votes = np.array([steps_of(results, each, len(change)) for each in said])
-    trend = np.where(np.isnan(votes[0]), UNKNOWN, votes.argmax(axis=0))
+    runs, trend = results.states.runs_in_time, np.full(len(change), UNKNOWN)
+    for name, state in READINGS.items():
+        spans = np.column_stack([runs.start_s, runs.end_s])[runs.state == name]
+        trend[inside(at_s, spans)] = SAME + state.bp_sign
     known = np.isfinite(change)
     return Judged(change[known], (up - down)[known], trend[known]), up[known]
 
 
-def between(sitting: Sitting, points: Sequence, column: str) -> Floats:
-    """A line through the points, each at the middle of its measurement."""
-    at_s = [point.time_s - 15 for point in points]
-    return np.interp(sitting.features.time_s, at_s, [getattr(point, column) for point in points])
-
-
-def operation(sitting: Sitting, fitted: population.Population, memo: Memo) -> dict:
-    pleth, (baseline,) = pleth_and_line(sitting.name)[0], sitting.baselines()
-    edits, found = Edits(baseline=baseline), {}
-    found["pleth alone"], found["up"] = judge(analysed(fitted, pleth, edits, memo), sitting)
-    earlier = analysed(fitted, pleth, replace(edits, state_model="starter-1"), memo)
-    found["starter 1"] = judge(earlier, sitting)[0]
-    change, truly = sitting.change(sitting.map_mmhg, baseline), sitting.pressures[0]
-    known = np.isfinite(change)
-    hr = sitting.change(sitting.features.values[:, 0], baseline)[known]
-    found["HR alone"] = Judged(change[known], hr, beyond(100 * hr, 10))
+def operation(sitting: Sitting, fitted: dict, memo: Memo) -> dict:
+    pleth, found = pleth_and_line(sitting.name)[0], {}
+    results = analysed(fitted, pleth, Edits(), memo)
+    found["pleth alone"], found["up"] = judge(results, sitting)
+    baseline, change = results.baseline, found["pleth alone"].change
+    first = analysed(fitted, pleth, Edits(baseline=sitting.baselines()[0]), memo)
+    found["from the first clean 5 min"] = judge(first, sitting)[0]
+    hr = sitting.change(sitting.features.values[:, 0], baseline)
+    hr = hr[np.isfinite(sitting.change(sitting.map_mmhg, baseline))]
+    found["HR alone"] = Judged(change, hr, beyond(100 * hr, 10))
+    points, cut = cuffs_of(sitting, (0, 300)), without_first_hour(pleth)
+    for name, sensor, given in zip(CUFFED, (pleth, cut, cut), (None, None, baseline), strict=True):
+        results = analysed(fitted, sensor, Edits(baseline=given, calibration_points=points), memo)
+        found[name] = judge(results, sitting)[0]
+        found[name, "alone"] = cuffs_alone(sitting, results.baseline, points)
     for gap_s in GAPS_S:
-        points = sitting.cuffs(gap_s, sum(baseline) / 2 % CUFF_EVERY_S)
-        results = analysed(fitted, pleth, replace(edits, calibration_points=points), memo)
-        if gap_s == CUFF_EVERY_S:
-            found["with cuffs"] = judge(results, sitting)[0]
-            line = sitting.change(between(sitting, points, "map_mmhg"), baseline)[known]
-            found["cuffs alone"] = Judged(change[known], line, beyond(line, DEAD_BAND_MMHG))
+        points, truly = cuffs_of(sitting, (0, 300), gap_s), sitting.pressures[0]
+        results = analysed(fitted, pleth, Edits(calibration_points=points), memo)
         sbp, low, high = (
             steps_of(results, results.column(f"sbp{edge}_mmhg"), len(truly))
             for edge in ("", "_low", "_high")
@@ -109,16 +119,15 @@ def operation(sitting: Sitting, fitted: population.Population, memo: Memo) -> di
 
 
 def report(title: str, cases: Sequence[dict]) -> None:
+    def pooled(name: object) -> Judged:
+        return Judged.pooled([case[name] for case in cases])
+
     print(f"{title} ({len(cases)} people)")
-    for name in ("pleth alone", "HR alone", "starter 1", "with cuffs", "cuffs alone"):
-        print(f"  {name}: {Judged.pooled([case[name] for case in cases]).held(len(cases))}")
-    ours, line = (Judged.pooled([c[name] for c in cases]) for name in ("with cuffs", "cuffs alone"))
-    steady = np.abs(line.lean[np.abs(line.change) <= STEADY_MMHG])
-    band = np.quantile(steady, 1 - ours.held(0).false_moves)
-    print(
-        f"  cuffs alone, beyond {band:.1f} mmHg:",
-        replace(line, trend=beyond(line.lean, band)).held(len(cases)),
-    )
+    for name in ("pleth alone", "from the first clean 5 min", "HR alone", *CUFFED):
+        print(f"  {name}: {(ours := pooled(name).held(len(cases)))}")
+        if name in CUFFED:
+            line = pooled((name, "alone")).at_false_moves(ours.false_moves)
+            print(f"    the cuffs alone: {line.held(len(cases))}")
     for gap_s in GAPS_S:
         ours, theirs, covered, chosen = np.transpose([case[gap_s] for case in cases])
         print(
@@ -128,7 +137,7 @@ def report(title: str, cases: Sequence[dict]) -> None:
             f"shape chosen in {chosen.sum():g}"
         )
     up = np.concatenate([case["up"] for case in cases])
-    risen = pd.Series(Judged.pooled([c["pleth alone"] for c in cases]).change > DEAD_BAND_MMHG)
+    risen = pd.Series(pooled("pleth alone").change > DEAD_BAND_MMHG)
     by_chance = risen.groupby(np.minimum(up // 0.2, 4)).mean()
     print("  MAP was up, by fifths of its probability:", *(f"{share:.0%}" for share in by_chance))
 
@@ -155,7 +164,7 @@ def cold_pressor(people: Sequence[Sitting], fits: dict, memo: Memo) -> None:
 
 def main(memo: Memo) -> None:
     people = list(sittings(memo))
-    fits = held_out_fits(people)
+    fits = held_out_fits(people, both_fits)
     cases = [operation(p, fits[p.person], memo) for p in people if p.source == "surgery"]
     report("Surgery", cases)
     report("Of them, those kept out of the design", cases[UNTOUCHED])

@@ -15,6 +15,7 @@ from analysis.core.trends import binned_medians, median_between
 from analysis.pipeline import run
 from analysis.pipeline.results import Results
 from analysis.pressure.features import STEP_S, Features
+from analysis.pressure.population import fingerprints
 from analysis.readers import read
 from benchmarks.artefact_accuracy import ONE_CLOCK, operations
 from benchmarks.beat_accuracy import DATA
@@ -36,6 +37,8 @@ class Sitting:
     features: Features
     pressures: Floats  # SBP, DBP and MAP
     tone: Floats  # 100 ln SVR by pulse contour, or the protocol's label
+    automatic: Span  # the baseline that the app chooses
+    fingerprints: tuple[str, ...]
     phases: tuple[tuple[float, float, str], ...] = ()
 
     @property
@@ -52,6 +55,11 @@ class Sitting:
         starts_s = STEP_S * np.flatnonzero(full >= 0.9 * full.max())
         _, firsts = np.unique((starts_s - starts_s[0]) // every_s, return_index=True)
         return [(at_s, at_s + STEP_S * BASELINE_STEPS) for at_s in starts_s[firsts].tolist()]
+
+    @property
+    def baseline(self) -> Span:
+        """The one that it is scored against: the app's own, or in the laboratory the first rest."""
+        return self.baselines()[0] if self.phases else self.automatic
 
     def change(self, values: Floats, baseline: Span) -> Floats:
         return values - median_between(self.features.time_s, values, *baseline)
@@ -75,9 +83,8 @@ def sitting_of(source: str, name: str, results: Results) -> Sitting:
     assert known is not None
     pressures = [in_steps(results, v) for v in (known.sbp_mmhg, known.dbp_mmhg, known.map_mmhg)]
     tone = 100 * np.log(in_steps(results, results.column("svr_dyn_s_cm5")))
-    return Sitting(
-        source, name, f"{source} {name}", results.pressures.features, np.array(pressures), tone
-    )
+    found = results.pressures.features, np.array(pressures), tone, results.baseline
+    return Sitting(source, name, f"{source} {name}", *found, tuple(fingerprints(results.sensor.recording)))
 
 
 def pleth_and_line(number: str) -> tuple[Recording, Recording]:

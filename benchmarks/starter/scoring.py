@@ -1,6 +1,6 @@
 """Score each person with coefficients that were fitted without them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +9,11 @@ from sklearn.metrics import roc_auc_score
 from analysis.core.arrays import Floats, Ints
 from analysis.core.edits import Span
 from analysis.pressure.features import Features
-from analysis.pressure.population import READS, Held, Population
+from analysis.pressure.population import LATEST, READS, Held, Population
 from analysis.state.agreement import CLEARLY_MMHG, STEADY_MMHG
-from analysis.state.axes import DEAD_BAND_PCT, DOWN, UP, likeliest
+from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, DOWN, UP, beyond
 from analysis.state.suggestion import suggest
-from analysis.state.trend_model import LEAST_TO_ANSWER, trend_model
+from analysis.state.trend_model import trend_model
 from benchmarks.starter.fitting import fit
 from benchmarks.starter.people import Sitting
 
@@ -22,7 +22,7 @@ FEWEST_PEOPLE = 10  # to quote a score
 CUFF_EVERY_S = 300.0
 
 
-def held_out_fits(people: Sequence[Sitting]) -> dict[str, Population]:
+def held_out_fits(people: Sequence[Sitting], fit: Callable = fit) -> dict:
     """By person."""
     names, fits = list(dict.fromkeys(each.person for each in people)), {}
     for out in (names[fold::FOLDS] for fold in range(FOLDS)):
@@ -55,17 +55,40 @@ class Judged:
         )
         return Held(people, right, wrong, auroc, false_moves)
 
+    def at_false_moves(self, rate: float) -> "Judged":
+        """With a move claimed beyond whatever size of `lean` gives that rate."""
+        band = np.quantile(np.abs(self.lean[np.abs(self.change) <= STEADY_MMHG]), 1 - rate)
+        return replace(self, trend=beyond(self.lean, band))
+
 
 def step_answers(
     fitted: Population, sitting: Sitting, mix: int, baseline: Span, cuffs: bool = False
 ) -> tuple[Floats, Ints]:
     """Steps × axes × (down, same, up), and the trend on each axis; −1 where not judged."""
-    features = Features(np.where(READS[mix], sitting.features.values, np.nan))
-    points = sitting.cuffs(CUFF_EVERY_S, sum(baseline) / 2 % CUFF_EVERY_S) if cuffs else ()
-    model, rows = trend_model(fitted, suggest(fitted, features, baseline, points))
-    axes = model.axes(rows)
-    codes = likeliest(axes, LEAST_TO_ANSWER)
-    return axes, np.where(codes >= 0, np.divmod(codes, 4), -1).T
+    features = Features(
+        *(np.where(READS[mix], v, np.nan) for v in (sitting.features.values, sitting.features.quick))
+    )
+    points = cuffs_of(sitting, baseline) if cuffs else ()
+    model, rows = trend_model(LATEST, fitted, suggest(fitted, features, baseline, points))
+    codes = model.codes(rows)
+    return model.axes(rows), np.where(codes >= 0, np.divmod(codes, 4), -1).T
+
+
+def cuffs_of(sitting: Sitting, baseline: Span, every_s: float = CUFF_EVERY_S) -> tuple:
+    return sitting.cuffs(every_s, sum(baseline) / 2 % CUFF_EVERY_S)
+
+
+def between(sitting: Sitting, points: Sequence, column: str) -> Floats:
+    """A line through the points, each at the middle of its measurement."""
+    at_s = [point.time_s - 15 for point in points]
+    return np.interp(sitting.features.time_s, at_s, [getattr(point, column) for point in points])
+
+
+def cuffs_alone(sitting: Sitting, baseline: Span, points: Sequence) -> Judged:
+    change = sitting.change(sitting.map_mmhg, baseline)
+    line = sitting.change(between(sitting, points, "map_mmhg"), baseline)
+    known = np.isfinite(change)
+    return Judged(change[known], line[known], beyond(line[known], DEAD_BAND_MMHG))
 
 
 def judged(
@@ -73,7 +96,7 @@ def judged(
 ) -> Judged:
     parts = []
     for each in people:
-        (baseline,) = each.baselines()
+        baseline = each.baseline
         axes, trends = step_answers(fits[each.person], each, mix, baseline, cuffs)
         change = each.change(each.tone if axis else each.map_mmhg, baseline)
         known, lean = np.isfinite(change), axes[:, axis, UP] - axes[:, axis, DOWN]
@@ -114,6 +137,8 @@ def with_scores(
             mixes.append(mix)
             continue
         alone, cuffed = (judged(fits, people, number, c).held(count) for c in (False, True))
+        line = Judged.pooled([cuffs_alone(p, p.baseline, cuffs_of(p, p.baseline)) for p in people])
+        cuffed = replace(cuffed, points_right=line.at_false_moves(cuffed.false_moves).held(0).right)
         words = ""
         if mix.tone and any(each.phases for each in people):
             up, of, _, resting = cold_pressor(fits, people, number)

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.derived import Unavailable
 from analysis.core.trends import median
-from analysis.pressure import population
+from analysis.pressure.population import suggested_map_mmhg
 from analysis.pressure.methods.protocol import Fit, Inputs, fit_tracks
 from analysis.pressure.points import Anchor
 from analysis.pressure.tracking import Prior
@@ -38,9 +38,7 @@ class ShapeMethod:
 
 
 def _driver(inputs: Inputs) -> Floats:
-    features, reads = inputs.features, population.READS[population.PLETH]
-    weights = population.shipped().mixes[population.PLETH].pressure.vector
-    suggested = features.values[:, reads] @ weights[reads]
+    features, suggested = inputs.features, suggested_map_mmhg(inputs.features)
     if np.isnan(suggested).all():
         raise Unavailable("Needs the waveform of a PPG.")
     return inputs.clean(features.on_beats(inputs.time_s, suggested - median(suggested)))

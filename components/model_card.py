@@ -62,7 +62,7 @@ def _curves_figure(curves: Sequence[Curve], x_title: str, y_title: str) -> Figur
         xaxis=axis(x_title, **whole),
         yaxis=axis(y_title, **whole),
         showlegend=True,
-        legend={"font": {"size": 10}},
+        legend={"font": {"size": 12}},
     )
 
 

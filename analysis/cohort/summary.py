@@ -54,6 +54,7 @@ class Summary:
     baseline: Part | None = None  # only beside phases
     columns: dict[str, Column] = field(default_factory=dict)  # its formulas, limits and tests
     tilt_response: str = ""
+    uncalibrated_flow: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +104,7 @@ def summary_of(results: Results) -> Summary:
         else None,
         columns,
         "; ".join(test.response for test in results.tests if test.response),
+        bool((co := results.trends.of("co_l_min")) and co.source.suffix),
     )
 
 

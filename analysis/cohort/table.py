@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.cohort.summary import COLUMNS, Column, Entry, Part
+from analysis.contour.output import COLUMNS as FLOW_COLUMNS
 from analysis.core.errors import InputError
 from analysis.core.wording import count
 
@@ -29,6 +30,7 @@ DETAILS = {
     "pressure_source": Column(
         "Pressure", "", 0, "Whether sbp_mmhg, dbp_mmhg and map_mmhg are measured or estimated."
     ),
+    "uncalibrated_flow": Column("CO uncal.", "", 0, "True where CO and SVR have no known scale."),
     "tilt_response": Column("Tilt", "", 0, "The pattern of the response to each head-up tilt."),
     "unavailable": Column("Problem", "", 0, "Empty, or why the case could not be analysed."),
     "case_id": Column("Id", "", 0, "The case’s id in its workspace."),
@@ -69,6 +71,7 @@ def details(entry: Entry) -> dict[str, Any]:
         "status": entry.status,
         "simulated": summary.simulated,
         "pressure_source": summary.pressure_source,
+        "uncalibrated_flow": summary.uncalibrated_flow,
         "case_id": entry.id,
     }
 
@@ -124,6 +127,8 @@ def cautions(entries: Sequence[Entry], measures: Iterable[str]) -> list[str]:
     estimated = sum(each.pressure_source == "estimated" for each in summaries)
     if estimated and {"sbp_mmhg", "dbp_mmhg", "map_mmhg"} & {*measures}:
         said.append(f"SBP, DBP and MAP are estimates in {count(estimated, 'case')}.")
+    if (unscaled := sum(s.uncalibrated_flow for s in summaries)) and {*FLOW_COLUMNS} & {*measures}:
+        said.append(f"CO and SVR are uncalibrated in {count(unscaled, 'case')}: read only changes.")
     if failed := sum(bool(each.problem) for each in summaries):
         said.append(f"{count(failed, 'case')} could not be analysed.")
     for name in (each for each in measures if each not in COLUMNS):

@@ -16,9 +16,14 @@ from analysis.core.recording import Subject
 from analysis.core.source import Basis, Form, Source
 from analysis.core.trends import median, median_between
 from analysis.core.wording import count
+from analysis.pressure.calibration import Z_95
 
 INDEXED = ("ci_l_min_m2", "svi_ml_m2")
 COLUMNS = ("co_l_min", "sv_ml", "svr_dyn_s_cm5", "cpo_w", *INDEXED)
+BAND_COLUMNS = ("co_low_l_min", "co_high_l_min")
+NO_BAND = "Needs a CO point, and the Liljestrand–Zander method: the error of no other is known."
+# The SD of ln CO, and what each unit of its change since the point adds: fitted to thermodilution.
+LOG_SD, LOG_SD_PER_CHANGE = 0.187, 0.6
 NO_PRESSURE = "Needs a pressure waveform, or a calibration point under Calibrate."
 USUAL_CI_L_MIN_M2 = 3.0
 USUAL_CO_L_MIN = 5.0
@@ -35,6 +40,7 @@ class Attempt:
     co_l_min: Floats | None = None
     used: tuple[CoPoint, ...] = ()
     left_out_l_min: tuple[float, ...] = ()  # each used point's error when the others predict it
+    band_l_min: tuple[Floats, Floats] | None = None
 
     @property
     def left_out_mae_l_min(self) -> float:
@@ -54,7 +60,16 @@ class Flow:
             return Derived.missing(COLUMNS, f"{self.chosen.method.label}: {source}")
         fitted = {"co_l_min": tuple(map(window_of, self.chosen.used))}
         known = contour.hr_bpm, contour.pressure.map_mmhg, venous, self.inputs.subject
-        return from_output(co, source, *known) | Derived(calibrating_spans=fitted)
+        band = Derived.missing(BAND_COLUMNS, NO_BAND)
+        if edges := self.chosen.band_l_min:
+            band = Derived.of(source, **dict(zip(BAND_COLUMNS, edges, strict=True)))
+        return from_output(co, source, *known) | band | Derived(calibrating_spans=fitted)
+
+
+def band_l_min(co_l_min: Floats, at_points_l_min: Floats) -> tuple[Floats, Floats]:
+    """Return the 95% band of an estimate, which widens as it moves away from the known CO."""
+    reach = np.exp(Z_95 * np.hypot(LOG_SD, LOG_SD_PER_CHANGE * np.log(co_l_min / at_points_l_min)))
+    return co_l_min / reach, co_l_min * reach
 
 
 def from_output(
@@ -117,6 +132,7 @@ def _attempt(
     levels = np.array([median_between(time_s, kept, *window_of(point)) for point in points])
     used = tuple(p for p, level in zip(points, levels, strict=True) if level > 0)
     left_out: tuple[float, ...] = ()
+    band = None
     scale: Floats | float
     if used:
         at_s, known = np.transpose([(p.time_s, p.co_l_min) for p in used])
@@ -126,6 +142,8 @@ def _attempt(
             f"scaled to {count(len(used), 'CO point')}",
         )
         left_out = _left_out_l_min(at_s, logs, known)
+        if method.name == DEFAULT:
+            band = band_l_min(scale * relative, np.interp(time_s, at_s, known))
     elif method.in_litres:
         scale, scaling = 1.0, "not calibrated on this subject"
     else:
@@ -138,7 +156,7 @@ def _attempt(
         detail += ": an estimate of an estimate"
     basis = Basis.ESTIMATED if used or method.in_litres else Basis.UNCALIBRATED
     source = replace(pressure.source, words=scaling, basis=basis, form=Form.WAVEFORM, detail=detail)
-    return Attempt(method, source, scale * relative, used, left_out)
+    return Attempt(method, source, scale * relative, used, left_out, band)
 
 
 def _left_out_l_min(at_s: Floats, logs: Floats, known: Floats) -> tuple[float, ...]:

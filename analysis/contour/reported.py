@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.contour.output import from_output
+from analysis.contour.output import BAND_COLUMNS, from_output
 from analysis.contour.venous import Venous
 from analysis.core.arrays import Floats
 from analysis.core.derived import Derived
@@ -33,4 +33,6 @@ def reported_flow(
         words = f"from the {'CO' if 'co_l_min' in listed else 'SV'} in the table of beats"
         source = replace(AS_LISTED, words=words)
         found = from_output(np.where(co > 0, co, np.nan), source, hr_bpm, map_mmhg, venous, subject)
+        found |= Derived.of(source, **dict.fromkeys(BAND_COLUMNS, np.nan * co))
+        found |= Derived.missing(BAND_COLUMNS, f"CO is not our estimate: it is {words}.")
     return found | Derived.of(AS_LISTED, **listed)

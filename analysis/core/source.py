@@ -40,5 +40,10 @@ class Source:
     def measured(self) -> bool:
         return self.basis is Basis.MEASURED
 
+    @property
+    def suffix(self) -> str:
+        """What follows a measure's name wherever its value is shown."""
+        return ", uncal." if self.basis is Basis.UNCALIBRATED else ""
+
     def noting(self, detail: str) -> "Source":
         return replace(self, detail=self.detail + detail)

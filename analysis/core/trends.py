@@ -51,6 +51,14 @@ class Trend:
             return self
         return replace(self, time_s=self.time_s[kept], values=self.values[kept])
 
+    def joined(self, time_s: Floats, values: Floats) -> "Trend":
+        """Return it with more values, less any that are NaN."""
+        time_s, values = np.append(self.time_s, time_s), np.append(self.values, values)
+        order = np.argsort(time_s)
+        return replace(self, time_s=time_s[order], values=values[order]).where(
+            ~np.isnan(values[order])
+        )
+
     def without(self, spans: Sequence[Span]) -> "Trend":
         return self.where(~inside(self.time_s, spans)) if spans else self
 

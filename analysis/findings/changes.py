@@ -49,7 +49,7 @@ def find(case: Evidence) -> Iterator[Finding]:
                 f"{duration((last - first) * STEP_S)}, {case.moment(arrived_s)}"
             )
             if name == "map_mmhg" and (driver := driver_between(case, *ends_of(start_s, end_s))):
-                text += f", {driver.words}"
+                text += f", {driver}"
             size = sizes[lag, first] / NOTABLE_CHANGE[name]
             weight = NOTABLE * size if size < 1 else NOTABLE + MOST_WEIGHT[name] * (1 - 1 / size)
             weight -= RISE_DISCOUNT * max(weight - NOTABLE, 0) * (word == "rise")

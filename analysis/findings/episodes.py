@@ -133,7 +133,7 @@ def cause_of(case: Evidence, episode: Episode) -> str:
     if not (episode.of_pressure and episode.before) or episode.topic.endswith(("-fall", "-rise")):
         return ""
     if driver := driver_between(case, episode.before, episode.during):
-        return driver.words
+        return driver
     if not (pressure := case.trends.of("map_mmhg")):
         return ""
     before, during = pressure.median(episode.before), pressure.median(episode.during)

@@ -14,24 +14,22 @@ MOST_FINDINGS = 4
 
 
 def find(case: Evidence) -> Iterator[Finding]:
-    episodes, found = case.states.episodes, case.states.classification
+    runs, found = case.states.runs, case.states.classification
     if found is None:
         return
     who = "The classifier (trained on simulation)" if found.model.simulated else "The classifier"
-    spent_s = episodes.time_in_states_s()
+    spent_s = runs.time_in_states_s()
     moved = sorted(
         READINGS.keys() & spent_s.keys() - {BASELINE}, key=lambda name: (-spent_s[name], name)
     )
     for name in moved[:MOST_FINDINGS]:
-        lengths_s = np.where(episodes.state == name, episodes.duration_s, 0)
+        lengths_s = np.where(runs.state == name, runs.duration_s, 0)
         if lengths_s.max() >= SHORTEST_S:
             longest, state = lengths_s.argmax(), READINGS[name]
-            beats = episodes.beat_states == name
+            beats = runs.beat_states == name
             text = f"{who} reads {_label(case, state, beats)} for {duration(spent_s[name])}"
             text += f"{_against_measured(case, state, beats)}."
-            yield Finding(
-                "state", text, float(episodes.start_s[longest]), float(episodes.end_s[longest])
-            )
+            yield Finding("state", text, float(runs.start_s[longest]), float(runs.end_s[longest]))
 
 
 def _moves(state: State) -> list[tuple[str, str]]:
@@ -54,5 +52,9 @@ def _against_measured(case: Evidence, state: State, beats: np.ndarray) -> str:
         measured = case.table[f"measured_{axis}_trend"]
         if whole_s := lasts_s[beats & (measured != "")].sum():
             share = lasts_s[beats & (measured == way)].sum() / whole_s
-            shares.append(f"{'MAP' if axis == 'pressure' else 'SVR'} agrees for {share:.0%}")
-    return f"; measured {' and '.join(shares)} of that" if shares else ""
+            trend = case.trends.of("map_mmhg" if axis == "pressure" else "svr_dyn_s_cm5")
+            basis = "measured" if trend and trend.source.measured else "estimated"
+            shares.append(
+                f"{basis} {'MAP' if axis == 'pressure' else 'SVR'} agrees for {share:.0%}"
+            )
+    return f"; {' and '.join(shares)} of that" if shares else ""

@@ -16,8 +16,8 @@ from analysis.limits.rules import limit_words
 from analysis.pipeline.results import Results
 from analysis.protocol.marks import StandardTest
 from analysis.series.coverage import coverage
-from analysis.state.episodes import find_episodes
 from analysis.state.shapley import explain
+from analysis.state.state_runs import find_state_runs
 from analysis.table.streams import SAME_CLOCK
 from analysis.version import __version__
 
@@ -32,35 +32,33 @@ def beat_rows(results: Results) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def episode_rows(results: Results) -> pd.DataFrame:
-    """A row per run of one state, with the explanation of its median features."""
+def state_run_rows(results: Results) -> pd.DataFrame:
+    """A row per state run, with the explanation of its median features."""
     states, found = results.states, results.states.classification
-    episodes = find_episodes(results.time_s, results.column("state"))
+    runs = find_state_runs(results.time_s, results.column("state"))
     columns: dict[str, Any] = {
-        "start_s": episodes.start_s.round(3),
-        "end_s": episodes.end_s.round(3),
-        "state": episodes.state,
+        "start_s": runs.start_s.round(3),
+        "end_s": runs.end_s.round(3),
+        "state": runs.state,
         "probability": [],
         "base_value": [],
     }
-    if found and len(episodes):
-        readings = episodes.mostly(found.reading)
-        explanations = results.memo(
-            explain, found.model, states.median_rows(episodes), tuple(readings)
-        )
+    if found and len(runs):
+        readings = runs.mostly(found.reading)
+        explanations = results.memo(explain, found.model, states.median_rows(runs), tuple(readings))
         columns["probability"] = [each.probability for each in explanations]
         columns["base_value"] = [each.base_value for each in explanations]
         for i, feature in enumerate(found.model.features):
             columns[f"shap_{feature}"] = [each.values[i] for each in explanations]
         columns["explained"] = [each.state for each in explanations]
     for name in ("pressure_trend", "tone_trend"):
-        columns[name] = episodes.mostly(results.column(name))
+        columns[name] = runs.mostly(results.column(name))
     return pd.DataFrame(columns)
 
 
 def tables(results: Results) -> dict[str, pd.DataFrame]:
     """Each table that applies to the case, by the name of its file."""
-    own = {"beats": beat_rows(results), "episodes": episode_rows(results)}
+    own = {"beats": beat_rows(results), "episodes": state_run_rows(results)}
     return own | {"phases": results.phases.table()} | results.day.tables()
 
 
@@ -91,6 +89,7 @@ def summary(results: Results) -> dict[str, Any]:
             "sources": results.sources | day.get("sources", {}),
             "alignment": alignments[0] if alignments else None,
             "baseline_s": results.baseline,
+            "baseline_values": results.baseline_values,
             "calibration": _calibration(results),
             "agreement": {
                 name: comparison_summary(c) for name, c in results.agreement.comparisons.items()
@@ -225,8 +224,9 @@ def _classifier(results: Results) -> dict[str, Any] | None:
         "features": found.model.features,
         "caveat": found.caveat,
         "held_out": found.model.held_out,
+        "fitted_to_this_recording": results.states.in_fit,
         **{
-            f"time_in_{name}_s": find_episodes(
+            f"time_in_{name}_s": find_state_runs(
                 results.time_s, results.column(name)
             ).time_in_states_s()
             for name in ("state", "pressure_trend", "tone_trend")

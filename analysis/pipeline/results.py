@@ -35,6 +35,7 @@ from analysis.table.streams import Stream
 
 # The cursor belongs to no beat when the closest is further off than this.
 NEAREST_BEAT_S = 3.0
+AT_BASELINE = ("map_mmhg", "sbp_mmhg", "dbp_mmhg", "hr_bpm", "pat_ms", "mw_delay_ms")
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,22 @@ class Results:
     @property
     def baseline(self) -> Span | None:
         return self.beat_table.baseline
+
+    @cached_property
+    def baseline_values(self) -> dict[str, float]:
+        """Return the medians in the baseline, by column, each from its best source."""
+        found = {c: t.median(self.baseline) for c in AT_BASELINE if (t := self.trends.of(c))}
+        return {column: value for column, value in found.items() if np.isfinite(value)}
+
+    @property
+    def baseline_words(self) -> str:
+        """Return such as "MAP 82 mmHg, HR 64 bpm"."""
+        words = (
+            f"{trend.label} {value:.0f} {trend.unit}"
+            for column, value in self.baseline_values.items()
+            if (trend := self.trends.of(column))
+        )
+        return ", ".join(words) or "no values"
 
     @property
     def usable(self) -> Bools:
@@ -167,7 +184,7 @@ class Results:
 
     @cached_property
     def episodes(self) -> tuple[Episode, ...]:
-        """What a reviewer steps through. The runs of one state are `states.episodes`."""
+        """What a reviewer steps through. State runs are `states.runs`."""
         return find_episodes(self.evidence, self.findings)
 
     @cached_property
@@ -194,6 +211,14 @@ class Results:
             caveats.append(Caveat("Simulated", "These data are simulated, not from a person."))
         if self.evidence.adult_limits_on_a_child:
             caveats.append(Caveat("Adult limits", ADULT_LIMITS))
+        for burden, *_ in self.limits.sides():
+            value = self.baseline_values.get(burden.rule.measure, np.nan)
+            if burden.sign * (np.round(value) - burden.limit) > 0:
+                text = (
+                    f"{burden.levels.label} is {value:.0f} {burden.measure.unit} in the baseline, "
+                    f"{burden.beyond}. States are changes from it: “Baseline” is not normal."
+                )
+                caveats.append(Caveat(f"Baseline {burden.measure.label} {value:.0f}", text))
         for stream in self.references:
             if stream.alignment and not stream.alignment.confident:
                 text = (

@@ -16,11 +16,11 @@ from analysis.core.edits import Edits, Span
 from analysis.core.memo import Memo, Progress, no_memo
 from analysis.core.recording import Recording, Subject
 from analysis.formulas.stage import add_formulas
+from analysis.limits.rules import USUAL, is_beyond
 from analysis.measures import add_measures
 from analysis.pipeline.results import Results
 from analysis.pressure.population import suggested_map_mmhg
 from analysis.pressure.stage import Pressures, add_pressure
-from analysis.limits.rules import USUAL, is_beyond
 from analysis.series.choice import Trends
 from analysis.state.model import StateModel
 from analysis.state.stage import add_state
@@ -65,7 +65,9 @@ def _quiet_period(table: BeatTable, pressures: Pressures, memo: Memo) -> Span | 
     phased = any(event.end_s for event in table.sensor.recording.events)
     abnormal = np.any([is_beyond(rule, table[rule.measure][own]) for rule in USUAL], axis=0)
     time_s, columns = table.time_s[own], {name: values[own] for name, values in columns.items()}
-    return memo(find_baseline, time_s, columns, features.on_beats(time_s, shape), abnormal & (not phased))
+    return memo(
+        find_baseline, time_s, columns, features.on_beats(time_s, shape), abnormal & (not phased)
+    )
 
 
 def _subject(sources: Sequence[Subject]) -> Subject:

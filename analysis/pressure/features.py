@@ -80,10 +80,13 @@ def read_features(sensor: Stream, usable: Bools, memo: Memo) -> Features:
     shapes = memo(pulse_shapes, wave.signal, wave.pulses, STEP_S) if wave else none
     raw = wave and abs(median(wave.pulses.foot_value)) > RAW_LEVEL * median(height)
     steps = int(beats.time_s.max(initial=sensor.recording.end_s) // STEP_S) + 1
-    return Features(*memo(_in_steps, steps, beats.time_s, per_beat, *shapes), bool(raw))
+    values, quick = memo(_in_steps, steps, beats.time_s, per_beat, *shapes)
+    return Features(values, quick, bool(raw))
 
 
-def _in_steps(steps: int, time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats) -> list[Floats]:
+def _in_steps(
+    steps: int, time_s: Floats, per_beat: Floats, start_s: Floats, shapes: Floats
+) -> list[Floats]:
     hr_bpm, pat_ms, height = (binned_medians(time_s, each, STEP_S, steps) for each in per_beat)
     values = np.full((steps, len(TERMS)), np.nan)
     values[:, :3] = np.column_stack(

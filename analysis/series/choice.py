@@ -172,7 +172,8 @@ class Trends:
         if name == column:
             estimate = found.calibration.chosen
             if estimate.pressure and (estimate.method.name != "points" or not self.cuff):
-                yield pressure.of_beats(table, estimate.pressure, name)
+                own = pressure.of_beats(table, estimate.pressure, name)
+                yield pressure.with_cuffs(own, self.cuff.get(name), found.calibration.causal)
             yield self.cuff.get(name)
 
     def _through_collapses(self, rate: Trend) -> Trend:
@@ -186,11 +187,8 @@ class Trends:
         values = monitor.nearest(at_s)
         if np.isfinite(values).sum() < FEWEST_FILLED:
             return rate
-        order = np.argsort(at_s := np.append(rate.time_s, at_s))
         source = rate.source.noting(f", and ‘{monitor.source.channel}’ where there is no pulse")
-        return Trend.of(
-            rate.label, rate.unit, source, at_s[order], np.append(rate.values, values)[order]
-        )
+        return replace(rate.joined(at_s, values), source=source)
 
     @cached_property
     def _monitored_flow(self) -> Derived:

@@ -1,6 +1,7 @@
 """Pressure in time: from a line's own pulses, a table of beats, a monitor's trends or a cuff."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -12,10 +13,11 @@ from analysis.core.measures import MEASURES
 from analysis.core.roles import Role
 from analysis.core.source import Basis, Form, Source
 from analysis.core.spans import overlapping
-from analysis.core.trends import Trend
+from analysis.core.trends import Trend, any_within
 from analysis.pressure.calibration import Calibration
 from analysis.pressure.measured import THIRD_OF_THE_WAY, Pressure, mean_pressure_mmhg
-from analysis.series.levels import STEP_S, filled_s
+from analysis.pressure.points import FARTHEST_BEAT_S
+from analysis.series.levels import LONGEST_BRIDGE_S, STEP_S, filled_s
 from analysis.table.beat_table import BeatTable
 from analysis.table.streams import Stream, Wave
 
@@ -25,6 +27,7 @@ LONE_BEAT_MMHG, ON_TIME = 20.0, 0.1
 JUMPY_MMHG = 25.0
 SHAKEN_FILLED = 0.75  # while a line is being knocked, the few beats that pass are suspect too
 MEAN_BLOCK_S = 0.1
+FILL_STEP_S = 2.0  # as dense as slow beats
 CUFF_RANGE_MMHG = (30.0, 300.0)
 
 
@@ -40,6 +43,25 @@ def of_beats(table: BeatTable, pressure: Pressure, column: str) -> Trend:
     label = label if pressure.measured else f"Estimated {label}"
     trend = Trend.of(label, "mmHg", pressure.source, time_s, values)
     return trend if pressure.source.form is Form.LISTED else trend.where(~_lone(trend))
+
+
+def with_cuffs(estimate: Trend, cuff: Trend | None, causal: bool) -> Trend:
+    """Return the estimate, drawn through the cuff's readings in each gap that holds any."""
+    if not (estimate and cuff):
+        return estimate
+    alone = cuff.where(~any_within(estimate.time_s, cuff.time_s, FARTHEST_BEAT_S))
+    at_s = np.arange(cuff.time_s[0], cuff.time_s[-1] + FILL_STEP_S, FILL_STEP_S)
+    at_s = at_s[~any_within(estimate.time_s, at_s, FILL_STEP_S)]
+    gap, gaps_with_readings = (np.searchsorted(estimate.time_s, t) for t in (at_s, alone.time_s))
+    at_s = at_s[np.isin(gap, gaps_with_readings)]
+    known = estimate.joined(alone.time_s, alone.values)
+    values = known.at(at_s, LONGEST_BRIDGE_S)
+    if causal:
+        values = 0 * values + known.values[np.searchsorted(known.time_s, at_s, "right") - 1]
+    if np.isnan(values).all():
+        return estimate
+    source = estimate.source.noting(", or from the cuff alone where the sensor gives none")
+    return replace(estimate.joined(at_s, values), source=source)
 
 
 def trusted_pulses(wave: Wave) -> Bools:

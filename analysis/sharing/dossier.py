@@ -8,7 +8,7 @@ from functools import cached_property
 
 from analysis.contour.stiffness import Rest
 from analysis.core.recording import Subject
-from analysis.core.wording import count, duration
+from analysis.core.wording import count, duration, mid_sentence
 from analysis.pipeline.results import Caveat, Results
 from analysis.sharing.disguise import OLDEST_AGE
 from analysis.sharing.remarks import STAGES, Note, Status, Verdict, View
@@ -96,9 +96,7 @@ class Dossier:
             caveats.append(Caveat("Estimated flow", f"CO is an estimate: {flow.source}."))
         if found and found.caveat:
             title = "Classifier trained on simulation" if found.model.simulated else "Classifier"
-            caveats.append(
-                Caveat(title, f"The classifier: {found.caveat[0].lower()}{found.caveat[1:]}")
-            )
+            caveats.append(Caveat(title, f"The classifier: {mid_sentence(found.caveat)}"))
         caveats += [
             Caveat("File not read", f"A file was not read. {problem}") for problem in self.problems
         ]

@@ -12,8 +12,8 @@ from analysis.table.streams import SAME_CLOCK, Stream
 from analysis.version import __version__
 
 MOST_CHANNELS = 8
-# Their sources repeat that of SBP.
-_IMPLIED = ("dbp_mmhg", "map_mmhg", "low_mmhg", "high_mmhg")
+# Their sources repeat that of SBP or CO.
+_IMPLIED = ("dbp_mmhg", "map_mmhg", "low_mmhg", "high_mmhg", "low_l_min", "high_l_min")
 
 
 def methods_paragraph(results: Results, label: Callable[[float], str]) -> str:
@@ -97,7 +97,8 @@ def _measures(results: Results) -> Iterator[str]:
 def _state(results: Results, label: Callable[[float], str]) -> Iterator[str]:
     if results.baseline:
         origin = "set by the reviewer" if results.edits.baseline else "found automatically"
-        yield f"The baseline, {'–'.join(map(label, results.baseline))}, was {origin}."
+        when = "–".join(map(label, results.baseline))
+        yield f"The baseline, {when}, was {origin}: {results.baseline_words}."
     if found := results.states.classification:
         model = found.model
         yield (

@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.autonomic.spans import SPAN_MEASURES
 from analysis.core.measures import Measure
 from analysis.pipeline import outputs
+from analysis.series.pressure import PRESSURES
 from analysis.sharing.dossier import Dossier, byline
 from analysis.state.features import INPUTS
 from analysis.state.quadrants import STATES, UNCERTAIN
@@ -27,9 +28,9 @@ _OTHER_COLUMNS = {
     "beats": ("", "How many heartbeats there are."),
     "good_pct": ("%", "The share of those beats that are neither poor, premature nor excluded."),
     "unavailable": ("", "Why a figure of HRV or baroreflex is empty."),
-    "explained": ("", "The episode’s state; if uncertain, the axis that moved, or the likeliest."),
-    "probability": ("0–1", "Of what is explained, at the episode’s median features."),
-    "base_value": ("0–1", "That probability on average; for starter 2, with nothing changed."),
+    "explained": ("", "Its state; if uncertain, the axis that moved, or the likeliest."),
+    "probability": ("0–1", "Of what is explained, at the state run’s median features."),
+    "base_value": ("0–1", "That probability on average; for starters 2 and 3, with no change."),
     "o2hb_um": ("µM", _CHANGE.format("oxygenated")),
     "hhb_um": ("µM", _CHANGE.format("deoxygenated")),
     "hbt_um": ("µM", _CHANGE.format("total")),
@@ -88,6 +89,11 @@ def _glossary(dossier: Dossier, tables: dict[str, pd.DataFrame]) -> pd.DataFrame
                 here = f"Empty. {reason}" if reason else results.sources.get(column, "")
             unit, meaning = explained(column, results.measures)
             if sheet == "phases" and column in results.measures:
+                here = (
+                    str(trend.source)
+                    if (trend := results.trends.of(column, column in PRESSURES))
+                    else ""
+                )
                 meaning = f"The mean over the phase’s beats. {meaning}"
             rows.append((sheet, column, unit, meaning, here))
     return pd.DataFrame(rows, columns=["sheet", "column", "unit", "meaning", "in_this_case"])

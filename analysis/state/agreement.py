@@ -7,9 +7,9 @@ import numpy as np
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.trends import beat_durations_s
 from analysis.state.axes import DEAD_BAND_PCT, DOWN, UP, Answers
-from analysis.state.episodes import find_episodes
 from analysis.state.measured import MeasuredState
 from analysis.state.quadrants import BASELINE, UNCERTAIN
+from analysis.state.state_runs import find_state_runs
 
 SHORTEST_DISAGREEMENT_S = 10.0
 CLEARLY_MMHG, STEADY_MMHG = 10.0, 3.0
@@ -65,7 +65,7 @@ def compare_states(time_s: Floats, ours: Answers, measured: MeasuredState) -> St
     (pressure, tone), d_map = np.divmod(ours.codes, 4), measured.map_change_mmhg
     moving, theirs = np.isin(pressure, (UP, DOWN)), measured.answers
     reading = ours.reading
-    runs = find_episodes(time_s, np.where(both, reading + " " + theirs.reading, ""))
+    runs = find_state_runs(time_s, np.where(both, reading + " " + theirs.reading, ""))
     found = [
         Disagreement(float(runs.start_s[i]), float(runs.end_s[i]), *runs.state[i].split())
         for i in np.argsort(-runs.duration_s)

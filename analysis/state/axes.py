@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.arrays import Floats, Ints
-from analysis.state.episodes import steady_codes
 from analysis.state.quadrants import BASELINE, ONE_AXIS, STATES, UNCERTAIN
+from analysis.state.state_runs import steady_codes
 
 TRENDS = ("down", "same", "up", "")
 DOWN, SAME, UP, UNKNOWN = range(4)

@@ -16,15 +16,15 @@ from analysis.models.card import ModelCard
 from analysis.pressure import population
 from analysis.pressure.features import FEATURE_TERMS, STEP_S, Features
 from analysis.pressure.stage import Pressures
-from analysis.state.episodes import steady_codes
-from analysis.table.beat_table import BeatTable
 from analysis.state.axes import UNKNOWN, Answers, likeliest, steady_answers
 from analysis.state.features import INPUTS
 from analysis.state.machine import Svm
 from analysis.state.model import LEAST_MEMBERSHIP, StateModel, starter_model
 from analysis.state.quadrants import FEATURES
+from analysis.state.state_runs import steady_codes
 from analysis.state.suggestion import LEAST_COVERAGE, shown_changes, suggest, term_changes
 from analysis.state.trend_model import TrendModel, trend_model
+from analysis.table.beat_table import BeatTable
 
 SMOOTHING_S = 5.0
 LEAST_PROBABILITY = 0.5

@@ -1,7 +1,7 @@
 """How a feature is spread within each label, and whether it differs from baseline.
 
 Franklin et al. (2023) test beats. Neighbouring beats are not independent, so the tests here take
-one median for each episode or subject.
+one median for each state run or subject.
 """
 
 from dataclasses import dataclass
@@ -28,8 +28,8 @@ class Group:
 
     state: str
     values: Floats  # of beats
-    medians: Floats  # of episodes or subjects
-    spans: Floats | None = None  # each median's start and end, where they are episodes
+    medians: Floats  # of runs or subjects
+    spans: Floats | None = None  # each median's start and end, where they are runs
 
 
 def letter_values(values: Floats) -> Floats:

@@ -10,8 +10,8 @@ from analysis.core.arrays import Floats
 from analysis.core.edits import Span, StateLabel
 from analysis.core.recording import Event
 from analysis.core.spans import outside
-from analysis.state.episodes import Episodes
 from analysis.state.quadrants import BASELINE, STATES
+from analysis.state.state_runs import StateRuns
 
 SHORTEST_LABEL_S = 1.0
 SHORTEST_MEASURED_S = 15.0
@@ -65,20 +65,20 @@ def labels_from_events(
     return labels
 
 
-def labels_from_measured(episodes: Episodes) -> list[StateLabel]:
-    edges = np.column_stack([episodes.start_s, episodes.end_s]).round(2).tolist()
+def labels_from_measured(runs: StateRuns) -> list[StateLabel]:
+    edges = np.column_stack([runs.start_s, runs.end_s]).round(2).tolist()
     return [
         StateLabel(start_s, end_s, state, "measured")
-        for (start_s, end_s), state in zip(edges, episodes.state, strict=True)
+        for (start_s, end_s), state in zip(edges, runs.state, strict=True)
         if state in STATES and end_s - start_s >= SHORTEST_MEASURED_S
     ]
 
 
-def labelled_episodes(time_s: Floats, labels: Sequence[StateLabel]) -> Episodes:
+def labelled_runs(time_s: Floats, labels: Sequence[StateLabel]) -> StateRuns:
     labels = [label for label in labels if label.state in STATES]
     edges = np.reshape([(label.start_s, label.end_s) for label in labels], (-1, 2))
     of_beat = np.full(len(time_s), -1)
     for index, (first, last) in enumerate(np.searchsorted(time_s, edges)):
         of_beat[first:last] = index
     states = np.array([label.state for label in labels], dtype=object)
-    return Episodes(edges[:, 0], edges[:, 1], states, of_beat)
+    return StateRuns(edges[:, 0], edges[:, 1], states, of_beat)

@@ -18,9 +18,9 @@ from analysis.core.arrays import Floats, Ints
 PENALTY = 3.0
 CALIBRATION_FOLDS = 3
 SHARPNESSES = np.geomspace(0.05, 8, 40)
-# A class's region lies within both an ellipsoid and a box that hold this share of its rows ...
+# A class's region lies within both an ellipsoid and a box that hold this share of its rows.
 REGION_SHARE = 0.99
-# ... and a row keeps half its probability at this multiple of its radius, fading over this much of it.
+# In radii of the region: where a row keeps half its probability, and how gradually it fades.
 HALF_MEMBERSHIP, FADE = 1.2, 0.06
 _BATCH = 4096
 

@@ -10,6 +10,10 @@ from analysis.core.arrays import Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import Edits, Span, StateLabel
 from analysis.core.memo import Memo
+from analysis.core.spans import inside
+from analysis.core.trends import any_within
+from analysis.pressure.features import STEP_S
+from analysis.pressure.population import LATEST, fingerprints, shipped
 from analysis.pressure.stage import Pressures
 from analysis.series.choice import Trends
 from analysis.state.agreement import StateAgreement, compare_states
@@ -22,17 +26,13 @@ from analysis.state.classify import (
     paper_changes,
     pulse_changes,
 )
-from analysis.state.episodes import Episodes, find_episodes
 from analysis.state.features import POINTS
-from analysis.state.labels import labelled_episodes
+from analysis.state.labels import labelled_runs
 from analysis.state.measured import MeasuredState, measure_state
 from analysis.state.model import STARTER, StateModel
 from analysis.state.shapley import Explanation, Survey, explain, survey
-from analysis.state.starters import model_named
-from analysis.pressure.population import EARLIER, LATEST
-from analysis.core.trends import any_within
-from analysis.core.spans import inside
-from analysis.pressure.features import STEP_S
+from analysis.state.starters import SHIPPED, model_named
+from analysis.state.state_runs import StateRuns, find_state_runs
 from analysis.table.beat_table import BeatTable
 
 SURVEYED_BEATS = 240
@@ -44,6 +44,7 @@ class States:
     table: BeatTable
     memo: Memo
     labels: tuple[StateLabel, ...]
+    excluded: Sequence[Span]
     changes: dict[str, Floats]  # each feature that a model could be trained on, less its baseline
     classification: Classification | None
     measured: MeasuredState | None
@@ -55,33 +56,47 @@ class States:
         row = found.rows[[found.row_of_beat[beat]]]
         return self.memo(explain, found.model, row, (found.reading[beat],))[0]
 
-    def _runs(self, found: Classification | MeasuredState | None) -> Episodes:
+    def _runs(self, found: Classification | MeasuredState | None) -> StateRuns:
         names = np.where(self.table.included, found.answers.reading if found else "", "")
-        return find_episodes(self.table.time_s, names.astype(object))
+        return find_state_runs(self.table.time_s, names.astype(object))
 
     @cached_property
-    def episodes(self) -> Episodes:
+    def runs(self) -> StateRuns:
         """Runs of one reading: a state, or the one axis that moved."""
         return self._runs(self.classification)
 
-    def episodes_in_time(self, excluded: Sequence[Span]) -> Episodes:
+    @cached_property
+    def runs_in_time(self) -> StateRuns:
         """The same, carried by the calibration points through spans that have no beats."""
         found, time_s = self.classification, self.table.time_s
         if found is None or found.step_codes is None or POINTS not in found.model.features:
-            return self.episodes
+            return self.runs
         at_s = np.arange(0, STEP_S * len(found.step_codes), 2.0)
-        at_s = at_s[~any_within(time_s, at_s, STEP_S) & ~inside(at_s, excluded)]
+        at_s = at_s[~any_within(time_s, at_s, STEP_S) & ~inside(at_s, self.excluded)]
         codes = np.append(found.answers.codes, found.step_codes[(at_s // STEP_S).astype(int)])
         order = np.argsort(at_s := np.append(time_s, at_s))
-        return find_episodes(at_s[order], Answers(codes[order]).reading)
+        return find_state_runs(at_s[order], Answers(codes[order]).reading)
 
     @cached_property
-    def measured_episodes(self) -> Episodes:
+    def in_fit(self) -> bool:
+        """Whether the classifier is a starter that was fitted to this very recording."""
+        if self.classification is None or isinstance(self.classification.model, StateModel):
+            return False
+        return bool({*fingerprints(self.table.sensor.recording)} & {*shipped(LATEST).recordings})
+
+    @property
+    def measured_title(self) -> str:
+        """The measured state's name on a page. With an estimated SVR, only half is measured."""
+        source = self.measured.svr_source if self.measured else None
+        return "From BP" if source and not source.measured else "Measured"
+
+    @cached_property
+    def measured_runs(self) -> StateRuns:
         return self._runs(self.measured)
 
     @cached_property
-    def label_episodes(self) -> Episodes:
-        return labelled_episodes(self.table.time_s, self.labels)
+    def label_runs(self) -> StateRuns:
+        return labelled_runs(self.table.time_s, self.labels)
 
     @cached_property
     def agreement(self) -> StateAgreement | None:
@@ -89,20 +104,20 @@ class States:
             return None
         return compare_states(self.table.time_s, self.classification.answers, self.measured)
 
-    def median_rows(self, episodes: Episodes) -> Floats:
+    def median_rows(self, runs: StateRuns) -> Floats:
         assert self.classification is not None
-        return episodes.medians(self.classification.on_beats(self.classification.rows))
+        return runs.medians(self.classification.on_beats(self.classification.rows))
 
     @cached_property
-    def episode_rows(self) -> Floats:
-        return self.median_rows(self.episodes)
+    def run_rows(self) -> Floats:
+        return self.median_rows(self.runs)
 
-    def explain_episode(self, episode: int) -> Explanation | None:
+    def explain_run(self, run: int) -> Explanation | None:
         """Of its median features."""
         if (found := self.classification) is None:
             return None
-        reading = (self.episodes.state[episode],)
-        return self.memo(explain, found.model, self.episode_rows[[episode]], reading)[0]
+        reading = (self.runs.state[run],)
+        return self.memo(explain, found.model, self.run_rows[[run]], reading)[0]
 
     def shapley_survey(self, span: Span) -> Survey | None:
         found = self.classification
@@ -132,7 +147,9 @@ def add_state(trends: Trends, model: StateModel | None, edits: Edits, memo: Memo
         _add_answers(table, "", found.answers, source)
         chances = found.on_beats(found.row_axes[:, 0, [DOWN, UP]]).clip(0, 1).T
         table.add(Derived.of(source, **dict(zip(CHANCES, chances, strict=True))))
-    return States(table, memo, edits.labels, changes, found, _measure(trends, memo))
+    return States(
+        table, memo, edits.labels, trends.excluded, changes, found, _measure(trends, memo)
+    )
 
 
 def _add_answers(table: BeatTable, prefix: str, answers: Answers | None, words: str) -> None:
@@ -152,7 +169,7 @@ def _classify(
     if not len(table.time_s):
         raise Unavailable("Needs heartbeats, from an ECG or a pulse wave.")
     named = model_named(named, changes, table.simulated)
-    if model is None and named not in (STARTER, EARLIER, LATEST):
+    if model is None and named not in SHIPPED:
         raise Unavailable(
             "The model that this case was reviewed with is missing, damaged or from a newer "
             "hemoreview. Choose a model under State."

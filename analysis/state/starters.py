@@ -9,6 +9,8 @@ from analysis.state.model import STARTER, starter_card
 from analysis.state.quadrants import FEATURES
 from analysis.state.trend_model import real_starter_card
 
+SHIPPED = (LATEST, EARLIER, STARTER)
+
 
 def starter_cards() -> dict[str, ModelCard]:
     return {name: real_starter_card(name) for name in (LATEST, EARLIER)} | {STARTER: starter_card()}

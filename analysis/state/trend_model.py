@@ -83,7 +83,9 @@ class TrendModel:
         codes = likeliest(axes, LEAST_TO_ANSWER)
         pressure, tone = np.divmod(codes, 4)
         if not self.cuffed:
-            pressure[(pressure != SAME) & (axes[:, 0].max(axis=1) < self.mix.pressure.least)] = UNKNOWN
+            pressure[(pressure != SAME) & (axes[:, 0].max(axis=1) < self.mix.pressure.least)] = (
+                UNKNOWN
+            )
         tone[strange] = UNKNOWN
         if POINTS not in self.features:
             pressure[strange | ((pressure == SAME) & (not self.sees_pressure))] = UNKNOWN
@@ -125,7 +127,9 @@ def _of_readings(axes: Floats) -> Floats:
     )
 
 
-def trend_model(name: str, fitted: population.Population, found: Suggestion) -> tuple[TrendModel, Floats]:
+def trend_model(
+    name: str, fitted: population.Population, found: Suggestion
+) -> tuple[TrendModel, Floats]:
     """The model for a case's features, and its row for each step."""
     read = np.flatnonzero(np.isfinite(found.changes).any(axis=0))
     parts = found.parts[:, :, read].reshape(len(found.parts), -1)

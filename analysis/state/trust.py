@@ -3,53 +3,45 @@
 import numpy as np
 
 from analysis.core.wording import duration
+from analysis.state.agreement import AxisAgreement
 from analysis.state.features import POINTS
 from analysis.state.stage import States
-from analysis.state.trend_model import TrendModel
+from analysis.state.starters import SHIPPED
 
 FEWEST_S = 20.0
+IN_FIT = "The model was fitted to this recording, so it is not scored here."
+# A model's card names no case, so there is no telling whether a site's model has seen this one.
+PERHAPS_IN_FIT = "If the model was trained on this case, that flatters it."
 
 
 def in_this_case(states: States) -> list[str]:
-    """Against the measured pressure, axis by axis."""
-    found, measured = states.agreement, states.measured
-    if found is None or measured is None or states.classification is None:
+    """Return sentences on the classifier against the measured state, with pressure first."""
+    found, measured, ours = states.agreement, states.measured, states.classification
+    if found is None or measured is None or ours is None:
         return []
-    words = ["Here measured MAP hardly moved by over 10 mmHg."]
+    if states.in_fit:
+        return [IN_FIT]
+    helped = ", with the calibration points," if POINTS in ours.model.features else ""
+    first = "Here measured MAP hardly moved by over 10 mmHg."
     if (pressure := found.pressure).moved_s >= FEWEST_S:
-        words[0] = (
-            f"Here, of the {duration(pressure.moved_s)} for which measured MAP had moved over "
-            f"10 mmHg, it was right for {pressure.right_pct:.0f}% and wrong for "
-            f"{pressure.wrong_pct:.0f}%."
-        )
+        moved = f"Here MAP moved over 10 mmHg for {duration(pressure.moved_s)}"
+        first = f"{moved}; the classifier{helped} {_verdict(pressure)}."
+    words = [first if ours.model.id in SHIPPED else f"{first} {PERHAPS_IN_FIT}"]
     if np.isfinite(found.false_move_pct):
-        words[0] += f" It claimed a move for {found.false_move_pct:.0f}% of the steady time."
-    if POINTS in states.classification.model.features:
-        words[0] += " It had the calibration points to go by."
+        words.append(f"It called {found.false_move_pct:.0f}% of steady time a change.")
     if (tone := found.tone).moved_s >= FEWEST_S:
-        words.append(
-            f"Where SVR had moved over 10%, tone was right for {tone.right_pct:.0f}% and wrong "
-            f"for {tone.wrong_pct:.0f}%. That SVR is {measured.svr_origin}."
-        )
-    elif measured.svr_source and not measured.svr_source.measured:
-        words.append(f"SVR is {measured.svr_origin}.")
-    return words
+        words.append(f"Where SVR ({measured.svr_origin}) moved over 10%, it {_verdict(tone)}.")
+    both = f"The two states agree for {found.same_pct:.0f}% of {duration(found.compared_s)}"
+    return [*words, f"{both}; always saying Baseline would for {found.always_baseline_pct:.0f}%."]
+
+
+def _verdict(axis: AxisAgreement) -> str:
+    if not round(axis.right_pct) + round(axis.wrong_pct):
+        return "named no direction"
+    return f"was right for {axis.right_pct:.0f}% and wrong for {axis.wrong_pct:.0f}%"
 
 
 def trust_line(states: States) -> str:
-    """Short enough to stand beside the ribbon."""
-    if states.classification is None:
-        return ""
-    model, found = states.classification.model, states.agreement
-    if isinstance(model, TrendModel) and (held := model.held):
-        line = (
-            f"In {held.people} others with like inputs, a MAP move was called right "
-            f"{held.right:.0%} and wrong {held.wrong:.0%}; steady MAP was called a move "
-            f"{held.false_moves:.0%}."
-        )
-    else:
-        line = model.held_out
-    if found and found.pressure.moved_s >= FEWEST_S:
-        here = found.pressure
-        line += f" In this case: right {here.right_pct:.0f}%, wrong {here.wrong_pct:.0f}%."
-    return line
+    """Return the score on other people, and that on pressure here."""
+    found = states.classification
+    return " ".join([found.model.held_out, *in_this_case(states)[:1]]) if found else ""

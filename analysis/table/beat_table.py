@@ -26,7 +26,7 @@ TEXT_COLUMNS = {
     "excluded": "Empty, or why the beat is left out.",
     "pulse_quality": "Empty, or what is wrong with this beat's pulse in each channel.",
     "rhythm": "regular, ectopy or irregular; empty where too few beats could be timed.",
-    "pressure_trend": "The classifier's word on MAP since the baseline: up, same, down, or empty.",
+    "pressure_trend": "MAP since the baseline, by the classifier: up, same, down, or empty.",
     "tone_trend": "The same, for vascular tone.",
     "measured_pressure_trend": "up or down where MAP has moved over 5 mmHg, else same.",
     "measured_tone_trend": "up or down where SVR has moved over 10%, else same.",
@@ -109,6 +109,7 @@ class BeatTable:
             self._columns[name] = self.clean(
                 np.where((values >= low) & (values <= high), values, np.nan)
             )
+            self.sources.pop(name, None)
             if np.isfinite(self._columns[name]).any():
                 self.sources[name] = source
                 self.unavailable.pop(name, None)

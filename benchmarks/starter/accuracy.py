@@ -16,16 +16,16 @@ from analysis.core.arrays import Floats
 from analysis.core.edits import Edits
 from analysis.core.memo import Memo
 from analysis.core.recording import Recording
+from analysis.core.spans import inside
 from analysis.pipeline import run
 from analysis.pipeline.results import Results
 from analysis.pressure import population
 from analysis.pressure.features import STEP_S
 from analysis.readers import read
-from analysis.core.spans import inside
-from analysis.state.quadrants import READINGS
-from benchmarks.starter.fitting import as_earlier, fit
 from analysis.state.axes import DEAD_BAND_MMHG, SAME, UNKNOWN, beyond
+from analysis.state.quadrants import READINGS
 from benchmarks.beat_accuracy import DATA
+from benchmarks.starter.fitting import as_earlier, fit
 from benchmarks.starter.people import Sitting, pleth_and_line, sittings, without_pressure
 from benchmarks.starter.scoring import Judged, between, cuffs_alone, cuffs_of, held_out_fits
 

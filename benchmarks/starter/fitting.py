@@ -34,7 +34,9 @@ def has(sitting: Sitting, mix: int) -> bool:
 
 
 @cache
-def _moments(sitting: Sitting, target: str, read: tuple[bool, ...], lags: tuple[int, ...]) -> Floats:
+def _moments(
+    sitting: Sitting, target: str, read: tuple[bool, ...], lags: tuple[int, ...]
+) -> Floats:
     """Of the changes in the terms and the target. A restless recording counts for a little more."""
     rows = np.column_stack([sitting.features.values[:, read], getattr(sitting, target)])
     total = np.zeros((rows.shape[1],) * 2)
@@ -87,7 +89,12 @@ def as_earlier(fitted: Population, people: Sequence[Sitting]) -> Population:
 
 
 def _from_baselines(
-    sitting: Sitting, target: str, read: Bools, weights: Floats, usual: dict[str, float], every: bool
+    sitting: Sitting,
+    target: str,
+    read: Bools,
+    weights: Floats,
+    usual: dict[str, float],
+    every: bool,
 ) -> Floats:
     """Return rows of the suggested change, the true one, and what the error's scale reads.
 
@@ -118,12 +125,18 @@ def _axis(
     by_protocol: bool = False,
 ) -> Axis:
     """The scale is fitted to each person's errors under weights that were fitted without them."""
-    typical = np.nanmedian([each.features.sd[3:] for each in people], axis=0) if read[-1] and target != "tone" else np.zeros(len(SHAPES))
+    typical = (
+        np.nanmedian([each.features.sd[3:] for each in people], axis=0)
+        if read[-1] and target != "tone"
+        else np.zeros(len(SHAPES))
+    )
     damped = Axis({}, typical=_named(np.append(np.zeros(3), typical)))
     weights, left_out = _ridge(people, target, read, damped)
     blocks, scored = (
         [
-            _from_baselines(each, target, read, others * damped.damping(each.features), usual, every)
+            _from_baselines(
+                each, target, read, others * damped.damping(each.features), usual, every
+            )
             for each, others in zip(people, left_out, strict=True)
         ]
         for every in (False, True)

@@ -84,7 +84,9 @@ def sitting_of(source: str, name: str, results: Results) -> Sitting:
     pressures = [in_steps(results, v) for v in (known.sbp_mmhg, known.dbp_mmhg, known.map_mmhg)]
     tone = 100 * np.log(in_steps(results, results.column("svr_dyn_s_cm5")))
     found = results.pressures.features, np.array(pressures), tone, results.baseline
-    return Sitting(source, name, f"{source} {name}", *found, tuple(fingerprints(results.sensor.recording)))
+    return Sitting(
+        source, name, f"{source} {name}", *found, tuple(fingerprints(results.sensor.recording))
+    )
 
 
 def pleth_and_line(number: str) -> tuple[Recording, Recording]:

@@ -41,7 +41,9 @@ def refitted(people: Sequence[Sitting]) -> population.Population:
 
 def write(fitted: population.Population) -> None:
     text = json.dumps(asdict(fitted), indent=1, ensure_ascii=False)
-    Path(population.__file__).with_name(f"{population.LATEST}.json").write_text(text + "\n", encoding="utf-8")
+    Path(population.__file__).with_name(f"{population.LATEST}.json").write_text(
+        text + "\n", encoding="utf-8"
+    )
 
 
 if __name__ == "__main__":

@@ -66,7 +66,10 @@ def step_answers(
 ) -> tuple[Floats, Ints]:
     """Steps × axes × (down, same, up), and the trend on each axis; −1 where not judged."""
     features = Features(
-        *(np.where(READS[mix], v, np.nan) for v in (sitting.features.values, sitting.features.quick))
+        *(
+            np.where(READS[mix], v, np.nan)
+            for v in (sitting.features.values, sitting.features.quick)
+        )
     )
     points = cuffs_of(sitting, baseline) if cuffs else ()
     model, rows = trend_model(LATEST, fitted, suggest(fitted, features, baseline, points))

@@ -12,7 +12,7 @@ from analysis.core.trends import Trend
 from analysis.day.posture import POSTURES
 from analysis.day.standing import STOOD_UP
 from analysis.pipeline.results import Results
-from analysis.state.episodes import Episodes
+from analysis.state.state_runs import StateRuns
 from components.plots import traces
 from components.plots.plotting import GREY, faded
 from components.plots.ribbon import ribbon
@@ -79,8 +79,8 @@ def spans_ribbon(
 ) -> Lane:
     edges = np.vstack([np.reshape(each, (-1, 2)) for each in spans.values()]).astype(float)
     names = np.repeat(list(spans), [len(each) for each in spans.values()])
-    episodes = Episodes(edges[:, 0], edges[:, 1], names, np.empty(0, int))
-    return ribbon(title, episodes, span, colours)
+    runs = StateRuns(edges[:, 0], edges[:, 1], names, np.empty(0, int))
+    return ribbon(title, runs, span, colours)
 
 
 def posture_lane(results: Results, span: Span) -> Lane:

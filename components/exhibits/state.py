@@ -1,6 +1,6 @@
 """The exhibits of the State page, one for each of its tabs."""
 
-from analysis.core.wording import duration
+from analysis.core.wording import duration, mid_sentence
 from analysis.state.quadrants import READINGS, STATES, state_label
 from analysis.state.trust import trust_line
 from components.controls.widgets import table
@@ -9,7 +9,6 @@ from components.review.cursor_panel import reason_for
 from components.review.quadrant_map import quadrant_figure
 from components.state import feature_space, over_time, shap, signals
 from components.state.pulses import pulses_figure
-from components.state.tables import own_case_warning
 
 
 def state_words(scene: Scene) -> list[str]:
@@ -23,7 +22,7 @@ def state_words(scene: Scene) -> list[str]:
         return ["There is no state at the cursor."]
     measured, other = results.states.measured, ""
     if measured and measured.answers.codes[beat] not in (-1, found.answers.codes[beat]):
-        other = f" (measured: {measured.answers.words(beat)})"
+        other = f" ({mid_sentence(results.states.measured_title)}: {measured.answers.words(beat)})"
     reading = found.reading[beat]
     words = state_label(reading) if reading in STATES else found.answers.words(beat)
     return [
@@ -38,10 +37,8 @@ def _overview(scene: Scene) -> Exhibit:
     if scene.brief and beat is not None and (why := results.states.explain_beat(beat)):
         bars = Plot(shap.waterfall_figure(why), "Why: the chance of that state (SHAP)")
         return Exhibit([[Plot(quadrant_figure(results, scene.at_s), "The last 2 min"), bars]])
-    spent = results.states.episodes.time_in_states_s()
+    spent = results.states.runs_in_time.time_in_states_s()
     words += filter(None, [trust_line(results.states)])
-    if results.states.agreement:
-        words += own_case_warning(results)
     rows = [[state_label(state), duration(seconds)] for state, seconds in spent.items() if seconds]
     return Exhibit(
         [[Plot(over_time.states_figure(results, scene.span))]],
@@ -55,7 +52,7 @@ def _explain(scene: Scene) -> Exhibit:
     results, beat = scene.results, scene.results.beat_at(scene.at_s)
     explanation = None if beat is None else results.states.explain_beat(beat)
     if explanation and beat is not None and scene.choices.get("of") == "episode":
-        explanation = results.states.explain_episode(int(results.states.episodes.of_beat[beat]))
+        explanation = results.states.explain_run(int(results.states.runs.of_beat[beat]))
     state = scene.choices.get("explain")
     swarmed = scene.choice("swarm", [*([explanation.state] if explanation else []), *READINGS])
     pulses = pulses_figure(results, (scene.at_s, scene.at_s))
@@ -77,11 +74,11 @@ def _explain(scene: Scene) -> Exhibit:
 def _features(scene: Scene) -> Exhibit:
     results = scene.results
     groupings = feature_space.groupings(results)
-    title, episodes = groupings[scene.choice("by", list(groupings))]
-    matrix = Plot(feature_space.matrix_figure(results, episodes), f"Coloured by: {title.lower()}")
+    title, runs = groupings[scene.choice("by", list(groupings))]
+    matrix = Plot(feature_space.matrix_figure(results, runs), f"Coloured by: {title.lower()}")
     if "mw_delay_ms" in results.unavailable:
         return Exhibit([[matrix]])
-    return Exhibit([[matrix, Plot(feature_space.fold_change_figure(results, episodes))]])
+    return Exhibit([[matrix, Plot(feature_space.fold_change_figure(results, runs))]])
 
 
 def _signals(scene: Scene) -> Exhibit:
@@ -98,7 +95,7 @@ def _signals(scene: Scene) -> Exhibit:
 
 
 def _labels(scene: Scene) -> Exhibit:
-    spent = scene.results.states.label_episodes.time_in_states_s()
+    spent = scene.results.states.label_runs.time_in_states_s()
     rows = [[state_label(state), duration(seconds)] for state, seconds in spent.items() if seconds]
     return Exhibit(
         [[Plot(over_time.labelling_figure(scene.results, scene.span, None))]],

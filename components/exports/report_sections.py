@@ -33,7 +33,7 @@ from components.review.cursor_panel import reason_for, shap_bars
 from components.review.lanes import DEFAULT_LANES, default_lanes, review_figure
 from components.review.limits import limits_table
 from components.review.story import figure_tiles, other_findings, story_list
-from components.state.tables import own_case_warning, time_in_states
+from components.state.tables import time_in_states
 
 LIVE_PLOT = "linked"
 WIDTH_PX, PLOTS_PX, SIDE_PX = 860, 470, (340, 230)
@@ -79,8 +79,7 @@ class _Writer:
         self.clock = Clock.of(dossier.results)
 
     def summary(self) -> Iterator[Any]:
-        results, rows, pressure = self.results, [], self.results.pressures.sensor
-        estimated = PRESSURES if pressure and not pressure.measured else ()
+        results, rows = self.results, []
         for column, measure in results.measures.items():
             values = results.column(column)
             if np.isfinite(values).any() and "_low_" not in column and "_high_" not in column:
@@ -90,7 +89,10 @@ class _Writer:
                 baseline = number(results.beat_table.baseline_value(column), measure.decimals)
                 known = f"{np.isfinite(values).mean():.0%}"
                 name = measure.label + (f" ({measure.unit})" if measure.unit else "")
-                name += ", estimated" if column in estimated else ""
+                source = results.beat_table.sources[column]
+                name += (
+                    ", estimated" if column in PRESSURES and not source.measured else source.suffix
+                )
                 rows.append([name, middle, f"{low} to {high}", baseline, known])
         if rows:
             head = ["Measure", "Median", "5th to 95th centile", "Baseline", "Of beats"]
@@ -155,27 +157,21 @@ class _Writer:
             yield from self._view(View("", "", "day"))
 
     def states(self) -> Iterator[Any]:
-        results, found, episodes = (
+        results, found, runs = (
             self.results,
             self.results.states.classification,
-            self.results.states.episodes,
+            self.results.states.runs,
         )
         if found is None:
             return
         yield time_in_states(results)
         yield hint(" ".join([found.model.held_out, *in_this_case(results.states)]))
-        if against := results.states.agreement:
-            yield hint(
-                f"The classifier and the measured state agree for {against.same_pct:.0f}% of the "
-                f"time. Always saying Baseline would agree for {against.always_baseline_pct:.0f}%."
-            )
-            yield from map(hint, own_case_warning(results))
         # The longest departures, and then the longest spells at baseline.
-        order = np.lexsort((-episodes.duration_s, episodes.state == BASELINE))[:MOST_EPISODES]
+        order = np.lexsort((-runs.duration_s, runs.state == BASELINE))[:MOST_EPISODES]
         rows = []
         for i in sorted(order.tolist()):
-            if explanation := results.states.explain_episode(i):
-                start_s, end_s, state = episodes.start_s[i], episodes.end_s[i], episodes.state[i]
+            if explanation := results.states.explain_run(i):
+                start_s, end_s, state = runs.start_s[i], runs.end_s[i], runs.state[i]
                 when = go_to(self.clock.label(start_s), start_s, end_s)
                 what = [html.B(state_label(state)), hint(reason_for(state, explanation))]
                 rows.append(
@@ -183,7 +179,7 @@ class _Writer:
                 )
         yield table(["From", "For", "State", "Explanation of its median"], rows, "episodes")
         yield hint(
-            f"{len(rows)} of {len(episodes)} episodes. {found.caveat} Shapley values explain the "
+            f"{len(rows)} of {len(runs)} state runs. {found.caveat} Shapley values explain the "
             "model, not the patient."
         )
 

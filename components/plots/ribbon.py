@@ -7,8 +7,8 @@ import numpy as np
 from analysis.core.edits import Span
 from analysis.core.trends import runs
 from analysis.pipeline.results import Results
-from analysis.state.episodes import Episodes
 from analysis.state.quadrants import READINGS, state_label
+from analysis.state.state_runs import StateRuns
 from analysis.state.trust import trust_line
 from components.plots import traces
 from components.plots.plotting import GREY, faded, text
@@ -27,13 +27,13 @@ def ink_colour(name: str) -> str:
 
 
 def ribbon(
-    title: str, episodes: Episodes, span: Span, colours: dict[str, str] | None = None
+    title: str, state_runs: StateRuns, span: Span, colours: dict[str, str] | None = None
 ) -> Lane:
     """A lane of named spans. Without `colours`, the names are states."""
     width_s = span[1] - span[0]
-    inside = (episodes.end_s >= span[0]) & (episodes.start_s <= span[1])
-    edges = np.column_stack([episodes.start_s, episodes.end_s])[inside].clip(*span)
-    names = episodes.state[inside]
+    inside = (state_runs.end_s >= span[0]) & (state_runs.start_s <= span[1])
+    edges = np.column_stack([state_runs.start_s, state_runs.end_s])[inside].clip(*span)
+    names = state_runs.state[inside]
     if len(names) > SLOTS:
         edges, names = _in_slots(edges, names, span)
     drawn = []
@@ -74,8 +74,9 @@ def _in_slots(edges: np.ndarray, names: np.ndarray, span: Span) -> tuple[np.ndar
 def ribbon_lanes(results: Results, span: Span) -> list[Lane]:
     if results.states.classification is None:
         return [Lane.missing("State", results.unavailable["state"])]
-    read = ribbon("Classifier", results.states.episodes, span)
+    read = ribbon("Classifier", results.states.runs_in_time, span)
     lanes = [replace(read, note=trust_line(results.states))]
     if results.states.measured:
-        lanes.append(ribbon("Measured", results.states.measured_episodes, span))
+        known = ribbon(results.states.measured_title, results.states.measured_runs, span)
+        lanes.append(replace(known, note=f"From {results.sources['measured_state']}."))
     return lanes

@@ -9,13 +9,14 @@ import numpy as np
 from dash import html
 
 from analysis.autonomic.spans import SPAN_MEASURES
+from analysis.contour.output import COLUMNS as FLOW_COLUMNS
 from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.wording import duration, listing
 from analysis.pipeline.results import Results
 from analysis.protocol.phases import BASELINE, Phases, last_before, same_name, usual_reference
 from analysis.series.pressure import PRESSURES
-from analysis.state.episodes import Episodes
+from analysis.state.state_runs import StateRuns
 from components.controls.widgets import go_to, number, swatch, table
 from components.plots import plotting, traces
 from components.plots.clock import Clock
@@ -42,15 +43,13 @@ def phase_lane(phases: Phases, span: Span, movable: bool = False) -> Lane:
     if not phases.events:
         return Lane.missing("Phases", "None yet")
     edges_s, names = np.array(phases.spans), np.array(phases.names, dtype=object)
-    episodes = Episodes(edges_s[:, 0], edges_s[:, 1], names, np.empty(0, int))
+    runs = StateRuns(edges_s[:, 0], edges_s[:, 1], names, np.empty(0, int))
     handles = [
         Handle(f"{row}:{end}", at_s, 0.5, "x")
         for row, edges in enumerate(phases.spans[: MOST_LISTED * movable])
         for end, at_s in enumerate(edges)
     ]
-    return replace(
-        ribbon("Phases", episodes, span, colours_of(phases)), handles=handles, weight=0.4
-    )
+    return replace(ribbon("Phases", runs, span, colours_of(phases)), handles=handles, weight=0.4)
 
 
 def phases_timeline(
@@ -67,11 +66,9 @@ def phases_timeline(
 def measure_labels(results: Results) -> dict[str, str]:
     """Of those that some phase has. An estimate is called one."""
     figures, own = results.phases.figures, results.pressures.sensor
-    estimated = PRESSURES if own and not own.measured else ()
-    return {
-        c: figures.measures[c].label + (", estimated" if c in estimated else "")
-        for c in figures.known
-    }
+    marks = {c: t.source.suffix for c in FLOW_COLUMNS if (t := results.trends.of(c))}
+    marks |= dict.fromkeys(PRESSURES if own and not own.measured else (), ", estimated")
+    return {c: figures.measures[c].label + marks.get(c, "") for c in figures.known}
 
 
 def chosen_measures(results: Results, listed: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Cardiac output by each method, its calibration points, and the measures that follow from it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from components.plots.plotting import GREY, Figure, faded
 from components.plots.timeline import Gestures, Handle, Lane, timeline_figure
 from components.plots.trend import Course
 from components.pulse.legend import entry, keyed
-from components.review.lanes import measure_lane
+from components.review.lanes import measure_lane, with_co_band
 from components.review.pressure_lane import POINT_COLOUR
 
 METHOD_COLOURS = {DEFAULT: ORANGE, "systolic_area": BLUE, REGRESSION: VIOLET}
@@ -82,7 +83,10 @@ def _co_lane(results: Results, span: Span) -> Lane:
     inside = traces.visible(time_s, span)
     low, high = traces.fitted_range([values[inside] for values in shown], measure.least_span)
     y_range = min([low, *(v - 0.3 for v in y)]), max([high, *(v + 0.3 for v in y)])
-    return Lane("CO", measure.unit, drawn, y_range, ORANGE, 2.2, words, handles=handles)
+    lane = Lane("CO", measure.unit, drawn, y_range, ORANGE, 2.2, words, handles=handles)
+    return with_co_band(
+        replace(lane, caveat=flow.chosen.source.suffix[2:] or "est."), results, span
+    )
 
 
 def methods_table(results: Results) -> list[Any]:
@@ -141,8 +145,11 @@ def values_table(results: Results, at_s: float) -> list[Any]:
         value = median_between(results.time_s, results.column(name), at_s - 5, at_s + 5)
         source, usual, side = results.beat_table.sources[name], measure.usual, ""
         if usual and source.basis is not Basis.UNCALIBRATED:
-            side = ("↓ " if value < usual[0] else "") + ("↑ " if value > usual[1] else "")
-        label: list[Any] = [measure.label, html.Span(f" {measure.unit}", className="dim")]
+            side = "↓ " if value < usual[0] else "↑ " if value > usual[1] else ""
+        label: list[Any] = [
+            measure.label,
+            html.Span(f" {measure.unit}{source.suffix}", className="dim"),
+        ]
         rows.append(
             [
                 html.Span(label, title=f"{measure.help} Here: {source}."),
@@ -151,8 +158,6 @@ def values_table(results: Results, at_s: float) -> list[Any]:
             ]
         )
     notes = [hint(f"No {', '.join(labels)}. {reason}") for reason, labels in lacking.items()]
-    if results.contours.uncalibrated:
-        notes.insert(0, hint("With no CO point, flow is uncalibrated: read the trend only."))
     return [table(["", "Here", "Usual at rest"], rows, "figures compact") if rows else None, *notes]
 
 

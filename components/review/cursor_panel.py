@@ -8,8 +8,9 @@ from dash import html
 
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE
-from analysis.core.source import SENSOR, Basis, Form, Source
+from analysis.core.source import SENSOR, Form, Source
 from analysis.core.trends import Trend
+from analysis.core.wording import mid_sentence
 from analysis.pipeline.results import Results
 from analysis.pressure.pulse_shape import FEATURE_GROUPS
 from analysis.state.features import INPUTS
@@ -57,8 +58,7 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
             )
     for column in filter((*lanes, "svr_dyn_s_cm5").__contains__, results.measures):
         if trend := trends.of(column):
-            caveat = ", uncal." if trend.source.basis is Basis.UNCALIBRATED else ""
-            rows.append(cells(results.measures[column].label + caveat, column, trend))
+            rows.append(cells(results.measures[column].label + trend.source.suffix, column, trend))
     shown = table(
         [Clock.of(results).label(at_s), "", "", mark("Change", baseline_words(results))],
         rows,
@@ -76,7 +76,7 @@ def baseline_words(results: Results) -> str:
     if results.baseline is None:
         return "There is no baseline to measure a change from."
     when = Clock.of(results).span_label(*results.baseline)
-    return f"Of the 15 s around the cursor, from the baseline ({when})."
+    return f"Of the 15 s around the cursor, from the baseline ({when}): {results.baseline_words}."
 
 
 def reading_of(trend: Trend, at_s: float, baseline: Span | None = None) -> tuple[float, float]:
@@ -108,14 +108,19 @@ def state_heading(results: Results, at_s: float) -> list[Any]:
         answers, label, why = found.answers, "model", f"By the classifier. {found.caveat}"
         if known:
             alike = known.codes[beat] == answers.codes[beat]
-            why += " The measured pressure agrees." if alike else f" Measured: {known.words(beat)}."
+            why += (
+                " The measured pressure agrees."
+                if alike
+                else f" {results.states.measured_title}: {known.words(beat)}."
+            )
             label = (
                 label
                 if known.pressure[beat] == answers.pressure[beat]
                 else "model; measured differs"
             )
     elif known and beat is not None:
-        answers, label, why = known, "measured", f"From {results.sources['measured_state']}."
+        answers, label = known, mid_sentence(results.states.measured_title)
+        why = f"From {results.sources['measured_state']}."
     else:
         return [
             "No state here ",
@@ -138,7 +143,7 @@ def explanation_at(results: Results, at_s: float, most: int | None = None) -> An
 
 
 def reason_for(reading: str, explanation: Explanation) -> str:
-    """Why a beat or an episode is shown with this reading."""
+    """Why a beat or a state run is shown with this reading."""
     if not explanation.in_distribution:
         unlike = "This is unlike anything the model was trained on"
         return f"{unlike}." if reading == UNCERTAIN else f"{unlike}; it goes by what is around it."

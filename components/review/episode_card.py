@@ -9,7 +9,6 @@ from dash import html
 
 from analysis.contour.beat_shapes import superimpose, waves_of
 from analysis.core.derived import Unavailable
-from analysis.core.source import Basis
 from analysis.core.wording import percent_change
 from analysis.findings.episodes import Episode, cause_of, changes_in, events_near
 from analysis.pipeline.results import Results
@@ -49,7 +48,7 @@ def changes_table(results: Results, episode: Episode, units: bool = True) -> htm
         measure = results.measures[change.column]
         name = html.Span(
             [
-                change.label + (", uncal." if change.source.basis is Basis.UNCALIBRATED else ""),
+                change.label + change.source.suffix,
                 html.Span(f" {measure.unit}" if units else "", className="dim"),
             ],
             title=f"{measure.help} Here: {change.source}.",

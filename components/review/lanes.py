@@ -27,7 +27,7 @@ from components.plots.ribbon import ribbon_lanes
 from components.plots.timeline import Gestures, Lane, timeline_figure
 from components.plots.trend import Course, trend_lane
 from components.review.limits import SIDE_COLOURS, with_limits
-from components.review.pressure_lane import caveat_of, pressure_lane
+from components.review.pressure_lane import caveat_of, error_band, pressure_lane
 from components.review.raw_strip import raw_lane, waveform_lane
 from components.review.strips import rhythm_lane, with_line_artefacts
 
@@ -147,7 +147,22 @@ def measure_lane(results: Results, column: str, span: Span, own: bool = False) -
         y_range = traces.fitted_range([np.array(lane.y_range), behind.middle], trim_pct=0)
         note += f". Grey: {name}"
         lane = replace(lane, traces=[line, *lane.traces], y_range=y_range, note=note)
+    if column == "co_l_min" and not trend.source.measured:
+        lane = with_co_band(lane, results, span)
     return with_limits(lane, results.limits.of(column), span)
+
+
+def with_co_band(lane: Lane, results: Results, span: Span) -> Lane:
+    if "co_low_l_min" not in results.sources:
+        return lane
+    band = results.column("co_low_l_min"), results.column("co_high_l_min")
+    shown = [
+        np.array(lane.y_range),
+        *(np.array([median(v[traces.visible(results.time_s, span)])]) for v in band),
+    ]
+    drawn = [error_band(results, band, span, lane.colour), *lane.traces]
+    note = f"{lane.note}. Shaded: its 95% band"
+    return replace(lane, traces=drawn, y_range=traces.fitted_range(shown, trim_pct=0), note=note)
 
 
 def _measure(column: str, results: Results, span: Span) -> Lane:
@@ -202,7 +217,7 @@ def lanes_named(results: Results, names: Sequence[str], span: Span) -> list[Lane
 def review_figure(
     results: Results, names: Sequence[str], span: Span, gestures: Gestures | None = None
 ) -> Figure:
-    silent = set(results.states.episodes.state) <= {UNCERTAIN}
+    silent = set(results.states.runs_in_time.state) <= {UNCERTAIN}
     ribbons = [each for each in ribbon_lanes(results, span)[silent:] if each.traces]
     lanes = [*ribbons, *lanes_named(results, names, span)]
     return timeline_figure(lanes, span, results, gestures=gestures)

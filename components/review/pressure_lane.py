@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.contour.output import COLUMNS as FLOW_COLUMNS
+from analysis.core.arrays import Floats
 from analysis.core.edits import Span
 from analysis.core.measures import BLUE, MEASURES, RED
 from analysis.core.source import Basis, Form
@@ -71,7 +72,7 @@ def pressure_lane(results: Results, span: Span, alone: bool = False) -> Lane:
     notes += [f"{'Grey' if second.measured else 'Blue'}: {second}"] if second else []
     if chosen.band_mmhg and chosen.pressure and chosen.pressure.source in (source, second):
         in_front = chosen.pressure.source == source
-        drawn.insert(0, _error_band(results, span))
+        drawn.insert(0, error_band(results, chosen.band_mmhg, span))
         notes[0 if in_front else -1] += ", with the 95% band of its SBP"
     if doubtful:
         shown.append(
@@ -97,7 +98,7 @@ def calibration_lane(results: Results, span: Span, behind: Sequence[Trace]) -> L
     own, drawn, shown = chosen.pressure, list(behind), []
     notes = [f"Blue: {own.source}." if own else chosen.description]
     if own and chosen.band_mmhg:
-        drawn.insert(0, _error_band(results, span))
+        drawn.insert(0, error_band(results, chosen.band_mmhg, span))
         notes = [f"Blue: {own.source}, with its 95% band."]
     notes += [f"Red: {known.source}."] if known else []
     for pressure, colour, prefix in ((known, RED, "ref_"), (own, BLUE, "")):
@@ -156,12 +157,12 @@ def _courses(results: Results, pressure: Pressure, span: Span) -> dict[str, Cour
     }
 
 
-def _error_band(results: Results, span: Span) -> Trace:
-    band = results.pressures.calibration.chosen.band_mmhg
-    assert band is not None
+def error_band(
+    results: Results, band: tuple[Floats, Floats], span: Span, colour: str = BLUE
+) -> Trace:
     known = np.isfinite(band[0] + band[1])
     low, high = (Course.of(results.time_s, np.where(known, each, np.nan), span) for each in band)
-    return traces.between(low.time_s, low.middle, high.middle, span, faded(BLUE, 0.12))
+    return traces.between(low.time_s, low.middle, high.middle, span, faded(colour, 0.12))
 
 
 def _with_points(

@@ -10,9 +10,9 @@ from analysis.core.arrays import Floats, Ints
 from analysis.pipeline.results import Results
 from analysis.state.classify import SMOOTHING_S, change_from
 from analysis.state.distributions import Group, log_fold_change
-from analysis.state.episodes import Episodes
 from analysis.state.features import INPUTS
 from analysis.state.quadrants import READINGS, UNCERTAIN, state_label
+from analysis.state.state_runs import StateRuns
 from components.plots import plotting, traces
 from components.plots.plotting import Figure, Trace, axis, faded
 from components.plots.ribbon import ink_colour
@@ -23,12 +23,12 @@ DENSITY_POINTS = 80
 NO_BEATS = "No good beat has a label of this kind."
 
 
-def groupings(results: Results) -> dict[str, tuple[str, Episodes]]:
+def groupings(results: Results) -> dict[str, tuple[str, StateRuns]]:
     """The ways in which this case's beats are labelled, the most independent first."""
     every = {
-        "labels": ("Labels", results.states.label_episodes),
-        "measured": ("Measured", results.states.measured_episodes),
-        "classifier": ("Classifier", results.states.episodes),
+        "labels": ("Labels", results.states.label_runs),
+        "measured": (results.states.measured_title, results.states.measured_runs),
+        "classifier": ("Classifier", results.states.runs),
     }
     return {key: each for key, each in every.items() if len(each[1]) or key == "classifier"}
 
@@ -57,10 +57,10 @@ def _sbp_change(results: Results) -> tuple[str, Floats] | None:
 
 
 def _by_state(
-    results: Results, episodes: Episodes, *needed: Floats
+    results: Results, runs: StateRuns, *needed: Floats
 ) -> Iterator[tuple[str, Ints, Floats]]:
     """Each state's share of an even sample of beats, and the spans that they stand for."""
-    states = episodes.beat_states
+    states = runs.beat_states
     beats = np.flatnonzero(results.usable & (states != "") & np.isfinite(needed).all(axis=0))
     beats = beats[:: len(beats) // MOST_POINTS + 1]
     spans = spans_of(results, beats)
@@ -73,10 +73,10 @@ def _named(state: str, shown: bool = True) -> dict[str, Any]:
     return {"name": state_label(state), "legendgroup": state, "showlegend": shown}
 
 
-def matrix_figure(results: Results, episodes: Episodes) -> Figure:
+def matrix_figure(results: Results, runs: StateRuns) -> Figure:
     """Every pair of the features and SBP. Drawn without WebGL, which not every desktop has."""
     columns = _read(results)
-    groups = list(_by_state(results, episodes, *columns.values())) if columns else []
+    groups = list(_by_state(results, runs, *columns.values())) if columns else []
     columns |= dict(filter(None, [_sbp_change(results)]))
     if len(columns) < 2 or not groups:
         return plotting.blank(
@@ -99,7 +99,7 @@ def matrix_figure(results: Results, episodes: Episodes) -> Figure:
     return plotting.figure(drawn, showlegend=True, **layout, **SELECTABLE)
 
 
-def space_figure(results: Results, episodes: Episodes) -> Figure:
+def space_figure(results: Results, runs: StateRuns) -> Figure:
     """The three features; where a case has only two, SBP stands in."""
     columns = [*_read(results).items(), *filter(None, [_sbp_change(results)])][:3]
     if len(columns) < 3:
@@ -109,7 +109,7 @@ def space_figure(results: Results, episodes: Episodes) -> Figure:
         timed_dots(x[beats], y[beats], spans, ink_colour(state), size=3, color=ink_colour(state))
         | {"type": "scatter3d", "z": z[beats].round(1).tolist(), **_named(state)}
         | {"hovertemplate": "%{x:.0f}, %{y:.0f}, %{z:.0f}"}
-        for state, beats, spans in _by_state(results, episodes, x, y, z)
+        for state, beats, spans in _by_state(results, runs, x, y, z)
     ]
     lines = {"gridcolor": "#868e96", "zerolinecolor": "#868e96", "showbackground": False}
     scene: dict[str, Any] = {
@@ -129,7 +129,7 @@ def _density(values: Floats, grid: Floats) -> Floats:
     return density / density.max()
 
 
-def fold_change_figure(results: Results, episodes: Episodes) -> Figure:
+def fold_change_figure(results: Results, runs: StateRuns) -> Figure:
     if "mw_delay_ms" in results.unavailable:
         return plotting.blank(f"No MW delay. {results.unavailable['mw_delay_ms']}")
     fold, sbp = log_fold_change(results.beat_table, results.memo), _sbp_change(results)
@@ -137,7 +137,7 @@ def fold_change_figure(results: Results, episodes: Episodes) -> Figure:
         return plotting.blank("Needs a pressure: a reference, or a point under Calibrate.")
     if not np.isfinite(fold).any():
         return plotting.blank("The baseline’s MW delay is not above zero: it has no fold change.")
-    groups = list(_by_state(results, episodes, sbp[1], fold))
+    groups = list(_by_state(results, runs, sbp[1], fold))
     if not groups:
         return plotting.blank(NO_BEATS)
     shown = np.concatenate([beats for _, beats, _ in groups])
@@ -168,14 +168,14 @@ def fold_change_figure(results: Results, episodes: Episodes) -> Figure:
     )
 
 
-def episode_groups(results: Results, episodes: Episodes, feature: str) -> list[Group]:
-    if feature not in results.states.changes or not len(episodes):
+def run_groups(results: Results, runs: StateRuns, feature: str) -> list[Group]:
+    if feature not in results.states.changes or not len(runs):
         return []
     values = np.where(results.usable, results.states.changes[feature], np.nan)
-    medians, states = episodes.medians(values[:, None])[:, 0], episodes.beat_states
-    spans = np.column_stack([episodes.start_s, episodes.end_s])
+    medians, states = runs.medians(values[:, None])[:, 0], runs.beat_states
+    spans = np.column_stack([runs.start_s, runs.end_s])
     return [
         Group(state, values[(states == state) & np.isfinite(values)], medians[own], spans[own])
         for state in READINGS
-        if (own := (episodes.state == state) & np.isfinite(medians)).any()
+        if (own := (runs.state == state) & np.isfinite(medians)).any()
     ]

@@ -25,7 +25,7 @@ def caption(unit: str) -> str:
 def letter_value_figure(
     groups: list[Group], feature: str, unit: str, tested: bool = True
 ) -> Figure:
-    """`unit` is what each median is of: "episode" or "subject"."""
+    """`unit` is what each median is of: "state run" or "subject"."""
     if not groups:
         return plotting.blank("No good beat has a label of this kind.")
     drawn, ticks = [], []

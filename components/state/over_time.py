@@ -52,7 +52,7 @@ def change_lanes(results: Results, span: Span) -> list[Lane]:
 
 
 def _ribbons(results: Results, span: Span) -> list[Lane]:
-    labels = [ribbon("Labels", results.states.label_episodes, span)] if results.edits.labels else []
+    labels = [ribbon("Labels", results.states.label_runs, span)] if results.edits.labels else []
     return [*ribbon_lanes(results, span), *labels]
 
 
@@ -70,7 +70,7 @@ def ribbons_figure(
 
 def labelling_figure(results: Results, span: Span, gestures: Gestures | None) -> Figure:
     lanes = [
-        ribbon("Labels", results.states.label_episodes, span),
+        ribbon("Labels", results.states.label_runs, span),
         *ribbon_lanes(results, span),
         pressure_lane(results, span),
         *change_lanes(results, span),
@@ -89,7 +89,7 @@ def contributions_figure(
         wanted = np.full(len(time_s), state) if state in classes else found.reading[survey.beats]
         matches = wanted[:, None] == np.array(classes)
         # An uncertain beat has no state to explain.
-        values = 100 * np.einsum("bfk,bk->fb", survey.values, matches)
+        values = 100 * survey.values[np.arange(len(time_s)), :, matches.argmax(axis=1)].T
         values[:, ~matches.any(axis=1)] = np.nan
         gap_s = max(4 * (span[1] - span[0]) / len(time_s), traces.BEAT_GAP_S)
         drawn, key = [], []

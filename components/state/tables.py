@@ -9,11 +9,9 @@ from dash import html
 from analysis.core.wording import duration
 from analysis.pipeline.results import Results
 from analysis.state.features import INPUTS
-from analysis.state.model import STARTER
-from analysis.state.quadrants import READINGS, STATES, UNCERTAIN, state_label
-from analysis.state.trend_model import REAL_STARTER
+from analysis.state.quadrants import READINGS, UNCERTAIN, state_label
 from analysis.state.trust import in_this_case
-from components.controls.widgets import alert, go_to, hint, number, table
+from components.controls.widgets import go_to, hint, mark, number, swatch, table
 from components.plots.clock import Clock
 from components.plots.ribbon import state_colour
 
@@ -24,33 +22,26 @@ UNCERTAIN_MEANS = (
 
 
 def state_name(name: str) -> html.Span:
-    swatch = html.Span(className="swatch", style={"background": state_colour(name)})
-    return html.Span([swatch, state_label(name)], className="state-name")
+    meaning = READINGS[name].meaning if name in READINGS else UNCERTAIN_MEANS
+    shown = [swatch(state_colour(name)), mark(state_label(name), meaning)]
+    return html.Span(shown, className="state-name")
 
 
 def time_in_states(results: Results) -> html.Table:
-    """What each state means, and how long the case spent in it."""
-    columns = {"Classifier": results.states.episodes, "Measured": results.states.measured_episodes}
+    """How long the case spent in each state."""
+    states = results.states
+    columns = {"Classifier": states.runs_in_time, states.measured_title: states.measured_runs}
     times_s = {title: each.time_in_states_s() for title, each in columns.items() if len(each)}
 
     def cells(name: str) -> Iterator[Any]:
         yield state_name(name)
-        yield READINGS[name].meaning if name in READINGS else UNCERTAIN_MEANS
         for spent in times_s.values():
             share = spent.get(name, 0) / (sum(spent.values()) or 1)
             yield f"{duration(spent[name])} ({share:.0%})" if name in spent else "–"
 
     seen = {name for spent in times_s.values() for name in spent}
-    rows = [list(cells(name)) for name in (*READINGS, UNCERTAIN) if name in seen or name in STATES]
-    return table(["State", "Meaning", *times_s], rows, "meanings")
-
-
-def own_case_warning(results: Results) -> list[str]:
-    """A model's card names no case, so it can't be told whether the model has seen this one."""
-    found = results.states.classification
-    if found is None or found.model.id in (STARTER, REAL_STARTER):
-        return []
-    return ["If the model was trained on this case, that flatters it: go by its held-out scores."]
+    rows = [list(cells(name)) for name in (*READINGS, UNCERTAIN) if name in seen]
+    return table(["State", *times_s], rows, "figures")
 
 
 def against_measured(results: Results) -> list[Any]:
@@ -67,17 +58,11 @@ def against_measured(results: Results) -> list[Any]:
         ]
         for each in found.disagreements[:MOST_DISAGREEMENTS]
     ]
-    listed = table(["Longest disagreements", "For", "Classifier", "Measured"], rows)
+    head = ["Longest disagreements", "For", "Classifier", results.states.measured_title]
+    first, *more = in_this_case(results.states)
     return [
-        *(html.P(each, className="sentence") for each in in_this_case(results.states)),
-        *map(alert, own_case_warning(results)),
-        hint(
-            f"They agree on both axes for {found.same_pct:.0f}% of {duration(found.compared_s)}. "
-            f"The classifier is uncertain for {found.uncertain_pct:.0f}%, and has pressure the "
-            f"wrong way for {found.opposite_pct:.0f}%. Always saying Baseline would agree for "
-            f"{found.always_baseline_pct:.0f}%. Measured: {results.sources['measured_state']}."
-        ),
-        html.Div(listed, className="scroll short-list") if rows else None,
+        html.P([f"{first} ", mark("More", " ".join(more)) if more else None], className="sentence"),
+        html.Div(table(head, rows), className="scroll short-list") if rows else None,
     ]
 
 
@@ -87,7 +72,7 @@ def _shown(field: str, title: str, **more: Any) -> dict[str, Any]:
     return {"field": field, "headerName": title, "valueFormatter": words, **more}
 
 
-def episode_columns(results: Results) -> list[dict[str, Any]]:
+def run_columns(results: Results) -> list[dict[str, Any]]:
     features = results.states.classification.model.features if results.states.classification else ()
     figures = {"type": "rightAligned"}
     return [
@@ -99,30 +84,30 @@ def episode_columns(results: Results) -> list[dict[str, Any]]:
     ]
 
 
-def episode_rows(results: Results) -> list[dict[str, Any]]:
+def run_rows(results: Results) -> list[dict[str, Any]]:
     """Each with its median features, and the probability of its state for those."""
-    found, episodes, clock = (
+    found, runs, clock = (
         results.states.classification,
-        results.states.episodes,
+        results.states.runs,
         Clock.of(results),
     )
-    if found is None or not len(episodes):
+    if found is None or not len(runs):
         return []
-    medians, rows = results.states.episode_rows, []
+    medians, rows = results.states.run_rows, []
     chances = found.model.probabilities(medians)
     for i, (start_s, lasts_s) in enumerate(
-        np.column_stack([episodes.start_s, episodes.duration_s]).tolist()
+        np.column_stack([runs.start_s, runs.duration_s]).tolist()
     ):
-        chance = dict(zip(found.model.classes, chances[i], strict=True)).get(episodes.state[i])
+        chance = dict(zip(found.model.classes, chances[i], strict=True)).get(runs.state[i], np.nan)
         cells = {
             "start": (start_s, clock.label(start_s)),
             "lasts": (lasts_s, duration(lasts_s)),
-            "chance": (chance or 0.0, "–" if chance is None else f"{chance:.0%}"),
+            "chance": (np.nan_to_num(chance), number(100 * chance, 0, unit="%")),
         }
         for name, change in zip(found.model.features, medians[i], strict=False):
             words = number(change, INPUTS[name].decimals, signed=True)
             cells[name] = (np.nan_to_num(change), words)
-        row: dict[str, Any] = {"id": str(i), "state": state_label(episodes.state[i])}
+        row: dict[str, Any] = {"id": str(i), "state": state_label(runs.state[i])}
         for field, (value, words) in cells.items():
             row |= {field: round(float(value), 3), f"{field}_words": words}
         rows.append(row)

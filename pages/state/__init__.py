@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dash import dcc, html
 
 from analysis.pipeline.results import Results
+from analysis.state.quadrants import UNCERTAIN
 from components.controls.widgets import row, stack
 from pages.shared.context import OpenCase, Page
 from pages.shared.tabs import Tab, Tabs
@@ -18,7 +19,7 @@ _INPUTS = "a PPG, or cuff readings"
 
 def _answers(results: Results) -> bool:
     found = results.states.classification
-    return found is not None and found.model.features != ("hr_bpm",)
+    return found is not None and not set(found.reading) <= {"", UNCERTAIN}
 
 
 TABS = Tabs(
@@ -43,8 +44,14 @@ TABS = Tabs(
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     switch, body = TABS.layout(opened, query, "overview")
-    top = row(switch, MODEL.control(300), row(*view_controls()), className="spread")
-    head = html.Section([top, html.Div(id=MODEL.about)], className="card")
+    top = row(
+        switch,
+        MODEL.control(240),
+        html.Div(id=MODEL.about),
+        row(*view_controls()),
+        className="spread",
+    )
+    head = html.Section(top, className="card")
     return stack(head, body, dcc.Store(id=MARKED, data=[]))
 
 

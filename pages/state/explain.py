@@ -20,14 +20,14 @@ OVER_TIME, WATERFALL, SWARM, IMPORTANCE = "shap-time", "waterfall", "beeswarm", 
 OF, WHAT, SENTENCE, CLEAR = "shap-of", "shap-what", "shap-sentence", "shap-clear"
 TIME_STATE, SWARM_STATE = "shap-time-state", "beeswarm-state"
 PULSES = "shap-pulses"
-UNITS = {"beat": "Beat", "episode": "Episode"}
+UNITS = {"beat": "Beat", "episode": "State run"}  # as in released URLs
 SHOWN = "shown"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     found = opened.results.states.classification
     states = {name: state_label(name) for name in (found.model.classes if found else STATES)}
-    spent = opened.results.states.episodes.time_in_states_s()
+    spent = opened.results.states.runs.time_in_states_s()
     longest = max(states, key=lambda name: spent.get(name, 0) * (1 if name != "baseline" else 1e-6))
 
     def choice(id: str, labels: dict[str, str], name: str, default: str) -> Any:
@@ -90,18 +90,18 @@ clears_marks(CLEAR)
 )
 def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figure, str, Any]:
     results, clock = opened.results, opened.clock
-    found, beat, episodes = (
+    found, beat, runs = (
         results.states.classification,
         results.beat_at(at_s),
-        results.states.episodes,
+        results.states.runs,
     )
     explanation, edges = None, (at_s, at_s)
     if found and beat is not None and (state := found.reading[beat]):
         if unit == "episode":
-            episode = int(episodes.of_beat[beat])
-            edges = episodes.start_s[episode], episodes.end_s[episode]
+            run = int(runs.of_beat[beat])
+            edges = runs.start_s[run], runs.end_s[run]
             span = clock.span_label(*edges)
-            what, explanation = f"The medians of {span}", results.states.explain_episode(episode)
+            what, explanation = f"The medians of {span}", results.states.explain_run(run)
         else:
             what = f"The beat at {clock.label(results.time_s[beat], 1)}"
             explanation = results.states.explain_beat(beat)

@@ -6,8 +6,8 @@ from typing import Any
 from dash import Input, Output, html, no_update, set_props
 
 from analysis.pipeline.results import Results
-from analysis.state.episodes import Episodes
 from analysis.state.features import INPUTS
+from analysis.state.state_runs import StateRuns
 from components.controls.widgets import card, columns, hint, row, switcher
 from components.plots.plotting import Figure, graph
 from components.state import feature_space, letter_values
@@ -66,8 +66,8 @@ for plot in (MATRIX, FOLD, LETTERS):
 clears_marks(CLEAR)
 
 
-def _episodes(results: Results, by: str) -> Episodes:
-    return feature_space.groupings(results).get(by, ("", results.states.episodes))[1]
+def _runs(results: Results, by: str) -> StateRuns:
+    return feature_space.groupings(results).get(by, ("", results.states.runs))[1]
 
 
 @case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(MARKED, "data"))
@@ -86,14 +86,14 @@ def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any])
 def draw_space(opened: OpenCase, by: str, view: str) -> tuple[Any, Any, bool, bool]:
     results = opened.results
     if view == "3d":
-        return no_update, feature_space.space_figure(results, _episodes(results, by)), True, False
-    return feature_space.matrix_figure(results, _episodes(results, by)), no_update, False, True
+        return no_update, feature_space.space_figure(results, _runs(results, by)), True, False
+    return feature_space.matrix_figure(results, _runs(results, by)), no_update, False, True
 
 
 @case_callback(Output(FOLD, "figure"), Input(BY, "value"))
 def draw_fold_change(opened: OpenCase, by: str) -> Figure:
     results = opened.results
-    return feature_space.fold_change_figure(results, _episodes(results, by))
+    return feature_space.fold_change_figure(results, _runs(results, by))
 
 
 @case_callback(
@@ -104,16 +104,16 @@ def draw_fold_change(opened: OpenCase, by: str) -> Figure:
 )
 def draw_letters(opened: OpenCase, by: str, feature: str) -> tuple[Figure, str]:
     results = opened.results
-    episodes = _episodes(results, by)
-    groups = feature_space.episode_groups(results, episodes, feature)
-    tested = episodes is not results.states.episodes
-    words = letter_values.caption("episode") + " Cohort has the same across subjects."
+    runs = _runs(results, by)
+    groups = feature_space.run_groups(results, runs, feature)
+    tested = runs is not results.states.runs
+    words = letter_values.caption("state run") + " Cohort has the same across subjects."
     if not tested:
         words = (
             "The classifier’s states come from these very features, so a test would be circular. "
             "Add labels, or a pressure reference, to have one."
         )
-    return letter_values.letter_value_figure(groups, feature, "episode", tested), words
+    return letter_values.letter_value_figure(groups, feature, "state run", tested), words
 
 
 @action(Input(SPACE, "clickData"))

@@ -149,7 +149,7 @@ def _add(opened: OpenCase, added: Sequence[StateLabel], origin: str) -> None:
 
 @case_action(Input(FROM_MEASURED, "n_clicks"))
 def label_from_measured(opened: OpenCase, _: int) -> None:
-    added = labelling.labels_from_measured(opened.results.states.measured_episodes)
+    added = labelling.labels_from_measured(opened.results.states.measured_runs)
     _add(opened, added, "the measured state")
 
 

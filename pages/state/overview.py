@@ -1,4 +1,4 @@
-"""The State page's first tab: the states over time, the quadrant map, and the episodes."""
+"""The State page's first tab: the states over time, the quadrant map, and the runs."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from dash import Input, Output, State, clientside_callback, html
 
 from components.controls.grid import grid
-from components.controls.widgets import card, columns, hint, row, with_side
+from components.controls.widgets import card, columns, hint, with_side
 from components.plots.plotting import Figure, graph
 from components.review import cursor_panel
 from components.review.quadrant_map import quadrant_figure
@@ -16,16 +16,16 @@ from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback
 from pages.state.marks import MARKED
 
 TIMELINE, MAP, NOW, WHY = "state-timeline", "state-map", "state-now", "state-why"
-MEANINGS, AGAINST, EPISODES = "state-meanings", "state-against", "state-episodes"
+MEANINGS, AGAINST, RUNS = "state-meanings", "state-against", "state-runs"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     at_cursor = [
-        row(html.H2(id=NOW), hint("The line is the path over the span shown"), className="spread"),
+        html.H2(id=NOW),
         html.Div(graph(MAP), className="state-map"),
         html.Div(id=WHY),
     ]
-    episodes = grid(EPISODES, [], 260, "No beat has a state.")
+    runs = grid(RUNS, [], 260, "No beat has a state.")
     return [
         with_side(
             html.Section(graph(TIMELINE), className="card"),
@@ -34,11 +34,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         ),
         columns(
             card("Time in each state", html.Div(id=MEANINGS)),
-            card("Classifier against the measured state", html.Div(id=AGAINST)),
+            card("Against measured pressure", html.Div(id=AGAINST)),
         ),
         card(
-            "Episodes",
-            episodes,
+            "State runs",
+            runs,
             actions=hint("Click one to go there. Values are medians."),
             className="rows-act",
         ),
@@ -72,27 +72,27 @@ def draw_map(opened: OpenCase, span: list[float] | None, at_s: float) -> tuple[A
 @case_callback(
     Output(MEANINGS, "children"),
     Output(AGAINST, "children"),
-    Output(EPISODES, "columnDefs"),
-    Output(EPISODES, "rowData"),
+    Output(RUNS, "columnDefs"),
+    Output(RUNS, "rowData"),
 )
 def draw_tables(opened: OpenCase) -> tuple[Any, ...]:
     results = opened.results
     return (
         tables.time_in_states(results),
         tables.against_measured(results),
-        tables.episode_columns(results),
-        tables.episode_rows(results),
+        tables.run_columns(results),
+        tables.run_rows(results),
     )
 
 
 clientside_callback(
     """(cell, rows) => {
-        const episode = cell && rows.find((each) => each.id === cell.rowId);
-        if (!episode) return;
-        hemo.view.reveal(episode.start + episode.lasts / 2);
+        const run = cell && rows.find((each) => each.id === cell.rowId);
+        if (!run) return;
+        hemo.view.reveal(run.start + run.lasts / 2);
         document.querySelector("main").scrollTo({ top: 0, behavior: "smooth" });
     }""",
-    Input(EPISODES, "cellClicked"),
-    State(EPISODES, "rowData"),
+    Input(RUNS, "cellClicked"),
+    State(RUNS, "rowData"),
     prevent_initial_call=True,
 )

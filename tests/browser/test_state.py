@@ -26,8 +26,8 @@ def edits(workspace, case_id):
     return workspace.history(case_id).get().case.edits
 
 
-def test_a_click_explains_the_beat_and_its_episode(tab, cases):
-    tab.open(f"/case/{cases[0]}/state", "#state-episodes .ag-row")
+def test_a_click_explains_the_beat_and_its_state_run(tab, cases):
+    tab.open(f"/case/{cases[0]}/state", "#state-runs .ag-row")
     expect(tab.page.locator("#state-against")).to_contain_text("They agree on both axes for")
     tab.click("Why (SHAP)")
     tab.wait_for("#shap-time .timeline")
@@ -36,7 +36,7 @@ def test_a_click_explains_the_beat_and_its_episode(tab, cases):
     expect(tab.page.locator("#shap-sentence")).to_contain_text("ms above baseline")
     *steps, total = tab.plot("waterfall", "plot => plot.data[0].x")
     assert sum(steps) == pytest.approx(total)
-    tab.click("Episode")
+    tab.click("State run")
     expect(tab.page.locator("#shap-what")).to_contain_text("The medians of 0:02:1")
 
 
@@ -105,7 +105,7 @@ def test_a_model_is_trained_exported_imported_and_chosen(tab, workspace, cases, 
     tab.page.locator("#model-import input").set_input_files(exported)
     tab.wait_for("#model-export")
 
-    tab.open(f"/case/{cases[0]}/state", "#state-episodes .ag-row")
+    tab.open(f"/case/{cases[0]}/state", "#state-runs .ag-row")
     tab.choose("#state-model", "Ward <b>7</b> (simulation)")
     expect(tab.page.locator("#state-caveat")).to_contain_text("Trained on simulation. In simulated")
     expect(tab.page.locator("#state-against")).to_contain_text("trained on this case")

@@ -139,12 +139,12 @@ def digest_of(results: Results) -> Digest:
     labels: dict[str, Ints] = {}
     code_of = {name: code for code, name in enumerate(STATES)}
     aligned = all(r.alignment.confident for r in results.references if r.alignment)
-    for origin, episodes in (
-        ("own", results.states.label_episodes),
-        ("measured", results.states.measured_episodes),
+    for origin, runs in (
+        ("own", results.states.label_runs),
+        ("measured", results.states.measured_runs),
     ):
-        codes = np.array([*(code_of.get(name, -1) for name in episodes.state), -1], dtype=np.int8)
-        if (found := codes[episodes.of_beat][usable]).max(initial=-1) >= 0:
+        codes = np.array([*(code_of.get(name, -1) for name in runs.state), -1], dtype=np.int8)
+        if (found := codes[runs.of_beat][usable]).max(initial=-1) >= 0:
             labels[origin] = found
     flow: Samples | str
     try:

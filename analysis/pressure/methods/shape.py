@@ -8,9 +8,9 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.derived import Unavailable
 from analysis.core.trends import median
-from analysis.pressure.population import suggested_map_mmhg
 from analysis.pressure.methods.protocol import Fit, Inputs, fit_tracks
 from analysis.pressure.points import Anchor
+from analysis.pressure.population import suggested_map_mmhg
 from analysis.pressure.tracking import Prior
 
 # In mmHg for each mmHg of MAP that the shape suggests.

@@ -12,10 +12,10 @@ from analysis.state import machine
 from analysis.state.agreement import compare_states
 from analysis.state.axes import DOWN, SAME, UNKNOWN, UP, Answers
 from analysis.state.classify import classify
-from analysis.state.episodes import steady_codes
 from analysis.state.measured import measure_state
 from analysis.state.model import starter_model
 from analysis.state.quadrants import FEATURES, STATES
+from analysis.state.state_runs import steady_codes
 from tests.cases import simulated, theatre, theatre_recordings
 
 SECONDS = np.arange(60.0)

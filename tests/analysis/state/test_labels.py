@@ -23,7 +23,7 @@ def test_each_moment_keeps_the_last_label_drawn_over_it(drawn):
     expected = np.full(150, "", dtype=object)
     for label in drawn:
         expected[label.start_s : label.end_s] = label.state
-    found = labels.labelled_episodes(np.arange(150) + 0.5, labels.with_labels((), drawn))
+    found = labels.labelled_runs(np.arange(150) + 0.5, labels.with_labels((), drawn))
     assert list(found.beat_states) == list(expected)
 
 

@@ -12,7 +12,7 @@ from analysis.agreement.comparisons import INTERPOLATED
 from analysis.core.edits import CalibrationPoint, Edits
 from analysis.core.roles import Role
 from analysis.pipeline import run
-from analysis.pipeline.outputs import episode_rows, summary
+from analysis.pipeline.outputs import state_run_rows, summary
 from analysis.pressure import population
 from analysis.pressure.from_reference import reference_points
 from analysis.readers import read
@@ -62,7 +62,7 @@ def test_cuff_readings_sharpen_it_and_are_credited():
     found = results.states.agreement
     assert found.pressure.right_pct > max(85, operation("001").states.agreement.pressure.right_pct)
     assert found.pressure.wrong_pct < 1
-    assert episode_rows(results).shap_points.abs().max() > 0.2
+    assert state_run_rows(results).shap_points.abs().max() > 0.2
     assert "a cuff reading every 5 min" in summary(results)["classifier"]["held_out"]
     assert f"right {found.pressure.right_pct:.0f}%" in trust_line(results.states)
 

@@ -10,17 +10,17 @@ from analysis.core.trends import beat_durations_s
 
 LONGEST_BRIDGED_S = 10.0
 VOTE_S = 15.0
-SHORTEST_EPISODE_S = 8.0
+SHORTEST_RUN_S = 8.0
 
 
 @dataclass(frozen=True, eq=False)
-class Episodes:
+class StateRuns:
     """One entry per run. A few unclassified beats don't end a run; a longer gap does."""
 
     start_s: Floats
     end_s: Floats
     state: np.ndarray
-    of_beat: Ints  # each beat's episode, -1 for a beat with no state
+    of_beat: Ints  # each beat's run, -1 for a beat with no state
 
     def __len__(self) -> int:
         return len(self.state)
@@ -35,7 +35,7 @@ class Episodes:
         }
 
     def medians(self, rows: Floats) -> Floats:
-        """The median of per-beat rows over each episode."""
+        """The median of per-beat rows over each state run."""
         inside = self.of_beat >= 0
         own, found = self.of_beat[inside], np.empty((len(self), rows.shape[1]))
         for column, values in enumerate(rows.T):  # one at a time, to spare memory
@@ -44,7 +44,7 @@ class Episodes:
         return found
 
     def mostly(self, names: np.ndarray) -> np.ndarray:
-        """The name that over half of each episode's beats have; else empty."""
+        """The name that over half of each state run's beats have; else empty."""
         found, inside = np.full(len(self), "", dtype=object), self.of_beat >= 0
         own, sizes = self.of_beat[inside], np.bincount(self.of_beat[inside], minlength=len(self))
         for name in set(names[inside]):
@@ -56,7 +56,7 @@ class Episodes:
         return np.append(self.state, "").astype(object)[self.of_beat]
 
 
-def find_episodes(time_s: Floats, state: np.ndarray) -> Episodes:
+def find_state_runs(time_s: Floats, state: np.ndarray) -> StateRuns:
     known = np.flatnonzero(state != "")
     at_s, names = time_s[known], state[known]
     opens = np.ones(len(known), dtype=bool)
@@ -65,7 +65,7 @@ def find_episodes(time_s: Floats, state: np.ndarray) -> Episodes:
     of_beat = np.full(len(time_s), -1)
     of_beat[known] = np.cumsum(opens) - 1
     end_s = (time_s + beat_durations_s(time_s))[known]
-    return Episodes(at_s[opens], end_s[closes], names[opens], of_beat)
+    return StateRuns(at_s[opens], end_s[closes], names[opens], of_beat)
 
 
 def steady_codes(time_s: Floats, codes: Ints) -> Ints:
@@ -85,7 +85,7 @@ def steady_codes(time_s: Floats, codes: Ints) -> Ints:
     after_gap = np.diff(at_s, prepend=-np.inf) > LONGEST_BRIDGED_S
     opens = np.flatnonzero(after_gap | (np.diff(voted, prepend=-1) != 0))
     ends = np.append(opens[1:], len(at_s))
-    stands = after_gap[opens] | (at_s[ends - 1] - at_s[opens] >= SHORTEST_EPISODE_S)
+    stands = after_gap[opens] | (at_s[ends - 1] - at_s[opens] >= SHORTEST_RUN_S)
     leader = np.maximum.accumulate(np.where(stands, opens, 0))
     steady[known] = used[np.repeat(voted[leader], ends - opens)]
     return steady

@@ -65,6 +65,19 @@ def five_point_comparison(
     ]
 
 
+def without_each_cuff_reading(data: Path) -> None:
+    folder = data / "theatre"
+    sensor = analysis.read(folder / "sensor.hea", folder / "cuff.csv")
+    references = {"reference": analysis.read(folder / "reference_abp.csv")}
+    points = pipeline.run(sensor, references, Edits()).pressures.calibration.used_points
+    print("\nTheatre, with each cuff reading left out in turn:")
+    for point in points:
+        others = tuple(each for each in points if each != point)
+        results = pipeline.run(sensor, references, Edits(calibration_points=others))
+        method, found = results.pressures.calibration.chosen.method, results.agreement.comparisons
+        print(f"{point.time_s:6.0f} s  {method.name}  {found['sbp_mmhg'].scores.mae:.1f}")
+
+
 def simulated_errors(protocol: Protocol, method: str) -> Floats:
     """Rows of SBP and DBP errors against the simulator's truth, at the beats that have a value."""
     session = simulate(protocol)
@@ -111,6 +124,7 @@ def main(data: Path) -> None:
             inside.append(found.inside_band_pct)
             pairs.append(found.scores.pairs)
         print(f"All beats inside the 95% band: {np.average(inside, weights=pairs):.1f}%")
+    without_each_cuff_reading(data)
     on_simulation()
 
 

@@ -213,12 +213,13 @@ class Results:
             caveats.append(Caveat("Adult limits", ADULT_LIMITS))
         for burden, *_ in self.limits.sides():
             value = self.baseline_values.get(burden.rule.measure, np.nan)
-            if burden.sign * (np.round(value) - burden.limit) > 0:
+            if burden.sign * (np.round(value, 1) - burden.limit) > 0:
+                shown = f"{value:.1f}" if round(value) == burden.limit else f"{value:.0f}"
                 text = (
-                    f"{burden.levels.label} is {value:.0f} {burden.measure.unit} in the baseline, "
+                    f"{burden.levels.label} is {shown} {burden.measure.unit} in the baseline, "
                     f"{burden.beyond}. States are changes from it: “Baseline” is not normal."
                 )
-                caveats.append(Caveat(f"Baseline {burden.measure.label} {value:.0f}", text))
+                caveats.append(Caveat(f"Baseline {burden.measure.label} {shown}", text))
         for stream in self.references:
             if stream.alignment and not stream.alignment.confident:
                 text = (

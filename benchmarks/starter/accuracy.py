@@ -62,7 +62,7 @@ def analysed(fitted: dict, sensor: Recording, edits: Edits, memo: Memo) -> Resul
 def without_first_hour(pleth: Recording) -> Recording:
     (signal,) = pleth.signals
     samples = signal.samples.copy()
-    samples[: round(3600 * signal.rate_hz)] = np.nan
+    samples[: min(round(3600 * signal.rate_hz), len(samples) * 9 // 10)] = np.nan  # one is shorter
     return replace(pleth, signals=(replace(signal, samples=samples, digest=""),))
 
 

@@ -153,7 +153,7 @@ def _axis(
     def best(rows: Bools, gains: tuple[float, float]) -> Floats:
         counts = weight * rows
         if by_protocol:  # how often each label comes is the protocol's doing
-            counts = counts / np.bincount(truth, counts)[truth]
+            counts = counts / np.bincount(truth, counts)[truth].clip(1e-12)
 
         def loss(logs: Floats) -> float:
             found = chances(np.exp(logs))[np.arange(len(truth)), truth]

@@ -1,8 +1,11 @@
 import re
+from dataclasses import replace
 
+from analysis.core.edits import Edits
+from analysis.pipeline import run
 from analysis.simulation.physiology import Phase
 from analysis.simulation.session import Protocol
-from tests.cases import session, simulated, theatre
+from tests.cases import session, simulated, theatre, theatre_recordings
 
 
 def _finding(results, words):
@@ -36,11 +39,20 @@ def test_a_quiet_clean_recording_has_no_findings():
 
 def test_a_cause_is_read_from_the_co_monitor_where_there_is_one():
     fall = next(each for each in theatre().findings if "largest fall" in each.text)
-    assert "monitor’s CO" in fall.text
-    assert "from the pulse" not in fall.text
+    assert "mostly through flow" in fall.text
+    assert "by the CO monitor" in fall.text
+
+
+def test_without_a_co_monitor_no_driver_is_a_fact():
+    sensor, reference = theatre_recordings()
+    results = run(sensor, {"reference": replace(reference, series=())}, Edits())
+    assert not results.trends.of("co_l_min").source.measured
+    assert "with HR" in _finding(results, "largest fall").text
+    assert not [each.text for each in results.findings if "through" in each.text]
+    assert results.states.measured_title != "Measured" == theatre().states.measured_title
 
 
 def test_a_classified_state_says_whether_the_measured_state_bears_it_out():
     right = _finding(simulated(), "reads BP↓ SVR↑").text
-    assert int(re.search(r"measured MAP agrees for (\d+)% and SVR agrees", right)[1]) > 80
+    assert int(re.search(r"measured MAP agrees for (\d+)% and \w+ SVR agrees", right)[1]) > 80
     assert "measured" not in _finding(simulated(reference=False), "reads BP↓ SVR↑").text

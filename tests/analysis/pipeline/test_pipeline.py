@@ -78,7 +78,7 @@ def test_an_offset_set_by_hand_moves_the_reference():
 
 def test_an_unrelated_reference_is_flagged():
     results = pipeline.run(session().sensor, {"reference": theatre_recordings()[1]}, Edits())
-    assert [caveat.title for caveat in results.caveats] == ["Simulated", "Alignment uncertain"]
+    assert {caveat.title for caveat in results.caveats} >= {"Simulated", "Alignment uncertain"}
     assert any("not confidently aligned" in each for each in outputs.summary(results)["warnings"])
 
 

@@ -134,7 +134,7 @@ def test_a_steady_record_is_mostly_baseline(data, record):
 def test_a_case_that_names_the_first_starter_keeps_it():
     found = pipeline.run(theatre_recordings()[0], {}, Edits(state_model="starter-1"))
     assert "sees vascular tone poorly" in found.states.classification.caveat
-    assert theatre().states.classification.model.id == "starter-2"
+    assert theatre().states.classification.model.id == "starter-3"
 
 
 def test_a_model_that_lacks_its_features_blanks_the_state_alone():

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from analysis.readers import read
 from analysis.state.trust import trust_line
 from analysis.training.state import LabelledCase, train
 from benchmarks.artefact_accuracy import ONE_CLOCK, only
+from benchmarks.starter.accuracy import without_first_hour
 from benchmarks.starter.fitting import fit
 from benchmarks.starter.people import laboratory, pleth_and_line, sitting_of, without_pressure
 from tests.cases import theatre, theatre_recordings
@@ -64,7 +66,7 @@ def test_cuff_readings_sharpen_it_and_are_credited():
     assert found.pressure.wrong_pct < 1
     assert state_run_rows(results).shap_points.abs().max() > 0.2
     assert "a cuff reading every 5 min" in summary(results)["classifier"]["held_out"]
-    assert f"right {found.pressure.right_pct:.0f}%" in trust_line(results.states)
+    assert f"right for {found.pressure.right_pct:.0f}%" in trust_line(results.states)
 
 
 def test_without_an_ecg_auto_follows_the_shape_and_beats_the_points():
@@ -146,20 +148,49 @@ def test_a_site_can_train_on_the_shape():
 
 def test_a_fit_to_a_few_people_points_the_way_of_the_one_that_ships(data):
     people = [sitting_of("surgery", n, operation(n)) for n in ("001", "010", "024")]
-    people += [sitting_of("theatre", "theatre", theatre()), *laboratory(["024", "031", "033"])]
+    bidmc = run(read(data / "bidmc" / "bidmc_07_Signals.csv"), {}, Edits())
+    people += [sitting_of("theatre", "theatre", theatre()), sitting_of("bidmc", "07", bidmc)]
+    people += laboratory(["024", "031", "033"])
     ours, theirs = (
-        each.mixes[population.PLETH].pressure for each in (fit(people), population.shipped())
+        each.mixes[population.PLETH].pressure
+        for each in (fit(people), population.shipped(population.LATEST))
     )
     terms = np.nan_to_num(people[0].features.values - people[0].features.level((0, 300)))
     assert np.corrcoef(terms @ ours.vector, terms @ theirs.vector)[0, 1] > 0.7
 
 
-def test_the_coefficients_are_those_that_cases_were_reviewed_with():
+@pytest.mark.parametrize(
+    ("name", "digest"), [("starter-2", "d4302f00dd2e"), ("starter-3", "20d3cf08d64b")]
+)
+def test_the_coefficients_are_those_that_cases_were_reviewed_with(name, digest):
     """If this fails, ship a further starter and leave this one as it was."""
-    assert (
-        hashlib.sha256(population.FILE.read_text("utf-8").encode()).hexdigest()[:12]
-        == "d4302f00dd2e"
-    )
+    text = Path(population.__file__).with_name(f"{name}.json").read_text("utf-8")
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == digest
+
+
+def test_a_stored_case_keeps_its_starter():
+    edits = replace(ONE_CLOCK, state_model="starters-2")
+    assert operation("001", edits).states.classification.model.id == "starter-2"
+    assert operation("001").states.classification.model.id == "starter-3"
+
+
+def test_a_recording_that_was_in_the_fit_is_not_scored_and_quotes_no_other_inputs():
+    line = trust_line(theatre().states)
+    assert "fitted to this recording" in line
+    assert "PAT" in line
+    assert "%" not in line
+
+
+def test_cuff_readings_give_pressure_and_a_state_while_the_pleth_is_off():
+    whole, cut = with_cuffs("001"), without_first_hour(recordings("001")[0])
+    cuffs = tuple(replace(each, source="cuff") for each in whole.edits.calibration_points)
+    results = run(cut, {}, Edits(calibration_points=cuffs))
+    at_s = np.arange(300.0, 3300, 60)
+    ours, line = (each.trends.of("map_mmhg").at(at_s, 60) for each in (results, whole))
+    assert np.isfinite(ours).all()
+    assert np.nanmedian(np.abs(ours - line)) < 4
+    runs = results.states.runs_in_time
+    assert runs.duration_s[(runs.end_s < 3600) & (runs.state != "uncertain")].sum() > 1800
 
 
 @pytest.mark.parametrize(("level", "constricted"), [(0, False), (5000, True)])

@@ -50,7 +50,7 @@ def stages_run(monkeypatch):
 
 def test_an_edit_recomputes_only_what_lies_after_it(workspace, case_id, stages_run):
     _results(workspace, case_id)
-    slow = {"detect_r_peaks", "detect_pulses", "measure_beats", "align", "judge_beats"}
+    slow = {"detect_r_peaks", "detect_pulses", "measure_beats", "align", "predict_beats"}
     assert slow <= set(stages_run)
     stages_run.clear()
     reopened = Workspace(workspace.root)

@@ -25,6 +25,7 @@ from analysis.pressure.methods.protocol import Inputs
 
 INTERVALS_MIN = (5, 15, 30, 60, 120)
 METHOD_CHOICES = METHOD_LABELS | {DEVICE: "The device’s own"}
+REFERENCES = tuple(f"ref_{column}" for column in PRESSURES)
 SHORTEST_DRIFT_S = 120.0
 TIME_STEPS = 10
 MOST_BIAS_MMHG, MOST_SD_MMHG, FEWEST_INDEPENDENT = 6.0, 10.0, 278
@@ -100,11 +101,12 @@ def _pairs(found: Comparison, minutes: int) -> pd.DataFrame:
 def _tried(results: Results, plan: Plan, minutes: int) -> tuple[str, list[pd.DataFrame]]:
     """The method that was used, and each pressure's pairs."""
     pressures, is_device = results.pressures, plan.method == DEVICE
-    if pressures.known is None:
+    if pressures.known is None and not (is_device and any(map(results.trends.of, REFERENCES))):
         raise Unavailable("It has no reference pressure. Add one under Files.")
     points = tuple(report.point for report in pressures.calibration.points)
     if plan.points:
-        points = points_by_rule(results.beat_table, pressures.known, plan.points)
+        known = pressures.known  # a reference that only prints its pressures gives no points
+        points = points_by_rule(results.beat_table, known, plan.points) if known else ()
     if minutes and len(points) < 2:
         raise Unavailable("It is shorter than the interval.")
     inputs = Inputs(results.sensor, results.usable, results.memo)

@@ -67,13 +67,15 @@ class States:
 
     @cached_property
     def runs_in_time(self) -> StateRuns:
-        """The same, carried by the calibration points through spans that have no beats."""
+        """The same, carried by the calibration points through spans that have no good beats."""
         found, time_s = self.classification, self.table.time_s
         if found is None or found.step_codes is None or POINTS not in found.model.features:
             return self.runs
-        at_s = np.arange(0, STEP_S * len(found.step_codes), 2.0)
-        at_s = at_s[~any_within(time_s, at_s, STEP_S) & ~inside(at_s, self.excluded)]
-        codes = np.append(found.answers.codes, found.step_codes[(at_s // STEP_S).astype(int)])
+        answered = (found.answers.codes >= 0) & self.table.included
+        time_s, at_s = time_s[answered], np.arange(0, STEP_S * len(found.step_codes), 2.0)
+        at_s = at_s[~any_within(time_s, at_s, STEP_S / 2) & ~inside(at_s, self.excluded)]
+        between = found.step_codes[(at_s // STEP_S).astype(int)]
+        codes = np.append(found.answers.codes[answered], between)
         order = np.argsort(at_s := np.append(time_s, at_s))
         return find_state_runs(at_s[order], Answers(codes[order]).reading)
 

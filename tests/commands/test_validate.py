@@ -67,7 +67,7 @@ def test_made_devices_give_back_their_bias_spread_noise_and_drift(run, tmp_path)
         assert ours["drift_mmhg_h"] == pytest.approx(DRIFT_PER_H, abs=0.7)
         assert ours["mae"] == pytest.approx(np.mean([np.abs(e).mean() for e in made]), abs=0.1)
 
-    pairs = pd.read_excel(tmp_path / "validation.xlsx", "pairs")
+    pairs = pd.read_excel(tmp_path / "validation.xlsx", "Pairs", engine="openpyxl")
     errors = [own for _, own in (pairs.sbp_mmhg - pairs.ref_sbp_mmhg).groupby(pairs["id"])]
     sizes = np.array([len(each) for each in errors])
     within = sum(each.var() * (len(each) - 1) for each in errors) / (len(pairs) - PEOPLE)

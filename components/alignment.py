@@ -11,7 +11,7 @@ from analysis.core.roles import Role
 from analysis.pipeline.results import Results
 from analysis.table.streams import Stream
 from components.plots import plotting, traces
-from components.plots.plotting import GREY, Figure, array, axis
+from components.plots.plotting import Figure, axis, upright_line
 from components.plots.timeline import Gestures, Lane, timeline_figure
 from components.review.raw_strip import main_signals, strip_span, waveform_lane
 
@@ -42,34 +42,16 @@ def heart_rate_figure(
         [ours.hr_bpm[traces.visible(ours.time_s, span)], theirs.hr_bpm], hr.least_span, 1.5
     )
     gap_s = max(traces.BEAT_GAP_S, 3 * float(np.median(np.diff(theirs.time_s, prepend=0))))
+    colour, tip = plotting.faded(ORANGE, 0.85), traces.readout(hr, "Reference")
     before, after = (
-        traces.line(
-            time_s,
-            theirs.hr_bpm,
-            span,
-            plotting.faded(ORANGE, 0.85),
-            traces.readout(hr, "Reference"),
-            gap_s,
-            width=1,
-        )
+        traces.line(time_s, theirs.hr_bpm, span, colour, tip, gap_s, width=1)
         for time_s in (theirs.time_s, reference.to_sensor(theirs.time_s))
     )
+    apart = "Green: the sensor. Orange: the reference. Each from its own start."
+    together = "The reference, moved onto the sensor’s clock."
     lanes = [
-        Lane(
-            "Before",
-            "HR, bpm",
-            [own, before],
-            y_range,
-            key="Green: the sensor. Orange: the reference. Each from its own start.",
-        ),
-        Lane(
-            "After",
-            "HR, bpm",
-            [own, after | SLIDES],
-            y_range,
-            weight=1.4,
-            key="The reference, moved onto the sensor’s clock.",
-        ),
+        Lane("Before", "HR, bpm", [own, before], y_range, key=apart),
+        Lane("After", "HR, bpm", [own, after | SLIDES], y_range, weight=1.4, key=together),
     ]
     return timeline_figure(lanes, span, results, gestures=gestures)
 
@@ -105,18 +87,12 @@ def score_figure(found: Alignment, in_use_s: float) -> Figure:
     hover = {"hovertemplate": "%{x:.1f} s: %{y:.1f}<extra></extra>"}
     peaks = np.reshape([(c.offset_s, c.score) for c in found.candidates], (-1, 2))
     drawn = [
-        {
-            "x": array(found.score_offset_s),
-            "y": array(found.score),
-            "line": {"color": BLUE, "width": 1},
-        }
-        | hover,
+        traces.curve(found.score_offset_s, found.score, BLUE, width=1) | hover,
         traces.dots(peaks[:, 0], peaks[:, 1], ORANGE, size=8) | hover,
     ]
-    rule = {"type": "line", "x0": in_use_s, "x1": in_use_s, "yref": "paper", "y0": 0, "y1": 1}
     return plotting.figure(
         drawn,
         xaxis=axis("Offset (s); the dotted line is the one in use"),
         yaxis=axis("Taps paired" if found.method == "taps" else "SD above chance"),
-        shapes=[rule | {"line": {"color": GREY, "dash": "dot", "width": 1}}],
+        shapes=[upright_line(in_use_s)],
     )

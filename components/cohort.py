@@ -12,6 +12,7 @@ from analysis.cohort.paired import Comparison, mean_with_interval
 from analysis.cohort.summary import Column
 from analysis.cohort.table import DETAILS
 from analysis.core.measures import MEASURES, TEAL
+from analysis.core.wording import count
 from components.controls.widgets import number, table
 from components.plots import plotting, traces
 from components.plots.panels import Panel, panels_figure
@@ -87,21 +88,13 @@ def _brief(name: str) -> str:
 def changes_figure(comparison: Comparison, measures: dict[str, Column]) -> Figure:
     """A grey line for each person, and their mean in colour."""
     panels, ends = [], np.array([0.0, 1.0])
-    ticks = {
-        "tickvals": [0, 1],
-        "ticktext": [_brief(comparison.against), _brief(comparison.phase)],
-    }
+    ticks = {"tickvals": [0, 1], "ticktext": [_brief(comparison.against), _brief(comparison.phase)]}
     for name, column in measures.items():
         people = comparison.people(name)
         values = people[["against", "value"]].to_numpy()
         drawn = people[:: len(people) // MOST_PEOPLE_DRAWN + 1]
-        x, y = (
-            np.tile([0, 1, np.nan], len(drawn)),
-            np.pad(
-                drawn[["against", "value"]].to_numpy(), ((0, 0), (0, 1)), constant_values=np.nan
-            ),
-        )
-        each = traces.dots(x, y.ravel(), faded(GREY, 0.7), size=5) | {
+        x, y = np.tile([0, 1, np.nan], len(drawn)), drawn[["against", "value"]].assign(gap=np.nan)
+        each = traces.dots(x, y.to_numpy().ravel(), faded(GREY, 0.7), size=5) | {
             "mode": "lines+markers",
             "line": {"color": faded(GREY, 0.45), "width": 1},
             "hovertext": np.repeat([text(who) for who in drawn["name"]], 3).tolist(),
@@ -138,7 +131,7 @@ def response_figure(responses: Sequence[tuple[str, Column, MeanResponse]]) -> Fi
         y_range = traces.fitted_range(
             [found.changes[:, span[1] >= LAG_S].ravel(), np.zeros(50)], trim_pct=1.5
         )
-        people = f"{len(found.names)} {'person' if len(found.names) == 1 else 'people'}"
+        people = count(len(found.names), "person", "people")
         unit = ", ".join(filter(None, (column.unit, people)))
         panels.append(Panel(f"Δ {column.label}", unit, drawn, {"range": span}, {"range": y_range}))
     if not panels:

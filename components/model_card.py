@@ -11,7 +11,7 @@ from analysis.core.measures import RED, TEAL
 from analysis.models.card import OVERALL, Curve, Evaluation, ModelCard
 from analysis.state import features as inputs
 from analysis.state.quadrants import STATES, state_label
-from components.agreement.case import cloud
+from components.agreement.case import cloud, diagonal
 from components.controls.widgets import alert, badge, card, hint, number, stack, table
 from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, axis, faded, graph, note, text
@@ -43,40 +43,21 @@ def origin_badge(model: ModelCard) -> html.Span:
 
 
 def _curves_figure(curves: Sequence[Curve], x_title: str, y_title: str) -> Figure:
-    drawn = [
-        {
-            "x": curve.x,
-            "y": curve.y,
-            "mode": "lines",
-            "name": f"{text(class_label(curve.name))} {curve.area:.3f}",
-            "line": {"color": GREY, "width": 3, "dash": "dot"}
-            if curve.name == OVERALL
-            else {"color": _COLOURS.get(curve.name, _OTHER)},
-            "hovertemplate": "%{x:.2f}, %{y:.2f}",
-        }
-        for curve in curves
-    ]
-    whole = {"range": [-0.02, 1.02], "zeroline": False}
-    return plotting.figure(
-        drawn,
-        xaxis=axis(x_title, **whole),
-        yaxis=axis(y_title, **whole),
-        showlegend=True,
-        legend={"font": {"size": 12}},
-    )
+    drawn = []
+    for each in curves:
+        style: Any = {"width": 3, "dash": "dot"} if each.name == OVERALL else {"width": 2}
+        colour = GREY if each.name == OVERALL else _COLOURS.get(each.name, _OTHER)
+        name = f"{text(class_label(each.name))} {each.area:.3f}"
+        line = traces.curve(np.array(each.x), np.array(each.y), colour, **style)
+        drawn.append(line | {"name": name, "hovertemplate": "%{x:.2f}, %{y:.2f}"})
+    x, y = (axis(title, range=[-0.02, 1.02], zeroline=False) for title in (x_title, y_title))
+    return plotting.figure(drawn, xaxis=x, yaxis=y, showlegend=True, legend={"font": {"size": 12}})
 
 
 def roc_figure(curves: Sequence[Curve]) -> Figure:
     figure = _curves_figure(curves, "False positive rate", "Sensitivity")
-    chance = {"color": faded(GREY, 0.5), "width": 1}
-    figure["layout"]["shapes"] = [
-        {"type": "line", "x0": 0, "y0": 0, "x1": 1, "y1": 1, "line": chance}
-    ]
+    figure["layout"]["shapes"] = [diagonal(0, 1)]
     return figure
-
-
-def precision_recall_figure(curves: Sequence[Curve]) -> Figure:
-    return _curves_figure(curves, "Recall", "Precision")
 
 
 def confusion_figure(confusion: Sequence[Sequence[int]], classes: Sequence[str]) -> Figure:
@@ -137,7 +118,7 @@ def _evaluation(model: ModelCard, evaluation: Evaluation) -> Any:
         and confusion_figure(evaluation.confusion, model.classes),
         "ROC, with its area": evaluation.roc and roc_figure(evaluation.roc),
         "Precision–recall, with average precision": evaluation.precision_recall
-        and precision_recall_figure(evaluation.precision_recall),
+        and _curves_figure(evaluation.precision_recall, "Recall", "Precision"),
         "Against the reference, by subject": evaluation.pairs
         and pairs_figure(evaluation.pairs, False),
         "Bland–Altman": evaluation.pairs and pairs_figure(evaluation.pairs, True),

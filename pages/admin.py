@@ -1,6 +1,5 @@
 """The Admin page: accounts and the audit log."""
 
-from itertools import islice
 from typing import Any
 
 from dash import ALL, Input, Output, callback, ctx, html
@@ -18,30 +17,17 @@ MOST_SHOWN = 200
 def layout() -> html.Div:
     require("admin")
     roles = {role: role.capitalize() for role in ROLES}
-    rows = [
-        [
-            each.name,
-            select(
-                {"type": ROLE, "name": each.name},
-                roles,
-                each.role,
-                w=120,
-                disabled=each.name == current_account().name,
-            ),
-        ]
-        for each in current_workspace().accounts.all()
-    ]
+    rows = []
+    for each in current_workspace().accounts.all():
+        id, own = {"type": ROLE, "name": each.name}, each.name == current_account().name
+        named = f"The role of {each.name}"
+        rows.append([each.name, select(id, roles, each.role, w=120, disabled=own, named=named)])
     how = hint(
         "Viewers read and export reports. Editors also upload and change cases. Admins also see "
         "this page. Add and remove accounts on the server, with `hemoreview user`."
     )
-    search = text_box(
-        SEARCH,
-        named="Search the audit log",
-        placeholder="Search person, case or action",
-        w=240,
-        debounce=200,
-    )
+    sought = "Search person, case or action"
+    search = text_box(SEARCH, named="Search the audit log", placeholder=sought, w=240, debounce=200)
     return stack(
         card("Accounts", table([], rows), how),
         card("Audit log", html.Div(id=LOG), actions=search),
@@ -53,24 +39,14 @@ def layout() -> html.Div:
 def draw_log(search: str | None) -> Any:
     require("admin")
     words = (search or "").casefold().split()
-    entries = (
-        entry
-        for entry in current_workspace().audit.latest_first()
-        if all(
-            word in f"{entry.who} {entry.did} {entry.case} {entry.detail}".casefold()
-            for word in words
-        )
-    )
-    rows = [
-        [
-            local_time(e.time),
-            e.who,
-            e.did,
-            link(e.case, f"/case/{e.case}") if e.case else "",
-            e.detail,
-        ]
-        for e in islice(entries, MOST_SHOWN)
-    ]
+    rows = []
+    for entry in current_workspace().audit.latest_first():
+        said = f"{entry.who} {entry.did} {entry.case} {entry.detail}".casefold()
+        if all(word in said for word in words):
+            case = link(entry.case, f"/case/{entry.case}") if entry.case else ""
+            rows.append([local_time(entry.time), entry.who, entry.did, case, entry.detail])
+        if len(rows) == MOST_SHOWN:
+            break
     whole = hint(
         f"The latest {MOST_SHOWN} at most. The whole log is in the workspace’s audit folder."
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import Input, Output, html
 
-from analysis.agreement.comparisons import Comparison
+from analysis.core.edits import Span
 from analysis.core.measures import MEASURES
 from analysis.pipeline.results import Results
 from components.agreement import case as agreement
@@ -15,13 +15,15 @@ from components.controls.widgets import (
     empty_state,
     hint,
     link,
+    panel,
     row,
+    sentence,
     stack,
     switcher,
     with_side,
 )
 from components.plots.plotting import Figure, blank, graph
-from pages.shared.context import SPAN, OpenCase, Page, case_callback
+from pages.shared.context import OpenCase, Page, case_callback, timeline_callback
 from pages.shared.view_controls import keep_in_url, view_controls
 
 MEASURE, BODY, OVER_TIME = "agreement-measure", "agreement", "error-over-time"
@@ -46,16 +48,10 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
             link("Calibrate", opened.url("calibrate")),
             ".",
         )
-    asked = query.get("measure")
-    top = row(
-        html.Div(id=VERDICT, className="verdict"),
-        switcher(MEASURE, labels, asked if asked in labels else None),
-        className="spread",
-    )
+    chooser = switcher(MEASURE, labels, query.get("measure"))
+    top = row(html.Div(id=VERDICT, className="verdict"), chooser, className="spread")
     over_time = card("Over time", graph(OVER_TIME, height=260), actions=row(*view_controls()))
-    return stack(
-        html.Section(top, className="card"), html.Div(id=BODY, className="stack"), over_time
-    )
+    return stack(panel(top), html.Div(id=BODY, className="stack"), over_time)
 
 
 def _needs(results: Results) -> str:
@@ -66,18 +62,14 @@ PAGE = Page("agreement", "Agreement", layout, needs=_needs)
 keep_in_url(MEASURE, "measure")
 
 
-def _comparison(opened: OpenCase, column: str) -> Comparison | None:
-    return opened.results.agreement.comparisons.get(column)
-
-
 @case_callback(Output(VERDICT, "children"), Output(BODY, "children"), Input(MEASURE, "value"))
 def draw(opened: OpenCase, column: str) -> tuple[Any, Any]:
-    found = _comparison(opened, column)
+    found = opened.results.agreement.comparisons.get(column)
     if found is None:
         return "This measure can no longer be compared.", None
     figures = card(
         "Figures",
-        html.P(found.verdict, className="sentence") if found.kind else None,
+        sentence(found.verdict) if found.kind else None,
         agreement.scores_table(found),
         hint(f"{found.tested}: {found.source}. Reference: {found.reference_source}."),
     )
@@ -93,9 +85,7 @@ def draw(opened: OpenCase, column: str) -> tuple[Any, Any]:
     ]
 
 
-@case_callback(Output(OVER_TIME, "figure"), Input(MEASURE, "value"), Input(SPAN, "data"))
-def draw_over_time(opened: OpenCase, column: str, span: list[float] | None) -> Figure:
-    found = _comparison(opened, column)
-    return (
-        agreement.over_time_figure(opened.results, found, opened.span(span)) if found else blank()
-    )
+@timeline_callback(OVER_TIME, Input(MEASURE, "value"))
+def draw_over_time(results: Results, span: Span, column: str) -> Figure:
+    found = results.agreement.comparisons.get(column)
+    return agreement.over_time_figure(results, found, span) if found else blank()

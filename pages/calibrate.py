@@ -14,12 +14,22 @@ from analysis.pressure.methods import METHOD_LABELS, check_method
 from components.calibration import plots as calibration_plots
 from components.calibration import tables as calibration
 from components.controls.grid import grid
-from components.controls.widgets import button, card, hint, row, select, stack, tools, with_side
+from components.controls.widgets import (
+    button,
+    card,
+    hint,
+    panel,
+    select,
+    sentence,
+    stack,
+    tools,
+    with_side,
+)
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, case_action, open_case
 from pages.shared.point_edits import ADVICE, POINTS, RULE, SUGGEST, rule_select
-from pages.shared.view_controls import view_controls
+from pages.shared.view_controls import toolbar
 
 PLOT, TOOL, METHOD = "calibration-plot", "calibration-tool", "bp-method"
 WHY, ERRORS, FIT, COMPARED = "method-why", "calibration-errors", "fit-plot", "methods"
@@ -33,23 +43,13 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         zoom=("Zoom", "Drag a point to move it; drag elsewhere to zoom."),
         add=("Add point", "Click at the systolic pressure to add a point."),
     )
-    plot = [
-        row(chooser, row(*view_controls()), className="spread toolbar"),
-        graph(PLOT, height="max(330px, 48vh)"),
-    ]
+    plot = [toolbar(chooser), graph(PLOT, height="max(330px, 48vh)")]
     empty = "No points yet. Click on the plot with Add point, or use the buttons above."
-    points = grid(
-        POINTS.table,
-        calibration.point_columns(),
-        "max(240px, 32vh)",
-        empty,
-        singleClickEdit=True,
-    )
+    columns = calibration.point_columns()
+    points = grid(POINTS.table, columns, "max(240px, 32vh)", empty, singleClickEdit=True)
     found = opened.results.pressures.calibration
-    lacking = {a.method.name for a in found.attempts if found.used_points and not a.fit} - {
-        found.requested
-    }
-    offered = {name: label for name, label in METHOD_LABELS.items() if name not in lacking}
+    lacking = {each.method.name for each in found.attempts if found.used_points and not each.fit}
+    offered = {n: w for n, w in METHOD_LABELS.items() if n not in lacking or n == found.requested}
     method = select(METHOD, offered, opened.case.edits.bp_method, w=140, named="Method")
     known = opened.results.pressures.known is not None
     rule = rule_select(
@@ -58,7 +58,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     causal = dmc.Checkbox(id=CAUSAL, label="Only earlier points", checked=found.causal, size="xs")
     buttons = POINTS.buttons(known, rule, button("Suggest points", SUGGEST))
     left = [
-        html.Section(plot, className="card"),
+        panel(*plot),
         card("Points", html.Div(id=ADVICE), points, actions=buttons),
         card("Methods side by side", html.Div(id=COMPARED)),
     ]
@@ -78,11 +78,8 @@ def _rule(opened: OpenCase) -> str:
 def _needs(results: Results) -> str:
     senses = results.sensor.recording.signals_of(Role.PPG, Role.NIRS, Role.TONOMETRY)
     has = senses or "pat_ms" in results.sources or results.pressures.calibration.points
-    return (
-        ""
-        if has or not results.day.has_pressure
-        else "a PPG or tonometry to estimate pressure from"
-    )
+    needs = "a PPG or tonometry to estimate pressure from"
+    return "" if has or not results.day.has_pressure else needs
 
 
 PAGE = Page("calibrate", "Calibrate", layout, group="Set up", needs=_needs)
@@ -91,12 +88,9 @@ PAGE = Page("calibrate", "Calibrate", layout, group="Set up", needs=_needs)
 def _before(opened: OpenCase) -> Results | None:
     """The results before the last edit, if that edit could have changed the fit."""
     earlier = opened.previous
-    same_files = earlier is not None and earlier.case.files == opened.case.files
-    return (
-        earlier.results
-        if earlier and same_files and earlier.case.edits != opened.case.edits
-        else None
-    )
+    if earlier and earlier.case.files == opened.case.files:
+        return earlier.results if earlier.case.edits != opened.case.edits else None
+    return None
 
 
 @callback(Output(PLOT, "figure"), Input(CASE, "data"), Input(SPAN, "data"), State(DRAWN, "data"))
@@ -124,7 +118,7 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
     opened = open_case(ref)
     results = opened.results
     found = results.pressures.calibration
-    why = [html.P(found.chosen.description, className="sentence"), hint(found.why)]
+    why = [sentence(found.chosen.description), hint(found.why)]
     if results.pressures.sensor and results.pressures.sensor.measured:
         why.append(
             hint(

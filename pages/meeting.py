@@ -11,7 +11,7 @@ from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import AUTOMATIC
 from components.controls.notes import pins
-from components.controls.widgets import attributes, badge, empty_state, row
+from components.controls.widgets import attributes, badge, empty_state, key_button, row
 from components.exhibits import exhibit_of, stage
 from pages.shared.context import CURSOR, PINS, SPAN, open_case
 from pages.shared.view_controls import view_controls
@@ -60,15 +60,9 @@ def layout(query: Mapping[str, str], tab: str) -> list[Any]:
         stage.stage(exhibit, ids, SIDE, "" if view.id.startswith(AUTOMATIC) else view.comment),
         html.Footer([row(*caveats, html.Span(NOTICE)), row(*view_controls()[2:])]),
     ]
+    held = {"ref": opened.ref, "view": [view.id, "", view.page, view.query], "hidden": hidden}
     return [
-        dcc.Store(
-            id=STEP,
-            data={
-                "ref": opened.ref,
-                "view": [view.id, "", view.page, view.query],
-                "hidden": hidden,
-            },
-        ),
+        dcc.Store(id=STEP, data=held),
         *opened.stores(f"{view.title} · {name}", view.span and list(scene.span), scene.at_s),
         dcc.Store(id=PINS, data=pins(dossier.notes)),
         html.Div(shown, className="meeting"),
@@ -95,11 +89,7 @@ def _steps(cases: Sequence[str], hidden: bool, case: int, step: int, count: int)
         html.Span(f"{among}{step + 1} / {count}", className="count"),
         key("→", "Next view (→)", "ArrowRight PageDown", on),
         key(switch, switch, "" if hidden else "h", url(cases, not hidden, case, step)),
-        html.Button(
-            "Full screen",
-            className="key-button",
-            **attributes(data_full_screen="toggle", data_press="f"),
-        ),
+        key_button("Full screen", "Full screen (f)", data_full_screen="toggle", data_press="f"),
         key("Leave", "Leave (q)", "q", f"/case/{cases[0]}/present?{leave}", data_full_screen="off"),
         className="steps",
     )

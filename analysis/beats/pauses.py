@@ -93,10 +93,8 @@ def _pulsing(
     """Return whether each arterial line goes on swinging, even with no trusted pulse."""
     found = []
     for line in recording.signals_of(Role.ABP):
-        samples, pulses = (
-            _within(line, start_s + BEAT_TAIL_S, end_s),
-            detections.pulses.get(line.name),
-        )
+        samples = _within(line, start_s + BEAT_TAIL_S, end_s)
+        pulses = detections.pulses.get(line.name)
         if samples is not None and pulses:
             usual = median(pulses.peak_value - pulses.foot_value)
             least = max(2 * STILL_PULSE * usual, LEAST_PULSE_MMHG)

@@ -55,10 +55,8 @@ class Rows:
 
     def times_in(self, pulses: Pulses, role: Role) -> ChannelTimes:
         index = self.pulse_index[pulses.channel]
-        time_s, fault = (
-            taken(pulses.foot_s, index, np.nan),
-            taken(pulses.fault, index, Fault.UNSEEN),
-        )
+        time_s = taken(pulses.foot_s, index, np.nan)
+        fault = taken(pulses.fault, index, Fault.UNSEEN)
         good_so_far = taken(np.cumsum(pulses.fault == Fault.NONE) * 1.0, index, np.nan)
         return ChannelTimes(
             time_s, fault, pulses.poor_spans, role in OPTICAL, intervals(good_so_far) > 1

@@ -137,10 +137,8 @@ def _attempt(
     if used:
         at_s, known = np.transpose([(p.time_s, p.co_l_min) for p in used])
         logs = np.log(known / levels[levels > 0])
-        scale, scaling = (
-            np.exp(np.interp(time_s, at_s, logs)),
-            f"scaled to {count(len(used), 'CO point')}",
-        )
+        scale = np.exp(np.interp(time_s, at_s, logs))
+        scaling = f"scaled to {count(len(used), 'CO point')}"
         left_out = _left_out_l_min(at_s, logs, known)
         if method.name == DEFAULT:
             band = band_l_min(scale * relative, np.interp(time_s, at_s, known))

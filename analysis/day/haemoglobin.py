@@ -61,10 +61,8 @@ def thinned(pair: Pair, memo: Memo) -> Pair:
         step = int(signal.rate_hz / KEPT_HZ)
         if step < 2:
             return signal
-        samples, digest = (
-            memo(slow_light, signal, step),
-            signal.digest and f"{signal.digest}/{step}",
-        )
+        samples = memo(slow_light, signal, step)
+        digest = signal.digest and f"{signal.digest}/{step}"
         return replace(signal, samples=samples, rate_hz=signal.rate_hz / step, digest=digest)
 
     return replace(pair, signals=tuple(in_parallel(thin, pair.signals)))

@@ -26,13 +26,7 @@ from analysis.day.posture import Movement, Posture, find_posture, read_movement
 from analysis.day.responses import Response, respond
 from analysis.day.sleep import Sleep
 from analysis.day.spells import Spell, find_spells
-from analysis.day.standing import (
-    INITIAL_S,
-    STOOD_UP,
-    WITHIN_S,
-    OrthostaticFall,
-    orthostatic_fall,
-)
+from analysis.day.standing import INITIAL_S, STOOD_UP, WITHIN_S, OrthostaticFall, orthostatic_fall
 from analysis.series.choice import Trends
 from analysis.series.pressure import PRESSURES
 from analysis.table.beat_table import BeatTable

@@ -91,11 +91,9 @@ def _channel(sensor: Stream, band_nm: tuple[float, float]) -> Signal:
 
 
 def oximetry(sensor: Stream, points: Sequence[Spo2Point], included: Bools, memo: Memo) -> Oximetry:
-    red, infrared, time_s = (
-        _channel(sensor, RED_NM),
-        _channel(sensor, INFRARED_NM),
-        sensor.beats.time_s,
-    )
+    red = _channel(sensor, RED_NM)
+    infrared = _channel(sensor, INFRARED_NM)
+    time_s = sensor.beats.time_s
     middle_s, ratios = memo(window_ratios, red, infrared)
     if not np.isfinite(ratios).any():
         raise Unavailable(

@@ -94,10 +94,8 @@ def _features(wave: Floats, foot: Ints, length: Floats) -> dict[str, Floats]:
     own = np.where(inside, wave, 0)
     slope = np.gradient(wave, axis=1)
     bend = np.gradient(slope, axis=1)
-    steepest, onset = (
-        slope[:, RISE - 10 : RISE + 11].max(axis=1),
-        bend[:, 10 : RISE + 2].max(axis=1),
-    )
+    steepest = slope[:, RISE - 10 : RISE + 11].max(axis=1)
+    onset = bend[:, 10 : RISE + 2].max(axis=1)
     # The sharpest upward bend of late systole is the notch, even where it is only an inflection.
     late = (PLACES > RISE + 14) & (
         np.clip(foot + 0.75 * length, RISE + 16, RISE + 42)[:, None] > PLACES

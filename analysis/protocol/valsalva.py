@@ -48,10 +48,8 @@ def beat_pressures(table: BeatTable, pressure: Pressure, span: Span) -> BeatPres
             wave.stream.to_sensor(wave.per_beat(each))[rows]
             for each in (wave.pulses.foot_s, wave.pulses.peak_s)
         )
-        lag_s, spoilt = (
-            median(foot_s - time_s),
-            [(s.start_s, s.end_s) for s in table.line_artefacts],
-        )
+        lag_s = median(foot_s - time_s)
+        spoilt = [(s.start_s, s.end_s) for s in table.line_artefacts]
         lasts_s = np.append(60 / table.heart.hr_bpm[1:], np.nan)[rows]
         sure = table.included[rows] & np.isfinite(lasts_s + lag_s) & ~inside(time_s, tuple(spoilt))
         for i in np.flatnonzero(np.isnan(sbp) & sure):

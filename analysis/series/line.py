@@ -107,10 +107,8 @@ def read_line(
         if pulses and cause_of_stop(streams, stream, pulses, span, False) is Cause.PATIENT:
             counted[first:last] = True
 
-    source, at_s = (
-        stream.measuring(signal.name, Form.WAVEFORM),
-        np.append(start_s, time_s[counted] - BLOCK_S / 2),
-    )
+    source = stream.measuring(signal.name, Form.WAVEFORM)
+    at_s = np.append(start_s, time_s[counted] - BLOCK_S / 2)
     order = np.argsort(at_s)
 
     def trend(time_s: Floats, values: Floats, step_s: float = BLOCK_S) -> Trend:

@@ -78,11 +78,9 @@ class Dossier:
     def caveats(self) -> tuple[Caveat, ...]:
         """The header's caveats, and those that the screen gives beside its plots."""
         results = self.results
-        caveats, pressure, found = (
-            list(results.caveats),
-            results.pressures.sensor,
-            results.states.classification,
-        )
+        caveats = list(results.caveats)
+        pressure = results.pressures.sensor
+        found = results.states.classification
         if pressure and not pressure.measured:
             error = results.pressures.calibration.chosen.left_out_mae_mmhg
             known = (

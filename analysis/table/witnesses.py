@@ -209,17 +209,13 @@ def _by_recorded_rate(stream: Stream, start_s: float, end_s: float) -> Iterator[
     if not (trend := stream.trend_of(Role.HR, "HR", "bpm")) or not trend.is_quick:
         return
     start_s, end_s = stream.to_sensor(np.array([start_s, end_s])).tolist()
-    usual_bpm, during = (
-        trend.median((start_s - 120, start_s - 5)),
-        trend.between(start_s - 2, end_s)[1],
-    )
+    usual_bpm = trend.median((start_s - 120, start_s - 5))
+    during = trend.between(start_s - 2, end_s)[1]
     during = during[during >= LEAST_RECORDED_BPM]
     if usual_bpm > 0 and len(during):
         held = max(round(HELD_S / trend.step_s), 1)
-        slowest, fastest = (
-            maximum_filter1d(during, held).min(),
-            minimum_filter1d(during, held).max(),
-        )
+        slowest = maximum_filter1d(during, held).min()
+        fastest = minimum_filter1d(during, held).max()
         yield _by_rate(Role.HR, usual_bpm, float(slowest), float(fastest))
 
 

@@ -27,12 +27,8 @@ def cloud(x: Floats, y: Floats, colour: str) -> Trace:
     """An even sample of the pairs, and always the most extreme."""
     ends = (order[edge] for order in map(np.argsort, (x, y, x - y)) for edge in _ENDS)
     some = np.unique(np.concatenate([np.arange(0, len(x), len(x) // MOST_DOTS + 1), *ends]))
-    dots = traces.dots(
-        x[some],
-        y[some],
-        faded(colour, 0.35 if len(x) > 200 else 0.8),
-        size=4 if len(x) > 200 else 7,
-    )
+    opacity, size = (0.35, 4) if len(x) > 200 else (0.8, 7)
+    dots = traces.dots(x[some], y[some], faded(colour, opacity), size=size)
     return dots | {"hovertemplate": "%{x:.1f}, %{y:.1f}<extra></extra>"}
 
 
@@ -49,22 +45,14 @@ def _level_lines(levels: dict[str, float], decimals: int, x: Floats, y: Floats) 
         left = (under_label < x.min() + reach).sum() < (under_label > x.max() - reach).sum()
         return {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
 
-    return {
-        "shapes": list(map(level_line, levels.values())),
-        "annotations": [
-            note(
-                f"{name} {number(level, decimals, signed=True)}",
-                y=level,
-                yref="y",
-                yanchor="bottom",
-                **end(level),
-            )
-            for name, level in levels.items()
-        ],
-    }
+    labels = [
+        note(f"{name} {number(at, decimals, True)}", y=at, yref="y", yanchor="bottom", **end(at))
+        for name, at in levels.items()
+    ]
+    return {"shapes": list(map(level_line, levels.values())), "annotations": labels}
 
 
-def _diagonal(low: float, high: float) -> dict[str, Any]:
+def diagonal(low: float, high: float) -> dict[str, Any]:
     return {"type": "line", "x0": low, "y0": low, "x1": high, "y1": high, "line": _RULE}
 
 
@@ -94,7 +82,7 @@ def scatter_figure(found: Comparison) -> Figure:
         [cloud(found.reference, found.values, BLUE)],
         xaxis=axis(f"Reference ({measure.unit})", range=reach),
         yaxis=axis(f"{found.tested} ({measure.unit})", range=reach),
-        shapes=[_diagonal(*reach)],
+        shapes=[diagonal(*reach)],
     )
 
 
@@ -116,7 +104,7 @@ def changes_figure(
         yaxis=axis(f"{tested}’s change ({measure.unit})", range=[-reach, reach]),
         shapes=[
             ignored | {"fillcolor": faded(GREY, 0.15), "line": {"width": 0}},
-            _diagonal(-reach, reach),
+            diagonal(-reach, reach),
         ],
     )
 
@@ -140,30 +128,15 @@ def over_time_figure(results: Results, found: Comparison, span: Span) -> Figure:
             found.time_s, values, span, colour, traces.readout(measure, label), **style
         )
 
-    both = [
-        line(found.reference, RED, "Reference"),
-        line(found.values, BLUE, found.tested),
-    ]
+    both = [line(found.reference, RED, "Reference"), line(found.values, BLUE, found.tested)]
     errors = found.values - found.reference
     reach = float(np.abs(traces.fitted_range([errors], ZONES[found.column])).max())
     levels = traces.fitted_range([found.values, found.reference], measure.least_span)
+    words = f"The reference is {found.reference_source}. Calibrating beats are left out."
+    key, error = "Red: reference. Blue: tested.", [line(errors, BLUE, "Error")]
     lanes = [
-        Lane(
-            measure.label,
-            measure.unit,
-            both,
-            levels,
-            measure.colour,
-            note=f"The reference is {found.reference_source}. Calibrating beats are left out.",
-            key="Red: reference. Blue: tested.",
-        ),
-        Lane(
-            "Error",
-            measure.unit,
-            [line(errors, BLUE, "Error")],
-            (-reach, reach),
-            y_axis={"zeroline": True},
-        ),
+        Lane(measure.label, measure.unit, both, levels, measure.colour, note=words, key=key),
+        Lane("Error", measure.unit, error, (-reach, reach), y_axis={"zeroline": True}),
     ]
     return timeline_figure(lanes, span, results)
 
@@ -185,16 +158,9 @@ def scores_table(found: Comparison) -> html.Table:
 
     rows = [cells(html.B(found.tested), found.scores)]
     rows += [cells(f"{name} (no sensor)", scores) for name, scores in found.baseline_scores.items()]
-    head = [
-        ", ".join(filter(None, [measure.label, measure.unit, found.kind])),
-        "Mean abs. error",
-        "Bias",
-        "SD",
-        "Limits of agreement",
-        "Percentage error",
-        "Concordance",
-    ]
-    return table(head, rows, "figures")
+    title = ", ".join(filter(None, [measure.label, measure.unit, found.kind]))
+    errors = "Mean abs. error", "Bias", "SD", "Limits of agreement", "Percentage error"
+    return table([title, *errors, "Concordance"], rows, "figures")
 
 
 def thresholds(found: Comparison, compared: Mapping[str, Comparison]) -> list[Any]:

@@ -10,7 +10,7 @@ from analysis.pressure.methods.oscillometric import OscillometricFit
 from analysis.pressure.points import anchor
 from analysis.pressure.sweep import Sweep
 from components.plots import plotting, traces
-from components.plots.plotting import GREY, Figure, array, axis, faded, note
+from components.plots.plotting import GREY, Figure, axis, faded, note, upright_line
 from components.plots.timeline import Gestures, Lane, timeline_figure
 from components.review.lanes import measure_lane
 from components.review.pressure_lane import POINT_COLOUR, calibration_lane
@@ -53,10 +53,8 @@ def _residual_lane(results: Results, span: Span) -> Lane:
         traces.dots([report.point.time_s for report in used], left_out, POINT_COLOUR, size=8),
     ]
     reach = max(*np.abs(traces.fitted_range([errors])), *(1.2 * np.abs(np.nan_to_num(left_out))), 6)
-    words = (
-        "Line: the estimate less the reference. " * bool(known)
-        + "Dots: the error at each point when it is left out."
-    )
+    words = "Line: the estimate less the reference. " if known else ""
+    words += "Dots: the error at each point when it is left out."
     return Lane("SBP error", "mmHg", drawn, (-reach, reach), BLUE, 1.1, words, {"zeroline": True})
 
 
@@ -71,26 +69,19 @@ def fit_figure(results: Results) -> Figure:
     some = slice(None, None, len(pat_ms) // MOST_DOTS + 1)
     points = results.pressures.calibration.used_points
     at_ms = [anchor(point, results.time_s).median(pat_ms) for point in points]
+    clouds = {"Reference": (results.pressures.known, RED), "Estimate": (chosen.pressure, BLUE)}
     drawn = []
     for column in ("sbp_mmhg", "dbp_mmhg"):
         first = {"showlegend": column == "sbp_mmhg", "hoverinfo": "skip"}
-        for name, pressure, colour in (
-            ("Reference", results.pressures.known, RED),
-            ("Estimate", chosen.pressure, BLUE),
-        ):
+        for name, (pressure, colour) in clouds.items():
             if pressure:
-                values = getattr(pressure, column)[some]
+                values, ink = getattr(pressure, column)[some], faded(colour, 0.3)
                 drawn.append(
-                    traces.dots(pat_ms[some], values, faded(colour, 0.3), size=3)
-                    | first
-                    | {"name": name}
+                    traces.dots(pat_ms[some], values, ink, size=3) | first | {"name": name}
                 )
         read = [getattr(point, column) for point in points]
-        drawn.append(
-            traces.dots(at_ms, read, POINT_COLOUR, size=9, line={"width": 1})
-            | first
-            | {"name": "Points"}
-        )
+        dots = traces.dots(at_ms, read, POINT_COLOUR, size=9, line={"width": 1})
+        drawn.append(dots | first | {"name": "Points"})
     return plotting.figure(
         drawn,
         xaxis=axis("PAT (ms)", range=traces.fitted_range([pat_ms], 20)),
@@ -101,30 +92,17 @@ def fit_figure(results: Results) -> Figure:
 
 
 def envelope_figure(sweep: Sweep) -> Figure:
-    drawn = [
-        {
-            "x": array(sweep.hold_down_mmhg),
-            "y": array(envelope),
-            "name": plotting.text(name),
-            "line": {"color": BLUE, "width": 2.5}
-            if name == sweep.element
-            else {"color": GREY, "width": 1},
-        }
-        for name, envelope in sweep.envelopes.items()
-    ]
+    drawn = []
+    for name, envelope in sweep.envelopes.items():
+        colour, width = (BLUE, 2.5) if name == sweep.element else (GREY, 1)
+        line = traces.curve(sweep.hold_down_mmhg, envelope, colour, width=width)
+        drawn.append(line | {"name": plotting.text(name)})
     readings = {"DBP": sweep.dbp_mmhg, "MAP": sweep.map_mmhg, "SBP": sweep.sbp_mmhg}
-    rule = {
-        "type": "line",
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "line": {"color": RED, "dash": "dot", "width": 1},
-    }
     return plotting.figure(
         drawn,
         xaxis=axis("Hold-down pressure (mmHg)"),
         yaxis=axis("Pulse height"),
-        shapes=[rule | {"x0": at, "x1": at} for at in readings.values()],
+        shapes=[upright_line(at, RED) for at in readings.values()],
         annotations=[
             note(f"{name}<br>{at:.0f}", at, 1, xref="x", yanchor="bottom")
             for name, at in readings.items()

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.agreement.comparisons import Comparison
 from analysis.pipeline.results import Results
-from analysis.pressure.calibration import Attempt, PointReport
+from analysis.pressure.calibration import PointReport
 from analysis.pressure.causal import TIMING
 from components.controls.widgets import badge, hint, number, table
 from components.plots.clock import Clock
@@ -46,110 +45,66 @@ def error_table(results: Results, before: Results | None, compared: bool = True)
 def methods_table(results: Results) -> list[Any]:
     """Every method on the same points, and the two that need no sensor."""
 
-    def cells(attempt: Attempt, found: Comparison | None) -> list[Any]:
-        chosen = attempt is results.pressures.calibration.chosen and attempt.fit
-        name = [html.B(attempt.method.label), " ", badge("in use", "good") if chosen else None]
-        return [
-            [*name, hint(attempt.description)],
-            number(attempt.left_out_mae_mmhg),
-            *_errors(found and found.scores),
-        ]
-
-    compared = [
-        (a, results.agreement.of_pressure(a.pressure))
-        for a in results.pressures.calibration.attempts
-    ]
-    rows = [cells(*pair) for pair in sorted(compared, key=lambda pair: pair[0].fit is None)]
-    judged = next(
-        (
-            found
-            for attempt, found in compared
-            if found and attempt is results.pressures.calibration.chosen
-        ),
-        None,
-    )
-    for name, scores in judged.baseline_scores.items() if judged else ():
-        rows.append([html.B(f"{name} (no sensor)"), "", *_errors(scores)])
-    title = f"SBP, mmHg, {TIMING[results.edits.causal]}"
-    head = [title, "Point left out", "Mean abs. error", "Bias", "SD"]
-    said = (
-        "The last three columns are against the reference, which the fit and the choice never see."
-    )
+    calibration, baselines = results.pressures.calibration, dict[str, Any]()
+    rows: list[list[Any]] = []
+    for attempt in sorted(calibration.attempts, key=lambda each: each.fit is None):
+        found = results.agreement.of_pressure(attempt.pressure)
+        chosen = attempt is calibration.chosen
+        in_use = badge("in use", "good") if chosen and attempt.fit else None
+        name: Any = [html.B(attempt.method.label), " ", in_use, hint(attempt.description)]
+        rows.append([name, number(attempt.left_out_mae_mmhg), *_errors(found and found.scores)])
+        baselines |= found.baseline_scores if found and chosen else {}
+    rows += [[html.B(f"{name} (no sensor)"), "", *_errors(s)] for name, s in baselines.items()]
+    head = [f"SBP, mmHg, {TIMING[calibration.causal]}", "Point left out", "Mean abs. error"]
     if results.pressures.known is None:
-        head, rows, said = (
-            head[:2],
-            [each[:2] for each in rows],
-            "With a reference pressure, each would be judged against it too.",
-        )
-    return [table(head, rows, "figures"), hint(said)]
+        said = "With a reference pressure, each would be judged against it too."
+        return [table(head[:2], [each[:2] for each in rows], "figures"), hint(said)]
+    said = "The last three columns are against the reference, which no method sees."
+    return [table([*head, "Bias", "SD"], rows, "figures"), hint(said)]
 
 
 def _errors(scores: Any) -> list[str]:
     return [
-        number(scores and getattr(scores, name), signed=name == "bias")
-        for name in ("mae", "bias", "sd")
+        number(scores and getattr(scores, n), signed=n == "bias") for n in ("mae", "bias", "sd")
     ]
 
 
 def point_columns() -> list[dict[str, Any]]:
-    def typed(field: str, title: str) -> dict[str, Any]:
-        return {
-            "field": field,
-            "headerName": title,
-            "editable": True,
-            "tooltipField": "note",
-            "cellClassRules": {"cell-problem": f"params.data.at_fault == '{field}'"},
-        }
+    source = {"field": "source", "headerName": "From", "minWidth": 84}
+    return columns_for({"sbp_mmhg": "SBP", "dbp_mmhg": "DBP", "map_mmhg": "MAP"}, source)
 
+
+def columns_for(readings: dict[str, str], *more: dict[str, Any]) -> list[dict[str, Any]]:
+    """The columns of any table of points. `readings` are the titles of its numbers, by field."""
+
+    def column(field: str, title: str, **style: Any) -> dict[str, Any]:
+        return {"field": field, "headerName": title, **style}
+
+    def typed(field: str, title: str) -> dict[str, Any]:
+        rule = {"cell-problem": f"params.data.at_fault == '{field}'"}
+        return column(field, title, editable=True, tooltipField="note", cellClassRules=rule)
+
+    left_out = "The error when the other points predict this one"
     return [
-        {
-            "field": "enabled",
-            "headerName": "On",
-            "editable": True,
-            "cellDataType": "boolean",
-            "flex": 0,
-            "width": 54,
-            "minWidth": 54,
-        },
+        column("enabled", "On", editable=True, cellDataType="boolean", maxWidth=54, minWidth=54),
         typed("time_s", "Time") | {"minWidth": 92},
-        typed("sbp_mmhg", "SBP"),
-        typed("dbp_mmhg", "DBP"),
-        typed("map_mmhg", "MAP"),
-        {"field": "source", "headerName": "From", "minWidth": 84},
-        {
-            "field": "left_out",
-            "headerName": "Error if left out",
-            "minWidth": 118,
-            "headerTooltip": "SBP / DBP error when the other points predict this one",
-        },
-        {"field": "note", "headerName": "Note", "flex": 4, "tooltipField": "note"},
-        {
-            "field": "remove",
-            "headerName": "",
-            "flex": 0,
-            "width": 76,
-            "cellClass": "cell-action",
-            "sortable": False,
-        },
+        *(typed(field, title) for field, title in readings.items()),
+        *more,
+        column("left_out", "Error if left out", minWidth=118, headerTooltip=left_out),
+        column("note", "Note", flex=4, tooltipField="note"),
+        column("remove", "", flex=0, width=76, cellClass="cell-action", sortable=False),
     ]
 
 
+def point_cells(index: int, point: Any, clock: Clock, note: str) -> dict[str, Any]:
+    shown = {"time_s": clock.label(point.time_s), "note": note, "remove": "Remove"}
+    return vars(point) | shown | {"id": str(index)}
+
+
 def point_row(index: int, report: PointReport, clock: Clock) -> dict[str, Any]:
-    point = report.point
-    errors = (
-        number(value, 0, signed=True)
-        for value in (report.left_out_sbp_mmhg, report.left_out_dbp_mmhg)
-    )
-    return {
-        "id": str(index),
-        "enabled": point.enabled,
-        "time_s": clock.label(point.time_s),
-        "sbp_mmhg": point.sbp_mmhg,
-        "dbp_mmhg": point.dbp_mmhg,
-        "map_mmhg": point.map_mmhg,
-        "source": point.source,
-        "left_out": " / ".join(errors),
-        "note": f"Not used. {report.problem.text}" if report.problem else report.flag,
-        "at_fault": report.problem.field if report.problem else "",
-        "remove": "Remove",
+    errors, problem = (report.left_out_sbp_mmhg, report.left_out_dbp_mmhg), report.problem
+    note = f"Not used. {problem.text}" if problem else report.flag
+    return point_cells(index, report.point, clock, note) | {
+        "left_out": " / ".join(number(value, 0, signed=True) for value in errors),
+        "at_fault": problem.field if problem else "",
     }

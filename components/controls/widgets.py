@@ -7,7 +7,10 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import html
 
+from analysis.core.measures import Measure
+from analysis.core.source import Source
 from analysis.pipeline.results import Caveat
+from analysis.pressure.calibration import COLUMNS as PRESSURES
 
 
 def icon(name: str) -> html.Span:
@@ -23,6 +26,23 @@ def attributes(**named: object) -> dict[str, Any]:
 def card(title: str, *children: Any, actions: Any = None, className: str = "") -> html.Section:
     head = html.Div([html.H2(title), actions], className="card-head")
     return html.Section([head, *children], className=f"card {className}")
+
+
+def panel(*children: Any, className: str = "") -> html.Section:
+    """A card with no title."""
+    return html.Section(list(children), className=f"card {className}")
+
+
+def sentence(*words: Any) -> html.P:
+    return html.P(list(words), className="sentence")
+
+
+def measure_name(measure: Measure, source: Source, label: str = "", unit: bool = True) -> html.Span:
+    """For a table. It says if the values are uncalibrated, or are an estimated pressure."""
+    said = f" {measure.unit}" if unit else ""
+    said += ", est." if measure.column in PRESSURES and not source.measured else source.suffix
+    parts: list[Any] = [label or measure.label, html.Span(said, className="dim")]
+    return html.Span(parts, title=f"{measure.help} Here: {source}.")
 
 
 def hint(*words: Any) -> html.P:
@@ -59,8 +79,18 @@ def go_to(
     return html.Button(label, className=f"go {className}", **target)
 
 
+def finding_link(when: str, words: Any, start_s: float, end_s: float, episode: str = "") -> Any:
+    return go_to([html.Time(when), *words], start_s, end_s, className="finding", episode=episode)
+
+
 def button(label: str, id: Any, primary: bool = False, **more: Any) -> dmc.Button:
-    return dmc.Button(label, id=id, size="xs", variant="filled" if primary else "default", **more)
+    return dmc.Button(label, id=id, variant="filled" if primary else "default", **_field(**more))
+
+
+def key_button(label: str, title: str, id: Any = None, **data: object) -> html.Button:
+    """A small one. `data` become the attributes that the scripts in assets/ act on."""
+    named = attributes(aria_label=title, **data) | ({"id": id} if id else {})
+    return html.Button(label, title=title, className="key-button", **named)
 
 
 def icon_button(name: str, label: str, id: Any, **more: Any) -> html.Button:
@@ -73,9 +103,9 @@ def choices(labels: Mapping[str, str]) -> list[Any]:
 
 
 def switcher(id: Any, labels: Mapping[str, str], value: str | None = None) -> dmc.SegmentedControl:
-    return dmc.SegmentedControl(
-        id=id, data=choices(labels), value=value or next(iter(labels)), size="xs"
-    )
+    """With a `value` that it does not offer, as a URL may have, the first is chosen."""
+    value = value if value in labels else next(iter(labels))
+    return dmc.SegmentedControl(id=id, data=choices(labels), value=value, size="xs")
 
 
 def tools(id: str, **named: tuple[str, str]) -> html.Div:
@@ -106,7 +136,7 @@ def number_box(id: Any, width: int, **more: Any) -> dmc.NumberInput:
     return dmc.NumberInput(id=id, w=width, hideControls=True, **_field(**more))
 
 
-def text_box(id: str, **more: Any) -> dmc.TextInput:
+def text_box(id: Any, **more: Any) -> dmc.TextInput:
     return dmc.TextInput(id=id, **_field(**more))
 
 

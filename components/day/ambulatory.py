@@ -37,10 +37,7 @@ def periods_table(found: Ambulatory) -> html.Table:
         ["Against the limit", *(_verdict(found.is_raised(name)) for name in found.periods)],
         ["Load: at or over it, %", *(_pair(p.sbp_load_pct, p.dbp_load_pct) for p in periods)],
         ["Variability: SD, mmHg", *(_pair(p.sbp_sd_mmhg, p.dbp_sd_mmhg, 1) for p in periods)],
-        [
-            "Mean step between readings (ARV)",
-            *(_pair(p.sbp_arv_mmhg, p.dbp_arv_mmhg, 1) for p in periods),
-        ],
+        ["Mean step (ARV), mmHg", *(_pair(p.sbp_arv_mmhg, p.dbp_arv_mmhg, 1) for p in periods)],
         ["MAP, mmHg", *(number(p.map_mmhg, 0) for p in periods)],
         ["HR, bpm", *(number(p.hr_bpm, 0) for p in periods)],
         ["Readings", *(number(p.readings, 0) for p in periods)],
@@ -49,16 +46,12 @@ def periods_table(found: Ambulatory) -> html.Table:
 
 
 def night_table(found: Ambulatory) -> html.Table:
+    dip = _pair(found.sbp_dip_pct, found.dbp_dip_pct, 1) + ("%" if found.dipping else "")
+    surge = number(found.morning_surge_mmhg, 0, True, "mmHg")
     rows: list[list[Any]] = [
-        [
-            "Dip at night, SBP/DBP",
-            _pair(found.sbp_dip_pct, found.dbp_dip_pct, 1) + ("%" if found.dipping else ""),
-        ],
+        ["Dip at night, SBP/DBP", dip],
         ["Dipping class", html.B(found.dipping or "–")],
-        [
-            "Morning surge, from the night’s trough",
-            number(found.morning_surge_mmhg, 0, True, "mmHg"),
-        ],
+        ["Morning surge, from the night’s trough", surge],
         ["From the two hours before waking", number(found.prewaking_surge_mmhg, 0, True, "mmHg")],
     ]
     return table([], rows, "figures")
@@ -79,26 +72,15 @@ def hourly_figure(results: Results) -> Figure:
     for place, limit in enumerate(limits.T if found.night_source else ()):
         steps = traces.curve(slots.astype(float), limit, GREY, dash="dash", shape="hvh")
         drawn.append(steps | {"name": "Limits", "hoverinfo": "skip", "showlegend": not place})
+    said = [f"from {hour}, n = {n:.0f}" for hour, n in zip(names, hourly["readings"], strict=True)]
     for name, column, colour, axis in (
         ("SBP", "sbp_mmhg", RED, "y"),
         ("DBP", "dbp_mmhg", faded(RED, 0.6), "y"),
         ("HR", "hr_bpm", GREEN, "y2"),
     ):
-        drawn.append(
-            {
-                "x": slots.tolist(),
-                "y": plotting.array(hourly[column].astype(float)),
-                "name": name,
-                "yaxis": axis,
-                "mode": "lines+markers",
-                "line": {"color": colour},
-                "text": [
-                    f"from {hour}, n = {n:.0f}"
-                    for hour, n in zip(names, hourly["readings"], strict=True)
-                ],
-                "hovertemplate": name + " %{y:.0f} %{text}<extra></extra>",
-            }
-        )
+        line = traces.curve(slots.astype(float), hourly[column].to_numpy(float), colour, width=2)
+        tip = {"text": said, "hovertemplate": name + " %{y:.0f} %{text}<extra></extra>"}
+        drawn.append(line | tip | {"name": name, "yaxis": axis, "mode": "lines+markers"})
     ticks = {"tickvals": slots[::3].tolist(), "ticktext": names[::3]}
     return plotting.figure(
         drawn,

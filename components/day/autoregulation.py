@@ -12,22 +12,23 @@ from analysis.day.transfer import BANDS_HZ, Transfer
 from components.controls.widgets import number, table
 from components.day.lanes import FLOW_COLOURS
 from components.plots import plotting, traces
-from components.plots.plotting import GREY, Figure, faded, note, text
+from components.plots.panels import Panel, panels_figure
+from components.plots.plotting import GREY, Figure, faded, text
 
 
 def spectra_figure(found: Transfer) -> Figure:
     """Gain and phase are solid only where the coherence lets them count."""
     hertz, limit = found.frequency_hz, found.critical_coherence
     coherent, highest_hz = found.coherence >= limit, BANDS_HZ["hf"][1]
-    panels: tuple[tuple[str, np.ndarray, dict[str, Any]], ...] = (
-        (f"Gain, {text(found.gain_unit)}", found.gain, {"rangemode": "tozero"}),
-        ("Phase, °", found.phase_deg, {"range": [-185, 185], "dtick": 90}),
-        ("Coherence", found.coherence, {"range": [0, 1]}),
-    )
-    drawn, labels, shapes, axes = [], [], [], {}
-    for place, (title, values, y_axis) in enumerate(panels):
-        suffix = str(place + 1 if place else "")
-        tip = {"hovertemplate": "%{y:.3g} at %{x:.3f} Hz<extra></extra>"}
+    parts: list[tuple[str, str, np.ndarray, dict[str, Any]]] = [
+        ("Gain", found.gain_unit, found.gain, {"rangemode": "tozero"}),
+        ("Phase", "°", found.phase_deg, {"range": [-185, 185], "dtick": 90}),
+        ("Coherence", "", found.coherence, {"range": [0, 1]}),
+    ]
+    tip = {"hovertemplate": "%{y:.3g} at %{x:.3f} Hz<extra></extra>"}
+    edges_hz = sorted({edge for band in BANDS_HZ.values() for edge in band})
+    panels, x_axis = [], {"range": [0, highest_hz], "tickvals": edges_hz[1:]}
+    for title, unit, values, y_axis in parts:
         solid = traces.curve(hertz, np.where(coherent, values, np.nan), TEAL, width=2)
         own = [
             traces.curve(hertz, values, faded(GREY, 0.6)) | tip,
@@ -36,25 +37,8 @@ def spectra_figure(found: Transfer) -> Figure:
         if values is found.coherence:
             level = traces.curve(np.array([0, highest_hz]), np.full(2, limit), GREY, dash="dash")
             own.append(level | {"hovertemplate": "Critical coherence %{y:.2f}<extra></extra>"})
-        drawn += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in own]
-        axes[f"xaxis{suffix}"] = plotting.axis(
-            "Hz",
-            domain=[0.355 * place, 0.355 * place + 0.29],
-            range=[0, highest_hz],
-            anchor=f"y{suffix}",
-            showgrid=False,
-        )
-        axes[f"yaxis{suffix}"] = plotting.axis(title, anchor=f"x{suffix}", **y_axis)
-        for name, (low_hz, high_hz) in BANDS_HZ.items():
-            middle_hz = (low_hz + high_hz) / 2
-            labels.append(note(name.upper(), middle_hz, 1, xref=f"x{suffix}", yanchor="bottom"))
-            box = {"x0": low_hz, "x1": high_hz, "y0": 0, "y1": 1, "line": {"width": 0}}
-            shade = faded(GREY, 0.14 if name == "lf" else 0.05)
-            shapes.append(box | {"xref": f"x{suffix}", "yref": "paper", "fillcolor": shade})
-    margin = {"l": 8, "r": 12, "t": 20, "b": 8}
-    return plotting.figure(
-        drawn, annotations=labels, shapes=shapes, margin=margin, dragmode=False, **axes
-    )
+        panels.append(Panel(title, unit, own, x_axis, y_axis))
+    return panels_figure(panels, 3, "Hz; the lines part VLF, LF and HF")
 
 
 def bands_table(found: Transfer) -> html.Table:

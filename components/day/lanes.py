@@ -12,10 +12,9 @@ from analysis.core.trends import Trend
 from analysis.day.posture import POSTURES
 from analysis.day.standing import STOOD_UP
 from analysis.pipeline.results import Results
-from analysis.state.state_runs import StateRuns
 from components.plots import traces
 from components.plots.plotting import GREY, faded
-from components.plots.ribbon import ribbon
+from components.plots.ribbon import spans_ribbon
 from components.plots.timeline import THIN, Handle, Lane, events_in
 from components.plots.trend import several_trends
 
@@ -74,21 +73,13 @@ def index_lane(results: Results, span: Span) -> Lane:
     return Lane(title, "r", drawn, (-1.05, 1.05), TEAL, note=note, y_axis=y_axis)
 
 
-def spans_ribbon(
-    title: str, spans: Mapping[str, Sequence[Span]], span: Span, colours: dict[str, str]
-) -> Lane:
-    edges = np.vstack([np.reshape(each, (-1, 2)) for each in spans.values()]).astype(float)
-    names = np.repeat(list(spans), [len(each) for each in spans.values()])
-    runs = StateRuns(edges[:, 0], edges[:, 1], names, np.empty(0, int))
-    return ribbon(title, runs, span, colours)
-
-
 def posture_lane(results: Results, span: Span) -> Lane:
     posture = results.day.posture
     if not posture:
         return Lane.missing("Posture", results.day.why_no("posture") or "")
-    spans = {name: posture.spans(code) for code, name in enumerate(POSTURES)}
-    return spans_ribbon("Posture", spans, span, POSTURE_COLOURS)
+    named = [(each, name) for code, name in enumerate(POSTURES) for each in posture.spans(code)]
+    spans, names = [each for each, _ in named], [name for _, name in named]
+    return spans_ribbon("Posture", spans, names, span, POSTURE_COLOURS)
 
 
 def activity_lane(results: Results, span: Span) -> Lane:
@@ -108,7 +99,7 @@ def sleep_lane(results: Results, span: Span) -> Lane:
     if not (sleep and sleep.spans):
         return Lane.missing("Sleep", "None is marked.")
     name = "asleep" if sleep.stated else "likely asleep"
-    lane = spans_ribbon("Sleep", {name: sleep.spans}, span, {name: SLEEP_COLOUR})
+    lane = spans_ribbon("Sleep", sleep.spans, [name] * len(sleep.spans), span, {name: SLEEP_COLOUR})
     handles = [
         Handle(f"sleep:{number}:{end}", at_s, 0.5, "x")
         for number, edges in enumerate(sleep.spans)

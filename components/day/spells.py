@@ -7,7 +7,7 @@ from dash import html
 from analysis.core.wording import count
 from analysis.day.spells import AROUND_S, Spell
 from analysis.pipeline.results import Results
-from components.controls.widgets import go_to, hint, row
+from components.controls.widgets import go_to, hint, row, sentence
 from components.plots.clock import Clock
 
 MOST_LISTED = 100
@@ -30,7 +30,7 @@ def _spell(spell: Spell, clock: Clock) -> html.Div:
         spell.time_s,
         2 * AROUND_S,
         "error" if spell.near_faint else "warning",
-        html.P(spell.title, className="sentence"),
+        sentence(spell.title),
         html.Div(spell.context[:1].upper() + spell.context[1:]),
         html.Ul(changes) if changes else hint("Nothing continuous was recorded then."),
         hint(f"Pressure is {spell.pressure_source}.") if spell.pressure_source else None,

@@ -1,8 +1,9 @@
 """Each page's exhibit, by the page's name."""
 
 from collections.abc import Callable
+from typing import Any
 
-from analysis.core.edits import Span
+from analysis.core.edits import Span as Span
 from analysis.sharing.dossier import Dossier
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import AUTOMATIC, opening_moment
@@ -24,11 +25,7 @@ EXHIBITS: dict[str, Callable[[Scene], Exhibit]] = {
 
 
 def exhibit_of(
-    dossier: Dossier,
-    view: View,
-    span: Span | None = None,
-    at_s: float | None = None,
-    brief: bool = False,
+    dossier: Dossier, view: View, span: Any = None, at_s: float | None = None, brief: bool = False
 ) -> tuple[Scene, Exhibit]:
     """The view as it was saved, unless another span or cursor is given."""
     results, at_s = dossier.results, view.at_s if at_s is None else at_s

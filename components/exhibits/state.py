@@ -84,14 +84,9 @@ def _features(scene: Scene) -> Exhibit:
 def _signals(scene: Scene) -> Exhibit:
     results, at_s = scene.results, scene.at_s
     at = scene.clock.label(at_s)
-    return Exhibit(
-        [
-            [
-                Plot(figure_or_reason(lambda: signals.mw_figure(results, at_s)), f"MW delay, {at}"),
-                Plot(figure_or_reason(lambda: signals.timing_figure(results, at_s)), "Timing"),
-            ]
-        ]
-    )
+    delay = Plot(figure_or_reason(lambda: signals.mw_figure(results, at_s)), f"MW delay, {at}")
+    timing = Plot(figure_or_reason(lambda: signals.timing_figure(results, at_s)), "Timing")
+    return Exhibit([[delay, timing]])
 
 
 def _labels(scene: Scene) -> Exhibit:

@@ -60,13 +60,8 @@ def _page(dossier: Dossier, view: View) -> Canvas:
     lines = textwrap.wrap(caveats, LETTERS_PER_LINE)
     canvas = still.new_canvas(WIDTH_PX, HEIGHT_PX)
     foot_px = HEIGHT_PX - EDGE_PX / 2 - LINE_PX * len(lines)
-    _write(
-        canvas,
-        EDGE_PX,
-        12,
-        textwrap.shorten(view.title, 150, placeholder="…"),
-        20 if len(view.title) < 100 else 15,
-    )
+    title = textwrap.shorten(view.title, 150, placeholder="…")
+    _write(canvas, EDGE_PX, 12, title, 20 if len(title) < 100 else 15)
     _write(canvas, EDGE_PX, 38, textwrap.shorten(f"{dossier.name} · {dossier.about}", 180), 12)
     _write(canvas, EDGE_PX, foot_px, "\n".join(lines), 10.5)
     width, height = WIDTH_PX - 2 * EDGE_PX, foot_px - 68

@@ -10,7 +10,6 @@ from analysis.core.measures import MEASURES
 from analysis.core.memo import Progress
 from analysis.core.wording import duration
 from analysis.pipeline.results import Results
-from analysis.pressure.calibration import COLUMNS as PRESSURES
 from analysis.sharing.dossier import Dossier, byline
 from analysis.sharing.methods_text import methods_paragraph
 from analysis.sharing.remarks import View
@@ -20,7 +19,7 @@ from analysis.state.quadrants import BASELINE, state_label
 from analysis.state.trust import in_this_case
 from components.agreement import case as agreement
 from components.calibration import tables as calibration
-from components.controls.widgets import alert, go_to, hint, number, table
+from components.controls.widgets import alert, go_to, hint, measure_name, number, sentence, table
 from components.exhibits import exhibit_of
 from components.exhibits.exhibit import Plot
 from components.exports import counted
@@ -88,11 +87,7 @@ class _Writer:
                 )
                 baseline = number(results.beat_table.baseline_value(column), measure.decimals)
                 known = f"{np.isfinite(values).mean():.0%}"
-                name = measure.label + (f" ({measure.unit})" if measure.unit else "")
-                source = results.beat_table.sources[column]
-                name += (
-                    ", estimated" if column in PRESSURES and not source.measured else source.suffix
-                )
+                name = measure_name(measure, results.beat_table.sources[column])
                 rows.append([name, middle, f"{low} to {high}", baseline, known])
         if rows:
             head = ["Measure", "Median", "5th to 95th centile", "Baseline", "Of beats"]
@@ -157,11 +152,9 @@ class _Writer:
             yield from self._view(View("", "", "day"))
 
     def states(self) -> Iterator[Any]:
-        results, found, runs = (
-            self.results,
-            self.results.states.classification,
-            self.results.states.runs,
-        )
+        results = self.results
+        found = self.results.states.classification
+        runs = self.results.states.runs
         if found is None:
             return
         yield time_in_states(results)
@@ -188,23 +181,16 @@ class _Writer:
         if not (results.pressures.calibration.points and results.pressures.calibration.chosen.fit):
             return
         yield from self._view(View("", "", "calibrate"))
-        rows = [
-            calibration.point_row(0, each, self.clock)
-            for each in results.pressures.calibration.points
-        ]
-        cells = [
-            [
-                row["time_s"],
-                f"{row['sbp_mmhg']:.0f}/{row['dbp_mmhg']:.0f}",
-                *(row[key] for key in ("source", "left_out", "note")),
-            ]
-            for row in rows
-        ]
+        cells = []
+        for each in results.pressures.calibration.points:
+            row = calibration.point_row(0, each, self.clock)
+            read = f"{each.point.sbp_mmhg:.0f}/{each.point.dbp_mmhg:.0f}"
+            cells.append([row["time_s"], read, row["source"], row["left_out"], row["note"]])
         yield table(["Point", "mmHg", "From", "SBP / DBP error when left out", "Note"], cells)
 
     def agreement(self) -> Iterator[Any]:
         for column, found in self.results.agreement.comparisons.items():
-            parts: list[Any] = [html.P(found.verdict, className="sentence")]
+            parts: list[Any] = [sentence(found.verdict)]
             parts.append(agreement.scores_table(found))
             if column in ("sbp_mmhg", "co_l_min"):
                 drawn = (agreement.bland_altman_figure(found), agreement.scatter_figure(found))

@@ -180,13 +180,9 @@ class _Still:
         x, y = (ref.split()[0] for ref in refs)
         fitting = (k for k in self.axes if x in (k[0], "paper") and y in (k[1], "paper"))
         axes = self._axes(*next(fitting, (x.replace("paper", "x"), y.replace("paper", "y"))))
+        own = (axes.transAxes if " " in ref else axes.transData for ref in refs)
         across, up = (
-            self.paper.transAxes
-            if ref == "paper"
-            else axes.transAxes
-            if " " in ref
-            else axes.transData
-            for ref in refs
+            self.paper.transAxes if r == "paper" else t for r, t in zip(refs, own, strict=True)
         )
         return axes, blended_transform_factory(across, up)
 

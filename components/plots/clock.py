@@ -52,17 +52,11 @@ class Clock(CaseClock):
                 f"‘{words}’ is not a time. Write it as {self.label(90)}, or in seconds."
             )
         day, minus, first, second, third, fraction = found.groups()
-        parts = (
-            [first, second, third]
-            if third
-            else [first, second, 0]
-            if self.start
-            else [0, first, second]
-        )
+        # Two numbers are hours and minutes on a wall clock, and otherwise minutes and seconds.
+        parts = [first, second, third or 0] if third or self.start else [0, first, second]
         total = sum(int(part) * unit for part, unit in zip(parts, (3600, 60, 1), strict=True))
-        time_s = (total + float((fraction or "0").replace(",", "."))) * (
-            -1 if minus else 1
-        ) - self.zero_s
+        total_s = total + float((fraction or "0").replace(",", "."))
+        time_s = (-total_s if minus else total_s) - self.zero_s
         if self.start is None:
             return time_s
         if day:

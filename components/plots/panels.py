@@ -28,7 +28,9 @@ def panels_figure(panels: Sequence[Panel], most_across: int, x_title: str = "") 
         drawn += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in panel.traces]
         left, top = (slot + 0.13) / across, 1 - (line + min(0.14, 0.07 * down)) / down
         axes[f"xaxis{suffix}"] = panel.x_axis | plotting.axis(
-            x_title * (line == down - 1), domain=[left, (slot + 1) / across], anchor=f"y{suffix}"
+            x_title if line == down - 1 else "",
+            domain=[left, (slot + 1) / across],
+            anchor=f"y{suffix}",
         )
         axes[f"yaxis{suffix}"] = panel.y_axis | plotting.axis(
             domain=[1 - (line + 0.9) / down, top], anchor=f"x{suffix}"

@@ -7,16 +7,20 @@ backgrounds are clear and their greys neutral, so that one figure serves both th
 import base64
 import html
 import textwrap
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from dash import dcc
 from numpy.typing import ArrayLike
 
+from analysis.core.measures import BLUE, ORANGE, TEAL, VIOLET
+
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 GREY = "#868e96"
+_COLOUR_NAMES = {GREY: "Grey", BLUE: "Blue", ORANGE: "Orange", VIOLET: "Violet", TEAL: "Teal"}
 GRID = "rgba(134,142,150,0.18)"
 CLEAR = "rgba(0,0,0,0)"
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
@@ -42,6 +46,11 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity:.2f})"
 
 
+def colour_key(colours: Mapping[str, str]) -> str:
+    """Such as "Grey: monitor. Blue: systolic area"."""
+    return ". ".join(f"{_COLOUR_NAMES[colour]}: {name}" for name, colour in colours.items())
+
+
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": title, "standoff": 6, "font": {"size": 12}},
@@ -50,6 +59,12 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
         "automargin": True,
         **more,
     }
+
+
+def named_places(names: Sequence[str]) -> dict[str, Any]:
+    """For an axis on which 0, 1, 2… have these names."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": names}
+    return ticks | {"range": [-0.5, len(names) - 0.5], "zeroline": False}
 
 
 def figure(traces: list[Trace], **layout: Any) -> Figure:
@@ -72,6 +87,11 @@ def note(words: str, x: float, y: float, **more: Any) -> dict[str, Any]:
     """An annotation, placed in shares of the plot unless `xref` or `yref` say otherwise."""
     placed = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
     return {"text": words, "showarrow": False, **placed, **more}
+
+
+def upright_line(x: float, colour: str = GREY) -> dict[str, Any]:
+    line = {"color": colour, "dash": "dot", "width": 1}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
 
 
 def blank(reason: str = "") -> Figure:

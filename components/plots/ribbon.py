@@ -1,6 +1,7 @@
 """States over time, as a coloured ribbon that is always labelled too."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from analysis.state.quadrants import READINGS, state_label
 from analysis.state.state_runs import StateRuns
 from analysis.state.trust import trust_line
 from components.plots import traces
-from components.plots.plotting import GREY, faded, text
+from components.plots.plotting import GREY, faded
 from components.plots.timeline import LABEL_SHARE_PER_LETTER, THIN, Lane
 
 SLOTS = 900
@@ -26,14 +27,17 @@ def ink_colour(name: str) -> str:
     return READINGS[name].colour if name in READINGS else "#6b6257"
 
 
-def ribbon(
-    title: str, state_runs: StateRuns, span: Span, colours: dict[str, str] | None = None
+def ribbon(title: str, found: StateRuns, span: Span) -> Lane:
+    return spans_ribbon(title, np.column_stack([found.start_s, found.end_s]), found.state, span)
+
+
+def spans_ribbon(
+    title: str, spans: Any, names: Any, span: Span, colours: dict[str, str] | None = None
 ) -> Lane:
-    """A lane of named spans. Without `colours`, the names are states."""
-    width_s = span[1] - span[0]
-    inside = (state_runs.end_s >= span[0]) & (state_runs.start_s <= span[1])
-    edges = np.column_stack([state_runs.start_s, state_runs.end_s])[inside].clip(*span)
-    names = state_runs.state[inside]
+    """A lane of spans, each with a name. Without `colours`, the names are states."""
+    edges, width_s = np.reshape(spans, (-1, 2)).astype(float), span[1] - span[0]
+    inside = (edges[:, 1] >= span[0]) & (edges[:, 0] <= span[1])
+    edges, names = edges[inside].clip(*span), np.array(names, dtype=object)[inside]
     if len(names) > SLOTS:
         edges, names = _in_slots(edges, names, span)
     drawn = []
@@ -45,15 +49,8 @@ def ribbon(
     widest = {t[2]: t for t in sorted(tips, key=lambda t: t[1] - t[0])}  # each colour is named once
     letter_s = LABEL_SHARE_PER_LETTER * width_s
     fits = [t for t in widest.values() if t[1] - t[0] > letter_s * (len(t[2]) + 1)]
-    drawn.append(
-        {
-            "x": [(start + end) / 2 for start, end, _ in fits],
-            "y": [0.5] * len(fits),
-            "text": [text(label) for *_, label in fits],
-            "mode": "text",
-            "textfont": {"color": "#111", "size": 12},
-        }
-    )
+    middles_s, named = [(a + b) / 2 for a, b, _ in fits], [label for *_, label in fits]
+    drawn.append(traces.words(middles_s, named, "#111"))
     return Lane(title, "", drawn, colour=GREY, weight=THIN, y_axis={"visible": False}, tips=tips)
 
 

@@ -125,14 +125,8 @@ def timeline_figure(
         labels += _lane_labels(lane, bottom, under_note, top, left_px)
         tops.append(top)
         handles = [vars(handle) for handle in lane.handles]
-        meta_lanes.append(
-            {
-                "title": lane.title,
-                "bottom": bottom,
-                "handles": handles,
-                "tips": lane.tips,
-            }
-        )
+        own = {"title": lane.title, "bottom": bottom, "handles": handles, "tips": lane.tips}
+        meta_lanes.append(own)
         top = bottom
     if role != "overview":
         x, y = np.tile([*span, np.nan], len(tops)), np.repeat(tops, 3)
@@ -253,10 +247,8 @@ def _event_labels(results: Results, span: Span) -> list[dict[str, Any]]:
     named = [(event.time_s, event.text) for event in events_in(results, span)]
     named += [(each.start_s, f"excluded: {each.reason}") for each in results.edits.excluded]
     if results.baseline and results.baseline[1] > span[0]:
-        at_s, room_s = (
-            max(results.baseline[0], span[0]),
-            10 * LABEL_SHARE_PER_LETTER * (span[1] - span[0]),
-        )
+        at_s = max(results.baseline[0], span[0])
+        room_s = 10 * LABEL_SHARE_PER_LETTER * (span[1] - span[0])
         named += [] if any(0 <= t - at_s < room_s for t, _ in named) else [(at_s, "baseline")]
     labels, free = [], 0.0
     for time_s, words in sorted(named):

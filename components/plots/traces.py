@@ -12,7 +12,7 @@ from analysis.core.edits import Span
 from analysis.core.measures import Measure
 from analysis.core.recording import Signal
 from analysis.core.trends import runs
-from components.plots.plotting import Trace, array
+from components.plots.plotting import Trace, array, text
 
 BINS = 900  # each gives a minimum and a maximum, so that a one-sample spike stays visible
 BEAT_GAP_S = 3.0
@@ -147,6 +147,12 @@ def dots(time_s: Any, values: Any, colour: str, **marker: Any) -> Trace:
         "mode": "markers",
         "marker": {"color": colour, "size": 6, **marker},
     }
+
+
+def words(time_s: Sequence[float], said: Sequence[str], colour: str) -> Trace:
+    """Names along the middle of a thin lane."""
+    placed = {"x": list(time_s), "y": [0.5] * len(said), "text": list(map(text, said))}
+    return placed | {"mode": "text", "textfont": {"color": colour, "size": 12}}
 
 
 def waveform(signal: Signal, span: Span, bins: int = BINS) -> tuple[Floats, Floats]:

@@ -61,13 +61,10 @@ def figures_words(found: SpanFigures) -> list[str]:
     return [*(f"{names}{why}" for why, names in named.items()), basis]
 
 
-def _corner(words: str) -> list[dict[str, object]]:
-    return [note(words, 1, 1, xanchor="right", yanchor="bottom")]
-
-
 def _figure(drawn: list[plotting.Trace], words: str, **axes: object) -> Figure:
     margin = {"l": 8, "r": 8, "t": 18, "b": 8}
-    return plotting.figure(drawn, annotations=_corner(words), margin=margin, **axes)
+    corner = note(words, 1, 1, xanchor="right", yanchor="bottom")
+    return plotting.figure(drawn, annotations=[corner], margin=margin, **axes)
 
 
 def _spectrum(found: SpanFigures) -> Figure:

@@ -16,13 +16,12 @@ from analysis.core.wording import duration, listing
 from analysis.pipeline.results import Results
 from analysis.protocol.phases import BASELINE, Phases, last_before, same_name, usual_reference
 from analysis.series.pressure import PRESSURES
-from analysis.state.state_runs import StateRuns
 from components.controls.widgets import go_to, number, swatch, table
 from components.plots import plotting, traces
 from components.plots.clock import Clock
 from components.plots.panels import Panel, panels_figure
 from components.plots.plotting import GREY, Figure, faded, text
-from components.plots.ribbon import ribbon
+from components.plots.ribbon import spans_ribbon
 from components.plots.timeline import Gestures, Handle, Lane, timeline_figure
 from components.review.lanes import lanes_named
 
@@ -42,14 +41,13 @@ def phase_lane(phases: Phases, span: Span, movable: bool = False) -> Lane:
     """A handle's id is its phase's row, and 0 for the start or 1 for the end."""
     if not phases.events:
         return Lane.missing("Phases", "None yet")
-    edges_s, names = np.array(phases.spans), np.array(phases.names, dtype=object)
-    runs = StateRuns(edges_s[:, 0], edges_s[:, 1], names, np.empty(0, int))
+    lane = spans_ribbon("Phases", phases.spans, phases.names, span, colours_of(phases))
     handles = [
         Handle(f"{row}:{end}", at_s, 0.5, "x")
         for row, edges in enumerate(phases.spans[: MOST_LISTED * movable])
         for end, at_s in enumerate(edges)
     ]
-    return replace(ribbon("Phases", runs, span, colours_of(phases)), handles=handles, weight=0.4)
+    return replace(lane, handles=handles, weight=0.4)
 
 
 def phases_timeline(
@@ -180,10 +178,8 @@ def means_figure(results: Results, columns: Sequence[str]) -> Figure:
     names, colours, panels = phases.names[:MOST_LISTED], colours_of(phases), []
     places = np.arange(len(names), dtype=float)
     for column in columns[:MOST_PANELS]:
-        measure, values = (
-            phases.figures.measures[column],
-            phases.figures.values[column][: len(names)],
-        )
+        measure = phases.figures.measures[column]
+        values = phases.figures.values[column][: len(names)]
         dots = traces.dots(places, values, GREY, size=10, line={"color": GREY, "width": 1})
         dots["marker"]["color"] = [colours[name] for name in names]
         tip = {"hovertext": list(map(text, names))}

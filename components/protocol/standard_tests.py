@@ -55,16 +55,8 @@ def _moments_lane(test: StandardTest) -> list[Lane]:
     sides = ["middle left", "middle right"][:: -1 if test.kind == "tilt" else 1][: len(marks)]
     drawn = [_drawn(marks, [0.5] * len(marks), sides)]
     handles = [Handle(mark.name, mark.time_s, 0.5, "x") for mark in marks]
-    return [
-        Lane(
-            "Table" if test.kind == "tilt" else "",
-            "",
-            drawn,
-            weight=0.25,
-            y_axis={"visible": False},
-            handles=handles,
-        )
-    ]
+    title = "Table" if test.kind == "tilt" else ""
+    return [Lane(title, "", drawn, weight=0.25, y_axis={"visible": False}, handles=handles)]
 
 
 def _trace_lane(results: Results, test: StandardTest, trace: Trace, span: Span) -> Lane:

@@ -16,14 +16,13 @@ from analysis.core.source import Basis
 from analysis.core.trends import median_between
 from analysis.pipeline.results import Results
 from analysis.table.monitor import monitor_trend
-from components.calibration.tables import point_columns as pressure_columns
-from components.controls.widgets import badge, hint, number, swatch, table
+from components.calibration.tables import columns_for, point_cells
+from components.controls.widgets import badge, hint, measure_name, number, swatch, table
 from components.plots import traces
 from components.plots.clock import Clock
-from components.plots.plotting import GREY, Figure, faded
+from components.plots.plotting import GREY, Figure, colour_key, faded
 from components.plots.timeline import Gestures, Handle, Lane, timeline_figure
 from components.plots.trend import Course
-from components.pulse.legend import entry, keyed
 from components.review.lanes import measure_lane, with_co_band
 from components.review.pressure_lane import POINT_COLOUR
 
@@ -43,28 +42,24 @@ def flow_figure(
     lanes += [
         measure_lane(results, name, span, own=True) for name in MEASURED[1:] if name in columns
     ]
-    return keyed(timeline_figure(lanes, span, results, gestures=gestures))
+    return timeline_figure(lanes, span, results, gestures=gestures)
 
 
 def _co_lane(results: Results, span: Span) -> Lane:
     flow, measure, time_s = results.contours.flow, MEASURES["co_l_min"], results.time_s
     if flow is None or flow.chosen.co_l_min is None:
         return Lane.missing("CO", results.unavailable["co_l_min"])
-    drawn, shown, words = [], [], str(flow.chosen.source)
+    drawn, shown, named = [], [], {}
     if monitor := monitor_trend(results.beat_table, "co_l_min"):
-        tip = traces.readout(measure, "Monitor")
-        drawn.append(
-            Course.along(monitor, span).line(GREY, tip, width=2.2) | entry("Monitor", GREY)
-        )
+        tip, named["monitor"] = traces.readout(measure, "Monitor"), GREY
+        drawn.append(Course.along(monitor, span).line(GREY, tip, width=2.2))
         shown.append(monitor.nearest(time_s))
     for attempt in sorted(flow.attempts, key=lambda each: each is flow.chosen):
         if attempt.co_l_min is not None:
-            values, method = results.beat_table.clean(attempt.co_l_min), attempt.method
-            colour = faded(METHOD_COLOURS[method.name], 1 if attempt is flow.chosen else 0.4)
-            drawn.append(
-                traces.line(time_s, values, span, colour, traces.readout(measure, method.label))
-                | entry(method.label, METHOD_COLOURS[method.name])
-            )
+            values, label = results.beat_table.clean(attempt.co_l_min), attempt.method.label
+            named[label] = METHOD_COLOURS[attempt.method.name]
+            colour = faded(named[label], 1 if attempt is flow.chosen else 0.4)
+            drawn.append(traces.line(time_s, values, span, colour, traces.readout(measure, label)))
             shown.append(values)
     points = {
         i: p for i, p in enumerate(results.contours.co_points) if span[0] <= p.time_s <= span[1]
@@ -75,18 +70,13 @@ def _co_lane(results: Results, span: Span) -> Lane:
     ]
     symbols = ["diamond" if p in flow.chosen.used else "diamond-open" for p in points.values()]
     x, y = [each.x for each in handles], [each.y for each in handles]
-    drawn.append(
-        traces.dots(
-            x, y, POINT_COLOUR, size=12, symbol=symbols, line={"color": "#5c3c00", "width": 1}
-        )
-    )
+    drawn.append(traces.dots(x, y, POINT_COLOUR, size=12, symbol=symbols, line={"width": 1}))
     inside = traces.visible(time_s, span)
     low, high = traces.fitted_range([values[inside] for values in shown], measure.least_span)
     y_range = min([low, *(v - 0.3 for v in y)]), max([high, *(v + 0.3 for v in y)])
-    lane = Lane("CO", measure.unit, drawn, y_range, ORANGE, 2.2, words, handles=handles)
-    return with_co_band(
-        replace(lane, caveat=flow.chosen.source.suffix[2:] or "est."), results, span
-    )
+    lane = Lane("CO", measure.unit, drawn, y_range, ORANGE, 2.2, str(flow.chosen.source))
+    caveat, key = flow.chosen.source.suffix[2:] or "est.", colour_key(named)
+    return with_co_band(replace(lane, handles=handles, caveat=caveat, key=key), results, span)
 
 
 def methods_table(results: Results) -> list[Any]:
@@ -146,39 +136,21 @@ def values_table(results: Results, at_s: float) -> list[Any]:
         source, usual, side = results.beat_table.sources[name], measure.usual, ""
         if usual and source.basis is not Basis.UNCALIBRATED:
             side = "↓ " if value < usual[0] else "↑ " if value > usual[1] else ""
-        label: list[Any] = [
-            measure.label,
-            html.Span(f" {measure.unit}{source.suffix}", className="dim"),
-        ]
+        shown = html.B(side + number(value, measure.decimals))
         rows.append(
-            [
-                html.Span(label, title=f"{measure.help} Here: {source}."),
-                html.B(side + number(value, measure.decimals)),
-                "{:g}–{:g}".format(*usual) if usual else "",
-            ]
+            [measure_name(measure, source), shown, "{:g}–{:g}".format(*usual) if usual else ""]
         )
     notes = [hint(f"No {', '.join(labels)}. {reason}") for reason, labels in lacking.items()]
     return [table(["", "Here", "Usual at rest"], rows, "figures compact") if rows else None, *notes]
 
 
 def point_columns() -> list[dict[str, Any]]:
-    like = {column["field"]: column for column in pressure_columns()}
-    rule = {"cell-problem": "params.data.at_fault == 'co_l_min'"}
-    return [
-        like["enabled"],
-        like["time_s"],
-        like["sbp_mmhg"] | {"field": "co_l_min", "headerName": "CO", "cellClassRules": rule},
-        like["left_out"] | {"headerTooltip": "The error when the other points predict this one"},
-        like["note"],
-        like["remove"],
-    ]
+    return columns_for({"co_l_min": "CO"})
 
 
 def point_rows(results: Results) -> list[dict[str, Any]]:
-    clock, chosen = (
-        Clock.of(results),
-        results.contours.flow.chosen if results.contours.flow else None,
-    )
+    clock, flow = Clock.of(results), results.contours.flow
+    chosen = flow.chosen if flow else None
     errors = dict(zip(chosen.used, chosen.left_out_l_min, strict=False)) if chosen else {}
     rows = []
     for index, point in enumerate(results.contours.co_points):
@@ -186,15 +158,6 @@ def point_rows(results: Results) -> list[dict[str, Any]]:
         if not (chosen and point in chosen.used):
             cause = problem_with(point, results.duration_s) or "It has no good beats."
             words = f"Not used. {cause if point.enabled else 'It is switched off.'}"
-        rows.append(
-            {
-                "id": str(index),
-                "enabled": point.enabled,
-                "time_s": clock.label(point.time_s),
-                "co_l_min": point.co_l_min,
-                "left_out": number(errors.get(point), 2, signed=True),
-                "note": words,
-                "remove": "Remove",
-            }
-        )
+        own = {"co_l_min": point.co_l_min, "left_out": number(errors.get(point), 2, signed=True)}
+        rows.append(point_cells(index, point, clock, words) | own)
     return rows

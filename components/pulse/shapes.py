@@ -12,18 +12,19 @@ from analysis.contour.beat_shapes import Shape, superimpose
 from analysis.core.derived import Unavailable
 from analysis.core.edits import Span
 from analysis.core.measures import MEASURES
-from analysis.core.source import Basis
 from analysis.pipeline.results import Results
 from analysis.table.streams import Wave
-from components.controls.widgets import number, swatch, table
+from components.controls.widgets import measure_name, number, swatch, table
 from components.plots import plotting, traces
 from components.plots.clock import Clock, span_within
 from components.plots.plotting import Figure, Trace, axis, faded, note
-from components.plots.timeline import Gestures, Lane, timeline_figure
+from components.plots.ribbon import spans_ribbon
+from components.plots.timeline import Gestures, timeline_figure
 from components.review.lanes import measure_lane
 from components.review.pressure_lane import pressure_lane
 
 COLOURS = {"A": "#0072b2", "B": "#d55e00"}
+PALE = {"A": "#74c0fc", "B": "#ffa94d"}  # under dark lettering
 BEATS_DRAWN = 40
 FAULT_COLOUR = "#f59f00"
 # Which side of each point its name is on.
@@ -79,9 +80,10 @@ def spans_figure(
     results: Results, span: Span, chosen: Mapping[str, Span], gestures: Gestures | None = None
 ) -> Figure:
     """The pressure, or else HR, under a ribbon of the chosen spans and the line's faults."""
-    marks = [(name, each, COLOURS[name]) for name, each in chosen.items()]
-    faults = [(f.kind, (f.start_s, f.end_s), FAULT_COLOUR) for f in results.contours.line_faults]
-    lanes = [_ribbon("Spans", marks, span), *([_ribbon("Line", faults, span)] if faults else [])]
+    lanes = [spans_ribbon("Spans", list(chosen.values()), list(chosen), span, PALE)]
+    if faults := results.contours.line_faults:
+        spans, kinds = [(f.start_s, f.end_s) for f in faults], [f.kind for f in faults]
+        lanes.append(spans_ribbon("Line", spans, kinds, span, dict.fromkeys(kinds, FAULT_COLOUR)))
     if results.pressures.best:
         lanes.append(
             replace(pressure_lane(results, span), handles=(), margin_labels=(), weight=1.6)
@@ -89,22 +91,10 @@ def spans_figure(
     else:
         lanes.append(measure_lane(results, "hr_bpm", span))
     figure = timeline_figure(lanes, span, results, gestures=gestures)
-    figure["data"][:0] = [traces.boxes([each], faded(colour, 0.15)) for _, each, colour in marks]
+    figure["data"][:0] = [
+        traces.boxes([each], faded(COLOURS[n], 0.15)) for n, each in chosen.items()
+    ]
     return figure
-
-
-def _ribbon(title: str, marks: list[tuple[str, Span, str]], span: Span) -> Lane:
-    drawn = [traces.boxes([each], faded(colour, 0.6)) for _, each, colour in marks]
-    shown = [(name, np.clip(each, *span)) for name, each, _ in marks]
-    shown = [(name, edges) for name, edges in shown if edges[1] > edges[0]]
-    words = {
-        "x": [float(edges.mean()) for _, edges in shown],
-        "y": [0.5] * len(shown),
-        "text": [name for name, _ in shown],
-        "mode": "text",
-        "textfont": {"color": "#fff" if title == "Spans" else "#212529"},
-    }
-    return Lane(title, "", [*drawn, words], weight=0.35, y_axis={"visible": False})
 
 
 def shapes_figure(shapes: Mapping[str, Shape]) -> Figure:
@@ -172,18 +162,13 @@ def changes_table(
     for name in (*_PRESSURES, *columns):
         if not (trend := results.trends.of(name)):
             continue
-        measure, source = MEASURES[name], trend.source
-        values = [trend.median(span) for span in chosen.values()]
-        marked = source.basis is Basis.UNCALIBRATED or (name in _PRESSURES and not source.measured)
-        remark = f", {source.basis}" if marked else ""
-        label: list[Any] = [measure.label, html.Span(f" {measure.unit}{remark}", className="dim")]
-        cells: list[Any] = [html.Span(label, title=f"{measure.help} Here: {source}.")]
+        measure, values = MEASURES[name], [trend.median(span) for span in chosen.values()]
+        cells: list[Any] = [measure_name(measure, trend.source)]
         cells += [number(value, measure.decimals) for value in values]
         if len(values) == 2:
             change = np.diff(np.round(values, measure.decimals))[0]  # of the figures shown
-            share = (
-                100 * (values[1] / values[0] - 1) if values[0] > 0 and measure.unit != "%" else None
-            )
+            in_proportion = values[0] > 0 and measure.unit != "%"
+            share = 100 * (values[1] / values[0] - 1) if in_proportion else None
             cells += [html.B(number(change, measure.decimals, True)), number(share, 0, True, "%")]
         rows.append(cells)
     head: list[Any] = ["Median", *([swatch(COLOURS[name]), name] for name in chosen)]

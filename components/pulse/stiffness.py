@@ -18,9 +18,9 @@ from components.controls.widgets import hint, number, swatch, table
 from components.model_card import origin_badge
 from components.plots import plotting, traces
 from components.plots.clock import Clock
-from components.plots.plotting import GREY, Figure, axis, faded, note
+from components.plots.panels import Panel, panels_figure
+from components.plots.plotting import GREY, Figure, axis, colour_key, faded, named_places, note
 from components.plots.timeline import Lane, timeline_figure
-from components.pulse.legend import entry, keyed
 from components.review.lanes import measure_lane
 
 ESTIMATE = (
@@ -44,14 +44,12 @@ def routes_figure(results: Results, span: Span) -> Figure:
             measure = MEASURES[name]
             colour = faded(measure.colour, 1 if name == results.contours.sva.chosen else 0.5)
             tip = traces.readout(measure)
-            drawn.append(
-                traces.line(time_s, results.column(name), span, colour, tip)
-                | entry(ROUTES[name], measure.colour)
-            )
+            drawn.append(traces.line(time_s, results.column(name), span, colour, tip))
         shown = [results.column(name)[traces.visible(time_s, span)] for name in routes]
         words = f"In use: {results.sources.get('sva_pct', 'none')}"
-        lane = Lane("SVA", "%", drawn, traces.fitted_range(shown, 8), TEAL, 2, words)
-    return keyed(timeline_figure([lane, measure_lane(results, "hr_bpm", span)], span, results))
+        key = colour_key({ROUTES[name]: MEASURES[name].colour for name in routes})
+        lane = Lane("SVA", "%", drawn, traces.fitted_range(shown, 8), TEAL, 2, words, key=key)
+    return timeline_figure([lane, measure_lane(results, "hr_bpm", span)], span, results)
 
 
 def routes_table(results: Results) -> html.Table:
@@ -156,11 +154,9 @@ def visits_table(visits: Sequence[Visit], named: Callable[[Visit], Any]) -> html
 def visits_cautions(visits: Sequence[Visit]) -> list[str]:
     simulated = sum(visit.simulated for visit in visits)
     mixed = len({visit.rest.route for visit in visits if isinstance(visit.rest, Rest)}) > 1
-    return [
-        *[f"Simulated: {simulated} of these {len(visits)} cases, not from people."]
-        * (simulated > 0),
-        *["SVA came by different routes, which alone can move it several points."] * mixed,
-    ]
+    said = [f"Simulated: {simulated} of these {len(visits)} cases, not from people."]
+    routes = ["SVA came by different routes, which alone can move it several points."]
+    return (said if simulated else []) + (routes if mixed else [])
 
 
 def visits_figure(visits: Sequence[Visit]) -> Figure:
@@ -168,35 +164,18 @@ def visits_figure(visits: Sequence[Visit]) -> Figure:
     visits = [visit for visit in visits if isinstance(visit.rest, Rest)]
     if not visits:
         return plotting.blank("No visit has resting values.")
-    panels = {
-        "SVA (%)": (TEAL, 6, ["sva_pct"]),
-        "Est. cfPWV": (BLUE, 2, ["cfpwv_m_s"]),
-        "BP (mmHg)": (RED, 30, ["sbp_mmhg", "dbp_mmhg"]),
-        "HR (bpm)": (GREEN, 15, ["hr_bpm"]),
+    measures = {
+        ("SVA", "%"): (TEAL, 6, ["sva_pct"]),
+        ("Est. cfPWV", "m/s"): (BLUE, 2, ["cfpwv_m_s"]),
+        ("BP", "mmHg"): (RED, 30, ["sbp_mmhg", "dbp_mmhg"]),
+        ("HR", "bpm"): (GREEN, 15, ["hr_bpm"]),
     }
-    drawn, layout, places = [], {}, list(range(len(visits)))
-    for at, (title, (colour, least, names)) in enumerate(panels.items()):
+    panels, places = [], list(range(len(visits)))
+    ticks = [f"{visit.date}<br>{plotting.text(visit.name[:16])}" for visit in visits]
+    joined = {"mode": "lines+markers", "hovertemplate": "%{y:.1f}<extra></extra>"}
+    for (title, unit), (colour, least, names) in measures.items():
         series = [np.array([getattr(visit.rest, name) for visit in visits]) for name in names]
-        top = 1 - at / len(panels)
-        layout[f"yaxis{at + 1 if at else ''}"] = axis(
-            title,
-            domain=[top - 0.86 / len(panels), top],
-            range=traces.fitted_range(series, least, 0),
-            nticks=4,
-            fixedrange=True,
-        )
-        drawn += [
-            traces.dots(places, values, colour, size=9)
-            | {"mode": "lines+markers", "yaxis": f"y{at + 1}", "cliponaxis": False}
-            | {"hovertemplate": "%{y:.1f}<extra></extra>"}
-            for values in series
-        ]
-    ticks = [f"{visit.date}<br>{plotting.text(visit.name[:24])}" for visit in visits]
-    across: dict[str, Any] = {
-        "range": [-0.5, len(visits) - 0.5],
-        "anchor": f"y{len(panels)}",
-        "zeroline": False,
-    }
-    return plotting.figure(
-        drawn, xaxis=axis(tickvals=places, ticktext=ticks, fixedrange=True, **across), **layout
-    )
+        drawn = [traces.dots(places, values, colour, size=9) | joined for values in series]
+        y_axis = {"range": traces.fitted_range(series, least, 0), "nticks": 4}
+        panels.append(Panel(title, unit, drawn, named_places(ticks), y_axis))
+    return panels_figure(panels, 2)

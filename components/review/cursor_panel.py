@@ -33,19 +33,17 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
     explained = [why.features[i] for i in strongest(why, MOST_REASONS)] if why else []
 
     def cells(label: str, column: str, trend: Trend, shown: str | None = None) -> list[Any]:
-        measure, (value, change) = (
-            results.measures[column],
-            reading_of(trend, at_s, results.baseline),
-        )
-        usual = (
-            f" Usual at rest: {measure.usual[0]:g}–{measure.usual[1]:g}." if measure.usual else ""
-        )
+        measure, usual = results.measures[column], ""
+        value, change = reading_of(trend, at_s, results.baseline)
+        if measure.usual:
+            usual = " Usual at rest: {:g}–{:g}.".format(*measure.usual)
         title = f"{measure.help}{usual} Here: {trend.source}."
         colour = BLUE if column == "map_mmhg" and not trend.source.measured else measure.colour
         name = html.Span(
             mark(label, title), style={"color": f"color-mix(in srgb, {colour} 70%, var(--text))"}
         )
-        moved = "" if column in explained else number(change, measure.decimals, signed=True)
+        blank = column in explained or np.isnan(value)
+        moved = "" if blank else number(change, measure.decimals, signed=True)
         return [name, html.B(shown or number(value, measure.decimals)), measure.unit, moved]
 
     rows = []
@@ -59,11 +57,8 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
     for column in filter((*lanes, "svr_dyn_s_cm5").__contains__, results.measures):
         if trend := trends.of(column):
             rows.append(cells(results.measures[column].label + trend.source.suffix, column, trend))
-    shown = table(
-        [Clock.of(results).label(at_s), "", "", mark("Change", baseline_words(results))],
-        rows,
-        "values",
-    )
+    head = [Clock.of(results).label(at_s), "", "", mark("Change", baseline_words(results))]
+    shown = table(head, rows, "values")
     if beat is None:
         return [shown, hint("No beat here.") if len(results.time_s) else None]
     faults = "; ".join(
@@ -94,43 +89,24 @@ def _pressure_name(source: Source) -> str:
 
 def state_heading(results: Results, at_s: float) -> list[Any]:
     """The classifier's answer; where it has none, the measured one."""
-    beat, found, measured = (
-        results.beat_at(at_s),
-        results.states.classification,
-        results.states.measured,
-    )
-    known = (
-        measured.answers
-        if measured and beat is not None and measured.answers.codes[beat] >= 0
-        else None
-    )
+    beat, states = results.beat_at(at_s), results.states
+    found, known = states.classification, states.measured and states.measured.answers
+    known = known if known and beat is not None and known.codes[beat] >= 0 else None
     if found and beat is not None and found.reading[beat] not in ("", UNCERTAIN):
         answers, label, why = found.answers, "model", f"By the classifier. {found.caveat}"
-        if known:
-            alike = known.codes[beat] == answers.codes[beat]
-            why += (
-                " The measured pressure agrees."
-                if alike
-                else f" {results.states.measured_title}: {known.words(beat)}."
-            )
-            label = (
-                label
-                if known.pressure[beat] == answers.pressure[beat]
-                else "model; measured differs"
-            )
+        if known and known.codes[beat] == answers.codes[beat]:
+            why += " The measured pressure agrees."
+        elif known:
+            why += f" {states.measured_title}: {known.words(beat)}."
+            label += "" if known.pressure[beat] == answers.pressure[beat] else "; measured differs"
     elif known and beat is not None:
-        answers, label = known, mid_sentence(results.states.measured_title)
+        answers, label = known, mid_sentence(states.measured_title)
         why = f"From {results.sources['measured_state']}."
     else:
-        return [
-            "No state here ",
-            mark("why", results.unavailable.get("state") or (found.caveat if found else "")),
-        ]
-    return [
-        swatch(state_colour(answers.reading[beat])),
-        f"{answers.words(beat).capitalize()} ",
-        mark(label, why),
-    ]
+        why = results.unavailable.get("state") or (found.caveat if found else "")
+        return ["No state here ", mark("why", why)]
+    colour = swatch(state_colour(answers.reading[beat]))
+    return [colour, f"{answers.words(beat).capitalize()} ", mark(label, why)]
 
 
 def explanation_at(results: Results, at_s: float, most: int | None = None) -> Any:
@@ -170,9 +146,8 @@ def shap_bars(explanation: Explanation, reading: str, most: int | None = None) -
             html.Span(className="for" if value > 0 else "against", style=style), className="track"
         )
         change = number(explanation.changes[i], feature.decimals, True, feature.unit)
-        change = (
-            f"as MAP {change}" if feature.column in FEATURE_GROUPS and change != "–" else change
-        )
+        if feature.column in FEATURE_GROUPS and change != "–":
+            change = f"suggests {change}"
         rows.append(
             [mark(feature.label, feature.help), change, [bar, number(100 * value, 0, True, "%")]]
         )

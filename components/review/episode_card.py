@@ -15,7 +15,15 @@ from analysis.pipeline.results import Results
 from analysis.sharing.dossier import byline
 from analysis.sharing.remarks import CALLS, Verdict
 from analysis.sharing.verdicts import Reviewed
-from components.controls.widgets import badge, go_to, hint, number, table
+from components.controls.widgets import (
+    badge,
+    finding_link,
+    go_to,
+    hint,
+    measure_name,
+    number,
+    table,
+)
 from components.plots import plotting, traces
 from components.plots.clock import Clock
 from components.plots.plotting import GREY, Figure, axis
@@ -46,13 +54,7 @@ def changes_table(results: Results, episode: Episode, units: bool = True) -> htm
     rows = []
     for change in changes_in(results.evidence, episode):
         measure = results.measures[change.column]
-        name = html.Span(
-            [
-                change.label + change.source.suffix,
-                html.Span(f" {measure.unit}" if units else "", className="dim"),
-            ],
-            title=f"{measure.help} Here: {change.source}.",
-        )
+        name = measure_name(measure, change.source, change.label, units)
         moved = number(change.during - change.before, measure.decimals, signed=True)
         if measure.unit != "%" and change.before > 0 and np.isfinite(change.during):
             moved = percent_change(change.before, change.during)
@@ -65,10 +67,8 @@ def shapes_figure(results: Results, episode: Episode) -> Figure | None:
     """The median beat of each span, from the pressure if there is one."""
     flow, drawn, unit = results.contours.flow, [], ""
     wave = next(iter(waves_of(results.beat_table, flow).values()), None)
-    for name, span, colour in (
-        ("Before", episode.before, GREY),
-        ("During", episode.during, BEYOND),
-    ):
+    spans = {"Before": (episode.before, GREY), "During": (episode.during, BEYOND)}
+    for name, (span, colour) in spans.items():
         with suppress(Unavailable):
             if wave and span:
                 shape = superimpose(results.beat_table, flow, wave, span)
@@ -96,13 +96,8 @@ def events_list(results: Results, episode: Episode, clock: Clock) -> Any:
     near = events_near(results.events, episode)
     shown = sorted(near, key=lambda event: abs(event.time_s - episode.start_s))[:MOST_EVENTS]
     links = [
-        go_to(
-            [html.Time(clock.label(event.time_s)), event.text],
-            event.time_s,
-            event.end_s or event.time_s,
-            className="finding",
-        )
-        for event in sorted(shown, key=lambda event: event.time_s)
+        finding_link(clock.label(each.time_s), [each.text], each.time_s, each.end_s or each.time_s)
+        for each in sorted(shown, key=lambda event: event.time_s)
     ]
     more = hint(f"And {len(near) - len(shown)} more.") if len(near) > len(shown) else None
     return html.Div([*links, more]) if links else hint("No event was noted within 5 min of it.")

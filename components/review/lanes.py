@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import sha256
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 
@@ -89,13 +88,7 @@ def _channels(results: Results) -> Iterator[Offer]:
 
 
 #: Each gives the lanes of one kind that a case can show. `trend_lane` draws any values over time.
-OFFERS: tuple[Callable[[Results], Iterator[Offer]], ...] = (
-    _measures,
-    _autonomic,
-    _day,
-    _raw,
-    _channels,
-)
+OFFERS = _measures, _autonomic, _day, _raw, _channels
 
 
 def lane_offers(results: Results) -> dict[str, Offer]:
@@ -133,13 +126,8 @@ def measure_lane(results: Results, column: str, span: Span, own: bool = False) -
         note = f"{coverage(results.beat_table, column, trend).brief}. {note}"
     lane = replace(trend_lane(measure, trend, span, note), caveat=caveat_of(results, column, trend))
     if second:
-        name = (
-            "as recorded"
-            if column == "pat_ms"
-            else "monitor"
-            if second.source.measured
-            else "our estimate"
-        )
+        name = "monitor" if second.source.measured else "our estimate"
+        name = "as recorded" if column == "pat_ms" else name
         behind = Course.along(second, span)
         line = behind.line(
             faded(GREY, 0.6), traces.readout(measure, f"{measure.label}, {name}"), width=1
@@ -156,10 +144,8 @@ def with_co_band(lane: Lane, results: Results, span: Span) -> Lane:
     if "co_low_l_min" not in results.sources:
         return lane
     band = results.column("co_low_l_min"), results.column("co_high_l_min")
-    shown = [
-        np.array(lane.y_range),
-        *(np.array([median(v[traces.visible(results.time_s, span)])]) for v in band),
-    ]
+    inside = traces.visible(results.time_s, span)
+    shown = [np.array([*lane.y_range, *(median(edge[inside]) for edge in band)])]
     drawn = [error_band(results, band, span, lane.colour), *lane.traces]
     note = f"{lane.note}. Shaded: its 95% band"
     return replace(lane, traces=drawn, y_range=traces.fitted_range(shown, trim_pct=0), note=note)
@@ -242,12 +228,6 @@ def overview_figure(results: Results) -> Figure:
         for burden, *_ in results.limits.sides()
         if (burden.rule.measure in PRESSURES) == has_pressure
     ]
-    bare: dict[str, Any] = {
-        "unit": "",
-        "note": "",
-        "key": "",
-        "colour": GREY,
-        "y_axis": {"visible": False},
-    }
-    lane = replace(lane, title="Overview", traces=[*shaded, *lane.traces], **bare)
+    drawn = [*shaded, *lane.traces]
+    lane = Lane("Overview", "", drawn, lane.y_range, tips=lane.tips, y_axis={"visible": False})
     return timeline_figure([lane], span, results, role="overview")

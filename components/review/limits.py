@@ -99,16 +99,11 @@ def limits_table(limits: Burdens) -> list[Any]:
                 (number(burden.area, 0 if burden.area >= 10 else 1), f"{measure.unit}·min"),
                 ("<0.01" if average < 0.005 else number(average, 2), measure.unit),
             )
-            rows.append(
-                [
-                    html.Span(
-                        go_to(name, worst.start_s, worst.end_s), title=str(burden.levels.source)
-                    ),
-                    duration(burden.time_s),
-                    len(burden.episodes) or "brief",
-                    *(f"{n} {unit}" for n, unit in amounts),
-                ]
+            link = html.Span(
+                go_to(name, worst.start_s, worst.end_s), title=str(burden.levels.source)
             )
+            times = duration(burden.time_s), len(burden.episodes) or "brief"
+            rows.append([link, *times, *(f"{n} {unit}" for n, unit in amounts)])
     never = [limit_words(each.rule) for each in limits.found if not each.worst]
     unknown = list(dict.fromkeys(label_of(rule) for rule in limits.unknown))
     words = [f"Not crossed: {', '.join(never)}."] if never else []

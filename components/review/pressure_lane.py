@@ -38,10 +38,10 @@ def pressure_lane(results: Results, span: Span, alone: bool = False) -> Lane:
     doubtful = _doubtful(results, span)
     if not best:
         if doubtful:
-            return _with_points(results, span, [doubtful[1]], [doubtful[0]], WEIGHT, DOUBTFUL_KEY)
+            return _with_points(results, span, [doubtful[1]], [doubtful[0]], DOUBTFUL_KEY)
         if not results.pressures.calibration.points:
             return Lane.missing("BP", results.unavailable["sbp_mmhg"])
-        return _with_points(results, span, [], [], WEIGHT, chosen.description)
+        return _with_points(results, span, [], [], chosen.description)
     courses = {name: Course.along(trend, span) for name, trend in best.items()}
     ink = RED if next(iter(best.values())).source.measured else BLUE
     drawn = [_pulse_band(best["sbp_mmhg"], best["dbp_mmhg"], span, ink)] if len(best) == 3 else []
@@ -57,17 +57,9 @@ def pressure_lane(results: Results, span: Span, alone: bool = False) -> Lane:
     others = {name: t for name, t in others.items() if t.source.form is not Form.READINGS}
     for name, other in others.items():
         shown.append(course := Course.along(other, span))
-        label = (
-            other.label if not other.source.measured else f"{other.label}, {other.source.device}"
-        )
-        width = 1.2 if name == "map_mmhg" else 0.6
-        drawn.append(
-            course.line(
-                GREY if other.source.measured else BLUE,
-                traces.readout(MEASURES[name], label),
-                width=width,
-            )
-        )
+        label = f"{other.label}, {other.source.device}" if other.source.measured else other.label
+        tip, colour = traces.readout(MEASURES[name], label), GREY if other.source.measured else BLUE
+        drawn.append(course.line(colour, tip, width=1.2 if name == "map_mmhg" else 0.6))
     second = next((each.source for each in others.values()), None)
     notes += [f"{'Grey' if second.measured else 'Blue'}: {second}"] if second else []
     if chosen.band_mmhg and chosen.pressure and chosen.pressure.source in (source, second):
@@ -82,7 +74,7 @@ def pressure_lane(results: Results, span: Span, alone: bool = False) -> Lane:
         notes.append(DOUBTFUL_KEY)
     if best[column].is_quick:
         notes.insert(0, results.coverage(column).brief)
-    lane = _with_points(results, span, drawn, shown, WEIGHT, ". ".join(notes))
+    lane = _with_points(results, span, drawn, shown, ". ".join(notes))
     if alone and source.measured and best[column].is_quick:
         lane = replace(lane, traces=drawn)
     lane = replace(lane, colour=ink, caveat=caveat_of(results, column, best[column]))
@@ -106,17 +98,9 @@ def calibration_lane(results: Results, span: Span, behind: Sequence[Trace]) -> L
             tip = traces.readout(MEASURES[prefix + name])
             drawn.append(course.line(colour, tip, width=0.7 if name == "map_mmhg" else 1.3))
             shown.append(course)
-    lane = _with_points(results, span, drawn, shown, 3.0, " ".join(notes))
-    return replace(
-        lane,
-        key=". ".join(
-            [
-                "Blue: estimated",
-                *["Red: measured"] * bool(known),
-                *["Violet: before this edit"] * bool(behind),
-            ]
-        ),
-    )
+    key = "Blue: estimated" + (". Red: measured" if known else "")
+    key += ". Violet: before this edit" if behind else ""
+    return replace(_with_points(results, span, drawn, shown, " ".join(notes)), key=key)
 
 
 def caveat_of(results: Results, column: str, trend: Trend) -> str:
@@ -166,12 +150,7 @@ def error_band(
 
 
 def _with_points(
-    results: Results,
-    span: Span,
-    drawn: list[Trace],
-    shown: Sequence[Course],
-    weight: float,
-    note: str,
+    results: Results, span: Span, drawn: list[Trace], shown: Sequence[Course], note: str
 ) -> Lane:
     marks, handles = _points(results, span)
     low, high = EMPTY_RANGE_MMHG
@@ -180,32 +159,21 @@ def _with_points(
         low, high = traces.fitted_range(values, MEASURES["sbp_mmhg"].least_span, trim_pct=0)
     low = min([low, *(handle.y - POINT_ROOM_MMHG for handle in handles)])
     high = max([high, *(handle.y + POINT_ROOM_MMHG for handle in handles)])
-    return Lane("BP", "mmHg", drawn + marks, (low, high), RED, weight, note, handles=handles)
+    return Lane("BP", "mmHg", drawn + marks, (low, high), RED, WEIGHT, note, handles=handles)
 
 
 def _points(results: Results, span: Span) -> tuple[list[Trace], list[Handle]]:
     limits = MEASURES["dbp_mmhg"].plausible[0], MEASURES["sbp_mmhg"].plausible[1]
-    reports = {
-        i: r
-        for i, r in enumerate(results.pressures.calibration.points)
-        if span[0] <= r.point.time_s <= span[1]
-    }
-    marks, handles, size = [], [], 11 if len(reports) <= FEW_POINTS else 7
+    every = enumerate(results.pressures.calibration.points)
+    reports = {i: each for i, each in every if span[0] <= each.point.time_s <= span[1]}
+    marks, handles, size = [], list[Handle](), 11 if len(reports) <= FEW_POINTS else 7
     for column, symbol in POINT_SYMBOLS.items():
-        found = [
-            Handle(
-                f"{column}:{i}", r.point.time_s, float(np.clip(getattr(r.point, column), *limits))
-            )
-            for i, r in reports.items()
-        ]
+        x = [each.point.time_s for each in reports.values()]
+        y = np.clip([getattr(each.point, column) for each in reports.values()], *limits).tolist()
         style = {
             "symbol": [symbol if report.used else f"{symbol}-open" for report in reports.values()],
             "line": {"color": "#5c3c00", "width": [2.5 if r.flag else 1 for r in reports.values()]},
         }
-        marks.append(
-            traces.dots(
-                [h.x for h in found], [h.y for h in found], POINT_COLOUR, size=size, **style
-            )
-        )
-        handles += found
+        marks.append(traces.dots(x, y, POINT_COLOUR, size=size, **style))
+        handles += map(Handle, (f"{column}:{i}" for i in reports), x, y)
     return marks, handles

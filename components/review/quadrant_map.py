@@ -1,5 +1,6 @@
 """The BP/SVR quadrants, and a case's path through them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from analysis.core.edits import Span
 from analysis.core.trends import running_mean
 from analysis.pipeline.results import Results
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, DOWN, UP
-from analysis.state.quadrants import BASELINE, ONE_AXIS, STATES, State
+from analysis.state.quadrants import BASELINE, ONE_AXIS, STATES
 from components.plots import plotting, traces
-from components.plots.plotting import GREY, Figure, array, faded, note
+from components.plots.plotting import GREY, Figure, faded, note
 
 TRAIL_S = 120.0
 PATH_POINTS = 400
@@ -50,106 +51,62 @@ def _reach(results: Results, beat: int | None) -> tuple[tuple[float, float], tup
     return (x, y), (DEAD_BAND_PCT, DEAD_BAND_MMHG)
 
 
-def _half(reading: State, width: float, height: float) -> dict[str, Any]:
-    """Where only one axis is known, the whole of its side is marked."""
-    x, y = reading.svr_sign * width, reading.bp_sign * height
-    edges = {
-        "x0": 0 if x else -width,
-        "x1": x or width,
-        "y0": 0 if y else -height,
-        "y1": y or height,
-    }
-    fill = faded(reading.colour, 0.25)
-    return {
-        "type": "rect",
-        "layer": "below",
-        "fillcolor": fill,
-        "line": {"color": INK, "width": 1},
-        **edges,
-    }
+def _box(corners: Sequence[float], fill: str, **line: Any) -> dict[str, Any]:
+    edges = dict(zip(("x0", "x1", "y0", "y1"), corners, strict=True))
+    return {"type": "rect", "layer": "below", "fillcolor": fill, "line": line, **edges}
+
+
+def _side(sign: int, reach: float) -> tuple[float, float]:
+    """Where a state says nothing of an axis, the whole of that axis."""
+    return (0, sign * reach) if sign else (-reach, reach)
 
 
 def quadrant_figure(results: Results, at_s: float, path: Span | None = None) -> Figure:
     """Shading is the classifier's probability at the cursor. The trail leads up to the cursor."""
-    found = results.states.classification
+    found, measured = results.states.classification, results.states.measured
     if found is None:
         return plotting.blank("No state can be given.")
-    beat = results.beat_at(at_s)
-    chances = (
-        {}
-        if beat is None
-        else dict(zip(found.model.classes, found.probabilities[beat], strict=True))
-    )
+    beat, shapes, labels = results.beat_at(at_s), [], []
+    here = () if beat is None else np.nan_to_num(found.probabilities[beat])
+    chances = dict(zip(found.model.classes, here, strict=False))
     (width, height), (box_x, box_y) = _reach(results, beat)
-    shapes, labels = [], []
     for state in sorted(STATES.values(), key=lambda state: state.name == BASELINE):
-        chance = chances.get(state.name, np.nan)
-        x, y = state.svr_sign * width, state.bp_sign * height
-        corners = (-box_x, box_x, -box_y, box_y) if state.name == BASELINE else (0, x, 0, y)
-        shade = faded(state.colour, 0.08 + 0.3 * float(np.nan_to_num(chance)))
-        outline = {"width": state.name == BASELINE, "color": GREY, "dash": "dot"}
-        edges = dict(zip(("x0", "x1", "y0", "y1"), corners, strict=True))
-        shapes.append(
-            {
-                "type": "rect",
-                "layer": "below",
-                "fillcolor": shade,
-                "line": outline | {"width": int(state.name == BASELINE)},
-                **edges,
-            }
-        )
-        if state.name != BASELINE:
-            anchors = {
-                "xanchor": "right" if x > 0 else "left",
-                "yanchor": "top" if y > 0 else "bottom",
-            }
-            labels.append(
-                note(state.label, x, y, font={"color": ON_COLOUR}, xref="x", yref="y", **anchors)
+        shade = faded(state.colour, 0.08 + 0.3 * chances.get(state.name, 0))
+        if state.name == BASELINE:
+            shapes.append(
+                _box((-box_x, box_x, -box_y, box_y), shade, width=1, color=GREY, dash="dot")
             )
+            continue
+        x, y = state.svr_sign * width, state.bp_sign * height
+        corner = {"xanchor": "right" if x > 0 else "left", "yanchor": "top" if y > 0 else "bottom"}
+        shapes.append(_box((0, x, 0, y), shade, width=0))
+        labels.append(
+            note(state.label, x, y, font={"color": ON_COLOUR}, xref="x", yref="y", **corner)
+        )
+    if beat is not None and (half := ONE_AXIS.get(found.reading[beat])):
+        corners = *_side(half.svr_sign, width), *_side(half.bp_sign, height)
+        shapes.append(_box(corners, faded(half.colour, 0.25), color=INK, width=1))
 
-    if beat is not None and (reading := ONE_AXIS.get(found.reading[beat])):
-        shapes.append(_half(reading, width, height))
-
-    beats = traces.visible(results.time_s, path or (at_s - TRAIL_S, at_s))
-    xs, ys = _positions(results, beats)
+    xs, ys = _positions(results, traces.visible(results.time_s, path or (at_s - TRAIL_S, at_s)))
     step = len(xs) // PATH_POINTS + 1
-    drawn = [
-        traces.curve(xs[::step], ys[::step], faded(INK, 0.6), width=1.5) | {"hoverinfo": "skip"}
-    ]
+    drawn = [traces.curve(xs[::step], ys[::step], faded(INK, 0.6), width=1.5)]
     if beat is not None:
         near = traces.visible(results.time_s, (at_s - PATH_SMOOTHING_S, at_s + PATH_SMOOTHING_S))
         svr, mean = (values[[beat - near.start]] for values in _positions(results, near))
         if np.isnan(svr[0]):  # with SVR unknown, the case is somewhere along a line
             drawn.append(traces.curve(np.array([-width, width]), mean.repeat(2), INK, dash="dot"))
-        here = array(svr), array(mean)
-        marker = {"size": 11, "color": INK, "line": {"color": "#fff", "width": 2}}
-        drawn.append(
-            {"x": here[0], "y": here[1], "mode": "markers", "marker": marker, "hoverinfo": "skip"}
-        )
-
-    source = results.states.measured.svr_source if results.states.measured else None
-
-    def side(reach: float, measured: str, predicted: str) -> dict[str, Any]:
-        known = results.states.measured is not None
-        shown = plotting.axis(
-            measured if known else predicted, range=[-reach, reach], fixedrange=True
-        )
-        shown["title"] |= {"standoff": 2}
-        return shown | {
-            "showgrid": False,
-            "showticklabels": known,
-            "nticks": 4,
-        }
-
+        drawn.append(traces.dots(svr, mean, INK, size=11, line={"color": "#fff", "width": 2}))
+    titles = "SVR, by the model", "BP"
+    if measured:
+        source = measured.svr_source
+        titles = "ΔSVR (%)" if source and source.measured else "ΔSVR, est. (%)", "ΔMAP (mmHg)"
+    bare = {"fixedrange": True, "showgrid": False, "showticklabels": bool(measured), "nticks": 4}
     return plotting.figure(
         drawn,
-        xaxis=side(
-            width,
-            "ΔSVR (%)" if source and source.measured else "ΔSVR, est. (%)",
-            "SVR, by the model",
-        ),
-        yaxis=side(height, "ΔMAP (mmHg)", "BP"),
+        xaxis=plotting.axis(titles[0], range=[-width, width], **bare),
+        yaxis=plotting.axis(titles[1], range=[-height, height], **bare),
         shapes=shapes,
         annotations=labels,
         margin={"l": 4, "r": 2, "t": 2, "b": 4},
+        hovermode=False,
     )

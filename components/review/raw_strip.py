@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -143,16 +144,8 @@ def waveform_lane(
         inside = (at_s >= own_span[0]) & (at_s <= own_span[1]) & (len(own_s) > 0)
         at_s, bad = stream.to_sensor(at_s[inside]), fault[inside] != Fault.NONE
         y = np.interp(at_s, time_s, values) if len(at_s) else at_s
-        return [
-            traces.dots(
-                at_s[which],
-                y[which],
-                shade,
-                symbol=symbol,
-                line={"width": 1.5 * ("open" in symbol)},
-            )
-            for which, shade in ((~bad, MARK), (bad, GREY))
-        ]
+        style: Any = {"symbol": symbol, "line": {"width": 1.5 if "open" in symbol else 0}}
+        return [traces.dots(at_s[k], y[k], ink, **style) for k, ink in ((~bad, MARK), (bad, GREY))]
 
     poor = [p for p in stream.detections.poor_spans if p.channel == signal.name]
     poor = [p for p in poor if p.end_s > own_span[0] and p.start_s < own_span[1]]

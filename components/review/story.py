@@ -12,7 +12,7 @@ from analysis.findings.finding import Finding
 from analysis.findings.story import floor_of
 from analysis.pipeline.results import Results
 from analysis.sharing.verdicts import Reviewed
-from components.controls.widgets import go_to, hint, mark, number
+from components.controls.widgets import finding_link, go_to, hint, mark, number
 from components.plots.clock import Clock
 from components.review.episode_card import call_badge
 
@@ -47,16 +47,10 @@ def figure_tiles(results: Results) -> list[html.Div]:
 
 def findings_list(results: Results, episodes: Sequence[Reviewed], clock: Clock) -> Any:
     """Each episode by its title, and then the findings that are no episode."""
-    rows = [
-        go_to(
-            [html.Time(clock.label(each.start_s)), each.title, verdict and call_badge(verdict)],
-            each.start_s,
-            each.end_s,
-            className="finding",
-            episode=each.key,
-        )
-        for each, verdict in ((each.episode, each.verdict) for each in episodes)
-    ]
+    rows = []
+    for each, verdict in ((each.episode, each.verdict) for each in episodes):
+        words, when = [each.title, verdict and call_badge(verdict)], clock.label(each.start_s)
+        rows.append(finding_link(when, words, each.start_s, each.end_s, each.key))
     return rows + other_findings(results, clock) or hint("Nothing was found.")
 
 

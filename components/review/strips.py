@@ -9,9 +9,9 @@ from analysis.core.edits import Span
 from analysis.core.trends import beat_durations_s
 from analysis.pipeline.results import Results
 from analysis.table.heart import RHYTHMS
-from components.day.lanes import spans_ribbon
 from components.plots import traces
-from components.plots.plotting import GREY, faded, text
+from components.plots.plotting import GREY, faded
+from components.plots.ribbon import spans_ribbon
 from components.plots.timeline import LABEL_SHARE_PER_LETTER, THIN, Lane
 
 RHYTHM_COLOURS = {
@@ -35,9 +35,8 @@ def rhythm_lane(results: Results, span: Span) -> Lane:
     firsts = np.flatnonzero(opens)
     lasts = np.append(firsts[1:], len(time_s))[: len(firsts)] - 1
     edges = np.column_stack([time_s[firsts], (time_s + beat_durations_s(time_s))[lasts]])
-    spans = {name: edges[pattern[firsts] == code].tolist() for code, name in enumerate(RHYTHMS)}
-    del spans[""]
-    lane = spans_ribbon("Rhythm", spans, span, RHYTHM_COLOURS)
+    names = np.array(RHYTHMS)[pattern[firsts]]
+    lane = spans_ribbon("Rhythm", edges[names != ""], names[names != ""], span, RHYTHM_COLOURS)
     marked = [f for f in results.findings if f.topic in ("pause", "wide")]
     edges_s = _widened([(each.start_s, each.end_s) for each in marked], span)
     tips = [(f.start_s, f.end_s, "wide run" if f.topic == "wide" else "pause") for f in marked]
@@ -71,14 +70,8 @@ def with_line_artefacts(pressure: Lane, results: Results, span: Span) -> list[La
     greyed = traces.boxes(left_out, faded(GREY, 0.22), *pressure.y_range)
     drawn = [traces.boxes(left_out, faded(GREY, 0.6)), traces.boxes(kept, faded("#2f9e44", 0.5))]
     strip = Lane("Artefacts", "", [*drawn, _names(shown, span)], weight=THIN, tips=shown)
-    return [
-        replace(
-            pressure,
-            traces=pressure.traces and [greyed, *pressure.traces],
-            tips=[*pressure.tips, *shown],
-        ),
-        replace(strip, y_axis={"visible": False}),
-    ]
+    behind, tips = pressure.traces and [greyed, *pressure.traces], [*pressure.tips, *shown]
+    return [replace(pressure, traces=behind, tips=tips), replace(strip, y_axis={"visible": False})]
 
 
 def _widened(spans: list[Span], span: Span) -> np.ndarray:
@@ -101,11 +94,6 @@ def _names(shown: list[tuple[float, float, str]], span: Span) -> dict[str, objec
         elif start_s - free_s >= 1.5 * needs_s:
             placed.append((start_s, name, "middle left"))
         free_s = end_s
-    return {
-        "x": [each[0] for each in placed],
-        "y": [0.5] * len(placed),
-        "text": [f" {text(each[1])} " for each in placed],
-        "mode": "text",
-        "textposition": [each[2] for each in placed],
-        "textfont": {"color": GREY, "size": 12},
-    }
+    drawn = traces.words([each[0] for each in placed], [each[1] for each in placed], GREY)
+    padded = [f" {name} " for name in drawn["text"]]
+    return drawn | {"text": padded, "textposition": [each[2] for each in placed]}

@@ -7,7 +7,7 @@ from analysis.state.distributions import FEWEST_MEDIANS, Group, against_baseline
 from analysis.state.features import INPUTS
 from analysis.state.quadrants import state_label
 from components.plots import plotting, traces
-from components.plots.plotting import GREY, Figure, axis, faded, note
+from components.plots.plotting import GREY, Figure, axis, faded, named_places, note
 from components.plots.ribbon import state_colour
 from components.state.selection import SELECTABLE, timed_dots
 
@@ -50,13 +50,7 @@ def letter_value_figure(
     measure = INPUTS[feature]
     return plotting.figure(
         drawn,
-        xaxis=axis(
-            tickvals=list(places.values()),
-            ticktext=ticks,
-            range=[-0.5, len(groups) - 0.5],
-            showgrid=False,
-            zeroline=False,
-        ),
+        xaxis=axis(showgrid=False, **named_places(ticks)),
         yaxis=axis(f"Δ{measure.label} ({measure.unit})"),
         annotations=results,
         margin={"l": 8, "r": 8, "t": 22, "b": 8},

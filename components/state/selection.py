@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.core.arrays import Floats, Ints
 from analysis.core.edits import Span
+from analysis.core.spans import joined
 from analysis.core.trends import beat_durations_s
 from analysis.pipeline.results import Results
 from components.plots.plotting import Trace, faded
@@ -35,12 +36,6 @@ def timed_dots(x: Floats, y: Floats, spans: Floats | None, colour: str, **marker
     }
 
 
-def selected_spans(points: Iterable[Mapping[str, Any]]) -> list[Span]:
+def selected_spans(points: Iterable[Mapping[str, Any]]) -> tuple[Span, ...]:
     """The times of a Plotly selection, with neighbours joined."""
-    joined: list[Span] = []
-    for start_s, end_s in sorted(tuple(p["customdata"]) for p in points if p.get("customdata")):
-        if joined and start_s <= joined[-1][1] + JOINED_WITHIN_S:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end_s))
-        else:
-            joined.append((start_s, end_s))
-    return joined
+    return joined([tuple(p["customdata"]) for p in points if p.get("customdata")], JOINED_WITHIN_S)

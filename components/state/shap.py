@@ -9,7 +9,7 @@ from analysis.state.quadrants import ONE_AXIS, state_label
 from analysis.state.shapley import Explanation
 from components.controls.widgets import number
 from components.plots import plotting
-from components.plots.plotting import GREY, Figure, axis, faded
+from components.plots.plotting import GREY, Figure, axis, faded, named_places
 from components.plots.ribbon import state_colour
 from components.state.selection import SELECTABLE, spans_of, timed_dots
 
@@ -58,10 +58,8 @@ def _swarm(values: Floats, width: float) -> Floats:
 
 
 def beeswarm_figure(results: Results, state: str) -> Figure:
-    found, survey = (
-        results.states.classification,
-        results.states.shapley_survey((0.0, results.duration_s)),
-    )
+    found = results.states.classification
+    survey = results.states.shapley_survey((0.0, results.duration_s))
     if found is None or survey is None or state not in found.model.classes:
         return plotting.blank(NOTHING)
     values = 100 * survey.values[:, :, found.model.classes.index(state)]
@@ -85,22 +83,15 @@ def beeswarm_figure(results: Results, state: str) -> Figure:
     return plotting.figure(
         drawn,
         xaxis=axis(f"Effect on the probability of {state_label(state)} (points)"),
-        yaxis=axis(
-            tickvals=list(range(len(labels))),
-            ticktext=labels,
-            range=[len(labels) - 0.5, -0.5],
-            zeroline=False,
-        ),
+        yaxis=axis(**named_places(labels)) | {"range": [len(labels) - 0.5, -0.5]},
         **SELECTABLE,
     )
 
 
 def importance_figure(results: Results) -> Figure:
     """The mean size of each feature's effect on each state, over the case."""
-    found, survey = (
-        results.states.classification,
-        results.states.shapley_survey((0.0, results.duration_s)),
-    )
+    found = results.states.classification
+    survey = results.states.shapley_survey((0.0, results.duration_s))
     if found is None or survey is None:
         return plotting.blank(NOTHING)
     importance = 100 * np.abs(survey.values).mean(axis=0)

@@ -102,22 +102,14 @@ def timing_figure(results: Results, at_s: float) -> Figure:
         y = -len(roles) - 0.34 * (i + 0.5)
         drawn.append(traces.curve(np.array([start, end]), np.full(2, y), GREY, width=5))
         words = f" <b>{name}</b> {end - start:.0f} ms"
-        labels.append(
-            note(
-                words, float(np.nanmax(list(marks.values()))), y, xref="x", yref="y", xanchor="left"
-            )
-        )
+        last_ms = float(np.nanmax(list(marks.values())))
+        labels.append(note(words, last_ms, y, xref="x", yref="y", xanchor="left"))
+    bare: dict[str, Any] = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    levels, names = [-level - 0.5 for level in range(len(roles))], [r.upper() for r in roles]
     return plotting.figure(
         drawn,
-        xaxis=axis("Time from the R peak (ms)", showgrid=False, zeroline=False, fixedrange=True),
-        yaxis=axis(
-            tickvals=[-level - 0.5 for level in range(len(roles))],
-            ticktext=[role.upper() for role in roles],
-            range=[bottom, 0.6],
-            showgrid=False,
-            zeroline=False,
-            fixedrange=True,
-        ),
+        xaxis=axis("Time from the R peak (ms)", **bare),
+        yaxis=axis(tickvals=levels, ticktext=names, range=[bottom, 0.6], **bare),
         annotations=labels,
         hovermode=False,
     )

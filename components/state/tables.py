@@ -86,11 +86,9 @@ def run_columns(results: Results) -> list[dict[str, Any]]:
 
 def run_rows(results: Results) -> list[dict[str, Any]]:
     """Each with its median features, and the probability of its state for those."""
-    found, runs, clock = (
-        results.states.classification,
-        results.states.runs,
-        Clock.of(results),
-    )
+    found = results.states.classification
+    runs = results.states.runs
+    clock = Clock.of(results)
     if found is None or not len(runs):
         return []
     medians, rows = results.states.run_rows, []

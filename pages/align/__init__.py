@@ -6,19 +6,22 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from analysis.alignment import align
+from analysis.core.edits import Span
 from analysis.pipeline.results import Results
 from analysis.table.streams import SAME_CLOCK
 from components import alignment as figures
+from components.controls.widgets import attributes as attributes
 from components.controls.widgets import (
-    attributes,
     badge,
     button,
     card,
     empty_state,
     hint,
+    key_button,
     link,
     number,
     number_box,
+    panel,
     row,
     select,
     stack,
@@ -28,21 +31,12 @@ from components.controls.widgets import (
 )
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
-from pages.align.edits import (
-    CLOSE_GESTURE,
-    DRIFT,
-    GESTURE,
-    LANDMARK,
-    METHOD,
-    METHODS,
-    OFFSET,
-    SET,
-    USE,
-    WHICH,
-    reference_of,
-)
-from pages.shared.context import CURSOR, SPAN, OpenCase, Page, case_callback
-from pages.shared.view_controls import keep_in_url, view_controls
+from pages.align import edits
+from pages.align.edits import GESTURE, METHOD, WHICH, reference_of
+from pages.shared.context import CURSOR, OpenCase, Page, case_callback, timeline_callback
+from pages.shared.context import SPAN as SPAN
+from pages.shared.view_controls import keep_in_url, toolbar
+from pages.shared.view_controls import view_controls as view_controls
 
 RATES, CLOSE_UP, SCORES, VERDICT, RUNNERS = "rates", "close-up", "scores", "verdict", "runners-up"
 TOOL = "align-tool"
@@ -70,46 +64,41 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         ),
     )
     plots = [
-        row(chooser, row(*view_controls()), className="spread toolbar"),
+        toolbar(chooser),
         graph(RATES, height="max(300px, calc(58vh - 60px))"),
         html.H2("Close-up at the cursor"),
         graph(CLOSE_UP, height="max(200px, calc(42vh - 106px))"),
     ]
     nudges = [
-        html.Button(
+        key_button(
             number(by, 2, signed=True).rstrip("0").rstrip("."),
-            title=f"Key: {key}",
-            className="key-button",
-            **attributes(data_press=key, data_nudge=by, data_store=GESTURE),
+            f"Nudge by {by:+g} s (key: {key})",
+            data_press=key,
+            data_nudge=by,
+            data_store=GESTURE,
         )
         for by, key in NUDGES.items()
     ]
+    named = html.Div(select(WHICH, names, which, w=120, named="Reference"), hidden=len(names) == 1)
+    method = opened.case.edits.alignment_of(which).method
     controls = card(
         "Alignment",
         html.Div(id=VERDICT, className="stack"),
         row(
-            number_box(OFFSET, 100, label="Offset (s)", decimalScale=3),
-            number_box(DRIFT, 90, label="Drift (ppm)", decimalScale=1),
-            button("Set by hand", SET),
+            number_box(edits.OFFSET, 100, label="Offset (s)", decimalScale=3),
+            number_box(edits.DRIFT, 90, label="Drift (ppm)", decimalScale=1),
+            button("Set by hand", edits.SET),
             className="fields",
         ),
         row(*nudges),
         hint("Nudge the offset, in seconds, or press ", *map(html.Kbd, NUDGES.values())),
-        actions=row(
-            html.Div(
-                select(WHICH, names, which, w=120, named="Reference"),
-                hidden=len(names) == 1,
-            ),
-            select(
-                METHOD, METHODS, opened.case.edits.alignment_of(which).method, w=130, named="Method"
-            ),
-        ),
+        actions=row(named, select(METHOD, edits.METHODS, method, w=130, named="Method")),
     )
     match = card(
         "Match against offset", graph(SCORES, height="max(190px, 26vh)"), html.Div(id=RUNNERS)
     )
-    stores = [dcc.Store(id=id) for id in (GESTURE, CLOSE_GESTURE, LANDMARK)]
-    return with_side(html.Section(plots, className="card"), stack(controls, match), *stores)
+    stores = [dcc.Store(id=id) for id in (GESTURE, edits.CLOSE_GESTURE, edits.LANDMARK)]
+    return with_side(panel(*plots), stack(controls, match), *stores)
 
 
 def _needs(results: Results) -> str:
@@ -121,31 +110,29 @@ PAGE = Page("align", "Align", layout, group="Set up", needs=_needs)
 keep_in_url(WHICH, "reference")
 
 
-@case_callback(Output(RATES, "figure"), Input(WHICH, "value"), Input(SPAN, "data"))
-def draw_rates(opened: OpenCase, name: str, span: list[float] | None) -> Figure:
-    return figures.heart_rate_figure(
-        opened.results, reference_of(opened, name)[0], opened.span(span), Gestures(GESTURE, TOOL)
-    )
+@timeline_callback(RATES, Input(WHICH, "value"))
+def draw_rates(results: Results, span: Span, name: str) -> Figure:
+    stream = reference_of(results, name)[0]
+    return figures.heart_rate_figure(results, stream, span, Gestures(GESTURE, TOOL))
 
 
 @case_callback(Output(CLOSE_UP, "figure"), Input(WHICH, "value"), Input(CURSOR, "data"))
 def draw_close_up(opened: OpenCase, name: str, at_s: float) -> Figure:
-    return figures.close_up_figure(
-        opened.results, reference_of(opened, name)[0], at_s, Gestures(CLOSE_GESTURE, TOOL)
-    )
+    stream, gestures = reference_of(opened.results, name)[0], Gestures(edits.CLOSE_GESTURE, TOOL)
+    return figures.close_up_figure(opened.results, stream, at_s, gestures)
 
 
 @case_callback(
     Output(METHOD, "value"),
-    Output(OFFSET, "value"),
-    Output(DRIFT, "value"),
+    Output(edits.OFFSET, "value"),
+    Output(edits.DRIFT, "value"),
     Output(VERDICT, "children"),
     Output(SCORES, "figure"),
     Output(RUNNERS, "children"),
     Input(WHICH, "value"),
 )
 def draw_controls(opened: OpenCase, name: str) -> tuple[Any, ...]:
-    results, (stream, in_use) = opened.results, reference_of(opened, name)
+    results, (stream, in_use) = opened.results, reference_of(opened.results, name)
     by_hand = in_use.method == "manual"
     found = results.memo(align, results.sensor.rhythm, stream.rhythm, "auto") if by_hand else in_use
     status = badge("Confident", "good") if in_use.confident else badge("Not confident", "warning")
@@ -161,7 +148,7 @@ def draw_controls(opened: OpenCase, name: str) -> tuple[Any, ...]:
             "Best" if rank == 0 else "Runner-up",
             number(each.offset_s, 2),
             number(each.score),
-            button("Use", {"type": USE, "ms": round(1000 * each.offset_s), "rank": rank}),
+            button("Use", {"type": edits.USE, "ms": round(1000 * each.offset_s), "rank": rank}),
         ]
         for rank, each in enumerate(found.candidates[:4])
     ]

@@ -1,6 +1,7 @@
 """The Cases page: drop files to make a case, and find the ones that there are."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -40,15 +41,9 @@ NAME, CREATE = "new-name", "create"
 SEARCH, SHELF, LIST, BIN = "search", "shelf", "case-list", "bin"
 PAGER = "case-page"
 PER_PAGE = 25
-_SHORT_ROLES = {
-    Role.ECG: "ECG",
-    Role.PPG: "PPG",
-    Role.ABP: "ABP",
-    Role.CUFF_SBP: "Cuff",
-    Role.CO: "CO",
-    Role.NIRS: "NIRS",
-}
-_LISTED_ROLES = (*_SHORT_ROLES, Role.TONOMETRY, Role.FLOW_VELOCITY)
+_LISTED_ROLES = {role: role.name for role in (Role.ECG, Role.PPG, Role.ABP, Role.CO, Role.NIRS)}
+_LISTED_ROLES |= {role: ROLE_LABELS[role] for role in (Role.TONOMETRY, Role.FLOW_VELOCITY)}
+_LISTED_ROLES[Role.CUFF_SBP] = "Cuff"
 
 
 def layout() -> html.Div:
@@ -58,23 +53,12 @@ def layout() -> html.Div:
     sought = "Search name, subject, tag or status"
     search = text_box(SEARCH, named="Search", placeholder=sought, w=240, debounce=150)
     listed, pages = _listing("", binned=False, page=1)
+    finish = many.offer(), row(name, button("Analyse", CREATE, primary=True))
+    pager = dmc.Pagination(id=PAGER, total=pages, value=1, size="sm", hideWithOnePage=True)
+    tools = row(demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"}))
     return stack(
-        card(
-            "New case",
-            uploads.drop_zone(
-                "Drop a recording’s files here",
-                many.offer(),
-                row(name, button("Analyse", CREATE, primary=True)),
-            ),
-        ),
-        card(
-            "Cases",
-            html.Div(listed, id=LIST),
-            dmc.Pagination(id=PAGER, total=pages, value=1, size="sm", hideWithOnePage=True),
-            actions=row(
-                demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"})
-            ),
-        ),
+        card("New case", uploads.drop_zone("Drop a recording’s files here", *finish)),
+        card("Cases", html.Div(listed, id=LIST), pager, actions=tools),
         erasing.layout(),
         className="narrow",
     )
@@ -142,24 +126,16 @@ def _listing(search: str, binned: bool, page: int) -> tuple[Any, int]:
 
 def move_to_bin(case_id: str, binned: bool) -> None:
     history = current_workspace().history(case_id)
-    summary = bin_summary(binned)
-    saved = history.save(
-        history.get().number, lambda case: replace(case, binned=binned), current_author(), summary
-    )
-    notify(
-        f"‘{saved.case.name}’ is "
-        f"{'in the bin, from where it can be restored' if binned else 'restored'}."
-    )
+    moved, summary = partial(replace, binned=binned), bin_summary(binned)
+    saved = history.save(history.get().number, moved, current_author(), summary)
+    where = "in the bin, from where it can be restored" if binned else "restored"
+    notify(f"‘{saved.case.name}’ is {where}.")
 
 
 def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
     case = revision.case
     labels = [badge("Simulated", "warning")] if facts and facts.simulated else []
-    roles = (
-        [_SHORT_ROLES.get(r, ROLE_LABELS[r]) for r in facts.roles if r in _LISTED_ROLES]
-        if facts
-        else []
-    )
+    roles = [_LISTED_ROLES[r] for r in facts.roles if r in _LISTED_ROLES] if facts else []
     id = {"type": BIN, "case": case_id}
     edited = edited_after_sign_off(current_workspace().history(case_id), case)
     return [

@@ -20,6 +20,10 @@ def offer() -> html.Div:
     return html.Div(row(button("", CREATE, True), html.Div(id=WORDS)), id=OFFER, hidden=True)
 
 
+def _some(names: list[str]) -> str:
+    return listing([*names[:4], f"{len(names) - 4} more"] if len(names) > 4 else names)
+
+
 @callback(
     Output(OFFER, "hidden"),
     Output(CREATE, "children"),
@@ -34,9 +38,9 @@ def draw_offer(_: Any, stored: dict[str, str]) -> tuple[bool, str, Any]:
     if not (groups := group_files(keys)):
         return True, "", None
     code, first = next(iter(groups.items()))
-    words = f"Such as ‘{name_of(code, first)}’, from {listing(first[:4])}{'…' * (len(first) > 4)}."
+    words = f"Such as ‘{name_of(code, first)}’, from {_some(first)}."
     if others := sorted(set(keys).difference(*groups.values())):
-        words += f" Left out: {listing(others[:4])}{'…' * (len(others) > 4)}."
+        words += f" Left out: {_some(others)}."
     return False, f"Make {len(groups)} separate cases", hint(words)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from dash import Input, clientside_callback, html
 
-from components.controls.widgets import stack, switcher
+from components.controls.widgets import panel, stack, switcher
 from pages.cohort import agreement, compare, features, models, responses, table, train
 
 TAB = "cohort-tab"
@@ -22,12 +22,8 @@ TABS = {
 
 def layout(query: Mapping[str, str]) -> html.Div:
     shown = query["tab"] if query.get("tab") in TABS else "agreement"
-    tabs = switcher(
-        TAB,
-        {n: title for n, (title, _) in TABS.items() if (n in RESEARCH) == (shown in RESEARCH)},
-        shown,
-    )
-    top = html.Section(html.Div(tabs), className="card")
+    titles = {n: title for n, (title, _) in TABS.items() if (n in RESEARCH) == (shown in RESEARCH)}
+    top = panel(html.Div(switcher(TAB, titles, shown)))
     return stack(top, html.Div(TABS[shown][1](query), className="stack"))
 
 

@@ -12,9 +12,17 @@ from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES
 from components.agreement import pooled
 from components.controls import widgets as w
+from components.controls.widgets import sentence
 from components.plots.plotting import graph
 from pages.cohort import cases
-from pages.shared.context import action, current_jobs, current_workspace, navigate, require_editor
+from pages.shared.context import (
+    action,
+    current_jobs,
+    current_workspace,
+    navigate,
+    require_editor,
+    values_of,
+)
 from pages.shared.job_progress import job_progress
 from pages.shared.point_edits import RULE, rule_select
 from pages.shared.tables_out import DOWNLOAD, hand_out, send
@@ -61,7 +69,7 @@ def _result(plan: Plan, measure: str | None) -> list[Any]:
             return [w.alert(f"There is no result. {status.message} Press Run to try again.")]
         jobs.start(job)
         return [job_progress(job.key, "Validating")]
-    said = html.P(" ".join(tables.verdict(found)), className="sentence")
+    said = sentence(" ".join(tables.verdict(found)))
     top: Any = w.alert(said)
     if found.pressures:
         marks = w.row(
@@ -73,7 +81,7 @@ def _result(plan: Plan, measure: str | None) -> list[Any]:
     labels = {column: MEASURES[column].label for column in found.pressures | found.measures}
     plots = None
     if labels:
-        chooser = w.switcher(MEASURE, labels, measure if measure in labels else None)
+        chooser = w.switcher(MEASURE, labels, measure)
         plots = w.card("Plots", html.Div(id=PLOTS, className="columns"), actions=chooser)
     listed = pooled.lists(found, lambda name, id: w.link(name, _case_url(found, id)))
     unseen = dcc.Store(id=SHOWN, data=job.key), dcc.Download(id=DOWNLOAD)
@@ -110,8 +118,7 @@ def open_person(click: dict[str, Any], key: str) -> None:
 
 @action(
     Input({"type": RUN, "to": ALL}, "n_clicks"),
-    *(State(id, "value") for id in (cases.PICKED, SEARCH, {"type": RULE, "of": "validation"})),
-    State(METHOD, "value"),
+    *values_of(cases.PICKED, SEARCH, {"type": RULE, "of": "validation"}, METHOD),
     State(CAUSAL, "checked"),
     State(NAME, "value"),
 )

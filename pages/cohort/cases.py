@@ -7,7 +7,17 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, ctx, dcc, html, set_props
 
-from components.controls.widgets import alert, badge, button, empty_state, link, row, stack, table
+from components.controls.widgets import (
+    alert,
+    badge,
+    button,
+    empty_state,
+    hint,
+    link,
+    row,
+    stack,
+    table,
+)
 from pages.shared.context import action, current_jobs, current_workspace, navigate
 from pages.shared.job_progress import job_progress
 from pages.shared.view_controls import keep_in_url
@@ -71,25 +81,18 @@ def case_picker(
     ticked = [each for each in offered if not is_simulated(each)] or offered
     if "cases" in query:
         ticked = [each for each in offered if each.id in query["cases"].split(",")]
-    rows = [
-        [
-            [
-                dmc.Checkbox(
-                    label=each.name, value=each.id, size="xs", disabled=each not in offered
-                ),
-                html.Div(f"Not usable: {reasons[each.id]}.", className="hint")
-                if reasons[each.id]
-                else None,
-            ],
-            [
-                each.revision.case.subject_code,
-                " ",
-                badge("Simulated", "warning") if is_simulated(each) else None,
-            ],
+
+    def cells(each: Member) -> list[Any]:
+        reason = reasons[each.id]
+        box = dmc.Checkbox(label=each.name, value=each.id, size="xs", disabled=bool(reason))
+        simulated = badge("Simulated", "warning") if is_simulated(each) else None
+        return [
+            [box, hint(f"Not usable: {reason}.") if reason else None],
+            [each.revision.case.subject_code, " ", simulated],
             *(describe(each) for describe in details.values()),
         ]
-        for each in cohort
-    ]
+
+    rows = map(cells, cohort)
     group = dmc.CheckboxGroup(
         table(["Case", "Subject", *details], rows), id=PICKED, value=[each.id for each in ticked]
     )
@@ -118,11 +121,5 @@ def picked(ids: Sequence[str]) -> list[Member]:
 
 def simulation_notice(cohort: Sequence[Member]) -> Any:
     simulated = sum(map(is_simulated, cohort))
-    if not simulated:
-        return None
-    which = (
-        "these cases are"
-        if simulated == len(cohort)
-        else f"{simulated} of these {len(cohort)} cases are"
-    )
-    return alert(f"Simulated: {which} not from people.")
+    which = "these" if simulated == len(cohort) else f"{simulated} of these {len(cohort)}"
+    return alert(f"Simulated: {which} cases are not from people.") if simulated else None

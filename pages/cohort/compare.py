@@ -11,18 +11,13 @@ from analysis.cohort.table import cautions, measures_in
 from analysis.core.errors import InputError
 from analysis.core.wording import count
 from analysis.protocol.phases import BASELINE, usual_reference
-from components.cohort import (
-    ACROSS,
-    MOST_PEOPLE_DRAWN,
-    THINNED,
-    changes_figure,
-    differences_table,
-)
+from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, changes_figure, differences_table
 from components.controls.widgets import (
     alert,
     card,
     empty_state,
     hint,
+    panel,
     row,
     select,
     with_side,
@@ -39,15 +34,8 @@ PHASE, AGAINST, PAIRING, SEARCH = CHOICES = tuple(
     f"compare-{name}" for name in ("phase", "against", "pairing", "search")
 )
 MEASURES, BODY, EXPORT = "compare-measures", "compare-body", "compare-export"
-USUAL = (
-    "map_mmhg",
-    "ref_map_mmhg",
-    "hr_bpm",
-    "pat_ms",
-    "ppg_amplitude_pct",
-    "rmssd_ms",
-    "brs_ms_mmhg",
-)
+USUAL: tuple[str, ...] = ("map_mmhg", "ref_map_mmhg", "hr_bpm", "pat_ms")
+USUAL += ("ppg_amplitude_pct", "rmssd_ms", "brs_ms_mmhg")
 MOST_PANELS = 9
 METHOD = (
     "Each person counts once: their pairs and sessions are averaged first. Cases are one person’s "
@@ -76,7 +64,7 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
         measure_picker(MEASURES, offered, query, USUAL),
         className="fields",
     )
-    return [html.Section(controls, className="card"), html.Div(id=BODY, className="stack")]
+    return [panel(controls), html.Div(id=BODY, className="stack")]
 
 
 for _control in (*CHOICES, MEASURES):

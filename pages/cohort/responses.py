@@ -13,7 +13,7 @@ from analysis.cohort.table import cautions, matching, measures_in
 from analysis.core.errors import InputError
 from analysis.protocol.phases import BASELINE, same_name, usual_reference
 from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, response_figure
-from components.controls.widgets import alert, empty_state, hint, row, select
+from components.controls.widgets import alert, empty_state, hint, panel, row, select
 from components.plots.plotting import graph
 from pages.cohort import cases
 from pages.cohort.table import measure_picker, search_box, shown_measures
@@ -65,7 +65,7 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
         measure_picker(MEASURES, offered, query, USUAL),
         className="fields",
     )
-    return html.Section([controls, html.Div(id=BODY, className="stack")], className="card")
+    return panel(controls, html.Div(id=BODY, className="stack"))
 
 
 for _control in CHOICES:

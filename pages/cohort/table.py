@@ -12,7 +12,16 @@ from analysis.cohort.table import cautions, cohort_table, matching, measures_in
 from analysis.core.wording import count
 from components.cohort import grid_of, labels_of
 from components.controls.grid import grid
-from components.controls.widgets import alert, choices, hint, row, select_many, switcher, text_box
+from components.controls.widgets import (
+    alert,
+    choices,
+    hint,
+    panel,
+    row,
+    select_many,
+    switcher,
+    text_box,
+)
 from pages.cohort import cases
 from pages.shared.context import (
     action,
@@ -49,13 +58,9 @@ def _listed(cohort: list[Member], search: str) -> list[Entry]:
 
 def search_box(id: str, query: cases.Query) -> Any:
     sought = "Name, subject, tag or status"
+    value = query.get("search", "")
     return text_box(
-        id,
-        label="Only cases with",
-        placeholder=sought,
-        value=query.get("search", ""),
-        w=190,
-        debounce=250,
+        id, label="Only cases with", placeholder=sought, value=value, w=190, debounce=250
     )
 
 
@@ -87,9 +92,7 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
     )
     empty = "No case matches, or none has a phase."
     drawn = grid(GRID, columns, "max(320px, 100vh - 260px)", empty, rows)
-    return html.Section(
-        [controls, drawn, html.Div(said, id=SAID, className="stack")], className="card"
-    )
+    return panel(controls, drawn, html.Div(said, id=SAID, className="stack"))
 
 
 keep_in_url(BY, "by")

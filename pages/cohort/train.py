@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, State, clientside_callback, html
+from dash import Input, clientside_callback, html
 
 from analysis.contour import coronary, regression
 from analysis.core.errors import InputError
@@ -28,7 +28,7 @@ from components.controls.widgets import (
 )
 from components.model_card import feature_labels
 from pages.cohort import cases, models
-from pages.shared.context import action, current_author, current_jobs, navigate
+from pages.shared.context import action, current_author, current_jobs, navigate, values_of
 from pages.shared.job_progress import job_progress, job_status
 from workspace.cases.cohort import LABEL_SOURCES, Member
 from workspace.jobs.training import KINDS, Request, training_job, unfit_reason
@@ -137,17 +137,8 @@ clientside_callback(
 )
 
 
-@action(
-    Input(START, "n_clicks"),
-    State(cases.PICKED, "value"),
-    State(NAME, "value"),
-    State(CHOSEN, "value"),
-    State(LABELS, "value"),
-    State(KIND, "value"),
-)
-def start(
-    _: int, ids: list[str], name: str | None, features: list[str], labels: str, kind: str
-) -> None:
+@action(Input(START, "n_clicks"), *values_of(cases.PICKED, NAME, CHOSEN, LABELS, KIND))
+def start(_: int, ids: list[str], name: str, features: list[str], labels: str, kind: str) -> None:
     author = current_author().name
     if not ids:
         raise InputError("Tick the cases to train on.")

@@ -5,9 +5,10 @@ from typing import Any
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html
 
+from analysis.core.edits import Span
 from analysis.core.roles import Role
 from analysis.pipeline.results import Results
-from components.controls.widgets import go_to, hint, row, stack, with_side
+from components.controls.widgets import go_to, hint, panel, row, stack, with_side
 from components.day import spells
 from components.day.overview import EVENTS_KEY, overview_figure
 from components.plots.plotting import Figure, graph
@@ -16,16 +17,18 @@ from pages.day import ambulatory, autoregulation, events, marking, nirs, posture
 from pages.shared.context import (
     CASE,
     CURSOR,
-    SPAN,
     CaseRef,
     OpenCase,
     Page,
     case_callback,
     open_case,
+    timeline_callback,
 )
+from pages.shared.context import SPAN as SPAN
 from pages.shared.events import event_dialog
 from pages.shared.tabs import Tab, Tabs
-from pages.shared.view_controls import view_controls
+from pages.shared.view_controls import toolbar
+from pages.shared.view_controls import view_controls as view_controls
 
 OVERVIEW, HAPPENED, TO_REVIEW = "day-overview", "day-happened", "day-to-review"
 REVIEW_REACH_S = 60.0
@@ -53,7 +56,7 @@ TABS = Tabs(
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     switch, body = TABS.layout(opened, query, _opening_tab(opened.results))
     plots = [
-        row(marking.tool_switch(), row(*view_controls()), className="spread toolbar"),
+        toolbar(marking.tool_switch()),
         html.Div(graph(OVERVIEW), className="fill"),
         row(
             hint(EVENTS_KEY if opened.results.events else ""),
@@ -63,9 +66,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     ]
     return stack(
         with_side(
-            html.Section(plots, className="card"),
-            html.Aside(id=HAPPENED, className="card scroll"),
-            className="day-top",
+            panel(*plots), html.Aside(id=HAPPENED, className="card scroll"), className="day-top"
         ),
         switch,
         body,
@@ -83,13 +84,9 @@ def _opening_tab(results: Results) -> str:
         return "pressure"
     if day.brain:
         return "nirs"
-    return (
-        "autoregulation"
-        if day.flows
-        else "pressure"
-        if day.cuff and not results.events
-        else "events"
-    )
+    if day.flows:
+        return "autoregulation"
+    return "pressure" if day.cuff and not results.events else "events"
 
 
 # On a small screen the tabs are at its foot, and what they hold would open out of sight.
@@ -105,11 +102,10 @@ clientside_callback(
 )
 
 
-@case_callback(Output(OVERVIEW, "figure"), Input(SPAN, "data"), Input(TABS.id, "value"))
-def draw_overview(opened: OpenCase, span: list[float] | None, tab: str) -> Figure:
-    marked = autoregulation.analysed_spans(opened.results) if tab == "autoregulation" else []
-    gestures = Gestures(marking.GESTURE, marking.TOOL)
-    return overview_figure(opened.results, opened.span(span), gestures, marked)
+@timeline_callback(OVERVIEW, Input(TABS.id, "value"))
+def draw_overview(results: Results, span: Span, tab: str) -> Figure:
+    marked = autoregulation.analysed_spans(results) if tab == "autoregulation" else []
+    return overview_figure(results, span, Gestures(marking.GESTURE, marking.TOOL), marked)
 
 
 @case_callback(Output(HAPPENED, "children"))

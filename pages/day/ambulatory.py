@@ -16,6 +16,7 @@ from components.controls.widgets import (
     hint,
     icon_button,
     row,
+    sentence,
     switcher,
     text_box,
 )
@@ -38,7 +39,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     limits = " The limits were set for cuff readings." if day.reading_source == "beats" else ""
     report = card(
         "24 h pressure",
-        html.P(" ".join(sentences), className="sentence"),
+        sentence(" ".join(sentences)),
         alert(found.sufficiency, level="warning" if found.shortfalls else "good"),
         periods_table(found),
         hint(f"From {found.source}.{limits}"),

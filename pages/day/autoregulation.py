@@ -22,7 +22,15 @@ from components.controls.widgets import (
 from components.day.autoregulation import bands_table, binned_figure, spectra_figure
 from components.day.overview import index_figure
 from components.plots.plotting import Figure, graph
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, case_action, open_case
+from pages.shared.context import (
+    CASE,
+    SPAN,
+    CaseRef,
+    OpenCase,
+    case_action,
+    open_case,
+    timeline_callback,
+)
 from pages.shared.events import edit_day
 from pages.shared.view_controls import keep_in_url
 
@@ -87,10 +95,9 @@ def draw_transfer(output: str, ref: CaseRef) -> Any:
     return stack(*map(alert, transfer.cautions), *parts)
 
 
-@callback(Output(INDEX, "figure"), Input(SPAN, "data"), State(CASE, "data"))
-def draw_index(span: list[float] | None, ref: CaseRef) -> Figure:
-    opened = open_case(ref)
-    return index_figure(opened.results, opened.span(span), analysed_spans(opened.results))
+@timeline_callback(INDEX)
+def draw_index(results: Results, span: Span) -> Figure:
+    return index_figure(results, span, analysed_spans(results))
 
 
 @case_action(Input(USE, "n_clicks"), State(SPAN, "data"))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html
+from dash import ALL, Input, Output, clientside_callback, ctx, html, set_props
 
 from analysis.core.recording import Event
 from analysis.day.standing import STOOD_UP
@@ -21,7 +21,7 @@ from components.controls.widgets import (
 )
 from components.day.responses import responses_figure, responses_table
 from components.plots.plotting import graph
-from pages.shared.context import CASE, CaseRef, OpenCase, case_action, open_case
+from pages.shared.context import OpenCase, case_action, case_callback
 from pages.shared.events import edit_day
 
 NAME, WHICH, AFTER = "response-name", "response-which", "response-after"
@@ -90,28 +90,18 @@ clientside_callback(
 )
 
 
-@callback(
-    Output(WHICH, "data"),
-    Output(WHICH, "value"),
-    Input(NAME, "value"),
-    State(CASE, "data"),
-    prevent_initial_call=True,
-)
-def offer_occasions(name: str, ref: CaseRef) -> tuple[list[Any], str]:
-    return choices(_occasions(open_case(ref), name)), MEAN
+@case_action(Input(NAME, "value"))
+def offer_occasions(opened: OpenCase, name: str) -> None:
+    set_props(WHICH, {"data": choices(_occasions(opened, name)), "value": MEAN})
 
 
-@callback(
+@case_callback(
     Output(PLOT, "figure"),
     Output(TABLE, "children"),
     Output(GO, "children"),
-    Input(NAME, "value"),
-    Input(WHICH, "value"),
-    Input(AFTER, "value"),
-    State(CASE, "data"),
+    *(Input(id, "value") for id in (NAME, WHICH, AFTER)),
 )
-def draw(name: str, which: str, after: str, ref: CaseRef) -> tuple[Any, ...]:
-    opened = open_case(ref)
+def draw(opened: OpenCase, name: str, which: str, after: str) -> tuple[Any, ...]:
     after_s = float(after if after in LENGTHS else USUAL_LENGTH)
     responses, link = opened.results.day.responses(name, after_s), None
     single = int(which) if which != MEAN and which in _occasions(opened, name) else None

@@ -1,20 +1,20 @@
 """The Day page's NIRS: haemoglobin with and without the scalp, and the settings behind it."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback
+from dash import Input, State
 
 from analysis.core.errors import InputError
 from analysis.core.roles import Role
 from analysis.core.wording import count, duration
 from analysis.day.brain import Brain
+from components.calibration.typed_points import typed_number
 from components.controls.widgets import alert, button, card, hint, number_box, row, select
 from components.day.lanes import HAEMOGLOBIN_KEY
 from components.day.overview import nirs_figure
-from components.plots.plotting import Figure, graph
-from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, case_action, open_case
+from components.plots.plotting import graph
+from pages.shared.context import OpenCase, case_action, timeline_callback
 from pages.shared.events import edit_day
 
 PLOT, PAIR, FACTOR, DARK, APPLY = "nirs-plot", "nirs-pair", "nirs-factor", "nirs-dark", "nirs-apply"
@@ -51,31 +51,20 @@ def _account(brain: Brain) -> str:
     return f"{words} Grey is motion, which is left out: {total} in {stretches}."
 
 
-@callback(Output(PLOT, "figure"), Input(SPAN, "data"), State(CASE, "data"))
-def draw(span: list[float] | None, ref: CaseRef) -> Figure:
-    opened = open_case(ref)
-    return nirs_figure(opened.results, opened.span(span))
+timeline_callback(PLOT)(nirs_figure)
 
 
 @case_action(
     Input(APPLY, "n_clicks"), State(PAIR, "value"), State(FACTOR, "value"), State(DARK, "value")
 )
 def apply(opened: OpenCase, _: int, pair: str | None, factor: Any, dark: Any) -> None:
-    factor, dark = _number(factor), _number(dark or 0)
+    factor = typed_number(factor, "the path-length factor")
+    dark = typed_number(dark or 0, "the dark offset")
     if not FACTOR_RANGE[0] <= factor <= FACTOR_RANGE[1]:
         raise InputError(
             f"The path-length factor must be from {FACTOR_RANGE[0]:g} to {FACTOR_RANGE[1]:g}. "
             "An adult’s head has about 6."
         )
-    if not math.isfinite(dark):
-        raise InputError("The dark offset must be a number, in the unit of the NIRS channels.")
     summary = f"Set NIRS to {pair or 'its widest pair'}, path-length factor {factor:g}"
     summary += f", dark offset {dark:g}"
     edit_day(opened, summary, nirs_pair=pair, path_length_factor=factor, dark_offset=dark)
-
-
-def _number(typed: Any) -> float:
-    try:
-        return float(typed)
-    except (TypeError, ValueError):
-        return math.nan

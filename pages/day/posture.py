@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, Output, State, callback
+from dash import Input, State
 
 from components.controls.widgets import alert, button, card, hint, row, with_side
 from components.day.posture import postures_table, tilt_figure
-from components.plots.plotting import Figure, graph
+from components.plots.plotting import graph
 from pages.day.marking import set_upright
-from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, case_action, open_case
+from pages.shared.context import CURSOR, OpenCase, case_action, timeline_callback
 from pages.shared.events import edit_day
 
 PLOT, HERE, FIND = "posture-plot", "posture-here", "posture-find"
@@ -37,10 +37,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     return [with_side(*parts)]
 
 
-@callback(Output(PLOT, "figure"), Input(SPAN, "data"), State(CASE, "data"))
-def draw(span: list[float] | None, ref: CaseRef) -> Figure:
-    opened = open_case(ref)
-    return tilt_figure(opened.results, opened.span(span))
+timeline_callback(PLOT)(tilt_figure)
 
 
 @case_action(Input(HERE, "n_clicks"), State(CURSOR, "data"))

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import html
 
 from analysis.core.errors import InputError, Question
@@ -14,28 +13,19 @@ from analysis.readers.naming.subjects import merge_subjects
 from analysis.readers.options import ReadOptions
 from components.controls.widgets import (
     alert,
-    attributes,
     badge,
     button,
     card,
     hint,
     icon_button,
+    number_box,
     row,
     select,
+    stack,
+    text_box,
 )
-from pages.files import channels, details, table_layout
-from pages.files.edits import (
-    ADD,
-    ANSWER,
-    ANSWERED,
-    CLOCK,
-    DEVICE,
-    FORGET,
-    REMOVE,
-    RESET,
-    SAVE_MAPPING,
-    clock_choices,
-)
+from components.controls.widgets import attributes as attributes
+from pages.files import channels, details, edits, table_layout
 from pages.shared import uploads
 from pages.shared.context import OpenCase, Page, current_workspace
 from workspace.cases.loading import Loaded
@@ -56,23 +46,17 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     )
     said = {w for each in loaded if each and each.recording for w in each.recording.warnings}
     warnings = [alert(w) for w in results.warnings if w not in said] if results else []
-    return html.Div(
-        [
-            *problem,
-            details.details_card(opened, from_files),
-            *warnings,
-            *(_file_card(opened, i, each, results) for i, each in enumerate(loaded)),
-            card(
-                "Add files",
-                uploads.drop_zone(
-                    "Drop more files here", row(button("Add to this case", ADD, primary=True))
-                ),
-            ),
-            _mappings_card(),
-            channels.dialog(),
-            table_layout.dialog(),
-        ],
-        className="narrow stack",
+    add = row(button("Add to this case", edits.ADD, primary=True))
+    return stack(
+        *problem,
+        details.details_card(opened, from_files),
+        *warnings,
+        *(_file_card(opened, i, each, results) for i, each in enumerate(loaded)),
+        card("Add files", uploads.drop_zone("Drop more files here", add)),
+        _mappings_card(),
+        channels.channel_dialog(),
+        table_layout.layout_dialog(),
+        className="narrow",
     )
 
 
@@ -110,43 +94,27 @@ def _file_card(
         in_use = read and (read.events or any(c.role is not Role.IGNORE for c in read.channels))
         body += table_layout.offer(opened, index, needs_help=not in_use)
     if loaded and loaded.options != ReadOptions():
-        device = dmc.TextInput(
-            id=id(DEVICE),
-            placeholder="The device’s name",
-            value=loaded.mapping or "",
-            size="xs",
-            **attributes(aria_label="The device’s name"),
-        )
-        saving = (
-            [device, button("Save as this device’s mapping", id(SAVE_MAPPING))]
-            if loaded.recording
-            else []
-        )
-        body.append(row(*saving, button("Undo all settings", id(RESET))))
+        named = dict.fromkeys(("placeholder", "named"), "The device’s name")
+        device = text_box(id(edits.DEVICE), value=loaded.mapping or "", **named)
+        saving = [device, button("Save as this device’s mapping", id(edits.SAVE_MAPPING))]
+        undo = button("Undo all settings", id(edits.RESET))
+        body.append(row(*saving, undo) if loaded.recording else row(undo))
+    clocks = edits.clock_choices(case)
     actions = row(
         badge(f"Mapping: {loaded.mapping}") if loaded and loaded.mapping else None,
         hint(", ".join(facts)),
-        select(
-            id(CLOCK),
-            clock_choices(case),
-            file.clock,
-            w=120,
-            **attributes(aria_label=f"The clock of {file.name}"),
-        ),
-        icon_button("bin", f"Remove {file.name}", id(REMOVE)),
+        select(id(edits.CLOCK), clocks, file.clock, w=120, named=f"The clock of {file.name}"),
+        icon_button("bin", f"Remove {file.name}", id(edits.REMOVE)),
     )
     return card(file.name, *body, actions=actions, className="file")
 
 
 def _answer_box(question: Question, id: Any) -> html.Div:
-    named = attributes(aria_label="Your answer")
+    own, named = id(edits.ANSWER), "Your answer"
+    field: Any = number_box(own, 120, placeholder="Hz", min=0, named=named)
     if question.choices:
-        field = select(
-            id(ANSWER), dict(question.choices), None, placeholder="Choose", w=260, **named
-        )
-    else:
-        field = dmc.NumberInput(id=id(ANSWER), placeholder="Hz", size="xs", w=120, min=0, **named)
-    return row(field, button("Read the file", id(ANSWERED), primary=True), className="answer")
+        field = select(own, dict(question.choices), None, placeholder="Choose", w=260, named=named)
+    return row(field, button("Read the file", id(edits.ANSWERED), primary=True), className="answer")
 
 
 def _mappings_card() -> html.Section | None:
@@ -155,7 +123,9 @@ def _mappings_card() -> html.Section | None:
         row(
             html.B(each.name),
             hint(f"{each.suffix} files with {listing(each.channels[:8])}"),
-            icon_button("bin", f"Forget {each.name}", {"type": FORGET, "key": store.key(each)}),
+            icon_button(
+                "bin", f"Forget {each.name}", {"type": edits.FORGET, "key": store.key(each)}
+            ),
         )
         for each in store.all()
     ]

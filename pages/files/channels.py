@@ -17,9 +17,9 @@ from analysis.pipeline.results import Results
 from analysis.readers.options import ChannelSetting
 from analysis.table.streams import REFERENCE
 from components.controls.widgets import (
-    attributes,
     badge,
     button,
+    dialog,
     hint,
     number,
     row,
@@ -28,29 +28,15 @@ from components.controls.widgets import (
     table,
 )
 from components.previews import preview
-from pages.shared.context import (
-    CASE,
-    CaseRef,
-    OpenCase,
-    action,
-    current_workspace,
-    navigate,
-    open_case,
-)
+from pages.shared.context import OpenCase, case_action, current_workspace, navigate, values_of
 from workspace.cases.case import Case, CaseFile
 from workspace.cases.loading import Loaded
 
-CHANGE, DIALOG, TARGET, SAVE, AUTOMATIC = (
-    "change-channel",
-    "channel-dialog",
-    "channel",
-    "save-channel",
-    "reset-channel",
-)
-ROLE, UNIT, WAVELENGTH, DISTANCE, AXIS, POLARITY, SIDE = (
-    f"channel-{part}"
-    for part in ("role", "unit", "wavelength", "distance", "axis", "polarity", "side")
-)
+CHANGE, DIALOG, TARGET = "change-channel", "channel-dialog", "channel"
+SAVE, AUTOMATIC = "save-channel", "reset-channel"
+ROLE, UNIT, WAVELENGTH = "channel-role", "channel-unit", "channel-wavelength"
+DISTANCE, AXIS = "channel-distance", "channel-axis"
+POLARITY, SIDE = "channel-polarity", "channel-side"
 POLARITIES = {"auto": "Detect", "upright": "Upright", "inverted": "Inverted"}
 AS_READ = "as read"
 MOST_PREVIEWS = 64
@@ -71,21 +57,21 @@ def _row(
 ) -> list[Any]:
     details = readers.role_spec(channel).split(":")[1:]
     units = ("nm", "mm") if channel.role is not Role.ACCEL else ("axis",)
-    role = ", ".join(
-        [
-            ROLE_LABELS[channel.role],
-            *(f"{d} {u}" for d, u in zip(details, units, strict=False) if d),
-        ]
-    )
+    sizes = (f"{detail} {unit}" for detail, unit in zip(details, units, strict=False) if detail)
+    role = ", ".join([ROLE_LABELS[channel.role], *sizes])
     streams = [s for s in results.streams if s.clock == file.clock] if results else []
     shares = (s.detections.good_share.get(channel.name) for s in streams)
     share = next((each for each in shares if each is not None), np.nan)
     pulses = (s.detections.pulses.get(channel.name) for s in streams)
     flipped = any(each.inverted for each in pulses if each) or getattr(channel, "inverted", False)
-    apart = (
-        results and file.clock == SENSOR and _is_among(channel, results.edits.reference_channels)
-    )
-    guessed = isinstance(channel, Signal) and channel.role_guessed
+    apart = results.edits.reference_channels if results and file.clock == SENSOR else ()
+    badges = [
+        badge("a guess", "warning") if getattr(channel, "role_guessed", False) else None,
+        badge("inverted") if flipped else None,
+        badge("reference") if _is_among(channel, apart) else None,
+    ]
+    good = badge(number(100 * share, 0, unit="%"), "good" if share > 0.8 else "warning")
+    id = {"type": CHANGE, "file": index, "channel": place}
     return [
         html.B(channel.name),
         preview(channel) if place < MOST_PREVIEWS else "",
@@ -94,48 +80,31 @@ def _row(
         else count(len(channel.values), "value"),
         channel.unit,
         duration(channel.duration_s),
-        badge(number(100 * share, 0, unit="%"), "good" if share > 0.8 else "warning")
-        if np.isfinite(share)
-        else "–",
-        [
-            row(
-                role,
-                badge("a guess", "warning") if guessed else None,
-                badge("inverted") if flipped else None,
-                badge("reference") if apart else None,
-            ),
-            hint(channel.role_reason),
-        ],
-        button(
-            "Change",
-            {"type": CHANGE, "file": index, "channel": place},
-            **attributes(aria_label=f"Change {channel.name}"),
-        ),
+        good if np.isfinite(share) else "–",
+        [row(role, *badges), hint(channel.role_reason)],
+        button("Change", id, named=f"Change {channel.name}"),
     ]
 
 
-def dialog() -> html.Div:
-    def labelled(label: str, control: Any, id: str | None = None) -> Any:
+def channel_dialog() -> html.Div:
+    def labelled(label: str, id: str, labels: dict[str, str]) -> Any:
         return dmc.InputWrapper(
-            html.Div(control), label=label, size="xs", **({"id": id} if id else {})
+            [html.Div(switcher(id, labels))], id=f"{id}-field", label=label, size="xs"
         )
 
-    body = [
-        select(
-            ROLE, {role.value: label for role, label in ROLE_LABELS.items()}, None, label="Role"
-        ),
+    roles = {role.value: label for role, label in ROLE_LABELS.items()}
+    form = dialog(
+        DIALOG,
+        select(ROLE, roles, None, label="Role"),
         select(UNIT, {}, None, label="Unit of the file’s numbers"),
         dmc.NumberInput(id=WAVELENGTH, label="Wavelength (nm)", size="xs"),
         dmc.NumberInput(id=DISTANCE, label="Distance from source to detector (mm)", size="xs"),
         select(AXIS, {axis: axis for axis in "xyz"}, None, label="Axis"),
-        labelled("Polarity", switcher(POLARITY, POLARITIES)),
-        labelled(
-            "Serves as", switcher(SIDE, {SENSOR: "Sensor", REFERENCE: "Reference"}), f"{SIDE}-field"
-        ),
+        labelled("Polarity", POLARITY, POLARITIES),
+        labelled("Serves as", SIDE, {SENSOR: "Sensor", REFERENCE: "Reference"}),
         row(button("Save", SAVE, primary=True), button("Back to automatic", AUTOMATIC)),
-    ]
-    modal = dmc.Modal(html.Div(body, className="stack"), id=DIALOG, keepMounted=True)
-    return html.Div([dcc.Store(id=TARGET), modal])
+    )
+    return html.Div([dcc.Store(id=TARGET), form])
 
 
 def _located(opened: OpenCase, target: dict[str, int]) -> tuple[CaseFile, Loaded, Signal | Series]:
@@ -156,9 +125,8 @@ def _is_among(channel: Signal | Series, names: tuple[str, ...]) -> bool:
     return channel.name in names or channel.former_name in names
 
 
-@action(Input({"type": CHANGE, "file": ALL, "channel": ALL}, "n_clicks"), State(CASE, "data"))
-def show(_: list[int], ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input({"type": CHANGE, "file": ALL, "channel": ALL}, "n_clicks"))
+def show(opened: OpenCase, _: list[int]) -> None:
     file, loaded, channel = _located(opened, ctx.triggered_id)
     setting, spec = _setting(loaded, channel), readers.parse_role(readers.role_spec(channel))
     apart = _is_among(channel, opened.case.edits.reference_channels)
@@ -189,16 +157,14 @@ def fit_to_role(word: str | None) -> tuple[Any, ...]:
     return [AS_READ, *readers.units_for(role)], *("block" if each else "none" for each in shown)
 
 
-@action(
+@case_action(
     Input(SAVE, "n_clicks"),
     Input(AUTOMATIC, "n_clicks"),
-    *(State(id, "value") for id in (ROLE, UNIT, WAVELENGTH, DISTANCE, AXIS, POLARITY, SIDE)),
+    *values_of(ROLE, UNIT, WAVELENGTH, DISTANCE, AXIS, POLARITY, SIDE),
     State(TARGET, "data"),
-    State(CASE, "data"),
 )
-def save(_save: int, _reset: int, *values: Any) -> None:
-    role, unit, wavelength, distance, axis, polarity, side, target, ref = values
-    opened = open_case(ref)
+def save(opened: OpenCase, _save: int, _reset: int, *values: Any) -> None:
+    role, unit, wavelength, distance, axis, polarity, side, target = values
     file, loaded, channel = _located(opened, target)
     name, before = channel.name, _setting(loaded, channel)
     setting = ChannelSetting(name)
@@ -215,24 +181,17 @@ def save(_save: int, _reset: int, *values: Any) -> None:
             None if polarity == "auto" else polarity == "inverted",
         )
     kept = tuple(each for each in loaded.options.channels if each != before)
-    options = replace(
-        loaded.options, channels=kept + (setting,) * (setting != ChannelSetting(name))
-    )
+    kept += () if setting == ChannelSetting(name) else (setting,)
+    options = replace(loaded.options, channels=kept)
+    own = (name,) if ctx.triggered_id == SAVE and side == REFERENCE else ()
 
     def change(case: Case) -> Case:
         if file.clock == SENSOR:
-            apart = tuple(
-                each for each in case.edits.reference_channels if not _is_among(channel, (each,))
-            )
-            case = case.edited(
-                reference_channels=apart
-                + (name,) * (ctx.triggered_id == SAVE and side == REFERENCE)
-            )
-        return (
-            case
-            if options == loaded.options
-            else case.with_file(file.path, options=options, mappings=())
-        )
+            others = (n for n in case.edits.reference_channels if not _is_among(channel, (n,)))
+            case = case.edited(reference_channels=(*others, *own))
+        if options == loaded.options:
+            return case
+        return case.with_file(file.path, options=options, mappings=())
 
     opened.change(f"Changed the channel ‘{name}’", change)
     navigate()

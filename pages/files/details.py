@@ -4,22 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, html
 
 from analysis.core.errors import InputError
 from analysis.core.recording import Subject
 from analysis.core.subject_details import NUMBERS, subject_from
-from components.controls.widgets import button, card, hint, row, select
-from pages.shared.context import CASE, CaseRef, OpenCase, action, notify, open_case
+from components.controls.widgets import button, card, hint, number_box, row, select
+from pages.shared.context import OpenCase, case_action, case_callback, notify, values_of
+from workspace.cases.case import Case
 
-NAME, TAGS, CODE, SEX, SAVE, BIN = (
-    "case-name",
-    "case-tags",
-    "subject-code",
-    "subject-sex",
-    "save-details",
-    "bin-case",
-)
+NAME, TAGS, CODE, SEX = "case-name", "case-tags", "subject-code", "subject-sex"
+SAVE, BIN = "save-details", "bin-case"
 FIELDS = (NAME, TAGS, CODE, SEX, *(f"subject-{word}" for word in NUMBERS))
 UNKNOWN = "unknown"
 
@@ -27,21 +22,16 @@ UNKNOWN = "unknown"
 def details_card(opened: OpenCase, from_files: Subject) -> html.Section:
     """What the files' headers gave stands in grey, until something is typed over it."""
     numbers = [
-        dmc.NumberInput(
-            id=f"subject-{word}",
+        number_box(
+            f"subject-{word}",
+            88,
             label=f"{word.capitalize()} ({unit})",
             placeholder=f"{getattr(from_files, field) or ''}",
-            size="xs",
-            w=88,
-            hideControls=True,
         )
         for word, (field, unit, *_) in NUMBERS.items()
     ]
-    sexes = {
-        UNKNOWN: f"As read ({from_files.sex})" if from_files.sex else "Not given",
-        "f": "Female",
-        "m": "Male",
-    }
+    unknown = f"As read ({from_files.sex})" if from_files.sex else "Not given"
+    sexes = {UNKNOWN: unknown, "f": "Female", "m": "Male"}
     return card(
         "Case and subject",
         row(
@@ -61,47 +51,35 @@ def details_card(opened: OpenCase, from_files: Subject) -> html.Section:
     )
 
 
-@callback(*(Output(id, "value") for id in FIELDS), Input(CASE, "data"))
-def fill(ref: CaseRef) -> tuple[Any, ...]:
-    case = open_case(ref).case
-    subject = case.edits.subject
+@case_callback(*(Output(id, "value") for id in FIELDS))
+def fill(opened: OpenCase) -> tuple[Any, ...]:
+    case, subject = opened.case, opened.case.edits.subject
     numbers = (getattr(subject, field) for field, *_ in NUMBERS.values())
-    return (
-        case.name,
-        case.tags,
-        case.subject_code,
-        subject.sex or UNKNOWN,
-        *("" if n is None else n for n in numbers),
-    )
+    shown = ("" if each is None else each for each in numbers)
+    return case.name, case.tags, case.subject_code, subject.sex or UNKNOWN, *shown
 
 
-@action(
-    State(CASE, "data"),
-    *(State(id, "value") for id in FIELDS),
+@case_action(
+    *values_of(*FIELDS),
     Input(SAVE, "n_clicks"),
     *(Input(id, "n_submit") for id in FIELDS if id not in (TAGS, SEX)),
 )
-def save(ref: CaseRef, name: str, tags: list[str], code: str, sex: str, *rest: Any) -> None:
-    numbers = rest[: len(NUMBERS)]
+def save(opened: OpenCase, name: str, tags: list[str], code: str, sex: str, *rest: Any) -> None:
     if not name.strip():
         raise InputError("A case needs a name. Type one.")
-    subject = subject_from(
-        {"sex": None if sex == UNKNOWN else sex, **dict(zip(NUMBERS, numbers, strict=True))}
-    )
-    details: dict[str, Any] = {
-        "name": name.strip(),
-        "tags": tuple(tags),
-        "subject_code": code.strip(),
-    }
-    open_case(ref).change(
-        "Changed the case’s details", lambda case: replace(case, **details).edited(subject=subject)
-    )
+    numbers = dict(zip(NUMBERS, rest, strict=False))
+    subject = subject_from({"sex": None if sex == UNKNOWN else sex, **numbers})
+
+    def change(case: Case) -> Case:
+        named = replace(case, name=name.strip(), tags=tuple(tags), subject_code=code.strip())
+        return named.edited(subject=subject)
+
+    opened.change("Changed the case’s details", change)
     notify("Saved.", seconds=2)
 
 
-@action(Input(BIN, "n_clicks"), State(CASE, "data"))
-def toggle_bin(_: int, ref: CaseRef) -> None:
-    opened = open_case(ref)
+@case_action(Input(BIN, "n_clicks"))
+def toggle_bin(opened: OpenCase, _: int) -> None:
     binned = not opened.case.binned
     opened.change(bin_summary(binned), lambda case: replace(case, binned=binned))
 

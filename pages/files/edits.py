@@ -1,10 +1,11 @@
 """Changes to a case's files: adding, removing, and saying how each is to be read."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from dash import ALL, Input, State, ctx
+from dash import ALL, Input, ctx
 
 from analysis.core.errors import InputError
 from analysis.core.source import SENSOR
@@ -14,16 +15,15 @@ from analysis.table.streams import REFERENCE
 from components.calibration.typed_points import typed_number
 from pages.shared import uploads
 from pages.shared.context import (
-    CASE,
-    CaseRef,
     OpenCase,
     action,
+    case_action,
     current_workspace,
     navigate,
     note,
     notify,
-    open_case,
     require_editor,
+    values_of,
 )
 from workspace.cases.case import Case, CaseFile, DeviceMapping
 from workspace.cases.loading import Loaded, channel_names
@@ -44,30 +44,36 @@ def clock_choices(case: Case) -> dict[str, str]:
     }
 
 
-def _triggered(ref: CaseRef) -> tuple[OpenCase, CaseFile]:
-    opened = open_case(ref)
-    return opened, opened.case.files[ctx.triggered_id["file"]]
+def read_as(opened: OpenCase, file: CaseFile, summary: str, options: ReadOptions) -> None:
+    opened.change(summary, lambda case: case.with_file(file.path, options=options, mappings=()))
 
 
-def _value_beside(kind: str) -> Any:
-    """The value of the field that belongs to the same file as the button pressed."""
-    wanted = {"type": kind, "file": ctx.triggered_id["file"]}
-    return next(state.get("value") for state in ctx.states_list[0] if state["id"] == wanted)
+def file_action(kind: str, prop: str = "n_clicks", field: str = "") -> Callable[[Any], Any]:
+    """An action on one file's control. Its function is given the open case, that file, and the
+    value of the control, or else of the file's `field`."""
+
+    def register(function: Callable[[OpenCase, CaseFile, Any], None]) -> Any:
+        def run(opened: OpenCase, *_: Any) -> None:
+            index, value = ctx.triggered_id["file"], ctx.triggered[0]["value"]
+            if field:
+                value = next(s.get("value") for s in ctx.states_list[0] if s["id"]["file"] == index)
+            function(opened, opened.case.files[index], value)
+
+        beside = values_of({"type": field, "file": ALL}) if field else []
+        return case_action(Input({"type": kind, "file": ALL}, prop), *beside)(run)
+
+    return register
 
 
-@action(Input({"type": CLOCK, "file": ALL}, "value"), State(CASE, "data"))
-def set_clock(_: list[str], ref: CaseRef) -> None:
-    (opened, file), clock = _triggered(ref), ctx.triggered[0]["value"]
+@file_action(CLOCK, "value")
+def set_clock(opened: OpenCase, file: CaseFile, clock: str) -> None:
     if clock in clock_choices(opened.case):
-        opened.change(
-            f"Marked ‘{file.name}’ as the {clock}",
-            lambda case: case.with_file(file.path, clock=clock),
-        )
+        summary = f"Marked ‘{file.name}’ as the {clock}"
+        opened.change(summary, lambda case: case.with_file(file.path, clock=clock))
 
 
-@action(Input({"type": REMOVE, "file": ALL}, "n_clicks"), State(CASE, "data"))
-def remove(_: list[int], ref: CaseRef) -> None:
-    opened, file = _triggered(ref)
+@file_action(REMOVE)
+def remove(opened: OpenCase, file: CaseFile, _: int) -> None:
     opened.change(
         f"Removed ‘{file.name}’",
         lambda case: replace(case, files=tuple(f for f in case.files if f.path != file.path)),
@@ -75,44 +81,25 @@ def remove(_: list[int], ref: CaseRef) -> None:
     notify(f"‘{file.name}’ is removed. Undo brings it back.")
 
 
-@action(
-    Input({"type": ANSWERED, "file": ALL}, "n_clicks"),
-    State({"type": ANSWER, "file": ALL}, "value"),
-    State(CASE, "data"),
-)
-def answer(_: list[int], _values: list[Any], ref: CaseRef) -> None:
-    (opened, file), value = _triggered(ref), _value_beside(ANSWER)
+@file_action(ANSWERED, field=ANSWER)
+def answer(opened: OpenCase, file: CaseFile, value: Any) -> None:
     if question := current_workspace().load(opened.id, file).question:
         if question.choices and value not in dict(question.choices):
             raise InputError("Choose an answer first.")
-        given: dict[str, Any] = {
-            question.option: value if question.choices else typed_number(value, "the rate")
-        }
-        options = replace(file.options, **given)
-        opened.change(
-            f"Said how to read ‘{file.name}’: {value}",
-            lambda case: case.with_file(file.path, options=options, mappings=()),
-        )
+        given: Any = value if question.choices else typed_number(value, "the rate")
+        options = replace(file.options, **{question.option: given})
+        read_as(opened, file, f"Said how to read ‘{file.name}’: {value}", options)
 
 
-@action(Input({"type": RESET, "file": ALL}, "n_clicks"), State(CASE, "data"))
-def reset(_: list[int], ref: CaseRef) -> None:
-    opened, file = _triggered(ref)
-    opened.change(
-        f"Undid the settings of ‘{file.name}’",
-        lambda case: case.with_file(file.path, options=ReadOptions(), mappings=()),
-    )
+@file_action(RESET)
+def reset(opened: OpenCase, file: CaseFile, _: int) -> None:
+    read_as(opened, file, f"Undid the settings of ‘{file.name}’", ReadOptions())
 
 
-@action(
-    Input({"type": SAVE_MAPPING, "file": ALL}, "n_clicks"),
-    State({"type": DEVICE, "file": ALL}, "value"),
-    State(CASE, "data"),
-)
-def save_mapping(_: list[int], _names: list[str], ref: CaseRef) -> None:
+@file_action(SAVE_MAPPING, field=DEVICE)
+def save_mapping(opened: OpenCase, file: CaseFile, typed: str | None) -> None:
     require_editor()
-    (opened, file), name = _triggered(ref), (_value_beside(DEVICE) or "").strip()
-    if not name:
+    if not (name := (typed or "").strip()):
         raise InputError("Type the device’s name first.")
     remember(name, file, current_workspace().load(opened.id, file))
     navigate()
@@ -137,16 +124,13 @@ def forget_mapping(_: list[int]) -> None:
     navigate()
 
 
-@action(Input(ADD, "n_clicks"), State(CASE, "data"), *uploads.CHOICES)
-def add_files(_: int, ref: CaseRef, *choices: Any) -> None:
-    opened = open_case(ref)
-    added, completed = current_workspace().take_files(
-        opened.id, opened.case, *uploads.chosen(*choices)
-    )
-    names = listing([f"‘{file.name}’" for file in added[:3]] + ["more"] * (len(added) > 3))
-    opened.change(
-        f"Added {names}",
-        lambda case: replace(
-            case, files=tuple(f for f in case.files if f not in completed) + added
-        ),
-    )
+@case_action(Input(ADD, "n_clicks"), *uploads.CHOICES)
+def add_files(opened: OpenCase, _: int, *choices: Any) -> None:
+    draft, clocks = uploads.chosen(*choices)
+    added, completed = current_workspace().take_files(opened.id, opened.case, draft, clocks)
+    names = [f"‘{file.name}’" for file in added[:3]] + (["more"] if len(added) > 3 else [])
+
+    def change(case: Case) -> Case:
+        return replace(case, files=tuple(f for f in case.files if f not in completed) + added)
+
+    opened.change(f"Added {listing(names)}", change)

@@ -5,20 +5,28 @@ from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash import Input, Output, State, ctx, dcc, html, set_props
 
 from analysis import readers
 from analysis.core.errors import InputError
-from components.controls.widgets import button, choices, hint, row, select, table
-from pages.files.edits import remember
+from components.controls.widgets import (
+    button,
+    choices,
+    dialog,
+    hint,
+    row,
+    select,
+    select_many,
+    table,
+)
+from pages.files.edits import file_action, read_as, remember
 from pages.shared.context import (
-    CASE,
-    CaseRef,
     OpenCase,
-    action,
+    case_action,
+    case_callback,
     current_workspace,
     navigate,
-    open_case,
+    values_of,
 )
 from workspace.cases.case import CaseFile
 
@@ -66,31 +74,25 @@ def offer(opened: OpenCase, index: int, needs_help: bool) -> list[Any]:
     return [*([_rows_table(rows)] if rows else []), row(opening, className="answer")]
 
 
-def dialog() -> html.Div:
-    fields = row(
-        select(TITLE_ROW, {}, None, label="The titles are in", w=190),
-        dmc.MultiSelect(
-            id=TIME_COLUMNS, label="The time is in", placeholder="As found", size="xs", miw=300
-        ),
-        className="fields",
+def layout_dialog() -> html.Div:
+    titles = select(TITLE_ROW, {}, None, label="The titles are in", w=190)
+    time = select_many(
+        TIME_COLUMNS, {}, "", label="The time is in", placeholder="As found", miw=300
     )
-    body = [
-        fields,
+    keep = dmc.Checkbox(id=REMEMBER, label="Remember for this device", checked=True, size="xs")
+    form = dialog(
+        DIALOG,
+        row(titles, time, className="fields"),
         hint("Choose several columns where the date and the time are split among them."),
         html.Div(id=ROWS),
-        row(
-            button("Read the file", SAVE, primary=True),
-            dmc.Checkbox(id=REMEMBER, label="Remember for this device", checked=True, size="xs"),
-        ),
-    ]
-    modal = dmc.Modal(html.Div(body, className="stack"), id=DIALOG, size="80%", keepMounted=True)
-    return html.Div([dcc.Store(id=TARGET), modal])
+        row(button("Read the file", SAVE, primary=True), keep),
+        size="80%",
+    )
+    return html.Div([dcc.Store(id=TARGET), form])
 
 
-@action(Input({"type": OPEN, "file": ALL}, "n_clicks"), State(CASE, "data"))
-def show(_: list[int], ref: CaseRef) -> None:
-    opened, index = open_case(ref), ctx.triggered_id["file"]
-    file = opened.case.files[index]
+@file_action(OPEN)
+def show(opened: OpenCase, file: CaseFile, _: int) -> None:
     rows, options = _cells(opened, file), current_workspace().load(opened.id, file).options
     numbered = {str(number): f"Row {number}" for number in range(1, len(rows) + 1)}
     titles = {AUTOMATIC: "The row that was found", NONE: "No row", **numbered}
@@ -100,7 +102,7 @@ def show(_: list[int], ref: CaseRef) -> None:
     title_row = AUTOMATIC if options.title_row is None else str(options.title_row)
     set_props(TITLE_ROW, {"data": choices(titles), "value": title_row})
     set_props(TIME_COLUMNS, {"data": choices({**columns, NONE: "No column"}), "value": timing})
-    set_props(TARGET, {"data": index})
+    set_props(TARGET, {"data": ctx.triggered_id["file"]})
     set_props(DIALOG, {"opened": True, "title": f"The layout of {file.name}"})
 
 
@@ -111,42 +113,35 @@ def _chosen(title_row: str | None, columns: list[str] | None) -> dict[str, Any]:
     }
 
 
-@callback(
+@case_callback(
     Output(ROWS, "children"),
     Input(TARGET, "data"),
     Input(TITLE_ROW, "value"),
     Input(TIME_COLUMNS, "value"),
-    State(CASE, "data"),
-    prevent_initial_call=True,
+    laid_out=True,
 )
-def draw_rows(index: int | None, title_row: str, columns: list[str], ref: CaseRef) -> Any:
-    opened, chosen = open_case(ref), _chosen(title_row, columns)
+def draw_rows(opened: OpenCase, index: int | None, title_row: str, columns: list[str]) -> Any:
+    chosen = _chosen(title_row, columns)
     if index is None:
         return None
     rows = _cells(opened, opened.case.files[index])
     return _rows_table(rows, chosen["title_row"] or 0, chosen["time_columns"] or ())
 
 
-@action(
+@case_action(
     Input(SAVE, "n_clicks"),
     State(TARGET, "data"),
-    State(TITLE_ROW, "value"),
-    State(TIME_COLUMNS, "value"),
+    *values_of(TITLE_ROW, TIME_COLUMNS),
     State(REMEMBER, "checked"),
-    State(CASE, "data"),
 )
-def save(_: int, index: int, title_row: str, columns: list[str], keep: bool, ref: CaseRef) -> None:
-    opened, workspace = open_case(ref), current_workspace()
-    file = opened.case.files[index]
+def save(opened: OpenCase, _: int, index: int, title_row: str, columns: Any, keep: bool) -> None:
+    file, workspace = opened.case.files[index], current_workspace()
     before = workspace.load(opened.id, file)
     options = replace(before.options, **_chosen(title_row, columns))
     loaded = workspace.load(opened.id, replace(file, options=options, mappings=()))
     if loaded.error and not loaded.question:
         raise InputError(loaded.error)
-    opened.change(
-        f"Said how ‘{file.name}’ is laid out",
-        lambda case: case.with_file(file.path, options=options, mappings=()),
-    )
+    read_as(opened, file, f"Said how ‘{file.name}’ is laid out", options)
     if keep and options.sets_layout:
         remember(before.mapping or f"Like {file.name}", file, loaded)
     navigate()

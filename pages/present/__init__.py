@@ -11,6 +11,7 @@ from components.controls.widgets import (
     attributes,
     card,
     hint,
+    panel,
     row,
     select_many,
     stack,
@@ -36,7 +37,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     top = row(html.Div(id=START), agenda, hide, className="present-top")
     how = hint("Save a view on any page with the bookmark in the header, or the s key.")
     return stack(
-        html.Section(top, className="card"),
+        panel(top),
         with_side(
             stack(
                 card("Views", html.Div(id=lists.VIEWS), actions=how),

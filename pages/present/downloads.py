@@ -31,10 +31,7 @@ _OFFERS = {
     "pptx": ("PowerPoint", "The story, and a slide for each view."),
     "xlsx": ("Excel", "Beats, episodes, phases and summary, with every column explained."),
     "csv": ("CSV", "The same tables, in a zip."),
-    "png": (
-        "Plots as PNG",
-        "One for each view. Any other plot offers PNG and SVG when pointed at.",
-    ),
+    "png": ("Plots as PNG", "One for each view. Point at any other plot to save it."),
     "svg": ("Plots as SVG", "One for each view, to edit or to print at any size."),
     "zip": ("The whole case", "Files, edits, history and model, for another hemoreview."),
 }

@@ -30,21 +30,15 @@ def draw_lists(opened: OpenCase, hidden: bool) -> tuple[Any, Any]:
         )
     ]
     none = hint("None yet. Pin one on any page with the pin in the header, or the m key.")
-    return (
-        table([], rows, "listed"),
-        table([], notes, "listed") if notes else none,
-    )
+    return (table([], rows, "listed"), table([], notes, "listed") if notes else none)
 
 
 def _view_row(opened: OpenCase, view: View, place: int, count: int, hidden: bool) -> list[Any]:
     when = opened.clock.span_label(*opened.span(list(view.span))) if view.span else "whole case"
     said = view.title.startswith(view.page.capitalize()) and view.title.endswith(when)
+    url = f"{opened.url(view.page)}?{view.query or 'from='}"
     what = [
-        link(
-            f"{place + 1}. {view.title}",
-            f"{opened.url(view.page)}?{view.query or 'from='}",
-            "case-link",
-        ),
+        link(f"{place + 1}. {view.title}", url, "case-link"),
         html.Span("" if said else f" {view.page.capitalize()}, {when}", className="hint"),
         html.Div(None if view.id.startswith(AUTOMATIC) else view.comment, className="typed dim"),
     ]
@@ -53,11 +47,8 @@ def _view_row(opened: OpenCase, view: View, place: int, count: int, hidden: bool
         for format in ("png", "svg")
     ]
     able = {"up": place > 0, "down": place < count - 1, "edit": True, "bin": True}
-    return [
-        downloads.thumbnail(opened, view, hidden),
-        what,
-        row(*pictures, _tools(ON_VIEW, view.id, "view", **able)),
-    ]
+    tools = row(*pictures, _tools(ON_VIEW, view.id, "view", **able))
+    return [downloads.thumbnail(opened, view, hidden), what, tools]
 
 
 def _tools(kind: str, id: str, noun: str, **able: bool) -> html.Div:

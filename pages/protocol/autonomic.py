@@ -5,12 +5,14 @@ from typing import Any
 
 from dash import Input, Output, html
 
+from analysis.core.edits import Span
 from analysis.core.wording import duration
-from components.controls.widgets import card, columns, hint, row, select, with_side
-from components.plots.plotting import graph
+from analysis.pipeline.results import Results
+from components.controls.widgets import card, columns, hint, panel, row, select, with_side
+from components.plots.plotting import Figure, graph
 from components.protocol import autonomic as shown
 from components.protocol.phases import phases_timeline
-from pages.shared.context import SPAN, OpenCase, case_callback
+from pages.shared.context import SPAN, OpenCase, case_callback, timeline_callback
 from pages.shared.view_controls import keep_in_url, view_controls
 
 TIMELINE, OVER, FIGURES = "autonomic-timeline", "autonomic-over", "autonomic-figures"
@@ -29,9 +31,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     )
     return [
         with_side(
-            html.Section([toolbar, timeline], className="card"),
-            html.Aside(id=FIGURES, className="card"),
-            className="even",
+            panel(toolbar, timeline), html.Aside(id=FIGURES, className="card"), className="even"
         ),
         columns(*plots, className="four"),
     ]
@@ -40,11 +40,10 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
 keep_in_url(OVER, "over")
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(OVER, "value"))
-def draw_timeline(opened: OpenCase, stored: list[float] | None, over: str) -> Any:
-    span = opened.span(stored)
-    chosen = shown.chosen_span(opened.results, over, span)
-    return phases_timeline(opened.results, shown.LANES, span, marked=[chosen] * (chosen != span))
+@timeline_callback(TIMELINE, Input(OVER, "value"))
+def draw_timeline(results: Results, span: Span, over: str) -> Figure:
+    chosen = shown.chosen_span(results, over, span)
+    return phases_timeline(results, shown.LANES, span, marked=[] if chosen == span else [chosen])
 
 
 @case_callback(

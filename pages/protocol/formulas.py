@@ -6,12 +6,13 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html, set_props
 
-from analysis.core.edits import Formula
+from analysis.core.edits import Formula, Span
 from analysis.core.errors import InputError
 from analysis.core.wording import count
 from analysis.formulas.definitions import checked, column_of, with_formulas
 from analysis.formulas.language import BASELINE, FUNCTIONS, parse
 from analysis.formulas.stage import check_formulas, terms
+from analysis.pipeline.results import Results
 from components.controls.widgets import (
     alert,
     button,
@@ -24,10 +25,9 @@ from components.controls.widgets import (
     text_box,
     with_side,
 )
-from components.plots.plotting import graph
+from components.plots.plotting import Figure, graph
 from components.protocol.phases import phases_timeline
 from pages.shared.context import (
-    SPAN,
     OpenCase,
     case_action,
     case_callback,
@@ -35,6 +35,7 @@ from pages.shared.context import (
     current_workspace,
     note,
     notify,
+    timeline_callback,
 )
 from pages.shared.view_controls import view_controls
 from workspace.cases.case import Case
@@ -77,10 +78,9 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     return [with_side(stack(own, lanes), names)]
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None) -> Any:
-    columns = opened.results.formula_columns[-MOST_LANES:] or ["bp", "hr_bpm"]
-    return phases_timeline(opened.results, columns, opened.span(span))
+@timeline_callback(TIMELINE)
+def draw_timeline(results: Results, span: Span) -> Figure:
+    return phases_timeline(results, results.formula_columns[-MOST_LANES:] or ["bp", "hr_bpm"], span)
 
 
 @case_callback(Output(LIST, "children"), Output(TERMS, "children"))

@@ -21,6 +21,7 @@ from pages.shared.context import (
     note,
     notify,
     require_editor,
+    values_of,
 )
 from pages.shared.events import change_events
 from workspace.cases.defaults import read_defaults, write_defaults
@@ -89,15 +90,8 @@ def _markers(opened: OpenCase) -> dict[Any, Any]:
 def offer_markers(opened: OpenCase, _: int) -> None:
     if not (made := list(_markers(opened).values())):
         raise InputError("This case has no markers. Choose ‘Add phase’, and click to place one.")
-    boxes = [
-        dmc.Checkbox(
-            label=f"{phase.text}, {opened.clock.when(phase.time_s, phase.end_s)}",
-            value=str(number),
-            size="xs",
-            mb=6,
-        )
-        for number, phase in enumerate(made)
-    ]
+    labels = (f"{phase.text}, {opened.clock.when(phase.time_s, phase.end_s)}" for phase in made)
+    boxes = [dmc.Checkbox(label=w, value=str(n), size="xs", mb=6) for n, w in enumerate(labels)]
     set_props(TICKED, {"children": boxes, "value": list(map(str, range(len(made))))})
     _show(MARKERS)
 
@@ -146,12 +140,7 @@ def offer_protocols(opened: OpenCase, _: int, at_s: float) -> None:
     _show(LAY)
 
 
-@case_action(
-    Input(f"{LAY}-done", "n_clicks"),
-    State(WHICH, "value"),
-    State(ANCHOR, "value"),
-    State(CURSOR, "data"),
-)
+@case_action(Input(f"{LAY}-done", "n_clicks"), *values_of(WHICH, ANCHOR), State(CURSOR, "data"))
 def lay_down(opened: OpenCase, _: int, name: str, anchor: str, cursor_s: float) -> None:
     if not (protocol := _protocols().get(name)):
         raise InputError("That protocol is no longer saved. Choose another.")

@@ -6,12 +6,15 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html
 
+from analysis.core.edits import Span
+from analysis.pipeline.results import Results
 from analysis.sharing.sheets import phase_sheets
 from components.controls.widgets import (
     card,
     choices,
     hint,
     icon_button,
+    panel,
     row,
     select,
     select_many,
@@ -22,10 +25,10 @@ from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.protocol import phases as shown
 from pages.protocol import laying
-from pages.shared.context import SPAN, OpenCase, case_action, case_callback
+from pages.shared.context import OpenCase, case_action, case_callback, timeline_callback
 from pages.shared.events import ask_for_name, change_events, event_dialog
 from pages.shared.tables_out import export_buttons, hand_out
-from pages.shared.view_controls import keep_in_url, view_controls
+from pages.shared.view_controls import keep_in_url, toolbar
 
 TIMELINE, GESTURE, TOOL = "phase-timeline", "phase-gesture", "phase-tool"
 MEASURES, AGAINST, TABLE, MEANS = "phase-measures", "phase-against", "phase-table", "phase-means"
@@ -44,27 +47,18 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         pan=("Pan", "Drag to pan."),
         phase=("Add phase", "Drag over its span, or click for a marker."),
     )
-    toolbar = row(switch, row(laying.menu(), *view_controls()), className="spread toolbar")
     columns = ",".join(shown.chosen_measures(results, query.get("measures", "")))
     reference = shown.chosen_reference(results, query.get("against"))
+    labels = shown.measure_labels(results)
     controls = row(
         select(AGAINST, shown.references(results), reference, label="Change from", w=210),
-        select_many(
-            MEASURES,
-            shown.measure_labels(results),
-            columns,
-            label="Means of",
-            searchable=True,
-            flex=1,
-        ),
+        select_many(MEASURES, labels, columns, label="Means of", searchable=True, flex=1),
         className="fields",
     )
     return [
-        html.Section(
-            [toolbar, html.Div(graph(TIMELINE), className="protocol-plot")], className="card"
-        ),
+        panel(toolbar(switch, laying.menu()), html.Div(graph(TIMELINE), className="protocol-plot")),
         with_side(
-            html.Section([controls, html.Div(id=TABLE, className="scroll")], className="card"),
+            panel(controls, html.Div(id=TABLE, className="scroll")),
             card("Phase by phase", graph(MEANS, height=290), actions=export_buttons(EXPORT)),
         ),
         html.Div([dcc.Store(id=GESTURE), event_dialog(), *laying.dialogs()], className="unseen"),
@@ -75,18 +69,15 @@ keep_in_url(MEASURES, "measures")
 keep_in_url(AGAINST, "against")
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None) -> Figure:
-    gestures = Gestures(GESTURE, TOOL)
-    return shown.phases_timeline(opened.results, ("bp", "hr_bpm"), opened.span(span), gestures)
+@timeline_callback(TIMELINE)
+def draw_timeline(results: Results, span: Span) -> Figure:
+    return shown.phases_timeline(results, ("bp", "hr_bpm"), span, Gestures(GESTURE, TOOL))
 
 
 def _controls(number: int) -> html.Span:
+    rename = icon_button("edit", "Rename this phase", {"type": RENAME, "row": number})
     return html.Span(
-        [
-            icon_button("edit", "Rename this phase", {"type": RENAME, "row": number}),
-            icon_button("bin", "Delete this phase", {"type": DROP, "row": number}),
-        ]
+        [rename, icon_button("bin", "Delete this phase", {"type": DROP, "row": number})]
     )
 
 

@@ -6,28 +6,34 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, set_props
 
-from analysis.core.edits import SAME_TEST_S, EventMeaning, MovedMark
+from analysis.core.edits import SAME_TEST_S, EventMeaning, MovedMark, Span
 from analysis.core.errors import InputError
 from analysis.core.recording import Event
 from analysis.day.named_tests import END, NO_TEST, TESTS
 from analysis.day.standing import STOOD_UP
+from analysis.pipeline.results import Results
 from analysis.protocol.marks import StandardTest
-from components.controls.widgets import alert, button, choices, hint, row, select, tools, with_side
-from components.plots.plotting import graph
+from components.controls.widgets import (
+    alert,
+    button,
+    choices,
+    hint,
+    panel,
+    row,
+    select,
+    tools,
+    with_side,
+)
+from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.protocol import standard_tests as shown
-from pages.shared.context import SPAN, OpenCase, case_action, case_callback
+from pages.shared.context import SPAN, OpenCase, case_action, case_callback, timeline_callback
 from pages.shared.events import change_events, edit_day
-from pages.shared.view_controls import keep_in_url, view_controls
+from pages.shared.view_controls import keep_in_url, toolbar
 
 TIMELINE, GESTURE, TOOL = "test-timeline", "test-gesture", "test-tool"
-WHICH, RESULTS, RESET, KEEP, DROP = (
-    "test-which",
-    "test-results",
-    "test-reset",
-    "test-keep",
-    "test-drop",
-)
+WHICH, RESULTS = "test-which", "test-results"
+RESET, KEEP, DROP = "test-reset", "test-keep", "test-drop"
 EVENT, MEANING = "test-event", "test-meaning"
 NAMES = TESTS | {"standing": STOOD_UP}
 MEANINGS = TESTS | {END: "The end of the test before it", NO_TEST: "No test"}
@@ -48,42 +54,32 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         breathing=("Add breathing", "Drag over the paced breaths."),
     )
     plots = [
-        row(switch, row(*view_controls()), className="spread toolbar"),
+        toolbar(switch),
         html.Div(graph(TIMELINE), className="protocol-plot whole"),
         hint(shown.KEY),
     ]
     tests = shown.test_choices(opened.results)
     which = query["test"] if query.get("test") in tests else next(iter(tests), None)
-    buttons = (
-        button("Keep this test", KEEP, True),
-        button("Reset its marks", RESET),
-        button("Delete", DROP),
-    )
+    drop = button("Delete", DROP)
     side = [
         select(WHICH, tests, which, named="Test"),
         html.Div(id=RESULTS, className="stack"),
-        row(*buttons),
+        row(button("Keep this test", KEEP, True), button("Reset its marks", RESET), drop),
         row(
             select(EVENT, {}, None, named="Event", placeholder="An event…", w=150),
             select(MEANING, MEANINGS, None, named="Its test", placeholder="is…", w=130),
         ),
     ]
-    return [
-        with_side(
-            html.Section(plots, className="card"),
-            html.Aside(side, className="card"),
-            dcc.Store(id=GESTURE),
-        )
-    ]
+    return [with_side(panel(*plots), html.Aside(side, className="card"), dcc.Store(id=GESTURE))]
 
 
 keep_in_url(WHICH, "test")
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(WHICH, "value"))
-def draw_timeline(opened: OpenCase, span: list[float] | None, which: str | None) -> Any:
-    test, gestures = shown.chosen_test(opened.results, which), Gestures(GESTURE, TOOL)
-    return shown.test_figure(opened.results, test, opened.span(span), gestures)
+@timeline_callback(TIMELINE, Input(WHICH, "value"))
+def draw_timeline(results: Results, span: Span, which: str | None) -> Figure:
+    test = shown.chosen_test(results, which)
+    return shown.test_figure(results, test, span, Gestures(GESTURE, TOOL))
 
 
 @case_callback(
@@ -112,11 +108,8 @@ def draw_results(
     own = opened.span(list(test.span))
     if end_s < own[0] or start_s > own[1] or start_s < own[0] - 1 or end_s > own[1] + 1:
         set_props(SPAN, {"data": [round(each, 2) for each in own]})
-    said = [
-        alert(test.remarks[0], level="warning" if test.guessed else "info"),
-        *map(hint, test.remarks[1:]),
-    ]
-    parts = [said[0], shown.results_table(test), *said[1:]]
+    first = alert(test.remarks[0], level="warning" if test.guessed else "info")
+    parts = [first, shown.results_table(test), *map(hint, test.remarks[1:])]
     return parts, choices(tests), str(opened.results.tests.index(test))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dash import html
 
 from analysis.findings.line import line_findings
-from components.controls.widgets import alert, go_to, row, stack
+from components.controls.widgets import alert, go_to, panel, row, stack
 from pages.pulse import beats, flow, stiffness, visits
 from pages.shared.context import OpenCase, Page
 from pages.shared.tabs import Tab, Tabs
@@ -37,7 +37,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         alert(f"{each.text} Check it with a fast flush. ", go_to("Show", each.start_s, each.end_s))
         for each in line_findings(opened.results.contours.line_faults)
     ]
-    return stack(html.Section(top, className="card"), *faults, body)
+    return stack(panel(top), *faults, body)
 
 
 PAGE = Page("pulse", "Pulse", layout, needs=TABS.needs)

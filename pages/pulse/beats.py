@@ -6,11 +6,14 @@ from typing import Any
 from dash import Input, Output, State, clientside_callback, dcc, html, set_props
 
 from analysis.contour.beat_shapes import event_pairs, waves_of
+from analysis.core.edits import Span
+from analysis.pipeline.results import Results
 from components.controls.widgets import (
     button,
     card,
     empty_state,
     hint,
+    panel,
     row,
     select,
     tools,
@@ -19,7 +22,7 @@ from components.controls.widgets import (
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.pulse import shapes
-from pages.shared.context import SPAN, OpenCase, action, case_callback
+from pages.shared.context import OpenCase, action, case_callback, timeline_callback
 from pages.shared.view_controls import keep_in_url
 
 TIMELINE, TOOL, GESTURE, CHOSEN = "pulse-time", "pulse-tool", "pulse-gesture", "pulse-spans"
@@ -30,10 +33,8 @@ CLICKED_S = 20.0
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     results = opened.results
-    channels = {
-        label: f"{label[4].upper()}{label[5:]}"
-        for label in waves_of(results.beat_table, results.contours.flow)
-    }
+    waves = waves_of(results.beat_table, results.contours.flow)
+    channels = {label: f"{label[4].upper()}{label[5:]}" for label in waves}
     if not channels:
         return empty_state(
             "No pulse to draw",
@@ -51,15 +52,9 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         A=("Set A", "Drag over a span. Until then, A is the baseline."),
         zoom=("Zoom", "Drag to zoom."),
     )
-    events = select(
-        EVENT,
-        pairs,
-        None,
-        w=340,
-        placeholder="Compare around an event" if pairs else "No events to compare around",
-        disabled=not pairs,
-        named="Compare around an event",
-    )
+    named = "Compare around an event"
+    words = named if pairs else "No events to compare around"
+    events = select(EVENT, pairs, None, w=340, placeholder=words, disabled=not pairs, named=named)
     asked = query["channel"] if query.get("channel") in channels else next(iter(channels))
     channel = select(CHANNEL, channels, asked, w=240, named="Channel")
     top = [
@@ -73,7 +68,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         actions=channel,
     )
     return [
-        html.Section(top, className="card"),
+        panel(*top),
         with_side(drawn, html.Section(id=CHANGES, className="card"), className="pulse-side"),
         dcc.Store(id=GESTURE),
         dcc.Store(id=CHOSEN, data=shapes.spans_in(query)),
@@ -88,12 +83,10 @@ clientside_callback(
 )
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(CHOSEN, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None, chosen: dict[str, Any]) -> Figure:
-    gestures = Gestures(GESTURE, TOOL)
-    return shapes.spans_figure(
-        opened.results, opened.span(span), shapes.chosen_spans(opened.results, chosen), gestures
-    )
+@timeline_callback(TIMELINE, Input(CHOSEN, "data"))
+def draw_timeline(results: Results, span: Span, chosen: dict[str, Any]) -> Figure:
+    spans = shapes.chosen_spans(results, chosen)
+    return shapes.spans_figure(results, span, spans, Gestures(GESTURE, TOOL))
 
 
 @case_callback(
@@ -105,10 +98,8 @@ def draw_timeline(opened: OpenCase, span: list[float] | None, chosen: dict[str, 
 )
 def draw_shapes(opened: OpenCase, chosen: dict[str, Any], channel: str) -> tuple[Figure, Any, Any]:
     results = opened.results
-    spans, wave = (
-        shapes.chosen_spans(results, chosen),
-        waves_of(results.beat_table, results.contours.flow).get(channel),
-    )
+    spans = shapes.chosen_spans(results, chosen)
+    wave = waves_of(results.beat_table, results.contours.flow).get(channel)
     figure, words = shapes.compared(results, wave, spans)
     return figure, hint(" ".join(words)), shapes.changes_table(results, spans)
 

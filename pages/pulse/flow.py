@@ -16,6 +16,7 @@ from components.controls.widgets import (
     hint,
     link,
     number_box,
+    panel,
     row,
     select,
     select_many,
@@ -47,25 +48,15 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     listed = query.get("flow", flow.USUAL_LANES)
     lanes = select_many(LANES, offered, listed, placeholder="Lanes", miw=260, named="Lanes")
     fitted = opened.results.contours.flow
-    lacking = (
-        {a.method.name for a in fitted.attempts if a.co_l_min is None and a is not fitted.chosen}
-        if fitted
-        else ()
-    )
-    method = select(
-        METHOD,
-        {n: label for n, label in METHOD_LABELS.items() if n not in lacking},
-        None,
-        w=170,
-        named="CO method",
-    )
+    attempts = [each for each in fitted.attempts if each is not fitted.chosen] if fitted else []
+    lacking = {each.method.name for each in attempts if each.co_l_min is None}
+    methods = {name: label for name, label in METHOD_LABELS.items() if name not in lacking}
+    method = select(METHOD, methods, None, w=170, named="CO method")
     empty = "No points yet, so CO is uncalibrated. Use Add point, or the buttons above."
     points = grid(POINTS.table, flow.point_columns(), 190, empty, singleClickEdit=True)
     known = monitor_trend(opened.results.beat_table, "co_l_min") is not None
     left = [
-        html.Section(
-            [row(chooser, lanes, className="spread toolbar"), graph(TIMELINE)], className="card"
-        ),
+        panel(row(chooser, lanes, className="spread toolbar"), graph(TIMELINE)),
         card(
             "Methods side by side",
             html.Div(id=METHODS),

@@ -6,10 +6,10 @@ from typing import Any
 from dash import Input, Output, html
 
 from analysis.contour.coronary import DIAGNOSES
-from components.controls.widgets import card, hint, row, select, stack, with_side
-from components.plots.plotting import Figure, graph
+from components.controls.widgets import card, hint, panel, row, select, stack, with_side
+from components.plots.plotting import graph
 from components.pulse import stiffness
-from pages.shared.context import SPAN, OpenCase, case_action, case_callback
+from pages.shared.context import OpenCase, case_action, case_callback, timeline_callback
 from pages.shared.model_choice import ModelChoice
 
 TIMELINE, ROUTES, REST, GROUPS = "sva-time", "sva-routes", "sva-rest", "sva-groups"
@@ -20,7 +20,7 @@ MODEL = ModelChoice("coronary_model", "Model")
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     left = [
-        html.Section(graph(TIMELINE, height="max(280px, 44vh)"), className="card"),
+        panel(graph(TIMELINE, height="max(280px, 44vh)")),
         card("Routes side by side", html.Div(id=ROUTES)),
     ]
     right = [
@@ -40,9 +40,7 @@ def research_layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     )
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None) -> Figure:
-    return stiffness.routes_figure(opened.results, opened.span(span))
+timeline_callback(TIMELINE)(stiffness.routes_figure)
 
 
 @case_callback(Output(ROUTES, "children"), Output(REST, "children"), Output(GROUPS, "figure"))

@@ -23,7 +23,8 @@ from pages.review.episodes import EPISODE, EPISODES
 from pages.review.ids import DRAWN, SIDE
 from pages.review.lane_choice import CHOSEN
 from pages.shared.context import CASE, CURSOR, SPAN, CaseRef, OpenCase, Page, open_case
-from pages.shared.view_controls import view_controls
+from pages.shared.view_controls import toolbar
+from pages.shared.view_controls import view_controls as view_controls
 
 OVERVIEW, LANES, STRIP, LEGEND = "overview", "lanes", "strip", "strip-legend"
 STORY, FIGURES, OFFER, FINDINGS = "story", "figures", "offer", "findings"
@@ -37,7 +38,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     overview, story, figures, offer, findings, sides, stops = _of_the_case(opened)
     values, state, quadrants, why = _at_the_cursor(opened, at_s, listed)
     strip, legend = _strip(opened, at_s)
-    tools = row(button("Limits", limit_choice.OPEN), lane_choice.picker(listed), *view_controls())
+    tools = button("Limits", limit_choice.OPEN), lane_choice.picker(listed)
     lanes = _lanes(opened, span, listed)
     least = {"--least": f"{lanes['layout']['meta']['timeline']['least_px']}px"}
     raw = [
@@ -46,7 +47,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     ]
     plots = [
         html.Div(story, id=STORY),
-        row(cleaning.span_tools(), tools, className="spread toolbar"),
+        toolbar(cleaning.span_tools(), *tools),
         graph(OVERVIEW, overview, height=28),
         html.Div(graph(LANES, lanes), className="grow", style=least),
         html.Div(raw, hidden=not strip["data"]),

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import Input, State, dcc, html, set_props
 
-from analysis.core.edits import ExcludedSpan, LineVerdict
+from analysis.core.edits import ExcludedSpan, LineVerdict, Span
 from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 from analysis.table.corrections import with_beat, without_beat
@@ -21,7 +21,7 @@ from components.controls.widgets import (
     tools,
 )
 from components.review.strips import KEPT, line_spans
-from pages.shared.context import CURSOR, OpenCase, case_action, notify
+from pages.shared.context import CURSOR, OpenCase, case_action, notify, submitted
 from pages.shared.point_edits import drag_point
 
 GESTURE, SPAN_TOOL, BEAT_TOOL = "review-gesture", "span-tool", "beat-tool"
@@ -42,14 +42,8 @@ def span_tools() -> html.Div:
 
 
 def beat_tools() -> html.Div:
-    return tools(
-        BEAT_TOOL,
-        look=("Raw signals", ""),
-        beats=(
-            "Edit beats",
-            "Click to add (i); drag a mark to move it (v); click it to delete it (x).",
-        ),
-    )
+    how = "Click to add (i); drag a mark to move it (v); click it to delete it (x)."
+    return tools(BEAT_TOOL, look=("Raw signals", ""), beats=("Edit beats", how))
 
 
 def reason_dialog() -> html.Div:
@@ -103,15 +97,9 @@ def _channels(results: Results) -> list[str]:
     ]
 
 
-@case_action(
-    Input(CONFIRM, "n_clicks"),
-    Input(REASON, "n_submit"),
-    State(PENDING, "data"),
-    State(REASON, "value"),
-    State(CHANNEL, "value"),
-)
+@case_action(*submitted(CONFIRM, REASON), State(CHANNEL, "value"), State(PENDING, "data"))
 def exclude(
-    opened: OpenCase, _click: int, _enter: int, span: list[float], reason: str, which: str
+    opened: OpenCase, _click: int, _enter: int, reason: str, which: str, span: Span
 ) -> None:
     start_s, end_s, edits = round(span[0], 2), round(span[1], 2), opened.case.edits
     when, reason = opened.clock.span_label(*span), reason.strip() or "no reason given"
@@ -119,10 +107,8 @@ def exclude(
         verdicts = (*edits.line_verdicts, LineVerdict(start_s, end_s, True, channel))
         opened.edit(f"Left out {when} of ‘{channel}’: {reason}", line_verdicts=verdicts)
     else:
-        opened.edit(
-            f"Excluded {when}: {reason}",
-            excluded=(*edits.excluded, ExcludedSpan(start_s, end_s, reason)),
-        )
+        spans = (*edits.excluded, ExcludedSpan(start_s, end_s, reason))
+        opened.edit(f"Left out {when}: {reason}", excluded=spans)
     set_props(DIALOG, {"opened": False})
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, html
 from dash.exceptions import PreventUpdate
 
@@ -11,13 +10,13 @@ from analysis.core.errors import InputError
 from analysis.sharing.remarks import LONGEST_TEXT, Call
 from analysis.sharing.storyline import around, telling_moment
 from analysis.sharing.verdicts import ARTEFACT, Reviewed, brought_back, left_out, reviewed
-from components.controls.widgets import attributes, button, hint, row
+from components.controls.widgets import attributes, button, hint, key_button, row, text_box
 from components.plots.plotting import graph
 from components.review import episode_card as card
 from pages.review.ids import DRAWN, SIDE
-from pages.shared.context import CaseRef, OpenCase, case_action, notify, open_case
+from pages.shared.context import CaseRef, OpenCase, case_action, current_account, notify, open_case
 from pages.shared.remarks import typed
-from workspace.cases.case import Author, Case, Revision
+from workspace.cases.case import Case
 from workspace.cases.history import now
 
 EPISODE, EPISODES = "episode", "episodes"  # stores: the key of the one on show, and all of them
@@ -48,19 +47,10 @@ def panel(opened: OpenCase, key: str | None) -> list[Any]:
     blank = ("", None, True, "", "", "")
     place, parts, hidden, said, confirm, dismiss = card_parts(opened, key) if key else blank
     steps = [
-        html.Button(
-            arrow, title=title, className="key-button", **attributes(data_step=by, aria_label=title)
-        )
-        for arrow, by, title in (("‹", -1, "Previous episode (E)"), ("›", 1, "Next episode (e)"))
+        key_button("‹", "Previous episode (E)", data_step=-1),
+        key_button("›", "Next episode (e)", data_step=1),
     ]
-    comment = dmc.TextInput(
-        id=COMMENT,
-        value=said,
-        placeholder="Comment",
-        size="xs",
-        flex=1,
-        **attributes(aria_label="Comment"),
-    )
+    comment = text_box(COMMENT, value=said, placeholder="Comment", flex=1, named="Comment")
     calls = [
         row(
             button(confirm, CONFIRM, primary=True, **attributes(data_press="c")),
@@ -155,19 +145,15 @@ def judge(opened: OpenCase, *values: Any) -> None:
     }[call] if call != old.call else f"Commented on {named}"  # fmt: skip
     best = opened.results.pressures.best
     of_line = shown.episode.of_pressure and bool(best and best.measured and best.wave)
+    base, author = shown.blank if shown.found else old, current_account().name
+    new = replace(base, call=call, comment=comment, author=author, written=now())
 
-    def write(author: Author) -> Revision:
-        base = shown.blank if shown.found else old
-        new = replace(base, call=call, comment=comment, author=author.name, written=now())
+    def change(case: Case) -> Case:
+        edits = brought_back(case.edits, old) if old.call == ARTEFACT else case.edits
+        edits = left_out(edits, new, of_line) if call == ARTEFACT else edits
+        others = tuple(v for v in case.verdicts if (v.topic, v.start_s) != (old.topic, old.start_s))
+        return replace(case, edits=edits, verdicts=(*others, new) if call or comment else others)
 
-        def change(case: Case) -> Case:
-            edits = brought_back(case.edits, old) if old.call == ARTEFACT else case.edits
-            edits = left_out(edits, new, of_line) if call == ARTEFACT else edits
-            others = (v for v in case.verdicts if (v.topic, v.start_s) != (old.topic, old.start_s))
-            return replace(case, edits=edits, verdicts=(*others, *[new] * bool(call or comment)))
-
-        said = f"{summary}: {comment}" if comment and comment != old.comment else summary
-        return opened.history.save(opened.revision.number, change, author, said)
-
-    opened.commit(write)
+    said = f"{summary}: {comment}" if comment and comment != old.comment else summary
+    opened.change(said, change)
     notify(summary, seconds=2)

@@ -10,8 +10,8 @@ import flask
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
-from components.controls.widgets import attributes, button, hint, row, stack
-from components.review.lanes import chosen_lanes, lane_offers
+from components.controls.widgets import button, hint, key_button, row, select, stack
+from components.review.lanes import Offer, chosen_lanes, lane_offers
 from pages.shared.context import CASE, CaseRef, OpenCase, case_action, open_case
 
 CHOSEN = "chosen-lanes"  # a store: their names as a URL has them, or nothing for the usual ones
@@ -25,15 +25,8 @@ def remembered(query: Mapping[str, str]) -> str:
 
 
 def picker(listed: str) -> html.Div:
-    add = dmc.Select(
-        id=ADD,
-        placeholder="Add a measure or any channel",
-        searchable=True,
-        limit=80,
-        size="xs",
-        comboboxProps={"withinPortal": False},
-        **attributes(aria_label="Add a lane"),
-    )
+    how: Any = {"searchable": True, "limit": 80, "comboboxProps": {"withinPortal": False}}
+    add = select(ADD, {}, None, placeholder="Add a measure or channel", named="Add a lane", **how)
     first = row(hint("This browser remembers your choice."), button("The usual", USUAL))
     popover = dmc.Popover(
         [
@@ -63,6 +56,14 @@ clientside_callback(
 )
 
 
+def _lane_row(offer: Offer) -> html.Div:
+    buttons = (
+        key_button(sign, f"{verb} {offer.label}", {"type": MOVE, "lane": offer.name, "by": by})
+        for sign, by, verb in (("↑", -1, "Raise"), ("↓", 1, "Lower"), ("×", 0, "Remove"))
+    )
+    return row(html.Span(offer.label, title=offer.help, className="lane-name"), *buttons)
+
+
 @callback(
     Output(LIST, "children"),
     Output(ADD, "data"),
@@ -76,21 +77,7 @@ def draw_list(clicks: int | None, listed: str, ref: CaseRef) -> tuple[Any, Any]:
         raise PreventUpdate
     results = open_case(ref).results
     offers, names = lane_offers(results), chosen_lanes(results, listed)
-    rows = [
-        row(
-            html.Span(offers[name].label, title=offers[name].help, className="lane-name"),
-            *(
-                html.Button(
-                    sign,
-                    id={"type": MOVE, "lane": name, "by": by},
-                    className="key-button",
-                    **attributes(aria_label=f"{verb} {offers[name].label}"),
-                )
-                for sign, by, verb in (("↑", -1, "Raise"), ("↓", 1, "Lower"), ("×", 0, "Remove"))
-            ),
-        )
-        for name in names
-    ]
+    rows = [_lane_row(offers[name]) for name in names]
     rest = groupby((each for each in offers.values() if each.name not in names), lambda o: o.group)
     groups = [
         {"group": group, "items": [{"value": o.name, "label": o.label} for o in own]}

@@ -10,6 +10,7 @@ from analysis.core.edits import Limit
 from analysis.core.errors import InputError
 from analysis.core.measures import Measure
 from analysis.limits.rules import MOST, USUAL, checked, limit_words, limitable
+from components.calibration.typed_points import typed_number
 from components.controls.widgets import button, dialog, hint, number_box, row, select
 from components.review.limits import limits_table
 from pages.shared.context import OpenCase, case_action, current_workspace, note, require_editor
@@ -82,10 +83,7 @@ def save(opened: OpenCase, _: int, as_default: bool, *fields: list[Any]) -> None
 
 
 def _limit(measures: dict[str, Measure], measure: str, side: str, value: Any, unit: str) -> Limit:
-    try:
-        number = float(value)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"‘{value}’ is not a number. Type the limit’s value again.") from error
+    number = typed_number(value, "the limit’s value")
     if measure not in measures:
         raise InputError("Choose a measure for each limit.")
     return checked(

@@ -227,6 +227,16 @@ def case_action(*dependencies: Input | State) -> Callable[[Callable[..., None]],
     return register
 
 
+def submitted(button: str, *fields: str) -> list[Input | State]:
+    """A form's button, Enter in each of its fields, and then each field's value."""
+    entered = (Input(each, "n_submit") for each in fields)
+    return [Input(button, "n_clicks"), *entered, *values_of(*fields)]
+
+
+def values_of(*fields: Any) -> list[State]:
+    return [State(each, "value") for each in fields]
+
+
 def case_callback(
     *dependencies: Output | Input | State, laid_out: bool = False
 ) -> Callable[[Callable[..., Any]], Any]:
@@ -242,3 +252,11 @@ def case_callback(
         prevent_initial_call=laid_out,
     )
     return lambda draw: register(wraps(draw)(lambda ref, *values: draw(open_case(ref), *values)))
+
+
+def timeline_callback(graph: str, *inputs: Input) -> Callable[[Callable[..., Any]], Any]:
+    """Redraws a graph after each edit or zoom. Its function gets the results and the span first."""
+    register = case_callback(Output(graph, "figure"), Input(SPAN, "data"), *inputs)
+    return lambda draw: register(
+        wraps(draw)(lambda opened, span, *values: draw(opened.results, opened.span(span), *values))
+    )

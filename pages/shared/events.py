@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, State, dcc, html, set_props
+from dash import State, dcc, html, set_props
 
 from analysis.core.errors import InputError
 from analysis.core.recording import Event
 from analysis.protocol.laying import with_events
 from components.controls.widgets import attributes, button, dialog
-from pages.shared.context import OpenCase, case_action
+from pages.shared.context import OpenCase, case_action, submitted
 
 DIALOG, PENDING, NAME, ADD = "day-event-dialog", "day-event-at", "day-event-name", "day-event-add"
 LONGEST_NAME = 200
@@ -52,10 +52,8 @@ def ask_for_name(opened: OpenCase, at_s: float, end_s: float | None, former: str
     set_props(DIALOG, {"opened": True, "title": title})
 
 
-@case_action(
-    Input(ADD, "n_clicks"), Input(NAME, "n_submit"), State(PENDING, "data"), State(NAME, "value")
-)
-def add_event(opened: OpenCase, _: int, __: int, pending: list[Any], name: str) -> None:
+@case_action(*submitted(ADD, NAME), State(PENDING, "data"))
+def add_event(opened: OpenCase, _: int, __: int, name: str, pending: list[Any]) -> None:
     if not (words := " ".join((name or "").split())[:LONGEST_NAME]):
         raise InputError("Give the event a name, such as ‘Felt faint’.")
     at_s, end_s, former = pending

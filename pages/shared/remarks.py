@@ -13,20 +13,25 @@ from analysis.sharing.dossier import status_words
 from analysis.sharing.remarks import LONGEST_TEXT, LONGEST_TITLE, STAGES, Note, Status, View
 from components.controls.widgets import attributes, button, dialog, icon_button, switcher
 from components.exhibits import EXHIBITS
-from pages.shared.context import CURSOR, SPAN, OpenCase, case_action, notify
-from workspace.cases.case import Author, Case
+from pages.shared.context import (
+    CURSOR,
+    SPAN,
+    OpenCase,
+    case_action,
+    current_account,
+    notify,
+    submitted,
+    values_of,
+)
+from workspace.cases.case import Case
 from workspace.cases.dossiers import edited_after_sign_off
 from workspace.cases.history import now
 
 STAGE = "set-stage"
 PIN, NOTE_DIALOG, NOTE_TEXT, NOTE_WHERE = "pin-note", "note-dialog", "note-text", "note-where"
 NOTE_SAVE, NOTE_ID = "note-save", "note-id"
-KEEP, VIEW_DIALOG, VIEW_TITLE, VIEW_COMMENT = (
-    "keep-view",
-    "view-dialog",
-    "view-title",
-    "view-comment",
-)
+KEEP, VIEW_DIALOG = "keep-view", "view-dialog"
+VIEW_TITLE, VIEW_COMMENT = "view-title", "view-comment"
 VIEW_SAVE, VIEW_ID, VIEW_URL = "view-save", "view-id", "view-url"
 _FOCUS = attributes(data_autofocus="true")
 
@@ -36,20 +41,12 @@ def controls(page: str) -> list[Any]:
         dmc.Textarea(id=NOTE_TEXT, label="Note", autosize=True, minRows=3, **_FOCUS),
         html.Div(switcher(NOTE_WHERE, {"moment": "At the cursor"})),
     ]
+    about = "Shown with the view, and as the slide’s speaker notes."
     view = [
         dmc.TextInput(id=VIEW_TITLE, label="Title", **_FOCUS),
-        dmc.Textarea(
-            id=VIEW_COMMENT,
-            label="Comment",
-            description="Shown with the view, and as the slide’s speaker notes.",
-            autosize=True,
-            minRows=3,
-        ),
+        dmc.Textarea(id=VIEW_COMMENT, label="Comment", description=about, autosize=True, minRows=3),
     ]
-    savable = {
-        "hidden": page not in EXHIBITS,
-        **attributes(data_press="s" if page in EXHIBITS else ""),
-    }
+    savable = attributes(hidden=page not in EXHIBITS, data_press="s" if page in EXHIBITS else "")
     return [
         icon_button("note", "Pin a note here (m)", PIN, **attributes(data_press="m")),
         icon_button("keep", "Save this view for presenting (s)", KEEP, **savable),
@@ -87,13 +84,9 @@ def status_level(status: Status, edited: bool) -> str:
 @case_action(Input({"type": STAGE, "stage": ALL}, "n_clicks"))
 def set_stage(opened: OpenCase, _: list[int]) -> None:
     stage = ctx.triggered_id["stage"]
-    seen, summary = opened.revision.number, f"Marked it as {STAGES[stage].lower()}"
-
-    def mark(author: Author) -> Any:
-        status = Status(stage, author.name, now(), seen)
-        return opened.history.save(seen, lambda case: replace(case, status=status), author, summary)
-
-    opened.commit(mark)
+    status = Status(stage, current_account().name, now(), opened.revision.number)
+    summary = f"Marked it as {STAGES[stage].lower()}"
+    opened.change(summary, lambda case: replace(case, status=status))
 
 
 def typed(words: str | None, longest: int, what: str, needed: bool = True) -> str:
@@ -105,14 +98,10 @@ def typed(words: str | None, longest: int, what: str, needed: bool = True) -> st
     return words
 
 
-def _add(opened: OpenCase, summary: str, add: Callable[[Case, Author], Case]) -> None:
+def _add(opened: OpenCase, summary: str, add: Callable[[Case], Case]) -> None:
     """An addition overwrites nothing, so it follows whatever was saved last."""
     history = opened.history
-    opened.commit(
-        lambda author: history.save(
-            history.get().number, lambda case: add(case, author), author, summary
-        )
-    )
+    opened.commit(lambda author: history.save(history.get().number, add, author, summary))
 
 
 def open_note(note: Note) -> None:
@@ -143,34 +132,20 @@ def begin_note(
 
 @case_action(
     Input(NOTE_SAVE, "n_clicks"),
-    State(NOTE_TEXT, "value"),
-    State(NOTE_WHERE, "value"),
-    State(NOTE_ID, "data"),
-    State(CURSOR, "data"),
-    State(SPAN, "data"),
+    *values_of(NOTE_TEXT, NOTE_WHERE),
+    *(State(id, "data") for id in (NOTE_ID, CURSOR, SPAN)),
 )
-def save_note(
-    opened: OpenCase, _: int, text: str, where: str, editing: str | None, at_s: float, span: Any
-) -> None:
-    text = typed(text, LONGEST_TEXT, "note")
+def save_note(opened: OpenCase, _: int, text: str, where: str, *held: Any) -> None:
+    (editing, at_s, span), text = held, typed(text, LONGEST_TEXT, "note")
+    own: dict[str, Any] = {"text": text, "author": current_account().name, "written": now()}
     if editing:
-
-        def rewrite(author: Author) -> Any:
-            own: dict[str, Any] = {"text": text, "author": author.name, "written": now()}
-            notes = tuple(replace(n, **own) if n.id == editing else n for n in opened.case.notes)
-            return opened.history.save(
-                opened.revision.number, lambda c: replace(c, notes=notes), author, "Edited a note"
-            )
-
-        opened.commit(rewrite)
+        notes = tuple(replace(n, **own) if n.id == editing else n for n in opened.case.notes)
+        opened.change("Edited a note", lambda case: replace(case, notes=notes))
     else:
         start_s, end_s = opened.span(span) if where == "span" else (at_s, None)
-
-        def pin(case: Case, author: Author) -> Case:
-            note = Note(secrets.token_hex(4), start_s, text, end_s, author.name, now())
-            return replace(case, notes=(*case.notes, note))
-
-        _add(opened, f"Pinned a note at {opened.clock.when(start_s, end_s)}", pin)
+        note = Note(secrets.token_hex(4), start_s, end_s=end_s, **own)
+        summary = f"Pinned a note at {opened.clock.when(start_s, end_s)}"
+        _add(opened, summary, lambda case: replace(case, notes=(*case.notes, note)))
     set_props(NOTE_TEXT, {"value": ""})
     set_props(NOTE_DIALOG, {"opened": False})
 
@@ -201,24 +176,14 @@ def begin_view(opened: OpenCase, shown: dict[str, str], span: Any) -> None:
 
 
 @case_action(
-    Input(VIEW_SAVE, "n_clicks"),
-    Input(VIEW_TITLE, "n_submit"),
-    State(VIEW_TITLE, "value"),
+    *submitted(VIEW_SAVE, VIEW_TITLE),
     State(VIEW_COMMENT, "value"),
     State(VIEW_ID, "data"),
     State(VIEW_URL, "data"),
     State(VIEW_TITLE, "placeholder"),
 )
-def save_view(
-    opened: OpenCase,
-    _save: int,
-    _enter: int,
-    title: str,
-    comment: str,
-    editing: str | None,
-    shown: Any,
-    usual: str | None,
-) -> None:
+def save_view(opened: OpenCase, _save: int, _enter: int, *values: Any) -> None:
+    title, comment, editing, shown, usual = values
     title = typed(title or usual, LONGEST_TITLE, "title")
     comment = typed(comment, LONGEST_TEXT, "comment", needed=False)
     if editing:
@@ -233,6 +198,6 @@ def save_view(
         page = shown["page"] if shown["page"] in EXHIBITS else "review"
         view = View(secrets.token_hex(4), title, page, shown["query"][:LONGEST_TEXT], comment)
         summary = f"Saved the view ‘{title}’"
-        _add(opened, summary, lambda case, _: replace(case, views=(*case.views, view)))
+        _add(opened, summary, lambda case: replace(case, views=(*case.views, view)))
         notify(f"{summary}. It is under Present.")
     set_props(VIEW_DIALOG, {"opened": False})

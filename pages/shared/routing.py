@@ -61,18 +61,8 @@ from pages.shared.shell import shell
 from workspace.cases.versions import news_once
 
 ROUTE, ROOT = "route", "root"
-CASE_PAGES = (
-    files.PAGE,
-    align.PAGE,
-    calibrate.PAGE,
-    review.PAGE,
-    state.PAGE,
-    pulse.PAGE,
-    day.PAGE,
-    protocol.PAGE,
-    agreement.PAGE,
-    present.PAGE,
-)
+_MODULES = files, align, calibrate, review, state, pulse, day, protocol, agreement, present
+CASE_PAGES: tuple[Page, ...] = tuple(each.PAGE for each in _MODULES)
 _CLOSABLE = {"defaultProps": {"closeButtonProps": {"aria-label": "Close"}}}
 THEME: Any = {
     "defaultRadius": "sm",

@@ -19,6 +19,7 @@ from components.controls.widgets import (
     hint,
     icon,
     icon_button,
+    key_button,
     link,
     table,
 )
@@ -69,11 +70,9 @@ def shell(
     analysed: bool = False,
 ) -> html.Div:
     account = current_account()
-    title = (
-        html.Div(heading(opened), id=HEADING, className="heading")
-        if opened
-        else html.H1("hemoreview")
-    )
+    title: Any = html.H1("hemoreview")
+    if opened:
+        title = html.Div(heading(opened), id=HEADING, className="heading")
     theme = dmc.ColorSchemeToggle(
         lightIcon=icon("sun"),
         darkIcon=icon("moon"),
@@ -87,13 +86,8 @@ def shell(
         theme,
     ]
     if account.password_hash:
-        who = badge(f"{account.name}, {account.role}")
-        tools += [
-            who,
-            html.Form(
-                html.Button("Log out", className="key-button"), action="/logout", method="post"
-            ),
-        ]
+        out = html.Form(key_button("Log out", "Log out"), action="/logout", method="post")
+        tools += [badge(f"{account.name}, {account.role}"), out]
     keys = table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
     return html.Div(
         [

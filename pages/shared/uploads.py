@@ -42,11 +42,9 @@ routes = flask.Blueprint("uploads", __name__)
 @routes.put("/upload/<token>")
 def receive(token: str) -> flask.Response:
     given = flask.request.args
-    name, size, offset = (
-        given.get("name", ""),
-        given.get("size", -1, int),
-        given.get("offset", -1, int),
-    )
+    name = given.get("name", "")
+    size = given.get("size", -1, int)
+    offset = given.get("offset", -1, int)
     try:
         _draft(token).receive(name, size, offset, flask.request.stream)
     except OSError as error:
@@ -127,9 +125,8 @@ def list_arrived(
     rows, clocks = [], likely_clocks(list(map(draft.key, draft.records()))) | clocks
     for record in draft.records():
         key, paths = draft.key(record), (record.path, *record.companions)
-        others = ", ".join(path.name for path in record.companions[:3]) + (
-            "…" if len(paths) > 4 else ""
-        )
+        others = ", ".join(path.name for path in record.companions[:3])
+        others += "…" if len(paths) > 4 else ""
         rows.append(
             [
                 [html.B(key), html.Span(f" with {others}" if others else "", className="dim")],

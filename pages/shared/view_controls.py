@@ -1,8 +1,10 @@
 """What is on show: buttons that do what their keys do (assets/keys.js), and the URL's query."""
 
+from typing import Any
+
 from dash import Input, clientside_callback, html
 
-from components.controls.widgets import attributes
+from components.controls.widgets import key_button, row
 
 _BUTTONS = (
     ("ArrowLeft", "←", "Earlier (←)"),
@@ -14,12 +16,12 @@ _BUTTONS = (
 
 
 def view_controls() -> list[html.Button]:
-    return [
-        html.Button(
-            label, title=title, className="key-button", **attributes(data_key=key, aria_label=title)
-        )
-        for key, label, title in _BUTTONS
-    ]
+    return [key_button(label, title, data_key=key) for key, label, title in _BUTTONS]
+
+
+def toolbar(tools: Any, *more: Any) -> html.Div:
+    """What stands over a timeline."""
+    return row(tools, row(*more, *view_controls()), className="spread toolbar")
 
 
 def keep_in_url(control: str, name: str, prop: str = "value") -> None:

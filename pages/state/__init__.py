@@ -6,7 +6,7 @@ from dash import dcc, html
 
 from analysis.pipeline.results import Results
 from analysis.state.quadrants import UNCERTAIN
-from components.controls.widgets import row, stack
+from components.controls.widgets import panel, row, stack
 from pages.shared.context import OpenCase, Page
 from pages.shared.tabs import Tab, Tabs
 from pages.shared.view_controls import view_controls
@@ -44,15 +44,9 @@ TABS = Tabs(
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     switch, body = TABS.layout(opened, query, "overview")
-    top = row(
-        switch,
-        MODEL.control(240),
-        html.Div(id=MODEL.about),
-        row(*view_controls()),
-        className="spread",
-    )
-    head = html.Section(top, className="card")
-    return stack(head, body, dcc.Store(id=MARKED, data=[]))
+    model = MODEL.control(240), html.Div(id=MODEL.about)
+    top = row(switch, *model, row(*view_controls()), className="spread")
+    return stack(panel(top), body, dcc.Store(id=MARKED, data=[]))
 
 
 PAGE = Page("state", "State", layout, needs=TABS.needs)

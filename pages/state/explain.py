@@ -12,12 +12,12 @@ from components.review.cursor_panel import reason_for
 from components.state import shap
 from components.state.over_time import contributions_figure
 from components.state.pulses import pulse_thumbnail
-from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback
+from pages.shared.context import CURSOR, OpenCase, case_callback, timeline_callback
 from pages.shared.view_controls import keep_in_url
-from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
+from pages.state.marks import MARKED, clear_button, marks_from
 
 OVER_TIME, WATERFALL, SWARM, IMPORTANCE = "shap-time", "waterfall", "beeswarm", "importance"
-OF, WHAT, SENTENCE, CLEAR = "shap-of", "shap-what", "shap-sentence", "shap-clear"
+OF, WHAT, SENTENCE = "shap-of", "shap-what", "shap-sentence"
 TIME_STATE, SWARM_STATE = "shap-time-state", "beeswarm-state"
 PULSES = "shap-pulses"
 UNITS = {"beat": "Beat", "episode": "State run"}  # as in released URLs
@@ -38,7 +38,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         "Contributions over time",
         html.Div(graph(OVER_TIME), className="fill"),
         actions=row(
-            clear_button(CLEAR),
+            clear_button(),
             choice(TIME_STATE, {SHOWN: "The state at each moment"} | states, "explain", SHOWN),
         ),
     )
@@ -51,7 +51,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
             className="shap-beside",
         ),
         hint("Shapley values explain the model, not the patient."),
-        actions=switcher(OF, UNITS, query["of"] if query.get("of") in UNITS else None),
+        actions=switcher(OF, UNITS, query.get("of")),
     )
     swarm = card(
         "Beeswarm",
@@ -62,22 +62,14 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         ),
     )
     importance = card("Mean importance, by state", graph(IMPORTANCE, height="max(230px, 28vh)"))
-    return [
-        with_side(
-            over_time,
-            waterfall,
-            className="state-top"
-            + (" shorter" if not found or len(found.model.features) < 4 else ""),
-        ),
-        columns(swarm, importance),
-    ]
+    size = "state-top shorter" if not found or len(found.model.features) < 4 else "state-top"
+    return [with_side(over_time, waterfall, className=size), columns(swarm, importance)]
 
 
 keep_in_url(OF, "of")
 keep_in_url(TIME_STATE, "explain")
 keep_in_url(SWARM_STATE, "swarm")
 marks_from(SWARM)
-clears_marks(CLEAR)
 
 
 @case_callback(
@@ -90,11 +82,9 @@ clears_marks(CLEAR)
 )
 def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figure, str, Any]:
     results, clock = opened.results, opened.clock
-    found, beat, runs = (
-        results.states.classification,
-        results.beat_at(at_s),
-        results.states.runs,
-    )
+    found = results.states.classification
+    beat = results.beat_at(at_s)
+    runs = results.states.runs
     explanation, edges = None, (at_s, at_s)
     if found and beat is not None and (state := found.reading[beat]):
         if unit == "episode":
@@ -107,25 +97,13 @@ def draw_waterfall(opened: OpenCase, at_s: float, unit: str) -> tuple[str, Figur
             explanation = results.states.explain_beat(beat)
     if found is None or explanation is None:
         return "", blank("No state here. Click on the timeline to move the cursor."), "", None
-    sentence = reason_for(state, explanation)
-    return (
-        f"{what}: {state_label(state)}",
-        shap.waterfall_figure(explanation),
-        sentence,
-        pulse_thumbnail(results, edges),
-    )
+    why, pulses = reason_for(state, explanation), pulse_thumbnail(results, edges)
+    return f"{what}: {state_label(state)}", shap.waterfall_figure(explanation), why, pulses
 
 
-@case_callback(
-    Output(OVER_TIME, "figure"),
-    Input(SPAN, "data"),
-    Input(TIME_STATE, "value"),
-    Input(MARKED, "data"),
+timeline_callback(OVER_TIME, Input(TIME_STATE, "value"), Input(MARKED, "data"))(
+    contributions_figure
 )
-def draw_over_time(
-    opened: OpenCase, span: list[float] | None, state: str, marked: list[Any]
-) -> Figure:
-    return contributions_figure(opened.results, opened.span(span), state, marked)
 
 
 @case_callback(Output(SWARM, "figure"), Output(IMPORTANCE, "figure"), Input(SWARM_STATE, "value"))

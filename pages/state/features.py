@@ -13,14 +13,14 @@ from components.plots.plotting import Figure, graph
 from components.state import feature_space, letter_values
 from components.state.over_time import ribbons_figure
 from components.state.selection import selected_spans
-from pages.shared.context import CURSOR, SPAN, OpenCase, action, case_callback
+from pages.shared.context import CURSOR, OpenCase, action, case_callback, timeline_callback
 from pages.shared.view_controls import keep_in_url
-from pages.state.marks import MARKED, clear_button, clears_marks, marks_from
+from pages.state.marks import MARKED, clear_button, marks_from
 
 TIMELINE, MATRIX, SPACE, FOLD = "feature-time", "feature-matrix", "feature-space", "fold-change"
 LETTERS, LETTER_NOTE, FEATURE = "letter-values", "letter-note", "letter-feature"
-BY, VIEW, CLEAR, SPACE_BOX = "feature-by", "feature-view", "feature-clear", "feature-space-box"
-MATRIX_BOX = "feature-matrix-box"
+BY, VIEW = "feature-by", "feature-view"
+MATRIX_BOX, SPACE_BOX = "feature-matrix-box", "feature-space-box"
 VIEWS = {"matrix": "Scatter matrix", "3d": "3D"}
 HEIGHT = "max(420px, 100vh - 345px)"
 
@@ -30,27 +30,22 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     ways = {key: title for key, (title, _) in feature_space.groupings(results).items()}
     features = {name: INPUTS[name].label for name in reversed(results.states.changes)}
 
-    def choice(id: str, labels: dict[str, str], name: str) -> Any:
-        return switcher(id, labels, query[name] if query.get(name) in labels else None)
-
     tools = row(
-        row(html.Span("Colour by", className="dim"), choice(BY, ways, "by")),
-        row(
-            hint("Drag around dots, or click one in 3D, to mark their times."), clear_button(CLEAR)
-        ),
+        row(html.Span("Colour by", className="dim"), switcher(BY, ways, query.get("by"))),
+        row(hint("Drag around dots, or click one in 3D, to mark their times."), clear_button()),
         className="spread",
     )
     space = card(
         "Feature space",
         html.Div(graph(MATRIX, height=HEIGHT), id=MATRIX_BOX),
         html.Div(graph(SPACE, height=HEIGHT), id=SPACE_BOX, hidden=True),
-        actions=choice(VIEW, VIEWS, "view"),
+        actions=switcher(VIEW, VIEWS, query.get("view")),
     )
     letters = card(
         "By label",
         graph(LETTERS, height=300),
         html.P(id=LETTER_NOTE, className="hint"),
-        actions=choice(FEATURE, features or {"hr_bpm": "HR"}, "feature"),
+        actions=switcher(FEATURE, features or {"hr_bpm": "HR"}, query.get("feature")),
     )
     return [
         html.Section([tools, graph(TIMELINE, height=92)], className="card pinned"),
@@ -63,16 +58,13 @@ for control, name in ((BY, "by"), (VIEW, "view"), (FEATURE, "feature")):
     keep_in_url(control, name)
 for plot in (MATRIX, FOLD, LETTERS):
     marks_from(plot)
-clears_marks(CLEAR)
 
 
 def _runs(results: Results, by: str) -> StateRuns:
     return feature_space.groupings(results).get(by, ("", results.states.runs))[1]
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(MARKED, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any]) -> Figure:
-    return ribbons_figure(opened.results, opened.span(span), marked)
+timeline_callback(TIMELINE, Input(MARKED, "data"))(ribbons_figure)
 
 
 @case_callback(

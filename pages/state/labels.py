@@ -7,9 +7,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, dcc, html
 
-from analysis.core.edits import StateLabel
+from analysis.core.edits import Span, StateLabel
 from analysis.core.errors import InputError
 from analysis.core.wording import count, duration
+from analysis.pipeline.results import Results
 from analysis.state import labels as labelling
 from analysis.state.quadrants import BASELINE, STATES, state_label
 from components.controls.widgets import (
@@ -19,6 +20,7 @@ from components.controls.widgets import (
     go_to,
     hint,
     link,
+    panel,
     row,
     select,
     switcher,
@@ -28,7 +30,7 @@ from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.state.over_time import labelling_figure
 from components.state.tables import state_name
-from pages.shared.context import SPAN, OpenCase, case_action, case_callback, notify
+from pages.shared.context import OpenCase, case_action, case_callback, notify, timeline_callback
 
 TIMELINE, TOOL, GESTURE, LIST = "label-time", "label-tool", "label-gesture", "label-list"
 FROM_MEASURED, FROM_EVENTS, CLEAR = "label-measured", "label-events", "label-clear"
@@ -64,7 +66,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         actions=row(measured, button("Remove all", CLEAR)),
     )
     return [
-        html.Section([tools, graph(TIMELINE, height="max(310px, 42vh)")], className="card"),
+        panel(tools, graph(TIMELINE, height="max(310px, 42vh)")),
         columns(listed, card("From events", *_event_form(opened))),
         dcc.Store(id=GESTURE),
     ]
@@ -96,9 +98,9 @@ def _event_form(opened: OpenCase) -> list[Any]:
     ]
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None) -> Figure:
-    return labelling_figure(opened.results, opened.span(span), Gestures(GESTURE, TOOL))
+@timeline_callback(TIMELINE)
+def draw_timeline(results: Results, span: Span) -> Figure:
+    return labelling_figure(results, span, Gestures(GESTURE, TOOL))
 
 
 @case_callback(Output(LIST, "children"))

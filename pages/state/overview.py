@@ -6,13 +6,13 @@ from typing import Any
 from dash import Input, Output, State, clientside_callback, html
 
 from components.controls.grid import grid
-from components.controls.widgets import card, columns, hint, with_side
+from components.controls.widgets import card, columns, hint, panel, with_side
 from components.plots.plotting import Figure, graph
 from components.review import cursor_panel
 from components.review.quadrant_map import quadrant_figure
 from components.state import tables
 from components.state.over_time import states_figure
-from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback
+from pages.shared.context import CURSOR, SPAN, OpenCase, case_callback, timeline_callback
 from pages.state.marks import MARKED
 
 TIMELINE, MAP, NOW, WHY = "state-timeline", "state-map", "state-now", "state-why"
@@ -20,18 +20,10 @@ MEANINGS, AGAINST, RUNS = "state-meanings", "state-against", "state-runs"
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
-    at_cursor = [
-        html.H2(id=NOW),
-        html.Div(graph(MAP), className="state-map"),
-        html.Div(id=WHY),
-    ]
+    at_cursor = [html.H2(id=NOW), html.Div(graph(MAP), className="state-map"), html.Div(id=WHY)]
     runs = grid(RUNS, [], 260, "No beat has a state.")
     return [
-        with_side(
-            html.Section(graph(TIMELINE), className="card"),
-            html.Section(at_cursor, className="card"),
-            className="state-top",
-        ),
+        with_side(panel(graph(TIMELINE)), panel(*at_cursor), className="state-top"),
         columns(
             card("Time in each state", html.Div(id=MEANINGS)),
             card("Against measured pressure", html.Div(id=AGAINST)),
@@ -45,9 +37,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     ]
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(MARKED, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any]) -> Figure:
-    return states_figure(opened.results, opened.span(span), marked)
+timeline_callback(TIMELINE, Input(MARKED, "data"))(states_figure)
 
 
 @case_callback(
@@ -60,10 +50,7 @@ def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any])
 def draw_map(opened: OpenCase, span: list[float] | None, at_s: float) -> tuple[Any, Figure, Any]:
     results = opened.results
     return (
-        [
-            f"{opened.clock.label(at_s)} ",
-            *cursor_panel.state_heading(results, at_s),
-        ],
+        [f"{opened.clock.label(at_s)} ", *cursor_panel.state_heading(results, at_s)],
         quadrant_figure(results, at_s, opened.span(span)),
         cursor_panel.explanation_at(results, at_s),
     )

@@ -7,7 +7,7 @@ import numpy as np
 from dash import ALL, Input, Output, State, ctx, html
 
 from analysis.core.derived import Unavailable
-from analysis.core.edits import Spo2Point
+from analysis.core.edits import Span, Spo2Point
 from analysis.core.errors import InputError
 from analysis.core.measures import MEASURES
 from analysis.core.trends import median_between
@@ -23,12 +23,13 @@ from components.controls.widgets import (
     icon_button,
     number,
     number_box,
+    panel,
     row,
 )
 from components.plots.plotting import Figure, blank, graph
 from components.state import signals
 from components.state.over_time import ribbons_figure
-from pages.shared.context import CURSOR, SPAN, OpenCase, case_action, case_callback
+from pages.shared.context import CURSOR, OpenCase, case_action, case_callback, timeline_callback
 from pages.state.marks import MARKED
 
 TIMELINE, MW, TIMING, OXIMETRY = "signal-time", "mw-pulses", "beat-timing", "spo2-fit"
@@ -59,10 +60,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         card("Timing of the beat", html.Div(id=TIMING_NOTE), graph(TIMING, height=HEIGHT)),
         card("SpO2 calibration", tools, html.Div(id=SPO2_NOTE), graph(OXIMETRY, height=HEIGHT)),
     ]
-    return [
-        html.Section(graph(TIMELINE, height=96 + 50 * len(_lanes(results))), className="card"),
-        columns(*cards),
-    ]
+    return [panel(graph(TIMELINE, height=96 + 50 * len(_lanes(results)))), columns(*cards)]
 
 
 def _drawn(draw: Callable[[], tuple[Figure, Any]]) -> tuple[Figure, Any]:
@@ -72,9 +70,9 @@ def _drawn(draw: Callable[[], tuple[Figure, Any]]) -> tuple[Figure, Any]:
         return blank(), hint(str(reason))
 
 
-@case_callback(Output(TIMELINE, "figure"), Input(SPAN, "data"), Input(MARKED, "data"))
-def draw_timeline(opened: OpenCase, span: list[float] | None, marked: list[Any]) -> Figure:
-    return ribbons_figure(opened.results, opened.span(span), marked, _lanes(opened.results))
+@timeline_callback(TIMELINE, Input(MARKED, "data"))
+def draw_timeline(results: Results, span: Span, marked: list[Any]) -> Figure:
+    return ribbons_figure(results, span, marked, _lanes(results))
 
 
 def _mw_words(results: Results, at_s: float) -> Any:
@@ -114,21 +112,14 @@ def draw_spo2(opened: OpenCase) -> tuple[Figure, Any]:
         found = signals.oximetry_of(opened.results)
         line = f"SpO2 = {found.intercept:.1f} − {-found.slope:.1f}·R"
         how = "Agreement leaves out the beats at the points" if found.points else "Uncalibrated"
-        points = [
-            html.Span(
-                [
-                    f"{point.spo2_pct:g}% at {opened.clock.label(point.time_s)}",
-                    "" if point in found.points else " (no good beats)",
-                    icon_button(
-                        "close",
-                        "Remove this point",
-                        {"type": REMOVE, "at": round(1000 * point.time_s)},
-                    ),
-                ],
-                className="chip",
+        points = []
+        for point in opened.case.edits.spo2_points:
+            words = f"{point.spo2_pct:g}% at {opened.clock.label(point.time_s)}"
+            words += "" if point in found.points else " (no good beats)"
+            id = {"type": REMOVE, "at": round(1000 * point.time_s)}
+            points.append(
+                html.Span([words, icon_button("close", "Remove this point", id)], className="chip")
             )
-            for point in opened.case.edits.spo2_points
-        ]
         return signals.spo2_figure(opened.results), [hint(f"{line}. {how}."), row(*points)]
 
     return _drawn(described)
@@ -145,12 +136,9 @@ def _ratio(results: Results) -> np.ndarray:
 def fit_to_reference(opened: OpenCase, _: int) -> None:
     results = opened.results
     reference = monitor_trend(results.beat_table, "spo2_pct")
+    known = reference.nearest(results.time_s) if reference else None
     points = (
-        spo2.points_from_reference(
-            results.time_s, _ratio(results), reference.nearest(results.time_s)
-        )
-        if reference
-        else ()
+        () if known is None else spo2.points_from_reference(results.time_s, _ratio(results), known)
     )
     if not points:
         raise InputError(

@@ -15,13 +15,7 @@ from analysis.core.errors import InputError
 from workspace.cases.store import Workspace
 from workspace.jobs.board import HEARTBEAT_S, Board, Job, Status
 
-SLOW_IMPORTS = (
-    "scipy.signal",
-    "sklearn.svm",
-    "sklearn.calibration",
-    "pyarrow.csv",
-    "wfdb",
-)
+SLOW_IMPORTS = ("scipy.signal", "sklearn.svm", "sklearn.calibration", "pyarrow.csv", "wfdb")
 TASK_MODULES = ("workspace.", "commands.exporting")
 log = logging.getLogger(__name__)
 

@@ -123,12 +123,7 @@ def _named(traces: Sequence[Trace]) -> list[Trace]:
         trace.former_name or stem for trace, stem in zip(traces, stems, strict=True)
     )
     return [
-        replace(
-            trace,
-            name=name,
-            unit=_unit(trace),
-            former_name="" if former == name else former,
-        )
+        replace(trace, name=name, unit=_unit(trace), former_name="" if former == name else former)
         for trace, name, former in zip(traces, _numbered(stems), formers, strict=True)
         if len(trace.values)
     ]

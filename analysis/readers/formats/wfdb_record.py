@@ -18,12 +18,7 @@ from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.formats.wfdb_annotations import annotation_events
 from analysis.readers.naming.subjects import merge_subjects, says_simulated, subject_in
 from analysis.readers.options import ReadOptions
-from analysis.readers.recognising.wfdb_header import (
-    Header,
-    annotation_files,
-    beside,
-    parse_header,
-)
+from analysis.readers.recognising.wfdb_header import Header, annotation_files, beside, parse_header
 from analysis.readers.tables.preamble import moment_of
 
 _BYTES_PER_SAMPLE = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
@@ -84,12 +79,7 @@ def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:
     with _as_wfdb_expects(path, header, frames) as record_name:
         for first in range(0, frames, step):
             last = min(first + step, frames)
-            record = wfdb.rdrecord(
-                record_name,
-                sampfrom=first,
-                sampto=last,
-                smooth_frames=False,
-            )
+            record = wfdb.rdrecord(record_name, sampfrom=first, sampto=last, smooth_frames=False)
             for column, values in zip(columns, record.e_p_signal, strict=True):
                 column.append(values)
     warnings += [

@@ -96,12 +96,7 @@ _RULES: tuple[tuple[re.Pattern[str], Role], ...] = tuple(
 _RAW = "(?:led|raw|adc|counts?)"
 _LIGHT = "ppg|pleth|bvp|nirs|led|ir|red|green|blue|wl"
 #: Typical of LEDs, and of the peaks of a phone camera's colour filters.
-_COLOURS_NM = (
-    ("infra ?red|n?ir", 940.0),
-    ("red|r", 660.0),
-    ("green|g", 530.0),
-    ("blue|b", 470.0),
-)
+_COLOURS_NM = (("infra ?red|n?ir", 940.0), ("red|r", 660.0), ("green|g", 530.0), ("blue|b", 470.0))
 
 
 def role_from_name(name: str) -> Choice | None:

@@ -15,9 +15,7 @@ from analysis.readers.tables import headings
 from analysis.readers.tables.dates import Stamps, date_parts, days_of, split_stamps
 from analysis.readers.tables.table import Column
 from analysis.readers.tables.time_columns import TimeColumns
-from analysis.readers.tables.time_units import (
-    SERIAL_OF_1970,
-)
+from analysis.readers.tables.time_units import SERIAL_OF_1970
 from analysis.readers.tables.wall_clock import Timeline, wall_timeline
 
 

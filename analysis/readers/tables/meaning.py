@@ -14,11 +14,7 @@ from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.limits import check_channels
 from analysis.readers.naming.names import role_from_name
 from analysis.readers.naming.role_specs import parse_role
-from analysis.readers.naming.roles import (
-    WAVEFORM_ROLES,
-    belies,
-    shows_pulses,
-)
+from analysis.readers.naming.roles import WAVEFORM_ROLES, belies, shows_pulses
 from analysis.readers.naming.subjects import says_simulated, subject_in
 from analysis.readers.naming.units import answers_to, split_unit
 from analysis.readers.naming.words import plain

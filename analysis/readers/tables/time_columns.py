@@ -13,9 +13,7 @@ from analysis.readers.naming.words import plain
 from analysis.readers.tables import headings
 from analysis.readers.tables.dates import date_parts, split_stamps
 from analysis.readers.tables.table import Column, Table
-from analysis.readers.tables.time_units import (
-    SERIAL_RANGE_DAYS,
-)
+from analysis.readers.tables.time_units import SERIAL_RANGE_DAYS
 
 
 @dataclass(frozen=True, eq=False)

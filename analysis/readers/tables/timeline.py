@@ -11,10 +11,7 @@ from analysis.readers.tables import headings
 from analysis.readers.tables.clock_columns import clock_timeline
 from analysis.readers.tables.table import Column
 from analysis.readers.tables.time_columns import TimeColumns
-from analysis.readers.tables.time_units import (
-    Holds,
-    numeric_timeline,
-)
+from analysis.readers.tables.time_units import Holds, numeric_timeline
 from analysis.readers.tables.wall_clock import Timeline
 
 

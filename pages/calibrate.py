@@ -17,6 +17,7 @@ from components.controls.grid import grid
 from components.controls.widgets import (
     button,
     card,
+    choices,
     hint,
     panel,
     select,
@@ -48,9 +49,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     columns = calibration.point_columns()
     points = grid(POINTS.table, columns, "max(240px, 32vh)", empty, singleClickEdit=True)
     found = opened.results.pressures.calibration
-    lacking = {each.method.name for each in found.attempts if found.used_points and not each.fit}
-    offered = {n: w for n, w in METHOD_LABELS.items() if n not in lacking or n == found.requested}
-    method = select(METHOD, offered, opened.case.edits.bp_method, w=140, named="Method")
+    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140, named="Method")
     known = opened.results.pressures.known is not None
     rule = rule_select(
         "case", _rule(opened), "", named="Rule", placeholder="By a rule…", disabled=not known
@@ -104,6 +103,7 @@ def draw_plot(ref: CaseRef, span: list[float] | None, drawn: CaseRef) -> Figure:
 
 
 @callback(
+    Output(METHOD, "data"),
     Output(METHOD, "value"),
     Output(OWN_RULE, "value"),
     Output(CAUSAL, "checked"),
@@ -126,7 +126,9 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
                 "estimate. To hide it from them, mark the channel as the reference under Files."
             )
         )
+    lacking = {each.method.name for each in found.attempts if found.used_points and not each.fit}
     return (
+        choices({n: w for n, w in METHOD_LABELS.items() if n not in lacking - {found.requested}}),
         found.requested,
         _rule(opened) or None,
         found.causal,

@@ -138,7 +138,7 @@ class Agreement:
         """A pressure is never told without the other two, since one alone may flatter."""
         found = self.comparisons[column]
         if column not in PRESSURES:
-            return found.verdict
+            return found.verdict.partition(". ")[0].rstrip(".") + "."
         errors = [
             f"{MEASURES[c].label} {each.scores.mae:.1f} (grade {each.scores.ieee_grade})"
             for c in PRESSURES

@@ -48,7 +48,8 @@ def find(case: Evidence) -> Iterator[Finding]:
                 f"{measure.format(levels[first])} to {measure.format(levels[last])} in "
                 f"{duration((last - first) * STEP_S)}, {case.moment(arrived_s)}"
             )
-            if name == "map_mmhg" and (driver := driver_between(case, *ends_of(start_s, end_s))):
+            is_fall_in_map = name == "map_mmhg" and word == "fall"  # a rise's is on its card
+            if is_fall_in_map and (driver := driver_between(case, *ends_of(start_s, end_s))):
                 text += f", {driver}"
             size = sizes[lag, first] / NOTABLE_CHANGE[name]
             weight = NOTABLE * size if size < 1 else NOTABLE + MOST_WEIGHT[name] * (1 - 1 / size)

@@ -130,7 +130,7 @@ def changes_in(case: Evidence, episode: Episode) -> list[Change]:
 
 def cause_of(case: Evidence, episode: Episode) -> str:
     """What follows "It came", or nothing if the case can't tell or the episode's text does."""
-    if not (episode.of_pressure and episode.before) or episode.topic.endswith(("-fall", "-rise")):
+    if not (episode.of_pressure and episode.before) or episode.topic.endswith("-fall"):
         return ""
     if driver := driver_between(case, episode.before, episode.during):
         return driver

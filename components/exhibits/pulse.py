@@ -46,7 +46,7 @@ def _flow(scene: Scene) -> Exhibit:
     for found in list(compared.values())[:1]:
         scores = found.baseline_scores.items()
         rows += [[name, number(each.percentage_error, unit="%")] for name, each in scores]
-        words.insert(0, f"Against {found.reference_source}. The accepted percentage error is 30%.")
+        words.insert(0, f"The reference is {found.reference_source}. The accepted error is 30%.")
     return Exhibit(
         [[Plot(flow.flow_figure(results, scene.span, columns))]],
         side_table=table(["CO method", "Percentage error"], rows, "figures") if rows else None,

@@ -205,7 +205,7 @@ def _without_empty(data: Sequence[Trace]) -> list[Trace]:
 def _lane_labels(
     lane: Lane, bottom: float, under_note: float, top: float, left_px: int
 ) -> list[dict[str, Any]]:
-    title = lane.title if len(lane.title) <= 11 else lane.title[:10] + "…"
+    title = lane.title if len(lane.title) <= 12 else lane.title[:11] + "…"
     words = f"<b>{plotting.text(title)}</b>"
     if under := " ".join(filter(None, (lane.unit, lane.caveat))):
         words += f"<br><span>{plotting.text(under)}</span>"

@@ -114,9 +114,9 @@ def methods_table(results: Results) -> list[Any]:
             [f"{name} (no sensor)", "–", *cells(s)] for name, s in found.baseline_scores.items()
         ]
         notes = [
-            f"Against {found.reference_source} (grey), leaving out the beats at the points. The "
-            f"accepted percentage error is {ACCEPTED_CO_ERROR_PCT:g}%. A monitor averages and may "
-            "lag, so a quick change counts against every method."
+            f"The reference (grey) is {found.reference_source}. Beats at the points are left out. "
+            f"The accepted percentage error is {ACCEPTED_CO_ERROR_PCT:g}%. A monitor averages and "
+            "may lag, so a quick change counts against every method."
         ]
     else:
         notes = ["Add a monitor’s CO trend under Files to judge the methods against it."]

@@ -6,6 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, html
 
+from analysis.core.wording import mid_sentence
 from components.controls.widgets import (
     alert,
     attributes,
@@ -75,7 +76,7 @@ def draw_exports(opened: OpenCase, hidden: bool) -> list[Any]:
         "there can't be recognised, so read them before you share.",
         level="info",
     )
-    caveats = ", ".join(dict.fromkeys(c.title.lower() for c in opened.dossier().caveats))
+    caveats = ", ".join(dict.fromkeys(mid_sentence(c.title) for c in opened.dossier().caveats))
     return [
         left_out if hidden else None,
         *downloads.offers(opened, hidden),

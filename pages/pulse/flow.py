@@ -13,6 +13,7 @@ from components.controls.grid import grid
 from components.controls.widgets import (
     button,
     card,
+    choices,
     hint,
     link,
     number_box,
@@ -47,11 +48,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     offered = {name: MEASURES[name].label for name in flow.MEASURED[1:]}
     listed = query.get("flow", flow.USUAL_LANES)
     lanes = select_many(LANES, offered, listed, placeholder="Lanes", miw=260, named="Lanes")
-    fitted = opened.results.contours.flow
-    attempts = [each for each in fitted.attempts if each is not fitted.chosen] if fitted else []
-    lacking = {each.method.name for each in attempts if each.co_l_min is None}
-    methods = {name: label for name, label in METHOD_LABELS.items() if name not in lacking}
-    method = select(METHOD, methods, None, w=170, named="CO method")
+    method = select(METHOD, METHOD_LABELS, None, w=170, named="CO method")
     empty = "No points yet, so CO is uncalibrated. Use Add point, or the buttons above."
     points = grid(POINTS.table, flow.point_columns(), 190, empty, singleClickEdit=True)
     known = monitor_trend(opened.results.beat_table, "co_l_min") is not None
@@ -71,7 +68,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     ]
     rap = number_box(RAP, 100, placeholder="Automatic", named="Right atrial pressure, mmHg")
     right = [
-        card("At the cursor", html.Div(id=VALUES, className="stack"), actions=html.Span(id=WHEN)),
+        card("Our estimates", html.Div(id=VALUES, className="stack"), actions=html.Span(id=WHEN)),
         card("RAP, mmHg", html.Div(id=RAP_NOTE), actions=row(rap, button("Set", SET_RAP))),
     ]
     return with_side(stack(*left), stack(*right), *POINTS.unseen())
@@ -96,6 +93,7 @@ def draw_timeline(
 
 @case_callback(
     Output(METHODS, "children"),
+    Output(METHOD, "data"),
     Output(METHOD, "value"),
     Output(WHY, "children"),
     Output(POINTS.table, "rowData"),
@@ -103,14 +101,16 @@ def draw_timeline(
     Output(RAP_NOTE, "children"),
 )
 def draw_tables(opened: OpenCase) -> tuple[Any, ...]:
-    results = opened.results
-    edits = results.edits
+    results, edits, fitted = opened.results, opened.case.edits, opened.results.contours.flow
+    attempts = fitted.attempts if fitted else ()
+    lacking = {each.method.name for each in attempts if each.co_l_min is None} - {edits.co_method}
     words = f"Right atrial pressure, for SVR, is {results.contours.venous.source}. "
     words += "If you leave the box empty, it comes from any CVP channel."
     return (
         flow.methods_table(results),
+        choices({name: label for name, label in METHOD_LABELS.items() if name not in lacking}),
         edits.co_method,
-        results.contours.flow.why if results.contours.flow else "",
+        fitted.why if fitted else "",
         flow.point_rows(results),
         "" if edits.rap_mmhg is None else edits.rap_mmhg,
         hint(words),
@@ -119,7 +119,7 @@ def draw_tables(opened: OpenCase) -> tuple[Any, ...]:
 
 @case_callback(Output(VALUES, "children"), Output(WHEN, "children"), Input(CURSOR, "data"))
 def draw_values(opened: OpenCase, at_s: float) -> tuple[Any, Any]:
-    when = hint(f"Medians of the 10 s around {opened.clock.label(at_s)}")
+    when = hint(f"In the 10 s around {opened.clock.label(at_s)}")
     return flow.values_table(opened.results, at_s), when
 
 

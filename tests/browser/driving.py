@@ -154,6 +154,14 @@ class Tab:
         shown.first.click()
         self.settle()
 
+    def go(self, title):
+        self.page.locator("nav").get_by_role("link", name=title, exact=True).click()
+        self.settle()
+
+    def moment(self):
+        """Where Review shows the cursor's time."""
+        return self.page.locator("#values th").first
+
     def choose(self, selector, option):
         self.page.locator(selector).click()
         self.page.get_by_role("option", name=option, exact=True).click()

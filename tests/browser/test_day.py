@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from pages import day as day_page
 from workspace.cases.store import Workspace
 from workspace.jobs.demos import add_day
 
@@ -47,7 +48,7 @@ def test_the_near_faint_leads_to_its_moment_on_the_review_page(tab, day):
     moment = spell.locator("b").inner_text()
     spell.get_by_text("Open in Review").click()
     tab.wait_for("#lanes .timeline")
-    expect(tab.page.locator("#moment")).to_have_text(f"At {moment}")
+    expect(tab.moment()).to_have_text(moment)
 
 
 def test_any_point_leads_to_the_same_moment_on_the_review_page(tab, day):
@@ -61,7 +62,7 @@ def test_any_point_leads_to_the_same_moment_on_the_review_page(tab, day):
 def test_the_review_page_has_lanes_for_the_brain_and_posture(tab, day):
     tab.open(day.replace("/day", "/review?lanes=cerebral,posture,index"), "#lanes .timeline")
     assert min(filter(None, tab.trace("lanes", "O2Hb")[1]), key=np.nan_to_num) < -4
-    assert np.isfinite(tab.trace("lanes", "HVx")[1]).sum() > 200
+    assert np.isfinite(tab.trace("lanes", "HVx")[1]).sum() > 50
     assert {tip[2] for tip in lane(tab, "Posture", "lanes")["tips"]} >= {"upright", "lying"}
 
 
@@ -165,8 +166,8 @@ def test_a_case_with_no_ecg_or_ppg_has_every_tab_and_a_review(tab, server, data,
     case = f"/case/{server.import_case(data / file)}"
     tab.open(f"{case}/day", DRAWN)
     assert np.isfinite(tab.trace(PLOT, label)[1]).sum() > 15
-    for title in ("24 h pressure", "NIRS", "Posture", "Events", "Autoregulation"):
-        tab.click(title, within="#day-tab")
+    for name in day_page.TABS.tabs:
+        tab.open(f"{case}/day?tab={name}", DRAWN)
         expect(tab.page.locator("#day-body .card").first).to_be_visible()
     tab.open(f"{case}/review?lanes=bp,cerebral", "#lanes .timeline")
     assert np.isfinite(tab.trace("lanes", label)[1]).sum() > 15

@@ -46,7 +46,7 @@ def test_a_missing_rate_is_asked_for_and_a_mapping_serves_the_next_file(tab, tmp
 
     _new_case(tab, _unlabelled(tmp_path / "tuesday.csv", 50))
     assert tab.trace("lanes", "PAT")
-    tab.click("Files", "nav")
+    tab.go("Files")
     expect(tab.page.locator(".file")).to_contain_text("Mapping: Patch")
 
 
@@ -61,7 +61,7 @@ def test_files_are_removed_added_and_moved_to_another_clock(tab, theatre, data):
     tab.click("Add to this case")
     expect(tab.page.locator(".file")).to_have_count(5)
     tab.choose("[aria-label='The clock of reference_abp.csv']:is(input)", "Reference 2")
-    tab.click("Align", "nav")
+    tab.go("Align")
     tab.choose("#reference", "Reference 2")
     assert float(tab.page.input_value("#offset")) == pytest.approx(37.4, abs=0.35)
 
@@ -72,7 +72,7 @@ def test_a_channel_of_the_sensors_file_can_serve_as_the_reference(tab, server, d
     _channel(tab, "ABP").get_by_role("button").click()
     tab.click("Reference", "#channel-side")
     tab.click("Save", "[role=dialog]")
-    tab.click("Review", "nav")
+    tab.go("Review")
     assert tab.trace("lanes", "Reference SBP")
     assert tab.trace("lanes", "SBP") is None
 
@@ -86,7 +86,7 @@ def test_a_case_is_renamed_tagged_found_binned_and_restored(tab, theatre):
     tab.click("Save", ".fields")
     expect(tab.page.locator("#heading h1")).to_have_text("<b>Bolus</b>")
     expect(tab.page.locator("#heading .subject")).to_have_text("61 y")
-    tab.click("Cases", "nav")
+    tab.go("Cases")
     tab.page.fill("#search", "teach")
     expect(tab.page.locator(".case-link")).to_have_text(["<b>Bolus</b>"])
     tab.page.get_by_label("Put <b>Bolus</b> in the bin").click()
@@ -110,11 +110,11 @@ def test_a_useless_recording_gets_a_message_and_every_page_still_opens(tab, tmp_
     _new_case(tab, tmp_path / "odd.csv")
     if words != "3 s":  # with no beats to review, the case opens on the reason
         expect(tab.page.locator("nav .active")).to_have_text("Files")
-    tab.click("Files", "nav")
+    tab.go("Files")
     expect(tab.page.locator("main")).to_contain_text(words)
     for link in tab.page.locator("nav a").all_inner_texts()[::-1]:
         if tab.page.locator("nav a", has_text=link).count():
-            tab.click(link, "nav")
+            tab.go(link)
             expect(tab.page.get_by_role("alert")).to_have_count(0)
 
 
@@ -150,7 +150,7 @@ def test_the_user_says_where_titles_and_time_are_and_the_next_file_follows(tab, 
         return tmp_path / name
 
     _new_case(tab, export("first.dev", 55))
-    tab.click("Files", "nav")
+    tab.go("Files")
     expect(tab.page.locator(".file .first-rows")).to_contain_text("ECG")
     tab.click("Say where its titles and time are")
     tab.choose("#layout-titles", "Row 1")

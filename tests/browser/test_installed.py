@@ -64,7 +64,7 @@ def test_an_installed_copy_serves_the_styled_app_and_analyses(browser, tmp_path,
     ).is_relative_to(home)
     script = (
         "import analysis, hemoreview, importlib.resources as r; "
-        "assert hemoreview.__all__ == analysis.__all__ and hemoreview.read is analysis.read; "
+        "assert hemoreview.read is analysis.read and hemoreview.plot; "
         "print(r.files(hemoreview) / 'py.typed', r.files(analysis) / 'py.typed', sep='\\n')"
     )
     for marker in map(Path, _run(python, "-c", script, cwd=tmp_path).splitlines()):

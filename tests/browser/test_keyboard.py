@@ -24,12 +24,12 @@ def test_a_point_is_removed_with_enter(tab, theatre):
 
 def test_a_reason_is_typed_at_once_and_entered(tab, theatre):
     tab.open(f"{theatre}/review?at=700", "#lanes .timeline")
-    tab.click("Exclude", "#span-tool")
+    tab.click("Leave out", "#span-tool")
     tab.drag("lanes", "HR", 600, 800)
     expect(tab.page.locator("#exclude-reason")).to_be_focused()
     tab.page.keyboard.type("Table tilted", delay=20)
     tab.press("Enter")
-    expect(tab.page.locator("#values")).to_contain_text("Left out: Table tilted")
+    expect(tab.page.locator("#values").get_by_label("Left out: Table tilted")).to_be_visible()
 
 
 def test_enter_applies_a_tool_to_the_span_on_show(tab, theatre):
@@ -37,7 +37,7 @@ def test_enter_applies_a_tool_to_the_span_on_show(tab, theatre):
     tab.page.locator("#span-tool input:checked").focus()
     tab.press("Tab")
     tab.press("Shift+Tab")
-    for _ in range(4):
+    for _ in range(3):
         tab.press("ArrowRight")
     tab.press("Enter")
     tab.page.locator("#show-history").click()
@@ -75,5 +75,7 @@ def test_the_list_of_lanes_takes_the_focus_and_gives_it_back(tab, theatre):
 def test_a_view_is_titled_after_its_tab(tab, theatre):
     tab.open(f"{theatre}/pulse?tab=flow", "#heading h1")
     tab.press("s")
-    expect(tab.page.locator("#view-title")).to_have_value("Pulse: Flow, whole case")
+    expect(tab.page.locator("#view-title")).to_have_attribute(
+        "placeholder", "Pulse: Flow, whole case"
+    )
     assert tab.page.evaluate(UNNAMED) == []

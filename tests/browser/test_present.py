@@ -39,11 +39,18 @@ def _save_view(tab, title):
 def test_views_are_saved_reordered_and_presented_live(tab, theatre):
     tab.open(f"{theatre}/review?from=200&to=400&at=300&lanes=bp,hr_bpm", "#lanes .timeline")
     _save_view(tab, "The dip")
-    tab.click("Agreement", "nav")
+    tab.go("Agreement")
     _save_view(tab, "The error")
-    tab.click("Present", "nav")
-    tab.page.get_by_label("Move down this view").first.click()
-    expect(tab.page.locator("#views .case-link")).to_have_text(["1. The error", "2. The dip"])
+    tab.go("Present")
+    listed = tab.page.locator("#views .case-link")
+    automatic = listed.count() - 2
+    assert automatic >= 4
+    tab.page.get_by_label("Move up this view").last.click()
+    expect(listed.last).to_have_text(f"{automatic + 2}. The dip")
+    for left in range(automatic + 1, 1, -1):
+        tab.page.get_by_label("Remove this view").first.click()
+        expect(listed).to_have_count(left)
+    expect(listed).to_have_text(["1. The error", "2. The dip"])
 
     tab.page.locator("a.start").click()
     expect(tab.page.locator(".meeting h1")).to_have_text("The error")
@@ -71,7 +78,7 @@ def test_a_note_is_pinned_and_counts_as_an_edit_after_sign_off(tab, theatre):
     expect(tab.page.locator("#lanes .pin")).to_have_attribute("title", "Bolus given")
     expect(tab.page.locator("#findings")).to_contain_text("0:10:00Bolus given")
     expect(tab.page.locator("#status")).to_contain_text("Edited after sign-off")
-    tab.click("Present", "nav")
+    tab.go("Present")
     tab.page.get_by_label("Edit this note").click()
     expect(tab.page.locator("#note-text")).to_have_value("Bolus given")
     tab.page.locator("#note-text").fill("Second bolus")
@@ -86,13 +93,15 @@ def test_an_agenda_runs_on_to_the_next_case_with_identifiers_hidden(tab, theatre
     tab.open(f"/meeting?cases={awkward},{other}", ".meeting .timeline")
     assert "Quarnby" in tab.page.content()
     tab.press("h")
-    for _ in range(2):
+    for _ in range(12):
         tab.wait_for("text=Show identifiers")
         shown = tab.page.title() + tab.page.locator(".meeting").inner_text()
         assert not [secret for secret in IDENTIFIERS if secret.lower() in shown.lower()]
+        if "Case 2 of 2" in shown:
+            break
         tab.press("ArrowRight")
     expect(tab.page.locator(".meeting header")).to_contain_text("Case 2 of 2")
-    expect(tab.page.locator(".meeting h1")).to_have_text("The whole case")
+    expect(tab.page.locator(".meeting h1")).to_contain_text("MAP was under 65")
 
 
 def test_users_text_stays_text_on_every_page_and_in_the_report(tab, awkward, tmp_path):
@@ -104,7 +113,8 @@ def test_users_text_stays_text_on_every_page_and_in_the_report(tab, awkward, tmp
     assert re.fullmatch(r"[\w-]+\.html", report.name)
     page = tab.context.new_page()
     page.goto(report.as_uri())
-    expect(page.locator("#linked.timeline")).to_contain_text("</script>")
+    expect(page.locator("#linked.timeline")).to_be_visible()
+    expect(page.locator(".report")).to_contain_text("</script>")
     assert (page.locator("a").count(), page.evaluate("window.hacked")) == (0, None)
 
 
@@ -156,7 +166,7 @@ def test_the_report_works_offline_with_the_figures_of_analyze(tab, theatre, data
         assert compared["verdict"] in words
     assert f"offset {summary['alignment']['offset_s']:.2f} s" in words
     whole = page.locator("#linked.timeline").evaluate(RANGE)
-    page.locator(".finding-change").first.click()
+    page.locator(".told-change").first.click()
     start_s, end_s = page.locator("#linked").evaluate(RANGE)
     assert end_s - start_s < (whole[1] - whole[0]) / 2
     assert set(asked) <= {"file:", "data:"}

@@ -88,19 +88,20 @@ def test_fang_s_regression_is_trained_and_joins_the_methods(tab, clinic):
     tab.open(f"/case/{clinic[1]}/pulse?tab=flow", "#co-methods table")
     tab.choose("#flow-model", "Ours (simulation)")
     tab.choose("#co-method", "Fang’s regression")
-    expect(tab.page.locator("#flow-time")).to_contain_text("trained on simulation")
+    expect(tab.page.locator("#flow-time").get_by_label("trained on simulation")).to_be_visible()
 
 
 def test_no_likeness_is_shown_until_a_coronary_model_is_trained(tab, workspace, clinic):
     url = f"/case/{clinic[0]}"
     tab.open(f"{url}/pulse?tab=sva", "#sva-routes table")
     expect(tab.page.locator("#sva-rest")).to_contain_text("m/s")
+    tab.open(f"{url}/pulse?tab=coronary", "#diagnosis")
     expect(tab.page.locator("#coronary-likeness")).not_to_contain_text("%")
     tab.choose("#diagnosis", "No coronary disease")
     assert edits(workspace, url).diagnosis == "control"
     train(tab, "coronary", clinic)
     expect(tab.page.locator("main .legend").first).to_contain_text("All features")
-    tab.open(f"{url}/pulse?tab=sva", "#sva-routes table")
+    tab.open(f"{url}/pulse?tab=coronary", "#diagnosis")
     tab.choose("#coronary-model", "Ours (simulation)")
     expect(tab.page.locator("#coronary-likeness")).to_contain_text("% Trained on simulation")
 

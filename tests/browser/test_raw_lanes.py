@@ -36,5 +36,5 @@ def test_a_lanes_label_is_text_whatever_a_channel_is_called(tab, server, tmp_pat
     path.write_text("\n".join(["Time (s),ECG <img> & co", *rows]))
     case_id = server.import_case(path, "--role", "ECG <img> & co=ecg")
     tab.open(f"/case/{case_id}/review?lanes=raw_ecg", "#lanes .timeline")
-    assert "‘ECG <img> & co’" in tab.page.locator("#lanes .overlay-labels").text_content()
+    assert tab.page.locator("#lanes").get_by_label("‘ECG <img> & co’").count() == 1
     assert tab.page.locator("#lanes img").count() == 0

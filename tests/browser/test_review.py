@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -19,8 +21,8 @@ def test_the_keys_move_the_view_and_the_url_follows(tab, theatre):
     tab.press("+")
     assert _span(tab) == [550, 750]
     tab.press("n")
-    expect(tab.page.locator("#moment")).to_have_text("At 0:10:58")
-    tab.click("Calibrate", "nav")
+    expect(tab.moment()).to_have_text("0:10:58")
+    tab.go("Calibrate")
     assert tab.page.url.endswith("/calibrate?from=550&to=750&at=657.5")
     assert _span(tab, "calibration-plot") == [550, 750]
     tab.page.go_back()
@@ -35,14 +37,14 @@ def test_dragging_zooms_and_the_overviews_window_pans(tab, theatre):
     tab.open(f"{theatre}/review", "#lanes .timeline")
     tab.drag("lanes", "HR", 600, 900)
     assert _span(tab) == pytest.approx([600, 900], abs=5)
-    tab.drag("overview", "Whole case", 750, 1250)
+    tab.drag("overview", "Overview", 750, 1250)
     assert _span(tab) == pytest.approx([1100, 1400], abs=10)
 
 
 def test_a_click_on_a_finding_goes_there(tab, theatre):
     tab.open(f"{theatre}/review", "#lanes .timeline")
     tab.page.locator("#side label", has_text="Findings").click()
-    tab.page.locator(".finding", has_text="largest rise in MAP").click()
+    tab.page.locator(".finding", has_text="rise in MAP").click()
     tab.settle()
     start_s, end_s = _span(tab)
     assert start_s < 240 < 320 < end_s < 800
@@ -50,22 +52,35 @@ def test_a_click_on_a_finding_goes_there(tab, theatre):
 
 def test_a_span_is_excluded_with_its_reason_and_undone(tab, theatre):
     tab.open(f"{theatre}/review?at=700", "#lanes .timeline")
-    tab.click("Exclude", "#span-tool")
+    tab.click("Leave out", "#span-tool")
     tab.drag("lanes", "HR", 600, 800)
     tab.page.fill("#exclude-reason", "Table tilted")
     tab.page.click("#exclude")
-    expect(tab.page.locator("#values")).to_contain_text("Left out: Table tilted")
+    why = tab.page.locator("#values").get_by_label("Left out: Table tilted")
+    expect(why).to_be_visible()
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
     tab.press("Control+z")
-    expect(tab.page.locator("#values")).not_to_contain_text("Left out")
+    expect(why).to_have_count(0)
+
+
+def test_a_span_of_one_channel_is_left_out_and_the_others_stay(tab, theatre):
+    tab.open(f"{theatre}/review?at=700", "#lanes .timeline")
+    tab.click("Leave out", "#span-tool")
+    tab.drag("lanes", "HR", 600, 800)
+    tab.choose("#exclude-channel", "Only ‘PLETH’")
+    tab.page.click("#exclude")
+    values = tab.page.locator("#values tr")
+    expect(values.filter(has_text="PAT").locator("b")).to_have_text("–")
+    expect(values.filter(has_text="HR").locator("b")).to_have_text(re.compile(r"\d\d"))
 
 
 def test_the_baseline_is_set_by_dragging(tab, theatre):
     tab.open(f"{theatre}/review?at=480", "#lanes .timeline")
-    expect(tab.page.locator("#state")).not_to_have_text("Baseline")
     tab.click("Baseline", "#span-tool")
+    tab.drag("lanes", "HR", 180, 250)
+    expect(tab.page.locator("#state")).to_contain_text("Pressure up")
     tab.drag("lanes", "HR", 400, 560)
-    expect(tab.page.locator("#state")).to_have_text("Baseline")
+    expect(tab.page.locator("#state")).to_contain_text("Pressure unchanged")
 
 
 def test_a_beat_is_deleted_added_and_moved_and_each_undone(tab, theatre):
@@ -110,7 +125,7 @@ def test_a_wrong_address_says_what_to_do(tab, path):
     expect(tab.page.locator("main")).to_contain_text("under Cases")
 
 
-def test_the_cursors_panel_says_where_the_measured_state_differs(tab, theatre):
-    tab.open(f"{theatre}/review?at=1890", "#lanes .timeline")
-    expect(tab.page.locator("#state")).to_have_text("Pressure up; tone unknown")
-    expect(tab.page.locator("#state-source")).to_contain_text("measured: pressure up; tone down")
+def test_the_cursors_panel_gives_the_measured_state_beside_the_classifiers(tab, theatre):
+    tab.open(f"{theatre}/review?at=215", "#lanes .timeline")
+    expect(tab.page.locator("#state")).to_contain_text("Pressure down")
+    expect(tab.page.locator("#state").get_by_label("Measured: pressure down")).to_be_visible()

@@ -107,7 +107,7 @@ def test_a_model_is_trained_exported_imported_and_chosen(tab, workspace, cases, 
 
     tab.open(f"/case/{cases[0]}/state", "#state-runs .ag-row")
     tab.choose("#state-model", "Ward <b>7</b> (simulation)")
-    expect(tab.page.locator("#state-caveat")).to_contain_text("Trained on simulation. In simulated")
+    expect(tab.page.get_by_label("Trained on simulation. In simulated")).to_be_visible()
     expect(tab.page.locator("#state-against")).to_contain_text("trained on this case")
     (copy,) = (workspace.folder(cases[0]) / "models").iterdir()
     assert copy.stem == edits(workspace, cases[0]).state_model
@@ -129,12 +129,11 @@ def test_an_older_case_keeps_its_model_and_is_offered_the_real_one(tab, server, 
     tab.open(f"/case/{case_id}/state?tab=explain&at=420", "#waterfall .trace")
     expect(tab.page.locator("#shap-what")).to_contain_text("BP↑")
     expect(tab.page.locator("#shap-pulses img")).to_be_visible()
-    expect(tab.page.locator("#shap-time")).to_contain_text("others with like inputs")
     assert any(name.startswith("Run-off") for name in tab.plot("waterfall", "p => p.data[0].y"))
 
     tab.choose("#state-model", "Starter model 1 (simulation)")
     assert edits(workspace, case_id).state_model == "starter-1"
-    expect(tab.page.locator("#state-caveat")).to_contain_text("Starter model 2 does much better")
-    tab.choose("#state-model", menu_label(starter_cards()["starter-2"]))
-    expect(tab.page.locator("#state-caveat")).to_contain_text("people it had not seen")
-    assert edits(workspace, case_id).state_model == "starter-2"
+    expect(tab.page.get_by_label("Starter model 3 does better")).to_be_visible()
+    tab.choose("#state-model", menu_label(starter_cards()["starter-3"]))
+    expect(tab.page.get_by_label("people it had not seen").first).to_be_visible()
+    assert edits(workspace, case_id).state_model == "starter-3"

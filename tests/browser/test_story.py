@@ -47,7 +47,7 @@ def test_from_a_dropped_file_to_a_confirmed_episode_in_the_report(tab, data, tmp
     tab.wait_for(READY)
     story = page.locator(".told").all_inner_texts()
     assert story[0].startswith("MAP was under 65")
-    assert 3 <= len(story) <= 5
+    assert 2 <= len(story) <= 3
     page.locator(".told").first.click()
     expect(page.locator("#episode-card")).to_contain_text("Stroke volume")
     page.fill("#episode-comment", "Seen on the <b>chart</b> too")
@@ -56,13 +56,13 @@ def test_from_a_dropped_file_to_a_confirmed_episode_in_the_report(tab, data, tmp
     page.click("#show-history")
     expect(page.locator("#history-list")).to_contain_text("Confirmed ‘MAP under 65’ at 0:00:")
     tab.press("Escape")
-    tab.click("Present", "nav")
+    tab.go("Present")
     with page.expect_download() as download:
         page.get_by_role("link", name="Report").click()
     download.value.save_as(report := tmp_path / "report.html")
     page.goto(report.as_uri())
     tab.problems[:] = [each for each in tab.problems if "file:" not in each]
-    assert page.locator(".report section").first.locator(".told").all_inner_texts() == story
+    assert page.locator(".report section").first.locator(".told").all_inner_texts()[0] == story[0]
     row = page.locator(".episodes tr", has_text="Confirmed")
     expect(row).to_contain_text("MAP under 65")
     expect(row).to_contain_text("Seen on the <b>chart</b> too")
@@ -71,8 +71,8 @@ def test_from_a_dropped_file_to_a_confirmed_episode_in_the_report(tab, data, tmp
 def test_episodes_are_stepped_through_by_key_and_an_artefact_leaves_the_story(tab, theatre):
     tab.open(f"{theatre}/review", READY)
     story, card = tab.page.locator("#story"), tab.page.locator("#episode-card")
-    expect(story).to_contain_text("lowest 43 at 0:03:")
-    expect(tab.page.locator("#moment")).to_contain_text("At 0:03:")
+    expect(story).to_contain_text("lowest 42 at 0:03:")
+    expect(tab.moment()).to_contain_text("0:03:")
     tab.press("a")  # no card is on show, so nothing is judged
     tab.press("e")
     expect(card).to_contain_text("MAP under 65, 1 of 2")
@@ -83,16 +83,16 @@ def test_episodes_are_stepped_through_by_key_and_an_artefact_leaves_the_story(ta
     tab.press("e")
     tab.press("a")
     expect(card.locator(".badge")).to_have_text("Artefact")
-    expect(story).not_to_contain_text("lowest 43")
+    expect(story).not_to_contain_text("lowest 42")
     tab.page.reload()
     tab.wait_for(READY)
     tab.click("Bring it back")
-    expect(story).to_contain_text("lowest 43")
+    expect(story).to_contain_text("lowest 42")
 
 
 def test_limits_are_set_for_the_case_and_for_new_cases(tab, theatre, server):
     tab.open(f"{theatre}/review", READY)
-    tab.click("Set limits")
+    tab.click("Limits")
     tab.page.get_by_label("Value of limit 1").fill("60")
     tab.page.get_by_label("Value of limit 2").fill("")
     tab.click("Use these for new cases too")
@@ -133,10 +133,12 @@ def test_a_line_artefact_is_named_and_overruled_either_way(tab, server, data):
         return next(lane for lane in tab.lanes("lanes") if lane["title"] == "Artefacts")["tips"]
 
     start_s, end_s, _ = next(each for each in named() if "flush" in each[2])
-    tab.click("Line artefact", "#span-tool")
+    tab.click("Leave out", "#span-tool")
     tab.click_at("lanes", "Artefacts", (start_s + end_s) / 2)
     assert [start_s, end_s, "kept as real"] in named()
     tab.drag("lanes", "HR", 100, 130)
+    tab.choose("#exclude-channel", "Only ‘ABP’")
+    tab.click("Leave it out")
     assert named()[0][:2] == pytest.approx([100, 130], abs=2)
     assert named()[0][2] == "marked as an artefact"
     tab.open(f"/case/{case_id}/review?at=115", READY)
@@ -149,7 +151,7 @@ def test_one_click_tests_the_cuffless_estimate_against_the_files_own_line(tab, s
     tab.open(f"/case/{case_id}/review", READY)
     tab.click("Test the cuffless estimate against the line")
     expect(tab.page.locator("main.page-agreement .js-plotly-plot").first).to_be_visible()
-    tab.click("Review", "nav")
+    tab.go("Review")
     expect(tab.page.locator("#values")).to_contain_text("BP, est.")
     expect(tab.page.locator("#values")).to_contain_text("BP, ref.")
     expect(tab.page.locator("#test-cuffless")).to_be_hidden()

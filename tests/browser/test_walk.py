@@ -28,8 +28,7 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
         tab.wait_for("#lanes .timeline")
 
         titles = [lane["title"] for lane in tab.lanes("lanes")]
-        assert titles[:2] == ["Classifier", "Measured"]
-        assert titles[2:] == ["BP", "HR", "Rhythm", "PAT", "SVA", "CO", "MW delay"]
+        assert titles == ["Classifier", "Measured", "BP", "HR", "PAT", "SVA", "CO", "Not shown"]
         for label, usual in {
             "SBP": 94,
             "Reference SBP": 94,
@@ -41,13 +40,13 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
             assert np.nanmedian(np.array(tab.trace("lanes", label)[1], float)) == pytest.approx(
                 usual, rel=0.12
             )
-        expect(page.locator("#lanes")).to_contain_text("Needs PPG at two or more wavelengths")
-        expect(page.locator("#lanes")).to_contain_text("7 calibration points")
+        for caveat in ("Needs PPG at two or more wavelengths", "7 calibration points"):
+            expect(page.locator("#lanes").get_by_label(caveat).first).to_be_visible()
 
         tab.click_at("lanes", "HR", 215)
-        expect(page.locator("#moment")).to_contain_text("At 0:03:3")
-        expect(page.locator("#why .shap .track")).to_have_count(7)
-        expect(page.locator("#why")).to_contain_text("Fitted to real people")
+        expect(tab.moment()).to_contain_text("0:03:3")
+        expect(page.locator("#why .shap .track")).to_have_count(3)
+        expect(page.locator("#state").get_by_label("Fitted to real people")).to_be_visible()
         expect(page.locator("#map")).to_contain_text("BP↓ SVR↑")
         assert [lane["title"] for lane in tab.lanes("strip")] == ["ECG_II", "PLETH", "ABP"]
 
@@ -56,7 +55,7 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
         moved = _sbp_near(tab, 1035)
         assert moved > before + 10
 
-        tab.click("Align", "nav")
+        tab.go("Align")
         assert float(page.input_value("#offset")) == pytest.approx(37.4, abs=0.35)
         review = page.url.replace("/align", "/review").removeprefix(server.url)
 
@@ -64,9 +63,9 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
         server.restart()
         tab.open(review, "#lanes .timeline")
         assert _sbp_near(tab, 1035) == pytest.approx(moved)
-        expect(page.locator("#moment")).to_contain_text("At 0:03:3")
+        expect(tab.moment()).to_contain_text("0:03:3")
 
-        tab.click("Cases", "nav")
+        tab.go("Cases")
         expect(page.locator(".case-link")).to_have_count(3)
         tab.click("Four stimuli, six wavelengths (simulated)")
         tab.wait_for("#lanes .timeline")

@@ -1,5 +1,7 @@
 """The Align, Calibrate and Agreement pages."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -60,7 +62,7 @@ def test_an_alignment_that_is_not_confident_is_flagged_on_every_page(tab, theatr
     tab.open(f"{theatre}/align", "#rates .timeline")
     tab.choose("#align-method", "Taps")
     for page in ("Align", "Calibrate", "Review", "State", "Agreement"):
-        tab.click(page, "nav")
+        tab.go(page)
         expect(tab.page.locator("#heading")).to_contain_text("Alignment uncertain")
 
 
@@ -97,7 +99,7 @@ def test_points_are_clicked_pasted_suggested_and_taken_from_the_reference(tab, t
     tab.open(f"{theatre}/calibrate?at=1500", "#points .ag-row")
     tab.click("Add point")
     tab.click_at("calibration-plot", "BP", 300, 100)
-    expect(_cell(tab, 1, "source")).to_have_text("typed")
+    expect(_cell(tab, 1, "source")).to_have_text("borrowed")
     tab.click("Type or paste…")
     tab.page.fill("#typed", "Time\tSBP\tDBP\n0:10:00\t108\t55\n0:20:00\t90\t45\n")
     tab.click("Add", "[role=dialog]")
@@ -128,7 +130,9 @@ def test_a_second_window_is_told_of_the_first_ones_edit(tab, browser, server, th
 
 def test_agreement_leads_with_a_verdict_for_each_measure(tab, theatre):
     tab.open(f"{theatre}/agreement", "#error-over-time .timeline")
-    expect(tab.page.locator("#agreement-verdict")).to_contain_text("better than the cuff alone")
+    verdict = tab.page.locator("#agreement-verdict")
+    expect(verdict).to_contain_text(re.compile(r"retrospective .* SBP .* DBP .* MAP"))
+    expect(tab.page.locator("main")).to_contain_text("better than the cuff alone")
     expect(tab.page.locator("main")).to_contain_text("not a validation")
     expect(tab.page.locator("#agreement .js-plotly-plot")).to_have_count(4)
     tab.click("CO", "#agreement-measure")

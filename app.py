@@ -19,7 +19,7 @@ from urllib.parse import urlencode
 from dash import Dash, _dash_renderer
 from waitress.server import create_server
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.state.model import starter_model
 from commands.options import Serving, workspace_folder
 from commands.running import grouped, plain_typer, run

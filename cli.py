@@ -59,7 +59,7 @@ def align(
 @grouped
 def analyze(
     options: o.CaseOptions,
-    out: Annotated[Path, Option(metavar="DIR", help="Where to write the results.")],
+    out: Annotated[Path, o.flag("DIR", "Where to write the results.")],
 ) -> None:
     """Analyse a case, and write beats.csv, episodes.csv, phases.csv and summary.json."""
     from commands import analysing, case_request
@@ -71,7 +71,7 @@ def analyze(
 @grouped
 def import_case(
     options: o.CaseOptions,
-    name: Annotated[str | None, Option(metavar="TEXT", help="The case's name.")] = None,
+    name: Annotated[str | None, o.flag("TEXT", "The case's name.")] = None,
     workspace: o.WorkspaceFolder = None,
 ) -> None:
     """Add a case to the workspace, from its files or its exported zip, and print its id."""
@@ -83,12 +83,9 @@ def import_case(
 
 @cli.command()
 def export(
-    case: Annotated[str, Argument(metavar="CASE", help="Its id, or its name.")],
+    case: o.CaseName,
     format: Annotated[str, Option(metavar="html|pptx|xlsx|csv|zip|png|svg")],
-    out: Annotated[
-        Path,
-        Option(metavar="PATH", help="A file or a folder. csv, png and svg write several files."),
-    ],
+    out: Annotated[Path, o.flag("PATH", "A file or a folder. csv, png and svg write several.")],
     workspace: o.WorkspaceFolder = None,
     hide_identifiers: Annotated[
         bool, Option("--hide-identifiers", help="Leave out names, codes and dates.")
@@ -120,7 +117,7 @@ def validate(options: o.Validating) -> None:
 
 @cli.command()
 def simulate(
-    out: Annotated[Path, Option(metavar="DIR", help="Where to write the files.")],
+    out: Annotated[Path, o.flag("DIR", "Where to write the files.")],
     seed: Annotated[int, Option(min=0, help="Each seed is another person.")] = 0,
     minutes: Annotated[float | None, Option(help="By default 20, or 24 h for a day.")] = None,
     day: Annotated[bool, Option("--day", help="An ambulatory day on eight channels.")] = False,
@@ -132,43 +129,17 @@ def simulate(
 
 
 @cli.command()
-def train(
-    cases: Annotated[
-        list[str] | None,
-        Argument(metavar="[CASE]...", help="By default, every case that has labels."),
-    ] = None,
-    workspace: o.WorkspaceFolder = None,
-    name: Annotated[str | None, Option(metavar="TEXT", help="The model's name.")] = None,
-    features: Annotated[
-        str | None,
-        Option(
-            metavar="LIST",
-            help="Of hr, pat, mw_delay, ppg_amplitude, upstroke, crest and run_off. By default, "
-            "those that every case has; with MW delay, the first three.",
-        ),
-    ] = None,
-    labels: Annotated[
-        str,
-        Option(
-            metavar="auto|own|measured", help="auto: a case's own labels, else its measured state."
-        ),
-    ] = "auto",
-    out: Annotated[Path | None, Option(metavar="FILE", help="Also export the model.")] = None,
-    as_json: o.Json = False,
-    kind: Annotated[str, Option(metavar="state|flow|coronary", help="What it predicts.")] = "state",
-) -> None:
+@grouped
+def train(options: o.Training) -> None:
     """Train a model on the workspace's cases, and print its card."""
     from commands import training
 
-    folder = o.workspace_folder(workspace)
-    training.train(folder, cases or [], name, features, labels, out, as_json, kind)
+    training.train(options)
 
 
 @cli.command("import-folder")
 def import_folder(
-    folder: Annotated[
-        Path, Argument(metavar="DIR", help="Holds a folder, or a file, for each case.")
-    ],
+    folder: Annotated[Path, Argument(metavar="DIR", help="Holds a folder or file per case.")],
     workspace: o.WorkspaceFolder = None,
 ) -> None:
     """Add and analyse many cases, and print their ids."""
@@ -187,7 +158,7 @@ def worker(workspace: o.WorkspaceFolder = None) -> None:
 
 @cli.command()
 def backup(
-    out: Annotated[Path, Option(metavar="PATH", help="The zip to write, or a folder for it.")],
+    out: Annotated[Path, o.flag("PATH", "The zip to write, or a folder for it.")],
     workspace: o.WorkspaceFolder = None,
 ) -> None:
     """Copy the whole workspace into one zip. The server can keep running."""
@@ -217,7 +188,7 @@ def check(workspace: o.WorkspaceFolder = None) -> None:
 
 @cli.command()
 def erase(
-    case: Annotated[str, Argument(metavar="CASE", help="Its id, or its name.")],
+    case: o.CaseName,
     workspace: o.WorkspaceFolder = None,
     yes: Annotated[bool, Option("--yes", help="Don't ask first.")] = False,
 ) -> None:

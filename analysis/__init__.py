@@ -10,8 +10,8 @@ from analysis.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from analysis.api import Analysis, analyze, example, from_arrays, read
-    from analysis.core.errors import InputError
     from analysis.core.recording import Event, Recording, Series, Signal
+    from analysis.errors import InputError
 
 __all__ = ["Analysis", "Event", "InputError", "Recording", "Series", "Signal", "analyze", "read"]
 __all__ += ["example", "from_arrays"]
@@ -21,5 +21,5 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `hemoreview --help` need not import the science.
     if name not in __all__:
         raise AttributeError(f"module 'analysis' has no attribute {name!r}")
-    homes = map(import_module, ("analysis.core.errors", "analysis.core.recording", "analysis.api"))
+    homes = map(import_module, ("analysis.errors", "analysis.core.recording", "analysis.api"))
     return next(getattr(home, name) for home in homes if hasattr(home, name))

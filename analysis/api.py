@@ -11,9 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from analysis import pipeline, readers, request
-from analysis.core.edits import Edits, Span
-from analysis.core.errors import InputError
-from analysis.core.recording import Recording
+from analysis.core import Edits, InputError, Recording, Span
 from analysis.core.source import SENSOR
 from analysis.core.wording import Described, count
 from analysis.formulas.stage import check_formulas

@@ -9,11 +9,8 @@ from typing import Any
 import msgspec
 
 from analysis import readers
-from analysis.core.edits import AlignmentChoice, Edits, Span
-from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
-from analysis.core.recording import Recording
-from analysis.core.roles import Role
+from analysis.core import MEASURES, Edits, InputError, Recording, Role, Span
+from analysis.core.edits import AlignmentChoice
 from analysis.core.source import SENSOR
 from analysis.core.subject_details import subject_from
 from analysis.formulas.definitions import measures_with, parse_formula, with_formulas

@@ -18,10 +18,10 @@ from analysis.core.edits import Edits
 from analysis.core.recording import Signal
 from analysis.core.trends import median, running_median
 from analysis.pipeline.results import Results
-from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import Protocol, simulate
 from analysis.training import flow as training
 from tests.real_data import real_data
+from tests.simulated_cohort import cohort_protocols
 
 # In theatre, pressure rises by half here while the monitor's CO stays low, and then doubles.
 SURGE_S = (270.0, 450.0)

@@ -12,11 +12,11 @@ from analysis import pipeline
 from analysis.core.edits import Edits
 from analysis.core.trends import median, nearest
 from analysis.simulation import physiology, session
-from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import Protocol, simulate
 from analysis.state.quadrants import BASELINE, FEATURES, STATES
 from analysis.training.state import LabelledCase, train
 from tests.real_data import real_data
+from tests.simulated_cohort import cohort_protocols
 
 SUBJECTS = 20
 WAVELENGTH_SETS = (

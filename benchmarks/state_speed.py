@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from analysis.simulation.cohort import cohort_protocols
 from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
 from analysis.state.model import starter_model
 from analysis.state.shapley import shapley_values
@@ -17,6 +16,7 @@ from analysis.training.state import train
 from benchmarks.state_accuracy import labelled_subject
 from benchmarks.timing import redraw_ms, spread
 from tests.browser.driving import Server, Tab, chromium
+from tests.simulated_cohort import cohort_protocols
 from workspace.cases.store import Workspace
 from workspace.jobs.demos import add_simulated_case
 

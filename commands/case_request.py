@@ -3,8 +3,8 @@
 import math
 
 from analysis import request
-from analysis.core.edits import Edits, Formula, Limit, Span
-from analysis.core.errors import InputError
+from analysis.core import Edits, InputError, Span
+from analysis.core.edits import Formula, Limit
 from analysis.readers.options import ReadOptions
 from commands.options import CaseOptions, Reading
 
@@ -27,7 +27,7 @@ class CaseRequest(CaseOptions):
             subject={key.strip().lower(): value.strip() for key, _, value in pairs},
             points=self.points,
             causal=self.causal,
-            co_method="auto" if self.co_method is None else self.co_method,
+            co_method=self.co_method,
             rap_mmhg=self.rap,
         )
 

@@ -4,8 +4,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from analysis.core.errors import InputError
-from analysis.core.memo import Progress
+from analysis.core import InputError, Progress
 from analysis.core.wording import listing
 from analysis.sharing.dossier import file_stem
 from commands.finding import case_named, existing_workspace
@@ -44,7 +43,7 @@ def export_case(case: str, format: str, out: Path, folder: Path, hidden: bool) -
         with atomic_file(path) as file:
             file.writelines(pieces)
         print(path)
-    what = format + ", identifiers hidden" * hidden
+    what = f"{format}, identifiers hidden" if hidden else format
     workspace.audit.record(local_author().name, "exported", case_id, what)
     workspace.cache.close()
 

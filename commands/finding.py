@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from workspace.cases.store import Workspace
 
 

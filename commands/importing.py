@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis import pipeline, readers
-from analysis.core.errors import InputError
+from analysis.core import InputError
+from analysis.core.memo import silent
 from analysis.formulas.stage import check_formulas
 from analysis.readers import by_clock, is_case_zip
 from commands.case_request import CaseRequest
@@ -58,6 +59,6 @@ def _import_whole(request: CaseRequest, name: str | None, folder: Path) -> None:
 
 
 def _finish(workspace: Workspace, case_id: str) -> None:
-    workspace.prepare(case_id, workspace.history(case_id).get(), lambda share, doing: None)
+    workspace.prepare(case_id, workspace.history(case_id).get(), silent)
     workspace.cache.close()
     print(case_id)

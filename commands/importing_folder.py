@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from analysis import readers
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.source import SENSOR
 from analysis.core.wording import count
 from analysis.readers import is_case_zip
@@ -142,7 +142,7 @@ def _finish(workspace: Workspace, jobs: Jobs, case_id: str, job: Job) -> bool:
     history = workspace.history(case_id)
     files = history.get().case.files
     errors = [each.error for each in map(workspace.loader.cached, files) if each and each.error]
-    for problem in errors + [status.message] * (status.state != "done"):
+    for problem in errors if status.state == "done" else [*errors, status.message]:
         _say(f"  {problem}")
     if len(errors) == len(files):
         history.save(

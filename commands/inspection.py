@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis import readers
-from analysis.core.recording import Series, Signal
+from analysis.core import Series, Signal
 from analysis.readers.options import ReadOptions
 from analysis.request import check_roles_matched, records_of
 
@@ -22,7 +22,7 @@ def inspect(paths: list[Path], options: ReadOptions, as_json: bool) -> None:
         print(json.dumps({"channels": channels, "events": events, "warnings": warnings}, indent=2))
         return
     for channel in channels:
-        channel["role"] += " (a guess)" * channel.pop("role_is_a_guess")
+        channel["role"] += " (a guess)" if channel.pop("role_is_a_guess") else ""
     rows = [[_cell(value) for value in channel.values()] for channel in channels]
     if rows:
         rows.insert(0, list(channels[0]))

@@ -10,7 +10,7 @@ from typing import Any
 
 from typer import Typer
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 
 BAD_INPUT = 2
 plain_typer = partial(
@@ -52,6 +52,10 @@ def run(program: Typer) -> None:
         _refuse(
             "There is not enough memory for these files. Try a shorter stretch or fewer channels."
         )
+
+
+def aloud(share: float, doing: str) -> None:
+    print(doing, file=sys.stderr, flush=True)
 
 
 def _refuse(message: str) -> None:

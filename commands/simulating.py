@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
 from analysis.simulation.physiology import Phase
@@ -13,16 +13,13 @@ MINUTES = (1, 1440)
 
 def simulate_files(out: Path, seed: int, minutes: float | None = None, day: bool = False) -> None:
     """The four stimuli, or else a day. With no `minutes`, each has its usual length."""
-    files = write_session(_day(seed, minutes) if day else _stimuli(seed, minutes), out)
+    hours = 24 if minutes is None else minutes / 60
+    files = write_session(simulate_day(seed, hours) if day else _stimuli(seed, minutes), out)
     print(f"Wrote simulated recordings to {out}.")
     for label, paths in (("Sensor", files.sensor), ("Reference", files.reference)):
         if paths:
             print(f"{label}: {', '.join(path.name for path in paths)}")
     print(f"Truth: {files.truth.name}")
-
-
-def _day(seed: int, minutes: float | None) -> Session:
-    return simulate_day(seed) if minutes is None else simulate_day(seed, minutes / 60)
 
 
 def _stimuli(seed: int, minutes: float | None) -> Session:

@@ -6,11 +6,12 @@ from analysis.cohort.paired import PAIRINGS, compare, phase_names
 from analysis.cohort.sheets import Sheets, comparison_sheets, table_sheets
 from analysis.cohort.summary import Entry
 from analysis.cohort.table import chosen, cohort_table, matching, measures_in
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.protocol.phases import same_name
 from analysis.sharing.spreadsheets import csv_bytes
 from commands.finding import existing_workspace
 from commands.options import Cohort, workspace_folder
+from commands.running import aloud
 from components.exports.data import workbook_of
 from workspace.cases.case import local_author
 from workspace.cases.cohort import analysed, members
@@ -28,16 +29,11 @@ def write_cohort(options: Cohort) -> None:
             raise InputError(f"{flag} takes {' or '.join(allowed)}, not ‘{given}’.")
     if options.against and not options.phase:
         raise InputError("--against needs --phase, the phase whose change is wanted.")
-    workspace = existing_workspace(workspace_folder(options.workspace))
-    try:
+    with existing_workspace(workspace_folder(options.workspace)) as workspace:
         cohort = [each for each in members(workspace) if matching([each.entry], options.search)]
-        cohort = analysed(
-            workspace, cohort, lambda _, doing: print(doing, file=sys.stderr), ["summary"]
-        )
-        if not (entries := [each.entry for each in cohort]):
-            raise InputError("No case matches. Import some, or give --search fewer words.")
-    finally:
-        workspace.cache.close()
+        entries = [each.entry for each in analysed(workspace, cohort, aloud, ["summary"])]
+    if not entries:
+        raise InputError("No case matches. Import some, or give --search fewer words.")
     sheets = _sheets(entries, options)
     main, *others = sheets
     files = {out: workbook_of(sheets, "Cohort") if suffix == ".xlsx" else csv_bytes(sheets[main])}

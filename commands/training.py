@@ -4,12 +4,13 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
+from analysis.core.memo import silent
 from analysis.models.card import ModelCard
 from analysis.state.features import TRAINABLE, feature_labels
 from analysis.state.quadrants import state_label
+from commands.options import Training, workspace_folder
 from workspace.cases.case import local_author
 from workspace.cases.store import Workspace
 from workspace.jobs.training import Request, train_and_store
@@ -18,28 +19,17 @@ from workspace.models.library import ModelStore
 _FEATURES = {re.sub("_(bpm|ms|pct)$", "", name): name for name in TRAINABLE}
 
 
-def train(
-    folder: Path,
-    cases: Sequence[str],
-    name: str | None,
-    features: str | None,
-    labels: str,
-    out: Path | None,
-    as_json: bool,
-    kind: str = "state",
-) -> None:
+def train(options: Training) -> None:
+    out, kind, features = options.out, options.kind, _features(options.features)
     if out and (out.is_dir() or not out.parent.is_dir()):
         raise InputError(f"‘{out}’ can't be written. Give --out a file in a folder that exists.")
-    author = local_author().name
-    request = Request(author, name or "", tuple(cases), _features(features), labels, kind)
-    workspace = Workspace(folder)
-    try:
-        model = train_and_store(workspace, request, lambda share, doing: None)
-    finally:
-        workspace.cache.close()
+    cases = tuple(options.cases or ())
+    request = Request(local_author().name, options.name, cases, features, options.labels, kind)
+    with Workspace(workspace_folder(options.workspace)) as workspace:
+        model = train_and_store(workspace, request, silent)
     if out:
         out.write_bytes(ModelStore(workspace.root).data(model.id))
-    if as_json:
+    if options.as_json:
         print(json.dumps({"id": model.id, **asdict(model.card)}, ensure_ascii=False))
     else:
         print(*_card_lines(model.card), sep="\n")
@@ -47,8 +37,8 @@ def train(
         print(f"Stored as {model.id}. No case has changed: choose it on a case’s {page} page.")
 
 
-def _features(listed: str | None) -> tuple[str, ...]:
-    words = (listed or "").lower().replace(",", " ").split()
+def _features(listed: str) -> tuple[str, ...]:
+    words = listed.lower().replace(",", " ").split()
     for word in words:
         if word not in (*_FEATURES, *TRAINABLE):
             raise InputError(f"‘{word}’ is not a feature. Choose from {', '.join(_FEATURES)}.")

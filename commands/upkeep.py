@@ -5,7 +5,7 @@ from pathlib import Path
 
 import typer
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import count
 from commands.finding import case_named, existing_workspace
 from workspace.cases import backup, checking, erasure

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from commands import options as o
 
 if TYPE_CHECKING:

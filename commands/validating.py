@@ -1,14 +1,14 @@
 """`hemoreview validate`: from the workspace's cases to a validation's report, workbook and JSON."""
 
 import json
-import sys
 
 from analysis.cohort import validation_tables as tables
 from analysis.cohort.validation import Plan
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.pipeline.outputs import plain
 from commands.finding import case_named, existing_workspace
 from commands.options import Validating, workspace_folder
+from commands.running import aloud
 from components.exports.data import workbook_of
 from components.exports.report import validation_report
 from workspace.cases.case import local_author
@@ -28,10 +28,8 @@ def validate(options: Validating) -> None:
                 f"it. Those saved are: {', '.join(saved) or 'none'}."
             )
         plan = saved[options.saved]
-    try:
-        found = run_validation(workspace, plan, lambda _, doing: print(doing, file=sys.stderr))
-    finally:
-        workspace.cache.close()
+    with workspace:
+        found = run_validation(workspace, plan, aloud)
     reasons = [f"Left out ‘{each['case']}’: {each['reason']}" for each in found.left_out]
     if not found.pressures:
         advice = " ".join(reasons[:5]) or "Import some, or give --search fewer words."

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.alignment import Alignment
-from analysis.core.edits import Span
-from analysis.core.measures import BLUE, GREEN, MEASURES, ORANGE
-from analysis.core.roles import Role
+from analysis.core import MEASURES, Role, Span
+from analysis.core.measures import BLUE, GREEN, ORANGE
 from analysis.pipeline.results import Results
 from analysis.table.streams import Stream
 from components.plots import plotting, traces

@@ -5,7 +5,7 @@ from urllib.parse import quote
 import numpy as np
 from dash import html
 
-from analysis.core.recording import Series, Signal
+from analysis.core import Series, Signal
 from components.plots import traces
 from components.plots.plotting import GREY
 from components.review.raw_strip import ROLE_COLOURS

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from analysis.api import RESULTS, Analysis
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from hemoreview.shadowing import check_not_shadowed
 
 if TYPE_CHECKING:

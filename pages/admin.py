@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import ALL, Input, Output, callback, ctx, html
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.sharing.dossier import local_time
 from components.controls.widgets import card, hint, link, select, stack, table, text_box
 from pages.shared.context import action, current_account, current_workspace, note, notify, require

@@ -5,8 +5,7 @@ from typing import Any
 
 from dash import Input, Output, html
 
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, Span
 from analysis.pipeline.results import Results
 from components.agreement import case as agreement
 from components.controls.widgets import (

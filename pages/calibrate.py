@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html, set_props
 
-from analysis.core.roles import Role
+from analysis.core import Role
 from analysis.pipeline.results import Results
 from analysis.pressure.causal import TIMING
 from analysis.pressure.from_reference import rule_words

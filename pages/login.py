@@ -5,7 +5,7 @@ import re
 import flask
 from werkzeug.wrappers import Response
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.pipeline.outputs import NOTICE
 from pages.shared.context import current_workspace
 from workspace.accounts.sessions import Sessions, ThrottledError

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from dash import ALL, Input, Output, State, callback, dcc, html
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.remarks import View
 from analysis.sharing.storyline import AUTOMATIC

@@ -9,7 +9,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 
 MEMORY_BYTES, SECONDS_EACH = 3 * 1024**3, 30
 

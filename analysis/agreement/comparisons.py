@@ -10,10 +10,9 @@ import numpy as np
 from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, Scores, score
 from analysis.contour.output import Flow
 from analysis.contour.points import FIRST_MINUTE_S
-from analysis.core.arrays import Floats
+from analysis.core import MEASURES, Floats, Source
 from analysis.core.edits import CalibrationPoint
-from analysis.core.measures import MEASURES
-from analysis.core.source import Form, Source
+from analysis.core.source import Form
 from analysis.core.spans import inside
 from analysis.core.trends import nearest
 from analysis.pressure.calibration import COLUMNS as PRESSURES

@@ -12,7 +12,7 @@ import pandas as pd
 
 from analysis.agreement.comparisons import CARRIED, DEVICE, INTERPOLATED, Comparison
 from analysis.agreement.statistics import Errors, shares_within_pct
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 PAIR_S = 10.0
 FEWEST_IN_A_PAIR = 3

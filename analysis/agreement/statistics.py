@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.core.trends import binned_medians
 
 Z_95 = 1.96

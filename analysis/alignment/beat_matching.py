@@ -12,7 +12,7 @@ from analysis.alignment.beat_line import FEWEST_INTERVALS, best_line
 from analysis.alignment.correlation import Scale, Trace
 from analysis.alignment.types import Alignment, Candidate, Rhythm
 from analysis.beats.neighbours import rolling_median
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 TREND_BEATS = 31
 WHITENING_ORDER = 10

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.alignment.types import Candidate
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 
 LARGEST_DRIFT = 1500e-6
 FEWEST_VALUES = 15

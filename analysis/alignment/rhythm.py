@@ -8,11 +8,9 @@ from analysis.alignment.taps import taps_of
 from analysis.alignment.types import Rhythm, Source
 from analysis.beats.heart_rate import INTERVAL_RANGE_S
 from analysis.beats.types import Beats, Fault
-from analysis.core.arrays import Floats
+from analysis.core import Floats, Memo, Recording, Role, Series
 from analysis.core.filters import block_means
-from analysis.core.memo import Memo, no_memo
-from analysis.core.recording import Recording, Series
-from analysis.core.roles import Role
+from analysis.core.memo import no_memo
 
 FEWEST_BEATS = 20
 BEAT_VALUE_ROLES = (Role.HR, Role.SBP, Role.DBP, Role.MAP, Role.SV, Role.CO)

@@ -4,10 +4,7 @@ import numpy as np
 
 from analysis.alignment.types import Alignment, Candidate, Rhythm
 from analysis.beats.neighbours import rolling_median
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.memo import Memo
-from analysis.core.recording import Recording, Signal
-from analysis.core.roles import Role
+from analysis.core import Bools, Floats, Ints, Memo, Recording, Role, Signal
 from analysis.core.trends import nearest
 
 MOTION_ROLES = (Role.ACCEL, Role.SCG)

@@ -8,7 +8,7 @@ from analysis.alignment import correlation
 from analysis.alignment.correlation import Scale, Scores, Trace
 from analysis.alignment.types import Alignment, Rhythm
 from analysis.beats.neighbours import rolling_mean, rolling_median
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 STEP_S = 0.5
 SHORTEST_S = 60.0

@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 Method = Literal["beat_intervals", "heart_rate", "pressure", "taps", "wall_clock", "manual", "none"]
 Source = Literal["ecg", "pulses", "intervals", "beat_values", "heart_rate", "none"]

@@ -13,8 +13,7 @@ import numpy as np
 from scipy import special
 
 from analysis.autonomic.normal import LF_HZ, RATE_HZ, Intervals, in_band, resampled, windowed
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.derived import Unavailable
+from analysis.core import Bools, Floats, Ints, Unavailable
 from analysis.core.trends import runs
 
 LEAST_STEP_MMHG, LEAST_STEP_MS = 1.0, 5.0

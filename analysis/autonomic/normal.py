@@ -6,8 +6,7 @@ import numpy as np
 from scipy import fft
 
 from analysis.beats.types import Pattern
-from analysis.core.arrays import Bools, Floats
-from analysis.core.derived import Unavailable
+from analysis.core import Bools, Floats, Unavailable
 from analysis.core.wording import duration
 from analysis.table.beat_table import BeatTable
 

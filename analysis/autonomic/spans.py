@@ -9,10 +9,8 @@ import numpy as np
 from analysis.autonomic import baroreflex, variability
 from analysis.autonomic.normal import Intervals, normal_intervals
 from analysis.beats.types import Pattern
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
-from analysis.core.measures import BLUE, GREEN, ORANGE, VIOLET, Measure
+from analysis.core import Floats, Measure, Span, Unavailable
+from analysis.core.measures import BLUE, GREEN, ORANGE, VIOLET
 from analysis.core.source import Form
 from analysis.core.wording import duration
 from analysis.pressure.measured import Pressure

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.autonomic.normal import HF_HZ, LF_HZ, Intervals, in_band, resampled, windowed
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 WINDOW_S = 300.0
 

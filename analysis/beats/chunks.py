@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats
-from analysis.core.recording import Signal
+from analysis.core import Bools, Floats, Signal
 from analysis.core.trends import runs
 
 T = TypeVar("T")

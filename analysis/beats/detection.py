@@ -12,10 +12,9 @@ from analysis.beats.pulse.pulses import detect_pulses
 from analysis.beats.pulse.transducer import transducer_moves
 from analysis.beats.spans import merged, overlaid, with_spans
 from analysis.beats.types import FAULT_LABELS, Detections, Fault, PoorSpan, Pulses, RPeaks
-from analysis.core.memo import Memo, no_memo
+from analysis.core import Memo, Recording, Role, Signal
+from analysis.core.memo import no_memo
 from analysis.core.parallel import together
-from analysis.core.recording import Recording, Signal
-from analysis.core.roles import Role
 from analysis.core.spans import inside
 from analysis.core.trends import median
 

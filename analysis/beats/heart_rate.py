@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d
 
 from analysis.beats.neighbours import intervals, irregularity, rolling_median
 from analysis.beats.types import SEEN, TIMED_WELL, Fault, PoorSpan
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 from analysis.core.spans import overlapping
 
 INTERVAL_RANGE_S = (0.2, 3.0)

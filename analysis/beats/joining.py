@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.beats.neighbours import intervals, rolling_median
 from analysis.beats.types import taken
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 
 LAG_BEATS = 31
 # In the channel's own cycles: how far a new row lies from any other, and the room that it needs.

@@ -8,10 +8,8 @@ from analysis.beats.neighbours import intervals
 from analysis.beats.pattern import with_rhythm
 from analysis.beats.rows import corrected
 from analysis.beats.types import Beats, Fault
-from analysis.core.arrays import Floats
+from analysis.core import Floats, Recording, Role, Series
 from analysis.core.edits import BeatCorrections
-from analysis.core.recording import Recording, Series
-from analysis.core.roles import Role
 from analysis.core.trends import any_within, median, sample_nearest
 
 SAME_ROW_S = 0.1  # a device that writes a file for each value may stamp them a little apart

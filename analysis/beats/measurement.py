@@ -20,10 +20,8 @@ from analysis.beats.types import (
     RPeaks,
     per_beat,
 )
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints, Recording, Role, Signal
 from analysis.core.edits import BeatCorrections
-from analysis.core.recording import Recording, Signal
-from analysis.core.roles import Role
 
 GREEN_NM = (495.0, 570.0)
 # A better kind of channel, and the green PPG, is preferred while it has this share of the beats.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import binary_opening
 
 from analysis.beats.neighbours import rolling_median
-from analysis.core.arrays import Bools, Floats
+from analysis.core import Bools, Floats
 
 TYPICAL_BEATS, SPREAD_BEATS = 11, 91
 OUTLYING = 5.2  # quartile deviations

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 
 TINY = 1e-30
 RHYTHM_BEATS = 21

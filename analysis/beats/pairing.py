@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.beats.neighbours import rolling_median
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 from analysis.core.trends import nearest
 
 # Bedside monitors delay their pleth, so a pulse can arrive after the next R peak, or the one after.

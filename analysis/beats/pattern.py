@@ -14,8 +14,7 @@ from analysis.beats.ecg.p_waves import keeps_p_waves
 from analysis.beats.heart_rate import with_premature_beats
 from analysis.beats.neighbours import rolling_mean
 from analysis.beats.types import Fault, Pattern
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.recording import Signal
+from analysis.core import Bools, Floats, Ints, Signal
 from analysis.core.trends import runs
 
 WINDOW_BEATS = 61

@@ -6,10 +6,8 @@ A channel with no beats proves nothing: it may be off, or noisy. It must be conn
 import numpy as np
 
 from analysis.beats.types import LINE_ARTEFACTS, SEEN, Detections, Fault, PoorSpan, Pulses
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints, Recording, Role, Signal
 from analysis.core.filters import band_pass
-from analysis.core.recording import Recording, Signal
-from analysis.core.roles import Role
 from analysis.core.spans import overlapping
 from analysis.core.trends import median
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.beats.neighbours import intervals, rolling_median
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 
 GRID_HZ = 125
 BLOCK = 2 * GRID_HZ  # holds a beat at any rate above 30 bpm

@@ -10,9 +10,8 @@ from analysis.beats.joining import join_beats, without_lag
 from analysis.beats.neighbours import intervals, rolling_mean, rolling_median
 from analysis.beats.pairing import PPG_ARRIVAL_RANGE_S, PRESSURE_ARRIVAL_RANGE_S, match_pulses
 from analysis.beats.types import SEEN, Fault, Pulses, taken
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints, Role
 from analysis.core.edits import BeatCorrections
-from analysis.core.roles import Role
 from analysis.core.trends import nearest
 
 REMOVAL_REACH_S = 0.1

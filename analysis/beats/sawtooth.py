@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from analysis.beats.neighbours import rolling_mean, rolling_median
-from analysis.core.arrays import Bools, Floats
+from analysis.core import Bools, Floats
 from analysis.core.trends import nearest
 
 HEIGHT_RANGE_MS = (10.0, 70.0)

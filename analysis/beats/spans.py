@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.beats.types import Fault, PoorSpan, Pulses
-from analysis.core.arrays import Floats, Ints
-from analysis.core.recording import Signal
+from analysis.core import Floats, Ints, Signal
 from analysis.core.spans import outside
 from analysis.core.trends import runs
 

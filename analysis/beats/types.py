@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 
 
 class Fault(IntEnum):

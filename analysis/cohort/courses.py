@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 
 from analysis.cohort.paired import Comparison, mean_with_interval
 from analysis.cohort.summary import Entry
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.day.report import MOST_EVENT_NAMES
 from analysis.day.responses import BEFORE_S, baselines_of
 from analysis.pipeline.results import Results

@@ -10,8 +10,7 @@ from scipy.special import stdtrit
 
 from analysis.cohort.summary import Column, Entry, Part
 from analysis.cohort.table import details, tidy
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
+from analysis.core import Floats, InputError
 from analysis.core.wording import count, listing
 from analysis.protocol.phases import BASELINE, last_before, same_name
 
@@ -138,7 +137,7 @@ def compare(
     kept, left_out = real_if_any([entry for entry, pairs in found.items() if pairs])
     if lacking := [f"‘{entry.name}’" for entry, pairs in found.items() if not pairs]:
         names = listing(lacking if len(lacking) < 6 else [*lacking[:4], f"{len(lacking) - 4} more"])
-        order = " before it" * (pairing == "before" and against != BASELINE)
+        order = " before it" if pairing == "before" and against != BASELINE else ""
         left_out += (f"Without ‘{phase}’, or ‘{against}’{order}: {names}.",)
     return Comparison(phase, against, tuple(p for entry in kept for p in found[entry]), left_out)
 

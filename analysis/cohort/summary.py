@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.autonomic.spans import SPAN_MEASURES
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, Span
 from analysis.core.recording import Subject
 from analysis.limits.burden import Burden
 from analysis.pipeline.results import Results
@@ -113,8 +112,9 @@ def _beyond(
 ) -> Iterator[tuple[str, Column, float]]:
     rule, levels, measure = burden.rule, burden.levels, results.measures[burden.rule.measure]
     value = f"{rule.value:g}".replace(".", "p").replace("-", "minus")
-    stem = f"{rule.measure}_{rule.side}_{value}{'pct' * rule.of_baseline}"
-    label = f"{measure.label} {rule.side} {rule.value:g}{'% of baseline' * rule.of_baseline}"
+    stem = f"{rule.measure}_{rule.side}_{value}{'pct' if rule.of_baseline else ''}"
+    label = f"{measure.label} {rule.side} {rule.value:g}"
+    label += "% of baseline" if rule.of_baseline else ""
     known = np.isfinite(levels.values) & (levels.time_s >= span[0]) & (levels.time_s <= span[1])
     past = known & (burden.sign * (levels.values - burden.limit) > 0)
     meaning = "The time beyond this limit, on 10 s medians from the best source, whichever device."

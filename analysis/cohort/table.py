@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.cohort.summary import COLUMNS, Column, Entry, Part
 from analysis.contour.output import COLUMNS as FLOW_COLUMNS
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import count
 
 _FROM = "from the start of the sensor’s recording."

@@ -15,7 +15,7 @@ import pandas as pd
 
 from analysis.agreement.comparisons import DEVICE, FEWEST_PAIRS, PRESSURES, Comparison
 from analysis.agreement.pooled import BASELINES, Pooled, pairs_of, pool
-from analysis.core.derived import Unavailable
+from analysis.core import Unavailable
 from analysis.pipeline.results import Results
 from analysis.pressure.calibration import calibrate
 from analysis.pressure.causal import TIMING

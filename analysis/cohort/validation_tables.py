@@ -11,7 +11,7 @@ from analysis.agreement.pooled import BASELINES, Pooled, interval, pool, resampl
 from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, STANDARDS, Z_95
 from analysis.cohort import validation as v
 from analysis.cohort.validation import Judged, Validation
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES
 from analysis.core.wording import count, listing, mid_sentence
 from analysis.pipeline.outputs import NOTICE
 from analysis.pressure.causal import TIMING, TIMING_MEANS

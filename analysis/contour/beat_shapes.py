@@ -9,12 +9,8 @@ import pandas as pd
 
 from analysis.contour.features import LEAST_NOTCHED
 from analysis.contour.output import Flow
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
+from analysis.core import Event, Floats, Role, Span, Unavailable
 from analysis.core.ensembles import samples_at
-from analysis.core.recording import Event
-from analysis.core.roles import Role
 from analysis.core.trends import median
 from analysis.table.beat_table import BeatTable
 from analysis.table.streams import Wave, wave_of

@@ -4,16 +4,15 @@ The paper publishes no coefficients, so there is no model until one is trained. 
 penalising the coefficients, weighting both groups alike, and scoring only held-out subjects.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
 
 from analysis.contour.stiffness import Rest
-from analysis.core.arrays import Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.errors import InputError
+from analysis.core import Floats, InputError, Ints, Progress, Unavailable
+from analysis.core.memo import silent
 from analysis.core.wording import count
 from analysis.models.card import SIMULATED_NOTE, Ablation, Evaluation, Fitted, ModelCard
 from analysis.models.scoring import curves
@@ -75,11 +74,7 @@ def row_of(rest: Rest) -> Floats:
     return np.array([getattr(rest, name) for name in FEATURES])
 
 
-def train(
-    name: str,
-    patients: Sequence[Patient],
-    progress: Callable[[float, str], None] = lambda share, doing: None,
-) -> CoronaryModel:
+def train(name: str, patients: Sequence[Patient], progress: Progress = silent) -> CoronaryModel:
     sick = np.array([each.diagnosis == "coronary" for each in patients], dtype=int)
     subject = np.unique([each.subject for each in patients], return_inverse=True)[1]
     sizes = tuple(len(np.unique(subject[sick == k])) for k in (0, 1))

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived, Unavailable
+from analysis.core import Derived, Floats, Unavailable
 from analysis.pressure.measured import Pressure
 from analysis.table.streams import Wave
 

@@ -1,6 +1,6 @@
 """The standard haemodynamic formulas. (Fang's table 1 misprints SV, SVR and CPO.)"""
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.core.recording import Subject
 
 SMALLEST_AREA_M2 = 0.1

@@ -8,8 +8,7 @@ import numpy as np
 from analysis.contour import formulas
 from analysis.contour.features import Contour
 from analysis.contour.regression import FlowModel
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
+from analysis.core import Floats, Unavailable
 from analysis.core.recording import Subject
 
 AUTO, DEFAULT, REGRESSION = "auto", "liljestrand_zander", "regression"
@@ -45,7 +44,7 @@ def _systolic_area(inputs: Inputs) -> Floats:
 
 def _regression(inputs: Inputs) -> Floats:
     if inputs.model is None:
-        raise Unavailable("Needs a model: train one under Cohort, and choose it here.")
+        raise Unavailable("Needs a model: train one under Research, and choose it here.")
     found = inputs.model.predict(inputs.contour, inputs.subject)
     if np.isnan(found).all():
         raise Unavailable(f"These beats are unlike any that ‘{inputs.model.card.name}’ has seen.")

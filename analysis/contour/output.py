@@ -9,11 +9,10 @@ from analysis.contour import formulas
 from analysis.contour.methods import AUTO, DEFAULT, METHODS, Inputs, Method
 from analysis.contour.points import problem_with, window_of
 from analysis.contour.venous import Venous
-from analysis.core.arrays import Bools, Floats
-from analysis.core.derived import Derived, Unavailable
-from analysis.core.edits import CoPoint, Span
+from analysis.core import Bools, Derived, Floats, Source, Span, Unavailable
+from analysis.core.edits import CoPoint
 from analysis.core.recording import Subject
-from analysis.core.source import Basis, Form, Source
+from analysis.core.source import Basis, Form
 from analysis.core.trends import median, median_between
 from analysis.core.wording import count
 from analysis.pressure.calibration import Z_95

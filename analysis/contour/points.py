@@ -4,10 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import CoPoint, Span
-from analysis.core.measures import MEASURES
-from analysis.core.roles import Role
+from analysis.core import MEASURES, Floats, Role, Span
+from analysis.core.edits import CoPoint
 from analysis.core.trends import median, median_between
 from analysis.table.streams import Stream, first_series
 

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.contour.features import Contour
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
+from analysis.core import Floats, Unavailable
 from analysis.core.recording import Subject
 from analysis.core.wording import listing
 from analysis.models.card import Fitted, ModelCard

@@ -6,10 +6,8 @@ import numpy as np
 
 from analysis.contour.output import BAND_COLUMNS, from_output
 from analysis.contour.venous import Venous
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived
+from analysis.core import Derived, Floats, Role
 from analysis.core.recording import Subject
-from analysis.core.roles import Role
 from analysis.pressure.measured import Pressure
 from analysis.table.beat_table import AS_LISTED, BeatTable
 

@@ -13,12 +13,9 @@ from analysis.contour.stiffness import Rest, at_rest
 from analysis.contour.sva import Sva, find_sva
 from analysis.contour.variation import derive_variation, regular_beats
 from analysis.contour.venous import Venous, venous_pressure
-from analysis.core.arrays import Bools
-from analysis.core.derived import Derived, Unavailable
-from analysis.core.edits import CoPoint, Edits
-from analysis.core.memo import Memo
+from analysis.core import Bools, Derived, Edits, Memo, Role, Unavailable
+from analysis.core.edits import CoPoint
 from analysis.core.recording import Subject
-from analysis.core.roles import Role
 from analysis.core.source import Basis
 from analysis.pressure.stage import Pressures
 from analysis.table.beat_table import BeatTable

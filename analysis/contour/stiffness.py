@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.contour.sva import Sva
-from analysis.core.arrays import Bools
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
+from analysis.core import Bools, Span, Unavailable
 from analysis.core.trends import median_between
 from analysis.table.beat_table import BeatTable
 

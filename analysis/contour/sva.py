@@ -7,9 +7,7 @@ import numpy as np
 
 from analysis.beats.ecg.st_interval import BIN_S, st_intervals
 from analysis.contour.features import NO_WAVEFORM, Contour, phases_s
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived, Unavailable
-from analysis.core.memo import Memo
+from analysis.core import Derived, Floats, Memo, Unavailable
 from analysis.core.trends import median, sample_nearest
 from analysis.pressure.measured import Pressure
 from analysis.table.streams import Stream, Wave

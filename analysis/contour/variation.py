@@ -6,9 +6,7 @@ from analysis.beats.neighbours import rolling_mean, rolling_median
 from analysis.beats.types import Pattern
 from analysis.contour.features import NO_WAVEFORM, Contour
 from analysis.contour.formulas import variation_pct
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.derived import Derived, Unavailable
-from analysis.core.memo import Memo
+from analysis.core import Bools, Derived, Floats, Ints, Memo, Unavailable
 
 COLUMNS = ("ppv_pct", "svv_pct")
 USUAL_BREATH_S = 6.0  # long enough to hold a whole breath of most adults

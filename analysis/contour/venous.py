@@ -5,13 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived
+from analysis.core import MEASURES, Derived, Floats, Memo, Role, Series, Signal
 from analysis.core.filters import block_means
-from analysis.core.measures import MEASURES
-from analysis.core.memo import Memo
-from analysis.core.recording import Series, Signal
-from analysis.core.roles import Role
 from analysis.core.source import Form
 from analysis.core.trends import running_median, sample_nearest
 from analysis.table.streams import Stream
@@ -55,9 +50,8 @@ def venous_pressure(
                 at_s, label = stream.to_sensor(own_s), stream.describe(channel.name)
                 shown = sample_nearest(at_s, levels, time_s, SMOOTHING_S)
                 # SVR must not step when the line is opened, so the gaps are bridged for it.
-                words = f"from {label}" + ", bridged where it has none" * bool(
-                    np.isnan(shown).any()
-                )
+                words = f"from {label}"
+                words += ", bridged where it has none" if np.isnan(shown).any() else ""
                 source = stream.measuring(channel.name, Form.WAVEFORM)
                 bridged = np.interp(time_s, at_s, levels)
                 return Venous(bridged, words, Derived.of(source, rap_mmhg=shown))

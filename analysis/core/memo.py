@@ -10,6 +10,15 @@ T = TypeVar("T")
 Progress = Callable[[float, str], None]
 
 
+def silent(share: float, doing: str) -> None:
+    """The Progress that tells nobody."""
+
+
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    """Return the Progress of a step that takes the whole from one share to another."""
+    return lambda share, doing: progress(first + (last - first) * share, doing)
+
+
 class Memo(Protocol):
     """Calls a pure module-level function, or returns what it gave before for equal arguments.
 

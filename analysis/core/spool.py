@@ -12,7 +12,7 @@ from weakref import WeakSet
 import numpy as np
 
 from analysis.core.arrays import Floats
-from analysis.core.errors import PassingError
+from analysis.errors import PassingError
 
 MOST_IN_MEMORY = 24_000_000  # samples of one channel: a day at 250 Hz stays
 PIECE = 1 << 21

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.core.errors import InputError
 from analysis.core.recording import Subject
+from analysis.errors import InputError
 
 #: The word that users type -> the field, its unit and its range.
 NUMBERS = {

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.core.arrays import Bools, Floats
+from analysis.core import Bools, Floats, Trend
 from analysis.core.clock import CaseClock
 from analysis.core.spans import inside
-from analysis.core.trends import Trend
 from analysis.core.wording import count, duration, listing
 from analysis.day.sleep import DAY_S, Sleep
 

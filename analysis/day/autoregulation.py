@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
-from analysis.core.trends import Trend
+from analysis.core import Span, Trend, Unavailable
 from analysis.day.transfer import Transfer, transfer_function
 
 LONGEST_WHOLE_S = 1800.0

@@ -6,12 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.core.derived import Unavailable
-from analysis.core.edits import DayEdits, Span
-from analysis.core.memo import Memo
-from analysis.core.roles import Role
+from analysis.core import Memo, Role, Span, Trend, Unavailable
+from analysis.core.edits import DayEdits
 from analysis.core.spans import inside
-from analysis.core.trends import Trend
 from analysis.day.haemoglobin import NAMES, Cerebral, Haemoglobin, measure_cerebral, thinned
 from analysis.day.optodes import Pair, choose_pairs, find_pairs
 from analysis.table.streams import Stream

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.alignment.taps import find_presses, presses_in
-from analysis.core.memo import Memo
-from analysis.core.recording import Event
-from analysis.core.roles import Role
+from analysis.core import Event, Memo, Role
 from analysis.table.streams import Stream
 
 BOUNCE_S = 1.0

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.core.arrays import Floats
-from analysis.core.trends import Trend
+from analysis.core import Floats, Trend
 
 MEAN_S = 10.0
 WINDOW = 30

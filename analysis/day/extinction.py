@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 RANGE_NM = (650, 950)
 _STEP_NM = 2

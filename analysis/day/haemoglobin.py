@@ -8,13 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import binary_dilation
 
-from analysis.core.arrays import Bools, Floats
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
+from analysis.core import Bools, Floats, Memo, Signal, Span, Unavailable
 from analysis.core.filters import low_pass
-from analysis.core.memo import Memo
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Signal
 from analysis.core.spans import inside
 from analysis.core.trends import median, running_median, runs
 from analysis.day.extinction import absorption_per_mm_um

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from analysis.core import Event
 from analysis.core.edits import SAME_TEST_S, EventMeaning
-from analysis.core.recording import Event
 
 TESTS = {
     "tilt": "Head-up tilt",
@@ -62,7 +62,7 @@ def named_tests(events: Sequence[Event], said: Sequence[EventMeaning]) -> list[t
     for event in events:
         told = meanings.get(event.time_s)
         kind, ends = (told, told == END) if told else read[event.text]
-        ended = [*unended][-1:] if kind == END else [kind] * ends
+        ended = [*unended][-1:] if kind == END else [kind] if ends else []
         if not kind and unended and re.match(rf"({_LYING})\b", _words(event.text)):
             ended = ["tilt", "standing"]
         for each in filter(unended.__contains__, ended):

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.derived import Unavailable
-from analysis.core.recording import Signal
+from analysis.core import Signal, Unavailable
 from analysis.day.extinction import RANGE_NM, absorption_per_mm_um
 
 LONGEST_SHORT_MM = 15.0

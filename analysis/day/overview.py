@@ -8,14 +8,10 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from analysis.core import Event, Memo, Role, Trend, Unavailable
 from analysis.core.clock import CaseClock
-from analysis.core.derived import Unavailable
 from analysis.core.edits import DayEdits
-from analysis.core.memo import Memo
-from analysis.core.recording import Event
-from analysis.core.roles import Role
 from analysis.core.source import Form
-from analysis.core.trends import Trend
 from analysis.day import ambulatory, buttons, sleep, vitals
 from analysis.day.ambulatory import Ambulatory
 from analysis.day.autoregulation import Autoregulation, assess_autoregulation

@@ -9,17 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
-from analysis.core.memo import Memo
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
+from analysis.core import Bools, Floats, Ints, Memo, Role, Signal, Span, Unavailable
 from analysis.core.trends import runs
 from analysis.table.streams import Stream
 
 POSTURES = ("upright", "leaning", "lying")
-UPRIGHT, LEANING, LYING, UNKNOWN = 0, 1, 2, -1
+UPRIGHT, LYING, UNKNOWN = 0, 2, -1  # 1 is leaning
 TILT_LIMITS_DEG = (32.0, 65.0)
 SHORTEST_POSTURE_S = 7
 WALKING_G = 0.08

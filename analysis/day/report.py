@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from analysis.core.roles import Role
+from analysis.core import Role
 from analysis.core.wording import listing
 from analysis.day.ambulatory import THRESHOLDS_MMHG, Ambulatory
 from analysis.day.haemoglobin import NAMES

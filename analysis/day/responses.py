@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.core.arrays import Floats
-from analysis.core.trends import Trend
+from analysis.core import Floats, Trend
 
 BEFORE_S = 30.0
 BASELINE_S = (-30.0, -3.0)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.core.filters import band_pass
 
 LEARNING_BAND_HZ = (0.04, 0.3)

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from analysis.core import Event, Span, Trend
 from analysis.core.clock import CaseClock
-from analysis.core.edits import Span
-from analysis.core.recording import Event
 from analysis.core.spans import joined
-from analysis.core.trends import Trend, runs
+from analysis.core.trends import runs
 from analysis.day.posture import LYING, Posture
 
 DAY_S = 86_400.0

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.core.recording import Event
+from analysis.core import Event, Trend
 from analysis.core.spans import joined
-from analysis.core.trends import Trend, median, runs
+from analysis.core.trends import median, runs
 from analysis.core.wording import duration, listing
 from analysis.day.posture import Posture
 from analysis.day.standing import STOOD_UP

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.trends import Trend, median, nearest
+from analysis.core import Floats, Span, Trend
+from analysis.core.trends import median, nearest
 from analysis.core.wording import duration
 from analysis.day.responses import STEP_S, respond
 

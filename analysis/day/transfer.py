@@ -9,11 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
+from analysis.core import Floats, Span, Trend, Unavailable
 from analysis.core.filters import low_pass
-from analysis.core.trends import Trend
 from analysis.core.wording import duration, listing
 
 RATE_HZ = 10.0

@@ -6,11 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.beats.types import Fault
-from analysis.core.arrays import Floats
+from analysis.core import Floats, Memo, Role, Trend
 from analysis.core.filters import block_means
-from analysis.core.memo import Memo
-from analysis.core.roles import Role
-from analysis.core.trends import Trend
 from analysis.pressure.stage import Pressures
 from analysis.table.beat_table import BeatTable
 from analysis.table.streams import Stream, best_wave

@@ -1,6 +1,6 @@
 """What a reviewer should see first, in plain sentences. Each kind is a module with a `find`."""
 
-from analysis.core.roles import Role
+from analysis.core import Role
 from analysis.findings import changes, collapse, limits, line, poor_signal, rhythm, states, tilt
 from analysis.findings.day import day_findings
 from analysis.findings.finding import Evidence, Finding

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.beats.types import Fault, Pattern
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, Bools, Floats, Span
 from analysis.core.trends import runs
 from analysis.core.wording import duration, mid_sentence
 from analysis.findings.drivers import driver_between

@@ -7,11 +7,9 @@ import pandas as pd
 
 from analysis.beats.pauses import PAUSE_S
 from analysis.beats.types import Fault
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.roles import Role
+from analysis.core import Floats, Role, Span, Trend
 from analysis.core.spans import joined, overlapping
-from analysis.core.trends import Trend, binned_means, runs
+from analysis.core.trends import binned_means, runs
 from analysis.core.wording import duration
 from analysis.findings.finding import NOTABLE, Evidence, Finding
 from analysis.series.levels import STEP_S, Levels

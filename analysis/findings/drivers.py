@@ -7,7 +7,7 @@ answering "tone", except in one kind of change: see `suggests_vasodilation`.
 import numpy as np
 
 from analysis.contour.formulas import liljestrand_zander
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.wording import percent_change
 from analysis.findings.finding import Evidence
 

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
-from analysis.core.recording import Event
-from analysis.core.source import Source
+from analysis.core import MEASURES, Event, Source, Span
 from analysis.core.wording import duration
 from analysis.findings.changes import ends_of
 from analysis.findings.drivers import LEAST_CHANGE_MMHG, driver_between

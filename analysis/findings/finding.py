@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from analysis.contour.stage import Contours
+from analysis.core import Memo
 from analysis.core.clock import CaseClock
-from analysis.core.memo import Memo
 from analysis.core.recording import Subject
 from analysis.day.overview import Day
 from analysis.limits.burden import Burdens

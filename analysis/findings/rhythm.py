@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.beats.types import Pattern
-from analysis.core.arrays import Bools, Floats
+from analysis.core import Bools, Floats
 from analysis.core.spans import inside
 from analysis.core.trends import beat_durations_s, median, median_between, runs
 from analysis.core.wording import duration, listing

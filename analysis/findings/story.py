@@ -8,8 +8,7 @@ import numpy as np
 
 from analysis.beats.pulse.damping import DAMPED
 from analysis.beats.types import FAULT_LABELS, Pattern
-from analysis.core.arrays import Floats
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, Floats
 from analysis.core.source import Form
 from analysis.core.spans import inside, overlapping
 from analysis.core.trends import runs

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from analysis.autonomic.spans import SPAN_MEASURES
+from analysis.core import MEASURES, InputError, Measure
 from analysis.core.edits import Formula
-from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES, TEAL, Measure
+from analysis.core.measures import TEAL
 from analysis.formulas.language import BASELINE, FUNCTIONS, parse
 from analysis.table.beat_table import TEXT_COLUMNS
 

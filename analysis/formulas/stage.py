@@ -10,12 +10,12 @@ import numpy as np
 from analysis.core.arrays import Floats
 from analysis.core.derived import Derived, Unavailable
 from analysis.core.edits import Formula
-from analysis.core.errors import InputError
 from analysis.core.filters import block_means
 from analysis.core.measures import MEASURES
 from analysis.core.recording import Series, Signal, Subject
 from analysis.core.roles import Role
 from analysis.core.trends import Trend, beat_durations_s, median, median_between
+from analysis.errors import InputError
 from analysis.formulas.definitions import checked, column_of, measure_of
 from analysis.formulas.language import evaluate, mistake, parse
 from analysis.table.beat_table import BeatTable

@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Limit, Span
-from analysis.core.measures import MEASURES, Measure
+from analysis.core import MEASURES, Floats, Measure, Span, Unavailable
+from analysis.core.edits import Limit
 from analysis.core.trends import runs
 from analysis.limits.rules import USUAL, limitable
 from analysis.series.choice import Trends

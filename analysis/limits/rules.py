@@ -4,10 +4,8 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from analysis.core.arrays import Bools, Floats
+from analysis.core import MEASURES, Bools, Floats, InputError, Measure
 from analysis.core.edits import Limit
-from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES, Measure
 
 USUAL = (
     Limit("map_mmhg", "under", 65),

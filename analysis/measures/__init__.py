@@ -3,8 +3,7 @@
 from importlib import import_module
 from pkgutil import iter_modules
 
-from analysis.core.edits import Edits
-from analysis.core.memo import Memo
+from analysis.core import Edits, Memo
 from analysis.table.beat_table import BeatTable
 
 

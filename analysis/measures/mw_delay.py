@@ -15,13 +15,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.derived import Derived, Unavailable
-from analysis.core.edits import Edits
+from analysis.core import Derived, Edits, Floats, Ints, Memo, Role, Signal, Unavailable
 from analysis.core.filters import band_pass
-from analysis.core.memo import Memo
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
 from analysis.core.trends import median, sample_nearest
 from analysis.core.wording import listing
 from analysis.table.beat_table import BeatTable

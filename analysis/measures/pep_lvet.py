@@ -12,13 +12,8 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from analysis.beats.neighbours import is_peak, vertex
-from analysis.core.arrays import Bools, Floats
-from analysis.core.derived import Derived
-from analysis.core.edits import Edits, Span
+from analysis.core import Bools, Derived, Edits, Floats, Memo, Role, Signal, Span
 from analysis.core.filters import band_pass, low_pass
-from analysis.core.memo import Memo
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
 from analysis.core.trends import running_median
 from analysis.table.beat_table import AS_LISTED, BeatTable
 from analysis.table.streams import Stream, first_series

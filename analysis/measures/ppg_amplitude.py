@@ -1,10 +1,6 @@
 """The height of the PPG's pulse, which shrinks as the skin's vessels constrict."""
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived
-from analysis.core.edits import Edits
-from analysis.core.memo import Memo
-from analysis.core.roles import Role
+from analysis.core import Derived, Edits, Floats, Memo, Role
 from analysis.core.trends import median
 from analysis.table.beat_table import AS_LISTED, BeatTable
 from analysis.table.streams import Stream, first_series, optical_wave

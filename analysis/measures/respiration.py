@@ -14,14 +14,9 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from analysis.beats.types import Beats, Detections, per_beat
-from analysis.core.arrays import Bools, Floats
-from analysis.core.derived import Derived
-from analysis.core.edits import Edits
+from analysis.core import Bools, Derived, Edits, Floats, Memo, Recording, Role, Signal
 from analysis.core.filters import band_pass, block_means
-from analysis.core.memo import Memo
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Recording, Signal
-from analysis.core.roles import Role
 from analysis.core.trends import running_median, sample_nearest
 from analysis.core.wording import listing
 from analysis.table.beat_table import BeatTable

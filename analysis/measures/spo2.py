@@ -10,14 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats
-from analysis.core.derived import Derived, Unavailable
-from analysis.core.edits import Edits, Spo2Point
+from analysis.core import Bools, Derived, Edits, Floats, Memo, Role, Signal, Source, Unavailable
+from analysis.core.edits import Spo2Point
 from analysis.core.filters import band_pass
-from analysis.core.memo import Memo
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
-from analysis.core.source import Basis, Source
+from analysis.core.source import Basis
 from analysis.core.trends import median_between, running_median, sample_nearest
 from analysis.core.wording import count
 from analysis.table.beat_table import BeatTable

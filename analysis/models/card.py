@@ -5,7 +5,7 @@ A card leaves the site with its model, so it names no case and no subject.
 
 from dataclasses import dataclass, field
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 OVERALL = "micro-average"
 SIMULATED_NOTE = "It was trained on simulated cases: its scores say nothing about patients."

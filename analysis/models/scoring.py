@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 from analysis.models.card import OVERALL, Curve, Evaluation
 
 CURVE_POINTS = 120

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.agreement.comparisons import comparison_summary
 from analysis.alignment import Alignment
 from analysis.beats.types import FAULT_LABELS
-from analysis.core.derived import Unavailable
+from analysis.core import Unavailable
 from analysis.day.report import day_summary
 from analysis.findings.finding import Finding
 from analysis.limits.rules import limit_words

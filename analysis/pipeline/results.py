@@ -11,11 +11,8 @@ from analysis.agreement.comparisons import Agreement
 from analysis.autonomic.spans import Autonomic
 from analysis.contour.coronary import CoronaryModel
 from analysis.contour.stage import Contours
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import Edits, Span
-from analysis.core.measures import MEASURES, Measure
-from analysis.core.memo import Memo
-from analysis.core.recording import Event, Subject
+from analysis.core import MEASURES, Bools, Edits, Event, Floats, Measure, Memo, Span
+from analysis.core.recording import Subject
 from analysis.core.trends import nearest
 from analysis.day.overview import Day
 from analysis.findings import find_findings

@@ -12,9 +12,9 @@ from analysis.beats.types import Fault
 from analysis.contour.coronary import CoronaryModel
 from analysis.contour.regression import FlowModel
 from analysis.contour.stage import add_contour
-from analysis.core.edits import Edits, Span
-from analysis.core.memo import Memo, Progress, no_memo
-from analysis.core.recording import Recording, Subject
+from analysis.core import Edits, Memo, Progress, Recording, Span
+from analysis.core.memo import no_memo, silent
+from analysis.core.recording import Subject
 from analysis.formulas.stage import add_formulas
 from analysis.limits.rules import USUAL, is_beyond
 from analysis.measures import add_measures
@@ -34,7 +34,7 @@ def run(
     reference_recordings: Mapping[str, Recording],
     edits: Edits,
     memo: Memo = no_memo,
-    progress: Progress = lambda share, doing: None,
+    progress: Progress = silent,
     state_model: StateModel | None = None,
     flow_model: FlowModel | None = None,
     coronary_model: CoronaryModel | None = None,

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived, Unavailable
+from analysis.core import MEASURES, Derived, Floats, Source, Unavailable
 from analysis.core.edits import CalibrationPoint
-from analysis.core.measures import MEASURES
-from analysis.core.source import Source
 from analysis.core.trends import median
 from analysis.core.wording import count
 from analysis.pressure.causal import TIMING, causal_estimate

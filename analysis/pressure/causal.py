@@ -5,8 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
+from analysis.core import Floats, Unavailable
 from analysis.pressure.measured import mean_pressure_mmhg
 from analysis.pressure.methods.protocol import Estimate, Inputs, Method
 from analysis.pressure.points import Anchor, form_factor, window_of

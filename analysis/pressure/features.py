@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import convolve1d
 
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import Span
-from analysis.core.memo import Memo
+from analysis.core import Bools, Floats, Memo, Span
 from analysis.core.trends import any_within, binned_medians, median
 from analysis.measures.ppg_amplitude import pulse_heights
 from analysis.pressure.pulse_shape import FEATURE_GROUPS, SHAPES, pulse_shapes

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats, InputError
 from analysis.core.edits import CalibrationPoint
-from analysis.core.errors import InputError
 from analysis.core.trends import binned_medians, nearest
 from analysis.pressure.measured import Pressure
 from analysis.pressure.points import FEWEST_BEATS, anchor

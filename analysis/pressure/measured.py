@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived
-from analysis.core.roles import Role
-from analysis.core.source import Form, Source
+from analysis.core import Derived, Floats, Role, Source
+from analysis.core.source import Form
 from analysis.table.streams import Stream, Wave, first_series, wave_of
 
 THIRD_OF_THE_WAY = ", with MAP a third of the way up"

@@ -7,10 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.edits import CalibrationPoint, Span
-from analysis.core.measures import MEASURES
-from analysis.core.roles import Role
+from analysis.core import MEASURES, Floats, Ints, Role, Span
+from analysis.core.edits import CalibrationPoint
 from analysis.core.trends import sample_nearest
 from analysis.table.streams import Stream
 

@@ -13,9 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.recording import Recording
-from analysis.core.roles import Role
+from analysis.core import Floats, Ints, Recording, Role
 from analysis.pressure.features import GROUPING, TERMS, Features
 
 #: The second was fitted to changes over minutes: the `shape` method and sites' models still use it.

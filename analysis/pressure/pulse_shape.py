@@ -4,11 +4,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from analysis.beats.types import Fault, Pulses
-from analysis.core.arrays import Floats, Ints
-from analysis.core.edits import Span
+from analysis.core import Floats, Ints, Signal, Span
 from analysis.core.ensembles import Ensembles, ensembles
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Signal
 
 STEP_S = 0.01
 RISE = 25  # the place of the steepest rise

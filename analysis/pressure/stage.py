@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from analysis.core.derived import Derived
-from analysis.core.edits import Edits
-from analysis.core.memo import Memo
+from analysis.core import Derived, Edits, Memo
 from analysis.pressure.calibration import BAND_COLUMNS, Calibration, calibrate
 from analysis.pressure.features import Features
 from analysis.pressure.from_reference import points_by_rule

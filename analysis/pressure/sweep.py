@@ -5,11 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
+from analysis.core import Floats, Signal, Span, Unavailable
 from analysis.core.filters import low_pass
-from analysis.core.recording import Signal
 
 SPLIT_HZ = 0.5
 GRID_HZ = 4.0

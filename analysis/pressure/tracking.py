@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 # How far a pressure may wander unexplained: the candidates, as multiples of the prior's value.
 WANDER_SCALES = np.geomspace(0.25, 8, 11)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.protocol.marks import Marker, Result, result
 
 BREATH_HZ = (0.06, 0.35)

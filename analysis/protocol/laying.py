@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from analysis.core import Event, InputError
 from analysis.core.edits import DayEdits, StateLabel
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
 from analysis.state.quadrants import STATES, state_label
 
 SHORTEST_S = 1.0

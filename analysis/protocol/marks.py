@@ -6,9 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.recording import Event
+from analysis.core import Event, Floats, Span
 from analysis.core.trends import nearest
 
 NEAREST_S = 3.0

@@ -8,11 +8,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.autonomic.spans import SPAN_MEASURES, Autonomic
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.measures import TEAL, Measure
-from analysis.core.recording import Event
-from analysis.core.trends import Trend
+from analysis.core import Event, Floats, Measure, Span, Trend
+from analysis.core.measures import TEAL
 from analysis.day.haemoglobin import NAMES
 from analysis.day.overview import Day
 from analysis.series.pressure import PRESSURES

@@ -4,9 +4,7 @@ import numpy as np
 
 from analysis.autonomic.spans import Autonomic
 from analysis.beats.types import Pattern
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.recording import Event
+from analysis.core import Event, Floats, Span
 from analysis.day.named_tests import RISING_S
 from analysis.day.overview import Day
 from analysis.protocol import breathing, standing, tilt, valsalva
@@ -48,7 +46,7 @@ def _rates(autonomic: Autonomic, span: Span) -> tuple[Floats, Floats]:
 def _cautions(day: Day, span: Span) -> tuple[str, ...]:
     pattern = day.table.heart.pattern[slice(*np.searchsorted(day.table.time_s, span))]
     irregular = "Where the rhythm is irregular, its intervals are left out."
-    return (irregular,) * bool((pattern == Pattern.IRREGULAR).any())
+    return (irregular,) if (pattern == Pattern.IRREGULAR).any() else ()
 
 
 def strain_in(day: Day, autonomic: Autonomic, starts: Span) -> Span | None:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from analysis.core.edits import Span
-from analysis.core.recording import Event
+from analysis.core import Event, Span
 from analysis.day.overview import Day
 from analysis.day.standing import Change, OrthostaticFall, change_on_standing
 from analysis.protocol.marks import Marker, Result, result

@@ -10,12 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
-from analysis.core.recording import Event
-from analysis.core.roles import Role
-from analysis.core.trends import Trend
+from analysis.core import MEASURES, Event, Floats, Role, Span, Trend
 from analysis.core.wording import duration
 from analysis.day.named_tests import RISING_S, TESTS
 from analysis.day.overview import Day

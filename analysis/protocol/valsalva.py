@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
+from analysis.core import Floats, Span
 from analysis.core.spans import inside
 from analysis.core.trends import median, median_between
 from analysis.pressure.measured import Pressure

@@ -6,9 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Recording, Signal
-from analysis.core.roles import Role
+from analysis.core import InputError, Recording, Role, Signal
 from analysis.readers import limits
 from analysis.readers.assembly.finishing import finish
 from analysis.readers.draft import Draft, Trace

@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Event, Subject
+from analysis.core import Event, Floats
+from analysis.core.recording import Subject
 from analysis.readers.naming.names import Choice
 
 #: The day given to a time of day that comes with no date.

@@ -4,7 +4,7 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import open_text
 from analysis.readers.recognising.sniffing import TEXT, sniff

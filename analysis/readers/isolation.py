@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 
 Result = TypeVar("Result")
 _idle: dict[int, list[subprocess.Popen[bytes]]] = {}  # by parent: a forked copy shares none

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
+from analysis.core import Floats, InputError
 
 DAY_S = 86_400
 MAX_FILE_BYTES = 8 * 1024**3

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from analysis.core.errors import AmbiguousFileError, Question
+from analysis.errors import AmbiguousFileError, Question
 
 
 @dataclass(frozen=True)

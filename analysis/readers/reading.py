@@ -10,9 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.errors import AmbiguousFileError, InputError, PassingError
-from analysis.core.recording import Recording
-from analysis.core.roles import Role
+from analysis.core import InputError, Recording, Role
+from analysis.errors import AmbiguousFileError, PassingError
 from analysis.readers import limits
 from analysis.readers.assembly.combining import combine
 from analysis.readers.assembly.finishing import finish

@@ -10,15 +10,12 @@ import numpy as np
 from analysis.contour.output import COLUMNS as FLOW_COLUMNS
 from analysis.contour.output import from_output
 from analysis.contour.venous import Venous
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived, Unavailable
+from analysis.core import Derived, Floats, Memo, Role, Source, Trend, Unavailable
 from analysis.core.edits import ExcludedSpan
-from analysis.core.memo import Memo
 from analysis.core.recording import Subject
-from analysis.core.roles import Role
-from analysis.core.source import SENSOR, Form, Source
+from analysis.core.source import SENSOR, Form
 from analysis.core.spans import inside
-from analysis.core.trends import Trend, any_within
+from analysis.core.trends import any_within
 from analysis.pressure.stage import Pressures
 from analysis.series import pressure
 from analysis.series.levels import Levels, levels_of

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.beats.types import FAULT_LABELS, Pattern
-from analysis.core.arrays import Bools, Floats
-from analysis.core.source import Source
-from analysis.core.trends import Trend
+from analysis.core import Bools, Floats, Source, Trend
 from analysis.table.beat_table import BeatTable
 
 BIN_S = 5.0

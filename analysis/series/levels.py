@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.source import Basis, Form, Source
-from analysis.core.trends import Trend, beat_durations_s, binned_means, binned_medians, median
+from analysis.core import Floats, Source, Trend, Unavailable
+from analysis.core.source import Basis, Form
+from analysis.core.trends import beat_durations_s, binned_means, binned_medians, median
 
 STEP_S = 10.0
 LEAST_FILLED = 0.25  # of a step, by good beats: in bigeminy they fill a third

@@ -9,20 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.beats.types import LINE_ARTEFACTS, Pulses
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import Span
-from analysis.core.memo import Memo
-from analysis.core.recording import Signal
+from analysis.core import Bools, Floats, Memo, Signal, Span, Trend
 from analysis.core.source import Form
 from analysis.core.spans import inside, joined, overlapping
-from analysis.core.trends import Trend, median, runs
+from analysis.core.trends import median, runs
 from analysis.table.streams import Stream
 from analysis.table.witnesses import OPEN_TO_AIR_MMHG, Cause, cause_of_stop, longest_stop
 
 # Set on the tilt tests and the operations.
 BLOCK_S = 1.0
 SHORTEST_HOLE_S, BRIEF_S = 2.0, 10.0  # between good beats
-AS_AROUND_MMHG, FLANK_S = 10.0, 8.0
+AS_AROUND_MMHG = 10.0
 LEAST_SWING_MMHG = 8.0
 FALLEN = 0.8  # of the mean pressure before
 MOST_ASKED = 500  # stretches, the deepest first

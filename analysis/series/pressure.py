@@ -7,13 +7,11 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from analysis.beats.types import Fault, Pattern
-from analysis.core.arrays import Bools, Floats
+from analysis.core import MEASURES, Bools, Floats, Role, Source, Trend
 from analysis.core.filters import block_means
-from analysis.core.measures import MEASURES
-from analysis.core.roles import Role
-from analysis.core.source import Basis, Form, Source
+from analysis.core.source import Basis, Form
 from analysis.core.spans import overlapping
-from analysis.core.trends import Trend, any_within
+from analysis.core.trends import any_within
 from analysis.pressure.calibration import Calibration
 from analysis.pressure.measured import THIRD_OF_THE_WAY, Pressure, mean_pressure_mmhg
 from analysis.pressure.points import FARTHEST_BEAT_S

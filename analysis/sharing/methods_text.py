@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from analysis.core.measures import MEASURES
-from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core import MEASURES, Role
+from analysis.core.roles import ROLE_LABELS
 from analysis.core.wording import count, duration, listing
 from analysis.day.report import day_summary
 from analysis.pipeline.results import Results

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import parse_qsl, urlencode
 
-from analysis.core.edits import Span
+from analysis.core import Span
 
 Stage = Literal["new", "in_review", "reviewed"]
 STAGES: dict[Stage, str] = {"new": "New", "in_review": "In review", "reviewed": "Reviewed"}

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.autonomic.spans import SPAN_MEASURES
-from analysis.core.measures import Measure
+from analysis.core import Measure
 from analysis.pipeline import outputs
 from analysis.series.pressure import PRESSURES
 from analysis.sharing.dossier import Dossier, byline

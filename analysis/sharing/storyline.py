@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.trends import median
 from analysis.core.wording import duration
 from analysis.findings.episodes import Episode

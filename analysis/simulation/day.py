@@ -7,10 +7,7 @@ from datetime import datetime
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
-from analysis.core.recording import Recording, Signal
-from analysis.core.roles import Role
+from analysis.core import Floats, InputError, Recording, Role, Signal
 from analysis.day.extinction import absorption_per_mm_um
 from analysis.simulation import waveforms
 from analysis.simulation.physiology import GRID_HZ, Truth, beats_of, draw_person, wander

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.core.recording import Recording, Series
-from analysis.core.roles import Role
+from analysis.core import Recording, Role, Series
 from analysis.simulation.session import Session
 
 STAMP = "Simulated by hemoreview"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.core.recording import Subject
 from analysis.state.quadrants import BASELINE, FEATURES, STATES
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Event
+from analysis.core import Event, Floats
 from analysis.simulation.physiology import GRID_HZ
 
 SQUATS = 4

@@ -5,9 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Event, Recording, Series, Signal
-from analysis.core.roles import Role
+from analysis.core import Event, Floats, Recording, Role, Series, Signal
 from analysis.simulation import tonometer, waveforms
 from analysis.simulation.physiology import Phase, Truth, circulation, draw_person, wander
 from analysis.state.quadrants import BASELINE, STATES

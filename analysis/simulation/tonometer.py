@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
+from analysis.core import Floats, Role, Signal
 from analysis.simulation.physiology import Truth, wander
 from analysis.simulation.waveforms import pressure_mmhg
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 from analysis.simulation.physiology import Truth
 
 # Centre after the R peak (s), width (s) and height (mV) of P, Q, R and S in lead II.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 from analysis.core.trends import beat_durations_s
 from analysis.state.axes import DEAD_BAND_PCT, DOWN, UP, Answers
 from analysis.state.measured import MeasuredState

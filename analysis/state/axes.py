@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 from analysis.state.quadrants import BASELINE, ONE_AXIS, STATES, UNCERTAIN
 from analysis.state.state_runs import steady_codes
 

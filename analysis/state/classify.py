@@ -6,10 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
-from analysis.core.memo import Memo, no_memo
+from analysis.core import Bools, Floats, Ints, Memo, Span, Unavailable
+from analysis.core.memo import no_memo
 from analysis.core.trends import any_within, median_between, nearest, running_median
 from analysis.core.wording import listing
 from analysis.models.card import ModelCard
@@ -174,7 +172,7 @@ def lacking_features(card: ModelCard, present: Collection[str]) -> str:
         return ""
     return (
         f"‘{card.name}’ needs {listing(lacking)}, which this case lacks. Choose another model "
-        "under State, or train one without it under Cohort."
+        "under State, or train one without it under Research."
     )
 
 

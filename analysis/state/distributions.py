@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.memo import Memo
+from analysis.core import Floats, Memo
 from analysis.core.trends import running_median
 from analysis.state.classify import SMOOTHING_S
 from analysis.state.quadrants import BASELINE

@@ -61,5 +61,5 @@ def change_label(feature: str, change: float) -> str:
     measure = INPUTS[feature]
     if isnan(change):
         return f"{measure.label}: none here"
-    delta = "Δ" * (feature in MEASURES)
+    delta = "Δ" if feature in MEASURES else ""
     return f"{delta}{measure.label} {measure.format(change, signed=True)} {measure.unit}".strip()

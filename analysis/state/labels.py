@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span, StateLabel
-from analysis.core.recording import Event
+from analysis.core import Event, Floats, Span
+from analysis.core.edits import StateLabel
 from analysis.core.spans import outside
 from analysis.state.quadrants import BASELINE, STATES
 from analysis.state.state_runs import StateRuns

@@ -13,7 +13,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import expit
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 
 PENALTY = 3.0
 CALIBRATION_FOLDS = 3

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.source import Source
+from analysis.core import Floats, Source, Span
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, Answers, beyond, steady_answers
 from analysis.state.classify import change_from
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats
+from analysis.core import Bools, Floats
 from analysis.core.wording import listing
 from analysis.models.card import Fitted, ModelCard
 from analysis.state.features import TRAINABLE

@@ -6,7 +6,7 @@ from math import comb
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 from analysis.state.classify import Model
 from analysis.state.features import change_words
 from analysis.state.quadrants import BASELINE

@@ -6,10 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Derived, Unavailable
-from analysis.core.edits import Edits, Span, StateLabel
-from analysis.core.memo import Memo
+from analysis.core import Derived, Edits, Floats, Memo, Span, Unavailable
+from analysis.core.edits import StateLabel
 from analysis.core.spans import inside
 from analysis.core.trends import any_within
 from analysis.pressure.features import STEP_S

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 from analysis.core.trends import beat_durations_s
 
 LONGEST_BRIDGED_S = 10.0

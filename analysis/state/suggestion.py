@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import CalibrationPoint, Span
+from analysis.core import Bools, Floats, Span
+from analysis.core.edits import CalibrationPoint
 from analysis.core.trends import any_within, median
 from analysis.pressure.features import BRIDGED_S, FEATURE_TERMS, GROUPING, TERMS, Features
 from analysis.pressure.points import NOISE_MMHG, window_of

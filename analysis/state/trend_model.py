@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import expit
 
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 from analysis.core.wording import listing
 from analysis.models.card import Evaluation, ModelCard
 from analysis.pressure import population

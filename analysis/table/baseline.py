@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import Span
+from analysis.core import Bools, Floats, Span
 from analysis.core.trends import binned_medians
 
 BIN_S = 10.0

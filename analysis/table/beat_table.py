@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.beats.types import FAULT_LABELS, LINE_ARTEFACTS, SEEN, Fault, PoorSpan, taken
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.derived import Derived
-from analysis.core.edits import ExcludedSpan, Span
-from analysis.core.measures import MEASURES, Measure
-from analysis.core.source import Basis, Form, Source
+from analysis.core import MEASURES, Bools, Derived, Floats, Ints, Measure, Source, Span
+from analysis.core.edits import ExcludedSpan
+from analysis.core.source import Basis, Form
 from analysis.core.trends import median_between
 from analysis.table.heart import RHYTHMS, best_heart, timer_of
 from analysis.table.streams import Stream

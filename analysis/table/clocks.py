@@ -9,9 +9,8 @@ from analysis.alignment import Alignment, align, rhythm_of
 from analysis.beats.detection import detect, overruled, relabelled
 from analysis.beats.measurement import measure_beats
 from analysis.beats.types import Fault, PoorSpan
-from analysis.core.edits import BeatCorrections, Edits, LineVerdict
-from analysis.core.memo import Memo, Progress
-from analysis.core.recording import Recording
+from analysis.core import Edits, Memo, Progress, Recording
+from analysis.core.edits import BeatCorrections, LineVerdict
 from analysis.core.source import SENSOR
 from analysis.readers import in_one_zone
 from analysis.table.shared_rows import on_shared_rows

@@ -3,8 +3,8 @@
 import numpy as np
 
 from analysis.beats.types import Fault
+from analysis.core import InputError
 from analysis.core.edits import BeatCorrections
-from analysis.core.errors import InputError
 from analysis.table.streams import Stream
 
 SNAP_S = 0.04  # about what a click can be off by on a ten-second strip

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from analysis.core.recording import Event
+from analysis.core import Event
 from analysis.table.streams import Stream
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from analysis.beats.pauses import PAUSE_S, find_pauses
 from analysis.beats.types import SEEN, Fault, Pattern
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.memo import Memo
-from analysis.core.source import Basis, Form, Source
+from analysis.core import Bools, Floats, Ints, Memo, Source
+from analysis.core.source import Basis, Form
 from analysis.table.streams import Stream
 
 RHYTHMS = np.array(["", "regular", "ectopy", "irregular"], dtype=object)  # by Pattern

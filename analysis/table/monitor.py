@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 
-from analysis.core.measures import MEASURES
-from analysis.core.roles import Role
+from analysis.core import MEASURES, Role, Trend
 from analysis.core.source import Form
-from analysis.core.trends import Trend
 from analysis.table.beat_table import BeatTable
 
 MONITORED = {

@@ -8,8 +8,7 @@ import numpy as np
 from analysis.beats.joining import JoinedRows, join_beats, without_lag
 from analysis.beats.pairing import match_pulses
 from analysis.beats.types import SEEN, Fault, taken
-from analysis.core.arrays import Floats, Ints
-from analysis.core.memo import Memo
+from analysis.core import Floats, Ints, Memo
 from analysis.core.trends import any_within
 from analysis.table.streams import Stream
 

@@ -8,13 +8,10 @@ import numpy as np
 from analysis.alignment import Alignment, Rhythm
 from analysis.beats.listed import on_beats
 from analysis.beats.types import Beats, Detections, LineFault, PoorSpan, Pulses, per_beat, taken
-from analysis.core.arrays import Floats, Ints
-from analysis.core.edits import Span
+from analysis.core import Floats, Ints, Recording, Role, Series, Signal, Source, Span, Trend
 from analysis.core.filters import block_means
-from analysis.core.recording import Recording, Series, Signal
-from analysis.core.roles import Role
-from analysis.core.source import SENSOR, Basis, Form, Source
-from analysis.core.trends import Trend, median, sample_nearest
+from analysis.core.source import SENSOR, Basis, Form
+from analysis.core.trends import median, sample_nearest
 
 TREND_BLOCK_S = 0.25
 REFERENCE = "reference"

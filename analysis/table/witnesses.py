@@ -11,11 +11,8 @@ import numpy as np
 
 from analysis.beats.pauses import PAUSE_S, is_connected, still_ecg
 from analysis.beats.types import SEEN, Fault, PoorSpan, Pulses, WideRun
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
+from analysis.core import Floats, Role, Signal, Span
 from analysis.core.filters import low_pass
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
 from analysis.core.trends import median, median_between
 from analysis.table.streams import Stream
 

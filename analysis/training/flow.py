@@ -1,6 +1,6 @@
 """Train Fang's regression on cases with a reference CO, and judge it on subjects it never saw."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,9 +13,8 @@ from analysis.contour import regression
 from analysis.contour.output import NO_PRESSURE, Flow
 from analysis.contour.points import window_of
 from analysis.contour.regression import BEAT_FEATURES, BODY, KIND, FlowModel
-from analysis.core.arrays import Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.errors import InputError
+from analysis.core import Floats, InputError, Ints, Progress, Unavailable
+from analysis.core.memo import silent
 from analysis.core.recording import Subject
 from analysis.core.wording import count, listing
 from analysis.models.card import SIMULATED_NOTE, Curve, Evaluation, ModelCard
@@ -63,11 +62,7 @@ def samples_of(table: BeatTable, flow: Flow | None, subject: Subject) -> Samples
     return Samples(medians[:, 0], medians[:, 2:], medians[:, 1], body, "", table.simulated)
 
 
-def train(
-    name: str,
-    cases: Sequence[Samples],
-    progress: Callable[[float, str], None] = lambda share, doing: None,
-) -> FlowModel:
+def train(name: str, cases: Sequence[Samples], progress: Progress = silent) -> FlowModel:
     names, of_case = np.unique([case.subject for case in cases], return_inverse=True)
     if len(names) < FEWEST_SUBJECTS:
         raise InputError(

@@ -10,8 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.errors import InputError
+from analysis.core import Bools, Floats, InputError, Ints, Progress
+from analysis.core.memo import silent
 from analysis.core.wording import count, listing
 from analysis.models.card import SIMULATED_NOTE, Ablation, Evaluation, ModelCard
 from analysis.models.scoring import evaluate_classes
@@ -86,7 +86,7 @@ def train(
     name: str,
     cases: Sequence[LabelledCase],
     features: Sequence[str] = (),
-    progress: Callable[[float, str], None] = lambda share, doing: None,
+    progress: Progress = silent,
 ) -> StateModel:
     """With no features named, those that every case has. The caller dates and signs the card."""
     beats, notes = _gather(cases, features)
@@ -224,8 +224,8 @@ def _ablations(beats: _Beats, progress: Callable[[float, str], None]) -> Iterato
 
 def _describe(cases: Sequence[LabelledCase], beats: int, subjects: int) -> str:
     simulated, measured = (sum(getattr(c, key) for c in cases) for key in ("simulated", "measured"))
-    origins = [f"the measured state in {count(measured, 'case')}"] * bool(measured)
-    origins += [f"saved labels in {count(len(cases) - measured, 'case')}"] * (measured < len(cases))
+    numbers = {"the measured state": measured, "saved labels": len(cases) - measured}
+    origins = [f"{origin} in {count(n, 'case')}" for origin, n in numbers.items() if n]
     return (
         f"{count(beats, 'beat')} from {count(subjects, 'subject')} in {count(len(cases), 'case')} "
         f"({simulated or 'none'} simulated). Labels: {listing(origins)}."

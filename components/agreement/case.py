@@ -9,9 +9,8 @@ from dash import html
 from analysis.agreement import statistics
 from analysis.agreement.comparisons import PRESSURES, ZONES, Comparison
 from analysis.agreement.statistics import Errors, Scores
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.measures import BLUE, MEASURES, RED, Measure
+from analysis.core import MEASURES, Floats, Measure, Span
+from analysis.core.measures import BLUE, RED
 from analysis.pipeline.results import Results
 from components.controls.widgets import badge, hint, mark, number, table
 from components.plots import plotting, traces

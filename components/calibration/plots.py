@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.measures import BLUE, MEASURES, RED
+from analysis.core import MEASURES, Floats, Span
+from analysis.core.measures import BLUE, RED
 from analysis.pipeline.results import Results
 from analysis.pressure.methods.oscillometric import OscillometricFit
 from analysis.pressure.points import anchor

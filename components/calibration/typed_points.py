@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
+from analysis.core import InputError
 from analysis.core.edits import CalibrationPoint, CoPoint
-from analysis.core.errors import InputError
 from components.plots.clock import Clock
 
 Point = TypeVar("Point")

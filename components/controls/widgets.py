@@ -7,8 +7,7 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import html
 
-from analysis.core.measures import Measure
-from analysis.core.source import Source
+from analysis.core import Measure, Source
 from analysis.pipeline.results import Caveat
 from analysis.pressure.calibration import COLUMNS as PRESSURES
 

@@ -6,9 +6,8 @@ from itertools import cycle
 
 import numpy as np
 
-from analysis.core.edits import Span
+from analysis.core import Span, Trend
 from analysis.core.measures import BLUE, BROWN, GREEN, ORANGE, RED, TEAL, VIOLET
-from analysis.core.trends import Trend
 from analysis.day.posture import POSTURES
 from analysis.day.standing import STOOD_UP
 from analysis.pipeline.results import Results

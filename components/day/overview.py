@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
-from analysis.core.roles import Role
+from analysis.core import MEASURES, Role, Span
 from analysis.pipeline.results import Results
 from components.day import lanes
 from components.plots import plotting

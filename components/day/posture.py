@@ -3,7 +3,7 @@
 import numpy as np
 from dash import html
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.measures import BROWN
 from analysis.core.trends import median
 from analysis.core.wording import duration

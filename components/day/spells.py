@@ -42,7 +42,7 @@ def spells_list(results: Results) -> list[Any]:
     if not spells:
         return [hint("No button press, symptom in the diary, or near-faint in the signals.")]
     first = sorted(spells, key=lambda spell: not spell.near_faint)[:MOST_LISTED]
-    more = [hint(f"And {len(spells) - len(first)} more.")] * (len(spells) > len(first))
+    more = [hint(f"And {len(spells) - len(first)} more.")] if len(spells) > len(first) else []
     return [*(_spell(spell, clock) for spell in first), *more]
 
 

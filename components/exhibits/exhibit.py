@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from dash import html
 
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
+from analysis.core import Span, Unavailable
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import Visit
 from components.plots import plotting

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from analysis.agreement.statistics import NOT_A_VALIDATION
-from analysis.core.recording import Signal
+from analysis.core import Signal
 from analysis.core.roles import ROLE_LABELS
 from analysis.core.wording import duration
 from analysis.findings.episodes import Episode, changes_in
@@ -143,5 +143,5 @@ def agreement(scene: Scene) -> Exhibit:
         ],
         wide_table=scores.scores_table(found),
         side_plot=Plot(scores.four_quadrant_figure(found), "Tracking of changes"),
-        words=[found.verdict, *[NOT_A_VALIDATION] * found.column.endswith("_mmhg")],
+        words=[found.verdict, *([NOT_A_VALIDATION] if found.column.endswith("_mmhg") else [])],
     )

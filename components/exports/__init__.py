@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TypeVar
 
-from analysis.core.memo import Progress
+from analysis.core.memo import Progress, silent
 from analysis.sharing.dossier import Dossier
 
 T = TypeVar("T")
@@ -23,9 +23,7 @@ _WRITERS = {
 FORMATS = tuple(_WRITERS)
 
 
-def export(
-    dossier: Dossier, format: str, progress: Progress = lambda share, doing: None
-) -> dict[str, bytes]:
+def export(dossier: Dossier, format: str, progress: Progress = silent) -> dict[str, bytes]:
     """The files by name. That of a single file is its suffix alone, such as ".html"."""
     module, function = _WRITERS[format]
     return getattr(import_module(f"{__name__}.{module}"), function)(dossier, progress)

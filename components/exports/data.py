@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from analysis.core.memo import Progress
+from analysis.core import Progress
 from analysis.sharing.disguise import FIRST_DAY
 from analysis.sharing.dossier import Dossier
 from analysis.sharing.sheets import sheets

@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure as Canvas
 
-from analysis.core.memo import Progress
+from analysis.core import Progress
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier, file_stem
 from analysis.sharing.remarks import View

@@ -13,8 +13,7 @@ from plotly.utils import PlotlyJSONEncoder
 
 from analysis.cohort import validation_tables as tables
 from analysis.cohort.validation import Validation
-from analysis.core.measures import MEASURES
-from analysis.core.memo import Progress
+from analysis.core import MEASURES, Progress
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import Dossier
 from components.agreement import pooled

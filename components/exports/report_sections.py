@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.core.measures import MEASURES
-from analysis.core.memo import Progress
+from analysis.core import MEASURES, Progress
 from analysis.core.wording import duration
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import Dossier, byline

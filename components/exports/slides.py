@@ -14,7 +14,7 @@ from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Emu, Pt
 
-from analysis.core.memo import Progress
+from analysis.core import Progress
 from analysis.findings.story import headline
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.disguise import FIRST_DAY

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core import InputError, Span
 from analysis.core.clock import DAY_S, CaseClock
-from analysis.core.edits import Span
-from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 
 TICKS = 6

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.trends import runs
 from analysis.pipeline.results import Results
 from analysis.state.quadrants import READINGS, state_label

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.pipeline.results import Results
 from components.plots import plotting, traces
 from components.plots.clock import Clock

@@ -7,10 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.measures import Measure
-from analysis.core.recording import Signal
+from analysis.core import Floats, Measure, Signal, Span
 from analysis.core.trends import runs
 from components.plots.plotting import Trace, array, text
 

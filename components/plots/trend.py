@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.measures import Measure
-from analysis.core.trends import Trend, median
+from analysis.core import Floats, Measure, Span, Trend
+from analysis.core.trends import median
 from components.plots import traces
 from components.plots.plotting import Trace, faded
 from components.plots.timeline import Lane

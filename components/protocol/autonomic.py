@@ -9,8 +9,7 @@ from analysis.autonomic.baroreflex import LEVEL
 from analysis.autonomic.normal import HF_HZ, LF_HZ, in_band
 from analysis.autonomic.spans import SPAN_MEASURES, SpanFigures
 from analysis.autonomic.variability import poincare
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
+from analysis.core import Span, Unavailable
 from analysis.core.measures import BLUE, GREEN, ORANGE, RED, VIOLET
 from analysis.pipeline.results import Results
 from components.controls.widgets import number, table

@@ -10,8 +10,7 @@ from dash import html
 
 from analysis.autonomic.spans import SPAN_MEASURES
 from analysis.contour.output import COLUMNS as FLOW_COLUMNS
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
+from analysis.core import Floats, Span
 from analysis.core.wording import duration, listing
 from analysis.pipeline.results import Results
 from analysis.protocol.phases import BASELINE, Phases, last_before, same_name, usual_reference
@@ -152,7 +151,7 @@ def phases_table(
         )
         for c in columns
     ]
-    head = ["Phase", "Start", "Length", "Good beats", *heads, *[""] * bool(controls)]
+    head = ["Phase", "Start", "Length", "Good beats", *heads, *([""] if controls else [])]
     return table(head, rows, "figures phases")
 
 

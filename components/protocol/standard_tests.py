@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from dash import html
 
-from analysis.core.edits import Span
-from analysis.core.measures import GREEN, MEASURES, RED
+from analysis.core import MEASURES, Span
+from analysis.core.measures import GREEN, RED
 from analysis.pipeline.results import Results
 from analysis.protocol.marks import Mark, Result, StandardTest, Trace
 from analysis.protocol.tilt import VITALS

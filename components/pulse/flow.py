@@ -10,8 +10,8 @@ from dash import html
 from analysis.agreement.statistics import ACCEPTED_CO_ERROR_PCT, Scores
 from analysis.contour.methods import DEFAULT, REGRESSION
 from analysis.contour.points import problem_with
-from analysis.core.edits import Span
-from analysis.core.measures import BLUE, MEASURES, ORANGE, VIOLET
+from analysis.core import MEASURES, Span
+from analysis.core.measures import BLUE, ORANGE, VIOLET
 from analysis.core.source import Basis
 from analysis.core.trends import median_between
 from analysis.pipeline.results import Results

@@ -9,9 +9,7 @@ import numpy as np
 from dash import html
 
 from analysis.contour.beat_shapes import Shape, superimpose
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, Span, Unavailable
 from analysis.pipeline.results import Results
 from analysis.table.streams import Wave
 from components.controls.widgets import measure_name, number, swatch, table
@@ -172,6 +170,6 @@ def changes_table(
             cells += [html.B(number(change, measure.decimals, True)), number(share, 0, True, "%")]
         rows.append(cells)
     head: list[Any] = ["Median", *([swatch(COLOURS[name]), name] for name in chosen)]
-    head += ["Change", ""] * (len(chosen) == 2)
+    head += ["Change", ""] if len(chosen) == 2 else []
     kept = slice(4 if brief else None)
     return table(head[kept], [cells[kept] for cells in rows], "figures compact")

@@ -8,9 +8,8 @@ from dash import html
 
 from analysis.contour.stiffness import GROUP_MEANS_PCT, Rest
 from analysis.contour.sva import ROUTES
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span
-from analysis.core.measures import BLUE, GREEN, MEASURES, RED, TEAL
+from analysis.core import MEASURES, Span, Unavailable
+from analysis.core.measures import BLUE, GREEN, RED, TEAL
 from analysis.core.trends import median
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import Visit

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.core.edits import Span
+from analysis.core import Source, Span, Trend
 from analysis.core.measures import BLUE
-from analysis.core.source import SENSOR, Form, Source
-from analysis.core.trends import Trend
+from analysis.core.source import SENSOR, Form
 from analysis.core.wording import mid_sentence
 from analysis.pipeline.results import Results
 from analysis.pressure.pulse_shape import FEATURE_GROUPS

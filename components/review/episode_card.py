@@ -8,7 +8,7 @@ import numpy as np
 from dash import html
 
 from analysis.contour.beat_shapes import superimpose, waves_of
-from analysis.core.derived import Unavailable
+from analysis.core import Unavailable
 from analysis.core.wording import percent_change
 from analysis.findings.episodes import Episode, cause_of, changes_in, events_near
 from analysis.pipeline.results import Results

@@ -9,11 +9,9 @@ from itertools import takewhile
 import numpy as np
 
 from analysis.autonomic.spans import SPAN_MEASURES
-from analysis.core.edits import Span
-from analysis.core.measures import MEASURES, TEAL, Measure
-from analysis.core.recording import Series, Signal
-from analysis.core.roles import Role
-from analysis.core.trends import Trend, median
+from analysis.core import MEASURES, Measure, Role, Series, Signal, Span, Trend
+from analysis.core.measures import TEAL
+from analysis.core.trends import median
 from analysis.pipeline.results import Results
 from analysis.series.coverage import coverage
 from analysis.series.pressure import PRESSURES

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.wording import duration, listing
 from analysis.limits.burden import Burden, Burdens
 from analysis.limits.rules import label_of, limit_words
@@ -71,7 +71,7 @@ def with_limits(lane: Lane, burdens: Sequence[Burden], span: Span) -> Lane:
         "textposition": [_beside(stay.worst_s, tall and b.sign < 0, span) for b, stay in worst],
         "textfont": {"size": 12, "weight": 700},
     }
-    drawn = [*shaded, *lane.traces, lines, *([named] * (span[1] - span[0] > 6 * STEP_S))]
+    drawn = [*shaded, *lane.traces, lines, *([named] if span[1] - span[0] > 6 * STEP_S else [])]
     return replace(lane, traces=drawn, y_range=(low, high), tips=tips, margin_labels=labels)
 
 
@@ -108,7 +108,7 @@ def limits_table(limits: Burdens) -> list[Any]:
     unknown = list(dict.fromkeys(label_of(rule) for rule in limits.unknown))
     words = [f"Not crossed: {', '.join(never)}."] if never else []
     words += [f"Can’t be timed: {listing(unknown)}."] if unknown else []
-    words += [MEANINGS] * bool(rows) + ["No limit is set."] * (not limits.rules)
+    words += [MEANINGS] if rows else [] if limits.rules else ["No limit is set."]
     head = ["", "Time", "Episodes", "Area", "TWA"]
     why = " ".join(f"{limit_words(rule)}: {reason}" for rule, reason in limits.unknown.items())
     return [

@@ -6,11 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.contour.output import COLUMNS as FLOW_COLUMNS
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
-from analysis.core.measures import BLUE, MEASURES, RED
+from analysis.core import MEASURES, Floats, Span, Trend
+from analysis.core.measures import BLUE, RED
 from analysis.core.source import Basis, Form
-from analysis.core.trends import Trend
 from analysis.pipeline.results import Results
 from analysis.pressure.measured import Pressure
 from analysis.series.pressure import PRESSURES

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
+from analysis.core import Floats, Span
 from analysis.core.trends import running_mean
 from analysis.pipeline.results import Results
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, DOWN, UP

@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 
 from analysis.beats.types import FAULT_LABELS, Fault
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
+from analysis.core import Floats, Role, Signal, Span
 from analysis.core.measures import BLUE, GREEN, RED
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
 from analysis.core.trends import median, nearest
 from analysis.pipeline.results import Results
 from analysis.table.streams import Stream

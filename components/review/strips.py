@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.beats.types import FAULT_LABELS
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.trends import beat_durations_s
 from analysis.pipeline.results import Results
 from analysis.table.heart import RHYTHMS

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 from analysis.pipeline.results import Results
 from analysis.state.classify import SMOOTHING_S, change_from
 from analysis.state.distributions import Group, log_fold_change

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.pipeline.results import Results
 from analysis.state.axes import DOWN, UP
 from analysis.state.features import INPUTS

@@ -5,8 +5,7 @@ from urllib.parse import quote
 import numpy as np
 from dash import html
 
-from analysis.core.arrays import Floats
-from analysis.core.edits import Span
+from analysis.core import Floats, Span
 from analysis.core.measures import BLUE
 from analysis.pipeline.results import Results
 from analysis.pressure.pulse_shape import FEATURE_GROUPS, typical_pulse

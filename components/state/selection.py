@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.edits import Span
+from analysis.core import Floats, Ints, Span
 from analysis.core.spans import joined
 from analysis.core.trends import beat_durations_s
 from analysis.pipeline.results import Results

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.pipeline.results import Results
 from analysis.state.features import INPUTS, change_label
 from analysis.state.quadrants import ONE_AXIS, state_label

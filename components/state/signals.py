@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
+from analysis.core import Floats, Role, Unavailable
 from analysis.core.measures import BLUE, GREEN, RED, TEAL, VIOLET
-from analysis.core.roles import Role
 from analysis.measures import mw_delay, spo2
 from analysis.measures import pep_lvet as heart_sounds
 from analysis.pipeline.results import Results

@@ -6,7 +6,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from analysis.alignment import align
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.pipeline.results import Results
 from analysis.table.streams import SAME_CLOCK
 from components import alignment as figures

@@ -5,8 +5,8 @@ from typing import Any
 from dash import ALL, Input, State, ctx, set_props
 
 from analysis.alignment import Alignment
+from analysis.core import InputError
 from analysis.core.edits import AlignmentChoice, AlignmentMethod
-from analysis.core.errors import InputError
 from analysis.pipeline.results import Results
 from analysis.table.streams import Stream
 from components import alignment as figures

@@ -8,8 +8,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, html
 
-from analysis.core.errors import InputError
-from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core import InputError, Role
+from analysis.core.roles import ROLE_LABELS
 from analysis.core.source import SENSOR
 from analysis.core.wording import duration
 from analysis.sharing.dossier import local_time, subject_words

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 import flask
 from dash import ALL, Input, State, ctx, dcc, html, set_props
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from components.controls.widgets import alert, button, dialog, text_box
 from pages.shared.context import (
     action,

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, State, callback, html
 
 from analysis.cohort.validation import Plan
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import count, listing
 from components.controls.widgets import button, hint, row
 from pages.shared import uploads

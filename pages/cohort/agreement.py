@@ -8,8 +8,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from analysis.agreement.comparisons import DEVICE
 from analysis.cohort import validation_tables as tables
 from analysis.cohort.validation import METHOD_CHOICES, Plan, Validation
-from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, InputError
 from components.agreement import pooled
 from components.controls import widgets as w
 from components.controls.widgets import sentence

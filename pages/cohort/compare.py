@@ -8,7 +8,7 @@ from dash import ALL, Input, Output, State, callback, ctx, html
 from analysis.cohort.paired import PAIRINGS, compare, phase_names
 from analysis.cohort.sheets import comparison_sheets
 from analysis.cohort.table import cautions, measures_in
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import count
 from analysis.protocol.phases import BASELINE, usual_reference
 from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, changes_figure, differences_table
@@ -81,7 +81,10 @@ def draw(phase: str, against: str, pairing: str, search: str | None, listed: lis
         return alert("No case has both. ", *found.left_out)
     measures = shown_measures(measures_in(found.entries, True), listed, USUAL)
     size = len({entry.person for entry in found.entries})
-    people, thinned = count(size, "person", "people"), [THINNED] * (size >= MOST_PEOPLE_DRAWN)
+    people, thinned = (
+        count(size, "person", "people"),
+        [THINNED] if size >= MOST_PEOPLE_DRAWN else [],
+    )
     drawn = dict(list(measures.items())[:MOST_PANELS])
     height = f"max({200 * -(-len(drawn) // ACROSS)}px, 100vh - 245px)"
     return [

@@ -9,7 +9,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, dcc, html, set_props
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.models.card import ModelCard
 from analysis.state.starters import starter_cards
 from components.controls.widgets import alert, button, card, link, row, table

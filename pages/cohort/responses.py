@@ -10,7 +10,7 @@ from analysis.cohort.courses import Courses, mean_response
 from analysis.cohort.paired import compare, phase_names, real_if_any
 from analysis.cohort.summary import Entry
 from analysis.cohort.table import cautions, matching, measures_in
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.protocol.phases import BASELINE, same_name, usual_reference
 from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, response_figure
 from components.controls.widgets import alert, empty_state, hint, panel, row, select
@@ -92,7 +92,8 @@ def draw(event: str, against: str, search: str | None, listed: list[str]) -> Any
         return alert("No case has values both after it and in what the change is from.")
     height = f"max({260 * -(-len(responses) // ACROSS)}px, 55vh)"
     said = (*left_out, *(comparison.left_out if comparison else ()), KEY)
-    said += (THINNED,) * any(len(each.names) >= MOST_PEOPLE_DRAWN for *_, each in responses)
+    if any(len(each.names) >= MOST_PEOPLE_DRAWN for *_, each in responses):
+        said += (THINNED,)
     return [
         *map(alert, cautions(found, measures)),
         graph(shown=response_figure(responses), height=height),

@@ -9,7 +9,7 @@ import numpy as np
 from dash import Input, clientside_callback, html
 
 from analysis.contour import coronary, regression
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import count, duration
 from analysis.state.features import INPUTS, TRAINABLE
 from analysis.state.model import KIND as STATE

@@ -5,8 +5,7 @@ from typing import Any
 
 from dash import Input, Output, State, callback, clientside_callback, dcc, html
 
-from analysis.core.edits import Span
-from analysis.core.roles import Role
+from analysis.core import Role, Span
 from analysis.pipeline.results import Results
 from components.controls.widgets import go_to, hint, panel, row, stack, with_side
 from components.day import spells

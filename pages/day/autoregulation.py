@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import Input, Output, State, callback, html
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results
 from components.controls.widgets import (

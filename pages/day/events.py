@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import ALL, Input, Output, clientside_callback, ctx, html, set_props
 
-from analysis.core.recording import Event
+from analysis.core import Event
 from analysis.day.standing import STOOD_UP
 from components.controls.widgets import (
     card,

@@ -4,8 +4,7 @@ from typing import Any
 
 from dash import Input, html
 
-from analysis.core.edits import Span
-from analysis.core.errors import InputError
+from analysis.core import InputError, Span
 from analysis.day.sleep import redrawn
 from components.controls.widgets import tools
 from pages.shared.context import OpenCase, case_action, notify

@@ -5,8 +5,7 @@ from typing import Any
 
 from dash import Input, State
 
-from analysis.core.errors import InputError
-from analysis.core.roles import Role
+from analysis.core import InputError, Role
 from analysis.core.wording import count, duration
 from analysis.day.brain import Brain
 from components.calibration.typed_points import typed_number

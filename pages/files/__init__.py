@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import html
 
-from analysis.core.errors import InputError, Question
-from analysis.core.roles import Role
+from analysis.core import InputError, Role
 from analysis.core.wording import count, listing
+from analysis.errors import Question
 from analysis.pipeline.results import Results
 from analysis.readers.naming.subjects import merge_subjects
 from analysis.readers.options import ReadOptions
@@ -73,7 +73,7 @@ def _file_card(
         return {"type": kind, "file": index}
 
     facts = [uploads.size_words(sum(upload.size for upload in file.uploads))]
-    facts += [f"with {count(len(file.uploads) - 1, 'more file')}"] * (len(file.uploads) > 1)
+    facts += [f"with {count(len(file.uploads) - 1, 'more file')}"] if file.uploads[1:] else []
     body: list[Any] = [hint("Not read yet.")]
     if loaded and loaded.question:
         body = [alert(loaded.error, _answer_box(loaded.question, id))]
@@ -84,7 +84,7 @@ def _file_card(
         body = [alert(loaded.error, then, level="error")]
     elif loaded and loaded.recording:
         recording = loaded.recording
-        facts += [count(len(recording.events), "event")] * bool(recording.events)
+        facts += [count(len(recording.events), "event")] if recording.events else []
         body = [
             *map(alert, recording.warnings),
             channels.channel_table(index, file, loaded, results),

@@ -8,9 +8,8 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 
 from analysis import readers
-from analysis.core.errors import InputError
-from analysis.core.recording import Series, Signal
-from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core import InputError, Role, Series, Signal
+from analysis.core.roles import ROLE_LABELS
 from analysis.core.source import SENSOR
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results

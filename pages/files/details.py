@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, html
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.recording import Subject
 from analysis.core.subject_details import NUMBERS, subject_from
 from components.controls.widgets import button, card, hint, number_box, row, select

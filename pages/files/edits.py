@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import ALL, Input, ctx
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.source import SENSOR
 from analysis.core.wording import listing
 from analysis.readers.options import ReadOptions

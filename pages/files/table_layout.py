@@ -8,7 +8,7 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, ctx, dcc, html, set_props
 
 from analysis import readers
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from components.controls.widgets import (
     button,
     choices,

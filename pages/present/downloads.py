@@ -8,7 +8,8 @@ from urllib.parse import urlencode
 import flask
 from dash import html
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
+from analysis.core.memo import silent
 from analysis.sharing.dossier import file_stem
 from analysis.sharing.remarks import View
 from components import exports
@@ -102,7 +103,7 @@ def export(case_id: str, format: str) -> flask.Response:
         name = status.message
         current_jobs().board.clear(key)
     else:
-        name, data = exports.one_file(opened.dossier(hidden), format, view, lambda *_: None)
+        name, data = exports.one_file(opened.dossier(hidden), format, view, silent)
     note_export(format + (", identifiers hidden" if hidden else ""), case_id)
     return _attachment(data, name)
 

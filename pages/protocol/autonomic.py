@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import Input, Output, html
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.core.wording import duration
 from analysis.pipeline.results import Results
 from components.controls.widgets import card, columns, hint, panel, row, select, with_side

@@ -6,8 +6,8 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, html, set_props
 
-from analysis.core.edits import Formula, Span
-from analysis.core.errors import InputError
+from analysis.core import InputError, Span
+from analysis.core.edits import Formula
 from analysis.core.wording import count
 from analysis.formulas.definitions import checked, column_of, with_formulas
 from analysis.formulas.language import BASELINE, FUNCTIONS, parse

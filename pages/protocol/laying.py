@@ -7,7 +7,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, set_props
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import count, duration
 from analysis.protocol.laying import Protocol, from_labels, from_markers
 from components.controls.widgets import button, choices, dialog, hint, row, select, text_box

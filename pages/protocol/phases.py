@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html
 
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.pipeline.results import Results
 from analysis.sharing.sheets import phase_sheets
 from components.controls.widgets import (

@@ -6,9 +6,8 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, set_props
 
-from analysis.core.edits import SAME_TEST_S, EventMeaning, MovedMark, Span
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, InputError, Span
+from analysis.core.edits import SAME_TEST_S, EventMeaning, MovedMark
 from analysis.day.named_tests import END, NO_TEST, TESTS
 from analysis.day.standing import STOOD_UP
 from analysis.pipeline.results import Results

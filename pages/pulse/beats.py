@@ -6,7 +6,7 @@ from typing import Any
 from dash import Input, Output, State, clientside_callback, dcc, html, set_props
 
 from analysis.contour.beat_shapes import event_pairs, waves_of
-from analysis.core.edits import Span
+from analysis.core import Span
 from analysis.pipeline.results import Results
 from components.controls.widgets import (
     button,

@@ -5,8 +5,8 @@ from typing import Any
 from dash import Input
 
 from analysis.contour.points import evenly_spaced_s, points_from_trend, problem_with
+from analysis.core import InputError
 from analysis.core.edits import CoPoint
-from analysis.core.errors import InputError
 from analysis.table.monitor import monitor_trend
 from components.calibration.typed_points import by_line, typed_co_point
 from components.pulse.flow import point_rows

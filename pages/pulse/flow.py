@@ -6,8 +6,7 @@ from typing import Any
 from dash import Input, Output, State, html, set_props
 
 from analysis.contour.methods import METHOD_LABELS
-from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, InputError
 from analysis.table.monitor import monitor_trend
 from components.controls.grid import grid
 from components.controls.widgets import (

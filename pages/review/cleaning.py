@@ -6,8 +6,8 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import Input, State, dcc, html, set_props
 
-from analysis.core.edits import ExcludedSpan, LineVerdict, Span
-from analysis.core.errors import InputError
+from analysis.core import InputError, Span
+from analysis.core.edits import ExcludedSpan, LineVerdict
 from analysis.pipeline.results import Results
 from analysis.table.corrections import with_beat, without_beat
 from components.controls.widgets import (

@@ -4,8 +4,7 @@ from typing import Any
 
 from dash import Input, html
 
-from analysis.core.errors import InputError
-from analysis.core.roles import Role
+from analysis.core import InputError, Role
 from analysis.pipeline.results import Results
 from analysis.pressure.from_reference import USUAL_POINTS, evenly_spaced, reference_points
 from components.controls.widgets import button, hint, stack

@@ -6,7 +6,7 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, html
 from dash.exceptions import PreventUpdate
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.sharing.remarks import LONGEST_TEXT, Call
 from analysis.sharing.storyline import around, telling_moment
 from analysis.sharing.verdicts import ARTEFACT, Reviewed, brought_back, left_out, reviewed

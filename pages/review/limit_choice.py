@@ -6,9 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx, html, set_props
 
+from analysis.core import InputError, Measure
 from analysis.core.edits import Limit
-from analysis.core.errors import InputError
-from analysis.core.measures import Measure
 from analysis.limits.rules import MOST, USUAL, checked, limit_words, limitable
 from components.calibration.typed_points import typed_number
 from components.controls.widgets import button, dialog, hint, number_box, row, select

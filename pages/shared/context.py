@@ -9,8 +9,7 @@ from typing import Any
 import flask
 from dash import Input, Output, State, callback, ctx, dcc, set_props
 
-from analysis.core.edits import Span
-from analysis.core.errors import InputError
+from analysis.core import InputError, Span
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import Dossier
 from analysis.sharing.remarks import number_in

@@ -7,8 +7,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import State, dcc, html, set_props
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, InputError
 from analysis.protocol.laying import with_events
 from components.controls.widgets import attributes, button, dialog
 from pages.shared.context import OpenCase, case_action, submitted

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.sharing.dossier import local_time
 from components.controls.widgets import button, hint, icon_button, table
 from pages.shared.context import OpenCase, action, case_action, case_callback, notify

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input, Output, html, set_props
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.models.card import ModelCard
 from components.controls.widgets import choices, link, row, select
 from components.model_card import menu_label

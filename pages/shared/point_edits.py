@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from dash import MATCH, Input, Output, State, callback, set_props
 
+from analysis.core import InputError
 from analysis.core.edits import CalibrationPoint
-from analysis.core.errors import InputError
 from analysis.pressure.from_reference import (
     evenly_spaced,
     reference_points,

@@ -8,8 +8,8 @@ from typing import Any, Generic, TypeVar
 import dash_mantine_components as dmc
 from dash import Input, State, ctx, dcc, html, set_props
 
+from analysis.core import InputError
 from analysis.core.edits import CalibrationPoint, CoPoint
-from analysis.core.errors import InputError
 from analysis.core.wording import count
 from components.calibration.typed_points import typed_number
 from components.controls.widgets import attributes, button, dialog, row

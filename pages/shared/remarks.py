@@ -8,7 +8,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, clientside_callback, ctx, dcc, html, set_props
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.sharing.dossier import status_words
 from analysis.sharing.remarks import LONGEST_TEXT, LONGEST_TITLE, STAGES, Note, Status, View
 from components.controls.widgets import attributes, button, dialog, icon_button, switcher

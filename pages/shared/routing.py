@@ -20,7 +20,7 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.sharing.remarks import number_in
 from components.controls.notes import pins
 from components.controls.widgets import empty_state, link

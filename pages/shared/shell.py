@@ -7,7 +7,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, html, set_props
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import subject_words
 from analysis.version import __version__

@@ -6,7 +6,7 @@ from typing import Any
 import flask
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.source import SENSOR
 from analysis.core.wording import count
 from analysis.readers import limits

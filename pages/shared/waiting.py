@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import Input, html
 
+from analysis.core.memo import silent
 from components.controls.widgets import alert, button, link, row
 from pages.shared.context import (
     CaseRef,
@@ -51,7 +52,7 @@ def _ended(status: Status | None, ref: CaseRef) -> None:
     opened, workspace = open_case(ref), current_workspace()
     if (status is None or status.state == "done") and not workspace.is_ready(opened.case):
         # The worker could not hand over its results, as on a full disk: this process must do.
-        workspace.prepare(opened.id, opened.revision, lambda share, doing: None)
+        workspace.prepare(opened.id, opened.revision, silent)
     navigate()
 
 

@@ -99,7 +99,7 @@ def draw_letters(opened: OpenCase, by: str, feature: str) -> tuple[Figure, str]:
     runs = _runs(results, by)
     groups = feature_space.run_groups(results, runs, feature)
     tested = runs is not results.states.runs
-    words = letter_values.caption("state run") + " Cohort has the same across subjects."
+    words = letter_values.caption("state run") + " Research has the same across subjects."
     if not tested:
         words = (
             "The classifier’s states come from these very features, so a test would be circular. "

@@ -7,8 +7,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, dcc, html
 
-from analysis.core.edits import Span, StateLabel
-from analysis.core.errors import InputError
+from analysis.core import InputError, Span
+from analysis.core.edits import StateLabel
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results
 from analysis.state import labels as labelling
@@ -60,7 +60,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         html.Div(id=LIST, className="scroll short-list"),
         hint(
             "Labels change no state by themselves: train on them under ",
-            link("Cohort", "/cohort?tab=train"),
+            link("Research", "/cohort?tab=train"),
             ".",
         ),
         actions=row(measured, button("Remove all", CLEAR)),

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from dash import ALL, Input, Output, State, ctx, html
 
-from analysis.core.derived import Unavailable
-from analysis.core.edits import Span, Spo2Point
-from analysis.core.errors import InputError
-from analysis.core.measures import MEASURES
+from analysis.core import MEASURES, InputError, Span, Unavailable
+from analysis.core.edits import Spo2Point
 from analysis.core.trends import median_between
 from analysis.core.wording import count
 from analysis.measures import spo2

@@ -44,7 +44,7 @@ class AuditLog:
                 # A line that a full disk cut short must not swallow the next.
                 file.seek(max(file.tell() - 1, 0))
                 torn = file.read(1) not in (b"", b"\n")
-                file.write(b"\n" * torn + line + b"\n")
+                file.write((b"\n" if torn else b"") + line + b"\n")
         except OSError as error:
             log.error("The audit log can't be written (%s): %s", error.strerror, line.decode())
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from cachetools import TTLCache
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from workspace.accounts.users import Account, Accounts
 
 IDLE_S = 2 * 3600

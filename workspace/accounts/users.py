@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from workspace.disk.atomic import PRIVATE_FOLDER, remove, write_atomic
 
 ROLES = ("viewer", "editor", "admin")  # each may do all that those before it may

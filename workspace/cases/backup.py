@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 import msgspec
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import listing
 from analysis.version import __version__
 from workspace.cases.case_zip import BAD_ZIP, Damaged, Member, extract

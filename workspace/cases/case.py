@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from analysis.core.edits import Edits
+from analysis.core import Edits
 from analysis.readers.options import ReadOptions
 from analysis.sharing.remarks import Note, Status, Verdict, View
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import msgspec
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers import limits
 from analysis.readers.recognising.archives import CASE_MANIFEST
 from analysis.version import __version__

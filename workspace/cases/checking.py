@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from workspace.cases.defaults import read_defaults
 from workspace.cases.erasure import unfinished
 from workspace.cases.store import Workspace

@@ -11,10 +11,8 @@ import numpy as np
 from analysis.cohort.courses import Courses, courses_of
 from analysis.cohort.summary import Entry, Summary, summary_of
 from analysis.contour.stiffness import Rest
-from analysis.core.arrays import Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.errors import InputError
-from analysis.core.memo import Progress
+from analysis.core import Floats, InputError, Ints, Progress, Unavailable
+from analysis.core.memo import silent
 from analysis.pipeline.results import Results
 from analysis.sharing.dossier import Visit
 from analysis.sharing.remarks import STAGES
@@ -184,7 +182,7 @@ def analysed(
         if not each.has(*parts):
             progress(len(done) / len(cohort), f"Analysing ‘{each.name}’")
             try:
-                workspace.prepare(each.id, each.revision, lambda share, doing: None)
+                workspace.prepare(each.id, each.revision, silent)
                 results = workspace.results(each.id, each.revision.case)
                 made = digest_of(results), courses_of(results), summary_of(results)
             except InputError as error:
@@ -204,7 +202,7 @@ def visits(workspace: Workspace, case_id: str) -> list[Member]:
 def dated(workspace: Workspace, cohort: Sequence[Member]) -> list[Visit]:
     """Each case with the day it was recorded, or else added, earliest first."""
     found = []
-    for each in analysed(workspace, cohort, lambda share, doing: None):
+    for each in analysed(workspace, cohort, silent):
         history, digest = workspace.history(each.id), each.digest or Digest()
         moment = digest.started or history.get(history.numbers()[0]).time
         date = moment[:10] if digest.started else f"added {moment[:10]}"

@@ -6,8 +6,8 @@ from pathlib import Path
 import msgspec
 
 from analysis.cohort.validation import Plan
+from analysis.core import InputError
 from analysis.core.edits import Formula, Limit
-from analysis.core.errors import InputError
 from analysis.protocol.laying import Protocol
 from workspace.cases.case import FORMAT
 from workspace.disk.atomic import write_atomic

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from cachetools import LRUCache
 
 from analysis import pipeline
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.pipeline.results import Results
 from analysis.sharing.disguise import Disguise
 from analysis.sharing.dossier import Dossier, SourceFile, Visit, byline, status_words
@@ -115,7 +115,7 @@ class Dossiers:
             saved="",
             files=tuple(replace(f, name=f"file {i}") for i, f in enumerate(plain.files, start=1)),
             # A reader's message may quote the file.
-            problems=("See the Files page for the cause.",) * bool(plain.problems),
+            problems=("See the Files page for the cause.",) if plain.problems else (),
             hidden=True,
             visits=lambda: [_nameless(*each) for each in enumerate(plain.visits(), start=1)],
             verdicts=tuple(

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO
 
 from analysis import readers
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers import limits
 from analysis.readers.options import ReadOptions
 from workspace.cases.case import CaseFile, DeviceMapping, Upload

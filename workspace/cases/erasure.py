@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.wording import listing
 from workspace.cases.drafts import discard_copies
 from workspace.cases.history import History
@@ -33,7 +33,7 @@ class Remains:
         if self.models:
             said.append(
                 f"Trained on it, and not erased: {listing(self.models)}. A model may hold values "
-                "of its beats: remove it under Cohort, and train it again."
+                "of its beats: remove it under Research, and train it again."
             )
         if self.cases:
             said.append(f"The same subject code, and not erased: {listing(self.cases)}.")

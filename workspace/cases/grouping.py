@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from analysis.core.source import SENSOR
 from analysis.table.streams import REFERENCE
-from workspace.cases.naming import is_generic
+from workspace.cases.naming import tells
 
 _CODE = re.compile(r"[^\W\d_]?\d+")
 _NO_CODE = re.compile(r"(?i)\d+ ?(nm|hz|mm)(?![a-z])|(sp|c)o2")
@@ -28,9 +28,7 @@ def group_files(keys: Sequence[str]) -> dict[str, list[str]]:
     for key, path in zip(keys, paths, strict=True):
         if len(path.parts) > depth + 1:
             folders.setdefault(path.parts[depth].removesuffix("_files"), []).append(key)
-    if len(folders) > 1 and not any(
-        is_generic(name) and not _CODE.search(name) for name in folders
-    ):
+    if len(folders) > 1 and all(tells(name) or _CODE.search(name) for name in folders):
         return folders
     coded: dict[str, list[str]] = {}
     for key, path in zip(keys, paths, strict=True):
@@ -82,5 +80,5 @@ def name_of(code: str, keys: Sequence[str]) -> str:
     if any(code == part.removesuffix("_files") for key in keys for part in key.split("/")[:-1]):
         return code
     words = Counter(w for stem in stems for w in dict.fromkeys(re.findall(r"[^\W\d_]{2,}", stem)))
-    shared = [word for word, n in words.items() if n == len(stems) and not is_generic(word)]
+    shared = [word for word, n in words.items() if n == len(stems) and tells(word)]
     return f"{' '.join(shared) or 'Subject'} {code}"

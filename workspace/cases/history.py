@@ -10,7 +10,7 @@ from typing import Any
 
 import msgspec
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.version import __version__
 from workspace.accounts.audit import AuditLog
 from workspace.cases.case import FORMAT, Author, Case, Revision, Upload

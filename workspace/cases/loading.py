@@ -1,5 +1,6 @@
 """Read a case's files, once. One that can't be read is set aside with its reason."""
 
+import math
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -7,8 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis import readers
-from analysis.core.errors import AmbiguousFileError, InputError, PassingError, Question
-from analysis.core.recording import Recording
+from analysis.core import InputError, Recording
+from analysis.errors import AmbiguousFileError, PassingError, Question
 from analysis.readers.options import ReadOptions
 from workspace.cases.case import CaseFile, DeviceMapping
 from workspace.disk.cache import StageCache
@@ -74,7 +75,9 @@ class Loader:
         loaded = _unsound(folder, file) or _read(folder / file.path, file)
         if loaded.recording is None:
             took_s = time.time() - begun
-            wait_s = PATIENCE * took_s * (took_s > QUICK_S) if loaded.passing else float("inf")
+            wait_s = (
+                math.inf if not loaded.passing else PATIENCE * took_s if took_s > QUICK_S else 0
+            )
             failure = _Failure(loaded, stamps, begun + wait_s)
             self._cache.of_case(folder.name).put(self._cache.key("failure", file), failure)
             return loaded

@@ -16,20 +16,16 @@ _GENERIC = re.compile(
 
 def case_name(stem: str, folders: Sequence[str] = (), others: Sequence[str] = ()) -> str:
     """From its main file's name, else its folder's, else another file's, else the time."""
-    if _tells(stem):
+    if tells(stem):
         return stem
     numbers = re.findall(r"\d+", stem)
-    if folder := next((each for each in folders if _tells(each) or re.search(r"\d", each)), None):
+    if folder := next((each for each in folders if tells(each) or re.search(r"\d", each)), None):
         return " ".join([folder, *(number for number in numbers if number not in folder)])
     if numbers:
         return f"Subject {'-'.join(numbers)}"
-    other = next(filter(_tells, others), None)
+    other = next(filter(tells, others), None)
     return other or f"Case of {datetime.now().astimezone():%Y-%m-%d %H:%M}"
 
 
-def is_generic(name: str) -> bool:
-    return all(map(_GENERIC.fullmatch, re.findall(r"[^\W\d_]+", name)))
-
-
-def _tells(name: str) -> bool:
-    return not is_generic(name)
+def tells(name: str) -> bool:
+    return not all(map(_GENERIC.fullmatch, re.findall(r"[^\W\d_]+", name)))

@@ -11,10 +11,9 @@ from pathlib import Path
 from cachetools import LRUCache
 
 from analysis import pipeline
-from analysis.core.errors import InputError
-from analysis.core.memo import Progress
-from analysis.core.recording import Recording, Subject
-from analysis.core.roles import Role
+from analysis.core import InputError, Progress, Recording, Role
+from analysis.core.memo import part_of, silent
+from analysis.core.recording import Subject
 from analysis.pipeline.results import Results
 from analysis.readers import by_clock
 from analysis.readers.options import ReadOptions
@@ -60,6 +59,12 @@ class Workspace:
         self._results: LRUCache[str, Results] = LRUCache(BEATS_KEPT, _weight)
         self._clocks: LRUCache[str, tuple[Recording, dict[str, Recording]]] = LRUCache(RESULTS_KEPT)
         self._case_locks: dict[str, threading.Lock] = {}
+
+    def __enter__(self) -> "Workspace":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.cache.close()
 
     def case_ids(self) -> list[str]:
         return sorted(p.name for p in (self.root / "cases").iterdir() if _is_id(p.name))
@@ -153,11 +158,7 @@ class Workspace:
         for done, file in enumerate(files):
             progress(READING_SHARE * done / len(files), f"Reading ‘{file.name}’")
             self.load(case_id, file)
-        results = self.results(
-            case_id,
-            revision.case,
-            lambda share, doing: progress(READING_SHARE + (1 - READING_SHARE) * share, doing),
-        )
+        results = self.results(case_id, revision.case, part_of(progress, READING_SHARE, 1))
         progress(0.93, "Finding posture, haemoglobin and events")
         with self.working_on(case_id):
             results.day.prepare()
@@ -170,9 +171,7 @@ class Workspace:
         )
         self.cache.of_case(case_id).put(self.facts_key(revision.case), facts)
 
-    def results(
-        self, case_id: str, case: Case, progress: Progress = lambda share, doing: None
-    ) -> Results:
+    def results(self, case_id: str, case: Case, progress: Progress = silent) -> Results:
         for file in filter(self.loader.has_failed, case.files):
             self.load(case_id, file)
         key = self.cache.key(case.files, case.edits, self.recovered(case))

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from analysis.cohort.table import matching
 from analysis.cohort.validation import Plan, Trial, Validation, trial_of, validated
-from analysis.core.errors import InputError
-from analysis.core.memo import Progress
+from analysis.core import InputError, Progress
 from workspace.cases.cohort import Member, members
 from workspace.cases.defaults import read_defaults, write_defaults
 from workspace.cases.store import Workspace

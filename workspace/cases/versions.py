@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.version import __version__
 from workspace.cases.case import Revision
 from workspace.cases.history import History

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 import analysis
-from analysis.core.recording import Signal
+from analysis.core import Signal
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn")
 # Large results are frozen and compared by identity, so each need be hashed only once.

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from workspace.disk.atomic import PRIVATE_FOLDER
 
 ERASING = "erasing"  # cases on their way out

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.core import Recording, Signal
 from analysis.core.levels import Levels, build_levels, level_sizes
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Recording, Signal
 from analysis.readers.limits import MAX_CHANNELS
 from workspace.disk.atomic import atomic_file, remove
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import msgspec
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from workspace.cases.store import Workspace
 from workspace.disk.atomic import write_atomic
 from workspace.disk.cache import BROKER_SETTING
@@ -161,9 +161,8 @@ def work(root: Path) -> None:
         job = msgspec.convert(order, Job)
         status = board.status(job.key)
         if status and status.state in ("queued", "interrupted"):
-            workspace = Workspace(root)  # afresh, so that its memory is given back
-            run_job(workspace, job)
-            workspace.cache.close()
+            with Workspace(root) as workspace:  # afresh, so that its memory is given back
+                run_job(workspace, job)
 
     import_slow_libraries()
     flags = ["--pool=solo", "--loglevel=INFO", "--without-gossip", "--without-mingle"]

@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from analysis import readers
-from analysis.core.memo import Progress
+from analysis.core.memo import Progress, part_of
 from analysis.core.source import SENSOR
 from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
@@ -56,9 +56,7 @@ def add_day(workspace: Workspace, progress: Progress, hours: int = 24) -> str:
 
     case_id = add_simulated_case(workspace, DAY_NAME, simulate_day(0, hours, simulating))
     workspace.prepare(
-        case_id,
-        workspace.history(case_id).get(),
-        lambda share, doing: progress(SIMULATING_SHARE + (1 - SIMULATING_SHARE) * share, doing),
+        case_id, workspace.history(case_id).get(), part_of(progress, SIMULATING_SHARE, 1)
     )
     return case_id
 

@@ -17,7 +17,7 @@ WARM_UP = Job("warm-up-exports", f"{_TASKS}:warm_up", ())
 
 def download_job(case_id: str, number: int, format: str, hidden: bool, view: str) -> Job:
     """Never the same job twice: a report also tells of the subject's other cases."""
-    key = f"{case_id}-{format}{'-hidden' * hidden}-{secrets.token_hex(8)}"
+    key = f"{case_id}-{format}-{'hidden' if hidden else 'named'}-{secrets.token_hex(8)}"
     return Job(key, f"{_TASKS}:prepare_download", (key, case_id, number, format, int(hidden), view))
 
 

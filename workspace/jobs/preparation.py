@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import msgspec
 
 from analysis.cohort.validation import Plan
-from analysis.core.memo import Progress
+from analysis.core import Progress
 from workspace.cases.case import Revision
 from workspace.cases.cohort import Member, analysed, members
 from workspace.cases.store import Workspace

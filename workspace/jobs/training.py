@@ -1,5 +1,6 @@
 """The job that trains a model on some of the workspace's cases, and stores it."""
 
+import re
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,8 +11,8 @@ import msgspec
 
 from analysis.contour import coronary, regression
 from analysis.contour.stiffness import Rest
-from analysis.core.errors import InputError
-from analysis.core.memo import Progress
+from analysis.core import InputError, Progress
+from analysis.core.memo import part_of
 from analysis.models.card import Fitted
 from analysis.state import model as state
 from analysis.training import flow
@@ -57,18 +58,9 @@ def train_and_store(workspace: Workspace, request: Request, progress: Progress) 
     if request.kind not in KINDS:
         raise InputError(f"‘{request.kind}’ is not a kind of model. Use {', '.join(KINDS)}.")
     named = [member(workspace, case_id) for case_id in dict.fromkeys(request.cases)]
-    cohort = analysed(
-        workspace,
-        named or members(workspace),
-        lambda share, doing: progress(ANALYSING_SHARE * share, doing),
-    )
+    cohort = analysed(workspace, named or members(workspace), part_of(progress, 0, ANALYSING_SHARE))
     cases = _usable(cohort, request, all_needed=bool(named))
-    model = _train(
-        name,
-        cases,
-        request,
-        lambda share, doing: progress(ANALYSING_SHARE + (1 - ANALYSING_SHARE) * share, doing),
-    )
+    model = _train(name, cases, request, part_of(progress, ANALYSING_SHARE, 1))
     card = replace(
         model.card,
         created=now.isoformat(timespec="seconds"),
@@ -122,7 +114,7 @@ def unfit_reason(each: Member, source: str = "auto", kind: str = state.KIND) -> 
 
 def _as_clause(reason: str) -> str:
     first = reason.partition(". ")[0].rstrip(".")
-    return "it " * first.startswith("Needs") + first[:1].lower() + first[1:]
+    return re.sub("^needs", "it needs", first[:1].lower() + first[1:])
 
 
 def _usable(cohort: Sequence[Member], request: Request, all_needed: bool) -> list[Member]:

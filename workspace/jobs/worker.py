@@ -11,7 +11,7 @@ from pathlib import Path
 
 import msgspec
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from workspace.cases.store import Workspace
 from workspace.jobs.board import HEARTBEAT_S, Board, Job, Status
 

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.contour import coronary, regression
-from analysis.core.edits import Edits
-from analysis.core.errors import InputError
+from analysis.core import Edits, InputError
 from analysis.state import model as state
 from workspace.models.library import ModelStore
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from workspace.disk.atomic import PRIVATE_FOLDER, remove, write_atomic
 from workspace.models import model_file
 
@@ -50,7 +50,7 @@ class ModelStore:
 
     def _path(self, id: str) -> Path:
         if not re.fullmatch(r"[0-9a-f]{16}", id):
-            raise InputError("There is no such model. Choose one under Cohort.")
+            raise InputError("There is no such model. Choose one under Research.")
         return self._folder / f"{id}{model_file.SUFFIX}"
 
 

@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 
 from analysis.contour import coronary, regression
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.models.card import Fitted, ModelCard
 from analysis.state import model as state
 
@@ -61,7 +61,7 @@ def decode(data: bytes, file_name: str) -> Any:
         )
         raise InputError(
             f"‘{file_name}’ can't be used as a model: {cause[:120]}. Export the model again from "
-            "the Cohort page, with this version of hemoreview or an earlier one."
+            "the Research page, with this version of hemoreview or an earlier one."
         ) from error
 
 

@@ -7,9 +7,8 @@ import numpy as np
 from analysis.beats.chunks import Chunk, resampled
 from analysis.beats.ecg.qrs import cleaned
 from analysis.beats.neighbours import intervals, unit_shapes
-from analysis.core.arrays import Floats
+from analysis.core import Floats, Signal
 from analysis.core.filters import low_pass
-from analysis.core.recording import Signal
 
 # Set on Charlton et al. 2022: the median correlation is under 0.5 in fibrillation.
 LEAST_CORRELATION = 0.85

@@ -17,10 +17,9 @@ from analysis.beats.picking import (
     spread,
     spread_over,
 )
-from analysis.core.arrays import Floats
+from analysis.core import Floats, Signal
 from analysis.core.filters import band_pass, without_hum
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Signal
 
 # Wide ventricular beats show best in the first, and a small QRS among tall P and T waves in the
 # second. Each band of each lead votes as a channel of its own.

@@ -16,10 +16,9 @@ from analysis.beats.neighbours import (
     vertex,
     windows,
 )
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints, Signal
 from analysis.core.filters import band_pass
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Signal
 
 MARK_HZ = 250
 MARK_BAND_HZ = (1.0, 40.0)

@@ -12,8 +12,7 @@ from analysis.beats.neighbours import intervals, rolling_mean, rolling_median
 from analysis.beats.picking import crowded
 from analysis.beats.spans import beatless_spans, fault_spans, merged
 from analysis.beats.types import Fault, RPeaks
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.recording import Signal
+from analysis.core import Bools, Floats, Ints, Signal
 
 # A stretch holds an ECG if its beats stand clear of the noise and recur, or are all but identical.
 CLEAR_CONTRAST = 4.0

@@ -13,10 +13,9 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from analysis.beats.chunks import join, select
 from analysis.beats.neighbours import is_peak
 from analysis.beats.types import RPeaks
-from analysis.core.arrays import Bools, Floats
+from analysis.core import Bools, Floats, Signal
 from analysis.core.ensembles import Ensembles, ensembles
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Signal
 
 BIN_S, STEP_S = 10.0, 0.004
 AFTER_R_S = np.arange(-0.12, 0.72, STEP_S)

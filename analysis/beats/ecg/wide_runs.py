@@ -12,10 +12,8 @@ from analysis.beats.chunks import Chunk, resampled
 from analysis.beats.ecg.qrs import cleaned
 from analysis.beats.neighbours import TINY, rolling_median, unit_shapes
 from analysis.beats.types import Fault, WideRun
-from analysis.core.arrays import Floats, Ints
-from analysis.core.edits import Span
+from analysis.core import Floats, Ints, Signal, Span
 from analysis.core.filters import band_pass
-from analysis.core.recording import Signal
 from analysis.core.spans import joined
 from analysis.core.trends import runs
 

@@ -11,10 +11,8 @@ import pandas as pd
 
 from analysis.beats.neighbours import is_peak, rolling_median
 from analysis.beats.types import LineFault, Pulses
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import Span
+from analysis.core import Bools, Floats, Signal, Span
 from analysis.core.ensembles import ensembles
-from analysis.core.recording import Signal
 from analysis.core.spans import inside, joined, outside
 from analysis.core.trends import binned_medians, runs
 

@@ -14,8 +14,7 @@ from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import rolling_median
 from analysis.beats.spans import merged
 from analysis.beats.types import Fault, PoorSpan, Pulses
-from analysis.core.arrays import Floats
-from analysis.core.recording import Signal
+from analysis.core import Floats, Signal
 from analysis.core.trends import runs
 
 WORK_HZ, GRID_HZ = 25, 5

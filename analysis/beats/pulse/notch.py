@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from analysis.beats.neighbours import TINY, is_peak, rolling_mean, rolling_median, vertex, windows
 from analysis.beats.picking import GRID_HZ
 from analysis.beats.pulse.pulse_points import Outline
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 
 NOTCH_REACH = round(0.8 * GRID_HZ)
 EJECTION_RANGE_S = (0.14, 0.55)

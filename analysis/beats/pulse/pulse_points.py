@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.beats.neighbours import TINY, vertex, windows
 from analysis.beats.picking import GRID_HZ
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 
 FOOT_REACH = round(0.25 * GRID_HZ)
 PEAK_REACH = round(0.4 * GRID_HZ)

@@ -14,8 +14,7 @@ from analysis.beats.neighbours import (
 )
 from analysis.beats.picking import GRID_HZ, crowded
 from analysis.beats.types import Fault
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.recording import Signal
+from analysis.core import Bools, Floats, Ints, Signal
 from analysis.core.trends import runs
 
 SHAPE_POINTS = 40

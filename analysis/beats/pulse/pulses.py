@@ -12,11 +12,9 @@ from analysis.beats.pulse.notch import notches
 from analysis.beats.pulse.pulse_points import value_at
 from analysis.beats.spans import beatless_spans, fault_spans, merged
 from analysis.beats.types import Fault, Pulses
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints, Role, Signal
 from analysis.core.filters import band_pass, low_pass
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
 from analysis.core.trends import runs
 
 PULSE_RULES = Rules(refractory_s=0.24, sure=0.35, faint=0.15, echo_s=0.45, echo=0.55)

@@ -7,8 +7,7 @@ import numpy as np
 from analysis.beats.neighbours import intervals, rolling_median
 from analysis.beats.spans import merged
 from analysis.beats.types import Fault, PoorSpan, Pulses
-from analysis.core.arrays import Bools, Floats
-from analysis.core.edits import Span
+from analysis.core import Bools, Floats, Span
 from analysis.core.trends import runs
 
 STEADY = 0.08  # the change of heart rate that still counts as none

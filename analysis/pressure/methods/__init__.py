@@ -1,6 +1,6 @@
 """The pressure methods. A new one is a module here and an entry in METHODS."""
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.pressure.methods.fused import FusedMethod
 from analysis.pressure.methods.oscillometric import OscillometricMethod
 from analysis.pressure.methods.pat import PatMethod

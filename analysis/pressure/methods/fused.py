@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 from analysis.pressure.methods.pat import PatMethod
 from analysis.pressure.methods.protocol import Estimate, Fit, Inputs
 from analysis.pressure.methods.tonometry import TonometryMethod

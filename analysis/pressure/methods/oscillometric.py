@@ -5,10 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.recording import Signal
-from analysis.core.roles import Role
+from analysis.core import Floats, Ints, Role, Signal, Unavailable
 from analysis.core.trends import median
 from analysis.pressure.methods.protocol import Estimate, Fit, Inputs
 from analysis.pressure.methods.tonometry import USUAL_DRIFT_MMHG2_PER_S

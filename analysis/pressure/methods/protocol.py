@@ -7,9 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.memo import Memo
+from analysis.core import Floats, Ints, Memo, Unavailable
 from analysis.core.trends import running_median
 from analysis.pressure.features import Features, read_features
 from analysis.pressure.points import Anchor

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
+from analysis.core import Floats, Unavailable
 from analysis.core.trends import median
 from analysis.pressure.methods.protocol import Fit, Inputs, fit_tracks
 from analysis.pressure.points import Anchor

@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.derived import Unavailable
-from analysis.core.roles import Role
+from analysis.core import Floats, Role, Unavailable
 from analysis.core.trends import median, running_median
 from analysis.pressure.methods.protocol import NO_POINTS, Fit, Inputs, fit_tracks
 from analysis.pressure.points import Anchor

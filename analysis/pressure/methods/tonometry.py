@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.derived import Unavailable
-from analysis.core.roles import Role
+from analysis.core import Floats, Ints, Role, Unavailable
 from analysis.pressure.methods.protocol import NO_POINTS, Estimate, Inputs
 from analysis.pressure.points import Anchor
 from analysis.table.streams import best_wave

@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Series
-from analysis.core.roles import Role
+from analysis.core import Floats, Role, Series
 from analysis.readers.assembly import interval_clock
 from analysis.readers.assembly.cuffs import CUFF_ROLES
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Event, Recording, Series, Signal
+from analysis.core import Event, InputError, Recording, Series, Signal
 from analysis.core.source import SENSOR
 from analysis.readers import limits
 from analysis.readers.assembly.joining import gather_channels, gather_events

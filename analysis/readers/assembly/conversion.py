@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.errors import InputError
-from analysis.core.roles import ROLE_LABELS, ROLE_UNITS, Role
+from analysis.core import InputError, Role
+from analysis.core.roles import ROLE_LABELS, ROLE_UNITS
 from analysis.readers.draft import Trace
 from analysis.readers.naming.roles import typical
 from analysis.readers.naming.units import factor_to, is_arbitrary, unit_in_name, units_for

@@ -6,9 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats
-from analysis.core.recording import Event, Series
-from analysis.core.roles import Role
+from analysis.core import Bools, Event, Floats, Role, Series
 from analysis.readers.draft import Trace
 from analysis.readers.naming.names import ARTERIAL, CUFF, Choice
 from analysis.readers.naming.role_specs import RoleSpec

@@ -6,10 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
-from analysis.core.recording import Event, Recording, Series, Signal
-from analysis.core.roles import ROLE_LABELS, ROLE_UNITS, Role
+from analysis.core import Event, Floats, InputError, Recording, Role, Series, Signal
+from analysis.core.roles import ROLE_LABELS, ROLE_UNITS
 from analysis.core.spool import PIECE, Spool, release_pages
 from analysis.readers import limits
 from analysis.readers.assembly.beat_rows import mark_beats

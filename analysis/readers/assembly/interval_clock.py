@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.recording import Series
+from analysis.core import Bools, Floats, Ints, Series
 
 SAME_PACKET_S = 0.1
 PAUSE_S = 3.0  # a step this much longer than its intervals says nothing of their unit

@@ -9,8 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Event, Series, Signal
+from analysis.core import Event, Floats, Series, Signal
 from analysis.readers import limits
 from analysis.readers.assembly.cuffs import CUFF_ROLES, MARKER_NAME
 

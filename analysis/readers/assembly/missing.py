@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.roles import Role
+from analysis.core import Floats, Role
 from analysis.readers.assembly.cuffs import CUFF_ROLES
 
 _SIZES = (999, 999.9, 9999, 99999, 32767, 32768, 65535, 8388607, 8388608, 2**31 - 1, 2**31)
@@ -40,5 +39,5 @@ def codes_in(values: Floats, role: Role) -> list[float]:
             else:  # 999 ms is a likely interval, and a raw channel may well sit on its rail
                 far = apart > max(2 * (high - low), abs(end) / 2)
                 is_code = far and (role, end) != (Role.RR, 999)
-            found += [end] * is_code
+            found += [end] if is_code else []
     return found

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.arrays import Floats, Ints
+from analysis.core import Floats, Ints
 
 CATCH_UP_S = 4.0  # rows that are still late after this long follow a gap
 LONGEST_PACKET_S = 2.5

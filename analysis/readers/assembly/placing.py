@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from analysis.core.recording import Recording
+from analysis.core import Recording
 from analysis.readers.limits import DAY_S
 
 NEAR_S = 60

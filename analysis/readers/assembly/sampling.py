@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
+from analysis.core import Bools, Floats, Ints
 from analysis.readers.assembly.packets import BUNCHED, CATCH_UP_S, Packets, find_packets
 from analysis.readers.limits import check_grid
 

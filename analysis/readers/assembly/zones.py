@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from analysis.core.recording import Recording
+from analysis.core import Recording
 
 _IN_UTC = "gives its times in UTC, so its clock times are shown in UTC."
 

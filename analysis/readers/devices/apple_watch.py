@@ -7,8 +7,7 @@ import re
 
 import numpy as np
 
-from analysis.core.errors import InputError
-from analysis.core.roles import Role
+from analysis.core import InputError, Role
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.limits import check_channels
 from analysis.readers.options import ReadOptions

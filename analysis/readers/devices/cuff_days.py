@@ -6,8 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
+from analysis.core import Floats, InputError
 from analysis.readers.devices.named import device_choice
 from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.options import ReadOptions

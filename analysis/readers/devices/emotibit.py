@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.devices.named import device_choice
 from analysis.readers.draft import Draft
 from analysis.readers.naming.words import plain

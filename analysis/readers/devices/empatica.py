@@ -6,8 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, InputError
 from analysis.readers.devices.named import device_choice
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions

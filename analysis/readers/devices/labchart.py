@@ -9,8 +9,7 @@ from itertools import islice, zip_longest
 import numpy as np
 import pyarrow as pa
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, InputError
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.limits import check_channels, check_rate
 from analysis.readers.options import ReadOptions

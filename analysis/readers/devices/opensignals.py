@@ -7,8 +7,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
+from analysis.core import Floats, InputError
 from analysis.readers.devices.named import device_choice
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.errors import PassingError
-from analysis.core.recording import Event
+from analysis.core import Event
+from analysis.errors import PassingError
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions

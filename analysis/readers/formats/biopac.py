@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 from bioread.reader import Reader
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, InputError
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions

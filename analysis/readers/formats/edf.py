@@ -12,10 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
+from analysis.core import Event, Floats, InputError
 from analysis.core.parallel import in_parallel
-from analysis.core.recording import Event, Subject
+from analysis.core.recording import Subject
 from analysis.core.spool import Spool
 from analysis.readers import limits
 from analysis.readers.draft import NO_DATE, Draft, Trace

@@ -9,7 +9,7 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError
 
-from analysis.core.errors import AmbiguousFileError, InputError
+from analysis.errors import AmbiguousFileError, InputError
 from analysis.readers import limits
 from analysis.readers.draft import Draft
 from analysis.readers.naming.subjects import merge_subjects, subject_in

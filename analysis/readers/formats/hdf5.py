@@ -6,7 +6,7 @@ from pathlib import Path
 
 import h5py
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers import limits
 
 DEFLATE_RATIO = 1100

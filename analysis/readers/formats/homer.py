@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Event
+from analysis.core import Event, Floats
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.naming.light import TO_MM, light_trace, stimulus_text

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, InputError
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.formats import homer
@@ -105,7 +104,7 @@ def _records(variables: dict[str, Variable]) -> list[str]:
     for name, value in variables.items():
         if (found := re.fullmatch(r"(.*?\d\.)(.+)", name)) and np.size(value):
             labels = isinstance(value, list) and _LABELS.search(plain(name.rpartition(".")[2]))
-            names = value if labels else [found[2]] * (np.size(value) > 1)
+            names = value if labels else [found[2]] if np.size(value) > 1 else []
             channels.setdefault(found[1], set()).update(filter(role_from_name, names))
     named = {record: names for record, names in channels.items() if names}
     repeated = sum(map(len, named.values())) > len(set().union(*named.values()))

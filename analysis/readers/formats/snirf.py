@@ -8,10 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
-from analysis.core.roles import Role
+from analysis.core import Event, Floats, InputError, Role
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.formats.hdf5 import open_hdf5

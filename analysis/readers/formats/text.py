@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.devices import DEVICES
 from analysis.readers.draft import Draft
 from analysis.readers.options import ReadOptions

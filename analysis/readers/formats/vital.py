@@ -14,9 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, Floats, InputError
 from analysis.readers import limits
 from analysis.readers.draft import Draft, Trace
 from analysis.readers.options import ReadOptions

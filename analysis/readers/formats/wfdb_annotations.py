@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.core.recording import Event
+from analysis.core import Event
 
 _SKIP, _AUX = 59, 63
 _COMMENT, _RHYTHM = 22, 28

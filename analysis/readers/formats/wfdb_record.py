@@ -11,7 +11,7 @@ from pathlib import Path
 
 import wfdb
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.core.spool import Spool
 from analysis.readers import limits
 from analysis.readers.draft import NO_DATE, Draft, Trace

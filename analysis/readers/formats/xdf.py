@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pyxdf
 
-from analysis.core.arrays import Floats
-from analysis.core.recording import Event
+from analysis.core import Event, Floats
 from analysis.readers import limits
 from analysis.readers.assembly.packets import dejittered
 from analysis.readers.draft import Draft, Trace
@@ -59,7 +58,7 @@ def load(path: Path, options: ReadOptions) -> Draft:
                 for (name, unit), values in zip(described, rows.T, strict=True)
             ]
     warning = f"‘{path.name}’ is cut short or damaged, and was read as far as it goes."
-    return Draft(tuple(traces), tuple(events), warnings=(warning,) * bool(complaints.count))
+    return Draft(tuple(traces), tuple(events), warnings=(warning,) if complaints.count else ())
 
 
 def _markers(info: Any, time_s: Floats, texts: list[str]) -> list[Event]:

@@ -1,6 +1,6 @@
 """Pressures and saturations that are named like the systemic arterial ones, and are not."""
 
-from analysis.core.roles import Role
+from analysis.core import Role
 from analysis.readers.naming.words import words
 
 #: The least that is typical of a systemic pressure whose name leaves its site open.

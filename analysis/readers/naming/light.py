@@ -1,7 +1,6 @@
 """NIRS channels and stimuli, named in one way whichever format lists them."""
 
-from analysis.core.arrays import Floats
-from analysis.core.roles import Role
+from analysis.core import Floats, Role
 from analysis.readers.draft import Trace
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec

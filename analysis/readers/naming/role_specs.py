@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Series, Signal
-from analysis.core.roles import Role
+from analysis.core import InputError, Role, Series, Signal
 
 WAVELENGTHS_NM = (300, 2000)
 LONGEST_DISTANCE_MM = 500

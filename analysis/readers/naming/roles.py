@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.roles import ROLE_LABELS, Role
+from analysis.core import Floats, Role
+from analysis.core.roles import ROLE_LABELS
 from analysis.readers.draft import Trace
 from analysis.readers.naming.circulation import LOWEST_SYSTEMIC_MMHG, OPEN_SITE
 from analysis.readers.naming.names import CUFF, Choice, role_from_name

@@ -9,8 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.roles import Role
+from analysis.core import Floats, Role
 from analysis.readers.draft import Trace
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers import limits
 from analysis.readers.recognising.records import is_litter
 from analysis.readers.recognising.sniffing import GZIP, TAR, ZIP, sniff

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 
 HEAD_BYTES = 1 << 17
 _MARKS = (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.recognising.wfdb_header import annotation_files, named_files
 
 _LITTER = {".ds_store", "__macosx", "thumbs.db", "desktop.ini"}

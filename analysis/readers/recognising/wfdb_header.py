@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.limits import check_channels
 
 DEFAULT_GAIN = 200

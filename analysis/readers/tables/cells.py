@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analysis.core.errors import AmbiguousFileError, Question
+from analysis.errors import AmbiguousFileError, Question
 from analysis.readers.naming.units import is_unit
 from analysis.readers.tables.headings import is_label
 from analysis.readers.tables.table import Column

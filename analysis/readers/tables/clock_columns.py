@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import AmbiguousFileError, InputError, Question
+from analysis.core import Floats, InputError
+from analysis.errors import AmbiguousFileError, Question
 from analysis.readers.limits import DAY_S
 from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import AmbiguousFileError, Question
+from analysis.core import Floats
+from analysis.errors import AmbiguousFileError, Question
 from analysis.readers.limits import DAY_S
 from analysis.readers.naming.words import plain
 

@@ -12,8 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
+from analysis.core import Floats, InputError
 from analysis.readers.limits import check_channels
 from analysis.readers.options import ReadOptions
 from analysis.readers.recognising.decoding import TextFile

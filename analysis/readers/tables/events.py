@@ -6,8 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analysis.core.arrays import Floats, Ints
-from analysis.core.recording import Event
+from analysis.core import Event, Floats, Ints
 from analysis.readers.naming.names import role_from_name
 from analysis.readers.naming.words import plain
 from analysis.readers.tables.headings import EVENT, NOTE

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.limits import check_channels
 from analysis.readers.naming.units import is_unit
 from analysis.readers.tables.cells import is_blank, is_value

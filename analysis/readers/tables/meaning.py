@@ -7,9 +7,7 @@ from datetime import datetime
 import numpy as np
 import pyarrow.compute as pc
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import InputError
-from analysis.core.roles import Role
+from analysis.core import Floats, InputError, Role
 from analysis.readers.draft import NO_DATE, Draft, Trace
 from analysis.readers.limits import check_channels
 from analysis.readers.naming.names import role_from_name

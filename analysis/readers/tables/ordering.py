@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.core.arrays import Bools, Floats, Ints
-from analysis.core.errors import InputError
+from analysis.core import Bools, Floats, InputError, Ints
 from analysis.readers.assembly.packets import FEWEST_ROWS, LONGEST_PACKET_S, dejittered
 from analysis.readers.tables.table import Column
 

@@ -14,8 +14,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from analysis.core.errors import InputError
-from analysis.core.recording import Event
+from analysis.core import Event, InputError
 from analysis.core.spool import Spool
 from analysis.readers import limits
 from analysis.readers.assembly.sampling import Grid, find_grid

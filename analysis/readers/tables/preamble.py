@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pyarrow as pa
 
-from analysis.core.errors import AmbiguousFileError
+from analysis.errors import AmbiguousFileError
 from analysis.readers.tables.dates import days_of, split_stamps
 from analysis.readers.tables.headings import seconds_per_unit
 from analysis.readers.tables.wall_clock import EPOCH

@@ -7,9 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import AmbiguousFileError, InputError, Question
-from analysis.core.roles import Role
+from analysis.core import Floats, InputError, Role
+from analysis.errors import AmbiguousFileError, Question
 from analysis.readers.assembly.beat_rows import BEAT_S, FEWEST_UNTOLD, TICKS_S, uneven_as_a_heart
 from analysis.readers.assembly.interval_clock import pace
 from analysis.readers.draft import Trace

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.readers.naming.words import plain
 from analysis.readers.tables.dates import month_of
 from analysis.readers.tables.table import Column

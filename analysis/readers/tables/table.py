@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 
 
 @dataclass(frozen=True, eq=False)

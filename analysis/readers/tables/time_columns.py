@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.naming.names import role_from_name
 from analysis.readers.naming.words import plain
 from analysis.readers.tables import headings

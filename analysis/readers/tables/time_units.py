@@ -5,8 +5,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from analysis.core.arrays import Floats
-from analysis.core.errors import AmbiguousFileError, Question
+from analysis.core import Floats
+from analysis.errors import AmbiguousFileError, Question
 from analysis.readers.limits import DAY_S, MAX_SPAN_S
 from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions

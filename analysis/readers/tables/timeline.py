@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.errors import InputError
+from analysis.core import InputError
 from analysis.readers.naming.words import plain
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables import headings

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from analysis.core.arrays import Floats
+from analysis.core import Floats
 from analysis.readers.draft import NO_DATE
 from analysis.readers.limits import DAY_S
 

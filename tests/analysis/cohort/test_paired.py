@@ -6,7 +6,7 @@ from analysis.cohort.courses import LAG_S, Course, mean_response
 from analysis.cohort.paired import compare
 from analysis.cohort.summary import COLUMNS, Column, Entry, Part, Summary
 from analysis.cohort.table import cautions
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.protocol.phases import BASELINE
 
 HR = {"hr_bpm": COLUMNS["hr_bpm"]}

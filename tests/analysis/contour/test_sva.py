@@ -8,9 +8,9 @@ from analysis.contour import coronary, stiffness, sva
 from analysis.contour.beat_shapes import event_pairs, superimpose, waves_of
 from analysis.contour.features import phases_s
 from analysis.core.derived import Unavailable
-from analysis.core.errors import InputError
 from analysis.core.roles import Role
 from analysis.core.trends import median
+from analysis.errors import InputError
 from analysis.pipeline.outputs import summary
 from tests.analysis.contour.beats import RATE_HZ, analysed, exact_areas, line
 from tests.cases import session, simulated, theatre

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from analysis.core.edits import Edits, Formula
-from analysis.core.errors import InputError
 from analysis.core.recording import Event
+from analysis.errors import InputError
 from analysis.formulas.definitions import parse_formula
 from analysis.formulas.language import evaluate, parse
 from tests.bounded import outcomes_within_bounds

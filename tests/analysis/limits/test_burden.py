@@ -6,9 +6,9 @@ import pytest
 
 import analysis
 from analysis.core.edits import Edits, ExcludedSpan, Limit
-from analysis.core.errors import InputError
 from analysis.core.recording import Recording, Series
 from analysis.core.roles import Role
+from analysis.errors import InputError
 from analysis.limits.burden import burden_of
 from analysis.limits.rules import USUAL, limit_words, limitable, overlaid, parse_limit
 from analysis.pipeline import run

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from analysis.core.edits import Edits
-from analysis.core.errors import InputError
 from analysis.core.memo import no_memo
+from analysis.errors import InputError
 from analysis.pressure.calibration import calibrate
 from analysis.pressure.from_reference import parse_rule, points_by_rule
 from analysis.pressure.methods.protocol import Inputs

@@ -5,8 +5,8 @@ import pytest
 import analysis
 from analysis import pipeline
 from analysis.core.edits import DayEdits, Edits, ExcludedSpan
-from analysis.core.errors import InputError
 from analysis.core.recording import Event
+from analysis.errors import InputError
 from analysis.protocol.laying import Protocol, from_markers, with_events
 from analysis.protocol.phases import last_before
 from tests.made_beats import analysed, beat_table

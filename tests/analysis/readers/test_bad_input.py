@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.readers import find_records, limits, read, unpack
 from analysis.readers.isolation import ChildDiedError, call_apart
 from tests.analysis.readers import samples

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import analysis
-from analysis.core.errors import AmbiguousFileError, InputError
+from analysis.errors import AmbiguousFileError, InputError
 from analysis.readers import ReadOptions, combine, read
 from components.plots.clock import Clock
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.readers import read
 from tests.analysis.readers import samples
 from tests.bounded import outcomes_within_bounds

@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.core.edits import BeatCorrections, Edits
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.table.corrections import with_beat, without_beat
 from tests.cases import theatre
 

@@ -5,11 +5,11 @@ import pytest
 
 from analysis import pipeline
 from analysis.core.edits import Edits
-from analysis.core.errors import InputError
-from analysis.simulation.cohort import cohort_protocols
+from analysis.errors import InputError
 from analysis.training.flow import PERCENTAGE_ERROR, Samples, train
 from benchmarks.flow_accuracy import simulated_samples
 from tests.cases import SHORT, mean_absolute, session, theatre_recordings, truth_at_beats
+from tests.simulated_cohort import cohort_protocols
 from workspace.models import model_file
 
 

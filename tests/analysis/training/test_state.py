@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.models.scoring import AUROC, BALANCED, PRECISION, evaluate_classes
-from analysis.simulation.cohort import cohort_protocols
 from analysis.training.state import LabelledCase, early_beats, train
 from benchmarks.state_accuracy import labelled_subject, shuffled
+from tests.simulated_cohort import cohort_protocols
 
 pytestmark = pytest.mark.slow
 

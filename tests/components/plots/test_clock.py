@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from components.calibration.typed_points import pasted_points
 from components.plots.clock import Clock
 

@@ -1,6 +1,6 @@
 import pytest
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from workspace.accounts import sessions as module
 from workspace.accounts.sessions import Sessions, ThrottledError
 from workspace.accounts.users import Accounts

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from tests.serving.waiting import wait_until
 from workspace.cases import backup
 from workspace.cases.backup import MANIFEST, back_up, restore

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.readers.recognising.archives import CASE_MANIFEST, is_case_zip
 from analysis.sharing.remarks import Note, Status, View
 from workspace.cases.case import Author

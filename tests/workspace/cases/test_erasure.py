@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.models.card import Fitted
 from analysis.state.model import starter_model
 from workspace.cases.case import Author, Case

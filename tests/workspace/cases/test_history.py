@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from workspace.cases.case import Author, Case
 from workspace.cases.history import ConflictError, History
 

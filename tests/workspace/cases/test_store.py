@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from analysis.core.edits import CalibrationPoint
-from analysis.core.errors import InputError
 from analysis.core.roles import Role
+from analysis.errors import InputError
 from analysis.readers import ChannelSetting, ReadOptions, Record, limits
 from analysis.simulation.files import write_session
 from tests.cases import session

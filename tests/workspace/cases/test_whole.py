@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.readers.formats import text
 from workspace.cases import backup
 from workspace.cases.case import Author, Case

@@ -8,7 +8,7 @@ import pytest
 import skops.io
 from sklearn.preprocessing import StandardScaler
 
-from analysis.core.errors import InputError
+from analysis.errors import InputError
 from analysis.models.card import Fitted
 from analysis.state.model import starter_model
 from workspace.models import model_file

@@ -3,9 +3,9 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from analysis.core.errors import InputError
 from analysis.core.recording import Event, Recording, Series, Signal
 from analysis.core.roles import Role
+from analysis.errors import InputError
 from analysis.readers import combine
 from analysis.readers.draft import NO_DATE
 

@@ -11,8 +11,8 @@ import scipy.io
 import vitaldb
 from numpy.testing import assert_allclose
 
-from analysis.core.errors import AmbiguousFileError
 from analysis.core.recording import Event, Subject
+from analysis.errors import AmbiguousFileError
 from analysis.readers import ReadOptions, combine, find_records, is_archive, read
 from tests.analysis.readers import samples
 from tests.analysis.readers.samples import ABP, ECG, TIME_S, channels

@@ -12,7 +12,7 @@ import wfdb
 from numpy.testing import assert_allclose
 from scipy.io import loadmat
 
-from analysis.core.errors import AmbiguousFileError
+from analysis.errors import AmbiguousFileError
 from analysis.readers import ReadOptions, find_records, read, role_spec, whole_record
 from analysis.readers.draft import Trace
 from analysis.readers.naming.shapes import role_from_shape

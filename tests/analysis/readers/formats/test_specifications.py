@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from analysis.core.errors import InputError
 from analysis.core.recording import Event
+from analysis.errors import InputError
 from analysis.readers import ReadOptions, combine, read
 from analysis.readers.formats import adicht
 from tests.analysis.readers import samples

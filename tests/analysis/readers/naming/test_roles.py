@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from analysis.core.errors import InputError
 from analysis.core.roles import ROLE_UNITS, Role
+from analysis.errors import InputError
 from analysis.readers import ChannelSetting, parse_role, read, role_spec, units_for
 from analysis.readers.naming.names import role_from_name
 

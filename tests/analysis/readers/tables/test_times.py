@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from analysis.core.errors import AmbiguousFileError
 from analysis.core.recording import Event
+from analysis.errors import AmbiguousFileError
 
 
 def cuff(*stamps, title="Time"):

@@ -8,19 +8,7 @@ from dash import Input, Output, html
 from analysis.core import MEASURES, Span
 from analysis.pipeline.results import Results
 from components.agreement import case as agreement
-from components.controls.widgets import (
-    card,
-    columns,
-    empty_state,
-    hint,
-    link,
-    panel,
-    row,
-    sentence,
-    stack,
-    switcher,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import Figure, blank, graph
 from pages.shared.context import OpenCase, Page, case_callback, timeline_callback
 from pages.shared.view_controls import keep_in_url, view_controls
@@ -38,19 +26,19 @@ PLOTS = {
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     labels = {column: MEASURES[column].label for column in opened.results.agreement.comparisons}
     if not labels:
-        return empty_state(
+        return ui.empty_state(
             "Nothing to compare",
             "Agreement needs a measure that both the sensor and a reference have. Add a "
             "reference under ",
-            link("Files", opened.url("files")),
+            ui.link("Files", opened.url("files")),
             "; for pressure, also add a point under ",
-            link("Calibrate", opened.url("calibrate")),
+            ui.link("Calibrate", opened.url("calibrate")),
             ".",
         )
-    chooser = switcher(MEASURE, labels, query.get("measure"))
-    top = row(html.Div(id=VERDICT, className="verdict"), chooser, className="spread")
-    over_time = card("Over time", graph(OVER_TIME, height=260), actions=row(*view_controls()))
-    return stack(panel(top), html.Div(id=BODY, className="stack"), over_time)
+    chooser = ui.switcher(MEASURE, labels, query.get("measure"))
+    top = ui.row(html.Div(id=VERDICT, className="verdict"), chooser, className="spread")
+    over_time = ui.card("Over time", graph(OVER_TIME, height=260), actions=ui.row(*view_controls()))
+    return ui.stack(ui.panel(top), html.Div(id=BODY, className="stack"), over_time)
 
 
 def _needs(results: Results) -> str:
@@ -66,21 +54,21 @@ def draw(opened: OpenCase, column: str) -> tuple[Any, Any]:
     found = opened.results.agreement.comparisons.get(column)
     if found is None:
         return "This measure can no longer be compared.", None
-    figures = card(
+    figures = ui.card(
         "Figures",
-        sentence(found.verdict) if found.kind else None,
+        ui.sentence(found.verdict) if found.kind else None,
         agreement.scores_table(found),
-        hint(f"{found.tested}: {found.source}. Reference: {found.reference_source}."),
+        ui.hint(f"{found.tested}: {found.source}. Reference: {found.reference_source}."),
     )
     plots = [
-        card(title, graph(shown=draw_plot(found), height="max(230px, 30vh)"))
+        ui.card(title, graph(shown=draw_plot(found), height="max(230px, 30vh)"))
         for title, draw_plot in PLOTS.items()
     ]
     judged = opened.results.agreement
     limits = agreement.thresholds(found, judged.comparisons)
     return judged.headline(column), [
-        with_side(figures, card("Thresholds", *limits), className="wide-side"),
-        columns(*plots, className="four"),
+        ui.with_side(figures, ui.card("Thresholds", *limits), className="wide-side"),
+        ui.columns(*plots, className="four"),
     ]
 
 

@@ -13,19 +13,8 @@ from analysis.pressure.from_reference import rule_words
 from analysis.pressure.methods import METHOD_LABELS, check_method
 from components.calibration import plots as calibration_plots
 from components.calibration import tables as calibration
+from components.controls import widgets as ui
 from components.controls.grid import grid
-from components.controls.widgets import (
-    button,
-    card,
-    choices,
-    hint,
-    panel,
-    select,
-    sentence,
-    stack,
-    tools,
-    with_side,
-)
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, Page, case_action, open_case
@@ -39,7 +28,7 @@ CAUSAL, OWN_RULE = "causal", {"type": RULE, "of": "case"}
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
-    chooser = tools(
+    chooser = ui.tools(
         TOOL,
         zoom=("Zoom", "Drag a point to move it; drag elsewhere to zoom."),
         add=("Add point", "Click at the systolic pressure to add a point."),
@@ -49,24 +38,24 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     columns = calibration.point_columns()
     points = grid(POINTS.table, columns, "max(240px, 32vh)", empty, singleClickEdit=True)
     found = opened.results.pressures.calibration
-    method = select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140, named="Method")
+    method = ui.select(METHOD, METHOD_LABELS, opened.case.edits.bp_method, w=140, named="Method")
     known = opened.results.pressures.known is not None
     rule = rule_select(
         "case", _rule(opened), "", named="Rule", placeholder="By a rule…", disabled=not known
     )
     causal = dmc.Checkbox(id=CAUSAL, label="Only earlier points", checked=found.causal, size="xs")
-    buttons = POINTS.buttons(known, rule, button("Suggest points", SUGGEST))
+    buttons = POINTS.buttons(known, rule, ui.button("Suggest points", SUGGEST))
     left = [
-        panel(*plot),
-        card("Points", html.Div(id=ADVICE), points, actions=buttons),
-        card("Methods side by side", html.Div(id=COMPARED)),
+        ui.panel(*plot),
+        ui.card("Points", html.Div(id=ADVICE), points, actions=buttons),
+        ui.card("Methods side by side", html.Div(id=COMPARED)),
     ]
     right = [
-        card("Method", causal, html.Div(id=WHY), html.Div(id=ERRORS), actions=method),
-        card("The fit", graph(FIT, height="max(280px, 38vh)")),
+        ui.card("Method", causal, html.Div(id=WHY), html.Div(id=ERRORS), actions=method),
+        ui.card("The fit", graph(FIT, height="max(280px, 38vh)")),
     ]
-    return with_side(
-        stack(*left), stack(*right), dcc.Store(id=DRAWN, data=opened.ref), *POINTS.unseen()
+    return ui.with_side(
+        ui.stack(*left), ui.stack(*right), dcc.Store(id=DRAWN, data=opened.ref), *POINTS.unseen()
     )
 
 
@@ -118,17 +107,19 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
     opened = open_case(ref)
     results = opened.results
     found = results.pressures.calibration
-    why = [sentence(found.chosen.description), hint(found.why)]
+    why = [ui.sentence(found.chosen.description), ui.hint(found.why)]
     if results.pressures.sensor and results.pressures.sensor.measured:
         why.append(
-            hint(
+            ui.hint(
                 "The sensor measures pressure itself, so the other pages show that and not this "
                 "estimate. To hide it from them, mark the channel as the reference under Files."
             )
         )
     lacking = {each.method.name for each in found.attempts if found.used_points and not each.fit}
     return (
-        choices({n: w for n, w in METHOD_LABELS.items() if n not in lacking - {found.requested}}),
+        ui.choices(
+            {n: w for n, w in METHOD_LABELS.items() if n not in lacking - {found.requested}}
+        ),
         found.requested,
         _rule(opened) or None,
         found.causal,

@@ -15,15 +15,7 @@ from analysis.pipeline.results import Results
 from analysis.sharing.dossier import byline
 from analysis.sharing.remarks import CALLS, Verdict
 from analysis.sharing.verdicts import Reviewed
-from components.controls.widgets import (
-    badge,
-    finding_link,
-    go_to,
-    hint,
-    measure_name,
-    number,
-    table,
-)
+from components.controls import widgets as ui
 from components.plots import plotting, traces
 from components.plots.clock import Clock
 from components.plots.plotting import GREY, Figure, axis
@@ -54,13 +46,13 @@ def changes_table(results: Results, episode: Episode, units: bool = True) -> htm
     rows = []
     for change in changes_in(results.evidence, episode):
         measure = results.measures[change.column]
-        name = measure_name(measure, change.source, change.label, units)
-        moved = number(change.during - change.before, measure.decimals, signed=True)
+        name = ui.measure_name(measure, change.source, change.label, units)
+        moved = ui.number(change.during - change.before, measure.decimals, signed=True)
         if measure.unit != "%" and change.before > 0 and np.isfinite(change.during):
             moved = percent_change(change.before, change.during)
-        values = (number(each, measure.decimals) for each in (change.before, change.during))
+        values = (ui.number(each, measure.decimals) for each in (change.before, change.during))
         rows.append([name, *values, html.B(moved)])
-    return table(["", "Before", "During", "Change"], rows, "figures changes") if rows else None
+    return ui.table(["", "Before", "During", "Change"], rows, "figures changes") if rows else None
 
 
 def shapes_figure(results: Results, episode: Episode) -> Figure | None:
@@ -96,34 +88,36 @@ def events_list(results: Results, episode: Episode, clock: Clock) -> Any:
     near = events_near(results.events, episode)
     shown = sorted(near, key=lambda event: abs(event.time_s - episode.start_s))[:MOST_EVENTS]
     links = [
-        finding_link(clock.label(each.time_s), [each.text], each.time_s, each.end_s or each.time_s)
+        ui.finding_link(
+            clock.label(each.time_s), [each.text], each.time_s, each.end_s or each.time_s
+        )
         for each in sorted(shown, key=lambda event: event.time_s)
     ]
-    more = hint(f"And {len(near) - len(shown)} more.") if len(near) > len(shown) else None
-    return html.Div([*links, more]) if links else hint("No event was noted within 5 min of it.")
+    more = ui.hint(f"And {len(near) - len(shown)} more.") if len(near) > len(shown) else None
+    return html.Div([*links, more]) if links else ui.hint("No event was noted within 5 min of it.")
 
 
 def call_badge(verdict: Verdict | None) -> html.Span:
     call = verdict.call if verdict else ""
     who = byline(verdict.author, verdict.written) if verdict else ""
-    return badge(CALLS[call], _LEVELS[call], who)
+    return ui.badge(CALLS[call], _LEVELS[call], who)
 
 
 def episodes_table(episodes: Sequence[Reviewed], clock: Clock) -> html.Table:
     rows = [
         [
-            go_to(clock.label(each.episode.start_s), each.episode.start_s, each.episode.end_s),
+            ui.go_to(clock.label(each.episode.start_s), each.episode.start_s, each.episode.end_s),
             clock.label(each.episode.end_s),
-            [html.B(each.episode.title), hint(each.episode.text)],
+            [html.B(each.episode.title), ui.hint(each.episode.text)],
             [call_badge(each.verdict), *said_of(each.verdict)],
         ]
         for each in episodes
     ]
-    return table(["From", "To", "Episode", "Reviewer"], rows, "episodes")
+    return ui.table(["From", "To", "Episode", "Reviewer"], rows, "episodes")
 
 
 def said_of(verdict: Verdict | None) -> list[Any]:
     if verdict is None:
         return []
     comment = html.P(verdict.comment, className="typed") if verdict.comment else None
-    return [comment, hint(byline(verdict.author, verdict.written))]
+    return [comment, ui.hint(byline(verdict.author, verdict.written))]

@@ -10,25 +10,8 @@ from analysis.core import Span
 from analysis.pipeline.results import Results
 from analysis.table.streams import SAME_CLOCK
 from components import alignment as figures
+from components.controls import widgets as ui
 from components.controls.widgets import attributes as attributes
-from components.controls.widgets import (
-    badge,
-    button,
-    card,
-    empty_state,
-    hint,
-    key_button,
-    link,
-    number,
-    number_box,
-    panel,
-    row,
-    select,
-    stack,
-    table,
-    tools,
-    with_side,
-)
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from pages.align import edits
@@ -46,15 +29,15 @@ NUDGES = {-1.0: "{", -0.1: "[", -0.01: ",", 0.01: ".", 0.1: "]", 1.0: "}"}
 def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     names = {r.name: r.name.capitalize() for r in opened.results.references if r.name != SAME_CLOCK}
     if not names:
-        files = link("Files", opened.url("files"))
-        return empty_state(
+        files = ui.link("Files", opened.url("files"))
+        return ui.empty_state(
             "Nothing to align",
             "Everything here is on one clock. Add a second device’s recording under ",
             files,
             ", and mark it as the reference.",
         )
     which = query["reference"] if query.get("reference") in names else next(iter(names))
-    chooser = tools(
+    chooser = ui.tools(
         TOOL,
         zoom=("Zoom", "Drag to zoom; click to move the close-up."),
         shift=("Drag reference", "Drag the reference, here or in the close-up, until it lines up."),
@@ -70,8 +53,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         graph(CLOSE_UP, height="max(200px, calc(42vh - 106px))"),
     ]
     nudges = [
-        key_button(
-            number(by, 2, signed=True).rstrip("0").rstrip("."),
+        ui.key_button(
+            ui.number(by, 2, signed=True).rstrip("0").rstrip("."),
             f"Nudge by {by:+g} s (key: {key})",
             data_press=key,
             data_nudge=by,
@@ -79,26 +62,28 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         )
         for by, key in NUDGES.items()
     ]
-    named = html.Div(select(WHICH, names, which, w=120, named="Reference"), hidden=len(names) == 1)
+    named = html.Div(
+        ui.select(WHICH, names, which, w=120, named="Reference"), hidden=len(names) == 1
+    )
     method = opened.case.edits.alignment_of(which).method
-    controls = card(
+    controls = ui.card(
         "Alignment",
         html.Div(id=VERDICT, className="stack"),
-        row(
-            number_box(edits.OFFSET, 100, label="Offset (s)", decimalScale=3),
-            number_box(edits.DRIFT, 90, label="Drift (ppm)", decimalScale=1),
-            button("Set by hand", edits.SET),
+        ui.row(
+            ui.number_box(edits.OFFSET, 100, label="Offset (s)", decimalScale=3),
+            ui.number_box(edits.DRIFT, 90, label="Drift (ppm)", decimalScale=1),
+            ui.button("Set by hand", edits.SET),
             className="fields",
         ),
-        row(*nudges),
-        hint("Nudge the offset, in seconds, or press ", *map(html.Kbd, NUDGES.values())),
-        actions=row(named, select(METHOD, edits.METHODS, method, w=130, named="Method")),
+        ui.row(*nudges),
+        ui.hint("Nudge the offset, in seconds, or press ", *map(html.Kbd, NUDGES.values())),
+        actions=ui.row(named, ui.select(METHOD, edits.METHODS, method, w=130, named="Method")),
     )
-    match = card(
+    match = ui.card(
         "Match against offset", graph(SCORES, height="max(190px, 26vh)"), html.Div(id=RUNNERS)
     )
     stores = [dcc.Store(id=id) for id in (GESTURE, edits.CLOSE_GESTURE, edits.LANDMARK)]
-    return with_side(panel(*plots), stack(controls, match), *stores)
+    return ui.with_side(ui.panel(*plots), ui.stack(controls, match), *stores)
 
 
 def _needs(results: Results) -> str:
@@ -135,20 +120,22 @@ def draw_controls(opened: OpenCase, name: str) -> tuple[Any, ...]:
     results, (stream, in_use) = opened.results, reference_of(opened.results, name)
     by_hand = in_use.method == "manual"
     found = results.memo(align, results.sensor.rhythm, stream.rhythm, "auto") if by_hand else in_use
-    status = badge("Confident", "good") if in_use.confident else badge("Not confident", "warning")
+    status = (
+        ui.badge("Confident", "good") if in_use.confident else ui.badge("Not confident", "warning")
+    )
     words = in_use.note
     if by_hand and found.confident:
-        words += f" The automatic offset is {number(found.offset_s, 3)} s."
+        words += f" The automatic offset is {ui.number(found.offset_s, 3)} s."
     verdict = [
-        row(None if by_hand else status, html.B(figures.METHOD_LABELS[in_use.method])),
-        hint(words),
+        ui.row(None if by_hand else status, html.B(figures.METHOD_LABELS[in_use.method])),
+        ui.hint(words),
     ]
     rows = [
         [
             "Best" if rank == 0 else "Runner-up",
-            number(each.offset_s, 2),
-            number(each.score),
-            button("Use", {"type": edits.USE, "ms": round(1000 * each.offset_s), "rank": rank}),
+            ui.number(each.offset_s, 2),
+            ui.number(each.score),
+            ui.button("Use", {"type": edits.USE, "ms": round(1000 * each.offset_s), "rank": rank}),
         ]
         for rank, each in enumerate(found.candidates[:4])
     ]
@@ -158,5 +145,5 @@ def draw_controls(opened: OpenCase, name: str) -> tuple[Any, ...]:
         round(in_use.drift_ppm, 1),
         verdict,
         figures.score_figure(found, in_use.offset_s),
-        table(["", "Offset (s)", "Score", ""], rows, "figures") if rows else None,
+        ui.table(["", "Offset (s)", "Score", ""], rows, "figures") if rows else None,
     )

@@ -14,19 +14,7 @@ from analysis.core.source import SENSOR
 from analysis.core.wording import duration
 from analysis.sharing.dossier import local_time, subject_words
 from analysis.sharing.remarks import STAGES
-from components.controls.widgets import (
-    badge,
-    button,
-    card,
-    hint,
-    icon_button,
-    link,
-    row,
-    stack,
-    switcher,
-    table,
-    text_box,
-)
+from components.controls import widgets as ui
 from pages.cases import demo_day, erasing, many
 from pages.files.details import bin_summary
 from pages.shared import uploads
@@ -47,18 +35,18 @@ _LISTED_ROLES[Role.CUFF_SBP] = "Cuff"
 
 
 def layout() -> html.Div:
-    name = text_box(
+    name = ui.text_box(
         NAME, placeholder="Name of the case (optional)", w=300, named="Name of the case"
     )
     sought = "Search name, subject, tag or status"
-    search = text_box(SEARCH, named="Search", placeholder=sought, w=240, debounce=150)
+    search = ui.text_box(SEARCH, named="Search", placeholder=sought, w=240, debounce=150)
     listed, pages = _listing("", binned=False, page=1)
-    finish = many.offer(), row(name, button("Analyse", CREATE, primary=True))
+    finish = many.offer(), ui.row(name, ui.button("Analyse", CREATE, primary=True))
     pager = dmc.Pagination(id=PAGER, total=pages, value=1, size="sm", hideWithOnePage=True)
-    tools = row(demo_day.offer(), search, switcher(SHELF, {"cases": "Cases", "bin": "Bin"}))
-    return stack(
-        card("New case", uploads.drop_zone("Drop a recording’s files here", *finish)),
-        card("Cases", html.Div(listed, id=LIST), pager, actions=tools),
+    tools = ui.row(demo_day.offer(), search, ui.switcher(SHELF, {"cases": "Cases", "bin": "Bin"}))
+    return ui.stack(
+        ui.card("New case", uploads.drop_zone("Drop a recording’s files here", *finish)),
+        ui.card("Cases", html.Div(listed, id=LIST), pager, actions=tools),
         erasing.layout(),
         className="narrow",
     )
@@ -104,7 +92,7 @@ def _listing(search: str, binned: bool, page: int) -> tuple[Any, int]:
         try:
             revision = workspace.history(case_id).get()
         except InputError as error:
-            damaged.append([[badge("Damaged", "error"), f" {error}"], *[""] * 6])
+            damaged.append([[ui.badge("Damaged", "error"), f" {error}"], *[""] * 6])
             continue
         case = revision.case
         words = " ".join(
@@ -118,10 +106,10 @@ def _listing(search: str, binned: bool, page: int) -> tuple[Any, int]:
     rows = [_row(id, revision, workspace.facts(revision.case)) for id, revision in shown] + damaged
     if not rows:
         nothing = "The bin is empty." if binned else "No cases yet. Drop some files above."
-        return hint("No case matches that search." if search else nothing), pages
+        return ui.hint("No case matches that search." if search else nothing), pages
     head = ["Case", "Status", "Subject", "Signals", "Length", "Last edit", ""]
-    in_all = hint(f"{len(found):,} in all.") if pages > 1 else None
-    return [table(head, rows, "cases"), in_all], pages
+    in_all = ui.hint(f"{len(found):,} in all.") if pages > 1 else None
+    return [ui.table(head, rows, "cases"), in_all], pages
 
 
 def move_to_bin(case_id: str, binned: bool) -> None:
@@ -134,18 +122,20 @@ def move_to_bin(case_id: str, binned: bool) -> None:
 
 def _row(case_id: str, revision: Revision, facts: Facts | None) -> list[Any]:
     case = revision.case
-    labels = [badge("Simulated", "warning")] if facts and facts.simulated else []
+    labels = [ui.badge("Simulated", "warning")] if facts and facts.simulated else []
     roles = [_LISTED_ROLES[r] for r in facts.roles if r in _LISTED_ROLES] if facts else []
     id = {"type": BIN, "case": case_id}
     edited = edited_after_sign_off(current_workspace().history(case_id), case)
     return [
-        row(link(case.name, f"/case/{case_id}", "case-link"), *labels, *map(badge, case.tags)),
-        badge(status_label(case.status, edited), status_level(case.status, edited)),
+        ui.row(
+            ui.link(case.name, f"/case/{case_id}", "case-link"), *labels, *map(ui.badge, case.tags)
+        ),
+        ui.badge(status_label(case.status, edited), status_level(case.status, edited)),
         subject_words(facts.subject if facts else case.edits.subject, case.subject_code),
         ", ".join(roles) if facts else "Analysed when opened",
         duration(facts.duration_s) if facts else "",
         f"{local_time(revision.time)}, {revision.author.name}",
-        row(button("Restore", id), erasing.offer(case_id))
+        ui.row(ui.button("Restore", id), erasing.offer(case_id))
         if case.binned
-        else icon_button("bin", f"Put {case.name} in the bin", id),
+        else ui.icon_button("bin", f"Put {case.name} in the bin", id),
     ]

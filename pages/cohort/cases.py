@@ -7,17 +7,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, State, ctx, dcc, html, set_props
 
-from components.controls.widgets import (
-    alert,
-    badge,
-    button,
-    empty_state,
-    hint,
-    link,
-    row,
-    stack,
-    table,
-)
+from components.controls import widgets as ui
 from pages.shared.context import action, current_jobs, current_workspace, navigate
 from pages.shared.job_progress import job_progress
 from pages.shared.view_controls import keep_in_url
@@ -38,7 +28,7 @@ def with_cohort(
     def when_ready(query: Query) -> Any:
         cohort = members(current_workspace())
         if not cohort:
-            return empty_state("No cases yet", "Add some under ", link("Cases", "/"), ".")
+            return ui.empty_state("No cases yet", "Add some under ", ui.link("Cases", "/"), ".")
         return waiting_for(cohort, parts) or layout(cohort, query)
 
     return when_ready
@@ -53,7 +43,7 @@ def waiting_for(cohort: Sequence[Member], parts: Sequence[str] = ("digest",)) ->
     if status and not status.active:
         words = f"Some cases have not been analysed. {status.message}"
         awaited = dcc.Store(id=AWAITED, data=[each.id for each in cohort])
-        return [alert(words, row(button("Analyse them", RETRY, primary=True))), awaited]
+        return [ui.alert(words, ui.row(ui.button("Analyse them", RETRY, primary=True))), awaited]
     jobs.start(job)
     return [job_progress(job.key, "Analysing the cases")]
 
@@ -85,20 +75,20 @@ def case_picker(
     def cells(each: Member) -> list[Any]:
         reason = reasons[each.id]
         box = dmc.Checkbox(label=each.name, value=each.id, size="xs", disabled=bool(reason))
-        simulated = badge("Simulated", "warning") if is_simulated(each) else None
+        simulated = ui.badge("Simulated", "warning") if is_simulated(each) else None
         return [
-            [box, hint(f"Not usable: {reason}.") if reason else None],
+            [box, ui.hint(f"Not usable: {reason}.") if reason else None],
             [each.revision.case.subject_code, " ", simulated],
             *(describe(each) for describe in details.values()),
         ]
 
     rows = map(cells, cohort)
     group = dmc.CheckboxGroup(
-        table(["Case", "Subject", *details], rows), id=PICKED, value=[each.id for each in ticked]
+        ui.table(["Case", "Subject", *details], rows), id=PICKED, value=[each.id for each in ticked]
     )
-    return stack(
+    return ui.stack(
         html.Div(group, className="scroll case-picker"),
-        row(button("All", ALL_CASES), button("None", NO_CASES)),
+        ui.row(ui.button("All", ALL_CASES), ui.button("None", NO_CASES)),
         dcc.Store(id=OFFERED, data=[each.id for each in offered]),
     )
 
@@ -122,4 +112,4 @@ def picked(ids: Sequence[str]) -> list[Member]:
 def simulation_notice(cohort: Sequence[Member]) -> Any:
     simulated = sum(map(is_simulated, cohort))
     which = "these" if simulated == len(cohort) else f"{simulated} of these {len(cohort)}"
-    return alert(f"Simulated: {which} cases are not from people.") if simulated else None
+    return ui.alert(f"Simulated: {which} cases are not from people.") if simulated else None

@@ -12,16 +12,7 @@ from analysis.core import InputError
 from analysis.core.wording import count
 from analysis.protocol.phases import BASELINE, usual_reference
 from components.cohort import ACROSS, MOST_PEOPLE_DRAWN, THINNED, changes_figure, differences_table
-from components.controls.widgets import (
-    alert,
-    card,
-    empty_state,
-    hint,
-    panel,
-    row,
-    select,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import graph
 from pages.cohort import cases
 from pages.cohort.table import entries, measure_picker, search_box, shown_measures
@@ -49,22 +40,22 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
     found = [each.entry for each in cohort]
     names = {name: f"{name} ({cases})" for name, cases in phase_names(found).items()}
     if not names:
-        return empty_state("Nothing to compare", "No case has a phase. Add some under Protocol.")
+        return ui.empty_state("Nothing to compare", "No case has a phase. Add some under Protocol.")
     origins = names | {BASELINE: "Each case’s baseline"}
     against = query["against"] if query.get("against") in origins else usual_reference(list(names))
     usual = next((name for name in names if name != against), against)
     phase = query["phase"] if query.get("phase") in names else usual
     offered = measures_in(found, True)
     pairing = query["pairing"] if query.get("pairing") in PAIRINGS else "before"
-    controls = row(
-        select(PHASE, names, phase, label="Phase", w=170),
-        select(AGAINST, origins, against, label="Against", w=170),
-        select(PAIRING, PAIRINGS, pairing, label="Where there are several", w=180),
+    controls = ui.row(
+        ui.select(PHASE, names, phase, label="Phase", w=170),
+        ui.select(AGAINST, origins, against, label="Against", w=170),
+        ui.select(PAIRING, PAIRINGS, pairing, label="Where there are several", w=180),
         search_box(SEARCH, query),
         measure_picker(MEASURES, offered, query, USUAL),
         className="fields",
     )
-    return [panel(controls), html.Div(id=BODY, className="stack")]
+    return [ui.panel(controls), html.Div(id=BODY, className="stack")]
 
 
 for _control in (*CHOICES, MEASURES):
@@ -76,25 +67,23 @@ def draw(phase: str, against: str, pairing: str, search: str | None, listed: lis
     try:
         found = compare(entries(search), phase, against, pairing)
     except InputError as error:
-        return alert(str(error))
+        return ui.alert(str(error))
     if not found.pairs:
-        return alert("No case has both. ", *found.left_out)
+        return ui.alert("No case has both. ", *found.left_out)
     measures = shown_measures(measures_in(found.entries, True), listed, USUAL)
     size = len({entry.person for entry in found.entries})
-    people, thinned = (
-        count(size, "person", "people"),
-        [THINNED] if size >= MOST_PEOPLE_DRAWN else [],
-    )
+    people = count(size, "person", "people")
+    thinned = [THINNED] if size >= MOST_PEOPLE_DRAWN else []
     drawn = dict(list(measures.items())[:MOST_PANELS])
     height = f"max({200 * -(-len(drawn) // ACROSS)}px, 100vh - 245px)"
     return [
-        alert(" ".join(said)) if (said := cautions(found.entries, measures)) else None,
-        with_side(
-            card("Each person", graph(shown=changes_figure(found, drawn), height=height)),
-            card(
+        ui.alert(" ".join(said)) if (said := cautions(found.entries, measures)) else None,
+        ui.with_side(
+            ui.card("Each person", graph(shown=changes_figure(found, drawn), height=height)),
+            ui.card(
                 f"{people}, in {count(len(found.entries), 'case')}",
                 differences_table(found, measures),
-                *map(hint, (*found.left_out, *thinned, METHOD)),
+                *map(ui.hint, (*found.left_out, *thinned, METHOD)),
                 actions=export_buttons(EXPORT),
             ),
             className="wide-side",

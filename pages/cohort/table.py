@@ -11,17 +11,8 @@ from analysis.cohort.summary import Column, Entry
 from analysis.cohort.table import cautions, cohort_table, matching, measures_in
 from analysis.core.wording import count
 from components.cohort import grid_of, labels_of
+from components.controls import widgets as ui
 from components.controls.grid import grid
-from components.controls.widgets import (
-    alert,
-    choices,
-    hint,
-    panel,
-    row,
-    select_many,
-    switcher,
-    text_box,
-)
 from pages.cohort import cases
 from pages.shared.context import (
     action,
@@ -59,7 +50,7 @@ def _listed(cohort: list[Member], search: str) -> list[Entry]:
 def search_box(id: str, query: cases.Query) -> Any:
     sought = "Name, subject, tag or status"
     value = query.get("search", "")
-    return text_box(
+    return ui.text_box(
         id, label="Only cases with", placeholder=sought, value=value, w=190, debounce=250
     )
 
@@ -75,7 +66,7 @@ def measure_picker(
     id: str, offered: dict[str, Column], query: cases.Query, usual: tuple[str, ...]
 ) -> Any:
     listed = ",".join(shown_measures(offered, query.get("measures", "").split(","), usual))
-    return select_many(id, labels_of(offered), listed, label="Measures", searchable=True, flex=1)
+    return ui.select_many(id, labels_of(offered), listed, label="Measures", searchable=True, flex=1)
 
 
 @partial(cases.with_cohort, parts=("summary",))
@@ -83,16 +74,18 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
     by = "phase" if query.get("by") == "phase" else "case"
     found = _listed(cohort, query.get("search", ""))
     rows, columns, labels, shown, said = _view(found, by, query.get("measures", "").split(","))
-    controls = row(
-        switcher(BY, {"case": "A row per case", "phase": "Per case and phase"}, by),
+    controls = ui.row(
+        ui.switcher(BY, {"case": "A row per case", "phase": "Per case and phase"}, by),
         search_box(SEARCH, query),
-        select_many(MEASURES, labels, ",".join(shown), label="Measures", searchable=True, flex=1),
+        ui.select_many(
+            MEASURES, labels, ",".join(shown), label="Measures", searchable=True, flex=1
+        ),
         export_buttons(EXPORT),
         className="fields",
     )
     empty = "No case matches, or none has a phase."
     drawn = grid(GRID, columns, "max(320px, 100vh - 260px)", empty, rows)
-    return panel(controls, drawn, html.Div(said, id=SAID, className="stack"))
+    return ui.panel(controls, drawn, html.Div(said, id=SAID, className="stack"))
 
 
 keep_in_url(BY, "by")
@@ -113,7 +106,7 @@ keep_in_url(MEASURES, "measures")
 )
 def draw(by: str, search: str | None, listed: list[str]) -> tuple[Any, ...]:
     rows, columns, labels, shown, said = _view(entries(search), by, listed)
-    return rows, columns, choices(labels), shown, said
+    return rows, columns, ui.choices(labels), shown, said
 
 
 def _view(found: list[Entry], by: str, listed: list[str]) -> tuple[Any, ...]:
@@ -129,7 +122,7 @@ def _view(found: list[Entry], by: str, listed: list[str]) -> tuple[Any, ...]:
         *grid_of(rows, measures, current_account().may("editor")),
         labels_of(offered),
         list(measures),
-        [alert(" ".join(said)) if said else None, hint(f"{size} {HOW}")],
+        [ui.alert(" ".join(said)) if said else None, ui.hint(f"{size} {HOW}")],
     )
 
 

@@ -14,18 +14,7 @@ from analysis.core.wording import count, duration
 from analysis.state.features import INPUTS, TRAINABLE
 from analysis.state.model import KIND as STATE
 from analysis.training.flow import BIN_S, Samples
-from components.controls.widgets import (
-    alert,
-    button,
-    card,
-    hint,
-    number,
-    row,
-    select,
-    switcher,
-    text_box,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.model_card import feature_labels
 from pages.cohort import cases, models
 from pages.shared.context import action, current_author, current_jobs, navigate, values_of
@@ -47,9 +36,9 @@ def layout(query: Mapping[str, str]) -> Any:
     if status.state == "done":
         page = "State" if query.get("kind", STATE) == STATE else "Pulse"
         words = f"The model is ready. No case has changed: choose it on a case’s {page} page."
-        return [alert(words, level="good"), *models.layout({"model": status.message})]
+        return [ui.alert(words, level="good"), *models.layout({"model": status.message})]
     level = "error" if status.state == "failed" else "warning"
-    return [alert(f"No model was trained. {status.message}", level=level), _form(query)]
+    return [ui.alert(f"No model was trained. {status.message}", level=level), _form(query)]
 
 
 def _label_words(member: Member) -> str:
@@ -78,7 +67,7 @@ _DETAILS: dict[str, dict[str, Callable[[Any], Any]]] = {
     regression.KIND: {"Reference CO": _samples_words},
     coronary.KIND: {
         "Diagnosis": lambda each: coronary.DIAGNOSES.get(each.diagnosis, "–"),
-        "SVA at rest": lambda each: number(getattr(each.rest, "sva_pct", None), unit="%"),
+        "SVA at rest": lambda each: ui.number(getattr(each.rest, "sva_pct", None), unit="%"),
     },
 }
 _ABOUT = {
@@ -104,30 +93,30 @@ def _form(cohort: list[Member], query: cases.Query) -> Any:
     labels = query["labels"] if query.get("labels") in LABEL_SOURCES else "auto"
     of_states = [
         dmc.CheckboxGroup(
-            row(*boxes, className="answer"),
+            ui.row(*boxes, className="answer"),
             id=CHOSEN,
             label="Features",
             description="With none ticked, those that all have; with MW delay, the paper’s.",
             value=[name for name in query.get("features", "").split(",") if name in TRAINABLE],
             size="xs",
         ),
-        select(LABELS, LABEL_SOURCES, labels, label="Labels"),
+        ui.select(LABELS, LABEL_SOURCES, labels, label="Labels"),
     ]
-    settings = card(
+    settings = ui.card(
         "A new model",
-        switcher(KIND, KINDS, kind),
-        hint(_ABOUT[kind]),
-        text_box(
+        ui.switcher(KIND, KINDS, kind),
+        ui.hint(_ABOUT[kind]),
+        ui.text_box(
             NAME, label="Name", value=query.get("name", ""), inputProps={"maxLength": LONGEST_NAME}
         ),
         html.Div(of_states, className="stack", hidden=kind != STATE),
-        row(button("Train", START, primary=True)),
-        hint(
+        ui.row(ui.button("Train", START, primary=True)),
+        ui.hint(
             "Cases with the same subject code are held out together; set it under a case’s Files "
             "page. One simulated case marks the model as trained on simulation."
         ),
     )
-    return with_side(card("Cases to train on", picker), settings)
+    return ui.with_side(ui.card("Cases to train on", picker), settings)
 
 
 clientside_callback(

@@ -8,18 +8,7 @@ from dash import ALL, Input, State, ctx, html
 from analysis.core.wording import duration
 from analysis.day.report import ambulatory_sentences
 from analysis.day.sleep import DAY_S
-from components.controls.widgets import (
-    alert,
-    button,
-    card,
-    columns,
-    hint,
-    icon_button,
-    row,
-    sentence,
-    switcher,
-    text_box,
-)
+from components.controls import widgets as ui
 from components.day.ambulatory import hourly_figure, night_table, periods_table
 from components.plots.plotting import graph
 from pages.day.marking import mark_sleep, remove_sleep
@@ -34,24 +23,24 @@ SOURCES = {"beats": "Continuous pressure", "cuff": "Cuff readings"}
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     day = opened.results.day
     if not (found := day.ambulatory):
-        return [card("24 h pressure", hint(day.why_no("ambulatory"))), _sleep_card(opened)]
+        return [ui.card("24 h pressure", ui.hint(day.why_no("ambulatory"))), _sleep_card(opened)]
     sentences = [words for words in ambulatory_sentences(found) if words != found.sufficiency]
     limits = " The limits were set for cuff readings." if day.reading_source == "beats" else ""
-    report = card(
+    report = ui.card(
         "24 h pressure",
-        sentence(" ".join(sentences)),
-        alert(found.sufficiency, level="warning" if found.shortfalls else "good"),
+        ui.sentence(" ".join(sentences)),
+        ui.alert(found.sufficiency, level="warning" if found.shortfalls else "good"),
         periods_table(found),
-        hint(f"From {found.source}.{limits}"),
-        actions=switcher(SOURCE, SOURCES, day.reading_source) if len(day.readings) > 1 else None,
+        ui.hint(f"From {found.source}.{limits}"),
+        actions=ui.switcher(SOURCE, SOURCES, day.reading_source) if len(day.readings) > 1 else None,
     )
-    profile = card(
+    profile = ui.card(
         "Hour by hour",
         graph(PROFILE, hourly_figure(opened.results), 260),
         night_table(found),
-        actions=hint("Shaded hours are mostly sleep."),
+        actions=ui.hint("Shaded hours are mostly sleep."),
     )
-    return [columns(report, profile), _sleep_card(opened)]
+    return [ui.columns(report, profile), _sleep_card(opened)]
 
 
 def _sleep_card(opened: OpenCase) -> html.Section:
@@ -60,7 +49,9 @@ def _sleep_card(opened: OpenCase) -> html.Section:
         html.Span(
             [
                 f"{clock.span_label(*span)} ({duration(span[1] - span[0])})",
-                icon_button("bin", "Remove this sleep", {"type": DROP, "at": round(sum(span) / 2)}),
+                ui.icon_button(
+                    "bin", "Remove this sleep", {"type": DROP, "at": round(sum(span) / 2)}
+                ),
             ],
             className="chip",
         )
@@ -68,18 +59,20 @@ def _sleep_card(opened: OpenCase) -> html.Section:
     ]
     examples = ("23:00", "07:00") if clock.start else ("1:00:00", "8:00:00")
     fields = [
-        text_box(id, label=label, placeholder=example, value="", w=120)
+        ui.text_box(id, label=label, placeholder=example, value="", w=120)
         for id, label, example in zip((FROM, TO), ("Asleep at", "Awake at"), examples, strict=True)
     ]
     by_hand = opened.case.edits.day.sleep is not None
-    return card(
+    return ui.card(
         "Sleep",
-        row(*spans, hint(f"Sleep is {sleep.source}." if sleep and spans else "None is marked.")),
-        row(
+        ui.row(
+            *spans, ui.hint(f"Sleep is {sleep.source}." if sleep and spans else "None is marked.")
+        ),
+        ui.row(
             *fields,
-            button("Mark as sleep", MARK),
-            button("Find it automatically", FIND, disabled=not by_hand),
-            hint("It replaces any sleep that it overlaps. You can also drag its edges above."),
+            ui.button("Mark as sleep", MARK),
+            ui.button("Find it automatically", FIND, disabled=not by_hand),
+            ui.hint("It replaces any sleep that it overlaps. You can also drag its edges above."),
             className="fields",
         ),
     )

@@ -8,17 +8,7 @@ from dash import Input, Output, State, callback, html
 from analysis.core import Span
 from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results
-from components.controls.widgets import (
-    alert,
-    button,
-    card,
-    go_to,
-    hint,
-    row,
-    select,
-    stack,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.day.autoregulation import bands_table, binned_figure, spectra_figure
 from components.day.overview import index_figure
 from components.plots.plotting import Figure, graph
@@ -50,31 +40,31 @@ def analysed_spans(results: Results) -> list[Span]:
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     day = opened.results.day
     if not (found := day.autoregulation):
-        return [card("Autoregulation", hint(day.why_no("autoregulation")))]
+        return [ui.card("Autoregulation", ui.hint(day.why_no("autoregulation")))]
     named = found.transfers.keys() | found.refusals.keys()
     outputs = {name: f"MAP to {t.label}" for name, t in day.trends.items() if name in named}
     chosen = query["output"] if query.get("output") in outputs else next(iter(outputs))
-    controls = row(
-        select(OUTPUT, outputs, chosen, w=170, named="Output"),
-        button("Analyse the span shown", USE),
-        button("Choose a span for me", FIND, disabled=day.edits.autoregulation_span is None),
+    controls = ui.row(
+        ui.select(OUTPUT, outputs, chosen, w=170, named="Output"),
+        ui.button("Analyse the span shown", USE),
+        ui.button("Choose a span for me", FIND, disabled=day.edits.autoregulation_span is None),
     )
     shaded = ", yellow above" if analysed_spans(opened.results) else ""
-    span = hint(
+    span = ui.hint(
         "On ",
-        go_to(opened.clock.span_label(*found.span), *found.span),
+        ui.go_to(opened.clock.span_label(*found.span), *found.span),
         f" ({duration(found.span[1] - found.span[0])}{shaded}): {found.span_from}. For "
         f"another, zoom to it and analyse the span shown. MAP is {found.pressure_source}.",
     )
-    shown = [card("Transfer function", span, html.Div(id=RESULT), actions=controls)]
+    shown = [ui.card("Transfer function", span, html.Div(id=RESULT), actions=controls)]
     if not day.indices:
-        return [*shown, hint("Mx and HVx, the moving correlations, need 15 min of recording.")]
+        return [*shown, ui.hint("Mx and HVx, the moving correlations, need 15 min of recording.")]
     binned = graph(BINNED, binned_figure(list(day.indices.values())), 220)
     trend = [
-        card("Moving correlation", graph(INDEX, height=220)),
-        card("Against MAP", binned, actions=hint("Mean and quartiles in each 5 mmHg")),
+        ui.card("Moving correlation", graph(INDEX, height=220)),
+        ui.card("Against MAP", binned, actions=ui.hint("Mean and quartiles in each 5 mmHg")),
     ]
-    return [*shown, with_side(*trend, className="wide-side")]
+    return [*shown, ui.with_side(*trend, className="wide-side")]
 
 
 keep_in_url(OUTPUT, "output")
@@ -84,15 +74,15 @@ keep_in_url(OUTPUT, "output")
 def draw_transfer(output: str, ref: CaseRef) -> Any:
     found = open_case(ref).results.day.autoregulation
     if not (found and output in found.transfers):
-        return alert(found.refusals[output]) if found and output in found.refusals else None
+        return ui.alert(found.refusals[output]) if found and output in found.refusals else None
     transfer = found.transfers[output]
     key = (
         f"{count(transfer.windows, 'window')} of 102.4 s. Grey parts are under the critical "
         f"coherence of {transfer.critical_coherence:.2f}, and are left out of gain and phase. A "
         "positive phase means that the output leads pressure."
     )
-    parts = [graph(SPECTRA, spectra_figure(transfer), 220), bands_table(transfer), hint(key)]
-    return stack(*map(alert, transfer.cautions), *parts)
+    parts = [graph(SPECTRA, spectra_figure(transfer), 220), bands_table(transfer), ui.hint(key)]
+    return ui.stack(*map(ui.alert, transfer.cautions), *parts)
 
 
 @timeline_callback(INDEX)

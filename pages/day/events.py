@@ -8,17 +8,7 @@ from dash import ALL, Input, Output, clientside_callback, ctx, html, set_props
 
 from analysis.core import Event
 from analysis.day.standing import STOOD_UP
-from components.controls.widgets import (
-    card,
-    choices,
-    columns,
-    go_to,
-    hint,
-    icon_button,
-    row,
-    select,
-    table,
-)
+from components.controls import widgets as ui
 from components.day.responses import responses_figure, responses_table
 from components.plots.plotting import graph
 from pages.shared.context import OpenCase, case_action, case_callback
@@ -35,17 +25,17 @@ HOW_TO_ADD = "Choose ‘Add event’ above and click the plot, or add a diary un
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     counts = Counter(event.text for event in opened.results.events if event.text)
     if not counts:
-        return [card("Events", hint(f"There are none yet. {HOW_TO_ADD}"))]
+        return [ui.card("Events", ui.hint(f"There are none yet. {HOW_TO_ADD}"))]
     usual = STOOD_UP if STOOD_UP in counts else counts.most_common(1)[0][0]
     name = query["event"] if query.get("event") in counts else usual
     names = {each: f"{each} ({counts[each]})" for each in sorted(counts)}
     occasions = _occasions(opened, name)
     which = query["which"] if query.get("which") in occasions else MEAN
     after = query["after"] if query.get("after") in LENGTHS else USUAL_LENGTH
-    controls = row(
-        select(NAME, names, name, label="Event", searchable=True, w=220),
-        select(WHICH, occasions, which, label="Show", w=170),
-        select(AFTER, LENGTHS, after, label="Follow for", w=90),
+    controls = ui.row(
+        ui.select(NAME, names, name, label="Event", searchable=True, w=220),
+        ui.select(WHICH, occasions, which, label="Show", w=170),
+        ui.select(AFTER, LENGTHS, after, label="Follow for", w=90),
         html.Div(id=GO),
         className="fields",
     )
@@ -54,8 +44,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         "of its name. ▲ is the nadir, and ○ the recovery of nine tenths of the fall."
     )
     return [
-        card("Response to an event", graph(PLOT, height=320), hint(key), actions=controls),
-        columns(card("Nadir and recovery", html.Div(id=TABLE)), _typed_card(opened)),
+        ui.card("Response to an event", graph(PLOT, height=320), ui.hint(key), actions=controls),
+        ui.columns(ui.card("Nadir and recovery", html.Div(id=TABLE)), _typed_card(opened)),
     ]
 
 
@@ -71,13 +61,13 @@ def _occasions(opened: OpenCase, name: str) -> dict[str, str]:
 def _typed_card(opened: OpenCase) -> html.Section:
     rows = [
         [
-            go_to(opened.clock.label(event.time_s), event.time_s, event.end_s or event.time_s),
+            ui.go_to(opened.clock.label(event.time_s), event.time_s, event.end_s or event.time_s),
             event.text,
-            icon_button("bin", "Delete this event", {"type": DROP, "number": number}),
+            ui.icon_button("bin", "Delete this event", {"type": DROP, "number": number}),
         ]
         for number, event in enumerate(opened.case.edits.day.events)
     ]
-    return card("Typed events", table([], rows) if rows else None, hint(HOW_TO_ADD))
+    return ui.card("Typed events", ui.table([], rows) if rows else None, ui.hint(HOW_TO_ADD))
 
 
 # From the start, and not only on a change: a saved view must not follow a later default.
@@ -92,7 +82,7 @@ clientside_callback(
 
 @case_action(Input(NAME, "value"))
 def offer_occasions(opened: OpenCase, name: str) -> None:
-    set_props(WHICH, {"data": choices(_occasions(opened, name)), "value": MEAN})
+    set_props(WHICH, {"data": ui.choices(_occasions(opened, name)), "value": MEAN})
 
 
 @case_callback(
@@ -107,7 +97,7 @@ def draw(opened: OpenCase, name: str, which: str, after: str) -> tuple[Any, ...]
     single = int(which) if which != MEAN and which in _occasions(opened, name) else None
     if single is not None:
         at_s = _named(opened, name)[single].time_s
-        link = go_to("Open in Review →", at_s, at_s + after_s, "review")
+        link = ui.go_to("Open in Review →", at_s, at_s + after_s, "review")
     return responses_figure(responses, single), responses_table(responses, single), link
 
 

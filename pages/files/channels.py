@@ -15,17 +15,7 @@ from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results
 from analysis.readers.options import ChannelSetting
 from analysis.table.streams import REFERENCE
-from components.controls.widgets import (
-    badge,
-    button,
-    dialog,
-    hint,
-    number,
-    row,
-    select,
-    switcher,
-    table,
-)
+from components.controls import widgets as ui
 from components.previews import preview
 from pages.shared.context import OpenCase, case_action, current_workspace, navigate, values_of
 from workspace.cases.case import Case, CaseFile
@@ -48,7 +38,7 @@ def channel_table(index: int, file: CaseFile, loaded: Loaded, results: Results |
         for place, channel in enumerate(loaded.recording.channels)
     ]
     head = ["Channel", "", "Rate", "Unit", "Length", "Good signal", "Role, and why", ""]
-    return table(head, rows, "channels") if rows else None
+    return ui.table(head, rows, "channels") if rows else None
 
 
 def _row(
@@ -65,11 +55,11 @@ def _row(
     flipped = any(each.inverted for each in pulses if each) or getattr(channel, "inverted", False)
     apart = results.edits.reference_channels if results and file.clock == SENSOR else ()
     badges = [
-        badge("a guess", "warning") if getattr(channel, "role_guessed", False) else None,
-        badge("inverted") if flipped else None,
-        badge("reference") if _is_among(channel, apart) else None,
+        ui.badge("a guess", "warning") if getattr(channel, "role_guessed", False) else None,
+        ui.badge("inverted") if flipped else None,
+        ui.badge("reference") if _is_among(channel, apart) else None,
     ]
-    good = badge(number(100 * share, 0, unit="%"), "good" if share > 0.8 else "warning")
+    good = ui.badge(ui.number(100 * share, 0, unit="%"), "good" if share > 0.8 else "warning")
     id = {"type": CHANGE, "file": index, "channel": place}
     return [
         html.B(channel.name),
@@ -80,28 +70,28 @@ def _row(
         channel.unit,
         duration(channel.duration_s),
         good if np.isfinite(share) else "–",
-        [row(role, *badges), hint(channel.role_reason)],
-        button("Change", id, named=f"Change {channel.name}"),
+        [ui.row(role, *badges), ui.hint(channel.role_reason)],
+        ui.button("Change", id, named=f"Change {channel.name}"),
     ]
 
 
 def channel_dialog() -> html.Div:
     def labelled(label: str, id: str, labels: dict[str, str]) -> Any:
         return dmc.InputWrapper(
-            [html.Div(switcher(id, labels))], id=f"{id}-field", label=label, size="xs"
+            [html.Div(ui.switcher(id, labels))], id=f"{id}-field", label=label, size="xs"
         )
 
     roles = {role.value: label for role, label in ROLE_LABELS.items()}
-    form = dialog(
+    form = ui.dialog(
         DIALOG,
-        select(ROLE, roles, None, label="Role"),
-        select(UNIT, {}, None, label="Unit of the file’s numbers"),
+        ui.select(ROLE, roles, None, label="Role"),
+        ui.select(UNIT, {}, None, label="Unit of the file’s numbers"),
         dmc.NumberInput(id=WAVELENGTH, label="Wavelength (nm)", size="xs"),
         dmc.NumberInput(id=DISTANCE, label="Distance from source to detector (mm)", size="xs"),
-        select(AXIS, {axis: axis for axis in "xyz"}, None, label="Axis"),
+        ui.select(AXIS, {axis: axis for axis in "xyz"}, None, label="Axis"),
         labelled("Polarity", POLARITY, POLARITIES),
         labelled("Serves as", SIDE, {SENSOR: "Sensor", REFERENCE: "Reference"}),
-        row(button("Save", SAVE, primary=True), button("Back to automatic", AUTOMATIC)),
+        ui.row(ui.button("Save", SAVE, primary=True), ui.button("Back to automatic", AUTOMATIC)),
     )
     return html.Div([dcc.Store(id=TARGET), form])
 

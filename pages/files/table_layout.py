@@ -9,16 +9,7 @@ from dash import Input, Output, State, ctx, dcc, html, set_props
 
 from analysis import readers
 from analysis.core import InputError
-from components.controls.widgets import (
-    button,
-    choices,
-    dialog,
-    hint,
-    row,
-    select,
-    select_many,
-    table,
-)
+from components.controls import widgets as ui
 from pages.files.edits import file_action, read_as, remember
 from pages.shared.context import (
     OpenCase,
@@ -61,7 +52,7 @@ def _rows_table(rows: list[list[str]], title_row: int = 0, timing: tuple[int, ..
         for number, cells in enumerate(rows, 1)
     ]
     head = ["Row", *(f"Column {number + 1}" for number in range(width))]
-    return html.Div(table(head, body), className="first-rows")
+    return html.Div(ui.table(head, body), className="first-rows")
 
 
 def offer(opened: OpenCase, index: int, needs_help: bool) -> list[Any]:
@@ -70,22 +61,22 @@ def offer(opened: OpenCase, index: int, needs_help: bool) -> list[Any]:
     rows = _cells(opened, file)[:ROWS_ON_THE_PAGE] if needs_help else []
     if not (rows or (not needs_help and readers.is_text(_path(opened, file)))):
         return []
-    opening = button("Say where its titles and time are", {"type": OPEN, "file": index})
-    return [*([_rows_table(rows)] if rows else []), row(opening, className="answer")]
+    opening = ui.button("Say where its titles and time are", {"type": OPEN, "file": index})
+    return [*([_rows_table(rows)] if rows else []), ui.row(opening, className="answer")]
 
 
 def layout_dialog() -> html.Div:
-    titles = select(TITLE_ROW, {}, None, label="The titles are in", w=190)
-    time = select_many(
+    titles = ui.select(TITLE_ROW, {}, None, label="The titles are in", w=190)
+    time = ui.select_many(
         TIME_COLUMNS, {}, "", label="The time is in", placeholder="As found", miw=300
     )
     keep = dmc.Checkbox(id=REMEMBER, label="Remember for this device", checked=True, size="xs")
-    form = dialog(
+    form = ui.dialog(
         DIALOG,
-        row(titles, time, className="fields"),
-        hint("Choose several columns where the date and the time are split among them."),
+        ui.row(titles, time, className="fields"),
+        ui.hint("Choose several columns where the date and the time are split among them."),
         html.Div(id=ROWS),
-        row(button("Read the file", SAVE, primary=True), keep),
+        ui.row(ui.button("Read the file", SAVE, primary=True), keep),
         size="80%",
     )
     return html.Div([dcc.Store(id=TARGET), form])
@@ -100,8 +91,8 @@ def show(opened: OpenCase, file: CaseFile, _: int) -> None:
     columns = {str(number): f"Column {number}" for number in range(1, width + 1)}
     timing = [NONE] if options.time_columns == () else list(map(str, options.time_columns or ()))
     title_row = AUTOMATIC if options.title_row is None else str(options.title_row)
-    set_props(TITLE_ROW, {"data": choices(titles), "value": title_row})
-    set_props(TIME_COLUMNS, {"data": choices({**columns, NONE: "No column"}), "value": timing})
+    set_props(TITLE_ROW, {"data": ui.choices(titles), "value": title_row})
+    set_props(TIME_COLUMNS, {"data": ui.choices({**columns, NONE: "No column"}), "value": timing})
     set_props(TARGET, {"data": ctx.triggered_id["file"]})
     set_props(DIALOG, {"opened": True, "title": f"The layout of {file.name}"})
 

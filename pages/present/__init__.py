@@ -7,17 +7,7 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, html
 
 from analysis.core.wording import mid_sentence
-from components.controls.widgets import (
-    alert,
-    attributes,
-    card,
-    hint,
-    panel,
-    row,
-    select_many,
-    stack,
-    with_side,
-)
+from components.controls import widgets as ui
 from pages import meeting
 from pages.present import downloads, lists
 from pages.shared.context import CASE, CaseRef, OpenCase, Page, case_callback, current_workspace
@@ -31,20 +21,20 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     others = _other_cases(opened.id)
     words = {"placeholder": "Then other cases, in order", "named": "Other cases on the agenda"}
     then = query.get("then", "")
-    agenda = select_many(THEN, others, then, searchable=True, className="agenda", **words)
+    agenda = ui.select_many(THEN, others, then, searchable=True, className="agenda", **words)
     hide = dmc.Switch(
         id=HIDE, label="Hide identifiers and dates", checked=query.get("hide") == "true"
     )
-    top = row(html.Div(id=START), agenda, hide, className="present-top")
-    how = hint("Save a view on any page with the bookmark in the header, or the s key.")
-    return stack(
-        panel(top),
-        with_side(
-            stack(
-                card("Views", html.Div(id=lists.VIEWS), actions=how),
-                card("Notes", html.Div(id=lists.NOTES)),
+    top = ui.row(html.Div(id=START), agenda, hide, className="present-top")
+    how = ui.hint("Save a view on any page with the bookmark in the header, or the s key.")
+    return ui.stack(
+        ui.panel(top),
+        ui.with_side(
+            ui.stack(
+                ui.card("Views", html.Div(id=lists.VIEWS), actions=how),
+                ui.card("Notes", html.Div(id=lists.NOTES)),
             ),
-            card("Export", html.Div(id=EXPORTS, className="stack")),
+            ui.card("Export", html.Div(id=EXPORTS, className="stack")),
         ),
     )
 
@@ -65,12 +55,14 @@ def _other_cases(own: str) -> dict[str, str]:
 )
 def draw_start(then: list[str], hidden: bool, ref: CaseRef) -> html.A:
     url = meeting.url([ref["id"], *then], hidden)
-    return html.A("Present", href=url, className="route start", **attributes(data_full_screen="on"))
+    return html.A(
+        "Present", href=url, className="route start", **ui.attributes(data_full_screen="on")
+    )
 
 
 @case_callback(Output(EXPORTS, "children"), Input(HIDE, "checked"))
 def draw_exports(opened: OpenCase, hidden: bool) -> list[Any]:
-    left_out = alert(
+    left_out = ui.alert(
         "Left out: the case’s name, code and tags, file names, editors’ names and all dates, also "
         "where they turn up in notes, events and channel names. Any other name that was typed "
         "there can't be recognised, so read them before you share.",
@@ -80,5 +72,5 @@ def draw_exports(opened: OpenCase, hidden: bool) -> list[Any]:
     return [
         left_out if hidden else None,
         *downloads.offers(opened, hidden),
-        hint(f"Each carries these caveats: {caveats}.") if caveats else None,
+        ui.hint(f"Each carries these caveats: {caveats}.") if caveats else None,
     ]

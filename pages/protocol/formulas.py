@@ -13,18 +13,7 @@ from analysis.formulas.definitions import checked, column_of, with_formulas
 from analysis.formulas.language import BASELINE, FUNCTIONS, parse
 from analysis.formulas.stage import check_formulas, terms
 from analysis.pipeline.results import Results
-from components.controls.widgets import (
-    alert,
-    button,
-    card,
-    hint,
-    icon_button,
-    row,
-    stack,
-    table,
-    text_box,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import Figure, graph
 from components.protocol.phases import phases_timeline
 from pages.shared.context import (
@@ -52,30 +41,30 @@ HELP = (
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
-    form = row(
-        text_box(NAME, label="Name", placeholder="RPP", w=140, debounce=True),
-        text_box(UNIT, label="Unit", placeholder="mmHg/min", w=100, debounce=True),
-        text_box(
+    form = ui.row(
+        ui.text_box(NAME, label="Name", placeholder="RPP", w=140, debounce=True),
+        ui.text_box(UNIT, label="Unit", placeholder="mmHg/min", w=100, debounce=True),
+        ui.text_box(
             EXPRESSION, label="Formula", placeholder="hr_bpm * sbp_mmhg", flex=1, debounce=True
         ),
-        button("Save", ADD, primary=True),
+        ui.button("Save", ADD, primary=True),
         className="fields",
     )
-    own = card(
+    own = ui.card(
         "Formulas",
         form,
         html.Div(id=PROBLEM),
-        hint(HELP),
+        ui.hint(HELP),
         html.Div(id=LIST),
-        actions=button("Use these in every case", EVERYWHERE),
+        actions=ui.button("Use these in every case", EVERYWHERE),
     )
-    lanes = card(
+    lanes = ui.card(
         "Over time",
         html.Div(graph(TIMELINE), className="protocol-plot tall"),
-        actions=row(*view_controls()),
+        actions=ui.row(*view_controls()),
     )
-    names = card("What this case has", html.Div(id=TERMS, className="scroll formula-terms"))
-    return [with_side(stack(own, lanes), names)]
+    names = ui.card("What this case has", html.Div(id=TERMS, className="scroll formula-terms"))
+    return [ui.with_side(ui.stack(own, lanes), names)]
 
 
 @timeline_callback(TIMELINE)
@@ -90,17 +79,20 @@ def draw_lists(opened: OpenCase) -> tuple[Any, Any]:
         [
             html.B(each.name),
             each.unit,
-            [html.Code(each.expression), hint(results.unavailable.get(column_of(each.name), ""))],
             [
-                icon_button("edit", f"Change {each.name}", {"type": EDIT, "row": number}),
-                icon_button("bin", f"Delete {each.name}", {"type": DROP, "row": number}),
+                html.Code(each.expression),
+                ui.hint(results.unavailable.get(column_of(each.name), "")),
+            ],
+            [
+                ui.icon_button("edit", f"Change {each.name}", {"type": EDIT, "row": number}),
+                ui.icon_button("bin", f"Delete {each.name}", {"type": DROP, "row": number}),
             ],
         ]
         for number, each in enumerate(opened.case.edits.formulas)
     ]
     known = terms(results.beat_table, results.subject).items()
     names = [[html.Code(name), term.meaning, term.unit] for name, term in known if term.present]
-    return table([], rows, "formulas") if rows else None, table([], names[:MOST_TERMS])
+    return ui.table([], rows, "formulas") if rows else None, ui.table([], names[:MOST_TERMS])
 
 
 @case_action(
@@ -115,7 +107,7 @@ def save(opened: OpenCase, _click: int, _enter: int, *typed: str | None) -> None
         earlier = formulas[: formulas.index(formula)]
         check_formulas(results.beat_table, [formula], results.subject, earlier)
     except InputError as error:
-        set_props(PROBLEM, {"children": alert(str(error), level="error")})
+        set_props(PROBLEM, {"children": ui.alert(str(error), level="error")})
         return
     opened.edit(f"Defined ‘{formula.name}’ as {formula.expression}", formulas=formulas)
     set_props(PROBLEM, {"children": None})

@@ -9,18 +9,7 @@ from dash import ALL, Input, Output, State, ctx, dcc, html
 from analysis.core import Span
 from analysis.pipeline.results import Results
 from analysis.sharing.sheets import phase_sheets
-from components.controls.widgets import (
-    card,
-    choices,
-    hint,
-    icon_button,
-    panel,
-    row,
-    select,
-    select_many,
-    tools,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.protocol import phases as shown
@@ -41,7 +30,7 @@ HOW_TO_ADD = (
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     results = opened.results
-    switch = tools(
+    switch = ui.tools(
         TOOL,
         zoom=("Zoom", "Drag to zoom; drag a phase’s edge to move it."),
         pan=("Pan", "Drag to pan."),
@@ -50,16 +39,18 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     columns = ",".join(shown.chosen_measures(results, query.get("measures", "")))
     reference = shown.chosen_reference(results, query.get("against"))
     labels = shown.measure_labels(results)
-    controls = row(
-        select(AGAINST, shown.references(results), reference, label="Change from", w=210),
-        select_many(MEASURES, labels, columns, label="Means of", searchable=True, flex=1),
+    controls = ui.row(
+        ui.select(AGAINST, shown.references(results), reference, label="Change from", w=210),
+        ui.select_many(MEASURES, labels, columns, label="Means of", searchable=True, flex=1),
         className="fields",
     )
     return [
-        panel(toolbar(switch, laying.menu()), html.Div(graph(TIMELINE), className="protocol-plot")),
-        with_side(
-            panel(controls, html.Div(id=TABLE, className="scroll")),
-            card("Phase by phase", graph(MEANS, height=290), actions=export_buttons(EXPORT)),
+        ui.panel(
+            toolbar(switch, laying.menu()), html.Div(graph(TIMELINE), className="protocol-plot")
+        ),
+        ui.with_side(
+            ui.panel(controls, html.Div(id=TABLE, className="scroll")),
+            ui.card("Phase by phase", graph(MEANS, height=290), actions=export_buttons(EXPORT)),
         ),
         html.Div([dcc.Store(id=GESTURE), event_dialog(), *laying.dialogs()], className="unseen"),
     ]
@@ -75,9 +66,9 @@ def draw_timeline(results: Results, span: Span) -> Figure:
 
 
 def _controls(number: int) -> html.Span:
-    rename = icon_button("edit", "Rename this phase", {"type": RENAME, "row": number})
+    rename = ui.icon_button("edit", "Rename this phase", {"type": RENAME, "row": number})
     return html.Span(
-        [rename, icon_button("bin", "Delete this phase", {"type": DROP, "row": number})]
+        [rename, ui.icon_button("bin", "Delete this phase", {"type": DROP, "row": number})]
     )
 
 
@@ -101,16 +92,16 @@ def draw_table(
     words = next((each["label"] for each in offered if each["value"] == against), None)
     kept = next((key for key, label in now.items() if label == words), None)
     reference = shown.chosen_reference(results, kept if len(offered) > 1 else None)
-    body: list[Any] = [hint(HOW_TO_ADD)]
+    body: list[Any] = [ui.hint(HOW_TO_ADD)]
     if results.phases.events:
         more = len(results.phases.events) - shown.MOST_LISTED
         body = [
             shown.phases_table(results, columns, reference, _controls),
-            *map(hint, shown.blank_reasons(results, columns)),
-            hint(f"The export has {more:,} more.") if more > 0 else None,
+            *map(ui.hint, shown.blank_reasons(results, columns)),
+            ui.hint(f"The export has {more:,} more.") if more > 0 else None,
         ]
-    labels = choices(shown.measure_labels(results))
-    return body, shown.means_figure(results, columns), labels, columns, choices(now), reference
+    labels = ui.choices(shown.measure_labels(results))
+    return body, shown.means_figure(results, columns), labels, columns, ui.choices(now), reference
 
 
 @case_action(Input(GESTURE, "data"))

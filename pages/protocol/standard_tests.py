@@ -12,17 +12,7 @@ from analysis.day.named_tests import END, NO_TEST, TESTS
 from analysis.day.standing import STOOD_UP
 from analysis.pipeline.results import Results
 from analysis.protocol.marks import StandardTest
-from components.controls.widgets import (
-    alert,
-    button,
-    choices,
-    hint,
-    panel,
-    row,
-    select,
-    tools,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.protocol import standard_tests as shown
@@ -44,7 +34,7 @@ NONE_YET = (
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
-    switch = tools(
+    switch = ui.tools(
         TOOL,
         zoom=("Zoom", "Drag to zoom."),
         tilt=("Add tilt", "Click as it begins, or drag it."),
@@ -55,21 +45,23 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     plots = [
         toolbar(switch),
         html.Div(graph(TIMELINE), className="protocol-plot whole"),
-        hint(shown.KEY),
+        ui.hint(shown.KEY),
     ]
     tests = shown.test_choices(opened.results)
     which = query["test"] if query.get("test") in tests else next(iter(tests), None)
-    drop = button("Delete", DROP)
+    drop = ui.button("Delete", DROP)
     side = [
-        select(WHICH, tests, which, named="Test"),
+        ui.select(WHICH, tests, which, named="Test"),
         html.Div(id=RESULTS, className="stack"),
-        row(button("Keep this test", KEEP, True), button("Reset its marks", RESET), drop),
-        row(
-            select(EVENT, {}, None, named="Event", placeholder="An event…", w=150),
-            select(MEANING, MEANINGS, None, named="Its test", placeholder="is…", w=130),
+        ui.row(ui.button("Keep this test", KEEP, True), ui.button("Reset its marks", RESET), drop),
+        ui.row(
+            ui.select(EVENT, {}, None, named="Event", placeholder="An event…", w=150),
+            ui.select(MEANING, MEANINGS, None, named="Its test", placeholder="is…", w=130),
         ),
     ]
-    return [with_side(panel(*plots), html.Aside(side, className="card"), dcc.Store(id=GESTURE))]
+    return [
+        ui.with_side(ui.panel(*plots), html.Aside(side, className="card"), dcc.Store(id=GESTURE))
+    ]
 
 
 keep_in_url(WHICH, "test")
@@ -100,16 +92,16 @@ def draw_results(
     set_props(DROP, {"disabled": not test or test.guessed})
     events = opened.results.events[:MOST_EVENTS]
     labels = {str(e.time_s): f"{e.text}, {opened.clock.label(e.time_s)}" for e in events}
-    set_props(EVENT, {"data": choices(labels), "disabled": not events})
+    set_props(EVENT, {"data": ui.choices(labels), "disabled": not events})
     if test is None:
-        return hint(NONE_YET), [], None
+        return ui.hint(NONE_YET), [], None
     start_s, end_s = opened.span(span)
     own = opened.span(list(test.span))
     if end_s < own[0] or start_s > own[1] or start_s < own[0] - 1 or end_s > own[1] + 1:
         set_props(SPAN, {"data": [round(each, 2) for each in own]})
-    first = alert(test.remarks[0], level="warning" if test.guessed else "info")
-    parts = [first, shown.results_table(test), *map(hint, test.remarks[1:])]
-    return parts, choices(tests), str(opened.results.tests.index(test))
+    first = ui.alert(test.remarks[0], level="warning" if test.guessed else "info")
+    parts = [first, shown.results_table(test), *map(ui.hint, test.remarks[1:])]
+    return parts, ui.choices(tests), str(opened.results.tests.index(test))
 
 
 def _test(opened: OpenCase, which: str | None) -> StandardTest:

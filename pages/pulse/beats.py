@@ -8,17 +8,7 @@ from dash import Input, Output, State, clientside_callback, dcc, html, set_props
 from analysis.contour.beat_shapes import event_pairs, waves_of
 from analysis.core import Span
 from analysis.pipeline.results import Results
-from components.controls.widgets import (
-    button,
-    card,
-    empty_state,
-    hint,
-    panel,
-    row,
-    select,
-    tools,
-    with_side,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.pulse import shapes
@@ -36,7 +26,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     waves = waves_of(results.beat_table, results.contours.flow)
     channels = {label: f"{label[4].upper()}{label[5:]}" for label in waves}
     if not channels:
-        return empty_state(
+        return ui.empty_state(
             "No pulse to draw",
             "This takes a pressure waveform, tonometry or a PPG. An ECG alone still gives SVA.",
         )
@@ -46,7 +36,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
         )
         for pair in event_pairs(results.events, results.duration_s)
     }
-    chooser = tools(
+    chooser = ui.tools(
         TOOL,
         B=("Set B", "Drag over a span to compare it with A."),
         A=("Set A", "Drag over a span. Until then, A is the baseline."),
@@ -54,22 +44,24 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
     )
     named = "Compare around an event"
     words = named if pairs else "No events to compare around"
-    events = select(EVENT, pairs, None, w=340, placeholder=words, disabled=not pairs, named=named)
+    events = ui.select(
+        EVENT, pairs, None, w=340, placeholder=words, disabled=not pairs, named=named
+    )
     asked = query["channel"] if query.get("channel") in channels else next(iter(channels))
-    channel = select(CHANNEL, channels, asked, w=240, named="Channel")
+    channel = ui.select(CHANNEL, channels, asked, w=240, named="Channel")
     top = [
-        row(chooser, row(events, button("Reset", RESET)), className="spread toolbar"),
+        ui.row(chooser, ui.row(events, ui.button("Reset", RESET)), className="spread toolbar"),
         graph(TIMELINE, height="max(140px, 19vh)"),
     ]
-    drawn = card(
+    drawn = ui.card(
         "Beats, superimposed",
         html.Div(id=WHEN),
         graph(SHAPES, height="max(300px, 81vh - 272px)"),
         actions=channel,
     )
     return [
-        panel(*top),
-        with_side(drawn, html.Section(id=CHANGES, className="card"), className="pulse-side"),
+        ui.panel(*top),
+        ui.with_side(drawn, html.Section(id=CHANGES, className="card"), className="pulse-side"),
         dcc.Store(id=GESTURE),
         dcc.Store(id=CHOSEN, data=shapes.spans_in(query)),
     ]
@@ -101,7 +93,7 @@ def draw_shapes(opened: OpenCase, chosen: dict[str, Any], channel: str) -> tuple
     spans = shapes.chosen_spans(results, chosen)
     wave = waves_of(results.beat_table, results.contours.flow).get(channel)
     figure, words = shapes.compared(results, wave, spans)
-    return figure, hint(" ".join(words)), shapes.changes_table(results, spans)
+    return figure, ui.hint(" ".join(words)), shapes.changes_table(results, spans)
 
 
 @action(Input(GESTURE, "data"), State(CHOSEN, "data"))

@@ -8,22 +8,8 @@ from dash import Input, Output, State, html, set_props
 from analysis.contour.methods import METHOD_LABELS
 from analysis.core import MEASURES, InputError
 from analysis.table.monitor import monitor_trend
+from components.controls import widgets as ui
 from components.controls.grid import grid
-from components.controls.widgets import (
-    button,
-    card,
-    choices,
-    hint,
-    link,
-    number_box,
-    panel,
-    row,
-    select,
-    select_many,
-    stack,
-    tools,
-    with_side,
-)
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.pulse import flow
@@ -39,38 +25,40 @@ MODEL = ModelChoice("flow_model", "Regression model")
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> Any:
-    chooser = tools(
+    chooser = ui.tools(
         TOOL,
         zoom=("Zoom", "Drag a point to move it."),
         add=("Add point", "Click in the CO lane at the known value."),
     )
     offered = {name: MEASURES[name].label for name in flow.MEASURED[1:]}
     listed = query.get("flow", flow.USUAL_LANES)
-    lanes = select_many(LANES, offered, listed, placeholder="Lanes", miw=260, named="Lanes")
-    method = select(METHOD, METHOD_LABELS, None, w=170, named="CO method")
+    lanes = ui.select_many(LANES, offered, listed, placeholder="Lanes", miw=260, named="Lanes")
+    method = ui.select(METHOD, METHOD_LABELS, None, w=170, named="CO method")
     empty = "No points yet, so CO is uncalibrated. Use Add point, or the buttons above."
     points = grid(POINTS.table, flow.point_columns(), 190, empty, singleClickEdit=True)
     known = monitor_trend(opened.results.beat_table, "co_l_min") is not None
     left = [
-        panel(row(chooser, lanes, className="spread toolbar"), graph(TIMELINE)),
-        card(
+        ui.panel(ui.row(chooser, lanes, className="spread toolbar"), graph(TIMELINE)),
+        ui.card(
             "Methods side by side",
             html.Div(id=METHODS),
-            row(
-                row(MODEL.control(), html.Span(id=MODEL.about)),
-                link("Agreement plots", opened.url("agreement?measure=co_l_min")),
+            ui.row(
+                ui.row(MODEL.control(), html.Span(id=MODEL.about)),
+                ui.link("Agreement plots", opened.url("agreement?measure=co_l_min")),
                 className="spread",
             ),
-            actions=row(html.Span(id=WHY, className="hint"), method),
+            actions=ui.row(html.Span(id=WHY, className="hint"), method),
         ),
-        card("CO points", points, actions=POINTS.buttons(known)),
+        ui.card("CO points", points, actions=POINTS.buttons(known)),
     ]
-    rap = number_box(RAP, 100, placeholder="Automatic", named="Right atrial pressure, mmHg")
+    rap = ui.number_box(RAP, 100, placeholder="Automatic", named="Right atrial pressure, mmHg")
     right = [
-        card("Our estimates", html.Div(id=VALUES, className="stack"), actions=html.Span(id=WHEN)),
-        card("RAP, mmHg", html.Div(id=RAP_NOTE), actions=row(rap, button("Set", SET_RAP))),
+        ui.card(
+            "Our estimates", html.Div(id=VALUES, className="stack"), actions=html.Span(id=WHEN)
+        ),
+        ui.card("RAP, mmHg", html.Div(id=RAP_NOTE), actions=ui.row(rap, ui.button("Set", SET_RAP))),
     ]
-    return with_side(stack(*left), stack(*right), *POINTS.unseen())
+    return ui.with_side(ui.stack(*left), ui.stack(*right), *POINTS.unseen())
 
 
 keep_in_url(LANES, "flow")
@@ -107,18 +95,18 @@ def draw_tables(opened: OpenCase) -> tuple[Any, ...]:
     words += "If you leave the box empty, it comes from any CVP channel."
     return (
         flow.methods_table(results),
-        choices({name: label for name, label in METHOD_LABELS.items() if name not in lacking}),
+        ui.choices({name: label for name, label in METHOD_LABELS.items() if name not in lacking}),
         edits.co_method,
         fitted.why if fitted else "",
         flow.point_rows(results),
         "" if edits.rap_mmhg is None else edits.rap_mmhg,
-        hint(words),
+        ui.hint(words),
     )
 
 
 @case_callback(Output(VALUES, "children"), Output(WHEN, "children"), Input(CURSOR, "data"))
 def draw_values(opened: OpenCase, at_s: float) -> tuple[Any, Any]:
-    when = hint(f"In the 10 s around {opened.clock.label(at_s)}")
+    when = ui.hint(f"In the 10 s around {opened.clock.label(at_s)}")
     return flow.values_table(opened.results, at_s), when
 
 

@@ -10,16 +10,7 @@ from analysis.core import InputError, Span
 from analysis.core.edits import ExcludedSpan, LineVerdict
 from analysis.pipeline.results import Results
 from analysis.table.corrections import with_beat, without_beat
-from components.controls.widgets import (
-    attributes,
-    button,
-    choices,
-    dialog,
-    hint,
-    row,
-    select,
-    tools,
-)
+from components.controls import widgets as ui
 from components.review.strips import KEPT, line_spans
 from pages.shared.context import CURSOR, OpenCase, case_action, notify, submitted
 from pages.shared.point_edits import drag_point
@@ -32,7 +23,7 @@ FEWEST_BASELINE_BEATS = 5
 
 
 def span_tools() -> html.Div:
-    return tools(
+    return ui.tools(
         SPAN_TOOL,
         zoom=("Zoom", ""),
         pan=("Pan", ""),
@@ -43,7 +34,7 @@ def span_tools() -> html.Div:
 
 def beat_tools() -> html.Div:
     how = "Click to add (i); drag a mark to move it (v); click it to delete it (x)."
-    return tools(BEAT_TOOL, look=("Raw signals", ""), beats=("Edit beats", how))
+    return ui.tools(BEAT_TOOL, look=("Raw signals", ""), beats=("Edit beats", how))
 
 
 def reason_dialog() -> html.Div:
@@ -54,10 +45,10 @@ def reason_dialog() -> html.Div:
         value="",
         openOnFocus=False,
         placeholder="Such as movement",
-        **attributes(data_autofocus="true"),
+        **ui.attributes(data_autofocus="true"),
     )
-    which = select(CHANNEL, {ALL_CHANNELS: "All channels"}, ALL_CHANNELS, label="Of")
-    asking = dialog(DIALOG, reason, which, button("Leave it out", CONFIRM, primary=True))
+    which = ui.select(CHANNEL, {ALL_CHANNELS: "All channels"}, ALL_CHANNELS, label="Of")
+    asking = ui.dialog(DIALOG, reason, which, ui.button("Leave it out", CONFIRM, primary=True))
     return html.Div([dcc.Store(id=PENDING), asking])
 
 
@@ -78,7 +69,7 @@ def _exclude(opened: OpenCase, gesture: dict[str, Any]) -> None:
         span = (gesture["from"], gesture["to"])
         set_props(PENDING, {"data": span})
         labels = {f"only {name}": f"Only ‘{name}’" for name in _channels(opened.results)}
-        set_props(CHANNEL, {"data": choices({ALL_CHANNELS: "All channels"} | labels)})
+        set_props(CHANNEL, {"data": ui.choices({ALL_CHANNELS: "All channels"} | labels)})
         set_props(DIALOG, {"opened": True, "title": f"Leave out {opened.clock.span_label(*span)}"})
         return
     spans = opened.case.edits.excluded
@@ -116,7 +107,7 @@ def overruling(results: Results, at_s: float) -> html.Div:
     """Of any named span of the line under the cursor."""
     name = next((name for a, b, name in line_spans(results) if a <= at_s <= b), "")
     label = "Leave it to the analysis" if name == KEPT else "Keep it as real"
-    shown = row(hint(name.capitalize()), button(label, OVERRULE))
+    shown = ui.row(ui.hint(name.capitalize()), ui.button(label, OVERRULE))
     return html.Div(shown, hidden=not name)
 
 

@@ -11,18 +11,8 @@ from analysis.core import InputError
 from analysis.pipeline.outputs import NOTICE
 from analysis.sharing.dossier import subject_words
 from analysis.version import __version__
+from components.controls import widgets as ui
 from components.controls.notes import pins
-from components.controls.widgets import (
-    attributes,
-    badge,
-    caveat_badge,
-    hint,
-    icon,
-    icon_button,
-    key_button,
-    link,
-    table,
-)
 from pages.shared import history, remarks
 from pages.shared.context import (
     PINS,
@@ -74,21 +64,21 @@ def shell(
     if opened:
         title = html.Div(heading(opened), id=HEADING, className="heading")
     theme = dmc.ColorSchemeToggle(
-        lightIcon=icon("sun"),
-        darkIcon=icon("moon"),
+        lightIcon=ui.icon("sun"),
+        darkIcon=ui.icon("moon"),
         color="gray",
         variant="subtle",
-        **attributes(aria_label="Switch between light and dark"),
+        **ui.attributes(aria_label="Switch between light and dark"),
     )
     tools = [
         *([*remarks.controls(active), *history.controls(opened)] if opened else []),
-        icon_button("help", "Keys (?)", HELP),
+        ui.icon_button("help", "Keys (?)", HELP),
         theme,
     ]
     if account.password_hash:
-        out = html.Form(key_button("Log out", "Log out"), action="/logout", method="post")
-        tools += [badge(f"{account.name}, {account.role}"), out]
-    keys = table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
+        out = html.Form(ui.key_button("Log out", "Log out"), action="/logout", method="post")
+        tools += [ui.badge(f"{account.name}, {account.role}"), out]
+    keys = ui.table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
     return html.Div(
         [
             navigation(active, opened, pages, analysed),
@@ -96,7 +86,7 @@ def shell(
             html.Main(content, className=f"page-{active}", tabIndex=-1),
             html.Footer(NOTICE),
             dmc.Modal(
-                [keys, hint(f"hemoreview {__version__}")], id=KEYS, title="Keys and gestures"
+                [keys, ui.hint(f"hemoreview {__version__}")], id=KEYS, title="Keys and gestures"
             ),
         ],
         className="shell",
@@ -114,13 +104,13 @@ def heading(opened: OpenCase) -> list[Any]:
     badges: list[Any] = [remarks.status_menu(opened)]
     subject = case.edits.subject
     if case.binned:
-        badges.append(badge("In the bin", "error"))
+        badges.append(ui.badge("In the bin", "error"))
     with suppress(InputError):  # the page itself says what is wrong
         if workspace.is_ready(case):
             if unread := sum(workspace.load(opened.id, f).error is not None for f in case.files):
-                badges.append(link(badge(f"{unread} not read", "error"), opened.url("files")))
+                badges.append(ui.link(ui.badge(f"{unread} not read", "error"), opened.url("files")))
             subject = opened.results.subject
-            badges += [caveat_badge(caveat, opened.id) for caveat in opened.results.caveats]
+            badges += [ui.caveat_badge(caveat, opened.id) for caveat in opened.results.caveats]
             # For assets/exports.js to write under a plot that is saved.
             badges.append(html.Span(opened.dossier().small_print, id="caveats", hidden=True))
     details = html.Span(subject_words(subject, case.subject_code), className="subject")

@@ -13,19 +13,7 @@ from analysis.core.wording import count, duration
 from analysis.pipeline.results import Results
 from analysis.state import labels as labelling
 from analysis.state.quadrants import BASELINE, STATES, state_label
-from components.controls.widgets import (
-    button,
-    card,
-    columns,
-    go_to,
-    hint,
-    link,
-    panel,
-    row,
-    select,
-    switcher,
-    table,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import Figure, graph
 from components.plots.timeline import Gestures
 from components.state.over_time import labelling_figure
@@ -46,28 +34,28 @@ def _event_names(opened: OpenCase) -> list[tuple[str, int]]:
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
-    tools = row(
-        switcher(TOOL, {"zoom": "Zoom", **_STATES, ERASE: "Erase"}),
-        hint("Choose a state, then drag over the plots. Ctrl+Z undoes."),
+    tools = ui.row(
+        ui.switcher(TOOL, {"zoom": "Zoom", **_STATES, ERASE: "Erase"}),
+        ui.hint("Choose a state, then drag over the plots. Ctrl+Z undoes."),
     )
-    measured = button(
+    measured = ui.button(
         "Label from the measured state",
         FROM_MEASURED,
         disabled=opened.results.states.measured is None,
     )
-    listed = card(
+    listed = ui.card(
         "Labels",
         html.Div(id=LIST, className="scroll short-list"),
-        hint(
+        ui.hint(
             "Labels change no state by themselves: train on them under ",
-            link("Research", "/cohort?tab=train"),
+            ui.link("Research", "/cohort?tab=train"),
             ".",
         ),
-        actions=row(measured, button("Remove all", CLEAR)),
+        actions=ui.row(measured, ui.button("Remove all", CLEAR)),
     )
     return [
-        panel(tools, graph(TIMELINE, height="max(310px, 42vh)")),
-        columns(listed, card("From events", *_event_form(opened))),
+        ui.panel(tools, graph(TIMELINE, height="max(310px, 42vh)")),
+        ui.columns(listed, ui.card("From events", *_event_form(opened))),
         dcc.Store(id=GESTURE),
     ]
 
@@ -76,7 +64,7 @@ def _event_form(opened: OpenCase) -> list[Any]:
     rows = [
         [
             text + (f" (×{times})" if times > 1 else ""),
-            select(
+            ui.select(
                 {"type": EVENT_STATE, "index": index},
                 {NO_LABEL: "No label", **_STATES},
                 labelling.suggested_state(text) or NO_LABEL,
@@ -87,14 +75,16 @@ def _event_form(opened: OpenCase) -> list[Any]:
         for index, (text, times) in enumerate(_event_names(opened))
     ]
     if not rows:
-        return [hint("This case has no events. Add a file of them under Files.")]
+        return [ui.hint("This case has no events. Add a file of them under Files.")]
     lasting = dmc.NumberInput(
         id=LASTING, label="An event with no end lasts (s)", value=60, min=1, size="xs", w=180
     )
     rest = dmc.Checkbox(id=WITH_REST, label="Label the baseline too", checked=True, size="xs", pb=6)
     return [
-        html.Div(table([], rows), className="scroll short-list"),
-        row(lasting, rest, button("Label from events", FROM_EVENTS), className="fields spread"),
+        html.Div(ui.table([], rows), className="scroll short-list"),
+        ui.row(
+            lasting, rest, ui.button("Label from events", FROM_EVENTS), className="fields spread"
+        ),
     ]
 
 
@@ -107,20 +97,20 @@ def draw_timeline(results: Results, span: Span) -> Figure:
 def list_labels(opened: OpenCase) -> Any:
     labels, clock = opened.case.edits.labels, opened.clock
     if not labels:
-        return hint(
+        return ui.hint(
             "None yet. Drag over the plots, or take them from events or the measured state."
         )
     rows = [
         [
-            go_to(clock.span_label(each.start_s, each.end_s), each.start_s, each.end_s),
+            ui.go_to(clock.span_label(each.start_s, each.end_s), each.start_s, each.end_s),
             duration(each.end_s - each.start_s),
             state_name(each.state),
             _SOURCES[each.source],
         ]
         for each in labels[:MOST_LISTED]
     ]
-    more = hint(f"And {len(labels) - len(rows)} more.") if len(labels) > len(rows) else None
-    return [table(["When", "For", "State", "From"], rows), more]
+    more = ui.hint(f"And {len(labels) - len(rows)} more.") if len(labels) > len(rows) else None
+    return [ui.table(["When", "For", "State", "From"], rows), more]
 
 
 @case_action(Input(GESTURE, "data"))

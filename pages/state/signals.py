@@ -13,17 +13,7 @@ from analysis.core.wording import count
 from analysis.measures import spo2
 from analysis.pipeline.results import Results
 from analysis.table.monitor import monitor_trend
-from components.controls.widgets import (
-    button,
-    card,
-    columns,
-    hint,
-    icon_button,
-    number,
-    number_box,
-    panel,
-    row,
-)
+from components.controls import widgets as ui
 from components.plots.plotting import Figure, blank, graph
 from components.state import signals
 from components.state.over_time import ribbons_figure
@@ -45,27 +35,27 @@ def _lanes(results: Results) -> list[str]:
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     results = opened.results
     lacking = "spo2_pct" in results.unavailable and not results.edits.spo2_points
-    typed = number_box(
+    typed = ui.number_box(
         TYPED, 84, placeholder="SpO2, %", disabled=lacking, named="Known SpO2 at the cursor"
     )
-    tools = row(
-        button("Fit to the reference", FIT, disabled=lacking),
+    tools = ui.row(
+        ui.button("Fit to the reference", FIT, disabled=lacking),
         typed,
-        button("Add at the cursor", ADD, disabled=lacking),
+        ui.button("Add at the cursor", ADD, disabled=lacking),
     )
     cards = [
-        card("Behind MW delay", html.Div(id=MW_NOTE), graph(MW, height=HEIGHT)),
-        card("Timing of the beat", html.Div(id=TIMING_NOTE), graph(TIMING, height=HEIGHT)),
-        card("SpO2 calibration", tools, html.Div(id=SPO2_NOTE), graph(OXIMETRY, height=HEIGHT)),
+        ui.card("Behind MW delay", html.Div(id=MW_NOTE), graph(MW, height=HEIGHT)),
+        ui.card("Timing of the beat", html.Div(id=TIMING_NOTE), graph(TIMING, height=HEIGHT)),
+        ui.card("SpO2 calibration", tools, html.Div(id=SPO2_NOTE), graph(OXIMETRY, height=HEIGHT)),
     ]
-    return [panel(graph(TIMELINE, height=96 + 50 * len(_lanes(results)))), columns(*cards)]
+    return [ui.panel(graph(TIMELINE, height=96 + 50 * len(_lanes(results)))), ui.columns(*cards)]
 
 
 def _drawn(draw: Callable[[], tuple[Figure, Any]]) -> tuple[Figure, Any]:
     try:
         return draw()
     except Unavailable as reason:
-        return blank(), hint(str(reason))
+        return blank(), ui.hint(str(reason))
 
 
 @timeline_callback(TIMELINE, Input(MARKED, "data"))
@@ -81,8 +71,8 @@ def _mw_words(results: Results, at_s: float) -> Any:
     )
     value = "No value here: the pulses are too poor, or too unlike each other"
     if np.isfinite(delay):
-        value = f"MW delay {number(delay, 0, unit='ms')}, by {results.sources['mw_delay_ms']}"
-    return hint(f"{value}. Motion index {number(motion, 1, unit='%')}.")
+        value = f"MW delay {ui.number(delay, 0, unit='ms')}, by {results.sources['mw_delay_ms']}"
+    return ui.hint(f"{value}. Motion index {ui.number(motion, 1, unit='%')}.")
 
 
 @case_callback(
@@ -99,7 +89,7 @@ def draw_waves(opened: OpenCase, at_s: float) -> tuple[Any, ...]:
         sounds = f"No PEP, LVET or PTT. {results.unavailable['pep_ms']}"
     return (
         *_drawn(lambda: (signals.mw_figure(results, at_s), _mw_words(results, at_s))),
-        *_drawn(lambda: (signals.timing_figure(results, at_s), hint(sounds))),
+        *_drawn(lambda: (signals.timing_figure(results, at_s), ui.hint(sounds))),
     )
 
 
@@ -116,9 +106,11 @@ def draw_spo2(opened: OpenCase) -> tuple[Figure, Any]:
             words += "" if point in found.points else " (no good beats)"
             id = {"type": REMOVE, "at": round(1000 * point.time_s)}
             points.append(
-                html.Span([words, icon_button("close", "Remove this point", id)], className="chip")
+                html.Span(
+                    [words, ui.icon_button("close", "Remove this point", id)], className="chip"
+                )
             )
-        return signals.spo2_figure(opened.results), [hint(f"{line}. {how}."), row(*points)]
+        return signals.spo2_figure(opened.results), [ui.hint(f"{line}. {how}."), ui.row(*points)]
 
     return _drawn(described)
 

@@ -75,10 +75,8 @@ class Loader:
         loaded = _unsound(folder, file) or _read(folder / file.path, file)
         if loaded.recording is None:
             took_s = time.time() - begun
-            wait_s = (
-                math.inf if not loaded.passing else PATIENCE * took_s if took_s > QUICK_S else 0
-            )
-            failure = _Failure(loaded, stamps, begun + wait_s)
+            wait_s = PATIENCE * took_s if took_s > QUICK_S else 0
+            failure = _Failure(loaded, stamps, begun + wait_s if loaded.passing else math.inf)
             self._cache.of_case(folder.name).put(self._cache.key("failure", file), failure)
             return loaded
         loaded = replace(loaded, recovered=failure is not None)

@@ -11,17 +11,9 @@ from analysis.core import InputError
 from analysis.core.source import SENSOR
 from analysis.core.wording import count
 from analysis.readers import is_case_zip
+from workspace.cases import grouping
 from workspace.cases.case import Case, local_author
 from workspace.cases.case_zip import import_zip
-from workspace.cases.grouping import (
-    code_in,
-    group_files,
-    is_companion,
-    is_pair,
-    likely_clock,
-    likely_clocks,
-    name_of,
-)
 from workspace.cases.naming import case_name
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Job, Jobs
@@ -47,7 +39,7 @@ def import_folder(folder: Path, workspace_folder: Path) -> None:
     )
     if not records:
         raise InputError(f"‘{folder}’ is empty. Give one that holds a folder for each case.")
-    clocks = likely_clocks([each.path.name for each in records if each.path.is_file()])
+    clocks = grouping.likely_clocks([each.path.name for each in records if each.path.is_file()])
     beside = _companions(records, clocks)
     records = [each for each in records if not any(each in own for own in beside.values())]
     workspace = Workspace(workspace_folder)
@@ -86,9 +78,9 @@ def _companions(
 ) -> dict[readers.Record, list[readers.Record]]:
     loose = {record.path.name: record for record in records if record.path.is_file()}
     found = {}
-    for names in group_files(list(loose)).values():
-        main = [name for name in names if not is_companion(name)]
-        if is_pair(names, clocks):
+    for names in grouping.group_files(list(loose)).values():
+        main = [name for name in names if not grouping.is_companion(name)]
+        if grouping.is_pair(names, clocks):
             main = [name for name in main if clocks[name] == SENSOR]
         if len(main) == 1:
             found[loose[main[0]]] = [loose[name] for name in names if name not in main]
@@ -110,11 +102,11 @@ def _start(
 def _create(workspace: Workspace, records: list[readers.Record], loose: dict[str, str]) -> str:
     """`loose` has the clock of each loose file, by its name."""
     draft, names = workspace.draft(), [each.path.name for each in records]
-    paired = is_pair(names, loose)
+    paired = grouping.is_pair(names, loose)
     try:
         # The case's own name says nothing of which of its files are the reference.
         clocks = {
-            key: likely_clock(key.split("/", 2)[2])
+            key: grouping.likely_clock(key.split("/", 2)[2])
             if key.count("/") > 1
             else loose[each.path.name]
             if paired
@@ -124,8 +116,8 @@ def _create(workspace: Workspace, records: list[readers.Record], loose: dict[str
         }
         path = records[0].path.absolute()
         name = path.name if path.is_dir() else case_name(path.stem, [path.parent.name])
-        code = code_in(path.stem)
-        case = Case(name_of(code, names), subject_code=code) if paired else Case(name)
+        code = grouping.code_in(path.stem)
+        case = Case(grouping.name_of(code, names), subject_code=code) if paired else Case(name)
         return workspace.create_case(case, draft, local_author(), clocks)
     finally:
         draft.discard()

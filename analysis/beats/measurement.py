@@ -4,22 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.beats import types
 from analysis.beats.heart_rate import ChannelTimes, beat_intervals, heart_rate, is_knock
 from analysis.beats.listed import listed_beats
 from analysis.beats.neighbours import rolling_median
 from analysis.beats.pattern import with_rhythm
 from analysis.beats.rows import OPTICAL, Rows, corrected
 from analysis.beats.sawtooth import find_sawtooth
-from analysis.beats.types import (
-    Beats,
-    Detections,
-    Fault,
-    Pattern,
-    PoorSpan,
-    Pulses,
-    RPeaks,
-    per_beat,
-)
+from analysis.beats.types import Beats, Detections, Fault, Pattern, PoorSpan, Pulses, RPeaks
 from analysis.core import Bools, Floats, Ints, Recording, Role, Signal
 from analysis.core.edits import BeatCorrections
 
@@ -153,7 +145,7 @@ def _best(signals: tuple[Signal, ...], detections: Detections) -> str | None:
 
 
 def _arrival_ms(time_s: Floats, marked: Bools, pulses: Pulses, index: Ints) -> Floats:
-    pat_ms = 1000 * (per_beat(pulses, index, pulses.upstroke_s) - time_s)
+    pat_ms = 1000 * (types.per_beat(pulses, index, pulses.upstroke_s) - time_s)
     pat_ms[~marked | (pat_ms <= 0)] = np.nan
     deviation_ms = np.abs(pat_ms - rolling_median(pat_ms, 11))
     sd_ms = 1.4826 * rolling_median(deviation_ms, 61)

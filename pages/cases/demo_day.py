@@ -3,14 +3,7 @@
 from dash import Input, html, set_props
 
 from components.controls.widgets import button, row
-from pages.shared.context import (
-    action,
-    current_account,
-    current_jobs,
-    navigate,
-    notify,
-    require_editor,
-)
+from pages.shared import context
 from pages.shared.job_progress import JobProgress
 from workspace.jobs.board import Status
 from workspace.jobs.demos import DAY_JOB
@@ -20,12 +13,12 @@ OFFER, MAKE = "demo-day", "demo-day-make"
 
 def offer() -> html.Div:
     """A button; or, while the day is being made, its progress."""
-    status = current_jobs().board.status(DAY_JOB.key)
+    status = context.current_jobs().board.status(DAY_JOB.key)
     return html.Div(_progress() if status and status.active else _invitation(), id=OFFER)
 
 
 def _invitation() -> html.Div:
-    make = button("Add a simulated day", MAKE, disabled=not current_account().may("editor"))
+    make = button("Add a simulated day", MAKE, disabled=not context.current_account().may("editor"))
     words = "24 h of pressure, NIRS and posture, with a near-faint. It takes about a minute."
     return html.Div(make, title=words)
 
@@ -34,18 +27,18 @@ def _progress() -> html.Div:
     return row(*_PROGRESS.controls(DAY_JOB.key, width=200))
 
 
-@action(Input(MAKE, "n_clicks"))
+@context.action(Input(MAKE, "n_clicks"))
 def make(_: int) -> None:
-    require_editor()
-    current_jobs().start(DAY_JOB)
+    context.require_editor()
+    context.current_jobs().start(DAY_JOB)
     set_props(OFFER, {"children": _progress()})
 
 
 def _ended(status: Status | None, _: None) -> None:
     if status and status.state == "done":
-        navigate(f"/case/{status.message}/day")
+        context.navigate(f"/case/{status.message}/day")
     else:
-        notify(f"The day was not finished. {status.message if status else ''}", "orange")
+        context.notify(f"The day was not finished. {status.message if status else ''}", "orange")
         set_props(OFFER, {"children": _invitation()})
 
 

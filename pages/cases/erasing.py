@@ -8,14 +8,7 @@ from dash import ALL, Input, State, ctx, dcc, html, set_props
 
 from analysis.core import InputError
 from components.controls.widgets import alert, button, dialog, text_box
-from pages.shared.context import (
-    action,
-    current_account,
-    current_workspace,
-    navigate,
-    notify,
-    require,
-)
+from pages.shared import context
 from workspace.cases import erasure
 
 ASK, DIALOG, ABOUT, TARGET, TYPED, ERASE = (
@@ -25,7 +18,7 @@ WORD = "erase"
 
 
 def offer(case_id: str) -> dmc.Button | None:
-    if not current_account().may("admin"):
+    if not context.current_account().may("admin"):
         return None
     return button("Erase for good", {"type": ASK, "case": case_id}, c="red")
 
@@ -41,10 +34,10 @@ def layout() -> html.Div:
     return html.Div([dcc.Store(id=TARGET), form])
 
 
-@action(Input({"type": ASK, "case": ALL}, "n_clicks"))
+@context.action(Input({"type": ASK, "case": ALL}, "n_clicks"))
 def ask(_: list[int]) -> None:
-    require("admin")
-    workspace, case_id = current_workspace(), ctx.triggered_id["case"]
+    context.require("admin")
+    workspace, case_id = context.current_workspace(), ctx.triggered_id["case"]
     name = workspace.history(case_id).get().case.name
     about: list[Any] = [
         html.P(
@@ -59,12 +52,12 @@ def ask(_: list[int]) -> None:
     set_props(DIALOG, {"opened": True})
 
 
-@action(Input(ERASE, "n_clicks"), State(TYPED, "value"), State(TARGET, "data"))
+@context.action(Input(ERASE, "n_clicks"), State(TYPED, "value"), State(TARGET, "data"))
 def erase(_: int, typed: str | None, case_id: str | None) -> None:
-    require("admin")
+    context.require("admin")
     if (typed or "").strip().lower() != WORD:
         raise InputError(f"Type ‘{WORD}’ to confirm. Nothing was erased.")
     flask.current_app.config["DOSSIERS"].clear()
-    left = erasure.erase(current_workspace(), case_id or "", current_account().name)
-    notify(" ".join(["The case is erased.", *left.words]), seconds=30)
-    navigate()
+    left = erasure.erase(context.current_workspace(), case_id or "", context.current_account().name)
+    context.notify(" ".join(["The case is erased.", *left.words]), seconds=30)
+    context.navigate()

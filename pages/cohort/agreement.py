@@ -14,14 +14,7 @@ from components.controls import widgets as w
 from components.controls.widgets import sentence
 from components.plots.plotting import graph
 from pages.cohort import cases
-from pages.shared.context import (
-    action,
-    current_jobs,
-    current_workspace,
-    navigate,
-    require_editor,
-    values_of,
-)
+from pages.shared import context
 from pages.shared.job_progress import job_progress
 from pages.shared.point_edits import RULE, rule_select
 from pages.shared.tables_out import DOWNLOAD, hand_out, send
@@ -38,7 +31,7 @@ PEOPLE, EXPORT = "validation-people", "validation-export"
 
 @cases.with_cohort
 def layout(cohort: list[Member], query: cases.Query) -> Any:
-    workspace, plan = current_workspace(), Plan.from_query(query)
+    workspace, plan = context.current_workspace(), Plan.from_query(query)
     ticked = {"cases": ",".join(each.id for each in planned(workspace, plan))}
     name = w.text_box(NAME, value=plan.name, named="Name", placeholder="Name")
     saved = saved_plans(workspace)
@@ -61,8 +54,8 @@ def layout(cohort: list[Member], query: cases.Query) -> Any:
 
 
 def _result(plan: Plan, measure: str | None) -> list[Any]:
-    job, jobs = validation_job(current_workspace(), plan), current_jobs()
-    found: Validation | None = current_workspace().cache.get(job.key)
+    job, jobs = validation_job(context.current_workspace(), plan), context.current_jobs()
+    found: Validation | None = context.current_workspace().cache.get(job.key)
     if found is None:
         if (status := jobs.board.status(job.key)) and not status.active:
             return [w.alert(f"There is no result. {status.message} Press Run to try again.")]
@@ -97,7 +90,7 @@ keep_in_url(MEASURE, "measure")
 
 
 def _shown(key: str) -> Validation:
-    if not isinstance(found := current_workspace().cache.get(key), Validation):
+    if not isinstance(found := context.current_workspace().cache.get(key), Validation):
         raise InputError("This result is no longer kept. Press Run.")
     return found
 
@@ -110,14 +103,14 @@ def draw(column: str, key: str) -> list[Any]:
     ]
 
 
-@action(Input(PEOPLE, "clickData"), State(SHOWN, "data"))
+@context.action(Input(PEOPLE, "clickData"), State(SHOWN, "data"))
 def open_person(click: dict[str, Any], key: str) -> None:
-    navigate(_case_url(_shown(key), click["points"][0]["customdata"]))
+    context.navigate(_case_url(_shown(key), click["points"][0]["customdata"]))
 
 
-@action(
+@context.action(
     Input({"type": RUN, "to": ALL}, "n_clicks"),
-    *values_of(cases.PICKED, SEARCH, {"type": RULE, "of": "validation"}, METHOD),
+    *context.values_of(cases.PICKED, SEARCH, {"type": RULE, "of": "validation"}, METHOD),
     State(CAUSAL, "checked"),
     State(NAME, "value"),
 )
@@ -126,13 +119,13 @@ def run(_: list[int], ids: list[str], search: str, *settings: Any) -> None:
         raise InputError("Tick a case, or give a tag.")
     plan = Plan(() if search.strip() else tuple(ids), search.strip(), *settings)
     if (to := ctx.triggered_id["to"]) != "Run":
-        require_editor()
-        save_plan(current_workspace(), plan, forget=to == "Forget")
-    current_jobs().board.clear(validation_key(current_workspace(), plan))
-    navigate(plan.url)
+        context.require_editor()
+        save_plan(context.current_workspace(), plan, forget=to == "Forget")
+    context.current_jobs().board.clear(validation_key(context.current_workspace(), plan))
+    context.navigate(plan.url)
 
 
-@action(Input({"type": EXPORT, "of": ALL}, "n_clicks"), State(SHOWN, "data"))
+@context.action(Input({"type": EXPORT, "of": ALL}, "n_clicks"), State(SHOWN, "data"))
 def export(_: list[int], key: str) -> None:
     from components.exports.report import validation_report
 

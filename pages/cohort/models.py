@@ -14,14 +14,7 @@ from analysis.models.card import ModelCard
 from analysis.state.starters import starter_cards
 from components.controls.widgets import alert, button, card, link, row, table
 from components.model_card import feature_labels, model_card, origin_badge, score_words
-from pages.shared.context import (
-    action,
-    current_workspace,
-    navigate,
-    note_export,
-    notify,
-    require_editor,
-)
+from pages.shared import context
 from workspace.jobs.training import KINDS
 from workspace.models import model_file
 from workspace.models.library import ModelStore
@@ -31,7 +24,7 @@ REMOVE = "model-remove"
 
 
 def _store(case_id: str | None = None) -> ModelStore:
-    workspace = current_workspace()
+    workspace = context.current_workspace()
     return ModelStore(workspace.folder(case_id) if case_id else workspace.root)
 
 
@@ -87,30 +80,30 @@ def _actions(id: str, case_id: str | None) -> html.Div:
     return row(button("Export", EXPORT), None if case_id else remove, *stores)
 
 
-@action(Input(EXPORT, "n_clicks"), State(SHOWN, "data"))
+@context.action(Input(EXPORT, "n_clicks"), State(SHOWN, "data"))
 def export(_: int, shown: list[Any]) -> None:
     store = _store(shown[1])
     name = store.get(shown[0]).card.name
-    note_export(f"the model ‘{name}’")
+    context.note_export(f"the model ‘{name}’")
     file_name = (re.sub(r"\W+", "-", name).strip("-") or "model") + model_file.SUFFIX
     set_props(DOWNLOAD, {"data": dcc.send_bytes(store.data(shown[0]), file_name)})
 
 
-@action(Input(IMPORT, "contents"), State(IMPORT, "filename"))
+@context.action(Input(IMPORT, "contents"), State(IMPORT, "filename"))
 def import_model(contents: str, file_name: str) -> None:
-    require_editor()
+    context.require_editor()
     set_props(IMPORT, {"contents": None})  # so that the same file can be chosen again
     try:
         data = base64.b64decode(contents.partition(",")[2])
     except binascii.Error:
         data = b""
     model = _store().add(data, file_name)
-    notify(f"Imported ‘{model.card.name}’.")
-    navigate(f"/cohort?tab=models&model={model.id}")
+    context.notify(f"Imported ‘{model.card.name}’.")
+    context.navigate(f"/cohort?tab=models&model={model.id}")
 
 
-@action(Input(REMOVE, "n_clicks"), State(SHOWN, "data"))
+@context.action(Input(REMOVE, "n_clicks"), State(SHOWN, "data"))
 def remove(_: int, shown: list[Any]) -> None:
-    require_editor()
+    context.require_editor()
     _store().remove(shown[0])
-    navigate("/cohort?tab=models")
+    context.navigate("/cohort?tab=models")

@@ -14,14 +14,7 @@ from components.cohort import grid_of, labels_of
 from components.controls import widgets as ui
 from components.controls.grid import grid
 from pages.cohort import cases
-from pages.shared.context import (
-    action,
-    current_account,
-    current_author,
-    current_workspace,
-    navigate,
-    notify,
-)
+from pages.shared import context
 from pages.shared.tables_out import export_buttons, hand_out
 from pages.shared.view_controls import keep_in_url
 from workspace.cases.cohort import Member, members
@@ -38,7 +31,7 @@ HOW = (
 
 
 def entries(search: str | None) -> list[Entry]:
-    return _listed(members(current_workspace()), search or "")
+    return _listed(members(context.current_workspace()), search or "")
 
 
 def _listed(cohort: list[Member], search: str) -> list[Entry]:
@@ -119,7 +112,7 @@ def _view(found: list[Entry], by: str, listed: list[str]) -> tuple[Any, ...]:
     size = f"{count(len(found), 'case')} of {count(people, 'person', 'people')}."
     said = cautions(found, measures)
     return (
-        *grid_of(rows, measures, current_account().may("editor")),
+        *grid_of(rows, measures, context.current_account().may("editor")),
         labels_of(offered),
         list(measures),
         [ui.alert(" ".join(said)) if said else None, ui.hint(f"{size} {HOW}")],
@@ -132,26 +125,26 @@ def _identified(rows: Any) -> Any:
     )
 
 
-@action(Input(GRID, "cellClicked"), State(BY, "value"))
+@context.action(Input(GRID, "cellClicked"), State(BY, "value"))
 def open_case(clicked: dict[str, Any], by: str) -> None:
     if clicked["colId"] == "case":
         case_id = clicked["rowId"].partition(":")[0]
-        navigate(f"/case/{case_id}/{'protocol' if by == 'phase' else 'review'}")
+        context.navigate(f"/case/{case_id}/{'protocol' if by == 'phase' else 'review'}")
 
 
-@action(Input(GRID, "cellValueChanged"))
+@context.action(Input(GRID, "cellValueChanged"))
 def set_subject(changes: list[dict[str, Any]]) -> None:
-    author = current_author()
+    author = context.current_author()
     for change in changes:
         code = " ".join(str(change.get("value") or "").split())[:LONGEST_CODE]
-        history = current_workspace().history(change["rowId"].partition(":")[0])
+        history = context.current_workspace().history(change["rowId"].partition(":")[0])
         coded = partial(replace, subject_code=code)
         saved = history.save(history.get().number, coded, author, "Changed the subject’s code")
-        notify(f"The subject of ‘{saved.case.name}’ is now ‘{code}’.")
-    navigate()
+        context.notify(f"The subject of ‘{saved.case.name}’ is now ‘{code}’.")
+    context.navigate()
 
 
-@action(
+@context.action(
     Input({"type": EXPORT, "format": ALL}, "n_clicks"),
     State(BY, "value"),
     State(SEARCH, "value"),

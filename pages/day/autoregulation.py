@@ -12,15 +12,8 @@ from components.controls import widgets as ui
 from components.day.autoregulation import bands_table, binned_figure, spectra_figure
 from components.day.overview import index_figure
 from components.plots.plotting import Figure, graph
-from pages.shared.context import (
-    CASE,
-    SPAN,
-    CaseRef,
-    OpenCase,
-    case_action,
-    open_case,
-    timeline_callback,
-)
+from pages.shared import context
+from pages.shared.context import CASE, SPAN, CaseRef, OpenCase, case_action, timeline_callback
 from pages.shared.events import edit_day
 from pages.shared.view_controls import keep_in_url
 
@@ -72,7 +65,7 @@ keep_in_url(OUTPUT, "output")
 
 @callback(Output(RESULT, "children"), Input(OUTPUT, "value"), State(CASE, "data"))
 def draw_transfer(output: str, ref: CaseRef) -> Any:
-    found = open_case(ref).results.day.autoregulation
+    found = context.open_case(ref).results.day.autoregulation
     if not (found and output in found.transfers):
         return ui.alert(found.refusals[output]) if found and output in found.refusals else None
     transfer = found.transfers[output]

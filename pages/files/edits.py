@@ -13,18 +13,8 @@ from analysis.core.wording import listing
 from analysis.readers.options import ReadOptions
 from analysis.table.streams import REFERENCE
 from components.calibration.typed_points import typed_number
-from pages.shared import uploads
-from pages.shared.context import (
-    OpenCase,
-    action,
-    case_action,
-    current_workspace,
-    navigate,
-    note,
-    notify,
-    require_editor,
-    values_of,
-)
+from pages.shared import context, uploads
+from pages.shared.context import OpenCase, case_action
 from workspace.cases.case import Case, CaseFile, DeviceMapping
 from workspace.cases.loading import Loaded, channel_names
 
@@ -59,7 +49,7 @@ def file_action(kind: str, prop: str = "n_clicks", field: str = "") -> Callable[
                 value = next(s.get("value") for s in ctx.states_list[0] if s["id"]["file"] == index)
             function(opened, opened.case.files[index], value)
 
-        beside = values_of({"type": field, "file": ALL}) if field else []
+        beside = context.values_of({"type": field, "file": ALL}) if field else []
         return case_action(Input({"type": kind, "file": ALL}, prop), *beside)(run)
 
     return register
@@ -78,12 +68,12 @@ def remove(opened: OpenCase, file: CaseFile, _: int) -> None:
         f"Removed ‘{file.name}’",
         lambda case: replace(case, files=tuple(f for f in case.files if f.path != file.path)),
     )
-    notify(f"‘{file.name}’ is removed. Undo brings it back.")
+    context.notify(f"‘{file.name}’ is removed. Undo brings it back.")
 
 
 @file_action(ANSWERED, field=ANSWER)
 def answer(opened: OpenCase, file: CaseFile, value: Any) -> None:
-    if question := current_workspace().load(opened.id, file).question:
+    if question := context.current_workspace().load(opened.id, file).question:
         if question.choices and value not in dict(question.choices):
             raise InputError("Choose an answer first.")
         given: Any = value if question.choices else typed_number(value, "the rate")
@@ -98,36 +88,36 @@ def reset(opened: OpenCase, file: CaseFile, _: int) -> None:
 
 @file_action(SAVE_MAPPING, field=DEVICE)
 def save_mapping(opened: OpenCase, file: CaseFile, typed: str | None) -> None:
-    require_editor()
+    context.require_editor()
     if not (name := (typed or "").strip()):
         raise InputError("Type the device’s name first.")
-    remember(name, file, current_workspace().load(opened.id, file))
-    navigate()
+    remember(name, file, context.current_workspace().load(opened.id, file))
+    context.navigate()
 
 
 def remember(name: str, file: CaseFile, loaded: Loaded) -> None:
     """Save how this file was read, for its device's next one."""
     if loaded.recording:
         suffix = PurePosixPath(file.name).suffix.lower()
-        current_workspace().mappings.save(
+        context.current_workspace().mappings.save(
             DeviceMapping(name, suffix, channel_names(loaded.recording), loaded.options)
         )
-        note("changed", detail=f"Saved the device mapping ‘{name}’")
-        notify(f"Saved. The next {suffix} file with these channels is read the same way.")
+        context.note("changed", detail=f"Saved the device mapping ‘{name}’")
+        context.notify(f"Saved. The next {suffix} file with these channels is read the same way.")
 
 
-@action(Input({"type": FORGET, "key": ALL}, "n_clicks"))
+@context.action(Input({"type": FORGET, "key": ALL}, "n_clicks"))
 def forget_mapping(_: list[int]) -> None:
-    require_editor()
-    current_workspace().mappings.forget(ctx.triggered_id["key"])
-    note("changed", detail="Forgot a device mapping")
-    navigate()
+    context.require_editor()
+    context.current_workspace().mappings.forget(ctx.triggered_id["key"])
+    context.note("changed", detail="Forgot a device mapping")
+    context.navigate()
 
 
 @case_action(Input(ADD, "n_clicks"), *uploads.CHOICES)
 def add_files(opened: OpenCase, _: int, *choices: Any) -> None:
     draft, clocks = uploads.chosen(*choices)
-    added, completed = current_workspace().take_files(opened.id, opened.case, draft, clocks)
+    added, completed = context.current_workspace().take_files(opened.id, opened.case, draft, clocks)
     names = [f"‘{file.name}’" for file in added[:3]] + (["more"] if len(added) > 3 else [])
 
     def change(case: Case) -> Case:

@@ -11,14 +11,8 @@ from analysis import readers
 from analysis.core import InputError
 from components.controls import widgets as ui
 from pages.files.edits import file_action, read_as, remember
-from pages.shared.context import (
-    OpenCase,
-    case_action,
-    case_callback,
-    current_workspace,
-    navigate,
-    values_of,
-)
+from pages.shared import context
+from pages.shared.context import OpenCase, case_action, case_callback
 from workspace.cases.case import CaseFile
 
 OPEN, DIALOG, TARGET, ROWS, TITLE_ROW, TIME_COLUMNS, REMEMBER, SAVE = (
@@ -31,7 +25,7 @@ MOST_COLUMNS, LONGEST_CELL = 40, 28
 
 
 def _path(opened: OpenCase, file: CaseFile) -> Path:
-    return current_workspace().folder(opened.id) / file.path
+    return context.current_workspace().folder(opened.id) / file.path
 
 
 def _cells(opened: OpenCase, file: CaseFile) -> list[list[str]]:
@@ -84,7 +78,7 @@ def layout_dialog() -> html.Div:
 
 @file_action(OPEN)
 def show(opened: OpenCase, file: CaseFile, _: int) -> None:
-    rows, options = _cells(opened, file), current_workspace().load(opened.id, file).options
+    rows, options = _cells(opened, file), context.current_workspace().load(opened.id, file).options
     numbered = {str(number): f"Row {number}" for number in range(1, len(rows) + 1)}
     titles = {AUTOMATIC: "The row that was found", NONE: "No row", **numbered}
     width = max(map(len, rows), default=0)
@@ -122,11 +116,11 @@ def draw_rows(opened: OpenCase, index: int | None, title_row: str, columns: list
 @case_action(
     Input(SAVE, "n_clicks"),
     State(TARGET, "data"),
-    *values_of(TITLE_ROW, TIME_COLUMNS),
+    *context.values_of(TITLE_ROW, TIME_COLUMNS),
     State(REMEMBER, "checked"),
 )
 def save(opened: OpenCase, _: int, index: int, title_row: str, columns: Any, keep: bool) -> None:
-    file, workspace = opened.case.files[index], current_workspace()
+    file, workspace = opened.case.files[index], context.current_workspace()
     before = workspace.load(opened.id, file)
     options = replace(before.options, **_chosen(title_row, columns))
     loaded = workspace.load(opened.id, replace(file, options=options, mappings=()))
@@ -135,4 +129,4 @@ def save(opened: OpenCase, _: int, index: int, title_row: str, columns: Any, kee
     read_as(opened, file, f"Said how ‘{file.name}’ is laid out", options)
     if keep and options.sets_layout:
         remember(before.mapping or f"Like {file.name}", file, loaded)
-    navigate()
+    context.navigate()

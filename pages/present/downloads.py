@@ -14,15 +14,8 @@ from analysis.sharing.dossier import file_stem
 from analysis.sharing.remarks import View
 from components import exports
 from components.controls.widgets import attributes
-from pages.shared.context import (
-    OpenCase,
-    current_account,
-    current_jobs,
-    current_workspace,
-    note_export,
-    open_case,
-    require,
-)
+from pages.shared import context
+from pages.shared.context import OpenCase
 from pages.shared.job_progress import job_status
 from workspace.cases.case_zip import NEVER_HIDDEN, zipped
 from workspace.jobs.downloads import WARM_UP, download_job, same_download, take_download
@@ -59,7 +52,9 @@ def draw_thumbnail(case_id: str) -> flask.Response:
     from components.exports.pictures import thumbnail
 
     asked = flask.request.args
-    opened = open_case({"id": case_id, "tab": "", "revision": asked.get("revision", type=int)})
+    opened = context.open_case(
+        {"id": case_id, "tab": "", "revision": asked.get("revision", type=int)}
+    )
     dossier = opened.dossier(asked.get("hide") == "True")
     view = next((each for each in dossier.views if each.id == asked.get("view")), None)
     return flask.Response(thumbnail(dossier, view or flask.abort(404)), mimetype="image/png")
@@ -68,7 +63,7 @@ def draw_thumbnail(case_id: str) -> flask.Response:
 def offers(opened: OpenCase, hidden: bool) -> list[Any]:
     shown: list[Any] = []
     for format, (title, words) in _OFFERS.items():
-        if format == "zip" and (hidden or not current_account().may("editor")):
+        if format == "zip" and (hidden or not context.current_account().may("editor")):
             why = NEVER_HIDDEN if hidden else "The original files take an editor’s account."
             shown.append(html.Div([html.B(title), html.Span(why)], className="offer withheld"))
         else:
@@ -83,7 +78,9 @@ def export(case_id: str, format: str) -> flask.Response:
     answer is the file. With neither, as for a script, the file is made within the request."""
     asked = flask.request.args
     hidden, view, key = asked.get("hide") == "true", asked.get("view", ""), asked.get("job")
-    opened = open_case({"id": case_id, "tab": "", "revision": asked.get("revision", type=int)})
+    opened = context.open_case(
+        {"id": case_id, "tab": "", "revision": asked.get("revision", type=int)}
+    )
     if format == "zip":
         return _whole_case(opened, hidden)
     if format not in exports.FORMATS:
@@ -92,26 +89,26 @@ def export(case_id: str, format: str) -> flask.Response:
     job = download_job(case_id, opened.revision.number, format, hidden, view)
     if key == "new":
         with suppress(OSError):  # on a full disk, this process must do
-            current_jobs().start(job)
+            context.current_jobs().start(job)
             key = job.key
     status = job_status(key) if key and same_download(key, job) else None
     if status and status.active:
         return flask.jsonify(job=key, share=status.share, doing=status.message)
     if status and status.state != "done":
         raise InputError(f"The export was not made. {status.message}")
-    if status and key and (data := take_download(current_workspace(), key)):
+    if status and key and (data := take_download(context.current_workspace(), key)):
         name = status.message
-        current_jobs().board.clear(key)
+        context.current_jobs().board.clear(key)
     else:
         name, data = exports.one_file(opened.dossier(hidden), format, view, silent)
-    note_export(format + (", identifiers hidden" if hidden else ""), case_id)
+    context.note_export(format + (", identifiers hidden" if hidden else ""), case_id)
     return _attachment(data, name)
 
 
 def warm_up() -> None:
     """Have a worker do the slow imports while the user is still choosing."""
     with suppress(OSError, InputError):
-        current_jobs().start(WARM_UP)
+        context.current_jobs().start(WARM_UP)
 
 
 @routes.post("/export/plot")
@@ -119,17 +116,17 @@ def note_plot() -> flask.Response:
     """A plot is saved by the browser, which says so for the audit log."""
     case_id = flask.request.args.get("case", "")
     if case_id:
-        current_workspace().folder(case_id)
-    note_export("a plot", case_id)
+        context.current_workspace().folder(case_id)
+    context.note_export("a plot", case_id)
     return flask.jsonify()
 
 
 def _whole_case(opened: OpenCase, hidden: bool) -> flask.Response:
-    require("editor")
+    context.require("editor")
     if hidden:
         raise InputError(NEVER_HIDDEN)
-    pieces = zipped(current_workspace(), opened.id)
-    note_export("zip", opened.id)
+    pieces = zipped(context.current_workspace(), opened.id)
+    context.note_export("zip", opened.id)
     named = _attachment(b"", f"{file_stem(opened.case.name)}.zip").headers["Content-Disposition"]
     return flask.Response(
         pieces, mimetype="application/zip", headers={"Content-Disposition": named}

@@ -16,16 +16,8 @@ from analysis.pipeline.results import Results
 from components.controls import widgets as ui
 from components.plots.plotting import Figure, graph
 from components.protocol.phases import phases_timeline
-from pages.shared.context import (
-    OpenCase,
-    case_action,
-    case_callback,
-    current_author,
-    current_workspace,
-    note,
-    notify,
-    timeline_callback,
-)
+from pages.shared import context
+from pages.shared.context import OpenCase, case_action, case_callback, timeline_callback
 from pages.shared.view_controls import view_controls
 from workspace.cases.case import Case
 from workspace.cases.defaults import read_defaults, write_defaults
@@ -135,7 +127,11 @@ def delete(opened: OpenCase, _: list[int]) -> None:
 @case_action(Input(EVERYWHERE, "n_clicks"))
 def share(opened: OpenCase, _: int) -> None:
     """With none of its own, the case only clears those that new cases start with."""
-    author, workspace, formulas = current_author(), current_workspace(), opened.case.edits.formulas
+    author, workspace, formulas = (
+        context.current_author(),
+        context.current_workspace(),
+        opened.case.edits.formulas,
+    )
 
     def given(case: Case) -> Case:
         return case.edited(formulas=with_formulas(case.edits.formulas, formulas))
@@ -148,8 +144,8 @@ def share(opened: OpenCase, _: int) -> None:
             latest.number, given, author, "Took another case’s formulas"
         )
     write_defaults(workspace.root, replace(read_defaults(workspace.root), formulas=formulas))
-    note("changed", detail=f"New cases start with {count(len(formulas), 'formula')}")
-    notify(
+    context.note("changed", detail=f"New cases start with {count(len(formulas), 'formula')}")
+    context.notify(
         f"Changed {count(len(lacking), 'other case')}. New cases start with "
         f"{count(len(formulas), 'formula')}."
     )

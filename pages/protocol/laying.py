@@ -12,17 +12,8 @@ from analysis.core.wording import count, duration
 from analysis.protocol.laying import Protocol, from_labels, from_markers
 from components.controls.widgets import button, choices, dialog, hint, row, select, text_box
 from components.protocol.phases import MOST_LISTED
-from pages.shared.context import (
-    CURSOR,
-    OpenCase,
-    action,
-    case_action,
-    current_workspace,
-    note,
-    notify,
-    require_editor,
-    values_of,
-)
+from pages.shared import context
+from pages.shared.context import CURSOR, OpenCase, case_action
 from pages.shared.events import change_events
 from workspace.cases.defaults import read_defaults, write_defaults
 
@@ -111,16 +102,16 @@ def use_labels(opened: OpenCase, _: int) -> None:
 
 
 def _protocols() -> dict[str, Protocol]:
-    return {each.name: each for each in read_defaults(current_workspace().root).protocols}
+    return {each.name: each for each in read_defaults(context.current_workspace().root).protocols}
 
 
 def _store(summary: str, change: Callable[[dict[str, Protocol]], object]) -> None:
-    require_editor()
-    root, protocols = current_workspace().root, _protocols()
+    context.require_editor()
+    root, protocols = context.current_workspace().root, _protocols()
     change(protocols)
     write_defaults(root, replace(read_defaults(root), protocols=tuple(protocols.values())))
-    note("changed", detail=summary)
-    notify(f"{summary}.")
+    context.note("changed", detail=summary)
+    context.notify(f"{summary}.")
 
 
 @case_action(Input(LAY, "n_clicks"), State(CURSOR, "data"))
@@ -140,19 +131,23 @@ def offer_protocols(opened: OpenCase, _: int, at_s: float) -> None:
     _show(LAY)
 
 
-@case_action(Input(f"{LAY}-done", "n_clicks"), *values_of(WHICH, ANCHOR), State(CURSOR, "data"))
+@case_action(
+    Input(f"{LAY}-done", "n_clicks"), *context.values_of(WHICH, ANCHOR), State(CURSOR, "data")
+)
 def lay_down(opened: OpenCase, _: int, name: str, anchor: str, cursor_s: float) -> None:
     if not (protocol := _protocols().get(name)):
         raise InputError("That protocol is no longer saved. Choose another.")
     at_s = cursor_s if anchor == AT_CURSOR else float(anchor)
     laid = protocol.laid_at(at_s, round(opened.results.duration_s, 2))
     if laid != protocol.laid_at(at_s, float("inf")):
-        notify("The protocol runs past the end of the recording, and was cut short.", "yellow", 8)
+        context.notify(
+            "The protocol runs past the end of the recording, and was cut short.", "yellow", 8
+        )
     change_events(opened, f"Laid down ‘{name}’ at {opened.clock.label(at_s)}", laid)
     _show(LAY, False)
 
 
-@action(Input(FORGET, "n_clicks"), State(WHICH, "value"))
+@context.action(Input(FORGET, "n_clicks"), State(WHICH, "value"))
 def forget(_: int, name: str) -> None:
     _store(f"Forgot the protocol ‘{name}’", lambda protocols: protocols.pop(name, None))
     _show(LAY, False)

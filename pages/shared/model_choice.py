@@ -8,13 +8,8 @@ from analysis.core import InputError
 from analysis.models.card import ModelCard
 from components.controls.widgets import choices, link, row, select
 from components.model_card import menu_label
-from pages.shared.context import (
-    OpenCase,
-    case_action,
-    case_callback,
-    current_workspace,
-    require_editor,
-)
+from pages.shared import context
+from pages.shared.context import OpenCase, case_action, case_callback
 from workspace.models.case_models import FIELDS, copy_into_case, models_for
 
 
@@ -37,7 +32,7 @@ class ModelChoice:
         return row(html.Span(self._title, className="dim"), chooser)
 
     def cards(self, opened: OpenCase) -> dict[str, ModelCard]:
-        workspace = current_workspace()
+        workspace = context.current_workspace()
         models = models_for(workspace.root, workspace.folder(opened.id), self._kind)
         return {id: model.card for id, model in models.items()}
 
@@ -61,7 +56,7 @@ class ModelChoice:
         return choices(labels), chosen, self.describe(opened, chosen)
 
     def _choose(self, opened: OpenCase, id: str) -> None:
-        workspace = current_workspace()
+        workspace = context.current_workspace()
         if id == (before := self.chosen(opened)):
             return
         if id == self.default and not self.shipped:
@@ -73,7 +68,7 @@ class ModelChoice:
             if id not in self.shipped:
                 if problem := self.objection(opened, card):
                     raise InputError(problem)
-                require_editor()
+                context.require_editor()
                 copy_into_case(workspace.root, workspace.folder(opened.id), id)
             opened.edit(f"Chose the {self._kind} model ‘{card.name}’", **{self._field: id})
         except InputError:

@@ -13,16 +13,8 @@ from analysis.sharing.dossier import status_words
 from analysis.sharing.remarks import LONGEST_TEXT, LONGEST_TITLE, STAGES, Note, Status, View
 from components.controls.widgets import attributes, button, dialog, icon_button, switcher
 from components.exhibits import EXHIBITS
-from pages.shared.context import (
-    CURSOR,
-    SPAN,
-    OpenCase,
-    case_action,
-    current_account,
-    notify,
-    submitted,
-    values_of,
-)
+from pages.shared import context
+from pages.shared.context import CURSOR, SPAN, OpenCase, case_action
 from workspace.cases.case import Case
 from workspace.cases.dossiers import edited_after_sign_off
 from workspace.cases.history import now
@@ -84,7 +76,7 @@ def status_level(status: Status, edited: bool) -> str:
 @case_action(Input({"type": STAGE, "stage": ALL}, "n_clicks"))
 def set_stage(opened: OpenCase, _: list[int]) -> None:
     stage = ctx.triggered_id["stage"]
-    status = Status(stage, current_account().name, now(), opened.revision.number)
+    status = Status(stage, context.current_account().name, now(), opened.revision.number)
     summary = f"Marked it as {STAGES[stage].lower()}"
     opened.change(summary, lambda case: replace(case, status=status))
 
@@ -132,12 +124,12 @@ def begin_note(
 
 @case_action(
     Input(NOTE_SAVE, "n_clicks"),
-    *values_of(NOTE_TEXT, NOTE_WHERE),
+    *context.values_of(NOTE_TEXT, NOTE_WHERE),
     *(State(id, "data") for id in (NOTE_ID, CURSOR, SPAN)),
 )
 def save_note(opened: OpenCase, _: int, text: str, where: str, *held: Any) -> None:
     (editing, at_s, span), text = held, typed(text, LONGEST_TEXT, "note")
-    own: dict[str, Any] = {"text": text, "author": current_account().name, "written": now()}
+    own: dict[str, Any] = {"text": text, "author": context.current_account().name, "written": now()}
     if editing:
         notes = tuple(replace(n, **own) if n.id == editing else n for n in opened.case.notes)
         opened.change("Edited a note", lambda case: replace(case, notes=notes))
@@ -176,7 +168,7 @@ def begin_view(opened: OpenCase, shown: dict[str, str], span: Any) -> None:
 
 
 @case_action(
-    *submitted(VIEW_SAVE, VIEW_TITLE),
+    *context.submitted(VIEW_SAVE, VIEW_TITLE),
     State(VIEW_COMMENT, "value"),
     State(VIEW_ID, "data"),
     State(VIEW_URL, "data"),
@@ -199,5 +191,5 @@ def save_view(opened: OpenCase, _save: int, _enter: int, *values: Any) -> None:
         view = View(secrets.token_hex(4), title, page, shown["query"][:LONGEST_TEXT], comment)
         summary = f"Saved the view ‘{title}’"
         _add(opened, summary, lambda case: replace(case, views=(*case.views, view)))
-        notify(f"{summary}. It is under Present.")
+        context.notify(f"{summary}. It is under Present.")
     set_props(VIEW_DIALOG, {"opened": False})

@@ -40,23 +40,8 @@ from pages import (
     review,
     state,
 )
-from pages.shared import waiting
-from pages.shared.context import (
-    CASE,
-    CURSOR,
-    LANDMARKS,
-    NAVIGATE,
-    NOTIFICATIONS,
-    PINS,
-    SPAN,
-    NotAllowedError,
-    OpenCase,
-    Page,
-    current_account,
-    current_workspace,
-    notify,
-    open_case,
-)
+from pages.shared import context, waiting
+from pages.shared.context import CASE, CURSOR, SPAN, OpenCase, Page
 from pages.shared.shell import shell
 from workspace.cases.versions import news_once
 
@@ -82,8 +67,8 @@ def layout() -> dmc.MantineProvider:
     return dmc.MantineProvider(
         [
             dcc.Store(id=ROUTE),
-            dcc.Store(id=NAVIGATE),
-            dmc.NotificationContainer(id=NOTIFICATIONS, position="top-center", limit=3),
+            dcc.Store(id=context.NAVIGATE),
+            dmc.NotificationContainer(id=context.NOTIFICATIONS, position="top-center", limit=3),
             html.Div(id=ROOT),
         ],
         defaultColorScheme="auto",
@@ -92,19 +77,23 @@ def layout() -> dmc.MantineProvider:
 
 
 clientside_callback(
-    ClientsideFunction("hemo", "navigate"), Output(ROUTE, "data"), Input(NAVIGATE, "data")
+    ClientsideFunction("hemo", "navigate"), Output(ROUTE, "data"), Input(context.NAVIGATE, "data")
 )
 clientside_callback(
     ClientsideFunction("hemo", "follow"),
-    Output(LANDMARKS, "clear_data"),  # never set; Dash only starts a callback that has an output
+    Output(
+        context.LANDMARKS, "clear_data"
+    ),  # never set; Dash only starts a callback that has an output
     Input(SPAN, "data"),
     Input(CURSOR, "data"),
-    Input(LANDMARKS, "data"),
+    Input(context.LANDMARKS, "data"),
 )
 
 
 clientside_callback(
-    ClientsideFunction("hemo", "pin"), Output(PINS, "clear_data"), Input(PINS, "data")
+    ClientsideFunction("hemo", "pin"),
+    Output(context.PINS, "clear_data"),
+    Input(context.PINS, "data"),
 )
 
 
@@ -132,10 +121,10 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
     page = found and next((p for p in CASE_PAGES if p.slug == (found[2] or "review")), None)
     if not (found and page):
         raise InputError("There is no such page. Choose a case under Cases.")
-    opened = open_case({"id": found[1], "tab": tab})
+    opened = context.open_case({"id": found[1], "tab": tab})
     analysed = False
     at_s, span = number_in(query, "at"), [number_in(query, "from"), number_in(query, "to")]
-    if not current_workspace().is_ready(opened.case):
+    if not context.current_workspace().is_ready(opened.case):
         content = waiting.layout(opened, page)
     else:
         try:
@@ -145,16 +134,16 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
                 page = day.PAGE if results.day.has_content else files.PAGE
             at_s = opened.view_in(query)[1]
             content = page.layout(opened, query)
-            folder = current_workspace().folder(opened.id)
-            if news := news_once(folder, opened.revision, current_account().name):
-                notify(news, "yellow", seconds=30)
+            folder = context.current_workspace().folder(opened.id)
+            if news := news_once(folder, opened.revision, context.current_account().name):
+                context.notify(news, "yellow", seconds=30)
         except InputError as error:
             content = _refusal(opened, page, query, error)
     title = f"{page.title} · {opened.case.name}"
     stores = opened.stores(title, None if None in span else span, at_s, analysed)
     stores += [
         dcc.Store(id=CASE, data=opened.ref),
-        dcc.Store(id=PINS, data=pins(opened.case.notes)),
+        dcc.Store(id=context.PINS, data=pins(opened.case.notes)),
     ]
     return [*stores, shell(content, page.slug, opened, CASE_PAGES, analysed)]
 
@@ -178,9 +167,11 @@ def report(error: Exception) -> None:
             f"hemoreview met a fault of its own ({type(error).__name__}); the server’s log has "
             "the details. Your files and saved edits are safe."
         )
-    notify(message, "red", seconds=15)
+    context.notify(message, "red", seconds=15)
 
 
 def refuse(error: InputError) -> tuple[flask.Response, int]:
     """The same, for a route that is not a callback."""
-    return flask.jsonify(error=str(error)), 403 if isinstance(error, NotAllowedError) else 400
+    return flask.jsonify(error=str(error)), 403 if isinstance(
+        error, context.NotAllowedError
+    ) else 400

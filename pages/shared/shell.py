@@ -13,16 +13,8 @@ from analysis.sharing.dossier import subject_words
 from analysis.version import __version__
 from components.controls import widgets as ui
 from components.controls.notes import pins
-from pages.shared import history, remarks
-from pages.shared.context import (
-    PINS,
-    OpenCase,
-    Page,
-    action,
-    case_callback,
-    current_account,
-    current_workspace,
-)
+from pages.shared import context, history, remarks
+from pages.shared.context import OpenCase, Page, case_callback
 from pages.shared.navigation import navigation
 
 HEADING, HELP, KEYS = "heading", "help", "keys"
@@ -59,7 +51,7 @@ def shell(
     pages: Sequence[Page] = (),
     analysed: bool = False,
 ) -> html.Div:
-    account = current_account()
+    account = context.current_account()
     title: Any = html.H1("hemoreview")
     if opened:
         title = html.Div(heading(opened), id=HEADING, className="heading")
@@ -93,13 +85,13 @@ def shell(
     )
 
 
-@case_callback(Output(HEADING, "children"), Output(PINS, "data"), laid_out=True)
+@case_callback(Output(HEADING, "children"), Output(context.PINS, "data"), laid_out=True)
 def draw_heading(opened: OpenCase) -> tuple[list[Any], list[Any]]:
     return heading(opened), pins(opened.case.notes)
 
 
 def heading(opened: OpenCase) -> list[Any]:
-    workspace = current_workspace()
+    workspace = context.current_workspace()
     case = opened.case
     badges: list[Any] = [remarks.status_menu(opened)]
     subject = case.edits.subject
@@ -117,6 +109,6 @@ def heading(opened: OpenCase) -> list[Any]:
     return [html.H1(case.name, title=case.name), details, *badges]
 
 
-@action(Input(HELP, "n_clicks"), State(KEYS, "opened"))
+@context.action(Input(HELP, "n_clicks"), State(KEYS, "opened"))
 def toggle_keys(_: int, opened: bool) -> None:
     set_props(KEYS, {"opened": not opened})

@@ -12,15 +12,7 @@ from analysis.core.wording import count
 from analysis.readers import limits
 from analysis.table.streams import REFERENCE
 from components.controls.widgets import attributes, hint, icon, icon_button, switcher, table
-from pages.shared.context import (
-    action,
-    current_account,
-    current_author,
-    current_workspace,
-    navigate,
-    notify,
-    require_editor,
-)
+from pages.shared import context
 from workspace.cases.case_zip import import_zip
 from workspace.cases.drafts import Draft
 from workspace.cases.grouping import likely_clocks
@@ -60,13 +52,13 @@ def abandon(token: str) -> flask.Response:
 
 
 def _draft(token: str | None = None) -> Draft:
-    require_editor()
-    return current_workspace().draft(token)
+    context.require_editor()
+    return context.current_workspace().draft(token)
 
 
 def drop_zone(title: str, *finish: Any) -> html.Div:
     """`finish` is shown under the files, once there are any."""
-    if not current_account().may("editor"):
+    if not context.current_account().may("editor"):
         return html.Div(hint("Adding files takes an editor’s account."))
     token = _draft().token
     zone = html.Button(
@@ -144,18 +136,18 @@ def list_arrived(
     return [table(["File", "Size", "Clock", ""], rows), advice], False
 
 
-@action(Input(DRAFT, "data"))
+@context.action(Input(DRAFT, "data"))
 def import_whole_cases(stored: dict[str, str]) -> None:
     """A case's zip needs no choices, so it is imported as soon as it arrives."""
-    workspace, draft, imported = current_workspace(), _draft(stored["token"]), []
+    workspace, draft, imported = context.current_workspace(), _draft(stored["token"]), []
     for path in draft.case_zips():
         try:
-            imported.append(import_zip(workspace, path, current_author()))
+            imported.append(import_zip(workspace, path, context.current_author()))
         except InputError as error:
-            notify(str(error), "red", seconds=20)
+            context.notify(str(error), "red", seconds=20)
         finally:
             remove(path)
     if imported and draft.records():
-        notify(f"Imported {count(len(imported), 'whole case')}. Find it under Cases.")
+        context.notify(f"Imported {count(len(imported), 'whole case')}. Find it under Cases.")
     elif imported:
-        navigate(f"/case/{imported[0]}" if len(imported) == 1 else "/")
+        context.navigate(f"/case/{imported[0]}" if len(imported) == 1 else "/")

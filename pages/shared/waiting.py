@@ -7,16 +7,8 @@ from dash import Input, html
 
 from analysis.core.memo import silent
 from components.controls.widgets import alert, button, link, row
-from pages.shared.context import (
-    CaseRef,
-    OpenCase,
-    Page,
-    case_action,
-    current_jobs,
-    current_workspace,
-    navigate,
-    open_case,
-)
+from pages.shared import context
+from pages.shared.context import CaseRef, OpenCase, Page, case_action
 from pages.shared.job_progress import JobProgress
 from workspace.jobs.board import Job, Status
 from workspace.jobs.preparation import preparation
@@ -25,12 +17,12 @@ RETRY = "job-retry"
 
 
 def _job(opened: OpenCase) -> Job:
-    return preparation(current_workspace(), opened.id, opened.revision)
+    return preparation(context.current_workspace(), opened.id, opened.revision)
 
 
 def layout(opened: OpenCase, page: Page) -> Any:
     job = _job(opened)
-    status = current_jobs().board.status(job.key)
+    status = context.current_jobs().board.status(job.key)
     if status and not status.active and status.state != "done":
         stopped = alert(
             f"This case has not been analysed. {status.message} Its files and edits are safe. ",
@@ -44,16 +36,16 @@ def layout(opened: OpenCase, page: Page) -> Any:
             return html.Div(stopped, className="empty")
         return [stopped, page.layout(opened, {})]
     with suppress(OSError):  # on a full disk, `_ended` does the work
-        current_jobs().start(job)
+        context.current_jobs().start(job)
     return _PROGRESS.page(job.key, "Analysing", opened.ref)
 
 
 def _ended(status: Status | None, ref: CaseRef) -> None:
-    opened, workspace = open_case(ref), current_workspace()
+    opened, workspace = context.open_case(ref), context.current_workspace()
     if (status is None or status.state == "done") and not workspace.is_ready(opened.case):
         # The worker could not hand over its results, as on a full disk: this process must do.
         workspace.prepare(opened.id, opened.revision, silent)
-    navigate()
+    context.navigate()
 
 
 _PROGRESS = JobProgress("job", _ended)
@@ -61,5 +53,5 @@ _PROGRESS = JobProgress("job", _ended)
 
 @case_action(Input(RETRY, "n_clicks"))
 def retry(opened: OpenCase, _: int) -> None:
-    current_jobs().board.clear(_job(opened).key)
-    navigate()
+    context.current_jobs().board.clear(_job(opened).key)
+    context.navigate()

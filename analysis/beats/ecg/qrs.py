@@ -5,18 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.beats import picking
 from analysis.beats.chunks import Chunk, chunks, join, resampled, select
 from analysis.beats.neighbours import TINY, rolling_mean, rolling_median
-from analysis.beats.picking import (
-    BLOCK,
-    GRID_HZ,
-    Rules,
-    beat_level,
-    blocks,
-    pick,
-    spread,
-    spread_over,
-)
+from analysis.beats.picking import Rules
 from analysis.core import Floats, Signal
 from analysis.core.filters import band_pass, without_hum
 from analysis.core.parallel import in_parallel
@@ -26,7 +18,7 @@ from analysis.core.parallel import in_parallel
 QRS_BANDS_HZ = ((6.0, 22.0), (13.0, 38.0))
 QRS_RULES = Rules(refractory_s=0.2, sure=0.33, faint=0.14, echo_s=0.36, echo=0.5)
 SMOOTHING_SAMPLES = 9
-NOISE_SAMPLES = BLOCK // 2
+NOISE_SAMPLES = picking.BLOCK // 2
 # Contrast is a beat's height over the quiet between beats. That of noise alone is about 2.
 NOISE_CONTRAST = 2.5
 BEST_CONTRAST = 30.0
@@ -49,7 +41,7 @@ class Complexes:
 
 def find_complexes(leads: Sequence[Signal]) -> Complexes:
     """Return candidates for beats, before any test of their shapes."""
-    return join(in_parallel(lambda chunk: _scan(leads, chunk), chunks(leads, GRID_HZ)))
+    return join(in_parallel(lambda chunk: _scan(leads, chunk), chunks(leads, picking.GRID_HZ)))
 
 
 def cleaned(samples: Floats, rate_hz: float) -> Floats:
@@ -80,36 +72,36 @@ def _scan(leads: Sequence[Signal], chunk: Chunk) -> Complexes:
     fused, weights = np.zeros(count), np.full(count, TINY)
     noises = []
     for envelope in envelopes:
-        level = beat_level(envelope)
-        seconds = blocks(envelope).reshape(-1, NOISE_SAMPLES)
+        level = picking.beat_level(envelope)
+        seconds = picking.blocks(envelope).reshape(-1, NOISE_SAMPLES)
         quiet = np.partition(seconds, NOISE_SAMPLES // 3, axis=1)[:, NOISE_SAMPLES // 3]
         noises.append(quiet + np.repeat(level, 2) / 1000 + TINY)
         contrast = np.clip(np.repeat(level, 2) / noises[-1], 0, BEST_CONTRAST)
         floored = _floored(level, contrast.reshape(-1, 2).min(axis=1)) + TINY
         # A lead that has faded must not outvote the others.
         trust = (np.maximum(contrast - NOISE_CONTRAST, 0.01) * (level / floored).repeat(2)) ** 2
-        weight = spread_over(trust, count, NOISE_SAMPLES) * (envelope > 0)
-        fused += weight * envelope / spread_over(floored, count)
+        weight = picking.spread_over(trust, count, NOISE_SAMPLES) * (envelope > 0)
+        fused += weight * envelope / picking.spread_over(floored, count)
         weights += weight
     fused /= weights
-    index = pick(fused, QRS_RULES)
+    index = picking.pick(fused, QRS_RULES)
     contrasts = [
-        envelope[index] / spread(noise, index, NOISE_SAMPLES)
+        envelope[index] / picking.spread(noise, index, NOISE_SAMPLES)
         for envelope, noise in zip(envelopes, noises, strict=True)
     ]
     by_lead = np.reshape(contrasts, (len(leads), len(QRS_BANDS_HZ), len(index))).max(axis=1).T
-    found = Complexes(chunk.start_s + index / GRID_HZ, by_lead)
+    found = Complexes(chunk.start_s + index / picking.GRID_HZ, by_lead)
     return select(found, chunk.owns(found.time_s))
 
 
 def _envelopes(lead: Signal, chunk: Chunk) -> Iterator[Floats]:
     """The amplitude in each band; zero in gaps and where the lead holds one value."""
-    samples = resampled(lead, chunk, GRID_HZ, cleaned)
-    rows = blocks(samples)
+    samples = resampled(lead, chunk, picking.GRID_HZ, cleaned)
+    rows = picking.blocks(samples)
     moving = np.fmax.reduce(rows, axis=1) > np.fmin.reduce(rows, axis=1)
-    live = moving.repeat(BLOCK)[: len(samples)] & np.isfinite(samples)
+    live = moving.repeat(picking.BLOCK)[: len(samples)] & np.isfinite(samples)
     for edges_hz in QRS_BANDS_HZ:
-        band = np.where(live, band_pass(samples, GRID_HZ, *edges_hz, order=2), 0)
+        band = np.where(live, band_pass(samples, picking.GRID_HZ, *edges_hz, order=2), 0)
         band[np.isnan(band)] = 0
         power = rolling_mean(rolling_mean(band * band, SMOOTHING_SAMPLES), SMOOTHING_SAMPLES)
         yield np.sqrt(np.maximum(power, 0)) * live

@@ -17,15 +17,9 @@ from analysis.readers.assembly.missing import POSSIBLE, codes_in
 from analysis.readers.assembly.sampling import Grid, find_grid
 from analysis.readers.assembly.zones import utc_warning
 from analysis.readers.draft import Draft, Trace
+from analysis.readers.naming import roles
 from analysis.readers.naming.names import Choice
 from analysis.readers.naming.role_specs import RoleSpec, parse_role
-from analysis.readers.naming.roles import (
-    EITHER_ROLES,
-    SLOWEST_WAVEFORM_HZ,
-    WAVEFORM_ROLES,
-    pace_hz,
-    recognise,
-)
 from analysis.readers.naming.units import answers_to, split_unit
 from analysis.readers.options import ChannelSetting, ReadOptions
 
@@ -53,7 +47,7 @@ def finish(file: str, draft: Draft, options: ReadOptions) -> Recording:
         if setting.role:
             choice = Choice(parse_role(setting.role), "Set by you.")
         else:
-            choice = recognise(replace(trace, unit=setting.unit or trace.unit), traces)
+            choice = roles.recognise(replace(trace, unit=setting.unit or trace.unit), traces)
         if choice.spec.role not in (Role.IGNORE, Role.BUTTON):
             for code in codes_in(trace.values, choice.spec.role):
                 warnings.append(_code_warning(file, trace.name, trace.values[trace.values == code]))
@@ -176,11 +170,11 @@ def _setting(trace: Trace, options: ReadOptions) -> ChannelSetting:
 
 
 def _is_waveform(trace: Trace, role: Role) -> bool:
-    if role in WAVEFORM_ROLES:
-        return trace.rate_hz is not None or pace_hz(trace) > 0
-    if role not in EITHER_ROLES:
+    if role in roles.WAVEFORM_ROLES:
+        return trace.rate_hz is not None or roles.pace_hz(trace) > 0
+    if role not in roles.EITHER_ROLES:
         return False
-    return (pace_hz(trace) or trace.rate_hz or 0) >= SLOWEST_WAVEFORM_HZ
+    return (roles.pace_hz(trace) or trace.rate_hz or 0) >= roles.SLOWEST_WAVEFORM_HZ
 
 
 def _signal(file: str, trace: Trace, choice: Choice, grids: dict[object, Grid]) -> Signal:
@@ -217,8 +211,8 @@ def _signal(file: str, trace: Trace, choice: Choice, grids: dict[object, Grid]) 
 def _trend_hz(trace: Trace, role: Role) -> float:
     """Intervals that come in packets are stamped in bursts, so their mean pace counts."""
     if role is Role.RR and len(time_s := trace.readings()[0]) > 1 and np.ptp(time_s):
-        return min(pace_hz(trace), len(time_s) / float(np.ptp(time_s)))
-    return pace_hz(trace)
+        return min(roles.pace_hz(trace), len(time_s) / float(np.ptp(time_s)))
+    return roles.pace_hz(trace)
 
 
 def _series(file: str, trace: Trace, choice: Choice, warnings: list[str]) -> Series:

@@ -18,7 +18,7 @@ from analysis.formulas.stage import check_formulas
 from analysis.pipeline import outputs
 from analysis.pipeline.results import Results
 from analysis.readers.arrays import read_arrays, with_roles
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 from analysis.table.streams import REFERENCE
 
 File = str | PathLike[str]
@@ -125,7 +125,7 @@ def example() -> Recording:
     >>> example().simulated
     True
     """
-    return replace(simulate(Protocol()).sensor, name="example")
+    return replace(simulate(Scenario()).sensor, name="example")
 
 
 def analyze(

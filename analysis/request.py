@@ -26,7 +26,7 @@ _AS_CUFF = {Role.SBP: Role.CUFF_SBP, Role.DBP: Role.CUFF_DBP, Role.MAP: Role.CUF
 
 
 @dataclass(frozen=True, eq=False)
-class CaseFile:
+class ReadFile:
     """One record, and what was read from it."""
 
     record: readers.Record
@@ -97,7 +97,7 @@ def read_case(
     reference: Sequence[Path],
     flagged: Mapping[str, Path | None],
     options: ReadOptions,
-) -> list[CaseFile]:
+) -> list[ReadFile]:
     """Read a case's files. `flagged` holds those given as --cuff, --co and --events."""
     sensor = [path for path in sensor if path not in flagged.values()]
     files = [
@@ -150,11 +150,11 @@ def check_points(rule: str | None, recordings: Sequence[Recording]) -> None:
         raise InputError("--points needs a measured pressure. Give one with --reference.")
 
 
-def _read(record: readers.Record, clock: str, options: ReadOptions) -> CaseFile:
-    return CaseFile(record, clock, options, readers.read(record.path, options))
+def _read(record: readers.Record, clock: str, options: ReadOptions) -> ReadFile:
+    return ReadFile(record, clock, options, readers.read(record.path, options))
 
 
-def _checked(flag: str, file: CaseFile) -> CaseFile:
+def _checked(flag: str, file: ReadFile) -> ReadFile:
     """Refuse a file that lacks what its flag promises."""
     if flag == "--cuff" and (trends := file.recording.series_of(*_AS_CUFF)):
         # Readings close together look like a trend, but the user has said what they are.

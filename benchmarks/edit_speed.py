@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import diskcache
 
-from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
+from analysis.simulation.session import FOUR_STIMULI, Scenario, simulate
 from benchmarks.timing import move_point_ms, spread, until_idle
 from tests.browser.driving import Server, Tab, chromium
 from workspace.cases.store import Workspace
@@ -27,7 +27,7 @@ def detections_stored(folder: Path) -> int:
 def main() -> None:
     with TemporaryDirectory() as scratch:
         workspace = Workspace(Path(scratch) / "workspace")
-        hour = simulate(Protocol(FOUR_STIMULI * 3, cuff_every_s=300))
+        hour = simulate(Scenario(FOUR_STIMULI * 3, cuff_every_s=300))
         case_id = add_simulated_case(workspace, "One hour", hour)
         started = time.perf_counter()
         workspace.prepare(case_id, workspace.history(case_id).get(), lambda share, doing: None)

@@ -18,7 +18,7 @@ from analysis.core.edits import Edits
 from analysis.core.recording import Signal
 from analysis.core.trends import median, running_median
 from analysis.pipeline.results import Results
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 from analysis.training import flow as training
 from tests.real_data import real_data
 from tests.simulated_cohort import cohort_protocols
@@ -83,7 +83,7 @@ def route_gaps(results: Results) -> str:
     return ", ".join(parts)
 
 
-def simulated_samples(protocol: Protocol) -> training.Samples:
+def simulated_samples(protocol: Scenario) -> training.Samples:
     made = simulate(replace(protocol, wavelengths_nm=(515,)))
     results = pipeline.run(made.sensor, {"reference": made.reference}, Edits())
     return replace(

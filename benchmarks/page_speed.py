@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
+from analysis.simulation.session import FOUR_STIMULI, Scenario, simulate
 from benchmarks.timing import spread, until_idle
 from pages.shared.routing import CASE_PAGES
 from tests.browser.driving import Server, Tab, chromium
@@ -72,7 +72,7 @@ def moves(tab: Tab) -> None:
 
 def main(folder: Path) -> None:
     workspace = Workspace(folder)
-    hour = simulate(Protocol(FOUR_STIMULI * 3, cuff_every_s=300))
+    hour = simulate(Scenario(FOUR_STIMULI * 3, cuff_every_s=300))
     case_id = add_simulated_case(workspace, "One hour", hour)
     workspace.prepare(case_id, workspace.history(case_id).get(), lambda share, doing: None)
     workspace.cache.close()

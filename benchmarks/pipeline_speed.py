@@ -13,14 +13,14 @@ from analysis import pipeline
 from analysis.core.edits import Edits
 from analysis.core.recording import Recording
 from analysis.pressure import population
-from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
+from analysis.simulation.session import FOUR_STIMULI, Scenario, simulate
 
 RATE_HZ = 250
 RUNS = 5
 
 
 def one_hour() -> Recording:
-    sensor = simulate(Protocol(FOUR_STIMULI * 3, wavelengths_nm=(515,))).sensor
+    sensor = simulate(Scenario(FOUR_STIMULI * 3, wavelengths_nm=(515,))).sensor
     ecg, light = sensor.signals
     # Upright, as NeuroKit2 expects it.
     pulse = resample_poly(light.samples.mean() - light.samples, RATE_HZ, round(light.rate_hz))

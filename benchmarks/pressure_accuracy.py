@@ -16,11 +16,11 @@ from analysis.core.trends import nearest
 from analysis.pipeline.results import Results
 from analysis.pressure.from_reference import evenly_spaced, reference_points
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 
 BIDMC_WITH_A_LINE = ("04", "07", "09", "23", "41")
 PEOPLE = 12
-DRIFTING = Protocol(
+DRIFTING = Scenario(
     (
         Phase("baseline", 400),
         Phase("bp_down_svr_up", 300),
@@ -32,7 +32,7 @@ DRIFTING = Protocol(
     tonometer="drifting",
     cuff_every_s=300,
 )
-SWEPT = Protocol(
+SWEPT = Scenario(
     (Phase("baseline", 200), Phase("bp_up_svr_up", 100)), wavelengths_nm=(515,), tonometer="swept"
 )
 
@@ -78,7 +78,7 @@ def without_each_cuff_reading(data: Path) -> None:
         print(f"{point.time_s:6.0f} s  {method.name}  {found['sbp_mmhg'].scores.mae:.1f}")
 
 
-def simulated_errors(protocol: Protocol, method: str) -> Floats:
+def simulated_errors(protocol: Scenario, method: str) -> Floats:
     """Rows of SBP and DBP errors against the simulator's truth, at the beats that have a value."""
     session = simulate(protocol)
     results = pipeline.run(session.sensor, {}, Edits(bp_method=method))

@@ -11,7 +11,7 @@ from analysis.core.arrays import Floats
 from analysis.core.roles import Role
 from analysis.day.extinction import absorption_per_mm_um
 from analysis.day.haemoglobin import measure_cerebral
-from analysis.day.optodes import Pair, choose_pairs, find_pairs
+from analysis.day.optodes import OptodePair, choose_pairs, find_pairs
 from tests.real_data import DATA
 
 FACTOR = 6.0
@@ -25,7 +25,7 @@ def shape(lag_s: Floats) -> Floats:
     return lag**6 * np.exp(6 * (1 - lag))
 
 
-def with_response(pair: Pair, onsets_s: Floats) -> Pair:
+def with_response(pair: OptodePair, onsets_s: Floats) -> OptodePair:
     signals = []
     for signal in pair.signals:
         time_s = signal.start_s + np.arange(len(signal.samples)) / signal.rate_hz
@@ -35,7 +35,7 @@ def with_response(pair: Pair, onsets_s: Floats) -> Pair:
     return replace(pair, signals=tuple(signals))
 
 
-def trials(deep: Pair, short: Pair | None, onsets_s: Floats) -> dict[str, Floats]:
+def trials(deep: OptodePair, short: OptodePair | None, onsets_s: Floats) -> dict[str, Floats]:
     """By each method: changes by haemoglobin, trial and lag."""
     found = measure_cerebral(deep, short, FACTOR, 0.0)
     assert found.slow_scalp

@@ -12,7 +12,7 @@ from analysis import pipeline
 from analysis.core.edits import Edits
 from analysis.core.trends import median, nearest
 from analysis.simulation import physiology, session
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 from analysis.state.quadrants import BASELINE, FEATURES, STATES
 from analysis.training.state import LabelledCase, train
 from tests.real_data import real_data
@@ -32,7 +32,7 @@ WAVELENGTH_SETS = (
 def delay_sweep(wavelengths_nm: tuple[int, ...], duration_s: float = 600) -> np.ndarray:
     """True and measured MW delay of each beat, as it rises from 5 to 80 ms in noise and motion."""
     rng = np.random.default_rng(0)
-    protocol = Protocol((physiology.Phase(BASELINE, duration_s),), 0, wavelengths_nm, noise=3)
+    protocol = Scenario((physiology.Phase(BASELINE, duration_s),), 0, wavelengths_nm, noise=3)
     truth = physiology.circulation(physiology.draw_person(rng), protocol.phases, rng)
     truth = replace(truth, mw_delay_ms=5 + 75 * truth.time_s / duration_s)
     motion = tuple((at_s, at_s + 6) for at_s in np.arange(30, duration_s - 10, 60))
@@ -48,7 +48,7 @@ def line_through(pairs: np.ndarray) -> tuple[float, float, float]:
     return np.corrcoef(pairs[:, known])[0, 1], np.polyfit(*pairs[:, known], 1)[0], known.mean()
 
 
-def labelled_subject(protocol: Protocol) -> LabelledCase:
+def labelled_subject(protocol: Scenario) -> LabelledCase:
     """From waveforms to features, labelled by the protocol's clock, transitions and all."""
     made = simulate(protocol)
     results = pipeline.run(made.sensor, {}, Edits())

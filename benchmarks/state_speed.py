@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
+from analysis.simulation.session import FOUR_STIMULI, Scenario, simulate
 from analysis.state.model import starter_model
 from analysis.state.shapley import shapley_values
 from analysis.training.state import train
@@ -26,7 +26,7 @@ SUBJECTS, STIMULUS_S = 20, 470
 def time_clicks() -> None:
     with TemporaryDirectory() as scratch:
         workspace = Workspace(Path(scratch) / "workspace")
-        case_id = add_simulated_case(workspace, "One hour", simulate(Protocol(FOUR_STIMULI * 3)))
+        case_id = add_simulated_case(workspace, "One hour", simulate(Scenario(FOUR_STIMULI * 3)))
         workspace.prepare(case_id, workspace.history(case_id).get(), lambda share, doing: None)
         workspace.cache.close()
         with Server(workspace.root) as server, chromium() as browser:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import FOUR_STIMULI, Protocol, simulate
+from analysis.simulation.session import FOUR_STIMULI, Scenario, simulate
 from benchmarks.start_speed import command_ms
 from benchmarks.timing import spread, until_idle
 from tests.browser.driving import HEMOREVIEW, Server, Tab, chromium
@@ -30,7 +30,7 @@ def importing(scratch: Path) -> None:
     """Each case is five minutes of ECG and PPG, and unlike the others."""
     (folder := scratch / "short").mkdir()
     for seed in range(SHORT_CASES):
-        made = simulate(Protocol((Phase("baseline", 300),), seed=seed, wavelengths_nm=(900,)))
+        made = simulate(Scenario((Phase("baseline", 300),), seed=seed, wavelengths_nm=(900,)))
         ecg, ppg = made.sensor.signals[:2]
         time_s = np.arange(len(ecg.samples)) / ecg.rate_hz
         pulse = np.interp(time_s, np.arange(len(ppg.samples)) / ppg.rate_hz, ppg.samples)
@@ -73,7 +73,7 @@ def exporting(tab: Tab, case_id: str) -> None:
 def main(scratch: Path) -> None:
     importing(scratch)
     workspace = Workspace(scratch / "workspace")
-    hour = simulate(Protocol(FOUR_STIMULI * 3, cuff_every_s=300))
+    hour = simulate(Scenario(FOUR_STIMULI * 3, cuff_every_s=300))
     case_id = add_simulated_case(workspace, "One hour", hour)
     workspace.prepare(case_id, workspace.history(case_id).get(), lambda share, doing: None)
     workspace.cache.close()

@@ -31,7 +31,7 @@ class CaseRequest(CaseOptions):
             rap_mmhg=self.rap,
         )
 
-    def sources(self) -> list[request.CaseFile]:
+    def sources(self) -> list[request.ReadFile]:
         flagged = {"--cuff": self.cuff, "--co": self.co, "--events": self.events}
         files = request.read_case(self.files, self.reference or [], flagged, read_options(self))
         request.check_points(self.points, [each.recording for each in files])

@@ -6,7 +6,7 @@ from analysis.core import InputError
 from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import FOUR_STIMULI, Protocol, Session, simulate
+from analysis.simulation.session import FOUR_STIMULI, Scenario, Session, simulate
 
 MINUTES = (1, 1440)
 
@@ -25,6 +25,6 @@ def simulate_files(out: Path, seed: int, minutes: float | None = None, day: bool
 def _stimuli(seed: int, minutes: float | None) -> Session:
     if minutes is not None and not MINUTES[0] <= minutes <= MINUTES[1]:
         raise InputError(f"--minutes must be from {MINUTES[0]} to {MINUTES[1]}.")
-    stretch = 1 if minutes is None else 60 * minutes / Protocol().duration_s
+    stretch = 1 if minutes is None else 60 * minutes / Scenario().duration_s
     phases = tuple(Phase(phase.state, phase.duration_s * stretch) for phase in FOUR_STIMULI)
-    return simulate(Protocol(phases, seed))
+    return simulate(Scenario(phases, seed))

@@ -4,7 +4,7 @@ import sys
 
 from analysis.cohort.paired import PAIRINGS, compare, phase_names
 from analysis.cohort.sheets import Sheets, comparison_sheets, table_sheets
-from analysis.cohort.summary import Entry
+from analysis.cohort.summary import CaseRow
 from analysis.cohort.table import chosen, cohort_table, matching, measures_in
 from analysis.core import InputError
 from analysis.protocol.phases import same_name
@@ -51,7 +51,7 @@ def write_cohort(options: Cohort) -> None:
     workspace.audit.record(local_author().name, "exported", "", f"the {main} table as {suffix[1:]}")
 
 
-def _sheets(entries: list[Entry], options: Cohort) -> Sheets:
+def _sheets(entries: list[CaseRow], options: Cohort) -> Sheets:
     by_phase = options.by == "phase" or bool(options.phase)
     if options.phase and options.against:
         found = compare(entries, options.phase, options.against, options.pairing)

@@ -8,8 +8,8 @@ import pandas as pd
 from dash import html
 
 from analysis.cohort.courses import LAG_S, MeanResponse
-from analysis.cohort.paired import Comparison, mean_with_interval
-from analysis.cohort.summary import Column
+from analysis.cohort.paired import Contrast, mean_with_interval
+from analysis.cohort.summary import Metric
 from analysis.cohort.table import DETAILS
 from analysis.core.measures import MEASURES, TEAL
 from analysis.core.wording import count
@@ -25,7 +25,7 @@ _WORDS = ("case", "subject", "phase", "sex", "simulated", "tilt_response", "unav
 _SHOWN = ("case", "subject", "phase", "duration_s", "age", *_WORDS[3:])  # exports have the rest
 
 
-def labels_of(measures: dict[str, Column]) -> dict[str, str]:
+def labels_of(measures: dict[str, Metric]) -> dict[str, str]:
     return {name: column.label for name, column in measures.items()}
 
 
@@ -33,7 +33,7 @@ def _colour(measure: str) -> str:
     return MEASURES[measure].colour if measure in MEASURES else TEAL
 
 
-def grid_of(rows: pd.DataFrame, measures: dict[str, Column], editable: bool) -> tuple[Any, Any]:
+def grid_of(rows: pd.DataFrame, measures: dict[str, Metric], editable: bool) -> tuple[Any, Any]:
     """Its rows and its columns, less any that is empty. Seconds are shown as minutes."""
     filled = [n for n in _SHOWN if n in rows and (rows[n].any() or (n == "subject" and editable))]
     shown = {name: DETAILS[name] for name in dict.fromkeys(("case", *filled))} | measures
@@ -59,7 +59,7 @@ def grid_of(rows: pd.DataFrame, measures: dict[str, Column], editable: bool) -> 
     return sent.astype(object).where(sent.notna(), None).to_dict("records"), columns
 
 
-def differences_table(comparison: Comparison, measures: dict[str, Column]) -> html.Table:
+def differences_table(comparison: Contrast, measures: dict[str, Metric]) -> html.Table:
     rows = []
     for found in comparison.differences(measures).to_dict("records"):
         column = measures[found["measure"]]
@@ -85,7 +85,7 @@ def _brief(name: str) -> str:
     return text(name if len(name) <= 17 else name[:16] + "…")
 
 
-def changes_figure(comparison: Comparison, measures: dict[str, Column]) -> Figure:
+def changes_figure(comparison: Contrast, measures: dict[str, Metric]) -> Figure:
     """A grey line for each person, and their mean in colour."""
     panels, ends = [], np.array([0.0, 1.0])
     ticks = {"tickvals": [0, 1], "ticktext": [_brief(comparison.against), _brief(comparison.phase)]}
@@ -108,7 +108,7 @@ def changes_figure(comparison: Comparison, measures: dict[str, Column]) -> Figur
     return panels_figure(panels, ACROSS) if panels else plotting.blank("Choose a measure.")
 
 
-def response_figure(responses: Sequence[tuple[str, Column, MeanResponse]]) -> Figure:
+def response_figure(responses: Sequence[tuple[str, Metric, MeanResponse]]) -> Figure:
     panels = []
     for name, column, found in responses:
         known, colour = np.flatnonzero(np.isfinite(found.mean)), _colour(name)

@@ -9,10 +9,10 @@ from analysis import pipeline
 from analysis.core.edits import Edits
 from analysis.core.trends import nearest
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 from tests.real_data import real_data
 
-SHORT = Protocol(
+SHORT = Scenario(
     phases=(Phase("baseline", 130), Phase("bp_down_svr_up", 70), Phase("baseline", 40)),
     wavelengths_nm=(515, 900),
     cuff_every_s=45,

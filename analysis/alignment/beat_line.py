@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.alignment import correlation
-from analysis.alignment.correlation import Scores
+from analysis.alignment.correlation import Matches
 from analysis.alignment.types import Rhythm
 from analysis.core.trends import nearest
 
@@ -25,7 +25,7 @@ LARGEST_PULSE_DRIFT = 500e-6
 
 
 @dataclass(frozen=True)
-class Line:
+class ClockFit:
     offset_s: float
     drift: float
     beats: int
@@ -40,8 +40,8 @@ class Line:
 
 
 def best_line(
-    sensor: Rhythm, reference: Rhythm, scores: Scores, cycle_s: float, both_ecg: bool
-) -> tuple[Line, bool]:
+    sensor: Rhythm, reference: Rhythm, scores: Matches, cycle_s: float, both_ecg: bool
+) -> tuple[ClockFit, bool]:
     """The line near the best score, and whether it surely pairs each beat with itself.
 
     A true match peaks where the beats coincide. But breathing moves pulses on its own, and can pull
@@ -65,7 +65,9 @@ def best_line(
     return best, abs(miss_s) < ON_BEAT * cycle_s
 
 
-def _fit(sensor: Rhythm, reference: Rhythm, offset_s: float, drift: float, wander_s: float) -> Line:
+def _fit(
+    sensor: Rhythm, reference: Rhythm, offset_s: float, drift: float, wander_s: float
+) -> ClockFit:
     """Pair the beats, and fit a line through the medians of blocks of pairs."""
     from scipy.stats import theilslopes
 
@@ -78,7 +80,7 @@ def _fit(sensor: Rhythm, reference: Rhythm, offset_s: float, drift: float, wande
         time_s = reference.beat_s[seen]
         lead_s = own_s[beat[seen]] - time_s
         if len(time_s) < FEWEST_INTERVALS:
-            return Line(offset_s, 0.0, len(time_s), False)
+            return ClockFit(offset_s, 0.0, len(time_s), False)
         size = max(min(BLOCK_BEATS, len(time_s) // 4), len(time_s) // 200)
         block_s, block_lead_s = (
             np.median(values[: len(values) // size * size].reshape(-1, size), axis=1)
@@ -100,6 +102,6 @@ def _fit(sensor: Rhythm, reference: Rhythm, offset_s: float, drift: float, wande
     varies_s = min(np.median(np.abs(np.diff(each))) for each in (own_s, other_s))
     mismatch = float(np.mean(np.minimum(np.abs(own_s - other_s), LARGEST_MISMATCH_S) ** 2))
     blurred = np.median(np.abs(own_s - other_s)) > 0.7 * varies_s
-    return Line(
+    return ClockFit(
         offset_s, drift, len(time_s), bool(holds), float(time_s.mean()), bool(blurred), mismatch
     )

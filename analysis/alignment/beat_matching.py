@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.alignment import correlation
 from analysis.alignment.beat_line import FEWEST_INTERVALS, best_line
-from analysis.alignment.correlation import Scale, Trace
+from analysis.alignment.correlation import Centred, Scale
 from analysis.alignment.types import Alignment, Candidate, Rhythm
 from analysis.beats.neighbours import rolling_median
 from analysis.core import Floats
@@ -105,7 +105,7 @@ def _transit_caveat(sensor: Rhythm, reference: Rhythm) -> str:
     return ""
 
 
-def _surprises(sensor: Rhythm, reference: Rhythm) -> tuple[Trace, Trace]:
+def _surprises(sensor: Rhythm, reference: Rhythm) -> tuple[Centred, Centred]:
     """Both series of intervals through one whitening filter, so that neither is delayed."""
     from scipy.linalg import solve_toeplitz
 
@@ -123,7 +123,7 @@ def _surprises(sensor: Rhythm, reference: Rhythm) -> tuple[Trace, Trace]:
         # The filter's start looks the same in any two recordings. So does its answer to a gap,
         # which is why its output is limited too.
         surprise[: min(WHITENING_ORDER + 1, int(np.isfinite(values).sum()) // 4)] = np.nan
-        traces.append(Trace(rhythm.beat_s, _limited(surprise, 0.01)))
+        traces.append(Centred(rhythm.beat_s, _limited(surprise, 0.01)))
     return traces[0], traces[1]
 
 

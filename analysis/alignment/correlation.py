@@ -18,13 +18,13 @@ MOST_GRID_POINTS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Centred:
     """Values about zero, with NaN where unknown."""
 
     time_s: Floats
     values: Floats
 
-    def stretched(self, drift: float) -> "Trace":
+    def stretched(self, drift: float) -> "Centred":
         return replace(self, time_s=self.time_s * (1 + drift))
 
 
@@ -40,7 +40,7 @@ class Scale:
 
 
 @dataclass(frozen=True, eq=False)
-class Scores:
+class Matches:
     """The match at each offset for one drift, and its peaks from the highest down."""
 
     offset_s: Floats
@@ -69,13 +69,13 @@ def fits_grid(time_s: Floats, scale: Scale) -> bool:
     return bool(np.ptp(time_s) / scale.step_s < MOST_GRID_POINTS)
 
 
-def search(sensor: Trace, reference: Trace, scale: Scale) -> Scores:
+def search(sensor: Centred, reference: Centred, scale: Scale) -> Matches:
     """The better of the matches with no drift and with the drift that short segments point to."""
     drifts = {0.0, _drift_of_segments(sensor, reference, scale)}
     return max((score(sensor, reference, scale, d) for d in sorted(drifts)), key=lambda s: s.best)
 
 
-def score(sensor: Trace, reference: Trace, scale: Scale, drift: float) -> Scores:
+def score(sensor: Centred, reference: Centred, scale: Scale, drift: float) -> Matches:
     """Fisher's z of the correlation over each overlap, in standard errors."""
     from scipy import fft
 
@@ -96,10 +96,10 @@ def score(sensor: Trace, reference: Trace, scale: Scale, drift: float) -> Scores
     offset_s = sensor_s - reference_s + (np.arange(count) - len(y) + 1) * scale.step_s
     peaks = _highest_peaks(scores, scale, CANDIDATES)
     candidates = tuple(Candidate(float(offset_s[i]), float(scores[i])) for i in peaks)
-    return Scores(offset_s, scores, drift, candidates)
+    return Matches(offset_s, scores, drift, candidates)
 
 
-def _gridded(trace: Trace, scale: Scale) -> tuple[float, Floats, Floats]:
+def _gridded(trace: Centred, scale: Scale) -> tuple[float, Floats, Floats]:
     """The grid's first time, the values with zero in gaps, and one where there is no gap."""
     known = np.isfinite(trace.values)
     time_s, values = trace.time_s[known], trace.values[known]
@@ -117,7 +117,7 @@ def _highest_peaks(scores: Floats, scale: Scale, count: int) -> Ints:
     return peaks[np.argsort(-scores[peaks], kind="stable")[:count]]
 
 
-def _drift_of_segments(sensor: Trace, reference: Trace, scale: Scale) -> float:
+def _drift_of_segments(sensor: Centred, reference: Centred, scale: Scale) -> float:
     """Match segments of the reference separately, and find the line that most of them lie on."""
     from scipy import fft
 

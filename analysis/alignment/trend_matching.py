@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.alignment import correlation
-from analysis.alignment.correlation import Scale, Scores, Trace
+from analysis.alignment.correlation import Centred, Matches, Scale
 from analysis.alignment.types import Alignment, Rhythm
 from analysis.beats.neighbours import rolling_mean, rolling_median
 from analysis.core import Floats
@@ -37,10 +37,10 @@ def by_heart_rate(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
     rates = [_regular(rhythm.time_s, rhythm.hr_bpm) for rhythm in (sensor, reference)]
     beatwise = [len(rhythm.beat_s) > 0 for rhythm in (sensor, reference)]
 
-    def averaged(seconds: float) -> list[Trace]:
+    def averaged(seconds: float) -> list[Centred]:
         return [_trailing(r, seconds) if b else r for r, b in zip(rates, beatwise, strict=True)]
 
-    def changes(seconds: float) -> tuple[Trace, Trace]:
+    def changes(seconds: float) -> tuple[Centred, Centred]:
         first, second = averaged(seconds)
         return _changes(first), _changes(second)
 
@@ -122,13 +122,13 @@ def _lasts(time_s: Floats, least_s: float, scale: Scale) -> bool:
     return bool(enough) and correlation.fits_grid(time_s, scale)
 
 
-def _regular(time_s: Floats, values: Floats) -> Trace:
+def _regular(time_s: Floats, values: Floats) -> Centred:
     time_s, values = time_s[np.isfinite(values)], values[np.isfinite(values)]
     grid_s = np.arange(time_s[0], time_s[-1], STEP_S)
     step_s = np.diff(time_s)
     bridged = step_s <= max(10.0, 3 * float(np.median(step_s)))
     within = np.clip(np.searchsorted(time_s, grid_s), 1, len(step_s)) - 1
-    return Trace(grid_s, np.where(bridged[within], np.interp(grid_s, time_s, values), np.nan))
+    return Centred(grid_s, np.where(bridged[within], np.interp(grid_s, time_s, values), np.nan))
 
 
 def _mean(values: Floats, seconds: float) -> Floats:
@@ -139,23 +139,23 @@ def _mean(values: Floats, seconds: float) -> Floats:
     return rolling_mean(np.nan_to_num(values), count) / np.where(known, share, np.nan)
 
 
-def _trailing(rate: Trace, seconds: float) -> Trace:
-    return Trace(rate.time_s + seconds / 2, _mean(rate.values, seconds))
+def _trailing(rate: Centred, seconds: float) -> Centred:
+    return Centred(rate.time_s + seconds / 2, _mean(rate.values, seconds))
 
 
 def _changes(
-    rate: Trace,
+    rate: Centred,
     mean_s: float = 3.0,
     trend_s: float = TREND_S,
     least: float = SMALLEST_VARIATION_BPM,
-) -> Trace:
+) -> Centred:
     """The values about their slow trend, limited so that one surge can't make a match alone."""
     change = _mean(rate.values, mean_s) - _mean(rate.values, trend_s)
     usual = rolling_median(np.abs(change), round(10 * TREND_S / STEP_S) | 1)
-    return Trace(rate.time_s, np.tanh(change / (3 * np.maximum(usual, least))))
+    return Centred(rate.time_s, np.tanh(change / (3 * np.maximum(usual, least))))
 
 
-def _independent_s(first: Trace, second: Trace, trend_s: float = TREND_S) -> float:
+def _independent_s(first: Centred, second: Centred, trend_s: float = TREND_S) -> float:
     """Bartlett's (1935) spacing of independent values, for the correlation of two smooth series."""
     product = np.ones(round(trend_s / STEP_S) // 2)
     for values in (np.nan_to_num(first.values), np.nan_to_num(second.values)):
@@ -166,7 +166,7 @@ def _independent_s(first: Trace, second: Trace, trend_s: float = TREND_S) -> flo
     return max(3.0, STEP_S * float(2 * product.sum() - 1))
 
 
-def _difference_bpm(rates: list[Trace], scores: Scores) -> float:
+def _difference_bpm(rates: list[Centred], scores: Matches) -> float:
     sensor, reference = rates
     time_s = scores.candidates[0].offset_s + reference.time_s * (1 + scores.drift)
     own = np.interp(time_s, sensor.time_s, sensor.values, left=np.nan, right=np.nan)

@@ -46,7 +46,7 @@ class Runs:
 
 
 @dataclass(frozen=True, eq=False)
-class Transfer:
+class SpectralGain:
     frequency_hz: Floats
     gain: Floats  # in ms/mmHg
     coherence: Floats  # squared
@@ -106,7 +106,7 @@ def _p_value(steps: Floats) -> float:
     return float(special.ndtr(-(sbp @ ms) / np.sqrt(variance))) if variance else 1.0
 
 
-def transfer(intervals: Intervals, length_s: float) -> Transfer:
+def transfer(intervals: Intervals, length_s: float) -> SpectralGain:
     paired = intervals[np.isfinite(intervals.sbp_mmhg)]
     even, _ = resampled(paired, length_s, paired.sbp_mmhg, paired.ms)
     window_s = float(np.clip(length_s / 3, *WINDOW_S))
@@ -117,4 +117,4 @@ def transfer(intervals: Intervals, length_s: float) -> Transfer:
     power, theirs = (np.mean(np.abs(each) ** 2, axis=0) + 1e-9 for each in (sbp, ms))
     cross = np.abs(np.mean(sbp.conj() * ms, axis=0))
     coherence = cross**2 / (power * theirs)
-    return Transfer(frequency_hz, cross / power, coherence, power, windows, window_s)
+    return SpectralGain(frequency_hz, cross / power, coherence, power, windows, window_s)

@@ -144,7 +144,7 @@ class SpanFigures:
         return baroreflex.find_runs(self.with_pressure)
 
     @cached_property
-    def transfer(self) -> baroreflex.Transfer:
+    def transfer(self) -> baroreflex.SpectralGain:
         return baroreflex.transfer(self.with_pressure, self.length_s)
 
     def figures(

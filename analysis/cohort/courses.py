@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
 
-from analysis.cohort.paired import Comparison, mean_with_interval
-from analysis.cohort.summary import Entry
+from analysis.cohort.paired import Contrast, mean_with_interval
+from analysis.cohort.summary import CaseRow
 from analysis.core import Floats
 from analysis.day.report import MOST_EVENT_NAMES
 from analysis.day.responses import BEFORE_S, baselines_of
@@ -23,14 +23,14 @@ LEAST_SHARE = 2 / 3  # of the people
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class CaseResponse:
     """At each of LAG_S, the mean over a case's events of one name."""
 
     level: Floats
     change: Floats  # from the half minute before each
 
 
-Courses = dict[str, dict[str, Course]]  # by the event's name, then by measure
+Courses = dict[str, dict[str, CaseResponse]]  # by the event's name, then by measure
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def courses_of(results: Results) -> Courses:
         for column, trend in trends.items():
             values = np.where(at_s <= end_s[:, None], trend.at(at_s), np.nan)
             changes = values - baselines_of(LAG_S, values)[:, None]
-            found[name][column] = Course(_mean(values), _mean(changes))
+            found[name][column] = CaseResponse(_mean(values), _mean(changes))
     return found
 
 
@@ -71,13 +71,15 @@ def _mean(rows: Floats) -> Floats:
 
 
 def mean_response(
-    courses: Mapping[Entry, Courses], name: str, measure: str, comparison: Comparison | None = None
+    courses: Mapping[CaseRow, Courses], name: str, measure: str, comparison: Contrast | None = None
 ) -> MeanResponse:
     """From the half minute before; or, with a comparison, from the phase compared with."""
     own = {
         e: c for e, found in courses.items() if (c := found.get(same_name(name), {}).get(measure))
     }
-    changes: Iterable[tuple[Entry, Floats]] = ((entry, each.change) for entry, each in own.items())
+    changes: Iterable[tuple[CaseRow, Floats]] = (
+        (entry, each.change) for entry, each in own.items()
+    )
     if comparison:
         changes = (
             (pair.entry, own[pair.entry].level - pair.against.values[measure])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from analysis.cohort.summary import Column, Entry, Part
+from analysis.cohort.summary import CaseRow, Metric, Part
 from analysis.cohort.table import details, tidy
 from analysis.core import Floats, InputError
 from analysis.core.wording import count, listing
@@ -16,36 +16,36 @@ from analysis.protocol.phases import BASELINE, last_before, same_name
 
 PAIRINGS = {"before": "The last one before it", "all": "The mean of all of them"}
 DIFFERENCE_COLUMNS = {
-    "measure": Column("Measure", "", 0, "Its column."),
-    "unit": Column("Unit", "", 0, "Of the means, the change and its interval."),
-    "people": Column(
+    "measure": Metric("Measure", "", 0, "Its column."),
+    "unit": Metric("Unit", "", 0, "Of the means, the change and its interval."),
+    "people": Metric(
         "People", "", 0, "Those with both values. Each one’s pairs are averaged first."
     ),
-    "mean_against": Column("Against", "", 0, "The mean of the people in the phase compared with."),
-    "mean": Column("Mean", "", 0, "The mean of the people in the phase."),
-    "change": Column("Change", "", 0, "The mean of each person’s change."),
-    "sd": Column("SD", "", 0, "The standard deviation of the people’s changes."),
-    "ci_low": Column("From", "", 0, "The lower end of the change’s 95% interval, by Student’s t."),
-    "ci_high": Column("To", "", 0, "Its upper end. Neither allows for testing many measures."),
+    "mean_against": Metric("Against", "", 0, "The mean of the people in the phase compared with."),
+    "mean": Metric("Mean", "", 0, "The mean of the people in the phase."),
+    "change": Metric("Change", "", 0, "The mean of each person’s change."),
+    "sd": Metric("SD", "", 0, "The standard deviation of the people’s changes."),
+    "ci_low": Metric("From", "", 0, "The lower end of the change’s 95% interval, by Student’s t."),
+    "ci_high": Metric("To", "", 0, "Its upper end. Neither allows for testing many measures."),
 }
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
-    entry: Entry
+class PhasePair:
+    entry: CaseRow
     phase: Part
     against: Part
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Contrast:
     phase: str
     against: str
-    pairs: tuple[Pair, ...]
+    pairs: tuple[PhasePair, ...]
     left_out: tuple[str, ...]  # in sentences
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[CaseRow]:
         return list(dict.fromkeys(pair.entry for pair in self.pairs))
 
     def people(self, measure: str) -> pd.DataFrame:
@@ -61,7 +61,7 @@ class Comparison:
         how = {"name": "first", "against": "mean", "value": "mean"}
         return table.groupby(["person", "case"]).agg(how).groupby("person").agg(how)
 
-    def differences(self, measures: dict[str, Column]) -> pd.DataFrame:
+    def differences(self, measures: dict[str, Metric]) -> pd.DataFrame:
         rows = []
         for name, column in measures.items():
             if len(people := self.people(name)):
@@ -72,7 +72,7 @@ class Comparison:
                 rows.append((name, column.unit, len(people), *rounded))
         return pd.DataFrame(rows, columns=list(DIFFERENCE_COLUMNS))
 
-    def table(self, measures: dict[str, Column]) -> pd.DataFrame:
+    def table(self, measures: dict[str, Metric]) -> pd.DataFrame:
         rows = []
         for pair in self.pairs:
             (start_s, end_s), names = pair.phase.span, (pair.phase.name, pair.against.name)
@@ -86,7 +86,7 @@ class Comparison:
         return tidy(rows, pair_columns(measures))
 
 
-def pair_columns(measures: dict[str, Column]) -> dict[str, Column]:
+def pair_columns(measures: dict[str, Metric]) -> dict[str, Metric]:
     columns = {}
     for name, own in measures.items():
         before = f"As {name}, in the phase that it is compared with."
@@ -105,7 +105,7 @@ def mean_with_interval(rows: Floats) -> tuple[Floats, Floats, Floats]:
     return table.mean().to_numpy(), sd, reach
 
 
-def phase_names(entries: Iterable[Entry]) -> dict[str, int]:
+def phase_names(entries: Iterable[CaseRow]) -> dict[str, int]:
     """Each with the number of cases that have it, the commonest first."""
     cases, spelling = Counter[str](), dict[str, str]()
     for entry in entries:
@@ -115,7 +115,7 @@ def phase_names(entries: Iterable[Entry]) -> dict[str, int]:
     return {spelling[name]: number for name, number in cases.most_common()}
 
 
-def real_if_any(entries: Sequence[Entry]) -> tuple[list[Entry], tuple[str, ...]]:
+def real_if_any(entries: Sequence[CaseRow]) -> tuple[list[CaseRow], tuple[str, ...]]:
     """Simulated cases are never averaged with people."""
     real = [entry for entry in entries if not entry.summary.simulated]
     if not real or len(real) == len(entries):
@@ -124,8 +124,8 @@ def real_if_any(entries: Sequence[Entry]) -> tuple[list[Entry], tuple[str, ...]]
 
 
 def compare(
-    entries: Sequence[Entry], phase: str, against: str, pairing: str = "before"
-) -> Comparison:
+    entries: Sequence[CaseRow], phase: str, against: str, pairing: str = "before"
+) -> Contrast:
     known = phase_names(entries)
     for name in (phase, against)[: 1 if against == BASELINE else 2]:
         if same_name(name) not in map(same_name, known):
@@ -139,19 +139,23 @@ def compare(
         names = listing(lacking if len(lacking) < 6 else [*lacking[:4], f"{len(lacking) - 4} more"])
         order = " before it" if pairing == "before" and against != BASELINE else ""
         left_out += (f"Without ‘{phase}’, or ‘{against}’{order}: {names}.",)
-    return Comparison(phase, against, tuple(p for entry in kept for p in found[entry]), left_out)
+    return Contrast(phase, against, tuple(p for entry in kept for p in found[entry]), left_out)
 
 
-def _pairs(entry: Entry, phase: str, against: str, pairing: str) -> list[Pair]:
+def _pairs(entry: CaseRow, phase: str, against: str, pairing: str) -> list[PhasePair]:
     parts = entry.summary.phases
     own = [row for row, part in enumerate(parts) if same_name(part.name) == same_name(phase)]
     if against == BASELINE:
-        return [Pair(entry, parts[row], quiet) for row in own if (quiet := entry.summary.baseline)]
+        return [
+            PhasePair(entry, parts[row], quiet) for row in own if (quiet := entry.summary.baseline)
+        ]
     if pairing == "before":
         befores = last_before([part.name for part in parts], against)
-        return [Pair(entry, parts[row], parts[befores[row]]) for row in own if befores[row] >= 0]
+        return [
+            PhasePair(entry, parts[row], parts[befores[row]]) for row in own if befores[row] >= 0
+        ]
     if not (others := [part for part in parts if same_name(part.name) == same_name(against)]):
         return []
     names = {name for part in others for name in part.values}
     means = {n: float(np.mean([p.values[n] for p in others if n in p.values])) for n in names}
-    return [Pair(entry, parts[row], replace(others[0], values=means)) for row in own]
+    return [PhasePair(entry, parts[row], replace(others[0], values=means)) for row in own]

@@ -16,7 +16,7 @@ MOST_PHASES = 200
 
 
 @dataclass(frozen=True)
-class Column:
+class Metric:
     label: str
     unit: str
     decimals: int
@@ -26,10 +26,10 @@ class Column:
 _MEAN = "The mean over the beats. "
 #: Those that mean the same in every case.
 COLUMNS = {
-    "beats": Column("Beats", "", 0, "How many heartbeats there are."),
-    "good_pct": Column("Good beats", "%", 0, "Those neither poor, premature nor excluded."),
-    **{c: Column(m.label, m.unit, m.decimals, _MEAN + m.help) for c, m in MEASURES.items()},
-    **{c: Column(m.label, m.unit, m.decimals, m.help) for c, m in SPAN_MEASURES.items()},
+    "beats": Metric("Beats", "", 0, "How many heartbeats there are."),
+    "good_pct": Metric("Good beats", "%", 0, "Those neither poor, premature nor excluded."),
+    **{c: Metric(m.label, m.unit, m.decimals, _MEAN + m.help) for c, m in MEASURES.items()},
+    **{c: Metric(m.label, m.unit, m.decimals, m.help) for c, m in SPAN_MEASURES.items()},
 }
 
 
@@ -51,13 +51,13 @@ class Summary:
     whole: Part = field(default_factory=lambda: Part("", (0.0, np.nan), {}))
     phases: tuple[Part, ...] = ()
     baseline: Part | None = None  # only beside phases
-    columns: dict[str, Column] = field(default_factory=dict)  # its formulas, limits and tests
+    columns: dict[str, Metric] = field(default_factory=dict)  # its formulas, limits and tests
     tilt_response: str = ""
     uncalibrated_flow: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class CaseRow:
     """A case in the cohort."""
 
     id: str
@@ -73,7 +73,7 @@ def summary_of(results: Results) -> Summary:
     whole, phases = (0.0, results.duration_s), results.phases
     overall = figures_over(results.day, results.autonomic, [whole])
     columns = {
-        name: Column(m.label, m.unit, m.decimals, _MEAN + m.help)
+        name: Metric(m.label, m.unit, m.decimals, _MEAN + m.help)
         for name, m in overall.measures.items()
         if name not in COLUMNS
     }
@@ -109,7 +109,7 @@ def summary_of(results: Results) -> Summary:
 
 def _beyond(
     results: Results, burden: Burden, span: Span, whole: bool
-) -> Iterator[tuple[str, Column, float]]:
+) -> Iterator[tuple[str, Metric, float]]:
     rule, levels, measure = burden.rule, burden.levels, results.measures[burden.rule.measure]
     value = f"{rule.value:g}".replace(".", "p").replace("-", "minus")
     stem = f"{rule.measure}_{rule.side}_{value}{'pct' if rule.of_baseline else ''}"
@@ -120,30 +120,30 @@ def _beyond(
     meaning = "The time beyond this limit, on 10 s medians from the best source, whichever device."
     yield (
         f"{stem}_s",
-        Column(label, "s", 0, meaning),
+        Metric(label, "s", 0, meaning),
         levels.lasts_s[past].sum() if known.any() else np.nan,
     )
     if whole:
         meaning = "Stays of a minute or more beyond this limit."
-        yield f"{stem}_episodes", Column(f"{label}, episodes", "", 0, meaning), len(burden.episodes)
+        yield f"{stem}_episodes", Metric(f"{label}, episodes", "", 0, meaning), len(burden.episodes)
         meaning = "The integral of the distance beyond this limit."
         yield (
             f"{stem}_area",
-            Column(f"{label}, area", f"{measure.unit}·min", 0, meaning),
+            Metric(f"{label}, area", f"{measure.unit}·min", 0, meaning),
             burden.area,
         )
         meaning = "The time-weighted average: that area over the time with good data."
-        average = Column(f"{label}, average", measure.unit, 2, meaning)
+        average = Metric(f"{label}, average", measure.unit, 2, meaning)
         yield f"{stem}_twa", average, burden.time_weighted_average
 
 
-def _tests(results: Results) -> Iterator[tuple[str, Column, float]]:
+def _tests(results: Results) -> Iterator[tuple[str, Metric, float]]:
     """A guessed test is left out until the user names it."""
-    found: dict[tuple[str, Column], list[float]] = {}
+    found: dict[tuple[str, Metric], list[float]] = {}
     for test in (each for each in results.tests if not each.guessed):
         for each in (r for r in test.results if np.isfinite(r.value)):
             label = each.label if test.title in each.label else f"{test.title}: {each.label}"
             meaning = f"{label}. The mean of the case’s tests of this kind."
-            key = each.column, Column(label, each.unit, each.decimals, meaning)
+            key = each.column, Metric(label, each.unit, each.decimals, meaning)
             found.setdefault(key, []).append(each.value)
     yield from ((*key, float(np.mean(values))) for key, values in found.items())

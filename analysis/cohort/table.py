@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.cohort.summary import COLUMNS, Column, Entry, Part
+from analysis.cohort.summary import COLUMNS, CaseRow, Metric, Part
 from analysis.contour.output import COLUMNS as FLOW_COLUMNS
 from analysis.core import InputError
 from analysis.core.wording import count
@@ -13,47 +13,47 @@ from analysis.core.wording import count
 _FROM = "from the start of the sensor’s recording."
 #: Those that say whose row it is.
 DETAILS = {
-    "case": Column("Case", "", 0, "The case’s name."),
-    "subject": Column("Subject", "", 0, "The subject’s code. Cases with one code are one person."),
-    "phase": Column("Phase", "", 0, "The name of an event that has an end."),
-    "against": Column("Against", "", 0, "The phase that it is compared with."),
-    "start_s": Column("Start", "s", 0, f"The phase’s start, {_FROM}"),
-    "end_s": Column("End", "s", 0, f"The phase’s end, {_FROM}"),
-    "duration_s": Column("Length", "s", 0, "The length of the recording."),
-    "age": Column("Age", "years", 0, "The subject’s age."),
-    "sex": Column("Sex", "", 0, "f or m."),
-    "height_cm": Column("Height", "cm", 0, "The subject’s height."),
-    "weight_kg": Column("Weight", "kg", 0, "The subject’s weight."),
-    "tags": Column("Tags", "", 0, "The case’s tags, with semicolons between."),
-    "status": Column("Status", "", 0, "How far its review has come."),
-    "simulated": Column("Simulated", "", 0, "True where the data are not from a person."),
-    "pressure_source": Column(
+    "case": Metric("Case", "", 0, "The case’s name."),
+    "subject": Metric("Subject", "", 0, "The subject’s code. Cases with one code are one person."),
+    "phase": Metric("Phase", "", 0, "The name of an event that has an end."),
+    "against": Metric("Against", "", 0, "The phase that it is compared with."),
+    "start_s": Metric("Start", "s", 0, f"The phase’s start, {_FROM}"),
+    "end_s": Metric("End", "s", 0, f"The phase’s end, {_FROM}"),
+    "duration_s": Metric("Length", "s", 0, "The length of the recording."),
+    "age": Metric("Age", "years", 0, "The subject’s age."),
+    "sex": Metric("Sex", "", 0, "f or m."),
+    "height_cm": Metric("Height", "cm", 0, "The subject’s height."),
+    "weight_kg": Metric("Weight", "kg", 0, "The subject’s weight."),
+    "tags": Metric("Tags", "", 0, "The case’s tags, with semicolons between."),
+    "status": Metric("Status", "", 0, "How far its review has come."),
+    "simulated": Metric("Simulated", "", 0, "True where the data are not from a person."),
+    "pressure_source": Metric(
         "Pressure", "", 0, "Whether sbp_mmhg, dbp_mmhg and map_mmhg are measured or estimated."
     ),
-    "uncalibrated_flow": Column("CO uncal.", "", 0, "True where CO and SVR have no known scale."),
-    "tilt_response": Column("Tilt", "", 0, "The pattern of the response to each head-up tilt."),
-    "unavailable": Column("Problem", "", 0, "Empty, or why the case could not be analysed."),
-    "case_id": Column("Id", "", 0, "The case’s id in its workspace."),
+    "uncalibrated_flow": Metric("CO uncal.", "", 0, "True where CO and SVR have no known scale."),
+    "tilt_response": Metric("Tilt", "", 0, "The pattern of the response to each head-up tilt."),
+    "unavailable": Metric("Problem", "", 0, "Empty, or why the case could not be analysed."),
+    "case_id": Metric("Id", "", 0, "The case’s id in its workspace."),
 }
 
 
-def matching(entries: Iterable[Entry], words: str) -> list[Entry]:
+def matching(entries: Iterable[CaseRow], words: str) -> list[CaseRow]:
     """Those with every word in their name, subject, tags or status."""
     wanted = words.casefold().split()
     texts = ((e, " ".join([e.name, e.subject_code, *e.tags, e.status]).casefold()) for e in entries)
     return [entry for entry, text in texts if all(word in text for word in wanted)]
 
 
-def measures_in(entries: Sequence[Entry], by_phase: bool) -> dict[str, Column]:
+def measures_in(entries: Sequence[CaseRow], by_phase: bool) -> dict[str, Metric]:
     """Those for which some row has a value."""
-    known, own = set[str](), dict[str, Column]()
+    known, own = set[str](), dict[str, Metric]()
     for summary in (entry.summary for entry in entries):
         known.update(*(part.values for part in (summary.phases if by_phase else [summary.whole])))
         own |= summary.columns
     return {name: column for name, column in (COLUMNS | own).items() if name in known}
 
 
-def chosen(offered: dict[str, Column], names: Sequence[str]) -> dict[str, Column]:
+def chosen(offered: dict[str, Metric], names: Sequence[str]) -> dict[str, Metric]:
     if unknown := [name for name in names if name not in offered]:
         raise InputError(
             f"No row has a value of ‘{unknown[0]}’. The measures are: {', '.join(offered)}."
@@ -61,7 +61,7 @@ def chosen(offered: dict[str, Column], names: Sequence[str]) -> dict[str, Column
     return {name: offered[name] for name in names} or offered
 
 
-def details(entry: Entry) -> dict[str, Any]:
+def details(entry: CaseRow) -> dict[str, Any]:
     summary = entry.summary
     return {
         "case": entry.name,
@@ -76,7 +76,7 @@ def details(entry: Entry) -> dict[str, Any]:
     }
 
 
-def rows_of(entries: Iterable[Entry], by_phase: bool) -> list[tuple[dict[str, Any], Part]]:
+def rows_of(entries: Iterable[CaseRow], by_phase: bool) -> list[tuple[dict[str, Any], Part]]:
     """Whose each row is, and its values."""
     rows = []
     for entry in entries:
@@ -93,7 +93,7 @@ def rows_of(entries: Iterable[Entry], by_phase: bool) -> list[tuple[dict[str, An
     return rows
 
 
-def tidy(rows: Sequence[dict[str, Any]], measures: dict[str, Column]) -> pd.DataFrame:
+def tidy(rows: Sequence[dict[str, Any]], measures: dict[str, Metric]) -> pd.DataFrame:
     """The details first, then the measures, rounded to finer than they are known."""
     leading = [name for name in DETAILS if not rows or any(name in row for row in rows)]
     table = pd.DataFrame(rows, columns=[*leading, *measures])
@@ -102,12 +102,12 @@ def tidy(rows: Sequence[dict[str, Any]], measures: dict[str, Column]) -> pd.Data
 
 
 def cohort_table(
-    entries: Iterable[Entry], by_phase: bool, measures: dict[str, Column]
+    entries: Iterable[CaseRow], by_phase: bool, measures: dict[str, Metric]
 ) -> pd.DataFrame:
     return tidy([own | part.values for own, part in rows_of(entries, by_phase)], measures)
 
 
-def dictionary(tables: dict[str, pd.DataFrame], columns: dict[str, Column]) -> pd.DataFrame:
+def dictionary(tables: dict[str, pd.DataFrame], columns: dict[str, Metric]) -> pd.DataFrame:
     known = DETAILS | columns
     rows = [
         (sheet, name, known[name].label, known[name].unit, known[name].meaning)
@@ -117,7 +117,7 @@ def dictionary(tables: dict[str, pd.DataFrame], columns: dict[str, Column]) -> p
     return pd.DataFrame(rows, columns=["sheet", "column", "label", "unit", "meaning"])
 
 
-def cautions(entries: Sequence[Entry], measures: Iterable[str]) -> list[str]:
+def cautions(entries: Sequence[CaseRow], measures: Iterable[str]) -> list[str]:
     """What must be said beside these measures of these cases."""
     said, summaries, measures = [], [entry.summary for entry in entries], list(measures)
     if simulated := sum(each.simulated for each in summaries):

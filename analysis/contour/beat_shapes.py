@@ -94,7 +94,7 @@ def _scale(table: BeatTable, flow: Flow | None, wave: Wave) -> tuple[str, Floats
 
 
 @dataclass(frozen=True)
-class Pair:
+class ShapePair:
     """Two spans to compare, about an event."""
 
     words: str
@@ -103,9 +103,9 @@ class Pair:
     second: Span
 
 
-def event_pairs(events: Sequence[Event], duration_s: float) -> list[Pair]:
+def event_pairs(events: Sequence[Event], duration_s: float) -> list[ShapePair]:
     """The minute before each event, and the minute after it or after the event that ends it."""
-    pairs: list[Pair] = []
+    pairs: list[ShapePair] = []
     ends = set()
     for i, event in enumerate(events):
         if i in ends or len(pairs) == MOST_EVENTS:
@@ -114,7 +114,7 @@ def event_pairs(events: Sequence[Event], duration_s: float) -> list[Pair]:
         before = (max(start_s - COMPARED_S, 0.0), start_s)
         if end_s is not None:
             during = (max(start_s, end_s - COMPARED_S), end_s)
-            pairs.append(Pair(f"Before and late in {name}", start_s, before, during))
+            pairs.append(ShapePair(f"Before and late in {name}", start_s, before, during))
             continue
         stem = _OPENS.sub("", name).casefold()
         later = (j for j in range(i + 1, len(events)) if stem in events[j].text.casefold())
@@ -124,5 +124,5 @@ def event_pairs(events: Sequence[Event], duration_s: float) -> list[Pair]:
             name, end_s = _OPENS.sub("", name), events[j].time_s
         after_s = start_s if end_s is None else end_s
         after = (after_s, min(after_s + COMPARED_S, duration_s))
-        pairs.append(Pair(f"Before and after {name}", start_s, before, after))
+        pairs.append(ShapePair(f"Before and after {name}", start_s, before, after))
     return [each for each in pairs if each.time_s > 0 and each.second[0] < duration_s]

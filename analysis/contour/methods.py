@@ -15,22 +15,22 @@ AUTO, DEFAULT, REGRESSION = "auto", "liljestrand_zander", "regression"
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class CoInputs:
     contour: Contour
     subject: Subject
     model: FlowModel | None
 
 
 @dataclass(frozen=True)
-class Method:
+class CoMethod:
     name: str
     label: str
     formula: str
-    relative: Callable[[Inputs], Floats]  # raises Unavailable
+    relative: Callable[[CoInputs], Floats]  # raises Unavailable
     in_litres: bool = False  # whether it needs no scaling
 
 
-def _liljestrand_zander(inputs: Inputs) -> Floats:
+def _liljestrand_zander(inputs: CoInputs) -> Floats:
     contour, pressure = inputs.contour, inputs.contour.pressure
     relative = formulas.liljestrand_zander(contour.hr_bpm, pressure.sbp_mmhg, pressure.dbp_mmhg)
     if not (relative > 0).any():
@@ -38,11 +38,11 @@ def _liljestrand_zander(inputs: Inputs) -> Floats:
     return relative
 
 
-def _systolic_area(inputs: Inputs) -> Floats:
+def _systolic_area(inputs: CoInputs) -> Floats:
     return inputs.contour.hr_bpm * inputs.contour.areas_mmhg_s[0]
 
 
-def _regression(inputs: Inputs) -> Floats:
+def _regression(inputs: CoInputs) -> Floats:
     if inputs.model is None:
         raise Unavailable("Needs a model: train one under Research, and choose it here.")
     found = inputs.model.predict(inputs.contour, inputs.subject)
@@ -53,9 +53,9 @@ def _regression(inputs: Inputs) -> Floats:
 
 _AREA_WORDS = "HR × the area from foot to notch. It rises with pressure, so its SVR moves little"
 _METHODS = (
-    Method(DEFAULT, "Liljestrand–Zander", "HR × PP / (SBP + DBP)", _liljestrand_zander),
-    Method("systolic_area", "Systolic area", _AREA_WORDS, _systolic_area),
-    Method(REGRESSION, "Fang’s regression", "Seven features and body size", _regression, True),
+    CoMethod(DEFAULT, "Liljestrand–Zander", "HR × PP / (SBP + DBP)", _liljestrand_zander),
+    CoMethod("systolic_area", "Systolic area", _AREA_WORDS, _systolic_area),
+    CoMethod(REGRESSION, "Fang’s regression", "Seven features and body size", _regression, True),
 )
 METHODS = {method.name: method for method in _METHODS}
 METHOD_LABELS = {AUTO: "Automatic"} | {name: method.label for name, method in METHODS.items()}

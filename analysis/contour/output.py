@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.contour import formulas
-from analysis.contour.methods import AUTO, DEFAULT, METHODS, Inputs, Method
+from analysis.contour.methods import AUTO, DEFAULT, METHODS, CoInputs, CoMethod
 from analysis.contour.points import problem_with, window_of
 from analysis.contour.venous import Venous
 from analysis.core import Bools, Derived, Floats, Source, Span, Unavailable
@@ -31,10 +31,10 @@ FEWEST_TO_CHOOSE, CLEARLY_BETTER = 3, 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class CoAttempt:
     """What one method makes of the case."""
 
-    method: Method
+    method: CoMethod
     source: Source  # with no CO, its words say why
     co_l_min: Floats | None = None
     used: tuple[CoPoint, ...] = ()
@@ -48,9 +48,9 @@ class Attempt:
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    inputs: Inputs
-    attempts: tuple[Attempt, ...]
-    chosen: Attempt
+    inputs: CoInputs
+    attempts: tuple[CoAttempt, ...]
+    chosen: CoAttempt
     why: str
 
     def derived(self, venous: Venous) -> Derived:
@@ -89,7 +89,7 @@ def from_output(
 
 
 def fit_flow(
-    inputs: Inputs,
+    inputs: CoInputs,
     time_s: Floats,
     included: Bools,
     points: Sequence[CoPoint],
@@ -115,17 +115,17 @@ def fit_flow(
 
 
 def _attempt(
-    method: Method,
-    inputs: Inputs,
+    method: CoMethod,
+    inputs: CoInputs,
     time_s: Floats,
     included: Bools,
     points: Sequence[CoPoint],
     baseline: Span | None,
-) -> Attempt:
+) -> CoAttempt:
     try:
         relative = method.relative(inputs)
     except Unavailable as reason:
-        return Attempt(method, Source(str(reason)))
+        return CoAttempt(method, Source(str(reason)))
     relative = np.where(relative > 0, relative, np.nan)
     kept = np.where(included, relative, np.nan)
     levels = np.array([median_between(time_s, kept, *window_of(point)) for point in points])
@@ -153,7 +153,7 @@ def _attempt(
         detail += ": an estimate of an estimate"
     basis = Basis.ESTIMATED if used or method.in_litres else Basis.UNCALIBRATED
     source = replace(pressure.source, words=scaling, basis=basis, form=Form.WAVEFORM, detail=detail)
-    return Attempt(method, source, scale * relative, used, left_out, band)
+    return CoAttempt(method, source, scale * relative, used, left_out, band)
 
 
 def _left_out_l_min(at_s: Floats, logs: Floats, known: Floats) -> tuple[float, ...]:
@@ -164,7 +164,7 @@ def _left_out_l_min(at_s: Floats, logs: Floats, known: Floats) -> tuple[float, .
 
 
 def _usual_scale(
-    inputs: Inputs, time_s: Floats, relative: Floats, baseline: Span | None
+    inputs: CoInputs, time_s: Floats, relative: Floats, baseline: Span | None
 ) -> tuple[float, str]:
     resting = median_between(time_s, relative, *baseline) if baseline else np.nan
     if np.isnan(resting):

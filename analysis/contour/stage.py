@@ -89,7 +89,7 @@ def add_contour(
     table.add(venous.derived)
     flow = None
     if contour and len(table.time_s):
-        inputs = methods.Inputs(contour, subject, model)
+        inputs = methods.CoInputs(contour, subject, model)
         flow = output.fit_flow(
             inputs, table.time_s, table.included, co_points, table.baseline, edits.co_method
         )

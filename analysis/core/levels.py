@@ -28,7 +28,7 @@ def build_levels(samples: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
+class Pyramid:
     samples: Floats  # those that they were built from
     extremes: Floats
 

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from analysis.core.arrays import Floats
-from analysis.core.levels import Levels
+from analysis.core.levels import Pyramid
 from analysis.core.roles import Role
 from analysis.core.wording import Described, count, duration
 
@@ -42,7 +42,7 @@ class Signal(Described):
     inverted: bool | None = None  # set by the user; None leaves polarity to the detectors
     role_reason: str = ""
     digest: str = ""  # of the samples, where storage knows it; spares hashing them again
-    levels: Levels | None = None  # where storage has them; spare a wide plot reading every sample
+    levels: Pyramid | None = None  # where storage has them; spare a wide plot reading every sample
     role_guessed: bool = False  # from its shape alone
     former_name: str = ""  # as an earlier version read it; stored settings may use it
 

@@ -10,16 +10,16 @@ from analysis.core import Memo, Role, Span, Trend, Unavailable
 from analysis.core.edits import DayEdits
 from analysis.core.spans import inside
 from analysis.day.haemoglobin import NAMES, Cerebral, Haemoglobin, measure_cerebral, thinned
-from analysis.day.optodes import Pair, choose_pairs, find_pairs
+from analysis.day.optodes import OptodePair, choose_pairs, find_pairs
 from analysis.table.streams import Stream
 
 
 @dataclass(frozen=True, eq=False)
 class Brain:
     stream: Stream
-    pairs: tuple[Pair, ...]
-    deep: Pair
-    short: Pair | None
+    pairs: tuple[OptodePair, ...]
+    deep: OptodePair
+    short: OptodePair | None
     path_length_factor: float
     cerebral: Cerebral
 

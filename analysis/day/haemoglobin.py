@@ -14,7 +14,7 @@ from analysis.core.parallel import in_parallel
 from analysis.core.spans import inside
 from analysis.core.trends import median, running_median, runs
 from analysis.day.extinction import absorption_per_mm_um
-from analysis.day.optodes import Pair
+from analysis.day.optodes import OptodePair
 from analysis.day.scalp import remove_scalp
 
 HIGHEST_HZ = 5.0
@@ -50,7 +50,7 @@ class Cerebral:
     motion: tuple[Span, ...]
 
 
-def thinned(pair: Pair, memo: Memo) -> Pair:
+def thinned(pair: OptodePair, memo: Memo) -> OptodePair:
     """Low-passed, at the rate that is then enough. Light under 25 Hz is left as it was recorded."""
 
     def thin(signal: Signal) -> Signal:
@@ -73,7 +73,7 @@ def _times_s(signal: Signal) -> Floats:
 
 
 def measure_cerebral(
-    deep: Pair, short: Pair | None, path_length_factor: float, dark_offset: float
+    deep: OptodePair, short: OptodePair | None, path_length_factor: float, dark_offset: float
 ) -> Cerebral:
     """Of pairs that have been `thinned`."""
     first = deep.signals[0]
@@ -108,7 +108,7 @@ def measure_cerebral(
 
 
 def concentrations_um(
-    pair: Pair, time_s: Floats, path_length_factor: float, dark_offset: float = 0.0
+    pair: OptodePair, time_s: Floats, path_length_factor: float, dark_offset: float = 0.0
 ) -> Floats:
     """The modified Beer–Lambert law, by least squares where there are over two wavelengths."""
     density = np.array([_optical_density(s, time_s, dark_offset) for s in pair.signals])

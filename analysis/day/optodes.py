@@ -17,7 +17,7 @@ LOOKS = 2000
 
 
 @dataclass(frozen=True)
-class Pair:
+class OptodePair:
     """One source and detector, at two or more wavelengths."""
 
     name: str
@@ -34,7 +34,7 @@ class Pair:
         return all(len(np.unique(look[look > 0])) > 1 for look in looks)
 
 
-def find_pairs(signals: Sequence[Signal]) -> tuple[Pair, ...]:
+def find_pairs(signals: Sequence[Signal]) -> tuple[OptodePair, ...]:
     """Channels pair by their names less the wavelength; failing that, by their distance."""
     described = [
         s for s in signals if s.distance_mm and RANGE_NM[0] <= (s.wavelength_nm or 0) <= RANGE_NM[1]
@@ -42,7 +42,7 @@ def find_pairs(signals: Sequence[Signal]) -> tuple[Pair, ...]:
     named = _grouped((_stem(s), s) for s in described)
     alone = _grouped(("", group[0]) for group in named.values() if len(group) == 1)
     pairs = tuple(
-        Pair(f"{stem}, {mm:g} mm" if stem else f"{mm:g} mm", mm, tuple(group))
+        OptodePair(f"{stem}, {mm:g} mm" if stem else f"{mm:g} mm", mm, tuple(group))
         for (stem, mm), group in (*named.items(), *alone.items())
         if _separable([signal.wavelength_nm or 0 for signal in group])
     )
@@ -55,7 +55,9 @@ def find_pairs(signals: Sequence[Signal]) -> tuple[Pair, ...]:
     return pairs
 
 
-def choose_pairs(pairs: Sequence[Pair], asked: str | None) -> tuple[Pair, Pair | None]:
+def choose_pairs(
+    pairs: Sequence[OptodePair], asked: str | None
+) -> tuple[OptodePair, OptodePair | None]:
     """The pair asked for, or else the widest; and a short one, of the same source if any is."""
     lit = [pair for pair in pairs if pair.is_lit]
     if not lit:

@@ -18,7 +18,7 @@ LEAST_FALL_SD = 2.0  # of the baseline; a smaller dip has nothing to recover fro
 
 
 @dataclass(frozen=True)
-class Course:
+class EventResponse:
     """Changes are from the baseline, and times from the event. NaN where there is none."""
 
     baseline: float
@@ -50,7 +50,7 @@ class Response:
         table = pd.DataFrame(self.changes)
         return table.mean().where(table.count() >= LEAST_SHARE * self.count).to_numpy()
 
-    def course(self, event: int | None = None) -> Course:
+    def course(self, event: int | None = None) -> EventResponse:
         """Of one event, or of the mean."""
         if event is not None:
             return _course(self.lag_s, self.changes[event], float(self.baselines[event]))
@@ -76,10 +76,10 @@ def baselines_of(lag_s: Floats, values: Floats) -> Floats:
     return np.nansum(before, axis=1) / np.where(3 * known >= before.shape[1], known, np.nan)
 
 
-def _course(lag_s: Floats, change: Floats, baseline: float) -> Course:
+def _course(lag_s: Floats, change: Floats, baseline: float) -> EventResponse:
     after = np.where(lag_s >= 0, change, np.nan)
     if not np.isfinite(after).any():
-        return Course(baseline, np.nan, np.nan, np.nan, np.nan, False, np.nan)
+        return EventResponse(baseline, np.nan, np.nan, np.nan, np.nan, False, np.nan)
     low, high = int(np.nanargmin(after)), int(np.nanargmax(after))
     scatter = pd.Series(change[lag_s <= BASELINE_S[1]]).std()
     fell = bool(after[low] < -LEAST_FALL_SD * scatter)
@@ -87,4 +87,4 @@ def _course(lag_s: Floats, change: Floats, baseline: float) -> Course:
     recovery_s = float(lag_s[low + back[0]]) if fell and len(back) else np.nan
     extremes = map(float, (after[low], lag_s[low], after[high], lag_s[high]))
     nadir, nadir_s, peak, peak_s = extremes
-    return Course(baseline, nadir, nadir_s, peak, peak_s, fell, recovery_s)
+    return EventResponse(baseline, nadir, nadir_s, peak, peak_s, fell, recovery_s)

@@ -37,7 +37,7 @@ _DENIED = re.compile(r"\b(no|not|without)\b|asymptom", re.I)
 
 
 @dataclass(frozen=True)
-class Change:
+class SpellChange:
     """A measure in the minutes before, and at the spell's lowest pressure."""
 
     label: str
@@ -60,7 +60,7 @@ class Spell:
     near_faint: bool  # pressure and cerebral O2Hb both fell, and stayed down
     posture: str | None
     preceded_by: tuple[str, ...]
-    changes: tuple[Change, ...]
+    changes: tuple[SpellChange, ...]
     pressure_source: str | None
 
     @property
@@ -146,10 +146,12 @@ def _lowest_s(pressure: Trend | None, start_s: float, end_s: float) -> float:
     return float(time_s[smooth.argmin()])
 
 
-def _change(trend: Trend, time_s: float) -> Change | None:
+def _change(trend: Trend, time_s: float) -> SpellChange | None:
     before = median(trend.between(time_s + BEFORE_S[0], time_s + BEFORE_S[1])[1])
     then = median(trend.between(time_s - SMOOTHING_S, time_s + SMOOTHING_S)[1])
-    return Change(trend.label, trend.unit, before, then) if np.isfinite(before + then) else None
+    return (
+        SpellChange(trend.label, trend.unit, before, then) if np.isfinite(before + then) else None
+    )
 
 
 def _preceding(events: Sequence[Event], time_s: float) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ CUFF_BEFORE_S = 600.0
 
 
 @dataclass(frozen=True)
-class Change:
+class PostureChange:
     """Of one measure from before standing, each with its time. NaN where it was not seen."""
 
     baseline: float = np.nan
@@ -88,7 +88,7 @@ def orthostatic_fall(
     sbp, dbp = both = [
         change_on_standing(pressure[name], span, -1, moved or {}, tilted)
         if name in pressure
-        else Change()
+        else PostureChange()
         for name in PRESSURES
     ]
     met = [i for i, each in enumerate(both) if -each.held >= SUSTAINED_MMHG[i]]
@@ -111,7 +111,7 @@ def orthostatic_fall(
 
 def change_on_standing(
     trend: Trend, span: Span, sign: int, moved: Mapping[str, float], tilted: bool = False
-) -> Change:
+) -> PostureChange:
     """The furthest that it went, down for a `sign` of −1 and up for 1."""
     time_s, end_s = span
     if not (trend.is_quick and len(trend) > 1):
@@ -137,7 +137,7 @@ def change_on_standing(
     levels = [
         median(s) if np.isfinite(s).sum() * STEP_S > length_s / 2 else np.nan for s in stretches
     ]
-    return Change(
+    return PostureChange(
         baseline,
         *_furthest(time_s + lag_s, np.where(lag_s >= 0, change, np.nan), sign),
         initial,
@@ -147,16 +147,18 @@ def change_on_standing(
     )
 
 
-def _of_readings(trend: Trend, time_s: float, end_s: float, sign: int) -> Change:
+def _of_readings(trend: Trend, time_s: float, end_s: float, sign: int) -> PostureChange:
     """A cuff takes its half minute over a reading, so one that ends after that has held."""
     _, before = trend.between(time_s - CUFF_BEFORE_S, time_s + 1e-6)
     after_s, after = trend.between(time_s + 1e-6, end_s + 1e-6)
     if not len(before):
-        return Change()
+        return PostureChange()
     change = after - before[-1]
     held = np.where(after_s >= time_s + SETTLED_S, change, np.nan)
     deepest = _furthest(after_s, change, sign)
-    return Change(float(before[-1]), *deepest, np.nan, np.nan, *_furthest(after_s, held, sign))
+    return PostureChange(
+        float(before[-1]), *deepest, np.nan, np.nan, *_furthest(after_s, held, sign)
+    )
 
 
 def _furthest(time_s: Floats, change: Floats, sign: int) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from analysis.core.wording import duration
 from analysis.findings.finding import NOTABLE, Evidence, Finding
 from analysis.series.levels import STEP_S, Levels
 from analysis.series.line import Line
-from analysis.table.witnesses import Account, Heart, accounts
+from analysis.table.witnesses import Beating, Witnessed, accounts
 
 COLLAPSE, DOUBTFUL = "collapse", "doubtful"
 # A fall by this share within the time, to under the level; or no pulse for so long.
@@ -86,7 +86,7 @@ def _is_line_fault(case: Evidence, span: Span) -> bool:
         np.array([span[1] - HANDLED_WITHIN_S / 3]), np.array([span[1]]), handled
     )[0]
     reports = {each.heart for each in accounts(case.table.streams, span)}
-    return bool(ends_handled) and reports == {Heart.WENT_ON}
+    return bool(ends_handled) and reports == {Beating.WENT_ON}
 
 
 def _finding(case: Evidence, trend: Trend, levels: Levels, span: Span, before: float) -> Finding:
@@ -114,16 +114,16 @@ def _finding(case: Evidence, trend: Trend, levels: Levels, span: Span, before: f
     )
 
 
-def _by_gravity(account: Account) -> tuple[bool, bool, float]:
+def _by_gravity(account: Witnessed) -> tuple[bool, bool, float]:
     """Return a sort key: failure first, ECG and HR before the pleth, then the slowest rate."""
-    slowest = account.rate_bpm if account.heart is Heart.SLOWED else 0.0
-    return account.heart is Heart.WENT_ON, account.witness is Role.PPG, slowest
+    slowest = account.rate_bpm if account.heart is Beating.SLOWED else 0.0
+    return account.heart is Beating.WENT_ON, account.witness is Role.PPG, slowest
 
 
-def _words(account: Account) -> str:
+def _words(account: Witnessed) -> str:
     who = {Role.ECG: "the ECG", Role.HR: "the recorded HR", Role.PPG: "the pleth"}[account.witness]
     rate = f"{account.rate_bpm:.0f} bpm"
-    if account.heart is Heart.SLOWED:
+    if account.heart is Beating.SLOWED:
         return f"{who} slowed to {rate}"
     return f"{who} {account.heart.value}" + (f" at {rate}" if account.rate_bpm > 0 else "")
 

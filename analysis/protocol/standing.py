@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.core import Event, Span
 from analysis.day.overview import Day
-from analysis.day.standing import Change, OrthostaticFall, change_on_standing
+from analysis.day.standing import OrthostaticFall, PostureChange, change_on_standing
 from analysis.protocol.marks import Marker, Result, result
 
 # Beats after standing, among which the 15th and the 30th are sought (Ewing).
@@ -21,7 +21,7 @@ def assess(marker: Marker, day: Day, event: Event) -> tuple[list[Result], str]:
         marker.at("nadir", "Initial", "sbp", fall.initial_s)
         marker.at("sustained", "Sustained", "sbp", fall.sustained_s)
     held = {"sustained": marker.moved["rise"]} if "rise" in marker.moved else {}
-    rate = change_on_standing(day.rate, span, 1, held) if day.rate else Change()
+    rate = change_on_standing(day.rate, span, 1, held) if day.rate else PostureChange()
     marker.at("rise", "Sustained", "hr", rate.held_s)
     early = "Needs continuous pressure from before standing, and in its first 15 s."
     late = "Needs pressure from before standing, and after its first half minute."

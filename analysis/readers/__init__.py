@@ -10,24 +10,6 @@ from analysis.readers.reading import read
 from analysis.readers.recognising.archives import is_archive, is_case_zip, unpack
 from analysis.readers.recognising.records import Record, find_records, whole_record
 
-__all__ = [
-    "ChannelSetting",
-    "ReadOptions",
-    "Record",
-    "RoleSpec",
-    "answers_to",
-    "by_clock",
-    "combine",
-    "find_records",
-    "first_cells",
-    "in_one_zone",
-    "is_archive",
-    "is_case_zip",
-    "is_text",
-    "parse_role",
-    "read",
-    "role_spec",
-    "units_for",
-    "unpack",
-    "whole_record",
-]
+__all__ = ["ChannelSetting", "ReadOptions", "Record", "RoleSpec", "by_clock", "combine", "read"]
+__all__ += ["answers_to", "first_cells", "in_one_zone", "parse_role", "role_spec", "units_for"]
+__all__ += ["find_records", "is_archive", "is_case_zip", "is_text", "unpack", "whole_record"]

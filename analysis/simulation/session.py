@@ -31,7 +31,7 @@ FOUR_STIMULI = (
 
 
 @dataclass(frozen=True)
-class Protocol:
+class Scenario:
     """What is done, and how well it is recorded."""
 
     phases: tuple[Phase, ...] = FOUR_STIMULI
@@ -61,7 +61,7 @@ class Session:
     motion: tuple[tuple[float, float], ...]
 
 
-def simulate(protocol: Protocol) -> Session:
+def simulate(protocol: Scenario) -> Session:
     """The same protocol always gives the same session."""
     rng = np.random.default_rng(protocol.seed)
     person = draw_person(rng)
@@ -98,7 +98,7 @@ def _shaking(
 
 def _ecg(
     truth: Truth,
-    protocol: Protocol,
+    protocol: Scenario,
     motion: tuple[tuple[float, float], ...],
     rng: np.random.Generator,
 ) -> Signal:
@@ -111,7 +111,7 @@ def _ecg(
 
 def ppg_signals(
     truth: Truth,
-    protocol: Protocol,
+    protocol: Scenario,
     motion: tuple[tuple[float, float], ...],
     rng: np.random.Generator,
 ) -> list[Signal]:
@@ -130,7 +130,7 @@ def ppg_signals(
     return signals
 
 
-def _scg(truth: Truth, protocol: Protocol, motion: tuple[tuple[float, float], ...]) -> Signal:
+def _scg(truth: Truth, protocol: Scenario, motion: tuple[tuple[float, float], ...]) -> Signal:
     rng = np.random.default_rng([protocol.seed, 1])  # its own, so that the rest is the same without
     time_s = np.arange(0, protocol.duration_s, 1 / SCG_HZ)
     samples = waveforms.chest_acceleration_g(truth, time_s) + 0.05 * _shaking(time_s, motion, rng)
@@ -138,7 +138,7 @@ def _scg(truth: Truth, protocol: Protocol, motion: tuple[tuple[float, float], ..
     return Signal("SCG", samples.astype(np.float32), SCG_HZ, Role.SCG, "g")
 
 
-def _tonometer(truth: Truth, protocol: Protocol, rng: np.random.Generator) -> tuple[Signal, ...]:
+def _tonometer(truth: Truth, protocol: Scenario, rng: np.random.Generator) -> tuple[Signal, ...]:
     if protocol.tonometer == "drifting":
         return (
             tonometer.drifting_tonometry(truth, protocol.duration_s, TONOMETRY_DRIFT_MMHG, rng),
@@ -178,7 +178,7 @@ def _protocol_sheet(phases: tuple[Phase, ...]) -> tuple[Event, ...]:
     )
 
 
-def _reference(truth: Truth, protocol: Protocol, rng: np.random.Generator) -> Recording:
+def _reference(truth: Truth, protocol: Scenario, rng: np.random.Generator) -> Recording:
     own_s = np.arange(0, max(protocol.duration_s - protocol.offset_s - 1, 1), 1 / REFERENCE_HZ)
     time_s = protocol.offset_s + own_s * (1 + protocol.drift_ppm / 1e6)
     pressure = waveforms.pressure_mmhg(truth, time_s)

@@ -28,7 +28,7 @@ OPEN_TO_AIR_MMHG = 5.0
 LONGEST_READ_S = 3600.0
 
 
-class Heart(Enum):
+class Beating(Enum):
     WENT_ON = "went on"
     STOPPED = "stopped"
     SLOWED = "slowed"
@@ -45,17 +45,17 @@ class Cause(Enum):
 
 
 @dataclass(frozen=True)
-class Account:
+class Witnessed:
     """One channel's word. The rate is the slowest or the fastest, where that is the point."""
 
     witness: Role  # ECG, HR or PPG
-    heart: Heart
+    heart: Beating
     rate_bpm: float = np.nan
 
 
-def accounts(streams: Sequence[Stream], span: Span) -> list[Account]:
+def accounts(streams: Sequence[Stream], span: Span) -> list[Witnessed]:
     """Of each channel that was working just before, the ECG's first."""
-    found: list[Account] = []
+    found: list[Witnessed] = []
     for ask in (_by_ecg, _by_recorded_rate, _by_pleth):
         for stream in streams:
             start_s, end_s = stream.from_sensor(np.array(span)).tolist()
@@ -93,9 +93,9 @@ def cause_of_stop(
     said = accounts(streams, tuple(line.to_sensor(np.array(heard)).tolist()))
     pleth = {each.heart for each in said if each.witness is Role.PPG}
     heart = {each.heart for each in said if each.witness is not Role.PPG}
-    if Heart.WENT_ON in pleth:
+    if Beating.WENT_ON in pleth:
         return Cause.CUFF if like_a_cuff else Cause.BLOCKED if heard is stop else Cause.DOUBTFUL
-    if heart - {Heart.WENT_ON}:
+    if heart - {Beating.WENT_ON}:
         return Cause.PATIENT
     good = pulses.fault == Fault.NONE
     time_s, mean = pulses.foot_s[good], pulses.mean_value[good]
@@ -109,7 +109,7 @@ def cause_of_stop(
     if like_a_cuff and not slid and (heart or not lingers):
         return Cause.CUFF
     gone = np.isnan(later) or span[1] - span[0] > RECOVERS_IN_S
-    borne_out = (slid and lingers) or (Heart.STOPPED in pleth and gone)
+    borne_out = (slid and lingers) or (Beating.STOPPED in pleth and gone)
     # A line and a pleth also stop together when both are taken off, and no artery reads zero.
     opened = (
         np.fmin.reduce(signal.between(span[0], span[1] + 10)[1], initial=np.inf) < OPEN_TO_AIR_MMHG
@@ -170,7 +170,7 @@ def _heights(pulses: Pulses, start_s: float, end_s: float) -> tuple[Floats, Floa
     return pulses.foot_s[some][seen], (pulses.peak_value[some] - pulses.foot_value[some])[seen]
 
 
-def _by_ecg(stream: Stream, start_s: float, end_s: float) -> Iterator[Account]:
+def _by_ecg(stream: Stream, start_s: float, end_s: float) -> Iterator[Witnessed]:
     if not (r_peaks := stream.detections.r_peaks):
         return
     some = slice(*np.searchsorted(r_peaks.time_s, [start_s - BEFORE_S, end_s]))
@@ -186,21 +186,21 @@ def _by_ecg(stream: Stream, start_s: float, end_s: float) -> Iterator[Account]:
     wide_s = sum(min(run.end_s, end_s) - max(run.start_s, start_s) for run in wide)
     rate_bpm = 60 * (len(edges_s) - 2) / (end_s - start_s)
     if last_s - first_s >= PAUSE_S and any(still_ecg(lead, first_s, last_s) for lead in leads):
-        yield Account(Role.ECG, Heart.STOPPED)
+        yield Witnessed(Role.ECG, Beating.STOPPED)
     elif wide_s > (end_s - start_s) / 2:
-        yield Account(Role.ECG, Heart.WIDE, wide[0].rate_bpm)
+        yield Witnessed(Role.ECG, Beating.WIDE, wide[0].rate_bpm)
     elif last_s - first_s >= PAUSE_S:
         # Diathermy looks the same, but hardly starts with the pulse's loss and lasts as long.
         in_step = last_s - first_s > (end_s - start_s) / 2 and (
             wide or abs(first_s - start_s) < PAUSE_S
         )
         if in_step and any(is_connected(lead, first_s, last_s) for lead in leads):
-            yield Account(Role.ECG, Heart.DISORGANISED)
+            yield Witnessed(Role.ECG, Beating.DISORGANISED)
     else:
         yield _by_rate(Role.ECG, usual_bpm, rate_bpm, rate_bpm)
 
 
-def _by_recorded_rate(stream: Stream, start_s: float, end_s: float) -> Iterator[Account]:
+def _by_recorded_rate(stream: Stream, start_s: float, end_s: float) -> Iterator[Witnessed]:
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
     if not (trend := stream.trend_of(Role.HR, "HR", "bpm")) or not trend.is_quick:
@@ -216,15 +216,15 @@ def _by_recorded_rate(stream: Stream, start_s: float, end_s: float) -> Iterator[
         yield _by_rate(Role.HR, usual_bpm, float(slowest), float(fastest))
 
 
-def _by_rate(witness: Role, usual_bpm: float, slowest: float, fastest: float) -> Account:
+def _by_rate(witness: Role, usual_bpm: float, slowest: float, fastest: float) -> Witnessed:
     if slowest < min(SLOWED * usual_bpm, SLOW_BPM):
-        return Account(witness, Heart.SLOWED, slowest)
+        return Witnessed(witness, Beating.SLOWED, slowest)
     if fastest > max(RACED * usual_bpm, FAST_BPM):
-        return Account(witness, Heart.RACED, fastest)
-    return Account(witness, Heart.WENT_ON, slowest)
+        return Witnessed(witness, Beating.RACED, fastest)
+    return Witnessed(witness, Beating.WENT_ON, slowest)
 
 
-def _by_pleth(stream: Stream, start_s: float, end_s: float) -> Iterator[Account]:
+def _by_pleth(stream: Stream, start_s: float, end_s: float) -> Iterator[Witnessed]:
     for signal in stream.recording.signals_of(Role.PPG):
         if pulses := stream.detections.pulses.get(signal.name):
             before_s, usual = _heights(pulses, start_s - BEFORE_S, start_s)
@@ -234,6 +234,6 @@ def _by_pleth(stream: Stream, start_s: float, end_s: float) -> Iterator[Account]
             full = (heights > PERFUSED_SIZE * median(usual)).sum()
             share = full * median(np.diff(before_s)) / (end_s - start_s)
             if PERFUSED_RATE[0] < share < PERFUSED_RATE[1]:
-                yield Account(Role.PPG, Heart.WENT_ON)
+                yield Witnessed(Role.PPG, Beating.WENT_ON)
             elif share < NO_PULSES:
-                yield Account(Role.PPG, Heart.STOPPED)
+                yield Witnessed(Role.PPG, Beating.STOPPED)

@@ -46,7 +46,7 @@ class LabelledCase:
 
 
 @dataclass(frozen=True, eq=False)
-class _Beats:
+class _Rows:
     """All the cases' beats, in order of subject and time."""
 
     features: tuple[str, ...]
@@ -56,15 +56,15 @@ class _Beats:
     subject: Ints
     case: Ints
 
-    def some(self, beats: Bools | Ints | slice) -> "_Beats":
+    def some(self, beats: Bools | Ints | slice) -> "_Rows":
         parts = {name: getattr(self, name)[beats] for name in ("rows", "truth", "subject", "case")}
         return replace(self, **parts)
 
-    def only(self, features: tuple[str, ...]) -> "_Beats":
+    def only(self, features: tuple[str, ...]) -> "_Rows":
         columns = [self.features.index(name) for name in features]
         return replace(self, features=features, rows=self.rows[:, columns])
 
-    def thinned(self) -> "_Beats":
+    def thinned(self) -> "_Rows":
         """As many beats of each class, and in it of each subject, as far as there are."""
         kept = []
         for k in np.unique(self.truth):
@@ -123,7 +123,7 @@ def train(
     return fit_model(card, fitted.rows, fitted.truth)
 
 
-def _gather(cases: Sequence[LabelledCase], wanted: Sequence[str]) -> tuple[_Beats, list[str]]:
+def _gather(cases: Sequence[LabelledCase], wanted: Sequence[str]) -> tuple[_Rows, list[str]]:
     if not cases:
         raise InputError(
             "No case has labels. Label some spans under a case’s State page, or use cases with a "
@@ -152,7 +152,7 @@ def _gather(cases: Sequence[LabelledCase], wanted: Sequence[str]) -> tuple[_Beat
             "states to tell apart. Label another under a case’s State page, or add cases."
         )
     kept = np.flatnonzero(whole & np.isin(states, learnt))
-    beats = _Beats(
+    beats = _Rows(
         features,
         tuple(names[k] for k in learnt),
         rows.astype(float),
@@ -172,7 +172,7 @@ def _gather(cases: Sequence[LabelledCase], wanted: Sequence[str]) -> tuple[_Beat
     return beats, notes
 
 
-def _predict(training: _Beats, rows: Floats) -> Floats:
+def _predict(training: _Rows, rows: Floats) -> Floats:
     """Probabilities of every class; 0 for one that the training beats lack."""
     training = training.thinned()
     totals = np.bincount(training.truth, minlength=len(training.classes))
@@ -197,7 +197,7 @@ def early_beats(case: Ints, truth: Ints) -> Bools:
     return place < np.round(TRAINING_SHARE * sizes[group])
 
 
-def _paper_split(beats: _Beats) -> Evaluation:
+def _paper_split(beats: _Rows) -> Evaluation:
     early = early_beats(beats.case, beats.truth)
     found = _predict(beats.some(early), beats.rows[~early])
     how = (
@@ -207,7 +207,7 @@ def _paper_split(beats: _Beats) -> Evaluation:
     return evaluate_classes(PAPER_SPLIT, how, beats.classes, beats.truth[~early], found)
 
 
-def _ablations(beats: _Beats, progress: Callable[[float, str], None]) -> Iterator[Ablation]:
+def _ablations(beats: _Rows, progress: Callable[[float, str], None]) -> Iterator[Ablation]:
     beats = beats.some(slice(None, None, len(beats.rows) // ABLATION_ROWS + 1))
     fold = np.unique(beats.subject, return_inverse=True)[1] % ABLATION_FOLDS
     most = len(beats.features)
@@ -232,7 +232,7 @@ def _describe(cases: Sequence[LabelledCase], beats: int, subjects: int) -> str:
     )
 
 
-def _cautions(beats: _Beats, cases: Sequence[LabelledCase]) -> Iterator[str]:
+def _cautions(beats: _Rows, cases: Sequence[LabelledCase]) -> Iterator[str]:
     if any(case.simulated for case in cases):
         yield SIMULATED_NOTE
     if (subjects := len(np.unique(beats.subject))) < FEW_SUBJECTS:

@@ -5,7 +5,7 @@ from dash import Input, html, set_props
 from components.controls.widgets import button, row
 from pages.shared import context
 from pages.shared.job_progress import JobProgress
-from workspace.jobs.board import Status
+from workspace.jobs.board import JobState
 from workspace.jobs.demos import DAY_JOB
 
 OFFER, MAKE = "demo-day", "demo-day-make"
@@ -34,7 +34,7 @@ def make(_: int) -> None:
     set_props(OFFER, {"children": _progress()})
 
 
-def _ended(status: Status | None, _: None) -> None:
+def _ended(status: JobState | None, _: None) -> None:
     if status and status.state == "done":
         context.navigate(f"/case/{status.message}/day")
     else:

@@ -8,7 +8,7 @@ from dash import Input, Output, callback, html
 
 from analysis.cohort.courses import Courses, mean_response
 from analysis.cohort.paired import compare, phase_names, real_if_any
-from analysis.cohort.summary import Entry
+from analysis.cohort.summary import CaseRow
 from analysis.cohort.table import cautions, matching, measures_in
 from analysis.core import InputError
 from analysis.protocol.phases import BASELINE, same_name, usual_reference
@@ -34,7 +34,7 @@ KEY = (
 )
 
 
-def _courses(cohort: list[Member]) -> dict[Entry, Courses]:
+def _courses(cohort: list[Member]) -> dict[CaseRow, Courses]:
     return {each.entry: each.courses or {} for each in cohort}
 
 

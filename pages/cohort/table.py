@@ -7,7 +7,7 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, ctx, html
 
 from analysis.cohort.sheets import table_sheets
-from analysis.cohort.summary import Column, Entry
+from analysis.cohort.summary import CaseRow, Metric
 from analysis.cohort.table import cautions, cohort_table, matching, measures_in
 from analysis.core.wording import count
 from components.cohort import grid_of, labels_of
@@ -30,11 +30,11 @@ HOW = (
 )
 
 
-def entries(search: str | None) -> list[Entry]:
+def entries(search: str | None) -> list[CaseRow]:
     return _listed(members(context.current_workspace()), search or "")
 
 
-def _listed(cohort: list[Member], search: str) -> list[Entry]:
+def _listed(cohort: list[Member], search: str) -> list[CaseRow]:
     """The demo cases only where they are searched for, or are all that there is."""
     found = matching((each.entry for each in cohort), search)
     return [each for each in found if DEMO_TAG not in each.tags] or found
@@ -49,14 +49,14 @@ def search_box(id: str, query: cases.Query) -> Any:
 
 
 def shown_measures(
-    offered: dict[str, Column], listed: list[str] | None, usual: tuple[str, ...]
-) -> dict[str, Column]:
+    offered: dict[str, Metric], listed: list[str] | None, usual: tuple[str, ...]
+) -> dict[str, Metric]:
     names = [name for name in listed or [] if name in offered]
     return {name: offered[name] for name in names or [each for each in usual if each in offered]}
 
 
 def measure_picker(
-    id: str, offered: dict[str, Column], query: cases.Query, usual: tuple[str, ...]
+    id: str, offered: dict[str, Metric], query: cases.Query, usual: tuple[str, ...]
 ) -> Any:
     listed = ",".join(shown_measures(offered, query.get("measures", "").split(","), usual))
     return ui.select_many(id, labels_of(offered), listed, label="Measures", searchable=True, flex=1)
@@ -102,7 +102,7 @@ def draw(by: str, search: str | None, listed: list[str]) -> tuple[Any, ...]:
     return rows, columns, ui.choices(labels), shown, said
 
 
-def _view(found: list[Entry], by: str, listed: list[str]) -> tuple[Any, ...]:
+def _view(found: list[CaseRow], by: str, listed: list[str]) -> tuple[Any, ...]:
     """The grid's rows and columns, the measures offered and shown, and the words under it."""
     offered = measures_in(found, by == "phase")
     measures = shown_measures(offered, listed, USUAL)

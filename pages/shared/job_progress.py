@@ -9,7 +9,7 @@ from dash import Input, Output, State, callback, dcc, html
 
 from components.controls.widgets import button, hint
 from pages.shared.context import action, current_account, current_jobs, navigate, require_editor
-from workspace.jobs.board import Status
+from workspace.jobs.board import JobState
 
 POLL_MS = 250
 
@@ -20,7 +20,7 @@ class JobProgress:
     `ended` is given the job's last status, and the `about` that it was laid out with.
     """
 
-    def __init__(self, name: str, ended: Callable[[Status | None, Any], None]) -> None:
+    def __init__(self, name: str, ended: Callable[[JobState | None, Any], None]) -> None:
         parts = ("bar", "doing", "cancel", "tick", "watched")
         self._ids = bar, doing, cancel, tick, watched = [f"{name}-{part}" for part in parts]
         outputs = Output(bar, "value"), Output(doing, "children"), Output(tick, "disabled")
@@ -58,6 +58,6 @@ class JobProgress:
 job_progress = JobProgress("work", lambda status, about: navigate()).page
 
 
-def job_status(key: str) -> Status | None:
+def job_status(key: str) -> JobState | None:
     """The key may come from a URL, and it names a file."""
     return current_jobs().board.status(key) if re.fullmatch(r"[\w-]{1,80}", key) else None

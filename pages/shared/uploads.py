@@ -14,7 +14,7 @@ from analysis.table.streams import REFERENCE
 from components.controls.widgets import attributes, hint, icon, icon_button, switcher, table
 from pages.shared import context
 from workspace.cases.case_zip import import_zip
-from workspace.cases.drafts import Draft
+from workspace.cases.drafts import Batch
 from workspace.cases.grouping import likely_clocks
 from workspace.disk.atomic import remove
 
@@ -51,7 +51,7 @@ def abandon(token: str) -> flask.Response:
     return flask.jsonify()
 
 
-def _draft(token: str | None = None) -> Draft:
+def _draft(token: str | None = None) -> Batch:
     context.require_editor()
     return context.current_workspace().draft(token)
 
@@ -96,7 +96,7 @@ def size_words(size: float) -> str:
 
 def chosen(
     stored: Mapping[str, str], ids: Sequence[Mapping[str, str]], clocks: Sequence[str]
-) -> tuple[Draft, dict[str, str]]:
+) -> tuple[Batch, dict[str, str]]:
     by_key = {id["key"]: clock for id, clock in zip(ids, clocks, strict=True) if clock in CLOCKS}
     return _draft(stored["token"]), by_key
 

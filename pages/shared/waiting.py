@@ -10,7 +10,7 @@ from components.controls.widgets import alert, button, link, row
 from pages.shared import context
 from pages.shared.context import CaseRef, OpenCase, Page, case_action
 from pages.shared.job_progress import JobProgress
-from workspace.jobs.board import Job, Status
+from workspace.jobs.board import Job, JobState
 from workspace.jobs.preparation import preparation
 
 RETRY = "job-retry"
@@ -40,7 +40,7 @@ def layout(opened: OpenCase, page: Page) -> Any:
     return _PROGRESS.page(job.key, "Analysing", opened.ref)
 
 
-def _ended(status: Status | None, ref: CaseRef) -> None:
+def _ended(status: JobState | None, ref: CaseRef) -> None:
     opened, workspace = context.open_case(ref), context.current_workspace()
     if (status is None or status.state == "done") and not workspace.is_ready(opened.case):
         # The worker could not hand over its results, as on a full disk: this process must do.

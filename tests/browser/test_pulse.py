@@ -4,12 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol
+from analysis.simulation.session import Scenario
 from tests.cases import session
 from workspace.cases.case import Author
 from workspace.jobs.demos import add_simulated_case
 
-BRIEF = Protocol((Phase("baseline", 70), Phase("bp_up_svr_down", 50)), wavelengths_nm=(515,))
+BRIEF = Scenario((Phase("baseline", 70), Phase("bp_up_svr_down", 50)), wavelengths_nm=(515,))
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ import pytest
 import requests
 
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 from tests.browser.driving import ROOT, Server
 from tests.serving.client import Client, said
 from tests.serving.waiting import long_session, running_job, wait_until
@@ -153,7 +153,7 @@ def test_on_a_full_disk_edits_are_refused_aloud_and_every_case_still_opens(
     folder.symlink_to(small_disk)
     case_id, unanalysed = (
         add_case(folder),
-        add_case(folder, simulate(Protocol((Phase("baseline", 90),))), False),
+        add_case(folder, simulate(Scenario((Phase("baseline", 90),))), False),
     )
     with Server(folder) as server:
         client = Client(server)

@@ -6,7 +6,7 @@ from functools import cache
 import psutil
 
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 from workspace.cases.store import Workspace
 from workspace.jobs.board import Board
 from workspace.jobs.preparation import preparation
@@ -15,7 +15,7 @@ from workspace.jobs.preparation import preparation
 @cache
 def long_session():
     """Long enough for its analysis to be caught halfway."""
-    return simulate(Protocol((Phase("baseline", 3600),)))
+    return simulate(Scenario((Phase("baseline", 3600),)))
 
 
 def wait_until(condition, patience_s=120):

@@ -18,7 +18,7 @@ import msgspec
 from analysis.core import InputError
 from analysis.core.wording import listing
 from analysis.version import __version__
-from workspace.cases.case_zip import BAD_ZIP, Damaged, Member, extract
+from workspace.cases.case_zip import BAD_ZIP, Damaged, ZipEntry, extract
 from workspace.cases.history import History, now
 from workspace.cases.store import Workspace
 from workspace.disk.atomic import is_unfinished, move, nameless_file, patiently, remove, sync_folder
@@ -33,20 +33,20 @@ _OUTSIDE = re.compile(r"(^|/)\.{0,2}(/|$)|\x00" + (r"|[\\:]" if os.name == "nt" 
 
 
 @dataclass(frozen=True)
-class Manifest:
+class Contents:
     """Later versions must read this: add fields with defaults, rename none."""
 
     format: int
     version: str
     begun: str
-    files: dict[str, Member]
+    files: dict[str, ZipEntry]
 
     @property
     def cases(self) -> int:
         return len({name.split("/")[1] for name in self.files if name.startswith("cases/")})
 
 
-def back_up(workspace: Workspace, out: Path) -> Manifest:
+def back_up(workspace: Workspace, out: Path) -> Contents:
     """It holds every edit that was saved before it began, and each case whole."""
     if out.resolve().is_relative_to(workspace.root.resolve()):
         raise InputError(
@@ -80,8 +80,8 @@ class _ErasedError(Exception):
     pass
 
 
-def _write(workspace: Workspace, file: BinaryIO) -> tuple[Manifest, list[str]]:
-    manifest, ids = Manifest(FORMAT, __version__, now(), {}), workspace.case_ids()
+def _write(workspace: Workspace, file: BinaryIO) -> tuple[Contents, list[str]]:
+    manifest, ids = Contents(FORMAT, __version__, now(), {}), workspace.case_ids()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for path in _files(workspace.root, ids):
             name = path.relative_to(workspace.root).as_posix()
@@ -94,7 +94,7 @@ def _write(workspace: Workspace, file: BinaryIO) -> tuple[Manifest, list[str]]:
     return manifest, lacking
 
 
-def _lacking(root: Path, case_id: str, manifest: Manifest) -> Iterator[str]:
+def _lacking(root: Path, case_id: str, manifest: Contents) -> Iterator[str]:
     """What a case's revisions name, and the backup doesn't hold as it was uploaded."""
     home, history = f"cases/{case_id}", History(root / "cases" / case_id)
     held = [n for n in history.numbers() if f"{home}/revisions/{n:06d}.json" in manifest.files]
@@ -104,7 +104,7 @@ def _lacking(root: Path, case_id: str, manifest: Manifest) -> Iterator[str]:
         except InputError:
             yield f"{home}/revisions/{number:06d}.json"
     for upload in history.uploads(max(held, default=0)):
-        if manifest.files.get(f"{home}/{upload.path}") != Member(upload.sha256, upload.size):
+        if manifest.files.get(f"{home}/{upload.path}") != ZipEntry(upload.sha256, upload.size):
             yield f"{home}/{upload.path}"
 
 
@@ -137,7 +137,7 @@ def _under(folder: Path) -> Iterator[Path]:
         yield from (path for path in paths if uploaded or not is_unfinished(path))
 
 
-def _copy(path: Path, archive: zipfile.ZipFile, name: str) -> Member:
+def _copy(path: Path, archive: zipfile.ZipFile, name: str) -> ZipEntry:
     digest, size = hashlib.sha256(), 0
     with (
         patiently(lambda: path.open("rb")) as source,
@@ -146,10 +146,10 @@ def _copy(path: Path, archive: zipfile.ZipFile, name: str) -> Member:
         while block := source.read(_BLOCK_BYTES):
             digest.update(block)
             size += to.write(block)
-    return Member(digest.hexdigest(), size)
+    return ZipEntry(digest.hexdigest(), size)
 
 
-def restore(backup: Path, root: Path) -> Manifest:
+def restore(backup: Path, root: Path) -> Contents:
     """Into a new workspace. Nothing is put in place until every file has been verified."""
     if root.is_dir() and any(
         entry.name not in REBUILT and (entry.is_file() or any(entry.iterdir()))
@@ -182,8 +182,8 @@ def restore(backup: Path, root: Path) -> Manifest:
     return manifest
 
 
-def _manifest(archive: zipfile.ZipFile, file: str, root: Path) -> Manifest:
-    manifest = msgspec.json.decode(archive.read(MANIFEST), type=Manifest)
+def _manifest(archive: zipfile.ZipFile, file: str, root: Path) -> Contents:
+    manifest = msgspec.json.decode(archive.read(MANIFEST), type=Contents)
     if manifest.format > FORMAT:
         raise InputError(f"‘{file}’ was written by a newer hemoreview. Upgrade to restore it.")
     for name in manifest.files:

@@ -39,7 +39,7 @@ BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, NotImplementedErr
 
 
 @dataclass(frozen=True)
-class Member:
+class ZipEntry:
     sha256: str
     size: int
 
@@ -51,10 +51,10 @@ class Manifest:
     format: int
     case_format: int
     version: str
-    files: dict[str, Member]
+    files: dict[str, ZipEntry]
 
 
-class _Stamp(msgspec.Struct):
+class _Formats(msgspec.Struct):
     format: int
     case_format: int = FORMAT
 
@@ -92,18 +92,18 @@ def zipped(workspace: Workspace, case_id: str) -> Iterator[bytes]:
     small = [folder / "revisions" / f"{number:06d}.json" for number in numbers]
     for path in (*small, *sorted((folder / "models").glob("[!.]*"))):
         data = path.read_bytes()
-        files[path.relative_to(folder).as_posix()] = Member(
+        files[path.relative_to(folder).as_posix()] = ZipEntry(
             hashlib.sha256(data).hexdigest(), len(data)
         )
     return _pieces(folder, Manifest(ZIP_FORMAT, FORMAT, __version__, files))
 
 
-def _uploads(history: History, numbers: list[int]) -> dict[str, Member]:
+def _uploads(history: History, numbers: list[int]) -> dict[str, ZipEntry]:
     """Every upload that any revision names, so that undo works on the other side."""
-    found: dict[str, Member] = {}
+    found: dict[str, ZipEntry] = {}
     for number in numbers:
         for upload in (u for file in history.get(number).case.files for u in file.uploads):
-            member = Member(upload.sha256, upload.size)
+            member = ZipEntry(upload.sha256, upload.size)
             if found.setdefault(upload.path, member) != member:
                 raise InputError(f"The case’s revisions disagree about ‘{upload.name}’.")
     return found
@@ -156,7 +156,7 @@ def _manifest(archive: zipfile.ZipFile, file: str) -> tuple[Manifest, str]:
     name = min(named, key=len, default=CASE_MANIFEST)
     with archive.open(name) as source:
         data = source.read(LARGEST_MANIFEST_BYTES)
-    stamp = msgspec.json.decode(data, type=_Stamp)
+    stamp = msgspec.json.decode(data, type=_Formats)
     if stamp.format > ZIP_FORMAT or stamp.case_format > FORMAT:
         raise InputError(
             f"‘{file}’ was exported by a newer hemoreview than this one ({__version__}). Nothing "
@@ -181,7 +181,7 @@ def _check_room(manifest: Manifest, file: str, root: Path) -> None:
         )
 
 
-def extract(archive: zipfile.ZipFile, name: str, member: Member, target: Path) -> None:
+def extract(archive: zipfile.ZipFile, name: str, member: ZipEntry, target: Path) -> None:
     try:
         size = archive.getinfo(name).file_size
     except KeyError:

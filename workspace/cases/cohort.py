@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from analysis.cohort.courses import Courses, courses_of
-from analysis.cohort.summary import Entry, Summary, summary_of
+from analysis.cohort.summary import CaseRow, Summary, summary_of
 from analysis.contour.stiffness import Rest
 from analysis.core import Floats, InputError, Ints, Progress, Unavailable
 from analysis.core.memo import silent
@@ -84,10 +84,10 @@ class Member:
         return self.cache.get(f"courses-{self.key}")
 
     @cached_property
-    def entry(self) -> Entry:
+    def entry(self) -> CaseRow:
         case, summary = self.revision.case, self.summary or Summary("It has not been analysed.")
         status = STAGES[case.status.stage]
-        return Entry(
+        return CaseRow(
             self.id, case.name, case.subject_code.strip(), self.subject, case.tags, status, summary
         )
 

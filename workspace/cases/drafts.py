@@ -31,7 +31,7 @@ _LONGEST_NAME_BYTES = 240
 _WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
-class Draft:
+class Batch:
     """One batch of uploads that belongs to no case yet."""
 
     def __init__(self, incoming: Path, token: str | None = None) -> None:
@@ -110,9 +110,9 @@ class Draft:
                 for path in (record.path, *record.companions):
                     remove(path)
 
-    def split_off(self, records: Sequence[readers.Record]) -> "Draft":
+    def split_off(self, records: Sequence[readers.Record]) -> "Batch":
         """A draft of its own for some of the records, which keep their keys."""
-        other = Draft(self._folder.parent)
+        other = Batch(self._folder.parent)
         for path in (path for record in records for path in (record.path, *record.companions)):
             target = other._files / path.relative_to(self._files)
             target.parent.mkdir(parents=True, exist_ok=True)

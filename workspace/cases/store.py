@@ -21,7 +21,7 @@ from workspace.accounts.audit import AuditLog
 from workspace.accounts.users import Accounts
 from workspace.cases.case import Author, Case, CaseFile, Revision
 from workspace.cases.defaults import read_defaults
-from workspace.cases.drafts import Draft, discard_stale
+from workspace.cases.drafts import Batch, discard_stale
 from workspace.cases.history import History
 from workspace.cases.loading import Loaded, Loader
 from workspace.cases.mappings import Mappings
@@ -88,15 +88,15 @@ class Workspace:
     def history(self, case_id: str) -> History:
         return History(self.folder(case_id), self.audit)
 
-    def draft(self, token: str | None = None) -> Draft:
+    def draft(self, token: str | None = None) -> Batch:
         if token is None:
             discard_stale(self.root / "incoming")
-        return Draft(self.root / "incoming", token)
+        return Batch(self.root / "incoming", token)
 
     def create_case(
         self,
         case: Case,
-        draft: Draft,
+        draft: Batch,
         author: Author,
         clocks: Mapping[str, str],
         options: Mapping[str, ReadOptions] | None = None,
@@ -116,7 +116,7 @@ class Workspace:
         return case_id
 
     def take_files(
-        self, case_id: str, case: Case, draft: Draft, clocks: Mapping[str, str]
+        self, case_id: str, case: Case, draft: Batch, clocks: Mapping[str, str]
     ) -> tuple[tuple[CaseFile, ...], tuple[CaseFile, ...]]:
         """Move a draft's files into a case's folder, ready for a revision to name them.
 

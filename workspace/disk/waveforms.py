@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.core import Recording, Signal
-from analysis.core.levels import Levels, build_levels, level_sizes
+from analysis.core.levels import Pyramid, build_levels, level_sizes
 from analysis.core.parallel import in_parallel
 from analysis.readers.limits import MAX_CHANNELS
 from workspace.disk.atomic import atomic_file, remove
@@ -89,7 +89,7 @@ class WaveformStore:
         samples, extremes = map(self._map, self._paths(signal))
         if extremes.shape != (2, sum(level_sizes(len(samples)))):
             raise ValueError("The levels are not of these samples.")
-        return replace(signal, samples=samples, levels=Levels(samples, extremes))
+        return replace(signal, samples=samples, levels=Pyramid(samples, extremes))
 
     def _map(self, path: Path) -> np.ndarray:
         found = path.stat()

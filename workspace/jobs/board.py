@@ -38,7 +38,7 @@ class Holder:
 
 
 @dataclass(frozen=True)
-class Status:
+class JobState:
     state: Literal["queued", "running", "done", "failed", "cancelled", "interrupted"]
     message: str = ""
     share: float = 0.0
@@ -53,12 +53,12 @@ class Board:
     def __init__(self, root: Path) -> None:
         self._folder = root / "cache" / "jobs"
 
-    def post(self, key: str, status: Status) -> None:
+    def post(self, key: str, status: JobState) -> None:
         me = Holder(socket.gethostname(), os.getpid(), psutil.Process().create_time())
         self._folder.mkdir(parents=True, exist_ok=True)
         write_atomic(self._path(key), msgspec.json.encode(replace(status, holder=me)))
 
-    def abandon(self, key: str, status: Status) -> None:
+    def abandon(self, key: str, status: JobState) -> None:
         """Post a last word. On a full disk the job leaves the board, so nobody waits for it."""
         try:
             self.post(key, status)
@@ -67,7 +67,7 @@ class Board:
 
     def queue(self, key: str, message: str = "Waiting to start") -> None:
         remove(self._path(key, "cancel"))
-        self.post(key, Status("queued", message))
+        self.post(key, JobState("queued", message))
 
     def clear(self, key: str) -> None:
         """Forget how a job ended, so that it can be tried again."""
@@ -87,20 +87,20 @@ class Board:
         with suppress(OSError):
             os.utime(self._path(key))
 
-    def status(self, key: str) -> Status | None:
+    def status(self, key: str) -> JobState | None:
         status = self._read(key)
         if status and status.active and self.cancelled(key):
-            return Status("cancelled", "Cancelled.")
+            return JobState("cancelled", "Cancelled.")
         if status and status.active and not self._alive(key, status.holder):
             # It may have finished and left since the first look.
             return (
-                Status("interrupted", INTERRUPTED)
+                JobState("interrupted", INTERRUPTED)
                 if self._read(key) == status
                 else self.status(key)
             )
         return status
 
-    def follow(self, key: str, every_s: float = 0.2) -> Iterator[Status]:
+    def follow(self, key: str, every_s: float = 0.2) -> Iterator[JobState]:
         """The job's status again and again, until it ends."""
         while (status := self.status(key)) is not None:
             yield status
@@ -118,9 +118,9 @@ class Board:
                 return same and process.status() != psutil.STATUS_ZOMBIE
         return False
 
-    def _read(self, key: str) -> Status | None:
+    def _read(self, key: str) -> JobState | None:
         try:
-            return msgspec.json.decode(patiently(self._path(key).read_bytes), type=Status)
+            return msgspec.json.decode(patiently(self._path(key).read_bytes), type=JobState)
         except (OSError, msgspec.MsgspecError):
             return None
 

@@ -15,7 +15,7 @@ from workspace.cases.store import Workspace
 from workspace.disk.atomic import write_atomic
 from workspace.disk.cache import BROKER_SETTING
 from workspace.disk.folders import QUEUE_NAME
-from workspace.jobs.board import Board, Job, Jobs, Status
+from workspace.jobs.board import Board, Job, Jobs, JobState
 from workspace.jobs.local_jobs import LocalJobs
 from workspace.jobs.worker import import_slow_libraries, run_job
 
@@ -88,7 +88,7 @@ class CeleryJobs:
     def _send(self, job: Job) -> None:
         self.board.queue(job.key, "Waiting for a worker (`hemoreview worker` starts one)")
         if not self._publish(job):
-            self.board.post(job.key, Status("failed", NO_ANSWER))
+            self.board.post(job.key, JobState("failed", NO_ANSWER))
 
     def _publish(self, job: Job) -> bool:
         from kombu.exceptions import OperationalError
@@ -124,7 +124,7 @@ class CeleryJobs:
             answered = bool(waiting) or (waiting == 0 and self._publish(job))
             looked, silences = time.monotonic(), 0 if answered else silences + 1
             if silences == LOOKS:
-                self.board.post(job.key, Status("failed", NO_ANSWER))
+                self.board.post(job.key, JobState("failed", NO_ANSWER))
 
     def _messages_waiting(self) -> int | None:
         """None if the broker does not answer."""

@@ -9,7 +9,7 @@ from analysis.core.source import SENSOR
 from analysis.simulation.day import simulate_day
 from analysis.simulation.files import write_session
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol, Session, simulate
+from analysis.simulation.session import Scenario, Session, simulate
 from analysis.state.quadrants import BASELINE
 from analysis.table.streams import REFERENCE
 from workspace.cases.case import Author, Case
@@ -17,8 +17,8 @@ from workspace.cases.store import Workspace
 from workspace.jobs.board import Job
 
 DEMOS = {
-    "Four stimuli, six wavelengths (simulated)": Protocol(seed=1, scg=True, cuff_every_s=105),
-    "Hypotension after surgery (simulated)": Protocol(
+    "Four stimuli, six wavelengths (simulated)": Scenario(seed=1, scg=True, cuff_every_s=105),
+    "Hypotension after surgery (simulated)": Scenario(
         phases=(
             Phase(BASELINE, 330),
             Phase("bp_down_svr_up", 300),

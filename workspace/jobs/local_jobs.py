@@ -11,7 +11,7 @@ from pathlib import Path
 import msgspec
 import psutil
 
-from workspace.jobs.board import INTERRUPTED, Board, Job, Status
+from workspace.jobs.board import INTERRUPTED, Board, Job, JobState
 
 AT_ONCE = max(2, (os.cpu_count() or 2) // 4)
 NICENESS = 10
@@ -93,7 +93,7 @@ class LocalJobs:
                 # It may have died before its first report, while the job still stood in our name.
                 status = self.board.status(job.key)
                 if not sound and status and status.active:
-                    self.board.abandon(job.key, Status("interrupted", INTERRUPTED))
+                    self.board.abandon(job.key, JobState("interrupted", INTERRUPTED))
                 elif status and status.state == "queued":  # asked for again as it was ending
                     self._queued += 1
                     with suppress(RuntimeError):  # the server is stopping

@@ -13,7 +13,7 @@ import msgspec
 
 from analysis.core import InputError
 from workspace.cases.store import Workspace
-from workspace.jobs.board import HEARTBEAT_S, Board, Job, Status
+from workspace.jobs.board import HEARTBEAT_S, Board, Job, JobState
 
 SLOW_IMPORTS = ("scipy.signal", "sklearn.svm", "sklearn.calibration", "pyarrow.csv", "wfdb")
 TASK_MODULES = ("workspace.", "commands.exporting")
@@ -26,7 +26,7 @@ def run_job(workspace: Workspace, job: Job) -> None:
     def progress(share: float, doing: str) -> None:
         if board.cancelled(job.key):
             raise InputError("Cancelled.")
-        board.post(job.key, Status("running", doing, share))
+        board.post(job.key, JobState("running", doing, share))
 
     def keep_beating() -> None:
         while not finished.wait(HEARTBEAT_S):
@@ -40,16 +40,16 @@ def run_job(workspace: Workspace, job: Job) -> None:
         if not module.startswith(TASK_MODULES):
             raise InputError(f"‘{job.task}’ is not one of hemoreview’s jobs.")
         outcome = getattr(import_module(module), function)(workspace, progress, *job.arguments)
-        status = Status("done", outcome or "", 1.0)
+        status = JobState("done", outcome or "", 1.0)
     except InputError as error:
-        status = Status("cancelled" if board.cancelled(job.key) else "failed", str(error))
+        status = JobState("cancelled" if board.cancelled(job.key) else "failed", str(error))
     except MemoryError:
-        status = Status("failed", "The server ran out of memory. Try a shorter recording.")
+        status = JobState("failed", "The server ran out of memory. Try a shorter recording.")
     except OSError as error:
-        status = Status("failed", f"The workspace could not be written ({error.strerror}).")
+        status = JobState("failed", f"The workspace could not be written ({error.strerror}).")
     except Exception as error:
         log.exception("The job %s failed.", job.task)
-        status = Status(
+        status = JobState(
             "failed",
             f"hemoreview met a fault of its own ({type(error).__name__}); the server’s log has "
             "the details. The files and edits are safe.",

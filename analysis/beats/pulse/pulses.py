@@ -34,7 +34,7 @@ OPTICAL = (Role.PPG, Role.NIRS)
 
 
 @dataclass(frozen=True, eq=False)
-class _Table:
+class _PulseColumns:
     """The columns of Pulses."""
 
     foot_s: Floats
@@ -52,7 +52,9 @@ class _Table:
     fault: Ints
 
 
-_NONE = _Table(*(np.empty(0, np.int8 if f.name == "fault" else float) for f in fields(_Table)))
+_NONE = _PulseColumns(
+    *(np.empty(0, np.int8 if f.name == "fault" else float) for f in fields(_PulseColumns))
+)
 
 
 def detect_pulses(signal: Signal) -> Pulses:
@@ -109,7 +111,7 @@ def _search_slope(samples: Floats) -> Floats:
     return slope
 
 
-def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
+def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _PulseColumns:
     samples = resampled(signal, chunk, GRID_HZ) * (-1 if inverted else 1)
     if len(samples) < GRID_HZ:
         return _NONE
@@ -156,7 +158,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _Table:
     known = np.nan_to_num(wave)
     integral = np.cumsum(known) - known / 2
     at_foot, at_notch, at_end = (value_at(integral, point) for point in (rise.foot, notch, end))
-    table = _Table(
+    table = _PulseColumns(
         foot_s=seconds(rise.foot),
         upstroke_s=seconds(upstroke),
         peak_s=seconds(rise.peak),

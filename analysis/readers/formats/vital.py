@@ -28,7 +28,7 @@ _CHUNK = 1 << 24
 
 
 @dataclass
-class _Track:
+class _VitalTrack:
     name: str
     kind: int
     type: int
@@ -42,7 +42,7 @@ class _Track:
 
 def load(path: Path, options: ReadOptions) -> Draft:
     devices: dict[int, str] = {}
-    tracks: dict[int, _Track] = {}
+    tracks: dict[int, _VitalTrack] = {}
     warnings = []
     with gzip.open(path) as file:
         signature, _, header_bytes = struct.unpack("<4sIH", file.read(10))
@@ -124,7 +124,7 @@ def _text(packet: bytes, at: int) -> tuple[str, int]:
     return packet[at + 4 : end].decode("utf-8", "replace"), end
 
 
-def _track(packet: bytes, devices: dict[int, str]) -> _Track:
+def _track(packet: bytes, devices: dict[int, str]) -> _VitalTrack:
     name, at = _text(packet, 4)
     unit, at = _text(packet, at)
     # Older recorders leave out the last fields.
@@ -133,10 +133,10 @@ def _track(packet: bytes, devices: dict[int, str]) -> _Track:
     )
     name = f"{devices[device]}/{name}" if device and device in devices else name
     kind, sample_type = struct.unpack_from("<BB", packet, 2)
-    return _Track(name, kind, sample_type, unit, rate_hz, gain or 1.0, offset)
+    return _VitalTrack(name, kind, sample_type, unit, rate_hz, gain or 1.0, offset)
 
 
-def _wave(file: str, track: _Track, time_s: Floats) -> Trace:
+def _wave(file: str, track: _VitalTrack, time_s: Floats) -> Trace:
     limits.check_rate(file, track.rate_hz)
     dtype = np.dtype(_TYPES[track.type])
     runs = [np.frombuffer(p, dtype, int.from_bytes(p[:4], "little"), 4) for p in track.payloads]

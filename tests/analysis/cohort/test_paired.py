@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis.cohort.courses import LAG_S, Course, mean_response
+from analysis.cohort.courses import LAG_S, CaseResponse, mean_response
 from analysis.cohort.paired import compare
-from analysis.cohort.summary import COLUMNS, Column, Entry, Part, Summary
+from analysis.cohort.summary import COLUMNS, CaseRow, Metric, Part, Summary
 from analysis.cohort.table import cautions
 from analysis.errors import InputError
 from analysis.protocol.phases import BASELINE
@@ -14,7 +14,7 @@ HR = {"hr_bpm": COLUMNS["hr_bpm"]}
 
 def entry(person, *phases, name="", **summary):
     parts = tuple(Part(phase, (0, 1), {"hr_bpm": value}) for phase, value in phases)
-    return Entry(
+    return CaseRow(
         name or person, name or person, person, person, (), "New", Summary(phases=parts, **summary)
     )
 
@@ -60,7 +60,7 @@ def test_an_unknown_phase_is_told_the_known_ones():
 def test_the_mean_response_counts_people_and_ends_when_most_have():
     def course(size, until_s=300):
         values = np.where(until_s >= LAG_S, size * (LAG_S > 0), np.nan)
-        return {"tilt": {"hr_bpm": Course(values, values)}}
+        return {"tilt": {"hr_bpm": CaseResponse(values, values)}}
 
     courses = {
         entry("a"): course(10),
@@ -78,6 +78,6 @@ def test_the_mean_response_counts_people_and_ends_when_most_have():
 
 
 def test_a_formula_that_differs_between_cases_is_pointed_out():
-    cohort = [entry(text, columns={"x": Column("x", "", 0, text)}) for text in ("a * b", "a / b")]
+    cohort = [entry(text, columns={"x": Metric("x", "", 0, text)}) for text in ("a * b", "a / b")]
     assert "not defined alike" in cautions(cohort, ["x"])[0]
     assert cautions(cohort[:1], ["x"]) == []

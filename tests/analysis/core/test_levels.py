@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.core.levels import Levels, build_levels
+from analysis.core.levels import Pyramid, build_levels
 from analysis.core.recording import Signal
 from components.plots import traces
 
@@ -14,7 +14,7 @@ BINS = 20  # so few that a million samples reach the second level
 
 
 def with_levels(samples):
-    return Signal("ECG", samples, 1.0, levels=Levels(samples, build_levels(samples)))
+    return Signal("ECG", samples, 1.0, levels=Pyramid(samples, build_levels(samples)))
 
 
 @given(

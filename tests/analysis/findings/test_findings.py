@@ -4,7 +4,7 @@ from dataclasses import replace
 from analysis.core.edits import Edits
 from analysis.pipeline import run
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol
+from analysis.simulation.session import Scenario
 from tests.cases import session, simulated, theatre, theatre_recordings
 
 
@@ -25,14 +25,14 @@ def test_a_fall_from_lost_flow_is_placed_and_put_down_to_flow():
 
 
 def test_a_fall_from_vasodilation_is_put_down_to_tone():
-    protocol = Protocol(
+    protocol = Scenario(
         (Phase("baseline", 130), Phase("bp_down_svr_down", 70)), wavelengths_nm=(515,)
     )
     assert "vascular tone" in _finding(simulated(protocol), "largest fall in MAP").text
 
 
 def test_a_quiet_clean_recording_has_no_findings():
-    protocol = Protocol((Phase("baseline", 200),), seed=2, motion_bursts_per_hour=0)
+    protocol = Scenario((Phase("baseline", 200),), seed=2, motion_bursts_per_hour=0)
     assert session(protocol).truth.hr_bpm.min() > 50
     assert [each.text for each in simulated(protocol).findings] == []
 

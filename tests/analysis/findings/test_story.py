@@ -18,10 +18,10 @@ from analysis.sharing.remarks import Verdict
 from analysis.sharing.storyline import opening_moment
 from analysis.sharing.verdicts import brought_back, left_out, reviewed
 from analysis.simulation.physiology import Phase
-from analysis.simulation.session import Protocol
+from analysis.simulation.session import Scenario
 from tests.cases import session, simulated, theatre, theatre_recordings
 
-QUIET = Protocol((Phase("baseline", 200),), seed=2, motion_bursts_per_hour=0)
+QUIET = Scenario((Phase("baseline", 200),), seed=2, motion_bursts_per_hour=0)
 
 
 def _told(results):

@@ -12,7 +12,7 @@ from analysis.core.memo import no_memo
 from analysis.pressure.calibration import calibrate
 from analysis.pressure.from_reference import steady_moments
 from analysis.pressure.methods.protocol import Inputs
-from analysis.simulation.session import Protocol
+from analysis.simulation.session import Scenario
 from benchmarks.pressure_accuracy import BIDMC_WITH_A_LINE, five_point_comparison, hidden_line_case
 from tests.cases import simulated, theatre
 from tests.real_data import real_data
@@ -143,7 +143,7 @@ def test_suggested_moments_span_most_of_the_range():
 
 
 def test_where_the_points_miss_each_other_widely_pat_is_used_and_beats_them():
-    results = simulated(Protocol(seed=2, wavelengths_nm=(515,)))
+    results = simulated(Scenario(seed=2, wavelengths_nm=(515,)))
     found = results.agreement.comparisons["sbp_mmhg"]
     assert results.pressures.calibration.chosen.method.name == "pat"
     assert found.scores.mae < found.baseline_scores[INTERPOLATED].mae

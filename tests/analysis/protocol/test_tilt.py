@@ -4,7 +4,7 @@ from pytest import approx
 
 import analysis
 from analysis import pipeline
-from analysis.cohort.summary import Entry, summary_of
+from analysis.cohort.summary import CaseRow, summary_of
 from analysis.cohort.table import cohort_table, measures_in
 from analysis.core.edits import DayEdits, Edits, EventMeaning, MovedMark
 from analysis.core.recording import Event, Subject
@@ -103,7 +103,7 @@ def test_moving_the_lowering_before_a_fall_leaves_it_out(tmp_path):
 def test_a_real_tilt_has_the_clinics_diagnosis_in_the_story_and_the_cohort(name, response, data):
     results = real(data, name)
     assert "test" in [each.kind for each in results.story[:2]]
-    entries = [Entry("id", name, "", "", (), "", summary_of(results))]
+    entries = [CaseRow("id", name, "", "", (), "", summary_of(results))]
     row = cohort_table(entries, False, measures_in(entries, False)).iloc[0]
     assert row["tilt_response"] == response
     assert (row["tilt_pause_s"] > 3) == (response == "cardioinhibitory")

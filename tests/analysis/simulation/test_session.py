@@ -4,10 +4,10 @@ import pytest
 import analysis
 from analysis.readers import role_spec
 from analysis.simulation.files import write_session
-from analysis.simulation.session import Protocol, simulate
+from analysis.simulation.session import Scenario, simulate
 from tests.cases import SHORT, mean_absolute, session, simulated, truth_at_beats
 
-FULL = Protocol(seed=1)
+FULL = Scenario(seed=1)
 
 
 def test_one_seed_gives_one_session_and_another_a_different_person():

@@ -13,7 +13,7 @@ from workspace.cases.cohort import analysed, members
 from workspace.cases.erasure import erase, finish_erasures
 from workspace.cases.store import Workspace
 from workspace.disk import atomic
-from workspace.jobs.board import Board, Status
+from workspace.jobs.board import Board, JobState
 from workspace.models import model_file
 from workspace.models.library import ModelStore
 
@@ -40,7 +40,7 @@ def named(workspace):
     history.save(1, lambda case: replace(case, tags=(NAME,)), ME, f"Tagged it ‘{NAME}’")
     analysed(workspace, [each for each in members(workspace) if each.id == case_id], _quiet)
     workspace.cache.put("of no known case", NAME)
-    Board(workspace.root).post("cohort-1", Status("failed", f"‘{NAME}’ can't be trained on"))
+    Board(workspace.root).post("cohort-1", JobState("failed", f"‘{NAME}’ can't be trained on"))
     return case_id
 
 

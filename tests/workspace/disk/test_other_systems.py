@@ -21,7 +21,7 @@ from workspace.cases.erasure import erase
 from workspace.disk import atomic
 from workspace.disk.waveforms import WaveformStore
 from workspace.jobs import local_jobs
-from workspace.jobs.board import Board, Status
+from workspace.jobs.board import Board, JobState
 from workspace.jobs.demos import add_simulated_case
 
 
@@ -73,7 +73,7 @@ def test_a_case_lives_its_whole_life(system, request, tmp_path):
     assert list(workspace.root.rglob("*.npy"))
     board = Board(workspace.root)
     for state in ("running", "done"):
-        board.post("job", Status(state))
+        board.post("job", JobState(state))
     assert board.status("job").state == "done"
     workspace.accounts.add("ada", "admin", "a long enough password")
     workspace.accounts.change("ada", role="viewer")

@@ -105,15 +105,12 @@ def _create(workspace: Workspace, records: list[readers.Record], loose: dict[str
     paired = grouping.is_pair(names, loose)
     try:
         # The case's own name says nothing of which of its files are the reference.
-        clocks = {
-            key: grouping.likely_clock(key.split("/", 2)[2])
-            if key.count("/") > 1
-            else loose[each.path.name]
-            if paired
-            else SENSOR
-            for each in records
-            for key in draft.copy_in(each)
-        }
+        clocks = {}
+        for each in records:
+            own = loose.get(each.path.name, SENSOR) if paired else SENSOR
+            for key in draft.copy_in(each):
+                inner = key.split("/", 2)[2:]
+                clocks[key] = grouping.likely_clock(inner[0]) if inner else own
         path = records[0].path.absolute()
         name = path.name if path.is_dir() else case_name(path.stem, [path.parent.name])
         code = grouping.code_in(path.stem)

@@ -116,10 +116,9 @@ def draw_figures(ref: CaseRef) -> tuple[Any, ...]:
             )
         )
     lacking = {each.method.name for each in found.attempts if found.used_points and not each.fit}
+    offered = {n: w for n, w in METHOD_LABELS.items() if n not in lacking - {found.requested}}
     return (
-        ui.choices(
-            {n: w for n, w in METHOD_LABELS.items() if n not in lacking - {found.requested}}
-        ),
+        ui.choices(offered),
         found.requested,
         _rule(opened) or None,
         found.causal,

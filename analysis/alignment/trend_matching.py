@@ -77,15 +77,8 @@ def by_heart_rate(sensor: Rhythm, reference: Rhythm) -> Alignment | None:
         note = "The heart rates differ even at their best match. The recordings may not overlap."
     else:
         note = "The heart rate trend has too few distinct changes to fix the offset."
-    return Alignment(
-        scores.candidates[0].offset_s,
-        1e6 * drift if confident else 0.0,
-        confident,
-        "heart_rate",
-        note,
-        scores.candidates,
-        *scores.curve(),
-    )
+    found = scores.candidates[0].offset_s, 1e6 * drift if confident else 0.0
+    return Alignment(*found, confident, "heart_rate", note, scores.candidates, *scores.curve())
 
 
 def by_pressure(sensor: Rhythm, reference: Rhythm) -> Alignment | None:

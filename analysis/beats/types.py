@@ -50,16 +50,8 @@ FAULT_LABELS: dict[Fault, str] = {
     Fault.BLOCKED: "blocked line",
     Fault.CALIBRATION: "finger cuff’s self-calibration",
 }
-LINE_ARTEFACTS = (
-    Fault.FLUSH,
-    Fault.ZERO,
-    Fault.CUFF,
-    Fault.DAMPED,
-    Fault.MOVED,
-    Fault.MARKED,
-    Fault.CALIBRATION,
-    Fault.BLOCKED,
-)
+_USUAL_ON_A_LINE = (Fault.FLUSH, Fault.ZERO, Fault.CUFF, Fault.DAMPED, Fault.MOVED)
+LINE_ARTEFACTS = (*_USUAL_ON_A_LINE, Fault.MARKED, Fault.CALIBRATION, Fault.BLOCKED)
 # Faults that leave the beat's time as good as any.
 TIMED_WELL = (Fault.NONE, Fault.ECTOPIC, Fault.CLIPPED, Fault.DAMPED, Fault.MOVED)
 SEEN = (*TIMED_WELL, Fault.UNLIKE)  # and those that leave it a heartbeat

@@ -118,20 +118,14 @@ def _beyond(
     known = np.isfinite(levels.values) & (levels.time_s >= span[0]) & (levels.time_s <= span[1])
     past = known & (burden.sign * (levels.values - burden.limit) > 0)
     meaning = "The time beyond this limit, on 10 s medians from the best source, whichever device."
-    yield (
-        f"{stem}_s",
-        Metric(label, "s", 0, meaning),
-        levels.lasts_s[past].sum() if known.any() else np.nan,
-    )
+    beyond_s = levels.lasts_s[past].sum() if known.any() else np.nan
+    yield f"{stem}_s", Metric(label, "s", 0, meaning), beyond_s
     if whole:
         meaning = "Stays of a minute or more beyond this limit."
         yield f"{stem}_episodes", Metric(f"{label}, episodes", "", 0, meaning), len(burden.episodes)
         meaning = "The integral of the distance beyond this limit."
-        yield (
-            f"{stem}_area",
-            Metric(f"{label}, area", f"{measure.unit}·min", 0, meaning),
-            burden.area,
-        )
+        area = Metric(f"{label}, area", f"{measure.unit}·min", 0, meaning)
+        yield f"{stem}_area", area, burden.area
         meaning = "The time-weighted average: that area over the time with good data."
         average = Metric(f"{label}, average", measure.unit, 2, meaning)
         yield f"{stem}_twa", average, burden.time_weighted_average

@@ -15,15 +15,8 @@ from analysis.core.wording import listing
 from analysis.models.card import Fitted, ModelCard
 
 KIND = "flow"
-BEAT_FEATURES = (
-    "sbp_mmhg",
-    "dbp_mmhg",
-    "map_mmhg",
-    "pp_mmhg",
-    "interval_ms",
-    "systolic_area_mmhg_s",
-    "dpdt_max_mmhg_s",
-)
+_PRESSURES = ("sbp_mmhg", "dbp_mmhg", "map_mmhg", "pp_mmhg")
+BEAT_FEATURES = (*_PRESSURES, "interval_ms", "systolic_area_mmhg_s", "dpdt_max_mmhg_s")
 BODY = ("sex", "age", "height", "weight")
 # A beat with a feature this many times beyond the training range gets no value.
 BEYOND_RANGE = 1.5
@@ -73,17 +66,9 @@ class FlowModel:
 def beat_rows(contour: Contour) -> Floats:
     """The logarithms of each beat's seven features. Raises Unavailable."""
     pressure, wave = contour.pressure, contour.waveform
-    rows = np.column_stack(
-        [
-            pressure.sbp_mmhg,
-            pressure.dbp_mmhg,
-            pressure.map_mmhg,
-            contour.pulse_pressure_mmhg,
-            60_000 / contour.hr_bpm,
-            contour.areas_mmhg_s[0],
-            contour.scale[0] * wave.per_beat(wave.pulses.max_slope),
-        ]
-    )
+    levels = pressure.sbp_mmhg, pressure.dbp_mmhg, pressure.map_mmhg, contour.pulse_pressure_mmhg
+    steepest = contour.scale[0] * wave.per_beat(wave.pulses.max_slope)
+    rows = np.column_stack([*levels, 60_000 / contour.hr_bpm, contour.areas_mmhg_s[0], steepest])
     return np.log(np.where(rows > 0, rows, np.nan))
 
 

@@ -30,14 +30,9 @@ class Autoregulation:
         }
 
     def details(self) -> dict[str, Any]:
+        keys = ("windows", "critical_coherence", "gain_unit", "cautions")
         return {
-            name: {
-                "span_s": found.span,
-                "windows": found.windows,
-                "critical_coherence": found.critical_coherence,
-                "gain_unit": found.gain_unit,
-                "cautions": found.cautions,
-            }
+            name: {"span_s": found.span} | {key: getattr(found, key) for key in keys}
             for name, found in self.transfers.items()
         }
 

@@ -93,15 +93,8 @@ def _irregular(table: BeatTable) -> Iterator[Finding]:
             f"of the time{f', in {spells} spells' if spells > 1 else ''}), at about {rate:.0f} bpm."
         )
         weight = WEIGHTS["irregular"] + 30 * lasts_s[irregular].sum() / lasts_s.sum()
-        yield Finding(
-            "rhythm",
-            text,
-            start_s,
-            end_s,
-            None,
-            "irregular",
-            weight if named else WEIGHTS["ectopy"],
-        )
+        own = weight if named else WEIGHTS["ectopy"]
+        yield Finding("rhythm", text, start_s, end_s, None, "irregular", own)
 
 
 def _ectopy(table: BeatTable) -> Iterator[Finding]:

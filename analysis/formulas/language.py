@@ -10,15 +10,8 @@ from analysis.core import Floats, InputError
 
 LONGEST, DEEPEST = 400, 24
 BASELINE = "baseline"
-FUNCTIONS: dict[str, np.ufunc] = {
-    "abs": np.abs,
-    "sqrt": np.sqrt,
-    "ln": np.log,
-    "log10": np.log10,
-    "exp": np.exp,
-    "min": np.minimum,
-    "max": np.maximum,
-}
+FUNCTIONS: dict[str, np.ufunc] = {"abs": np.abs, "sqrt": np.sqrt, "ln": np.log, "log10": np.log10}
+FUNCTIONS |= {"exp": np.exp, "min": np.minimum, "max": np.maximum}
 _OPERATORS: dict[str, np.ufunc] = {
     "+": np.add,
     "-": np.subtract,

@@ -147,15 +147,10 @@ def _phases(marker: Marker, onset_s: float, release_s: float, no_pressure: str) 
     found.insert(
         2, result("valsalva_ii_late_mmhg", "Phase II, late: rise", late - early, "mmHg", 0, absent)
     )
+    recovery_s = recovered_s - third_s
+    why_not = unrecovered if np.isfinite(third + baseline) else why
     return [
         result("valsalva_baseline_mmhg", "SBP before", baseline, "mmHg", 0, why),
         *found,
-        result(
-            "valsalva_recovery_s",
-            "Pressure recovery time",
-            recovered_s - third_s,
-            "s",
-            1,
-            unrecovered if np.isfinite(third + baseline) else why,
-        ),
+        result("valsalva_recovery_s", "Pressure recovery time", recovery_s, "s", 1, why_not),
     ]

@@ -58,11 +58,8 @@ class Dossier:
     def views(self) -> tuple[View, ...]:
         """The saved ones follow the automatic ones, until the user edits the sequence."""
         own = self.own_sequence or any(each.id.startswith(AUTOMATIC) for each in self.saved_views)
-        return (
-            self.saved_views
-            if own and self.saved_views
-            else storyline(self.results) + self.saved_views
-        )
+        automatic = () if own and self.saved_views else storyline(self.results)
+        return automatic + self.saved_views
 
     @property
     def about(self) -> str:

@@ -89,11 +89,8 @@ def _glossary(dossier: Dossier, tables: dict[str, pd.DataFrame]) -> pd.DataFrame
                 here = f"Empty. {reason}" if reason else results.sources.get(column, "")
             unit, meaning = explained(column, results.measures)
             if sheet == "phases" and column in results.measures:
-                here = (
-                    str(trend.source)
-                    if (trend := results.trends.of(column, column in PRESSURES))
-                    else ""
-                )
+                trend = results.trends.of(column, column in PRESSURES)
+                here = str(trend.source) if trend else ""
                 meaning = f"The mean over the phase’s beats. {meaning}"
             rows.append((sheet, column, unit, meaning, here))
     return pd.DataFrame(rows, columns=["sheet", "column", "unit", "meaning", "in_this_case"])

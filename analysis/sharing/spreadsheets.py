@@ -36,11 +36,8 @@ def csv_pieces(table: pd.DataFrame, for_people: bool = False) -> Iterator[bytes]
 def _lines(cell: Cell, rows: pd.DataFrame) -> bytes:
     cells = pc.binary_join_element_wise(*(_cells(cell, column) for _, column in rows.items()), ",")
     lines = pc.binary_join_element_wise(cells, "", "\n")
-    return (
-        pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0]
-        .as_buffer()
-        .to_pybytes()
-    )
+    whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0]
+    return whole.as_buffer().to_pybytes()
 
 
 def _cells(cell: Cell, column: pd.Series) -> pa.Array:

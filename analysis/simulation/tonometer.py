@@ -67,14 +67,7 @@ def swept_array(truth: Truth, duration_s: float, rng: np.random.Generator) -> tu
         return Signal(name, noisy.astype(np.float32), RATE_HZ, role, "mmHg")
 
     artery = rng.integers(1, ELEMENTS - 1)
-    elements = (
-        signal(
-            f"Tonometry_{i + 1}",
-            Role.TONOMETRY,
-            static
-            + rng.normal(0, 4)
-            + 0.6 * np.exp(-((i - artery) ** 2) / 1.5) * coupling * (pressure - mean),
-        )
-        for i in range(ELEMENTS)
-    )
+    reach = 0.6 * np.exp(-((np.arange(ELEMENTS) - artery) ** 2) / 1.5)
+    felt = (static + rng.normal(0, 4) + share * coupling * (pressure - mean) for share in reach)
+    elements = (signal(f"Tonometry_{i}", Role.TONOMETRY, each) for i, each in enumerate(felt, 1))
     return (signal("Hold_down", Role.HOLD_DOWN, hold_down), *elements)

@@ -64,18 +64,9 @@ def explain(model: Model, rows: Floats, states: tuple[str, ...]) -> tuple[Explan
     likeliest, explanations = np.nan_to_num(probabilities).argmax(axis=1), []
     for i, state in enumerate(states):
         k = model.classes.index(state) if state in model.classes else int(likeliest[i])
-        explanations.append(
-            Explanation(
-                model.classes[k],
-                float(probabilities[i, k]),
-                float(base[i, k]),
-                model.features,
-                rows[i, : len(model.features)],
-                values[i, :, k],
-                bool(in_distribution[i]),
-                model.start,
-            )
-        )
+        told = model.classes[k], float(probabilities[i, k]), float(base[i, k]), model.features
+        own, usual = rows[i, : len(model.features)], bool(in_distribution[i])
+        explanations.append(Explanation(*told, own, values[i, :, k], usual, model.start))
     return tuple(explanations)
 
 

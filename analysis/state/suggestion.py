@@ -125,16 +125,9 @@ def _anchored(
 ) -> tuple[Floats, Floats]:
     """Track MAP through the points. They are credited with all that no shown feature explains."""
     time_s, driver, resting = features.time_s, parts.sum(axis=1), features.during(baseline)
-    at_s, map_mmhg, noise_mmhg = np.transpose(
-        [
-            (
-                sum(window_of(point)) / 2,
-                point.map_mmhg or (point.sbp_mmhg + 2 * point.dbp_mmhg) / 3,
-                NOISE_MMHG[point.source],
-            )
-            for point in points
-        ]
-    )
+    at_s = np.array([sum(window_of(point)) / 2 for point in points])
+    map_mmhg = np.array([p.map_mmhg or (p.sbp_mmhg + 2 * p.dbp_mmhg) / 3 for p in points])
+    noise_mmhg = np.array([NOISE_MMHG[point.source] for point in points])
     track = fit_track(at_s, np.interp(at_s, time_s, driver), map_mmhg, noise_mmhg, MAP_PRIOR)
     level, sd = track.predict(time_s, driver)
     parts = track.slope * (parts - np.median(parts[resting], axis=0)) * shown[:, :-1]

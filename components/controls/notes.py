@@ -16,16 +16,9 @@ def pins(notes: Sequence[Note]) -> list[tuple[float, float, str]]:
 
 
 def notes_list(notes: Sequence[Note], clock: Clock, page: str = "") -> list[Any]:
-    return [
-        go_to(
-            [
-                html.Time(clock.when(note.time_s, note.end_s)),
-                html.Span(note.text, className="typed"),
-                html.Span(f" {byline(note.author, note.written)}", className="hint"),
-            ],
-            *note.span,
-            page,
-            "finding finding-note",
-        )
-        for note in sorted(notes, key=lambda note: note.time_s)
-    ]
+    links = []
+    for note in sorted(notes, key=lambda note: note.time_s):
+        when, text = clock.when(note.time_s, note.end_s), html.Span(note.text, className="typed")
+        by = html.Span(f" {byline(note.author, note.written)}", className="hint")
+        links.append(go_to([html.Time(when), text, by], *note.span, page, "finding finding-note"))
+    return links

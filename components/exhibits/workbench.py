@@ -31,18 +31,11 @@ MOST_LANES, NARROW_PX = 3, 92
 
 
 def files(scene: Scene) -> Exhibit:
-    rows = [
-        [
-            channel.name,
-            stream.name.capitalize(),
-            ROLE_LABELS[channel.role],
-            f"{channel.rate_hz:.4g} Hz" if isinstance(channel, Signal) else "Readings",
-            channel.unit,
-            duration(channel.duration_s),
-        ]
-        for stream in scene.results.streams
-        for channel in stream.recording.channels
-    ]
+    rows = []
+    for stream, channel in ((s, c) for s in scene.results.streams for c in s.recording.channels):
+        rate = f"{channel.rate_hz:.4g} Hz" if isinstance(channel, Signal) else "Readings"
+        what = channel.name, stream.name.capitalize(), ROLE_LABELS[channel.role]
+        rows.append([*what, rate, channel.unit, duration(channel.duration_s)])
     return Exhibit(wide_table=table(["Channel", "Clock", "Role", "Rate", "Unit", "Length"], rows))
 
 

@@ -13,18 +13,8 @@ from analysis.core.trends import runs
 from components.exports.still_styles import PT, colour, lettering, plain, stroke, values
 from components.plots.plotting import GREY, Trace
 
-_SYMBOLS = {
-    "circle": "o",
-    "square": "s",
-    "diamond": "D",
-    "triangle-up": "^",
-    "triangle-down": "v",
-    "x": "X",
-    "cross": "P",
-    "star": "*",
-    "line-ns": "|",
-    "line-ew": "_",
-}
+_SYMBOLS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v"}
+_SYMBOLS |= {"x": "X", "cross": "P", "star": "*", "line-ns": "|", "line-ew": "_"}
 _STEPS = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}
 
 

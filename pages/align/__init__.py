@@ -52,16 +52,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         html.H2("Close-up at the cursor"),
         graph(CLOSE_UP, height="max(200px, calc(42vh - 106px))"),
     ]
-    nudges = [
-        ui.key_button(
-            ui.number(by, 2, signed=True).rstrip("0").rstrip("."),
-            f"Nudge by {by:+g} s (key: {key})",
-            data_press=key,
-            data_nudge=by,
-            data_store=GESTURE,
-        )
-        for by, key in NUDGES.items()
-    ]
+    nudges = []
+    for by, key in NUDGES.items():
+        label = ui.number(by, 2, signed=True).rstrip("0").rstrip(".")
+        data = {"data_press": key, "data_nudge": by, "data_store": GESTURE}
+        nudges.append(ui.key_button(label, f"Nudge by {by:+g} s (key: {key})", **data))
     named = html.Div(
         ui.select(WHICH, names, which, w=120, named="Reference"), hidden=len(names) == 1
     )

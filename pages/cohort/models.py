@@ -38,17 +38,12 @@ def _headline(model: ModelCard) -> str:
 def layout(query: Mapping[str, str]) -> list[Any]:
     cards = {model.id: model.card for model in _store().all()} | starter_cards()
     shown = query.get("model") or next(iter(cards))
-    rows = [
-        [
-            html.B(each.name) if id == shown else link(each.name, f"/cohort?tab=models&model={id}"),
-            KINDS[each.kind],
-            origin_badge(each),
-            feature_labels(each.features),
-            each.created[:10],
-            _headline(each),
-        ]
-        for id, each in cards.items()
-    ]
+    rows = []
+    for id, each in cards.items():
+        url = f"/cohort?tab=models&model={id}"
+        name = html.B(each.name) if id == shown else link(each.name, url)
+        about = KINDS[each.kind], origin_badge(each), feature_labels(each.features)
+        rows.append([name, *about, each.created[:10], _headline(each)])
     listed = card(
         "Models",
         html.Div(

@@ -45,18 +45,13 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
 
 def _sleep_card(opened: OpenCase) -> html.Section:
     sleep, clock = opened.results.day.sleep, opened.clock
-    spans = [
-        html.Span(
-            [
-                f"{clock.span_label(*span)} ({duration(span[1] - span[0])})",
-                ui.icon_button(
-                    "bin", "Remove this sleep", {"type": DROP, "at": round(sum(span) / 2)}
-                ),
-            ],
-            className="chip",
+    spans = []
+    for span in sleep.spans if sleep else ():
+        words = f"{clock.span_label(*span)} ({duration(span[1] - span[0])})"
+        id = {"type": DROP, "at": round(sum(span) / 2)}
+        spans.append(
+            html.Span([words, ui.icon_button("bin", "Remove this sleep", id)], className="chip")
         )
-        for span in (sleep.spans if sleep else ())
-    ]
     examples = ("23:00", "07:00") if clock.start else ("1:00:00", "8:00:00")
     fields = [
         ui.text_box(id, label=label, placeholder=example, value="", w=120)

@@ -111,14 +111,10 @@ def _answer_box(question: Question, id: Any) -> html.Div:
 
 def _mappings_card() -> html.Section | None:
     store = current_workspace().mappings
-    rows = [
-        ui.row(
-            html.B(each.name),
-            ui.hint(f"{each.suffix} files with {listing(each.channels[:8])}"),
-            ui.icon_button(
-                "bin", f"Forget {each.name}", {"type": edits.FORGET, "key": store.key(each)}
-            ),
-        )
-        for each in store.all()
-    ]
+    rows = []
+    for each in store.all():
+        about = ui.hint(f"{each.suffix} files with {listing(each.channels[:8])}")
+        id = {"type": edits.FORGET, "key": store.key(each)}
+        forget = ui.icon_button("bin", f"Forget {each.name}", id)
+        rows.append(ui.row(html.B(each.name), about, forget))
     return ui.card("Saved device mappings", *rows) if rows else None

@@ -27,16 +27,10 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
     )
     top = ui.row(html.Div(id=START), agenda, hide, className="present-top")
     how = ui.hint("Save a view on any page with the bookmark in the header, or the s key.")
-    return ui.stack(
-        ui.panel(top),
-        ui.with_side(
-            ui.stack(
-                ui.card("Views", html.Div(id=lists.VIEWS), actions=how),
-                ui.card("Notes", html.Div(id=lists.NOTES)),
-            ),
-            ui.card("Export", html.Div(id=EXPORTS, className="stack")),
-        ),
-    )
+    views = ui.card("Views", html.Div(id=lists.VIEWS), actions=how)
+    notes = ui.card("Notes", html.Div(id=lists.NOTES))
+    export = ui.card("Export", html.Div(id=EXPORTS, className="stack"))
+    return ui.stack(ui.panel(top), ui.with_side(ui.stack(views, notes), export))
 
 
 PAGE = Page("present", "Present", layout, group="Present")

@@ -28,16 +28,9 @@ def picker(listed: str) -> html.Div:
     how: Any = {"searchable": True, "limit": 80, "comboboxProps": {"withinPortal": False}}
     add = select(ADD, {}, None, placeholder="Add a measure or channel", named="Add a lane", **how)
     first = row(hint("This browser remembers your choice."), button("The usual", USUAL))
-    popover = dmc.Popover(
-        [
-            dmc.PopoverTarget(button("Lanes", PICK)),
-            dmc.PopoverDropdown(stack(first, html.Div(id=LIST), add)),
-        ],
-        keepMounted=True,
-        trapFocus=True,
-        returnFocus=True,
-        shadow="md",
-    )
+    listing = dmc.PopoverDropdown(stack(first, html.Div(id=LIST), add))
+    parts = [dmc.PopoverTarget(button("Lanes", PICK)), listing]
+    popover = dmc.Popover(parts, keepMounted=True, trapFocus=True, returnFocus=True, shadow="md")
     return html.Div([popover, dcc.Store(id=CHOSEN, data=listed)])
 
 

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 from urllib.parse import parse_qsl, unquote
 
@@ -24,30 +25,16 @@ from analysis.core import InputError
 from analysis.sharing.remarks import number_in
 from components.controls.notes import pins
 from components.controls.widgets import empty_state, link
-from pages import (
-    admin,
-    agreement,
-    align,
-    calibrate,
-    cases,
-    cohort,
-    day,
-    files,
-    meeting,
-    present,
-    protocol,
-    pulse,
-    review,
-    state,
-)
+from pages import admin, cases, cohort, day, files, meeting
 from pages.shared import context, waiting
 from pages.shared.context import CASE, CURSOR, SPAN, OpenCase, Page
 from pages.shared.shell import shell
 from workspace.cases.versions import news_once
 
 ROUTE, ROOT = "route", "root"
-_MODULES = files, align, calibrate, review, state, pulse, day, protocol, agreement, present
-CASE_PAGES: tuple[Page, ...] = tuple(each.PAGE for each in _MODULES)
+_SET_UP = ("files", "align", "calibrate")
+_SLUGS = (*_SET_UP, "review", "state", "pulse", "day", "protocol", "agreement", "present")
+CASE_PAGES: tuple[Page, ...] = tuple(import_module(f"pages.{slug}").PAGE for slug in _SLUGS)
 _CLOSABLE = {"defaultProps": {"closeButtonProps": {"aria-label": "Close"}}}
 THEME: Any = {
     "defaultRadius": "sm",
@@ -64,16 +51,10 @@ log = logging.getLogger(__name__)
 
 
 def layout() -> dmc.MantineProvider:
-    return dmc.MantineProvider(
-        [
-            dcc.Store(id=ROUTE),
-            dcc.Store(id=context.NAVIGATE),
-            dmc.NotificationContainer(id=context.NOTIFICATIONS, position="top-center", limit=3),
-            html.Div(id=ROOT),
-        ],
-        defaultColorScheme="auto",
-        theme=THEME,
-    )
+    stores = dcc.Store(id=ROUTE), dcc.Store(id=context.NAVIGATE)
+    notices = dmc.NotificationContainer(id=context.NOTIFICATIONS, position="top-center", limit=3)
+    parts = [*stores, notices, html.Div(id=ROOT)]
+    return dmc.MantineProvider(parts, defaultColorScheme="auto", theme=THEME)
 
 
 clientside_callback(

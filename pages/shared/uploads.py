@@ -74,16 +74,9 @@ def drop_zone(title: str, *finish: Any) -> html.Div:
         className="drop-zone",
         **attributes(data_token=token, data_store=DRAFT, data_limit=limits.MAX_FILE_BYTES),
     )
-    return html.Div(
-        [
-            dcc.Store(id=DRAFT, data={"token": token}),
-            zone,
-            html.Div(className="upload-status"),
-            html.Div(id=ARRIVED),
-            html.Div(list(finish), id=FINISH, hidden=True),
-        ],
-        className="uploader",
-    )
+    draft, status = dcc.Store(id=DRAFT, data={"token": token}), html.Div(className="upload-status")
+    last = html.Div(list(finish), id=FINISH, hidden=True)
+    return html.Div([draft, zone, status, html.Div(id=ARRIVED), last], className="uploader")
 
 
 def size_words(size: float) -> str:

@@ -61,19 +61,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
 
 
 def _event_form(opened: OpenCase) -> list[Any]:
-    rows = [
-        [
-            text + (f" (×{times})" if times > 1 else ""),
-            ui.select(
-                {"type": EVENT_STATE, "index": index},
-                {NO_LABEL: "No label", **_STATES},
-                labelling.suggested_state(text) or NO_LABEL,
-                w=130,
-                named=f"State during {text}",
-            ),
-        ]
-        for index, (text, times) in enumerate(_event_names(opened))
-    ]
+    rows, offered = [], {NO_LABEL: "No label", **_STATES}
+    for index, (text, times) in enumerate(_event_names(opened)):
+        id, likely = {"type": EVENT_STATE, "index": index}, labelling.suggested_state(text)
+        chooser = ui.select(id, offered, likely or NO_LABEL, w=130, named=f"State during {text}")
+        rows.append([f"{text} (×{times})" if times > 1 else text, chooser])
     if not rows:
         return [ui.hint("This case has no events. Add a file of them under Files.")]
     lasting = dmc.NumberInput(

@@ -22,19 +22,12 @@ MEANINGS, AGAINST, RUNS = "state-meanings", "state-against", "state-runs"
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
     at_cursor = [html.H2(id=NOW), html.Div(graph(MAP), className="state-map"), html.Div(id=WHY)]
     runs = grid(RUNS, [], 260, "No beat has a state.")
-    return [
-        with_side(panel(graph(TIMELINE)), panel(*at_cursor), className="state-top"),
-        columns(
-            card("Time in each state", html.Div(id=MEANINGS)),
-            card("Against measured pressure", html.Div(id=AGAINST)),
-        ),
-        card(
-            "State runs",
-            runs,
-            actions=hint("Click one to go there. Values are medians."),
-            className="rows-act",
-        ),
-    ]
+    top = with_side(panel(graph(TIMELINE)), panel(*at_cursor), className="state-top")
+    times = card("Time in each state", html.Div(id=MEANINGS))
+    against = card("Against measured pressure", html.Div(id=AGAINST))
+    how = hint("Click one to go there. Values are medians.")
+    listed = card("State runs", runs, actions=how, className="rows-act")
+    return [top, columns(times, against), listed]
 
 
 timeline_callback(TIMELINE, Input(MARKED, "data"))(states_figure)

@@ -64,12 +64,8 @@ class Member:
     def key(self) -> str:
         shape = tuple(Digest.__annotations__)  # the cache's own version covers only the analysis
         stored = msgspec.msgpack.encode((self.revision.case.files, self.revision.case.edits))
-        return self.cache.key(
-            "member",
-            shape,
-            hashlib.sha256(stored).hexdigest(),
-            self.workspace.recovered(self.revision.case),
-        )
+        repaired = self.workspace.recovered(self.revision.case)
+        return self.cache.key("member", shape, hashlib.sha256(stored).hexdigest(), repaired)
 
     @cached_property
     def digest(self) -> Digest | None:
@@ -153,9 +149,7 @@ def digest_of(results: Results) -> Digest:
     return Digest(
         flow=flow,
         rest=results.contours.rest,
-        started=recording.clock_start.isoformat()
-        if recording.clock_start and recording.dated
-        else "",
+        started=start.isoformat() if (start := recording.clock_start) and recording.dated else "",
         simulated=results.simulated,
         aligned=aligned,
         changes={name: v[usable].astype(np.float32) for name, v in results.states.changes.items()},

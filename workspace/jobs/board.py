@@ -93,11 +93,8 @@ class Board:
             return JobState("cancelled", "Cancelled.")
         if status and status.active and not self._alive(key, status.holder):
             # It may have finished and left since the first look.
-            return (
-                JobState("interrupted", INTERRUPTED)
-                if self._read(key) == status
-                else self.status(key)
-            )
+            unchanged = self._read(key) == status
+            return JobState("interrupted", INTERRUPTED) if unchanged else self.status(key)
         return status
 
     def follow(self, key: str, every_s: float = 0.2) -> Iterator[JobState]:

@@ -34,15 +34,10 @@ def readings_in_markers(events: Sequence[Event]) -> list[Trace]:
         return []
     time_s, sbp, dbp = np.array(rows).T
     reason = "From the markers that give a cuff reading."
+    choices = (Choice(RoleSpec(role), reason) for role in (Role.CUFF_SBP, Role.CUFF_DBP))
     return [
-        Trace(
-            f"{MARKER_NAME} {word}",
-            values,
-            "mmHg",
-            time_s=time_s,
-            choice=Choice(RoleSpec(role), reason),
-        )
-        for word, values, role in (("SBP", sbp, Role.CUFF_SBP), ("DBP", dbp, Role.CUFF_DBP))
+        Trace(f"{MARKER_NAME} {word}", values, "mmHg", time_s=time_s, choice=choice)
+        for word, values, choice in zip(("SBP", "DBP"), (sbp, dbp), choices, strict=True)
     ]
 
 

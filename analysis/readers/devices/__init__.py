@@ -1,20 +1,8 @@
 """A module for each device's text export, with `matches(text)` and `load(text, options)`."""
 
-from analysis.readers.devices import (
-    apple_watch,
-    biopac_text,
-    cuff_days,
-    emotibit,
-    empatica,
-    finapres,
-    labchart,
-    opensignals,
-    polar_hrm,
-    vscapture,
-)
+from importlib import import_module
 
 #: The first that matches is taken.
-DEVICES = (
-    *(polar_hrm, cuff_days, labchart, apple_watch, finapres, biopac_text),
-    *(emotibit, empatica, opensignals, vscapture),
-)
+_NAMES = ["polar_hrm", "cuff_days", "labchart", "apple_watch", "finapres", "biopac_text"]
+_NAMES += ["emotibit", "empatica", "opensignals", "vscapture"]
+DEVICES = [import_module(f"{__name__}.{name}") for name in _NAMES]

@@ -57,15 +57,8 @@ def load(text: TextFile, options: ReadOptions) -> Draft:
         if len(columns) != 2 or not (np.diff(columns[0]) > 0).all():
             raise InputError(f"The beats in ‘{text.name}’ are not in time order. Export it again.")
         choice = device_choice(_DEVICE, "IBI", "rr")
-        beats = Trace(
-            "IBI",
-            columns[1],
-            "s",
-            time_s=columns[0],
-            choice=choice,
-            per_beat=True,
-            former_name="Channel 1",
-        )
+        beats = Trace("IBI", columns[1], "s", time_s=columns[0], choice=choice, per_beat=True)
+        beats = replace(beats, former_name="Channel 1")
         return Draft((beats,), clock_start=_moment(found[1]), utc_offset_s=0)
     if not (found := _SAMPLED.match(head)):
         moments = sorted(map(_moment, re.findall(_START, head)))

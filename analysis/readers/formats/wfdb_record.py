@@ -44,15 +44,8 @@ def load(path: Path, options: ReadOptions) -> Draft:
     brief = re.match(r"(\d{1,3}) ([MF])\b", header.comments)
     details = [header.comments, f"age {brief[1]} sex {brief[2]}" if brief else ""]
     clock, dated = _clock(path.name, header, warnings)
-    return Draft(
-        tuple(traces),
-        tuple(events),
-        clock,
-        dated,
-        merge_subjects(map(subject_in, details)),
-        says_simulated(header.comments),
-        tuple(warnings),
-    )
+    subject, simulated = merge_subjects(map(subject_in, details)), says_simulated(header.comments)
+    return Draft(tuple(traces), tuple(events), clock, dated, subject, simulated, tuple(warnings))
 
 
 def _signals(path: Path, header: Header, warnings: list[str]) -> list[Trace]:

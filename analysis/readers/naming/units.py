@@ -44,42 +44,10 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, str]]] = {
     },
     "%": {"%": (1, "percent pct"), "fraction": (100, "")},
 }
-_ARBITRARY = {
-    "",
-    "nu",
-    "au",
-    "adu",
-    "adc",
-    "counts",
-    "count",
-    "raw",
-    "lsb",
-    "-",
-    "none",
-    "na",
-    "no_units",
-    "nounits",
-}
-_OTHER_UNITS = {
-    "min",
-    "h",
-    "us",
-    "ohm",
-    "kohms",
-    "deg/s",
-    "°c",
-    "degc",
-    "c",
-    "um",
-    "mm",
-    "cm",
-    "kg",
-    "samples",
-    "bool",
-    "yrs",
-    "minutes",
-    "hours",
-}
+_UNSTATED = {"", "-", "none", "na", "nu", "no_units", "nounits"}
+_ARBITRARY = _UNSTATED | {"au", "adu", "adc", "counts", "count", "raw", "lsb"}
+_OTHER_UNITS = {"min", "minutes", "h", "hours", "yrs", "us", "samples", "bool", "ohm", "kohms"}
+_OTHER_UNITS |= {"deg/s", "°c", "degc", "c", "um", "mm", "cm", "kg"}
 _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
 

@@ -19,20 +19,9 @@ _TIME = (
     r"\s*(?:(?P<half>[ap])\.? ?m\.?)?\s*(?P<utc>z|utc|gmt)?"
     r"(?:(?P<sign>[+-])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?(?:\s*(?:uhr|h|[a-z]{1,3}t)\b)?\]?"
 )
-_MONTHS = (
-    "jan ene gen",
-    "feb fev",
-    "mar mrz mrt maa",
-    "apr avr abr",
-    "may mai mei mag",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aou ago",
-    "sep set",
-    "oct okt ott out",
-    "nov",
-    "dec dez dic",
-)
+_MONTHS = ["jan ene gen", "feb fev", "mar mrz mrt maa", "apr avr abr", "may mai mei mag"]
+_MONTHS += ["jun juin giu", "jul juil lug", "aug aou ago", "sep set", "oct okt ott out"]
+_MONTHS += ["nov", "dec dez dic"]
 _EPOCH = date(1970, 1, 1)
 LONGEST_PAUSE_S = 6 * 3600
 

@@ -104,14 +104,9 @@ def _joined(file: str, tables: Iterator[Table], options: ReadOptions) -> Draft:
             break
         except InputError as error:
             raise _UnsteadyError from error
+    rate_hz, start_s = origin.rate_hz, origin.start_s
     traces = (
-        replace(
-            trace,
-            values=column.finish(),
-            time_s=None,
-            rate_hz=origin.rate_hz,
-            start_s=origin.start_s,
-        )
+        replace(trace, values=column.finish(), time_s=None, rate_hz=rate_hz, start_s=start_s)
         for trace, column in zip(first.traces, samples, strict=True)
     )
     return replace(first, traces=tuple(traces), events=tuple(events), warnings=tuple(warnings))

@@ -145,17 +145,8 @@ def _inferred(
 
 
 def unit_question(file: str, title: str, step: float) -> AmbiguousFileError:
-    return AmbiguousFileError(
-        Question(
-            f"‘{title}’ in ‘{file}’ has no unit, and rises by {step:g} a row. What does it count?",
-            "time_unit",
-            "--time-unit s|ms|us|min|samples",
-            (
-                ("s", "Seconds"),
-                ("ms", "Milliseconds"),
-                ("us", "Microseconds"),
-                ("min", "Minutes"),
-                ("samples", "Samples"),
-            ),
-        )
-    )
+    text = f"‘{title}’ in ‘{file}’ has no unit, and rises by {step:g} a row. What does it count?"
+    units = {"s": "Seconds", "ms": "Milliseconds", "us": "Microseconds", "min": "Minutes"}
+    choices = (*units.items(), ("samples", "Samples"))
+    flag = "--time-unit s|ms|us|min|samples"
+    return AmbiguousFileError(Question(text, "time_unit", flag, choices))

@@ -1,4 +1,4 @@
-"""Qiu's logistic model of coronary disease, from resting values, fitted to a site's own cases.
+"""The logistic model of coronary disease of Qiu et al. (2024, doi:10.1038/s41528-024-00307-1).
 
 The paper publishes no coefficients, so there is no model until one is trained. Departs from it by
 penalising the coefficients, weighting both groups alike, and scoring only held-out subjects.

@@ -1,4 +1,4 @@
-"""Arterial stiffness from SVA at rest (Qiu et al. 2024). SVA moves with HR, so only at rest."""
+"""Arterial stiffness from SVA at rest (Qiu et al. 2024, doi:10.1038/s41528-024-00307-1)."""
 
 from dataclasses import dataclass
 

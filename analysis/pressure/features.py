@@ -52,7 +52,7 @@ class Features:
         return column_medians(self.values[self.during(span)])
 
     def on_beats(self, time_s: Floats, values: Floats) -> Floats:
-        """Values of the steps, at each beat. A short gap is bridged."""
+        """Interpolate per-step values at each beat, bridging short gaps."""
         known = np.isfinite(values)
         if not known.any():
             return np.full(len(time_s), np.nan)
@@ -63,7 +63,7 @@ class Features:
 
 
 def column_medians(rows: Floats) -> Floats:
-    """Along the first axis, skipping NaN, with no warning."""
+    """Return `np.nanmedian` along the first axis, without its warning."""
     ordered, known = np.sort(rows, axis=0), np.isfinite(rows).sum(axis=0, keepdims=True)
     low, high = (np.take_along_axis(ordered, k, axis=0) for k in ((known - 1) // 2, known // 2))
     return (low[0] + high[0]) / 2
@@ -98,7 +98,7 @@ def _in_steps(
 
 
 def _smoothed(values: Floats, shape_reach: int) -> Floats:
-    """The median of three steps, which drops a stray one, and then a triangular mean."""
+    """Smooth by a median of three steps, which drops a stray one, and then a triangular mean."""
     padded = np.pad(values, ((1, 1), (0, 0)), constant_values=np.nan)
     before, after = (np.where(np.isnan(each), values, each) for each in (padded[:-2], padded[2:]))
     values = np.clip(values, np.minimum(before, after), np.maximum(before, after))

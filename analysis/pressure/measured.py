@@ -35,7 +35,7 @@ def mean_pressure_mmhg(sbp_mmhg: Floats, dbp_mmhg: Floats, form_factor: float = 
 
 
 def measured_pressure(stream: Stream, sensor: Stream) -> Pressure | None:
-    """The pressure that one stream measured, if any of it falls on the sensor's beats."""
+    """Return the pressure that one stream measured, if any falls on the sensor's beats."""
     for pressure in (_from_waveform(stream), _from_trends(stream, sensor.beats.time_s)):
         if pressure and np.isfinite([pressure.sbp_mmhg, pressure.map_mmhg]).any():
             return pressure

@@ -50,7 +50,7 @@ class Anchor:
         return NOISE_MMHG[self.point.source]
 
     def kept_median(self, values: Floats) -> float:
-        """Of an array that never changes, and that every refit asks about again."""
+        """Return `median`, cached by the array's identity: each refit asks for it again."""
         if id(values) not in self._medians:
             self._medians[id(values)] = values, self.median(values)
         return self._medians[id(values)][1]
@@ -111,7 +111,7 @@ def problem_with(point: CalibrationPoint, duration_s: float) -> Problem | None:
 
 
 def _distinct(time_s: Floats) -> Floats:
-    """Monitors stamp readings by the minute, so a repeat can share its stamp with the first."""
+    """Separate equal stamps: a monitor stamps by the minute, so two readings can share one."""
     return time_s + 1e-6 * (np.arange(len(time_s)) - np.searchsorted(time_s, time_s))
 
 

@@ -66,7 +66,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Held:
+class HeldOutScore:
     """How a mix did on people whom it had not seen, where MAP had moved by over 10 mmHg."""
 
     people: int
@@ -81,8 +81,8 @@ class Held:
 class Mix:
     pressure: Axis
     tone: Axis | None  # None where the inputs say nothing of it
-    alone: Held | None = None
-    with_points: Held | None = None  # one every 5 min
+    alone: HeldOutScore | None = None
+    with_points: HeldOutScore | None = None  # one every 5 min
     tone_scores: str = ""
 
 
@@ -95,7 +95,7 @@ class Population:
 
 
 def mix_of(values: Floats) -> Ints:
-    """The fullest mix that each row of terms has; −1 for none."""
+    """Return the index of the fullest mix of inputs that each row has; −1 for none."""
     whole = np.isnan(values).astype(np.float32) @ READS.T.astype(np.float32) == 0
     return np.where(whole.any(axis=1), whole.argmax(axis=1), -1)
 
@@ -122,7 +122,7 @@ def fingerprints(recording: Recording) -> list[str]:
 @cache
 def shipped(name: str) -> Population:
     stored = json.loads(Path(__file__).with_name(f"{name}.json").read_text(encoding="utf-8"))
-    kinds = {"pressure": Axis, "tone": Axis, "alone": Held, "with_points": Held}
+    kinds = {"pressure": Axis, "tone": Axis, "alone": HeldOutScore, "with_points": HeldOutScore}
     mixes = (
         Mix(**mix | {name: kind(**mix[name]) for name, kind in kinds.items() if mix[name]})
         for mix in stored["mixes"]

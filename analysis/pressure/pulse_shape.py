@@ -31,7 +31,7 @@ SHAPES = tuple(name for names in FEATURE_GROUPS.values() for name in names)
 
 
 def median_pulses(signal: Signal, pulses: Pulses, bin_s: float, chosen: slice) -> Ensembles:
-    """Upright, and aligned on the steepest rise."""
+    """Return the median pulses, upright and aligned on their steepest rise."""
     cycle_s = pulses.end_s[chosen] - pulses.foot_s[chosen]
     good = (pulses.fault[chosen] == Fault.NONE) & np.isfinite(cycle_s)
     found = ensembles(signal, pulses.upstroke_s[chosen][good], cycle_s[good], OFFSETS_S, bin_s)
@@ -42,7 +42,7 @@ def median_pulses(signal: Signal, pulses: Pulses, bin_s: float, chosen: slice) -
 
 
 def scaled(waves: Floats, cycle_s: Floats) -> tuple[Floats, Ints, Floats]:
-    """From 0 at the foot to 1 at the peak; the foot's place; and the cycle's length in places."""
+    """Return pulses scaled from 0 (foot) to 1 (peak), each foot's index, and cycle lengths."""
     foot = waves[:, : RISE + 1].argmin(axis=1)
     length = np.minimum(cycle_s / STEP_S, PLACES[-1] - foot)
     waves = waves - waves[np.arange(len(waves)), foot][:, None]
@@ -52,7 +52,7 @@ def scaled(waves: Floats, cycle_s: Floats) -> tuple[Floats, Ints, Floats]:
 
 
 def typical_pulse(signal: Signal, pulses: Pulses, span: Span) -> tuple[Floats, Floats] | None:
-    """One cycle from its foot: times from the steepest rise, and heights from 0 to 1."""
+    """Return one cycle from its foot: times from the steepest rise, and heights from 0 to 1."""
     first, last = np.searchsorted(pulses.upstroke_s, span)
     found = median_pulses(signal, pulses, max((span[1] - span[0]) / 20, 10), slice(first, last))
     if not len(found.waves):
@@ -64,7 +64,7 @@ def typical_pulse(signal: Signal, pulses: Pulses, span: Span) -> tuple[Floats, F
 
 
 def pulse_shapes(signal: Signal, pulses: Pulses, bin_s: float) -> tuple[Floats, Floats]:
-    """The start of each stretch that has enough good pulses, and a row of SHAPES for it."""
+    """Return the start of each window that has enough good pulses, and its row of SHAPES."""
     found = median_pulses(signal, pulses, bin_s, slice(None))
     rows = np.empty((len(found.start_s), len(SHAPES)))
 

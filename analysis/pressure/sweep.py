@@ -34,7 +34,7 @@ def static_part(samples: Floats, rate_hz: float) -> Floats:
 
 
 def read_sweep(hold_down: Signal, elements: tuple[Signal, ...], interval_s: float) -> Sweep:
-    """Of several sweeps, the one that goes highest is read."""
+    """Read the pressures from a hold-down sweep; of several, from the highest."""
     grid_s, pressure = _ramp(hold_down)
     levels = np.arange(np.ceil(pressure.min()), pressure.max())
     order = np.argsort(pressure)
@@ -62,7 +62,7 @@ def read_sweep(hold_down: Signal, elements: tuple[Signal, ...], interval_s: floa
 
 
 def _ramp(hold_down: Signal) -> tuple[Floats, Floats]:
-    """The slower flank of the highest peak."""
+    """Return the sweep's ramp: the slower flank of the highest hold-down peak."""
     step = max(round(hold_down.rate_hz / GRID_HZ), 1)
     smooth = static_part(hold_down.samples, hold_down.rate_hz) if step > 1 else hold_down.samples
     pressure = np.nan_to_num(smooth[::step].astype(float))

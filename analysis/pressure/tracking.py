@@ -49,7 +49,7 @@ class Track:
     precision: Floats  # the inverse covariance of the points' residuals
 
     def predict(self, time_s: Floats, driver: Floats) -> tuple[Floats, Floats]:
-        """The pressure and its standard deviation."""
+        """Return the pressure and its standard deviation."""
         grid_s = time_s
         if len(time_s) > _FEW:
             # Between the points all is smooth, so it is worked out on a grid around the beats.
@@ -81,7 +81,7 @@ def _memory(a_s: Floats, b_s: Floats, memory_s: float) -> Floats:
 
 
 def _log_likelihoods(covariances: Floats, residual: Floats) -> Floats:
-    """Of a normal residual under each covariance, less a constant."""
+    """Return the Gaussian log likelihood under each covariance, less a constant."""
     # Bordered by the residual, a covariance's Cholesky factor ends in the whitened residual.
     bordered = np.full(np.add(covariances.shape, (0, 1, 1)), np.finfo(float).max)
     bordered[:, :-1, :-1] = covariances

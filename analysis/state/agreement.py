@@ -25,7 +25,7 @@ class Disagreement:
 
 @dataclass(frozen=True)
 class AxisAgreement:
-    """Of the time for which the measured value had moved. The rest is same, or unknown."""
+    """Right and wrong, as shares of the time for which the measured value had moved."""
 
     moved_s: float
     right_pct: float

@@ -63,13 +63,13 @@ def steady_answers(time_s: Floats, codes: Ints) -> Answers:
 
 
 def beyond(change: Floats, dead_band: float) -> Ints:
-    """The trend of a measured change."""
+    """Return up, same or down for each measured change."""
     sides = [change < -dead_band, change > dead_band, np.isfinite(change)]
     return np.select(sides, [DOWN, UP, SAME], UNKNOWN)
 
 
 def likeliest(chances: Floats, least: float, lead: float = 0.0) -> Ints:
-    """The codes of rows × axes × (down, same, up), abstaining on an axis with no clear winner."""
+    """Return answer codes from rows × axes × (down, same, up); an unclear axis is unknown."""
     ordered = np.sort(chances, axis=2)
     sure = (ordered[..., 2] >= least) & (ordered[..., 2] - ordered[..., 1] >= lead)
     pressure, tone = np.where(sure, chances.argmax(axis=2), UNKNOWN).T

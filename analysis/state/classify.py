@@ -87,7 +87,7 @@ class Classification:
 
 
 def change_from(baseline: Span, time_s: Floats, values: Floats, window_s: float) -> Floats:
-    """A running median, less the baseline's median."""
+    """Return the running median, less the baseline's median."""
     return running_median(time_s, values, window_s) - median_between(time_s, values, *baseline)
 
 
@@ -119,7 +119,7 @@ def pulse_changes(time_s: Floats, features: Features, baseline: Span) -> dict[st
 def classify_trends(
     name: str, table: BeatTable, pressures: Pressures, baseline: Span, memo: Memo
 ) -> Classification:
-    """With a starter that was fitted to real people. Points answer where the sensor can't."""
+    """Classify with a starter fitted to real people. Cuff readings cover the sensor's gaps."""
     time_s, points = table.time_s, pressures.calibration.used_points
     fitted = population.shipped(name)
     suggestion = suggest(fitted, pressures.features, baseline, points)
@@ -145,7 +145,7 @@ def classify(
     memo: Memo = no_memo,
     model: StateModel | None = None,
 ) -> Classification:
-    """With the support vector machine given, or the paper's for those of its features there are."""
+    """Classify with the given SVM, or with the paper's on the features that the case has."""
     papers = tuple(name for name in FEATURES if name in changes)
     if not papers:
         raise Unavailable(NO_BASELINE)

@@ -39,7 +39,7 @@ def letter_values(values: Floats) -> Floats:
 
 
 def _statistic(x: Floats, y: Floats, axis: int = -1) -> Floats:
-    """SciPy's, except that samples with no overlap give a very large value, and no warning."""
+    """Return the Brunner–Munzel statistic; a very large one for samples with no overlap."""
     from scipy.stats import rankdata
 
     nx, ny = x.shape[-1], y.shape[-1]

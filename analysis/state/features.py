@@ -31,7 +31,7 @@ INPUTS = {measure.column: measure for measure in (*map(MEASURES.__getitem__, FEA
 
 
 def feature_labels(features: Sequence[str]) -> list[str]:
-    """Of any kind of model."""
+    """Return the labels of the features of any kind of model."""
     named = MEASURES | INPUTS
     return [named[name].label if name in named else name for name in features]
 

@@ -37,7 +37,7 @@ def without_span(labels: Iterable[StateLabel], span: Span) -> tuple[StateLabel, 
 def with_labels(
     labels: Iterable[StateLabel], added: Iterable[StateLabel]
 ) -> tuple[StateLabel, ...]:
-    """Each added label replaces whatever lay under it."""
+    """Return the labels with more added. A new one replaces whatever lay under it."""
     kept = tuple(labels)
     for label in added:
         if label.end_s - label.start_s >= SHORTEST_LABEL_S:

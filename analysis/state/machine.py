@@ -1,4 +1,4 @@
-"""Franklin's RBF support vector machine, one against one, with calibrated probabilities.
+"""The RBF support vector machine of Franklin et al. (2023, doi:10.1038/s41551-023-01098-y).
 
 scikit-learn fits it, and it is then kept as plain arrays, so that a stored model gives the same
 answer after any upgrade. There are two departures from the paper, which takes a majority vote.
@@ -38,7 +38,7 @@ class Svm:
     reach: Floats  # classes × features: half the width of each class's box
 
     def decisions(self, rows: Floats) -> Floats:
-        """Rows × pairs of classes."""
+        """Return the one-against-one decision values, as rows × pairs of classes."""
         z, gamma = (rows - self.mean) / self.scale, 1 / len(self.mean)
         # −γ‖z − s‖² as one product of matrices.
         left = np.column_stack([z, np.square(z).sum(axis=1), np.ones(len(z))])
@@ -51,7 +51,7 @@ class Svm:
         return found + self.intercepts
 
     def predict_proba(self, rows: Floats) -> tuple[Floats, Floats]:
-        """Rows × classes of probability, and each row's membership of any region, 0 to 1."""
+        """Return probabilities (rows × classes), and how far each row is in distribution."""
         classes = len(self.centres)
         coupled = _coupled(self.sharpness * self.decisions(rows), classes)
         offsets = rows - self.centres[:, None]

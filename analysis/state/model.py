@@ -66,12 +66,12 @@ class StateModel:
         return self.machine.predict_proba(rows)[1] >= LEAST_MEMBERSHIP
 
     def sum_to_axes(self, probabilities: Floats) -> Floats:
-        """Rows × (pressure, tone) × (down, same, up)."""
+        """Sum class probabilities into rows × (pressure, tone) × (down, same, up)."""
         signs = [(STATES[name].bp_sign, STATES[name].svr_sign) for name in self.classes]
         return np.tensordot(probabilities, np.eye(3)[np.add(signs, 1)], 1)
 
-    def worth(self, rows: Floats, coalitions: Bools) -> Floats:
-        """Rows × coalitions × classes, with the absent features drawn from the background."""
+    def coalition_values(self, rows: Floats, coalitions: Bools) -> Floats:
+        """Return rows × coalitions × classes, drawing absent features from the background."""
         worth = np.empty((len(rows), len(coalitions), len(self.classes)))
         worth[:, 0] = self.probabilities(self.background).mean(axis=0)
         worth[:, -1] = self.probabilities(rows)
@@ -83,7 +83,7 @@ class StateModel:
 
     @property
     def held_out(self) -> str:
-        """How it did on other people."""
+        """A sentence on its held-out scores."""
         if not self.card.evaluations:
             return "Trained on ranges that we assume: it has never been scored on a patient."
         scores = listing(
@@ -126,7 +126,7 @@ class StateModel:
 
 
 def fit_model(card: ModelCard, rows: Floats, classes: np.ndarray, id: str = "") -> StateModel:
-    """`classes` index the card's. The background has as many rows of each."""
+    """Fit a model, with a class-balanced SHAP background. `classes` index the card's."""
     machine = fit_machine(rows, classes, np.array([RESOLUTION[name] for name in card.features]))
     by_class = np.argsort(classes, kind="stable")
     weight = np.cumsum(1 / np.bincount(classes)[classes[by_class]])

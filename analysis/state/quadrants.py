@@ -1,4 +1,4 @@
-"""The haemodynamic states of Franklin et al. (2023), and what we assume that each looks like."""
+"""The haemodynamic states of Franklin et al. (2023, doi:10.1038/s41551-023-01098-y)."""
 
 from dataclasses import dataclass
 

@@ -52,7 +52,7 @@ def shapley_values(model: Model, rows: Floats) -> tuple[Floats, Floats]:
     values = np.empty((len(rows), features, len(model.classes)))
     batch = _BATCH // len(coalitions)
     for some in (slice(at, at + batch) for at in range(0, len(rows), batch)):
-        worth = model.worth(rows[some], coalitions)
+        worth = model.coalition_values(rows[some], coalitions)
         base[some], values[some] = worth[:, 0], weights.T @ worth
     return base, values
 
@@ -79,5 +79,5 @@ class Survey:
 
 
 def survey(model: Model, rows: Floats, beats: Ints) -> Survey:
-    """`rows` has one for each of `beats`."""
+    """Explain evenly spaced beats. `rows` has a row for each of `beats`."""
     return Survey(beats, shapley_values(model, rows)[1])

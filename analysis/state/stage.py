@@ -65,7 +65,7 @@ class States:
 
     @cached_property
     def runs_in_time(self) -> StateRuns:
-        """The same, carried by the calibration points through spans that have no good beats."""
+        """State runs, which cuff readings continue through spans that have no good beats."""
         found, time_s = self.classification, self.table.time_s
         if found is None or found.step_codes is None or POINTS not in found.model.features:
             return self.runs
@@ -113,7 +113,7 @@ class States:
         return self.median_rows(self.runs)
 
     def explain_run(self, run: int) -> Explanation | None:
-        """Of its median features."""
+        """Explain a state run by its median features."""
         if (found := self.classification) is None:
             return None
         reading = (self.runs.state[run],)

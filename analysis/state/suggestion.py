@@ -45,7 +45,7 @@ def term_changes(features: Features, baseline: Span) -> Floats:
 
 
 def shown_changes(population: Population, terms: Floats) -> Floats:
-    """Steps × the features of FEATURE_TERMS. HR is still a logarithm."""
+    """Return the changes as steps × the features of FEATURE_TERMS. HR is a logarithm."""
     return np.column_stack(
         [terms[:, :2], 100 * np.expm1(terms[:, 2]), shape_scores(population, terms)]
     )
@@ -106,7 +106,7 @@ def suggest(
 
 
 def _bridged(time_s: Floats, terms: Floats, reach_s: float) -> Floats:
-    """The terms, interpolated into their gaps as far as `reach_s`."""
+    """Interpolate the terms into their gaps, as far as `reach_s`."""
     for own in GROUPING.T.astype(bool):
         known = np.isfinite(terms[:, own]).all(axis=1)
         if known.any() and not known.all():

@@ -11,7 +11,7 @@ from analysis.core.wording import listing
 from analysis.models.card import Evaluation, ModelCard
 from analysis.pressure import population
 from analysis.pressure.features import FEATURE_TERMS
-from analysis.pressure.population import MIXES, Held
+from analysis.pressure.population import MIXES, HeldOutScore
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, SAME, UNKNOWN, likeliest
 from analysis.state.features import POINTS
 from analysis.state.model import KIND
@@ -33,7 +33,7 @@ def axis_chances(change: Floats, scale: Floats, band: Floats | float) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class TrendModel:
-    """As it reads one case. A row holds, for the case's features: their changes, their parts of
+    """A starter, set up for one case. A row holds the features' changes, their parts of
     the change in pressure, and of that in tone; then the two scales, and `in_distribution`.
     """
 
@@ -74,7 +74,7 @@ class TrendModel:
         return POINTS in self.features or alone is None or alone.right >= LEAST_SENSITIVITY
 
     @property
-    def held(self) -> Held | None:
+    def held(self) -> HeldOutScore | None:
         return self.mix.with_points if self.cuffed else self.mix.alone
 
     def codes(self, rows: Floats) -> Ints:
@@ -94,15 +94,15 @@ class TrendModel:
     def in_distribution(self, rows: Floats) -> Bools:
         return rows[:, -1] > 0.5
 
-    def worth(self, rows: Floats, coalitions: Bools) -> Floats:
-        """A feature outside the coalition stays at its baseline."""
+    def coalition_values(self, rows: Floats, coalitions: Bools) -> Floats:
+        """Return each coalition's probabilities. An absent feature stays at its baseline."""
         parts, scales = self._split(rows)
         changes = (parts @ coalitions.T).transpose(0, 2, 1)
         return _of_readings(axis_chances(changes, scales[:, None], _BANDS))
 
     @property
     def held_out(self) -> str:
-        """How it did on other people with these inputs."""
+        """A sentence on its held-out scores with these inputs."""
         inputs = listing([*self.inputs, CUFFED] if self.cuffed else self.inputs)
         if (held := self.held) is None:
             return f"It has no score from {inputs}: too few of its people had them all."
@@ -130,7 +130,7 @@ def _of_readings(axes: Floats) -> Floats:
 def trend_model(
     name: str, fitted: population.Population, found: Suggestion
 ) -> tuple[TrendModel, Floats]:
-    """The model for a case's features, and its row for each step."""
+    """Return the model for a case's features, and its input row for each step."""
     read = np.flatnonzero(np.isfinite(found.changes).any(axis=0))
     parts = found.parts[:, :, read].reshape(len(found.parts), -1)
     features, mix = tuple(FEATURES[i] for i in read), fitted.mixes[found.mix]

@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 from analysis.core.arrays import Floats, Ints
 from analysis.core.edits import Span
 from analysis.pressure.features import Features
-from analysis.pressure.population import LATEST, READS, Held, Population
+from analysis.pressure.population import LATEST, READS, HeldOutScore, Population
 from analysis.state.agreement import CLEARLY_MMHG, STEADY_MMHG
 from analysis.state.axes import DEAD_BAND_MMHG, DEAD_BAND_PCT, DOWN, UP, beyond
 from analysis.state.suggestion import suggest
@@ -42,7 +42,7 @@ class Judged:
     def pooled(cls, parts: Sequence["Judged"]) -> "Judged":
         return cls(*(np.concatenate([vars(p)[name] for p in parts]) for name in vars(parts[0])))
 
-    def held(self, people: int, least: float = CLEARLY_MMHG) -> Held:
+    def held(self, people: int, least: float = CLEARLY_MMHG) -> HeldOutScore:
         moved = np.abs(self.change) > least
         truly, trend = np.where(self.change[moved] > 0, UP, DOWN), self.trend[moved]
         auroc = None
@@ -53,7 +53,7 @@ class Judged:
             round(float(each.mean()), 3)
             for each in (trend == truly, trend == UP + DOWN - truly, claimed)
         )
-        return Held(people, right, wrong, auroc, false_moves)
+        return HeldOutScore(people, right, wrong, auroc, false_moves)
 
     def at_false_moves(self, rate: float) -> "Judged":
         """With a move claimed beyond whatever size of `lean` gives that rate."""

@@ -1,4 +1,4 @@
-"""Tonometry with its drift replaced by the slow part of PAT pressure (Zhang et al. 2019)."""
+"""Tonometry, with its drift corrected by PAT (Zhang et al. 2019, doi:10.1109/JBHI.2018.2876087)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ class FusedFit:
     description: str
 
     def _slow(self, beats: Ints) -> list[Floats]:
-        """What to add to SBP and to DBP, and the SD of SBP's error, from the beats in reach."""
+        """Return the drift corrections of SBP and DBP, and the SD of SBP's error."""
         grid_s = GRID_S * np.arange(self.slot[-1] + 2)
         asked = np.bincount(self.slot[beats], minlength=len(grid_s)) > 0
         around = np.flatnonzero(maximum_filter1d(asked, 2 * _REACH_SLOTS + 1)[self.slot])

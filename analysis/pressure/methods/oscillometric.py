@@ -86,7 +86,7 @@ def _self_calibrate(inputs: Inputs) -> OscillometricFit:
 
 
 def beat_parts(signal: Signal, time_s: Floats) -> Floats:
-    """Rows of each beat's highest and lowest pulsatile value, and of its mean static value."""
+    """Return rows of each beat's highest and lowest AC value, and its mean DC value."""
     static = static_part(signal.samples, signal.rate_hz) if signal.rate_hz > 2 else signal.samples
     pulse = signal.samples - static
     firsts = np.clip((time_s - signal.start_s) * signal.rate_hz, 0, len(pulse) - 1).astype(int)

@@ -33,7 +33,7 @@ class Inputs:
         return self.sensor.beats.time_s
 
     def kept(self, name: Hashable, compute: Callable[[], T]) -> T:
-        """Work that is done once, however often a method is refitted."""
+        """Cache a computation across the refits of a method."""
         if name not in self._kept:
             self._kept[name] = compute()
         return self._kept[name]

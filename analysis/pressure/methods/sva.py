@@ -1,4 +1,4 @@
-"""Pressure from SVA (Qiu et al. 2024, equation 4)."""
+"""Pressure from SVA (equation 4 of Qiu et al. 2024, doi:10.1038/s41528-024-00307-1)."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Pressure from a tonometer, calibrated on one cuff reading (Zhang et al. 2019)."""
+"""Tonometry calibrated on one cuff reading (Zhang et al. 2019, doi:10.1109/JBHI.2018.2876087)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

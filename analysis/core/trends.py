@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from analysis.core.arrays import Bools, Floats, Ints
 from analysis.core.edits import Span
@@ -107,7 +107,9 @@ def median_between(time_s: Floats, values: Floats, start_s: float, end_s: float)
     )
 
 
-def _rolling(time_s: Floats, values: Floats, window_s: float) -> "pd.api.typing.Rolling":
+def _rolling(time_s: Floats, values: Floats, window_s: float) -> Any:
+    import pandas as pd  # here, since reading a file need not wait for it
+
     stamps = pd.DatetimeIndex((time_s * 1e6).astype("int64").view("datetime64[us]"))
     return pd.Series(values, stamps).rolling(pd.Timedelta(seconds=window_s), center=True)
 
@@ -123,6 +125,8 @@ def running_mean(time_s: Floats, values: Floats, window_s: float) -> Floats:
 
 def binned_medians(time_s: Floats, values: Floats, bin_s: float, bins: int) -> Floats:
     """The median in each bin from 0 s; NaN in empty ones."""
+    import pandas as pd
+
     grouped = pd.Series(values).groupby((time_s // bin_s).astype(int)).median()
     return grouped.reindex(range(bins)).to_numpy(dtype=float)
 

@@ -190,7 +190,8 @@ def test_cuff_readings_give_pressure_and_a_state_while_the_pleth_is_off():
     assert np.isfinite(ours).all()
     assert np.nanmedian(np.abs(ours - line)) < 4
     runs = results.states.runs_in_time
-    assert runs.duration_s[(runs.end_s < 3600) & (runs.state != "uncertain")].sum() > 1800
+    in_first_hour_s = np.clip(runs.end_s, 0, 3600) - np.clip(runs.end_s - runs.duration_s, 0, 3600)
+    assert in_first_hour_s[runs.state != "uncertain"].sum() > 1800
 
 
 @pytest.mark.parametrize(("level", "constricted"), [(0, False), (5000, True)])

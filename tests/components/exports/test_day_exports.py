@@ -27,7 +27,7 @@ def test_each_tab_of_a_day_makes_its_own_slide(dossier):
     tabs = {"posture": "upright", "events&event=Stood+up": "Nadir", "autoregulation": "Coherence"}
     views = tuple(View(tab, tab, "day", f"tab={tab}") for tab in tabs)
     deck = Presentation(io.BytesIO(export(replace(dossier, saved_views=views), "pptx")[".pptx"]))
-    for slide, word in zip(list(deck.slides)[1:-1], tabs.values(), strict=True):
+    for slide, word in zip(list(deck.slides)[-4:-1], tabs.values(), strict=True):
         table = next(shape.table for shape in slide.shapes if shape.has_table)
         assert word in [cell.text for cell in table.iter_cells()]
         assert any("simulated" in shape.text for shape in slide.shapes if shape.has_text_frame)

@@ -80,9 +80,9 @@ def test_the_report_holds_users_text_as_text(exported):
     assert NAME in words
 
 
-def test_the_slides_hold_users_text_as_text_with_comments_as_notes(exported):
+def test_the_slides_hold_users_text_as_text_with_comments_as_notes(exported, dossiers):
     deck = Presentation(io.BytesIO(exported["pptx", False][".pptx"]))
-    first, second = list(deck.slides)[1:3]
+    first, second = list(deck.slides)[-1 - len(dossiers[False].saved_views) :][:2]
     assert first.shapes.title.text.startswith(LINK)
     assert first.notes_slide.notes_text_frame.text.startswith(SCRIPT)
     assert second.notes_slide.notes_text_frame.text.startswith("Ask Ottoline\nabout")
@@ -127,7 +127,7 @@ def test_no_csv_cell_starts_a_formula(exported):
 @pytest.mark.parametrize("format", ["html", "pptx", "xlsx", "csv", "svg"])
 def test_each_export_carries_the_caveats(exported, format):
     words = _all_words(exported[format, False])
-    assert "tone is weaker" in words
+    assert "tone is less reliable" in words
     assert "medical device" in words
 
 

@@ -82,7 +82,7 @@ def train(name: str, patients: Sequence[Patient], progress: Progress = silent) -
         raise InputError(
             f"These cases have {count(sizes[1], 'subject')} with coronary disease and {sizes[0]} "
             f"without, and it takes at least {FEWEST_SUBJECTS} of each. Set each case’s diagnosis "
-            "under More, then Coronary model."
+            "under Research, then Coronary model."
         )
     rows, fold = np.array([row_of(each.rest) for each in patients]), subject % MOST_FOLDS
     held_out = {}

@@ -102,13 +102,13 @@ def calibration_lane(results: Results, span: Span, behind: Sequence[Trace]) -> L
 
 
 def caveat_of(results: Results, column: str, trend: Trend) -> str:
-    """The mark beside a lane's unit: what it is not, or how little of the case it covers."""
+    """The mark beside a lane's unit: what it is not, or that it misses much of the case."""
     if trend.source.basis is Basis.UNCALIBRATED:
         return "uncal."
     if column in ESTIMATES and not trend.source.measured:
         return "est."
     share = results.coverage(column).share if trend.is_quick else 1
-    return f"{share:.0%}" if share < MOSTLY_COVERED else ""
+    return "gaps" if share < MOSTLY_COVERED else ""
 
 
 def _doubtful(results: Results, span: Span) -> tuple[Course, Trace] | None:

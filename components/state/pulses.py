@@ -60,7 +60,8 @@ def pulse_thumbnail(results: Results, span: Span) -> html.Figure | None:
             f'<polyline points="{listed}" fill="none" stroke="{COLOURS[name]}" stroke-width="2"/>'
         )
     picture = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 90 64">{lines}</svg>'
-    key = [html.Span(name.lower(), style={"color": colour}) for name, colour in COLOURS.items()]
+    inks = {name: f"color-mix(in srgb, {each} 60%, var(--text))" for name, each in COLOURS.items()}
+    key = [html.Span(name.lower(), style={"color": ink}) for name, ink in inks.items()]
     words = "The PPG’s pulse here, over that of the baseline"
     image = html.Img(src=f"data:image/svg+xml,{quote(picture)}", alt=words, title=words)
     return html.Figure([image, html.Figcaption([key[0], " · ", key[1]])], className="pulses")

@@ -55,8 +55,8 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
         html.Div(graph(TIMELINE), className="protocol-plot tall"),
         actions=ui.row(*view_controls()),
     )
-    names = ui.card("What this case has", html.Div(id=TERMS, className="scroll formula-terms"))
-    return [ui.with_side(ui.stack(own, lanes), names)]
+    names = html.Div(id=TERMS, className="scroll formula-terms", tabIndex=0)
+    return [ui.with_side(ui.stack(own, lanes), ui.card("What this case has", names))]
 
 
 @timeline_callback(TIMELINE)

@@ -59,7 +59,7 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
         html.Div(why, id=WHY),
         html.Div(offer, id=OFFER),
     ]
-    side = switcher(SIDE, {"cursor": ""}, EPISODE if EPISODE in query else "cursor")
+    side = switcher(SIDE, {"cursor": "", EPISODE: ""}, EPISODE if EPISODE in query else None)
     side.data, side.fullWidth = sides, True
     listed_and_card = [
         html.Div(findings, id=FINDINGS, className="findings", tabIndex=0),

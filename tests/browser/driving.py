@@ -158,6 +158,16 @@ class Tab:
         self.page.locator("nav").get_by_role("link", name=title, exact=True).click()
         self.settle()
 
+    def follow(self, path):
+        """As a link within the app does, which is quicker than loading the app again."""
+        script = """(href) => {
+            const link = Object.assign(document.createElement("a"), { href, className: "route" });
+            document.body.appendChild(link).click();
+            link.remove();
+        }"""
+        self.page.evaluate(script, path)
+        self.settle()
+
     def moment(self):
         """Where Review shows the cursor's time."""
         return self.page.locator("#values th").first

@@ -1,10 +1,13 @@
 """Uploads, the Files page and the list of cases."""
 
+from urllib.parse import urlsplit
+
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from pages.shared.routing import CASE_PAGES
 from tests.cases import session
 
 
@@ -73,8 +76,9 @@ def test_a_channel_of_the_sensors_file_can_serve_as_the_reference(tab, server, d
     tab.click("Reference", "#channel-side")
     tab.click("Save", "[role=dialog]")
     tab.go("Review")
-    assert tab.trace("lanes", "Reference SBP")
-    assert tab.trace("lanes", "SBP") is None
+    expect(tab.page.locator("#values")).to_contain_text("BP, ref.")
+    assert tab.trace("lanes", "SBP")
+    assert tab.trace("lanes", "Estimated SBP") is None
 
 
 def test_a_case_is_renamed_tagged_found_binned_and_restored(tab, theatre):
@@ -112,10 +116,10 @@ def test_a_useless_recording_gets_a_message_and_every_page_still_opens(tab, tmp_
         expect(tab.page.locator("nav .active")).to_have_text("Files")
     tab.go("Files")
     expect(tab.page.locator("main")).to_contain_text(words)
-    for link in tab.page.locator("nav a").all_inner_texts()[::-1]:
-        if tab.page.locator("nav a", has_text=link).count():
-            tab.go(link)
-            expect(tab.page.get_by_role("alert")).to_have_count(0)
+    case = urlsplit(tab.page.url).path.rpartition("/")[0]
+    for page in CASE_PAGES:
+        tab.follow(f"{case}/{page.slug}")
+        expect(tab.page.get_by_role("alert")).to_have_count(0)
 
 
 def test_an_upload_can_be_cancelled_and_leaves_nothing(tab, server, tmp_path):

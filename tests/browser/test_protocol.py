@@ -168,6 +168,7 @@ def test_a_formula_becomes_a_lane_and_can_have_a_limit(tab, workspace, theatre):
     tab.choose("input[aria-label='Measure of limit 7']", "MPP (mmHg)")
     tab.page.get_by_label("Value of limit 7").fill("55")
     tab.click("Save the limits")
+    tab.click("Limits")
     expect(tab.page.locator("table.limits")).to_contain_text("MPP under 55")
 
 

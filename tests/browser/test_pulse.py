@@ -88,7 +88,7 @@ def test_fang_s_regression_is_trained_and_joins_the_methods(tab, clinic):
     tab.open(f"/case/{clinic[1]}/pulse?tab=flow", "#co-methods table")
     tab.choose("#flow-model", "Ours (simulation)")
     tab.choose("#co-method", "Fang’s regression")
-    expect(tab.page.locator("#flow-time").get_by_label("trained on simulation")).to_be_visible()
+    expect(tab.page.locator("#flow-time").get_by_label("trained on simulation")).to_have_count(2)
 
 
 def test_no_likeness_is_shown_until_a_coronary_model_is_trained(tab, workspace, clinic):

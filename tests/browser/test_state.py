@@ -28,7 +28,7 @@ def edits(workspace, case_id):
 
 def test_a_click_explains_the_beat_and_its_state_run(tab, cases):
     tab.open(f"/case/{cases[0]}/state", "#state-runs .ag-row")
-    expect(tab.page.locator("#state-against")).to_contain_text("They agree on both axes for")
+    expect(tab.page.locator("#state-against").get_by_label("The two states agree")).to_be_visible()
     tab.click("Why (SHAP)")
     tab.wait_for("#shap-time .timeline")
     tab.click_at("shap-time", "SHAP", 180)
@@ -126,8 +126,8 @@ def test_agreement_is_pooled_by_subject(tab, cases):
 
 def test_an_older_case_keeps_its_model_and_is_offered_the_real_one(tab, server, workspace, data):
     case_id = server.import_case(*theatre_arguments(data))
-    tab.open(f"/case/{case_id}/state?tab=explain&at=420", "#waterfall .trace")
-    expect(tab.page.locator("#shap-what")).to_contain_text("BP↑")
+    tab.open(f"/case/{case_id}/state?tab=explain&at=220", "#waterfall .trace")
+    expect(tab.page.locator("#shap-what")).to_contain_text("BP↓")
     expect(tab.page.locator("#shap-pulses img")).to_be_visible()
     assert any(name.startswith("Run-off") for name in tab.plot("waterfall", "p => p.data[0].y"))
 

@@ -49,7 +49,7 @@ def test_from_a_dropped_file_to_a_confirmed_episode_in_the_report(tab, data, tmp
     assert story[0].startswith("MAP was under 65")
     assert 2 <= len(story) <= 3
     page.locator(".told").first.click()
-    expect(page.locator("#episode-card")).to_contain_text("Stroke volume")
+    expect(page.locator("#episode-card")).to_contain_text("SV mL, uncal.")
     page.fill("#episode-comment", "Seen on the <b>chart</b> too")
     tab.click("Confirm")
     expect(page.locator("#episode-card .badge")).to_have_text("Confirmed")
@@ -98,6 +98,8 @@ def test_limits_are_set_for_the_case_and_for_new_cases(tab, theatre, server):
     tab.click("Use these for new cases too")
     tab.click("Save the limits")
     expect(tab.page.locator("#story")).to_contain_text("MAP was under 60")
+    tab.click("Limits")
+    expect(tab.page.locator("#limits")).to_contain_text("MAP under 60")
     expect(tab.page.locator("#limits")).not_to_contain_text("under 55")
     limits = read_defaults(server.workspace).limits
     (server.workspace / FILE).unlink()

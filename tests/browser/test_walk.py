@@ -8,7 +8,7 @@ from tests.browser.driving import Server, Tab
 
 
 def _sbp_near(tab, time_s):
-    x, y = np.array(tab.trace("lanes", "SBP"), dtype=float)
+    x, y = np.array(tab.trace("lanes", "Estimated SBP"), dtype=float)
     return np.nanmedian(y[np.abs(x - time_s) < 15])
 
 
@@ -31,11 +31,11 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
         assert titles == ["Classifier", "Measured", "BP", "HR", "PAT", "SVA", "CO", "Not shown"]
         for label, usual in {
             "SBP": 94,
-            "Reference SBP": 94,
+            "Estimated SBP": 94,
             "HR": 48,
             "PAT": 626,
             "SVA": 64,
-            "CO": 3.4,
+            "CO, our estimate": 3.4,
         }.items():
             assert np.nanmedian(np.array(tab.trace("lanes", label)[1], float)) == pytest.approx(
                 usual, rel=0.12

@@ -28,12 +28,12 @@ def hemoreview(*arguments: object) -> str:
 
 
 def main(folder: Path) -> None:
+    """Importing a case finds its beats, and leaves them in the cache."""
     workspace = ("--workspace", folder / "workspace")
     for pleth in sorted((real_data() / "surgery").glob("pleth_*.hea")):
         line = pleth.with_name(pleth.name.replace("pleth", "art"))
         hemoreview("import", pleth, "--reference", line, "--offset", 0, *workspace)
     asked = ("validate", *workspace, "--out", folder)
-    print("Finding the beats too:", hemoreview(*asked, "--points", "first").splitlines()[0])
     for timing in ((), ("--causal",)):
         print("With the beats cached:", hemoreview(*asked, "--points", "every:15min", *timing))
         found = json.loads((folder / "validation.json").read_text(encoding="utf-8"))

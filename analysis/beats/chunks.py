@@ -12,7 +12,7 @@ from analysis.core.trends import runs
 T = TypeVar("T")
 
 # Both are whole numbers of the blocks that levels are measured in.
-CHUNK_S = 1200
+CHUNK_S = 2400
 MARGIN_S = 60
 # A dropped sample or two is not a gap: nothing that is measured here fits inside it.
 LONGEST_DROPOUT_S = 0.025

@@ -1,6 +1,7 @@
 """Each beat against the beats around it: typical values, regularity and correlation of shape."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.core import Bools, Floats, Ints
 
@@ -12,11 +13,15 @@ def rolling_median(values: Floats, count: int) -> Floats:
     """The median of the nearest `count` finite values; NaN only if there are none."""
     from scipy.ndimage import median_filter
 
-    known = np.flatnonzero(np.isfinite(values))
+    finite = np.isfinite(values)
+    known = values[finite]
     if len(known) <= count:
-        return np.full(len(values), np.median(values[known]) if len(known) else np.nan)
-    medians = median_filter(values[known], count, mode="mirror")
-    return np.interp(np.arange(len(values)), known, medians)
+        return np.full(len(values), np.median(known) if len(known) else np.nan)
+    medians = np.empty(len(values))
+    medians[finite] = found = median_filter(known, count, mode="mirror")
+    if len(known) < len(values):
+        medians[~finite] = np.interp(np.flatnonzero(~finite), np.flatnonzero(finite), found)
+    return medians
 
 
 def rolling_mean(values: Floats, count: int) -> Floats:
@@ -39,7 +44,9 @@ def irregularity(interval_s: Floats) -> Floats:
 
 def windows(samples: Floats, centre: Ints, before: int, after: int) -> Floats:
     """A row of samples around each centre, which is in column `before`. The ends repeat."""
-    return samples.take(centre[:, None] + np.arange(-before, after + 1), mode="clip")
+    width = before + after + 1
+    rows = sliding_window_view(np.pad(samples, width, mode="edge"), width)
+    return rows[np.clip(centre + after + 1, 0, len(rows) - 1)]
 
 
 def vertex(rows: Floats, column: Ints) -> Floats:
@@ -54,16 +61,24 @@ def vertex(rows: Floats, column: Ints) -> Floats:
 
 def is_peak(rows: Floats) -> Bools:
     """The local maxima along each row."""
-    peaks = np.zeros(rows.shape, dtype=bool)
-    peaks[:, 1:-1] = (rows[:, 1:-1] > rows[:, :-2]) & (rows[:, 1:-1] >= rows[:, 2:])
+    peaks, flat = np.zeros(rows.shape, dtype=bool), rows.ravel()
+    peaks.ravel()[1:-1] = (flat[1:-1] > flat[:-2]) & (flat[1:-1] >= flat[2:])
+    peaks[:, :1] = peaks[:, -1:] = False
     return peaks
+
+
+def zeroed(values: Floats, fill: float = 0.0) -> Floats:
+    """As `np.nan_to_num`, but far quicker: values that are all finite are returned uncopied."""
+    finite = np.isfinite(values)
+    return values if finite.all() else np.where(finite, values, fill)
 
 
 def unit_shapes(rows: Floats) -> Floats:
     """Rows with no mean and unit length, so that their products are correlations."""
-    rows = np.nan_to_num(rows)
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    return rows / (np.sqrt(_dot(rows, rows))[:, None] + TINY)
+    rows = zeroed(rows)
+    rows = rows - (rows @ np.full(rows.shape[1], 1 / rows.shape[1]))[:, None]
+    rows *= 1 / (np.sqrt(np.vecdot(rows, rows))[:, None] + TINY)
+    return rows
 
 
 def template_correlation(shapes: Floats, count: int, weight: Floats | None = None) -> Floats:
@@ -80,7 +95,7 @@ def template_correlation(shapes: Floats, count: int, weight: Floats | None = Non
         template = uniform_filter1d(weighted, count, axis=0, mode="constant")
         template *= count
         template -= weighted
-        match = _dot(shapes, template) / (np.sqrt(_dot(template, template)) + 1e-9)
+        match = np.vecdot(shapes, template) / (np.sqrt(np.vecdot(template, template)) + 1e-9)
         weight = prior * np.clip(match, 0.1, 1) ** 4
     return match
 
@@ -89,11 +104,7 @@ def neighbour_correlation(shapes: Floats, reach: int) -> Floats:
     """Return each unit shape's best correlation with any one within `reach` beats."""
     best = np.zeros(len(shapes))
     for step in range(1, min(reach + 1, len(shapes))):
-        match = _dot(shapes[step:], shapes[:-step])
+        match = np.vecdot(shapes[step:], shapes[:-step])
         best[step:] = np.maximum(best[step:], match)
         best[:-step] = np.maximum(best[:-step], match)
     return best
-
-
-def _dot(left: Floats, right: Floats) -> Floats:
-    return np.einsum("ij,ij->i", left, right)

@@ -158,7 +158,8 @@ def any_within(time_s: Floats, at_s: Floats, within_s: float) -> Bools:
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
     """The first index, and one past the last, of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2]
 
 

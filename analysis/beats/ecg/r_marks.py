@@ -15,6 +15,7 @@ from analysis.beats.neighbours import (
     unit_shapes,
     vertex,
     windows,
+    zeroed,
 )
 from analysis.core import Floats, Ints, Signal
 from analysis.core.filters import band_pass
@@ -67,7 +68,7 @@ def mark(lead: Signal, middle_s: Floats, contrast: Floats) -> Marks:
         centre = ((middle_s[first:last] - chunk.start_s) * MARK_HZ + 0.49).astype(int)
         rows = windows(wave, centre, SHAPE_REACH, SHAPE_REACH)
         whole = np.isfinite(rows).all(axis=1) & (centre >= REACH) & (centre < len(wave) - REACH)
-        rows = np.nan_to_num(rows) * whole[:, None]
+        rows = zeroed(rows) * whole[:, None]
         qrs = _level(rows)
         position = centre - REACH + _place(qrs, sign, column)
         # Where R and S are of a size, the middle hops between them, and like beats would differ.

@@ -3,7 +3,15 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.beats.neighbours import TINY, is_peak, rolling_mean, rolling_median, vertex, windows
+from analysis.beats.neighbours import (
+    TINY,
+    is_peak,
+    rolling_mean,
+    rolling_median,
+    vertex,
+    windows,
+    zeroed,
+)
 from analysis.beats.picking import GRID_HZ
 from analysis.beats.pulse.pulse_points import Outline
 from analysis.core import Bools, Floats, Ints
@@ -38,9 +46,9 @@ def notches(
     is made on the average of its neighbours, favouring the ejection time for the heart rate
     (Weissler et al. 1968, doi:10.1161/01.CIR.37.2.149); each pulse's own is then sought nearby.
     """
-    start = np.rint(np.nan_to_num(rise.foot)).astype(int)
+    start = np.rint(zeroed(rise.foot)).astype(int)
     lead_in = 4
-    rows = np.nan_to_num(windows(smooth, start, lead_in + 1, NOTCH_REACH + 1))
+    rows = zeroed(windows(smooth, start, lead_in + 1, NOTCH_REACH + 1))
     bend = np.diff(rows, 2, axis=1)
     bend /= np.abs(bend[:, : 3 * lead_in]).max(axis=1, keepdims=True) + TINY
     bend, rows = np.clip(bend[:, lead_in:], -1, 1), rows[:, lead_in + 1 : -1]

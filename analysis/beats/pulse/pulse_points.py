@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.beats.neighbours import TINY, vertex, windows
+from analysis.beats.neighbours import TINY, vertex, windows, zeroed
 from analysis.beats.picking import GRID_HZ
 from analysis.core import Floats, Ints
 
@@ -38,7 +38,7 @@ def value_at(wave: Floats, position: Floats) -> Floats:
 
 def steepest(slope: Floats, near: Ints) -> Floats:
     """The steepest point of each upstroke."""
-    rows = np.nan_to_num(windows(slope, near, UPSTROKE_REACH, UPSTROKE_REACH))
+    rows = zeroed(windows(slope, near, UPSTROKE_REACH, UPSTROKE_REACH))
     return near - UPSTROKE_REACH + vertex(rows, rows.argmax(axis=1))
 
 
@@ -59,7 +59,7 @@ def outline(wave: Floats, near: Ints) -> Outline:
     max_slope = value_at(slope, upstroke)
     rise = (value_at(wave, upstroke) - foot_value) / np.maximum(max_slope, TINY)
 
-    after = np.nan_to_num(windows(wave, centre, 0, PEAK_REACH), nan=-1e30)
+    after = zeroed(windows(wave, centre, 0, PEAK_REACH), -1e30)
     own = np.arange(PEAK_REACH + 1) <= 0.55 * until[:, None]
     peak = centre + vertex(after, np.where(own, after, -np.inf).argmax(axis=1))
     foot = upstroke - np.clip(rise, 0.5, np.maximum(0.5, np.minimum(FOOT_REACH, 0.4 * since)))

@@ -11,6 +11,7 @@ from analysis.beats.neighbours import (
     template_correlation,
     unit_shapes,
     windows,
+    zeroed,
 )
 from analysis.beats.picking import GRID_HZ, crowded
 from analysis.beats.types import Fault
@@ -160,7 +161,7 @@ def falls_back(foot_value: Floats, peak_value: Floats) -> Bools:
 
 def roughness(ripple: Floats, foot: Floats, cycle: Floats) -> Floats:
     """The root mean square of the ripple over each pulse."""
-    energy = np.cumsum(np.nan_to_num(ripple) ** 2)
+    energy = np.cumsum(zeroed(ripple) ** 2)
     first, last = (energy.take(end.astype(int), mode="clip") for end in (foot, foot + cycle))
     return np.sqrt(np.maximum(last - first, 0) / cycle)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from analysis.beats.chunks import Chunk, chunks, join, resampled, select
-from analysis.beats.neighbours import TINY, intervals, irregularity, rolling_median
+from analysis.beats.neighbours import TINY, intervals, irregularity, rolling_median, zeroed
 from analysis.beats.picking import GRID_HZ, Rules, beat_level, blocks, pick, spread_over
 from analysis.beats.pulse import pulse_points, pulse_quality
 from analysis.beats.pulse.notch import notches
@@ -103,7 +103,7 @@ def _search_slope(samples: Floats) -> Floats:
     """The slope in the pulse's band; zero in gaps and where the channel holds one value."""
     if len(samples) < 2:
         return np.zeros(len(samples))
-    slope = np.nan_to_num(np.gradient(band_pass(samples, GRID_HZ, *SEARCH_BAND_HZ, order=2)))
+    slope = zeroed(np.gradient(band_pass(samples, GRID_HZ, *SEARCH_BAND_HZ, order=2)))
     first, last = runs(samples[1:] == samples[:-1])
     long = last - first > GRID_HZ
     for start, end in zip(first[long], last[long], strict=True):
@@ -155,7 +155,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _PulseColumns:
         fault = pulse_quality.pressure_faults(fault, roughness, rise.foot_value, rise.peak_value)
     notch, diastolic_peak = notches(smooth, rise, cycle, typical, fault == Fault.NONE)
 
-    known = np.nan_to_num(wave)
+    known = zeroed(wave)
     integral = np.cumsum(known) - known / 2
     at_foot, at_notch, at_end = (value_at(integral, point) for point in (rise.foot, notch, end))
     table = _PulseColumns(
@@ -179,7 +179,7 @@ def _scan(signal: Signal, chunk: Chunk, inverted: bool) -> _PulseColumns:
 def _ends(foot: Floats, typical: Floats, missing: Bools) -> Floats:
     """The next foot, unless a gap or a missed pulse comes first."""
     end = np.append(foot[1:], np.nan)
-    allowance = MISSED_PULSE + 4 * np.nan_to_num(irregularity(intervals(foot)))
+    allowance = MISSED_PULSE + 4 * zeroed(irregularity(intervals(foot)))
     longest = np.minimum(allowance * typical, LONGEST_CYCLE_S * GRID_HZ)
     gaps_before = np.searchsorted(np.flatnonzero(missing), foot)
     unbroken = np.diff(gaps_before, append=0) == 0

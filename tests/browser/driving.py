@@ -165,7 +165,8 @@ class Tab:
             document.body.appendChild(link).click();
             link.remove();
         }"""
-        self.page.evaluate(script, path)
+        with self.page.expect_response("**/_dash-update-component"):
+            self.page.evaluate(script, path)
         self.settle()
 
     def moment(self):

@@ -48,8 +48,9 @@ def test_axe_finds_nothing_serious_on_any_page_in_either_theme(tab, theatre):
     # A theme changes only colours.
     rules = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
     tab.page.emulate_media(reduced_motion="reduce")
+    tab.open("/")
     for path in (*every_path(theatre), meeting, "/admin"):
-        tab.open(path, "#page, main")
+        tab.follow(path)
         for theme, options in rules.items():
             tab.page.emulate_media(color_scheme=theme)
             tab.page.wait_for_selector(f"html[data-mantine-color-scheme={theme}]")

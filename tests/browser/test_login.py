@@ -24,6 +24,7 @@ def test_a_viewer_logs_in_to_the_page_asked_for_and_cannot_move_a_point(tab, ser
 def test_a_viewer_reads_every_page_without_being_told_off(tab, server, theatre):
     Accounts(server.workspace / "accounts").add("reader", "viewer", PASSWORD)
     tab.context.request.post(f"{server.url}/login", form={"name": "reader", "password": PASSWORD})
+    tab.open("/")
     for path in every_path(theatre):
-        tab.open(path)
+        tab.follow(path)
         assert tab.page.locator(".mantine-Notification-root").all_inner_texts() == [], path

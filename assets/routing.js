@@ -17,8 +17,10 @@
   }
 
   hemo.go = (href) => {
+    // A bare link between the pages of an analysed case changes neither the span nor the cursor.
+    const turning = Boolean(hemo.view.duration) && !href.includes("?");
     push(href);
-    hemo.send("route", route());
+    hemo.send("route", { ...route(), turning });
   };
 
   hemo.keepInUrl = (values) => {

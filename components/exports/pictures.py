@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,7 +19,7 @@ from components.exports.still_styles import drawable, lettering
 SHARPNESS = 2
 WIDTH_PX, HEIGHT_PX, EDGE_PX, SIDE_PX = 1280, 720, 20, 320
 CAPTION_PX, LINE_PX, LETTERS_PER_LINE = 18, 14, 220
-THUMBNAIL_PX, _DRAWING = (480, 240), threading.Lock()  # Matplotlib is not thread-safe
+THUMBNAIL_PX = 480, 240
 Rows = Sequence[Sequence[Plot]]
 
 
@@ -33,10 +32,9 @@ def picture(rows: Rows, width: float, height: float, cursor_s: float | None = No
 
 def thumbnail(dossier: Dossier, view: View) -> bytes:
     exhibit = exhibit_of(dossier, view, brief=True)[1]
-    with _DRAWING:
-        canvas = still.new_canvas(*THUMBNAIL_PX)
-        _draw_rows(canvas, (0, 0, *THUMBNAIL_PX), exhibit.rows, None)
-        return _saved(canvas, "png", sharpness=1)
+    canvas = still.new_canvas(*THUMBNAIL_PX)
+    _draw_rows(canvas, (0, 0, *THUMBNAIL_PX), exhibit.rows, None)
+    return _saved(canvas, "png", sharpness=1)
 
 
 def png_files(dossier: Dossier, progress: Progress) -> dict[str, bytes]:

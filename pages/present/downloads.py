@@ -1,6 +1,7 @@
 """The routes that hand out a case's exports, and the links to them."""
 
 import io
+import threading
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
@@ -29,6 +30,7 @@ _OFFERS = {
     "svg": ("Plots as SVG", "One for each view, to edit or to print at any size."),
     "zip": ("The whole case", "Files, edits, history and model, for another hemoreview."),
 }
+_DRAWING = threading.Lock()  # Matplotlib is not thread-safe
 routes = flask.Blueprint("downloads", __name__)
 
 
@@ -57,7 +59,11 @@ def draw_thumbnail(case_id: str) -> flask.Response:
     )
     dossier = opened.dossier(asked.get("hide") == "True")
     view = next((each for each in dossier.views if each.id == asked.get("view")), None)
-    return flask.Response(thumbnail(dossier, view or flask.abort(404)), mimetype="image/png")
+    kept = flask.current_app.config["DOSSIERS"].thumbnails
+    key = opened.id, dossier.revision, dossier.hidden, view
+    with _DRAWING:
+        drawn = kept[key] = kept.get(key) or thumbnail(dossier, view or flask.abort(404))
+    return flask.Response(drawn, mimetype="image/png")
 
 
 def offers(opened: OpenCase, hidden: bool) -> list[Any]:

@@ -118,13 +118,14 @@ class OpenCase:
         dossiers: Dossiers = flask.current_app.config["DOSSIERS"]
         return dossiers.get(self.id, self.revision, hidden)
 
+    def landmarks(self, title: str) -> dict[str, Any]:
+        events = [event.time_s for event in self.results.events]
+        return {"title": title, "duration": self.results.duration_s, "events": events}
+
     def stores(self, title: str, span: Any, at_s: float | None, analysed: bool = True) -> list[Any]:
         """SPAN, CURSOR and LANDMARKS, for a page to lay out."""
-        landmarks: dict[str, Any] = {"title": title, "duration": None, "events": []}
-        if analysed:
-            events = [event.time_s for event in self.results.events]
-            landmarks |= {"duration": self.results.duration_s, "events": events}
-        held = {SPAN: span, CURSOR: at_s, LANDMARKS: landmarks}
+        none: dict[str, Any] = {"title": title, "duration": None, "events": []}
+        held = {SPAN: span, CURSOR: at_s, LANDMARKS: self.landmarks(title) if analysed else none}
         # A store that is given None announces a change as it appears, and all is drawn twice.
         return [
             dcc.Store(id=id) if data is None else dcc.Store(id=id, data=data)

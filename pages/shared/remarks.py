@@ -38,14 +38,17 @@ def controls(page: str) -> list[Any]:
         dmc.TextInput(id=VIEW_TITLE, label="Title", **_FOCUS),
         dmc.Textarea(id=VIEW_COMMENT, label="Comment", description=about, autosize=True, minRows=3),
     ]
-    savable = attributes(hidden=page not in EXHIBITS, data_press="s" if page in EXHIBITS else "")
     return [
         icon_button("note", "Pin a note here (m)", PIN, **attributes(data_press="m")),
-        icon_button("keep", "Save this view for presenting (s)", KEEP, **savable),
+        icon_button("keep", "Save this view for presenting (s)", KEEP, **keepable(page)),
         dialog(NOTE_DIALOG, *note, button("Save the note", NOTE_SAVE, primary=True)),
         dialog(VIEW_DIALOG, *view, button("Save the view", VIEW_SAVE, primary=True)),
         *(dcc.Store(id=id) for id in (NOTE_ID, VIEW_ID, VIEW_URL)),
     ]
+
+
+def keepable(page: str) -> dict[str, Any]:
+    return attributes(hidden=page not in EXHIBITS, data_press="s" if page in EXHIBITS else "")
 
 
 def status_menu(opened: OpenCase) -> dmc.Menu:

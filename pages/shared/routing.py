@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 from urllib.parse import parse_qsl, unquote
@@ -10,14 +11,19 @@ from urllib.parse import parse_qsl, unquote
 import dash_mantine_components as dmc
 import flask
 from dash import (
+    ALL,
     ClientsideFunction,
     Input,
     Output,
+    State,
     callback,
     clientside_callback,
+    ctx,
     dcc,
     html,
+    no_update,
     remount,
+    set_props,
 )
 from dash.exceptions import PreventUpdate
 
@@ -26,9 +32,9 @@ from analysis.sharing.remarks import number_in
 from components.controls.notes import pins
 from components.controls.widgets import empty_state, link
 from pages import admin, cases, cohort, day, files, meeting
-from pages.shared import context, waiting
+from pages.shared import context, remarks, waiting
 from pages.shared.context import CASE, CURSOR, SPAN, OpenCase, Page
-from pages.shared.shell import shell
+from pages.shared.shell import SHEET, sheet, shell
 from workspace.cases.versions import news_once
 
 ROUTE, ROOT = "route", "root"
@@ -78,15 +84,42 @@ clientside_callback(
 )
 
 
-@callback(Output(ROOT, "children"), Input(ROUTE, "data"))
-def show(route: dict[str, str] | None) -> Any:
+@callback(
+    Output(ROOT, "children"),
+    Output(SHEET | {"of": ALL}, "children"),
+    Input(ROUTE, "data"),
+    State(CASE, "data", allow_optional=True),
+    prevent_initial_call=True,
+)
+def show(route: dict[str, str] | None, shown: context.CaseRef | None) -> tuple[Any, list[Any]]:
     if not route:
         raise PreventUpdate
     path, query = unquote(route["path"]).rstrip("/"), dict(parse_qsl(route["search"].lstrip("?")))
+    sheets = len(ctx.outputs_list[1])
+    if sheets and shown and route.get("turning") and (turned := _turn(path, query, shown)):
+        return no_update, [remount(turned)]
     try:
-        return remount(html.Div(_page(path, query, route["tab"]), id="page"))
+        page = remount(html.Div(_page(path, query, route["tab"]), id="page"))
     except InputError as error:
-        return shell(empty_state("This can't be opened", str(error)), "")
+        page = shell(empty_state("This can't be opened", str(error)), "")
+    return page, [no_update] * sheets
+
+
+def _turn(path: str, query: Mapping[str, str], shown: context.CaseRef) -> Any:
+    """Another page of the revision on show, so that the header and the stores can stay."""
+    with suppress(InputError):  # `_page` says what is wrong
+        opened = context.open_case(shown | {"revision": None})
+        page = next((each for each in CASE_PAGES if opened.url(each.slug) == path), None)
+        if page and opened.ref == shown and context.current_workspace().is_ready(opened.case):
+            content = page.layout(opened, query)
+            set_props(remarks.KEEP, remarks.keepable(page.slug))
+            set_props(context.LANDMARKS, {"data": opened.landmarks(_title(page, opened))})
+            return sheet(content, page.slug, opened, CASE_PAGES, True)
+    return None
+
+
+def _title(page: Page, opened: OpenCase) -> str:
+    return f"{page.title} · {opened.case.name}"
 
 
 def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
@@ -120,8 +153,7 @@ def _page(path: str, query: Mapping[str, str], tab: str) -> Any:
                 context.notify(news, "yellow", seconds=30)
         except InputError as error:
             content = _refusal(opened, page, query, error)
-    title = f"{page.title} · {opened.case.name}"
-    stores = opened.stores(title, None if None in span else span, at_s, analysed)
+    stores = opened.stores(_title(page, opened), None if None in span else span, at_s, analysed)
     stores += [
         dcc.Store(id=CASE, data=opened.ref),
         dcc.Store(id=context.PINS, data=pins(opened.case.notes)),

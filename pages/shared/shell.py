@@ -18,6 +18,7 @@ from pages.shared.context import OpenCase, Page, case_callback
 from pages.shared.navigation import navigation
 
 HEADING, HELP, KEYS = "heading", "help", "keys"
+SHEET: dict[str, Any] = {"type": "sheet", "of": "shell"}  # a pattern, since a meeting has none
 KEY_LIST = (
     ("← →", "Pan"),
     ("Shift + ← →", "Move the cursor"),
@@ -73,9 +74,8 @@ def shell(
     keys = ui.table([], [(html.Kbd(key), meaning) for key, meaning in KEY_LIST])
     return html.Div(
         [
-            navigation(active, opened, pages, analysed),
             html.Header([title, html.Div(tools, className="row")]),
-            html.Main(content, className=f"page-{active}", tabIndex=-1),
+            html.Div(sheet(content, active, opened, pages, analysed), id=SHEET, className="sheet"),
             html.Footer(NOTICE),
             dmc.Modal(
                 [keys, ui.hint(f"hemoreview {__version__}")], id=KEYS, title="Keys and gestures"
@@ -83,6 +83,12 @@ def shell(
         ],
         className="shell",
     )
+
+
+def sheet(content: Any, active: str, *case: Any) -> html.Div:
+    """The parts that differ between a case's pages."""
+    main = html.Main(content, className=f"page-{active}", tabIndex=-1)
+    return html.Div([navigation(active, *case), main], className="sheet")
 
 
 @case_callback(Output(HEADING, "children"), Output(context.PINS, "data"), laid_out=True)

@@ -33,6 +33,31 @@ def test_the_keys_move_the_view_and_the_url_follows(tab, theatre):
     expect(tab.page.get_by_role("dialog")).to_contain_text("Next and previous event")
 
 
+def test_the_header_stays_between_pages_until_someone_else_edits_the_case(tab, theatre, browser):
+    page, keep = tab.page, tab.page.locator("#keep-view")
+    tab.open(f"{theatre}/review", "#lanes .timeline")
+    header = page.locator(".shell > header").element_handle()
+    tab.go("Present")
+    expect(page).to_have_title(re.compile("^Present · Theatre"))
+    expect(page.locator("nav a.active")).to_have_text("Present")
+    expect(keep).to_be_hidden()
+    tab.go("Review")
+    expect(keep).to_be_visible()
+    assert header.evaluate("header => header.isConnected")
+    assert page.locator("nav").bounding_box()["x"] == page.locator("nav").bounding_box()["y"] == 0
+
+    colleague = Tab(browser, tab.server)
+    colleague.open(f"{theatre}/review", "#lanes .timeline")
+    colleague.drag("lanes", "BP", (1035, 95), (1035, 115))
+    moved = colleague.trace("lanes", "Estimated SBP")
+    colleague.context.close()
+    assert tab.trace("lanes", "Estimated SBP") != moved
+    tab.go("Files")
+    tab.go("Review")
+    assert not header.evaluate("header => header.isConnected")
+    assert str(tab.trace("lanes", "Estimated SBP")) == str(moved)
+
+
 def test_dragging_zooms_and_the_overviews_window_pans(tab, theatre):
     tab.open(f"{theatre}/review", "#lanes .timeline")
     tab.drag("lanes", "HR", 600, 900)

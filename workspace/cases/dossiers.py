@@ -23,7 +23,7 @@ from workspace.cases.versions import reviewed_with
 from workspace.models.case_models import chosen_models
 
 HIDDEN_NAME = "De-identified case"
-DISGUISES_KEPT = 4
+DISGUISES_KEPT, THUMBNAILS_KEPT = 4, 200
 
 
 def edited_after_sign_off(history: History, case: Case) -> bool:
@@ -41,11 +41,12 @@ def edited_after_sign_off(history: History, case: Case) -> bool:
 
 
 class Dossiers:
-    """It keeps the latest disguised ones, since a meeting asks again at every zoom."""
+    """It keeps the latest disguised ones, which a meeting asks for at each zoom, and thumbnails."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._lock = workspace, threading.Lock()
         self._disguised: LRUCache[tuple[object, ...], Dossier] = LRUCache(DISGUISES_KEPT)
+        self.thumbnails: LRUCache[object, bytes] = LRUCache(THUMBNAILS_KEPT)
 
     def get(self, case_id: str, revision: Revision, hidden: bool = False) -> Dossier:
         if not hidden:
@@ -59,6 +60,7 @@ class Dossiers:
     def clear(self) -> None:
         with self._lock:
             self._disguised.clear()
+            self.thumbnails.clear()
 
     def _plain(self, case_id: str, revision: Revision) -> Dossier:
         workspace, case = self._workspace, revision.case

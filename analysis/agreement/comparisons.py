@@ -144,7 +144,7 @@ class Agreement:
             if (each := self.comparisons.get(c))
         ]
         what = "device’s own pressure" if found.kind == DEVICE else f"{found.kind} estimate"
-        return f"Mean error of the {what}, in mmHg: {', '.join(errors)}."
+        return f"Mean absolute error of the {what}, in mmHg: {', '.join(errors)}."
 
     def of_device(self, column: str) -> Comparison | None:
         """Judge a pressure that the sensor gives itself. A printed one keeps its own times."""

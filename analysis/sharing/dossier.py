@@ -88,7 +88,8 @@ class Dossier:
             text = f"The sensor’s pressure is {pressure.source}, not measured. {known}"
             caveats.append(Caveat("Estimated pressure", text))
         if (flow := results.trends.of("co_l_min")) and not flow.source.measured:
-            caveats.append(Caveat("Estimated flow", f"CO is an estimate: {flow.source}."))
+            how = str(flow.source)
+            caveats.append(Caveat("Estimated flow", f"CO is estimated. {how[0].upper()}{how[1:]}."))
         if found and found.caveat:
             title = "Classifier trained on simulation" if found.model.simulated else "Classifier"
             caveats.append(Caveat(title, f"The classifier: {mid_sentence(found.caveat)}"))

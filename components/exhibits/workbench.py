@@ -102,7 +102,10 @@ def _review_in_brief(scene: Scene, names: list[str], episode: Episode | None) ->
     draw = {name: offer.draw for name, offer in lane_offers(results).items()}
     draw["bp"] = partial(pressure_lane, alone=True)
     drawn = [lane for name in names if (lane := draw[name](results, span)).traces]
-    lanes = [replace(each, weight=max(each.weight / 1.6, 1)) for each in drawn[:MOST_LANES]]
+    lanes = [
+        replace(each, weight=max(each.weight / 1.6, 1), key=each.key or each.slide_key)
+        for each in drawn[:MOST_LANES]
+    ]
     rows = [[Plot(timeline_figure(lanes, span, results, left_px=NARROW_PX))]] if lanes else []
     if "story" in scene.choices:
         words = [each.text for each in headline(results.story)]

@@ -16,6 +16,7 @@ from components.plots.plotting import GREY, Trace
 _SYMBOLS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v"}
 _SYMBOLS |= {"x": "X", "cross": "P", "star": "*", "line-ns": "|", "line-ew": "_"}
 _STEPS = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}
+_CLEAR_PT = {"left": 4, "bottom": 4, "center": 0, "right": -4, "top": -4}  # of a label's marker
 
 
 def categories(traces: Sequence[Trace], side: str) -> list[str]:
@@ -86,7 +87,9 @@ def _scatter(
             up = "bottom" if "top" in where else "top" if "bottom" in where else "center"
             across = "left" if "right" in where else "right" if "left" in where else "center"
             if np.isfinite(at_x + at_y):
-                axes.text(at_x, at_y, plain(str(words)), ha=across, va=up, **style)
+                shift = _CLEAR_PT[across], _CLEAR_PT[up]
+                placed = {"textcoords": "offset points", "ha": across, "va": up}
+                axes.annotate(plain(str(words)), (at_x, at_y), shift, **placed, **style)
 
 
 def _markers(axes: Axes, marker: dict[str, Any], x: np.ndarray, y: np.ndarray) -> None:

@@ -59,6 +59,7 @@ class Lane:
     margin_labels: Sequence[tuple[float, str]] = ()  # values, and their words right of the plot
     caveat: str = ""  # a mark beside the unit, such as "est."
     key: str = ""  # written over the lane, for colours that can't be guessed
+    slide_key: str = ""  # the same, for a slide, where the note can't be opened
 
     @property
     def note_weight(self) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import sha256
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
@@ -131,8 +132,8 @@ def measure_lane(results: Results, column: str, span: Span, own: bool = False) -
             faded(GREY, 0.6), traces.readout(measure, f"{measure.label}, {name}"), width=1
         )
         y_range = traces.fitted_range([np.array(lane.y_range), behind.middle], trim_pct=0)
-        note += f". Grey: {name}"
-        lane = replace(lane, traces=[line, *lane.traces], y_range=y_range, note=note)
+        said: dict[str, Any] = {"note": f"{note}. Grey: {name}", "slide_key": f"Grey: {name}"}
+        lane = replace(lane, traces=[line, *lane.traces], y_range=y_range, **said)
     if column == "co_l_min" and not trend.source.measured:
         lane = with_co_band(lane, results, span)
     return with_limits(lane, results.limits.of(column), span)

@@ -165,7 +165,7 @@ class Tab:
             document.body.appendChild(link).click();
             link.remove();
         }"""
-        with self.page.expect_response("**/_dash-update-component"):
+        with self.page.expect_response(re.compile("_dash-update")):
             self.page.evaluate(script, path)
         self.settle()
 

@@ -99,7 +99,7 @@
       // Events' labels were spaced for a laptop's width.
       if (onAxis && x < free) continue;
       if (onAxis) free = x + LETTER_EM * (note.font?.size ?? 10) * (note.text.length + 1);
-      const label = hemo.element("div", "dim", labels);
+      const label = hemo.element("div", `dim ${note.name ?? ""}`, labels);
       note.text.split("<br>").forEach((line) => {
         const words = line.replace(/<[^>]*>/g, "").replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
         hemo.element(line.startsWith("<b>") ? "b" : "span", "", label, words);

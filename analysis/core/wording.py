@@ -24,9 +24,9 @@ def listing(items: Sequence[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 
 
-def percent_change(before: float, after: float) -> str:
+def percent_change(before: float, after: float, none: str = "0%") -> str:
     change = round(100 * (after / before - 1))
-    return f"{change:+d}%".replace("-", "−") if change else "0%"
+    return f"{change:+d}%".replace("-", "−") if change else none
 
 
 def mid_sentence(words: str) -> str:

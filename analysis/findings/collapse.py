@@ -1,6 +1,7 @@
 """A collapse of the circulation, and low pressure that the case can't vouch for."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -103,7 +104,12 @@ def _finding(case: Evidence, trend: Trend, levels: Levels, span: Span, before: f
         if stop[1] - stop[0] >= PAUSE_S:
             text, spans = f"{text}, with no pulse for {duration(stop[1] - stop[0])}", [stop, *spans]
     if reports := [each for span in spans for each in accounts(case.table.streams, span)]:
-        text += f", and {_words(min(reports, key=_by_gravity))}"
+        gravest, rates = min(reports, key=_by_gravity), case.trends.levels_if_any("hr_bpm")
+        if rates and (gravest.witness, gravest.heart) == (Role.HR, Beating.SLOWED):
+            # The HR lane marks the lowest level of the whole collapse, so tell the same one.
+            slowest = np.fmin.reduce(rates.values[steps], initial=gravest.rate_bpm)
+            gravest = replace(gravest, rate_bpm=float(slowest))
+        text += f", and {_words(gravest)}"
     lasted = duration(end_s - start_s)
     if span[1] >= trend.time_s[-1]:
         text += f"; it had not recovered when the record ends, {lasted} later."

@@ -53,6 +53,7 @@ def driver_between(case: Evidence, before: Span, during: Span) -> str:
     contour = liljestrand_zander(hr, sbp, dbp)
     if not (pressure.is_quick and (contour > 0).all()):
         return ""
-    words = f"with HR {percent_change(*hr)} and pulse pressure {percent_change(*(sbp - dbp))}"
+    rate, pulse = (percent_change(a, b, none="unchanged") for a, b in (hr, sbp - dbp))
+    words = f"with HR {rate} and pulse pressure {pulse}"
     dilated = suggests_vasodilation(change, contour[1] / contour[0])
     return f"{words}, which suggests lower vascular tone" if dilated else words

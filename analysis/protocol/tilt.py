@@ -41,7 +41,7 @@ _FIGURES = {  # each one's label, unit, decimals, and reason for a blank
     "fall_s": ("Fall began, after tilting", "s", 0, _NO_FAINT),
     "lowest_map_mmhg": ("MAP, lowest", "mmHg", 0, _LACKING),
     "lowest_sbp_mmhg": ("SBP then", "mmHg", 0, "No good pulse."),
-    "lowest_hr_bpm": ("HR, lowest", "bpm", 0, _LACKING),
+    "lowest_hr_bpm": ("HR, slowest beat", "bpm", 0, _LACKING),
     "hr_fall_pct": ("HR, fall from its peak", "%", 0, "Needs a faint, with HR."),
     "pause_s": ("Longest pause", "s", 1, "Needs beats."),
     "hr_rise_bpm": ("HR, rise within 10 min", "bpm", 0, "Needs HR, supine and upright."),
@@ -211,7 +211,7 @@ class _Tilt:
     def faint_figures(self) -> str:
         text = f"MAP fell to {self.figures['lowest_map_mmhg']:.0f}"
         if (slowest := self.figures["lowest_hr_bpm"]) > 0:
-            text += f", and the lowest HR was {slowest:.0f}"
+            text += f", and the slowest beat was {slowest:.0f} bpm"
         if (pause_s := self.figures["pause_s"]) > PAUSE_S:
             text += f", with a pause of at least {pause_s:.1f} s"
         return text

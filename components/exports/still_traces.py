@@ -88,8 +88,8 @@ def _scatter(
             across = "left" if "right" in where else "right" if "left" in where else "center"
             if np.isfinite(at_x + at_y):
                 shift = _CLEAR_PT[across], _CLEAR_PT[up]
-                placed = {"textcoords": "offset points", "ha": across, "va": up}
-                axes.annotate(plain(str(words)), (at_x, at_y), shift, **placed, **style)
+                style |= {"textcoords": "offset points", "ha": across, "va": up}
+                axes.annotate(plain(str(words)), (at_x, at_y), shift, **style)
 
 
 def _markers(axes: Axes, marker: dict[str, Any], x: np.ndarray, y: np.ndarray) -> None:

@@ -218,7 +218,7 @@ def _lane_labels(
     ]
     if lane.key:
         row = (top + (under_note if lane.traces else bottom)) / 2
-        labels.append(note(plotting.text(lane.key), 0, row, font=small, **left))
+        labels.append(note(plotting.text(lane.key), 0, row, font=small, name="key", **left))
     low, high = lane.y_range
     for value, words in lane.margin_labels:
         at = bottom + (under_note - bottom) * (value - low) / (high - low)

@@ -42,8 +42,11 @@ def test_a_faint_leads_its_story_with_its_lowest_pressure(number):
 
 
 def test_a_recorded_hr_counts_where_there_is_no_pulse():
-    slow = analysed("tilt/cardioinhibitory_1.hea").limits.of("hr_bpm")[0]
+    results = analysed("tilt/cardioinhibitory_1.hea")
+    slow = results.limits.of("hr_bpm")[0]
     assert (slow.rule.side, slow.time_s >= 20) == ("under", True)
+    lowest = np.nanmin(results.trends.levels_if_any("hr_bpm").values)
+    assert f"HR slowed to {lowest:.0f} bpm" in results.story[0].text
 
 
 def test_an_arrest_is_told_drawn_and_counted():

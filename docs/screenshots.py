@@ -40,6 +40,7 @@ def main(folder: Path, wanted: list[str]) -> None:
         tab = Tab(browser, server)
         for page in wanted or paths:
             tab.open(paths[page])
+            tab.page.wait_for_function("[...document.images].every((each) => each.complete)")
             tab.page.wait_for_timeout(1500)
             tab.page.screenshot(path=IMAGES / f"{page}.png")
 

@@ -38,7 +38,8 @@ def in_this_case(states: States) -> list[str]:
 def _verdict(axis: AxisAgreement) -> str:
     if not round(axis.right_pct) + round(axis.wrong_pct):
         return "named no direction"
-    return f"was right for {axis.right_pct:.0f}% and wrong for {axis.wrong_pct:.0f}%"
+    wrong = f"wrong for {axis.wrong_pct:.0f}%" if axis.wrong_pct else "never wrong"
+    return f"was right for {axis.right_pct:.0f}% of that time, and {wrong}"
 
 
 def trust_line(states: States) -> str:

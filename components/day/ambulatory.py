@@ -11,7 +11,7 @@ from analysis.day.ambulatory import THRESHOLDS_MMHG, Ambulatory
 from analysis.day.report import PERIOD_LABELS
 from analysis.pipeline.results import Results
 from components.controls.widgets import badge, number, table
-from components.day.lanes import SLEEP_COLOUR
+from components.day.lanes import SLEEP_COLOUR, colour_of
 from components.plots import plotting, traces
 from components.plots.clock import Clock
 from components.plots.plotting import GREY, Figure, Trace, faded
@@ -73,9 +73,10 @@ def hourly_figure(results: Results) -> Figure:
         steps = traces.curve(slots.astype(float), limit, GREY, dash="dash", shape="hvh")
         drawn.append(steps | {"name": "Limits", "hoverinfo": "skip", "showlegend": not place})
     said = [f"from {hour}, n = {n:.0f}" for hour, n in zip(names, hourly["readings"], strict=True)]
+    ink = colour_of(results, "sbp_mmhg") if results.day.reading_source == "beats" else RED
     for name, column, colour, axis in (
-        ("SBP", "sbp_mmhg", RED, "y"),
-        ("DBP", "dbp_mmhg", faded(RED, 0.6), "y"),
+        ("SBP", "sbp_mmhg", ink, "y"),
+        ("DBP", "dbp_mmhg", faded(ink, 0.6), "y"),
         ("HR", "hr_bpm", GREEN, "y2"),
     ):
         line = traces.curve(slots.astype(float), hourly[column].to_numpy(float), colour, width=2)

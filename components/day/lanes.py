@@ -18,7 +18,6 @@ from components.plots.timeline import THIN, Handle, Lane, events_in
 from components.plots.trend import several_trends
 
 COLOURS = {
-    **dict.fromkeys(("sbp_mmhg", "dbp_mmhg", "map_mmhg"), RED),
     "hr_bpm": GREEN,
     "o2hb_um": ORANGE,
     "hhb_um": BLUE,
@@ -30,6 +29,14 @@ SLEEP_COLOUR = "#b197fc"
 HAEMOGLOBIN_KEY = "Orange O2Hb, blue HHb, violet HbT."
 LEAST_SPAN_UM = 1.0
 LEAST_ACTIVITY_G = 0.1
+
+
+def colour_of(results: Results, column: str) -> str:
+    """Pressure is red only where it was measured."""
+    if column.endswith("_mmhg"):
+        trend = results.day.vitals.get(column)
+        return BLUE if trend and not trend.source.measured else RED
+    return COLOURS.get(column, TEAL)
 
 
 def haemoglobin_lane(

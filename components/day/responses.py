@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from dash import html
 
-from analysis.core.measures import TEAL
 from analysis.day.responses import Response
+from analysis.pipeline.results import Results
 from components.controls.widgets import number, table
-from components.day.lanes import COLOURS
+from components.day.lanes import colour_of
 from components.plots import plotting, traces
 from components.plots.panels import Panel, panels_figure
 from components.plots.plotting import GREY, Figure, faded, text
@@ -17,13 +17,15 @@ MOST_SINGLES = 30
 ACROSS = 4
 
 
-def responses_figure(responses: Mapping[str, Response], event: int | None = None) -> Figure:
+def responses_figure(
+    results: Results, responses: Mapping[str, Response], event: int | None = None
+) -> Figure:
     """Each event is faint. The bold line is their mean, or else the one asked for."""
     if not responses:
         return plotting.blank("Nothing continuous was recorded just before and after this event.")
     panels = []
     for column, response in responses.items():
-        colour, lag_s, course = COLOURS.get(column, TEAL), response.lag_s, response.course(event)
+        colour, lag_s, course = colour_of(results, column), response.lag_s, response.course(event)
         singles = response.changes[:: len(response.changes) // MOST_SINGLES + 1]
         bold = response.mean if event is None else response.changes[event]
         tip = f"%{{y:+.1f}} {text(response.unit)} at %{{x:.0f}} s<extra></extra>"

@@ -54,7 +54,7 @@ def _events(scene: Scene) -> Exhibit:
     which = scene.choice("which", ["", *map(str, range(counts[name]))])
     single = int(which) if which else None
     return Exhibit(
-        [[Plot(responses.responses_figure(found, single), f"Response to ‘{name}’")]],
+        [[Plot(responses.responses_figure(scene.results, found, single), f"Response to ‘{name}’")]],
         wide_table=responses.responses_table(found, single),
     )
 

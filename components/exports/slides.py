@@ -33,7 +33,7 @@ from components.review.story import key_figures
 # Lengths are CSS pixels on a 16:9 slide.
 WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP, FOOT = 1280, 720, 32, 380, 14, 100, 28
 EMU_PER_PX = 9525
-ROW_PX, SIDE_PLOT_PX = 30, 340
+ROW_PX, SIDE_PLOT_PX, ROWS_OVER_A_PLOT = 30, 340, 6
 LEAST_PT = 14
 LETTER_PX_PER_PT, LINE_PX_PER_PT = 0.68, 1.65  # generous, since the viewer's typeface may differ
 PLOT_SCALE = 1.7  # plots are drawn small and stretched, so that their 12 px type is 14 pt
@@ -117,10 +117,12 @@ def _view_slide(deck: Any, dossier: Dossier, view: View) -> None:
             _picture(slide, (x, y, SIDE, SIDE_PLOT_PX), [[exhibit.side_plot]], None)
             y += SIDE_PLOT_PX + GAP
         _words(slide, (x, y, WIDTH - EDGE - x, top + height - y), exhibit.words, 18)
+    if exhibit.wide_table is not None:
+        room = ROWS_OVER_A_PLOT if exhibit.rows else int(height / ROW_PX)
+        used = _table(slide, exhibit.wide_table, left, top, width, room) + GAP
+        top, height = top + used, height - used
     if exhibit.rows:
         _picture(slide, (left, top, width, height), exhibit.rows[:2], view.at_s)
-    elif exhibit.wide_table is not None:
-        _table(slide, exhibit.wide_table, left, top, width, int(height / ROW_PX))
 
 
 def _picture(slide: Any, box: Box, rows: Rows, cursor_s: float | None) -> None:

@@ -7,11 +7,11 @@ import numpy as np
 from dash import html
 
 from analysis.core import MEASURES, Span
-from analysis.core.measures import GREEN, RED
 from analysis.pipeline.results import Results
 from analysis.protocol.marks import Mark, Result, StandardTest, Trace
 from analysis.protocol.tilt import VITALS
 from components.controls.widgets import number, table
+from components.day.lanes import colour_of
 from components.plots import traces
 from components.plots.clock import Clock
 from components.plots.plotting import GREY, Figure, faded
@@ -61,9 +61,10 @@ def _moments_lane(test: StandardTest) -> list[Lane]:
 
 def _trace_lane(results: Results, test: StandardTest, trace: Trace, span: Span) -> Lane:
     (time_s, values), marks = test.traces[trace], [m for m in test.marks if m.trace == trace]
-    measure, colour = MEASURES[_COLUMNS[trace]], GREEN if trace == "hr" else RED
+    measure = MEASURES[_COLUMNS[trace]]
     if not len(time_s):
         return Lane.missing(measure.label, "There is none here to place a mark on")
+    colour = colour_of(results, measure.column)
     line = traces.line(time_s, values, span, colour, traces.readout(measure))
     beats = {} if test.kind == "tilt" else {"mode": "lines+markers", "marker": {"size": 3.5}}
     drawn = [line | beats]

@@ -31,7 +31,8 @@ def probability_lane(results: Results, span: Span) -> list[Lane]:
             tip = {"label": state_label(name), "unit": "%", "decimals": 0}
             chance = 100 * found.axes[:, number, way]
             drawn.append(traces.line(results.time_s, chance, span, WAYS[way], tip))
-        lanes.append(Lane(title, "↑ red, ↓ blue, %", drawn, (-3, 103)))
+        key = "" if number else "The chance that it is up (orange) or down (blue)"
+        lanes.append(Lane(title, "%", drawn, (-3, 103), key=key))
     return lanes
 
 

@@ -98,7 +98,8 @@ def draw(opened: OpenCase, name: str, which: str, after: str) -> tuple[Any, ...]
     if single is not None:
         at_s = _named(opened, name)[single].time_s
         link = ui.go_to("Open in Review →", at_s, at_s + after_s, "review")
-    return responses_figure(responses, single), responses_table(responses, single), link
+    figure = responses_figure(opened.results, responses, single)
+    return figure, responses_table(responses, single), link
 
 
 @case_action(Input({"type": DROP, "number": ALL}, "n_clicks"))

@@ -18,6 +18,7 @@ from analysis.series.pressure import PRESSURES
 BEFORE_S, SLIDE_S, SHORTEST_BEFORE_S = 300.0, 60.0, 20.0
 NEARBY_S = 300.0
 COMPARED = ("map_mmhg", "hr_bpm", "sv_ml", "co_l_min", "svr_dyn_s_cm5", "ppv_pct")
+DIPS, DIP_S = ("spell", "orthostatic"), 5.0  # these are told by their lowest moment
 _TITLES = {
     "collapse": "Collapse",
     "doubtful": "Doubtful low pressure",
@@ -27,7 +28,7 @@ _TITLES = {
     "ectopy": "Frequent ectopy",
     "slow": "Suddenly slow",
     "fast": "Suddenly fast",
-    "spell": "Spell",
+    "spell": "Symptom or near-faint",
     "orthostatic": "Fall on standing",
 }
 
@@ -78,6 +79,8 @@ def find_episodes(case: Evidence, findings: Sequence[Finding]) -> tuple[Episode,
         elif not (title := _TITLES.get(finding.topic, "")):
             continue
         at_s = finding.moment_s
+        if finding.topic in DIPS:
+            during = at_s - DIP_S, at_s + DIP_S
         found.append(
             Episode(finding.topic, title, finding.text, start_s, end_s, at_s, before, during)
         )

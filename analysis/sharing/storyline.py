@@ -7,7 +7,7 @@ import numpy as np
 from analysis.core import Span
 from analysis.core.trends import median
 from analysis.core.wording import duration
-from analysis.findings.episodes import Episode
+from analysis.findings.episodes import DIPS, Episode
 from analysis.findings.finding import NOTABLE, Finding
 from analysis.findings.story import floor_of
 from analysis.pipeline.results import Results
@@ -18,7 +18,7 @@ from analysis.state.quadrants import UNCERTAIN
 AUTOMATIC = "auto-"  # how the ids of these views start
 MOST_EPISODES, NEAR_S, NEAR_COLLAPSE_S, LONGEST_RAW_S = 6, 30.0, 120.0, 180.0
 LEAST_MARGIN_S, MOST_MARGIN_S = 20.0, 120.0
-LEAST_DAY_S = 4 * 3600
+LEAST_DAY_S, MOST_ALIKE = 4 * 3600, 3
 
 
 def storyline(results: Results) -> tuple[View, ...]:
@@ -33,15 +33,16 @@ def _steps(results: Results) -> Iterator[tuple[str, str, str, str]]:
     """Each view's title, page, query and speaker's notes."""
     story, has_beats = results.story, bool(len(results.time_s))
     everything, of_a_day = "\n".join(each.text for each in story), tells_of_a_day(results)
-    if of_a_day:
-        title = "The whole recording, by the clock" if has_beats else story[0].text
-        yield title, "day", "", everything
+    verdict = next((each.text for each in results.findings if each.kind == "ambulatory"), "")
+    if of_a_day and (verdict or not has_beats):
+        yield verdict or story[0].text, "day", "", everything
     if has_beats or not of_a_day:
         yield _in_brief(results), "review", query_of(lanes="bp,hr_bpm", story="1"), everything
     for episode in _weighty(results):
         at_s, lanes = telling_moment(results, episode), _lanes(results, episode)
         query = query_of(around(episode), at_s, episode=episode.key, lanes=lanes)
-        yield episode.text, "review" if has_beats else "day", query, episode.text
+        title = episode.text.partition(": ")[0] if episode.topic == "spell" else episode.text
+        yield title, "review" if has_beats else "day", query, episode.text
     for row, test in enumerate(results.tests):
         if test.pattern:
             query = query_of(tab="tests", test=str(row))
@@ -65,7 +66,7 @@ def _in_brief(results: Results) -> str:
         return first.text
     what = next((e.title for e in results.episodes if e.topic == first.topic), "The main finding")
     low = f"; MAP was {floor.beyond} for {duration(floor.time_s)}" if floor and floor.time_s else ""
-    when = results.evidence.clock.label(first.start_s)
+    when = results.evidence.clock.label(first.moment_s if first.topic in DIPS else first.start_s)
     return f"{what} at {when} of a recording of {duration(results.duration_s)}{low}."
 
 
@@ -82,7 +83,8 @@ def _weighty(results: Results) -> list[Episode]:
     notable = (each for each in results.episodes if weights.get(each.topic, 0) >= NOTABLE)
     for each in sorted(notable, key=lambda e: (-weights[e.topic], e.start_s - e.end_s)):
         is_whole_case = each.end_s - each.start_s >= 0.9 * results.duration_s
-        if not (is_whole_case or any(is_part_of(each, other) for other in chosen)):
+        is_told = sum(other.topic == each.topic for other in chosen) >= MOST_ALIKE
+        if not (is_whole_case or is_told or any(is_part_of(each, other) for other in chosen)):
             chosen.append(each)
     return sorted(chosen[:MOST_EPISODES], key=lambda each: each.start_s)
 
@@ -97,6 +99,8 @@ def _lanes(results: Results, episode: Episode) -> str:
             if episode.of_pressure
             else [own, "bp", "hr_bpm"]
         )
+    elif episode.topic in DIPS:
+        names = ["bp", "hr_bpm", "cerebral" if results.day.brain else ""]
     elif episode.end_s - episode.start_s < LONGEST_RAW_S:
         names = ["raw_pressure", "raw_ecg", "hr_bpm", "raw_ppg"]
     else:
@@ -153,6 +157,6 @@ def around(episode: Episode) -> Span:
         return episode.start_s - min(margin_s, 8), episode.end_s + min(margin_s, 8)
     if episode.topic == "collapse":
         first_s -= LEAST_MARGIN_S
-    elif episode.before:
+    elif episode.before and episode.topic not in DIPS:
         first_s = min(first_s, episode.before[0])
     return first_s, episode.end_s + margin_s

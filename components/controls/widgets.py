@@ -39,7 +39,8 @@ def sentence(*words: Any) -> html.P:
 def measure_name(measure: Measure, source: Source, label: str = "", unit: bool = True) -> html.Span:
     """For a table. It says if the values are uncalibrated, or are an estimated pressure."""
     said = f" {measure.unit}" if unit else ""
-    said += ", est." if measure.column in PRESSURES and not source.measured else source.suffix
+    estimate = measure.column in PRESSURES and not (source.measured or "Estimated" in label)
+    said += ", est." if estimate else source.suffix
     parts: list[Any] = [label or measure.label, html.Span(said, className="dim")]
     return html.Span(parts, title=f"{measure.help} Here: {source}.")
 

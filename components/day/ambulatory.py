@@ -29,9 +29,9 @@ def _verdict(raised: bool | None) -> Any:
     return badge("Raised", "error") if raised else badge("Under", "good")
 
 
-def periods_table(found: Ambulatory) -> html.Table:
+def periods_table(found: Ambulatory, rows: int | None = None) -> html.Table:
     periods = found.periods.values()
-    rows: list[list[Any]] = [
+    every: list[list[Any]] = [
         ["Mean SBP/DBP, mmHg", *(html.B(_pair(p.sbp_mmhg, p.dbp_mmhg)) for p in periods)],
         ["Guideline limit (ESH)", *(_pair(*THRESHOLDS_MMHG[name]) for name in found.periods)],
         ["Against the limit", *(_verdict(found.is_raised(name)) for name in found.periods)],
@@ -42,7 +42,7 @@ def periods_table(found: Ambulatory) -> html.Table:
         ["HR, bpm", *(number(p.hr_bpm, 0) for p in periods)],
         ["Readings", *(number(p.readings, 0) for p in periods)],
     ]
-    return table(["", *(PERIOD_LABELS[name] for name in found.periods)], rows, "figures")
+    return table(["", *(PERIOD_LABELS[name] for name in found.periods)], every[:rows], "figures")
 
 
 def night_table(found: Ambulatory) -> html.Table:

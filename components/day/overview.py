@@ -17,10 +17,14 @@ EVENTS_KEY = "Events: ◆ button press, ▲ stood up, ● diary or typed."
 
 
 def overview_figure(
-    results: Results, span: Span, gestures: Gestures | None = None, marked: Sequence[Span] = ()
+    results: Results,
+    span: Span,
+    gestures: Gestures | None = None,
+    marked: Sequence[Span] = (),
+    brief: bool = False,
 ) -> Figure:
     day = results.day
-    shown = [lanes.events_lane(results, span)] if results.events else []
+    shown = [lanes.events_lane(results, span)] if results.events and not brief else []
     shown += [
         replace(pressure_lane(results, span), handles=()),
         measure_lane(results, "hr_bpm", span),
@@ -33,6 +37,7 @@ def overview_figure(
     if day.posture:
         shown.append(lanes.activity_lane(results, span))
     shown.append(lanes.sleep_lane(results, span))
+    shown = [each for each in shown if each.traces][:3] if brief else shown
     return timeline_figure(shown, span, results, gestures=gestures, marked=marked)
 
 

@@ -10,7 +10,7 @@ MOST_SPELLS = 2
 
 
 def _overview(scene: Scene) -> Plot:
-    return Plot(overview.overview_figure(scene.results, scene.span))
+    return Plot(overview.overview_figure(scene.results, scene.span, brief=scene.brief))
 
 
 def _pressure(scene: Scene) -> Exhibit:
@@ -24,10 +24,13 @@ def _pressure(scene: Scene) -> Exhibit:
     ][:MOST_SPELLS]
     if not day.ambulatory or end_s - start_s < scene.results.duration_s / 2:
         return Exhibit([[_overview(scene)]], words=words)
+    hourly = Plot(ambulatory.hourly_figure(scene.results), "Hour by hour")
+    if scene.brief:
+        return Exhibit([[hourly]], wide_table=ambulatory.periods_table(day.ambulatory, rows=3))
     return Exhibit(
         [[_overview(scene)]],
         wide_table=ambulatory.periods_table(day.ambulatory),
-        side_plot=Plot(ambulatory.hourly_figure(scene.results), "Hour by hour"),
+        side_plot=hourly,
         words=[*ambulatory_sentences(day.ambulatory), *words[:1]],
     )
 

@@ -31,7 +31,7 @@ from components.plots.clock import Clock
 from components.review.story import key_figures
 
 # Lengths are CSS pixels on a 16:9 slide.
-WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP, FOOT = 1280, 720, 32, 380, 14, 100, 28
+WIDTH, HEIGHT, EDGE, SIDE, GAP, BODY_TOP, FOOT = 1280, 720, 32, 400, 14, 100, 28
 EMU_PER_PX = 9525
 ROW_PX, SIDE_PLOT_PX, ROWS_OVER_A_PLOT = 30, 340, 6
 LEAST_PT = 14
@@ -58,7 +58,9 @@ def slides(dossier: Dossier, progress: Progress) -> dict[str, bytes]:
     closing = _slide(
         deck, "How far to trust this", dossier, "The methods are in this slide’s notes"
     )
-    caveats = [results.story[-1].text, *(caveat.text for caveat in dossier.caveats), NOTICE]
+    trust = results.story[-1].text
+    told = "Estimated pressure" if trust.startswith("Pressure is estimated") else ""
+    caveats = [trust, *(each.text for each in dossier.caveats if each.title != told), NOTICE]
     _words(closing, _body(BODY_TOP + GAP), caveats, 22)
     provenance = (f"{name}: {value}." for name, value in dossier.provenance.items())
     _notes(closing, [methods_paragraph(results, Clock.of(results).label), *caveats, *provenance])
@@ -141,7 +143,7 @@ def _table(
     if len(rows) > most:
         rows = [*rows[: most - 1], [f"and {len(rows) - most + 1} more"]]
     rows = [row + [""] * (columns - len(row)) for row in rows]
-    letters = [min(max(len(row[i]) for row in rows), 44) + 1 for i in range(columns)]
+    letters = [min(max(len(row[i]) for row in rows), 44) + 2 for i in range(columns)]
     size = LEAST_PT + 2 * (sum(letters) * (LEAST_PT + 2) * LETTER_PX_PER_PT <= width)
     box = (left, top, width, len(rows) * ROW_PX)
     frame = slide.shapes.add_table(len(rows), columns, *_emu(box))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pptx import Presentation
 
+from analysis.findings.episodes import changes_in
 from analysis.sharing.remarks import View
 from analysis.simulation.day import simulate_day
 from components.exports import export
@@ -30,7 +31,18 @@ def test_each_tab_of_a_day_makes_its_own_slide(dossier):
     for slide, word in zip(list(deck.slides)[-4:-1], tabs.values(), strict=True):
         table = next(shape.table for shape in slide.shapes if shape.has_table)
         assert word in [cell.text for cell in table.iter_cells()]
-        assert any("simulated" in shape.text for shape in slide.shapes if shape.has_text_frame)
+        assert any("Simulated" in shape.text for shape in slide.shapes if shape.has_text_frame)
+
+
+def test_a_near_faints_slide_shows_its_lowest_moment_and_no_four_slides_are_alike(dossier):
+    results = dossier.results
+    spell = next(each for each in results.episodes if each.topic == "spell")
+    view = next(each for each in dossier.views if each.choices.get("episode") == spell.key)
+    assert view.choices["lanes"] == "bp,hr_bpm,cerebral"
+    pressure = next(c for c in changes_in(results.evidence, spell) if c.column == "map_mmhg")
+    assert pressure.during < 0.8 * pressure.before
+    assert len(results.day.orthostatic_falls) > 3
+    assert sum(each.title.startswith("On standing up") for each in dossier.views) == 3
 
 
 def test_the_cerebral_table_is_exported_and_explained(dossier):

@@ -53,7 +53,7 @@ def test_enter_saves_the_subjects_details(tab, theatre):
 
 def test_the_focus_survives_a_change_of_page_and_of_tab(tab):
     tab.open("/")
-    tab.press("Tab")
+    tab.page.locator("nav a").first.focus()
     tab.press("Tab")
     tab.press("Enter")
     expect(tab.page.locator("main.page-cohort")).to_be_focused()

@@ -129,7 +129,7 @@ def test_an_older_case_keeps_its_model_and_is_offered_the_real_one(tab, server, 
     tab.open(f"/case/{case_id}/state?tab=explain&at=220", "#waterfall .trace")
     expect(tab.page.locator("#shap-what")).to_contain_text("BP↓")
     expect(tab.page.locator("#shap-pulses img")).to_be_visible()
-    assert any(name.startswith("Run-off") for name in tab.plot("waterfall", "p => p.data[0].y"))
+    assert any(name.startswith("Pulse decay") for name in tab.plot("waterfall", "p => p.data[0].y"))
 
     tab.choose("#state-model", "Starter model 1 (simulation)")
     assert edits(workspace, case_id).state_model == "starter-1"

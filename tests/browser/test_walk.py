@@ -46,7 +46,7 @@ def test_a_clinician_reviews_theatre_from_upload_to_explanation(browser, data, t
         tab.click_at("lanes", "HR", 215)
         expect(tab.moment()).to_contain_text("0:03:3")
         expect(page.locator("#why .shap .track")).to_have_count(3)
-        expect(page.locator("#state").get_by_label("Fitted to real people")).to_be_visible()
+        expect(page.locator("#state").get_by_label("By the classifier")).to_be_visible()
         expect(page.locator("#map")).to_contain_text("BP↓ SVR↑")
         assert [lane["title"] for lane in tab.lanes("strip")] == ["ECG_II", "PLETH", "ABP"]
 

@@ -17,7 +17,7 @@ from components.plots import plotting, traces
 from components.plots.plotting import GREY, Figure, Trace, axis, faded, note
 from components.plots.timeline import Lane, timeline_figure
 
-MOST_DOTS = 700  # a browser draws each as an element of its own
+MOST_DOTS = 400  # a browser draws each as an element of its own
 _ENDS = slice(15), slice(-15, None)
 _RULE = {"color": GREY, "width": 1, "dash": "dash"}
 

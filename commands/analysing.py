@@ -23,11 +23,13 @@ def analyze(request: CaseRequest, out: Path) -> None:
         f"{name}.csv": csv_pieces(table) for name, table in outputs.tables(results).items()
     }
     files["summary.json"] = [json.dumps(summary, indent=2, ensure_ascii=False).encode()]
+    beats = count(len(results.table), "beat")
+    del results  # which makes room for a week's text
     out.mkdir(parents=True, exist_ok=True)
     for name, pieces in files.items():
         with (out / name).open("wb") as file:
             file.writelines(pieces)
-    print(f"{count(len(results.table), 'beat')}. Wrote {', '.join(files)} to {out}.")
+    print(f"{beats}. Wrote {', '.join(files)} to {out}.")
     for finding in [
         *summary["story"],
         *(f for f in summary["findings"] if f not in summary["story"]),

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from analysis.core import Floats, Ints, Recording, Role
+from analysis.core.spool import release_pages
 from analysis.pressure.features import GROUPING, TERMS, Features
 
 #: The second was fitted to changes over minutes: the `shape` method and sites' models still use it.
@@ -115,7 +116,8 @@ def fingerprints(recording: Recording) -> list[str]:
     """Hashes of its PPG and listed PAT, by which a recording that was in a fit is known again."""
     arrays = [each.samples for each in recording.signals_of(Role.PPG)]
     arrays += [each.values for each in recording.series_of(Role.PAT)]
-    spaced = (np.nan_to_num(each[:: len(each) // 999 + 1]).astype("<f4") for each in arrays)
+    spaced = [np.nan_to_num(each[:: len(each) // 999 + 1]).astype("<f4") for each in arrays]
+    release_pages()  # a look here and there maps all of a long recording
     return [sha256(each.tobytes()).hexdigest()[:12] for each in spaced]
 
 

@@ -1,6 +1,7 @@
 """A finding, and the evidence that findings are read from."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from analysis.contour.stage import Contours
@@ -50,7 +51,7 @@ class Evidence:
     day: Day
     memo: Memo
     limits: Burdens
-    tests: tuple[StandardTest, ...]
+    tests: Callable[[], tuple[StandardTest, ...]]  # slow, and seldom needed
     subject: Subject
 
     @property

@@ -10,7 +10,7 @@ WEIGHT = 95.0  # it is what the recording was made for, so only a collapse comes
 
 
 def find(case: Evidence) -> Iterator[Finding]:
-    for test in (each for each in case.tests if each.kind == "tilt"):
+    for test in (each for each in case.tests() if each.kind == "tilt"):
         marks_s = {mark.name: mark.time_s for mark in test.marks}
         at_s = marks_s.get("nadir") if "onset" in marks_s else None
         weight = WEIGHT + (test.response not in (None, "none"))
@@ -27,10 +27,8 @@ def told_once(case: Evidence, findings: Sequence[Finding]) -> Iterator[Finding]:
 
     for each in findings:
         if each.topic == "tilt" and each.at_s and near(each, collapses_s):
-            yield replace(
-                each,
-                text=next(t.pattern for t in case.tests if t.span[0] == each.start_s and t.pattern),
-            )
+            patterns = (t.pattern for t in case.tests() if t.span[0] == each.start_s and t.pattern)
+            yield replace(each, text=next(patterns))
         elif each.kind == "orthostatic" and near(each, faints_s):
             yield replace(each, weight=0)
         else:

@@ -173,7 +173,7 @@ class Results:
     @cached_property
     def evidence(self) -> Evidence:
         parts = self.beat_table, self.trends, self.contours, self.states, self.day
-        return Evidence(*parts, self.memo, self.limits, self.tests, self.subject)
+        return Evidence(*parts, self.memo, self.limits, lambda: self.tests, self.subject)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

@@ -160,7 +160,7 @@ def _left_out(method: Method, inputs: Inputs, anchors: list[Anchor]) -> Floats:
 
 def _errors_at(anchors: Sequence[Anchor], fit: Fit, beats: int) -> list[tuple[float, float]]:
     nearby = np.unique(np.concatenate([each.nearby for each in anchors]))
-    sbp, dbp = np.full((2, beats), np.nan)
+    sbp, dbp = np.empty((2, beats))  # only the nearby beats are read
     if len(nearby):
         estimate = fit.predict(nearby)
         sbp[nearby], dbp[nearby] = estimate.sbp_mmhg, estimate.dbp_mmhg

@@ -94,10 +94,11 @@ class Trends:
             return self.levels(column)
         return None
 
-    def on_beats(self, column: str) -> Floats:
+    def on_beats(self, column: str, rows: slice = slice(None)) -> Floats:
         """The best source's value at each row of the beat table."""
-        time_s, trend = self.table.time_s, self.of(column)
-        return self.table.clean(trend.nearest(time_s)) if trend else np.full(len(time_s), np.nan)
+        time_s, trend = self.table.time_s[rows], self.of(column)
+        values = trend.nearest(time_s) if trend else np.nan
+        return np.where(self.table.included[rows], values, np.nan)
 
     @cached_property
     def line(self) -> Line | None:

@@ -136,14 +136,14 @@ def telling_moment(results: Results, found: Finding | Episode) -> float:
     inside = slice(*np.searchsorted(results.time_s, [found.start_s, found.end_s]))
     good = results.usable[inside]
     if results.pressures.best:
-        good = good & np.isfinite(results.trends.on_beats("sbp_mmhg")[inside])
+        good = good & np.isfinite(results.trends.on_beats("sbp_mmhg", inside))
     good_s = results.time_s[inside][good]
     if found.topic == "pause" or not len(good_s):
         return at_s
     away = np.abs(good_s - at_s)
     column, _, side = found.topic.partition("-")
     if side in ("under", "over"):  # of the beats that its worst level is from, the most like it
-        values = results.trends.on_beats(column)[inside][good]
+        values = results.trends.on_beats(column, inside)[good]
         near = (away <= STEP_S / 2) & np.isfinite(values)
         away = np.where(near, np.abs(values - median(values[near])), np.inf) if near.any() else away
     return float(good_s[away.argmin()])

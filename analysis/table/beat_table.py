@@ -1,7 +1,8 @@
 """Assemble the beat table, so that every blank column has its reason and every value its source."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ class BeatTable:
         self.unavailable: dict[str, str] = {}  # column -> why it is blank, and what would help
         self.warnings: list[str] = []
         self.calibrating_spans: dict[str, tuple[Span, ...]] = {}  # fitted to a reference there
-        self._columns = {"time_s": self.time_s} | {n: np.full(len(beats), np.nan) for n in MEASURES}
+        self._columns = defaultdict(partial(np.full, len(beats), np.nan), time_s=self.time_s)
         self.heart = best_heart(streams)
         self._text = {
             "excluded": _LABELS[_fault(streams)],
@@ -78,7 +79,7 @@ class BeatTable:
             self.add_text("rhythm", None, "Needs a dozen beats in a row that can be timed.")
 
     def __getitem__(self, name: str) -> Floats:
-        return self._columns[name] if name in self._columns else self._text[name]
+        return self._columns[name] if name in ("time_s", *self.measures) else self._text[name]
 
     @cached_property
     def trusted(self) -> Bools:

@@ -13,6 +13,7 @@ from analysis.autonomic.spans import SPAN_MEASURES
 from analysis.core import MEASURES, Measure, Role, Series, Signal, Span, Trend
 from analysis.core.measures import TEAL
 from analysis.core.trends import median
+from analysis.findings import rhythm
 from analysis.pipeline.results import Results
 from analysis.series.coverage import coverage
 from analysis.series.pressure import PRESSURES
@@ -98,8 +99,8 @@ def default_lanes(results: Results) -> list[str]:
     """The usual ones, those with nothing to show last, and the brain and posture if it has them."""
     found = results.day
     has = {"cerebral": found.brain, "flow_velocity": found.flows, "posture": found.posture}
-    pattern, findings = results.beat_table.heart.pattern, {each.kind for each in results.findings}
-    usual = [n for n in DEFAULT_LANES if n != "rhythm" or ("rhythm" in findings and pattern.any())]
+    upset = results.beat_table.heart.pattern.any() and any(rhythm.find(results.evidence))
+    usual = [name for name in DEFAULT_LANES if name != "rhythm" or upset]
     names = [*usual, *(name for name, part in has.items() if part)]
     return sorted(names, key=lambda name: name in MEASURES and not results.trends.of(name))
 

@@ -28,7 +28,7 @@ class TonometryFit:
     description: str
 
     def predict(self, beats: Ints) -> Estimate:
-        sbp, dbp, mean = self.gain * self.readings[:, beats] + self.offset_mmhg
+        sbp, dbp, mean = self.gain * self.readings.take(beats, axis=1) + self.offset_mmhg
         elapsed_s = np.abs(self.time_s[beats] - self.calibrated_at_s)
         return Estimate(sbp, dbp, np.sqrt(NOISE_MMHG**2 + self.drift_mmhg2_per_s * elapsed_s), mean)
 

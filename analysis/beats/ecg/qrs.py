@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.beats import picking
 from analysis.beats.chunks import Chunk, chunks, join, resampled, select
-from analysis.beats.neighbours import TINY, rolling_mean, rolling_median
+from analysis.beats.neighbours import TINY, rolling_median
 from analysis.beats.picking import Rules
 from analysis.core import Floats, Signal
 from analysis.core.filters import band_pass, without_hum
@@ -17,7 +17,7 @@ from analysis.core.parallel import in_parallel
 # second. Each band of each lead votes as a channel of its own.
 QRS_BANDS_HZ = ((6.0, 22.0), (13.0, 38.0))
 QRS_RULES = Rules(refractory_s=0.2, sure=0.33, faint=0.14, echo_s=0.36, echo=0.5)
-SMOOTHING_SAMPLES = 9
+BOXCAR = np.full(9, 1 / 9)
 NOISE_SAMPLES = picking.BLOCK // 2
 # Contrast is a beat's height over the quiet between beats. That of noise alone is about 2.
 NOISE_CONTRAST = 2.5
@@ -103,8 +103,8 @@ def _envelopes(lead: Signal, chunk: Chunk) -> Iterator[Floats]:
     for edges_hz in QRS_BANDS_HZ:
         band = np.where(live, band_pass(samples, picking.GRID_HZ, *edges_hz, order=2), 0)
         band[np.isnan(band)] = 0
-        power = rolling_mean(rolling_mean(band * band, SMOOTHING_SAMPLES), SMOOTHING_SAMPLES)
-        yield np.sqrt(np.maximum(power, 0)) * live
+        power = np.pad(band * band, len(BOXCAR) - 1, mode="symmetric")
+        yield np.sqrt(np.convolve(np.convolve(power, BOXCAR, "valid"), BOXCAR, "valid")) * live
 
 
 def _floored(level: Floats, contrast: Floats) -> Floats:

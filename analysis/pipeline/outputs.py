@@ -58,8 +58,8 @@ def state_run_rows(results: Results) -> pd.DataFrame:
 
 def tables(results: Results) -> dict[str, pd.DataFrame]:
     """Each table that applies to the case, by the name of its file."""
-    own = {"beats": beat_rows(results), "episodes": state_run_rows(results)}
-    return own | {"phases": results.phases.table()} | results.day.tables()
+    small = {"episodes": state_run_rows(results), "phases": results.phases.table()}
+    return {"beats": beat_rows(results)} | small | results.day.tables()  # the largest is made last
 
 
 def alignment_summary(alignment: Alignment) -> dict[str, Any]:

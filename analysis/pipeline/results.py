@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -158,9 +158,9 @@ class Results:
     def phases(self) -> Phases:
         return phases_of(self.day, self.autonomic)
 
-    @cached_property
+    @property
     def tests(self) -> tuple[StandardTest, ...]:
-        return standard_tests(self.day, self.autonomic, self.subject.age)
+        return self.evidence.tests()
 
     @cached_property
     def agreement(self) -> Agreement:
@@ -173,7 +173,8 @@ class Results:
     @cached_property
     def evidence(self) -> Evidence:
         parts = self.beat_table, self.trends, self.contours, self.states, self.day
-        return Evidence(*parts, self.memo, self.limits, lambda: self.tests, self.subject)
+        tests = cache(partial(standard_tests, self.day, self.autonomic, self.subject.age))
+        return Evidence(*parts, self.memo, self.limits, tests, self.subject)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from analysis.core.parallel import THREADS, in_parallel
 
-ROWS_AT_ONCE = 20_000
+ROWS_AT_ONCE = 10_000
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _AFTER_A_SPLIT = re.compile(r'(?<=[;\t\r\n])(?=[ "]*[=+\-@])')
 Cell = Callable[[object], str]

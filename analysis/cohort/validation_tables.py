@@ -154,7 +154,10 @@ def _longest_interval(found: Validation) -> list[str]:
     if not (passed := [n for n in tried if n < min(failed, default=np.inf)]):
         return [f"Bias or SD fails even with a point every {n} min." for n in tried[:1]]
     beyond = f"but not every {min(failed)}" if failed else "the longest that could be tried"
-    return [f"Bias and SD pass with a point every {passed[-1]} min, {beyond}."]
+    people = min(e["sensor"].subjects for (_, n), e in found.by_interval.items() if n == passed[-1])
+    fewer = people < min(each.sensor.subjects for each in found.pressures.values())
+    who = f"In the {people} recorded for long enough, bias" if fewer else "Bias"
+    return [f"{who} and SD pass with a point every {passed[-1]} min, {beyond}."]
 
 
 def cautions(found: Validation) -> dict[str, str]:

@@ -131,6 +131,8 @@ def _cause(case: Evidence, low: Finding, episodes: Sequence[Episode]) -> Iterato
         "deepest": min(floor.episodes, key=lambda each: each.worst),
         "longest": max(floor.episodes, key=lambda each: each.time_s),
     }
+    if min(each.worst for each in floor.excursions) < stays["deepest"].worst:
+        del stays["deepest"]  # a brief dip went lower
     for which, stay in stays.items():
         episode = next(e for e in episodes if e.key == episode_key(low.topic, stay.start_s))
         if cause := cause_of(case, episode):

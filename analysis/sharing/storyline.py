@@ -67,7 +67,8 @@ def _in_brief(results: Results) -> str:
     what = next((e.title for e in results.episodes if e.topic == first.topic), "The main finding")
     low = f"; MAP was {floor.beyond} for {duration(floor.time_s)}" if floor and floor.time_s else ""
     when = results.evidence.clock.label(first.moment_s if first.topic in DIPS else first.start_s)
-    return f"{what} at {when} of a recording of {duration(results.duration_s)}{low}."
+    when = f"{'from' if first.kind == 'change' else 'at'} {when}"
+    return f"{what} {when} of a recording of {duration(results.duration_s)}{low}."
 
 
 def _weighty(results: Results) -> list[Episode]:

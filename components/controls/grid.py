@@ -33,6 +33,7 @@ def grid(
             "stopEditingWhenCellsLoseFocus": True,
             "tooltipShowDelay": 200,
             "animateRows": False,
+            "suppressColumnMoveAnimation": True,
             **options,
         },
         style={"height": height},

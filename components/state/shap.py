@@ -40,7 +40,7 @@ def waterfall_figure(explanation: Explanation) -> Figure:
         "connector": {"line": {"color": GREY, "width": 1}},
     }
     levels = np.cumsum([base, *steps])
-    reach = [min(levels.min() - 12, 0), max(levels.max(), 100) + 14]
+    reach = [min(levels.min() - 12, 0), max(levels.max(), 100) + 32]
     return plotting.figure(
         [trace],
         xaxis=axis("Probability (%)", range=reach, fixedrange=True),

@@ -129,11 +129,13 @@ def test_an_older_case_keeps_its_model_and_is_offered_the_real_one(tab, server, 
     tab.open(f"/case/{case_id}/state?tab=explain&at=220", "#waterfall .trace")
     expect(tab.page.locator("#shap-what")).to_contain_text("BP↓")
     expect(tab.page.locator("#shap-pulses img")).to_be_visible()
-    assert any(name.startswith("Pulse decay") for name in tab.plot("waterfall", "p => p.data[0].y"))
+    bars = tab.plot("waterfall", "p => p.data[0].y")
+    assert any(name.startswith("Pulse decay") for name in bars)
+    expect(tab.page.locator("#waterfall .ytick")).to_have_count(len(bars))  # each has its name
 
     tab.choose("#state-model", "Starter model 1 (simulation)")
     assert edits(workspace, case_id).state_model == "starter-1"
     expect(tab.page.get_by_label("Starter model 3 does better")).to_be_visible()
     tab.choose("#state-model", menu_label(starter_cards()["starter-3"]))
-    expect(tab.page.get_by_label("people it had not seen").first).to_be_visible()
+    expect(tab.page.get_by_label("Vascular tone is less reliable").first).to_be_visible()
     assert edits(workspace, case_id).state_model == "starter-3"

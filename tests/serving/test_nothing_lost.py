@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import psutil
 import pytest
@@ -18,6 +18,9 @@ from tests.browser.driving import ROOT, Server
 from tests.serving.client import Client, said
 from tests.serving.waiting import long_session, running_job, wait_until
 from workspace.cases.history import History
+from workspace.cases.store import Workspace
+from workspace.jobs.local_jobs import LocalJobs
+from workspace.jobs.preparation import preparation
 
 SAVING_FOREVER = """
 import itertools, sys
@@ -133,6 +136,21 @@ def test_an_interrupted_or_cancelled_analysis_says_so_and_can_be_resumed(
         wait_until(lambda: words in client.open(f"/case/{case_id}/review").text)
         client.set("job-retry", "n_clicks", 1)
         assert _opens(client, case_id)
+
+
+def test_a_retry_is_kept_though_it_comes_before_the_workers_death_is_noticed(tmp_path, add_case):
+    case_id = add_case(tmp_path, long_session(), analysed=False)
+    workspace = Workspace(tmp_path)
+    job = preparation(workspace, case_id, workspace.history(case_id).get())
+    with closing(LocalJobs(tmp_path)) as jobs:
+        jobs.start(job)
+        worker = running_job(tmp_path, case_id)
+        with jobs._lock:  # holds back the thread that would notice
+            worker.kill()
+            wait_until(lambda: jobs.board.status(job.key).state == "interrupted")
+            jobs.start(job)
+        *_, last = jobs.board.follow(job.key)
+    assert last.state == "done"
 
 
 @pytest.fixture

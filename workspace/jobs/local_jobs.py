@@ -31,6 +31,7 @@ class LocalJobs:
         self._idle: list[Worker] = []
         self._queued = 0
         self._running: dict[str, Worker] = {}
+        self._asked_again: set[str] = set()  # since it was handed to a worker
         self._keep_spare = self._closed = False
 
     def start(self, job: Job) -> None:
@@ -38,6 +39,7 @@ class LocalJobs:
             status = self.board.status(job.key)
             if not (status and status.active):
                 self.board.queue(job.key)
+                self._asked_again.add(job.key)
                 self._queued += 1
                 self._queue.submit(self._run, job)
 
@@ -85,6 +87,7 @@ class LocalJobs:
                 return
             while self._idle and self._idle[-1].poll() is not None:
                 _dismiss(self._idle.pop())
+            self._asked_again.discard(job.key)
             self._running[job.key] = worker = self._idle.pop() if self._idle else self._spawn()
         sound = _has_run(worker, job)
         with self._lock:
@@ -92,7 +95,7 @@ class LocalJobs:
                 del self._running[job.key]
                 # It may have died before its first report, while the job still stood in our name.
                 status = self.board.status(job.key)
-                if not sound and status and status.active:
+                if not sound and status and status.active and job.key not in self._asked_again:
                     self.board.abandon(job.key, JobState("interrupted", INTERRUPTED))
                 elif status and status.state == "queued":  # asked for again as it was ending
                     self._queued += 1

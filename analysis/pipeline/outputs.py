@@ -59,7 +59,8 @@ def state_run_rows(results: Results) -> pd.DataFrame:
 def tables(results: Results) -> dict[str, pd.DataFrame]:
     """Each table that applies to the case, by the name of its file."""
     small = {"episodes": state_run_rows(results), "phases": results.phases.table()}
-    return {"beats": beat_rows(results)} | small | results.day.tables()  # the largest is made last
+    small |= results.day.tables()
+    return {"beats": beat_rows(results)} | small  # the largest is made last, to lower the peak
 
 
 def alignment_summary(alignment: Alignment) -> dict[str, Any]:

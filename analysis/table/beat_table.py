@@ -79,7 +79,8 @@ class BeatTable:
             self.add_text("rhythm", None, "Needs a dozen beats in a row that can be timed.")
 
     def __getitem__(self, name: str) -> Floats:
-        return self._columns[name] if name in ("time_s", *self.measures) else self._text[name]
+        is_number = name in self.measures or name == "time_s"
+        return self._columns[name] if is_number else self._text[name]
 
     @cached_property
     def trusted(self) -> Bools:

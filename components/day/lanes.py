@@ -32,10 +32,9 @@ LEAST_ACTIVITY_G = 0.1
 
 
 def colour_of(results: Results, column: str) -> str:
-    """Pressure is red only where it was measured."""
     if column.endswith("_mmhg"):
         trend = results.day.vitals.get(column)
-        return BLUE if trend and not trend.source.measured else RED
+        return traces.pressure_colour(trend.source) if trend else RED
     return COLOURS.get(column, TEAL)
 
 

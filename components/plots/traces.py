@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.core import Floats, Measure, Signal, Span
+from analysis.core import Floats, Measure, Signal, Source, Span
+from analysis.core.measures import BLUE, RED
 from analysis.core.trends import runs
 from components.plots.plotting import Trace, array, text
 
@@ -17,6 +18,11 @@ FEW_ENOUGH_FOR_DOTS = 60
 DENSE = 600
 BAND_COARSENESS = 3  # a pale, smooth area needs fewer bins than a line
 _bins: ContextVar[int] = ContextVar("bins", default=BINS)
+
+
+def pressure_colour(source: Source) -> str:
+    """Pressure is red only where it was measured."""
+    return RED if source.measured else BLUE
 
 
 @contextmanager

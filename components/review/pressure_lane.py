@@ -41,7 +41,7 @@ def pressure_lane(results: Results, span: Span, alone: bool = False) -> Lane:
             return Lane.missing("BP", results.unavailable["sbp_mmhg"])
         return _with_points(results, span, [], [], chosen.description)
     courses = {name: Course.along(trend, span) for name, trend in best.items()}
-    ink = RED if next(iter(best.values())).source.measured else BLUE
+    ink = traces.pressure_colour(next(iter(best.values())).source)
     drawn = [_pulse_band(best["sbp_mmhg"], best["dbp_mmhg"], span, ink)] if len(best) == 3 else []
     for name, course in courses.items():
         colour, width = (ink, 1.7) if name == "map_mmhg" else (faded(ink, 0.45), 0.6)

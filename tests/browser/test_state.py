@@ -138,4 +138,5 @@ def test_an_older_case_keeps_its_model_and_is_offered_the_real_one(tab, server, 
     expect(tab.page.get_by_label("Starter model 3 does better")).to_be_visible()
     tab.choose("#state-model", menu_label(starter_cards()["starter-3"]))
     expect(tab.page.get_by_label("Vascular tone is less reliable").first).to_be_visible()
+    expect(tab.page.get_by_label("too few of its people had them all").first).to_be_visible()
     assert edits(workspace, case_id).state_model == "starter-3"

@@ -15,6 +15,7 @@ from analysis.table.streams import Stream, optical_wave
 
 STEP_S = 10.0
 BRIDGED_S = 30.0
+AFTER_BEATS_S = 86_400.0  # later points may still count, but a cuff diary can run for years
 REACH_STEPS, SHAPE_REACH_STEPS = 1, 5  # of the smoothing, to either side. Shape is noisier
 RAW_LEVEL = 15.0  # times the pulse, which is a few per cent of the light
 TERMS = ("log_hr", "pat_ms", "log_amplitude", *SHAPES)
@@ -77,7 +78,8 @@ def read_features(sensor: Stream, usable: Bools, memo: Memo) -> Features:
     none = np.empty(0), np.empty((0, len(SHAPES)))
     shapes = memo(pulse_shapes, wave.signal, wave.pulses, STEP_S) if wave else none
     raw = wave and abs(median(wave.pulses.foot_value)) > RAW_LEVEL * median(height)
-    steps = int(beats.time_s.max(initial=sensor.recording.end_s) // STEP_S) + 1
+    last_s = beats.time_s.max(initial=0)
+    steps = int(np.clip(sensor.recording.end_s, last_s, last_s + AFTER_BEATS_S) // STEP_S) + 1
     values, quick = memo(_in_steps, steps, beats.time_s, per_beat, *shapes)
     return Features(values, quick, bool(raw))
 

@@ -44,16 +44,17 @@ def filled_s(time_s: Floats, steps: int) -> Floats:
 
 def levels_of(trend: Trend, end_s: float, means: bool = False) -> Levels:
     """Each step's median or mean, with lines drawn between readings. Raises Unavailable."""
+    of_beats = trend.source.form in (Form.WAVEFORM, Form.LISTED)
+    if not (of_beats or trend.step_s <= LONGEST_BRIDGE_S):
+        raise Unavailable("Its readings are over 10 min apart, too far to time anything by.")
     starts_s = np.arange(0.0, end_s, STEP_S)
     lasts_s, label, source = np.minimum(end_s - starts_s, STEP_S), trend.label, trend.source
     values = (binned_means if means else binned_medians)(
         np.minimum(trend.time_s, end_s - 1e-6), trend.values, STEP_S, len(starts_s)
     )
-    if source.form in (Form.WAVEFORM, Form.LISTED):
+    if of_beats:
         filled = filled_s(trend.time_s, len(starts_s)) >= LEAST_FILLED * lasts_s
         values = np.where(filled, values, np.nan)
-    elif not trend.step_s <= LONGEST_BRIDGE_S:
-        raise Unavailable("Its readings are over 10 min apart, too far to time anything by.")
     elif trend.gap_s > 2 * STEP_S:
         cuff = source.form is Form.READINGS
         gap_s = LONGEST_BRIDGE_S if cuff else min(trend.gap_s, LONGEST_BRIDGE_S)

@@ -54,6 +54,7 @@ class OrthostaticFall:
     sustained_s: float  # the middle of the stretch over which it held
     initial_mmhg: tuple[float, float]
     initial_s: float
+    tilted: bool = False
 
     @property
     def is_hypotension(self) -> bool:
@@ -73,7 +74,8 @@ class OrthostaticFall:
         if np.isfinite(self.recovery_s):
             back = f"back by {duration(self.recovery_s)}"
         lowest = duration(self.nadir_s - self.time_s)
-        return f"On standing up, {sizes} mmHg ({self.source}): {kind}, lowest at {lowest}; {back}."
+        rising = "tilting" if self.tilted else "standing up"
+        return f"On {rising}, {sizes} mmHg ({self.source}): {kind}, lowest at {lowest}; {back}."
 
 
 def orthostatic_fall(
@@ -106,6 +108,7 @@ def orthostatic_fall(
         lead.held_s,
         (-sbp.initial, -dbp.initial),
         lead.initial_s,
+        tilted,
     )
 
 

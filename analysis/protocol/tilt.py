@@ -130,6 +130,9 @@ class _Tilt:
             "nadir", _highest_s(final if final.max() >= least else falls)
         )
         self.faint = _at(depth, nadir_s) >= least
+        if self.faint and "nadir" not in self.marker.moved:  # a slow slide drags `before` down too
+            low = tilted.loc[nadir_s : nadir_s + AFTER_S].dropna()
+            nadir_s = _highest_s(-low[(low < ONSET * _at(before, nadir_s)).cummin()])
         found_s = nadir_s if self.faint else stepped_s
         self.ended, lowered_s = found_s <= last_s, self.marked_s or np.fmin(found_s, last_s)
         self.upright_s = self.lowered_s = self.marker.moment("lowered", "Lowered", lowered_s)
@@ -254,13 +257,16 @@ def _at(values: pd.Series, time_s: float) -> float:
 
 
 def _lowering_s(mean: pd.Series, rate: pd.Series, start_s: float) -> float:
-    """Where HR steps down, and pressure steps back the way it came, and both stay."""
+    """Where HR steps down, and pressure steps back the way it came, and both stay.
+
+    The first 3 min are passed over: the overshoot of both on tilting settles in the same way.
+    """
     came = mean.loc[start_s + RISING_S : start_s + 90].median() - mean.loc[:start_s].median()
     steps = []
     for values in (rate, mean * (-1 if came < -LEAST_STEP else 1)):
         after = np.fmax(*(values[::-1].rolling(n, 30).mean()[::-1] for n in (45, 1200)))
         steps.append((values.rolling(45, 30).mean() - after).fillna(0))
-    step = (steps[0] + steps[1].clip(lower=0)).loc[start_s + 2 * RISING_S :]
+    step = (steps[0] + steps[1].clip(lower=0)).loc[start_s + WITHIN_S :]
     return _highest_s(step[step >= LEAST_STEP])
 
 

@@ -147,3 +147,19 @@ def test_an_early_faint_is_told_once_after_its_collapse(data):
     assert [each.kind for each in story[:2]] == ["collapse", "test"]
     assert "MAP" not in story[1].text
     assert "orthostatic" not in [each.kind for each in story]
+
+
+def test_the_settling_of_the_first_minutes_is_not_the_lowering(data):
+    assert tilt_of(real(data, "control_82"))[1]["duration_s"] > 25 * 60
+
+
+@pytest.mark.parametrize("name", ["mixed_4", "mixed_17"])
+def test_a_slow_faint_is_followed_to_its_lowest_pressure(name, data):
+    results = real(data, name)
+    lowest = np.nanmin(results.trends.levels("map_mmhg").values)
+    assert tilt_of(results)[1]["lowest_map_mmhg"] == approx(lowest)
+
+
+def test_a_fall_on_a_tilt_table_is_not_said_to_be_on_standing(data):
+    (fall,) = real(data, "control_58").day.orthostatic_falls
+    assert fall.text.startswith("On tilting, SBP fell")

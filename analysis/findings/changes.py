@@ -44,7 +44,7 @@ def find(case: Evidence) -> Iterator[Finding]:
             text = (
                 f"The largest {word} in {mid_sentence(label)} was from "
                 f"{measure.format(levels[first])} to {measure.format(levels[last])} in "
-                f"{duration((last - first) * STEP_S)}, {case.moment(arrived_s)}"
+                f"{duration((last - first) * STEP_S)}, ending {case.moment(arrived_s)}"
             )
             is_fall_in_map = name == "map_mmhg" and word == "fall"  # a rise's is on its card
             if is_fall_in_map and (driver := driver_between(case, *ends_of(start_s, end_s))):

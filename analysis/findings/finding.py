@@ -35,7 +35,7 @@ class Finding:
     at_s: float | None = None  # its most telling moment, if not its middle
     topic: str = ""  # the story tells of each topic once
     weight: float = 0.0  # clinical, up to 100; with none, it has no part in the story
-    value: float = math.inf  # of a collapse, its lowest pressure
+    value: float = math.inf  # of a collapse or a wide run, the MAP that it tells
 
     @property
     def moment_s(self) -> float:

@@ -14,7 +14,7 @@ WEIGHTS = {"map_mmhg-under": 58.0, "sbp_mmhg-under": 52.0, "spo2_pct-under": 68.
 USUAL_WEIGHT, FOR_AREA, FOR_DEPTH = 40.0, 12.0, 30.0
 DEEPEST = 0.5  # of the limit
 AMID = 0.25
-NEARLY_ALL = 0.95
+NEARLY_ALL, LEAST_KNOWN = 0.95, 0.5
 
 
 def find(case: Evidence) -> Iterator[Finding]:
@@ -26,6 +26,8 @@ def find(case: Evidence) -> Iterator[Finding]:
             f"{_how_long(burden, further)}; {extreme_word(burden)} {_worst(burden, worst.worst)} "
             f"{case.moment(worst.worst_s)}{_amid_ectopy(case, burden)}."
         )
+        if (known_s := burden.levels.known_s) < LEAST_KNOWN * case.trends.end_s:
+            text += f" It is known for just {duration(known_s)} of {duration(case.trends.end_s)}."
         weight = _weight(burden, further)
         yield Finding(
             "limit", text, worst.start_s, worst.end_s, worst.worst_s, topic_of(burden), weight
@@ -62,15 +64,16 @@ def _worst(burden: Burden, value: float) -> str:
 def _how_long(burden: Burden, further: Sequence[Burden]) -> str:
     episodes, words = burden.episodes, duration(burden.time_s)
     if not episodes:
-        brief = len(burden.excursions)
-        words = f"{words} in all, never for a minute" if brief > 1 else f"only {words}"
+        words += " in all, never for a minute" if len(burden.excursions) > 1 else ""
     else:
         words += f" in {count(len(episodes), 'episode')}"
         if sum(each.time_s for each in episodes) < NEARLY_ALL * burden.time_s:
             brief = len(burden.excursions) - len(episodes)
             words += f" and {count(brief, 'brief dip' if burden.sign < 0 else 'brief peak')}"
-    deeper = [f"{duration(each.time_s)} of it {each.beyond}" for each in further if each.time_s]
-    return words + "".join(f", {each}" for each in deeper[-1:])
+    if deepest := next((each for each in reversed(further) if each.time_s), None):
+        part = "all" if deepest.time_s == burden.time_s else duration(deepest.time_s)
+        words += f", {part} of it {deepest.beyond}"
+    return words
 
 
 def _weight(burden: Burden, further: Sequence[Burden]) -> float:

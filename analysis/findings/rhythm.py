@@ -58,16 +58,14 @@ def _wide(case: Evidence) -> Iterator[Finding]:
             f"A run of {run.beats} wide beats {case.moment(run.start_s)}: {run.rate_bpm:.0f} bpm "
             f"for {duration(end_s - run.start_s)}"
         )
+        before = during = np.inf
         if line:
             edges_s = np.array([run.start_s - 10, run.start_s, run.start_s + 0.5, end_s + 0.5])
             before, _, during = line.seconds.means(edges_s)
-            text += (
-                f", with MAP {during:.0f} under it, from {before:.0f}"
-                if before + during > 0
-                else ""
-            )
+        if np.isfinite(before + during):
+            text += f"; MAP was {during:.0f} during it, and {before:.0f} before"
         weight = WEIGHTS["wide"] + min(end_s - run.start_s, 30) / 2
-        yield Finding("rhythm", f"{text}.", run.start_s, end_s, None, "wide", weight)
+        yield Finding("rhythm", f"{text}.", run.start_s, end_s, None, "wide", weight, during)
 
 
 def _longest(time_s: Floats, rows: Bools) -> tuple[float, float, int]:
@@ -89,8 +87,8 @@ def _irregular(table: BeatTable) -> Iterator[Finding]:
         named = long or any(each.beats.from_ecg for each in table.streams)
         text = (
             f"The rhythm was irregular{', as in atrial fibrillation,' if named else ''} for "
-            f"{duration(lasts_s[irregular].sum())} ({lasts_s[irregular].sum() / lasts_s.sum():.0%} "
-            f"of the time{f', in {spells} spells' if spells > 1 else ''}), at about {rate:.0f} bpm."
+            f"{duration(lasts_s[irregular].sum())} ({irregular.mean():.0%} "
+            f"of beats{f', in {spells} spells' if spells > 1 else ''}), at about {rate:.0f} bpm."
         )
         weight = WEIGHTS["irregular"] + 30 * lasts_s[irregular].sum() / lasts_s.sum()
         own = weight if named else WEIGHTS["ectopy"]

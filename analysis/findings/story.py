@@ -45,9 +45,7 @@ def tell(
     if low:
         pressure = [low, *_cause(case, low, episodes)]
     else:
-        pressure = (
-            [] if collapses else list(_never_low(case, bool(doubted)) if notable else _quiet(case))
-        )
+        pressure = [] if collapses else [*(_never_low(case, weighty) if notable else _quiet(case))]
     limits = [each for each in (*notable, *pressure) if each.kind in ("limit", "cause")]
     weighty = [each for each in weighty if not any(_same_event(each, other) for other in limits)]
     others = [each for each in notable if each in weighty and each is not low]
@@ -161,11 +159,13 @@ def _unknown(case: Evidence, levels: Levels) -> str:
     return f"{duration(unknown_s)} is unknown ({'longest ' if len(first) > 1 else ''}{when})"
 
 
-def _never_low(case: Evidence, doubted: bool) -> Iterator[Finding]:
+def _never_low(case: Evidence, others: Sequence[Finding]) -> Iterator[Finding]:
     if floor := floor_of(case):
         name, within = floor.levels.label, _range("map_mmhg", floor.levels.values)
         text = f"{name} was never {floor.beyond}: it stayed {within}."
-        if (unknown := _unknown(case, floor.levels)) or doubted:
+        if any(each.value < floor.limit for each in others):
+            text = f"Over each 10 s, {mid_sentence(name)} stayed {within}."
+        if (unknown := _unknown(case, floor.levels)) or any(e.kind == DOUBTFUL for e in others):
             text = (
                 f"Where it is known, {mid_sentence(name)} was {within}{unknown and '; '}{unknown}."
             )

@@ -123,9 +123,22 @@ def test_a_wide_run_shows_and_noise_does_not(name, true):
 def test_a_wide_run_has_its_rate_its_length_and_its_pressure():
     first = analysed("alarms/v133l.hea").story[0]
     assert first.kind == "rhythm"
-    assert (
-        first.text
-        == "A run of 5 wide beats at 0:04:56: 113 bpm for 3 s, with MAP 85 under it, from 90."
+    assert first.text == (
+        "A run of 5 wide beats at 0:04:56: 113 bpm for 3 s; MAP was 85 during it, and 90 before."
+    )
+
+
+def test_pressure_is_not_called_never_low_beside_a_wide_run_in_which_it_was():
+    said = words(analysed("alarms/v254s.hea"))
+    assert "MAP was 51 during it" in said
+    assert "never" not in said
+    assert "Over each 10 s, MAP stayed between 70 and 97" in said
+
+
+def test_a_time_under_a_limit_says_when_most_of_the_case_is_unknown():
+    assert analysed("alarms/v119l.hea").story[0].text == (
+        "MAP was under 65 for 40 s, all of it under 55; lowest 17 at 0:00:25. "
+        "It is known for just 40 s of 5 min 30 s."
     )
 
 

@@ -19,6 +19,7 @@ class MeasuredState:
     map_change_mmhg: Floats
     svr_change_pct: Floats
     answers: Answers
+    unsmoothed: Answers  # each beat's own, which always agree with its changes
     svr_source: Source | None
 
     @property
@@ -33,5 +34,5 @@ def measure_state(
     d_map = change_from(baseline, time_s, map_mmhg, SMOOTHING_S)
     d_svr = 100 * np.expm1(change_from(baseline, time_s, np.log(svr), SMOOTHING_S))
     codes = 4 * beyond(d_map, DEAD_BAND_MMHG) + beyond(d_svr, DEAD_BAND_PCT)
-    answers = steady_answers(time_s, np.where(np.isfinite(d_map), codes, -1))
-    return MeasuredState(d_map, d_svr, answers, svr_source)
+    codes = np.where(np.isfinite(d_map), codes, -1)
+    return MeasuredState(d_map, d_svr, steady_answers(time_s, codes), Answers(codes), svr_source)

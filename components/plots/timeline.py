@@ -208,7 +208,7 @@ def _lane_labels(
 ) -> list[dict[str, Any]]:
     title = lane.title if len(lane.title) <= 12 else lane.title[:11] + "…"
     words = f"<b>{plotting.text(title)}</b>"
-    if under := " ".join(filter(None, (lane.unit, lane.caveat))):
+    if under := ", ".join(filter(None, (lane.unit, lane.caveat))):
         words += f"<br><span>{plotting.text(under)}</span>"
     left = {"xanchor": "left", "align": "left", "yanchor": "middle"}
     font, small = {"color": lane.colour, "size": FONT_PX}, {"size": FONT_PX}

@@ -29,11 +29,12 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
     trends, beat, found = results.trends, results.beat_at(at_s), results.states.classification
     told = found and beat is not None and found.reading[beat] not in ("", UNCERTAIN)
     why = results.states.explain_beat(beat) if told and beat is not None else None
+    around_s = at_s if beat is None else results.time_s[beat]  # as the state's changes are
     explained = [why.features[i] for i in strongest(why, MOST_REASONS)] if why else []
 
     def cells(label: str, column: str, trend: Trend, shown: str | None = None) -> list[Any]:
         measure, usual = results.measures[column], ""
-        value, change = reading_of(trend, at_s, results.baseline)
+        value, change = value_at(trend, at_s), change_at(trend, around_s, results.baseline)
         if measure.usual:
             usual = " Usual at rest: {:g}–{:g}.".format(*measure.usual)
         title = f"{measure.help}{usual} Here: {trend.source}."
@@ -49,14 +50,14 @@ def values_table(results: Results, at_s: float, lanes: Sequence[str]) -> Any:
     for pick in (trends.of, trends.second):
         parts = [pick(f"{part}_mmhg") for part in ("sbp", "dbp", "map")]
         if mean := parts[2]:
-            sbp, dbp, level = (number(reading_of(p, at_s)[0] if p else np.nan, 0) for p in parts)
+            sbp, dbp, level = (number(value_at(p, at_s) if p else np.nan, 0) for p in parts)
             rows.append(
                 cells(_pressure_name(mean.source), "map_mmhg", mean, f"{sbp}/{dbp} ({level})")
             )
     for column in filter((*lanes, "svr_dyn_s_cm5").__contains__, results.measures):
         if trend := trends.of(column):
             rows.append(cells(results.measures[column].label + trend.source.suffix, column, trend))
-    head = [Clock.of(results).label(at_s), "", "", mark("Change", baseline_words(results))]
+    head = [Clock.of(results).label(at_s), "", "", mark("15 s change", baseline_words(results))]
     shown = table(head, rows, "values")
     if beat is None:
         return [shown, hint("No beat here.") if len(results.time_s) else None]
@@ -73,11 +74,14 @@ def baseline_words(results: Results) -> str:
     return f"Of the 15 s around the cursor, from the baseline ({when}): {results.baseline_words}."
 
 
-def reading_of(trend: Trend, at_s: float, baseline: Span | None = None) -> tuple[float, float]:
-    """The value at a moment, and the change that the measured state goes by."""
-    value = float(trend.nearest(np.array([at_s]))[0])
+def value_at(trend: Trend, at_s: float) -> float:
+    return float(trend.nearest(np.array([at_s]))[0])
+
+
+def change_at(trend: Trend, at_s: float, baseline: Span | None) -> float:
+    """The change that the measured state goes by."""
     around = trend.median((at_s - SMOOTHING_S / 2, at_s + SMOOTHING_S / 2))
-    return value, (value if np.isnan(around) else around) - trend.median(baseline)
+    return (value_at(trend, at_s) if np.isnan(around) else around) - trend.median(baseline)
 
 
 def _pressure_name(source: Source) -> str:
@@ -89,7 +93,7 @@ def _pressure_name(source: Source) -> str:
 def state_heading(results: Results, at_s: float) -> list[Any]:
     """The classifier's answer; where it has none, the measured one."""
     beat, states = results.beat_at(at_s), results.states
-    found, known = states.classification, states.measured and states.measured.answers
+    found, known = states.classification, states.measured and states.measured.unsmoothed
     known = known if known and beat is not None and known.codes[beat] >= 0 else None
     if found and beat is not None and found.reading[beat] not in ("", UNCERTAIN):
         answers, label, why = found.answers, "model", f"By the classifier. {found.caveat}"

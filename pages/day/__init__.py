@@ -63,15 +63,11 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> html.Div:
             className="spread",
         ),
     ]
-    return stack(
-        with_side(
-            panel(*plots), html.Aside(id=HAPPENED, className="card scroll"), className="day-top"
-        ),
-        switch,
-        body,
-        dcc.Store(id=marking.GESTURE),
-        event_dialog(),
-    )
+    side = html.Aside(id=HAPPENED, className="card scroll")
+    top = with_side(panel(*plots), side, className="day-top")
+    is_diary = opened.results.day.ambulatory and not len(opened.results.time_s)
+    parts = (switch, body, top) if is_diary else (top, switch, body)
+    return stack(*parts, dcc.Store(id=marking.GESTURE), event_dialog())
 
 
 PAGE = Page("day", "Day", layout, needs=TABS.needs)

@@ -125,3 +125,14 @@ def test_the_panel_shows_each_measures_change_once():
         rows = rows_at(results, at_s, ["hr_bpm", "pat_ms"])
         counts += [(name in named, bool(rows[name][2])) for name in ("HR", "PAT")]
     assert set(counts) == {(True, False), (False, True)}
+
+
+def test_the_measured_state_in_words_agrees_with_its_dot_all_through_a_faint():
+    results = run(analysis.read(real_data() / "tilt" / "cardioinhibitory_1.hea"), {}, Edits())
+    measured, said = results.states.measured, set()
+    change_pct = measured.svr_change_pct
+    known = np.isfinite(change_pct + measured.map_change_mmhg)
+    for beat in np.flatnonzero((results.time_s > 1560) & known):
+        words = cursor_panel.state_heading(results, results.time_s[beat])[1]
+        said.add(("tone unchanged" in words, abs(change_pct[beat]) <= 10))
+    assert said == {(True, True), (False, False)}

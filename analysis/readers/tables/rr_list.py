@@ -114,12 +114,12 @@ def with_untold_intervals(
 def from_beat_times(
     file: str, times: TimeColumns, roles: Roles, marks: Sequence[Column], options: ReadOptions
 ) -> tuple[Timeline, list[Column]] | None:
-    """Intervals from a table of beats' times, which may have a letter for each beat's kind."""
+    """Intervals from a table of beats' times, which may name each beat's kind."""
     given = (*times.numbers, *times.clocks)
     lettered = all(c.text and len(str(c.text.drop_null()[0])) == 1 for c in marks)
     titled = any(_OF_BEATS.search(plain(column.title)) for column in given or roles)
     beside, rising = (list(roles), []) if given else ([], list(roles))
-    if not lettered or set(roles.values()) - {None, Role.IGNORE} or (beside and not titled):
+    if not (titled or (lettered and not beside)) or set(roles.values()) - {None, Role.IGNORE}:
         return None
     if len(rising) > 1 or not all(keeps_rising(np.asarray(c.numbers)) for c in rising):
         return None
@@ -143,7 +143,8 @@ def from_beat_times(
     time_s, rows = time_s[np.isfinite(time_s)], rows[np.isfinite(time_s)]
     steps_s = np.diff(time_s)
     likely = len(steps_s) >= FEWEST_IN_A_ROW and BEAT_S[0] < np.median(steps_s) < BEAT_S[1]
-    if not (line and likely and (named or uneven_as_a_heart(steps_s))):
+    in_packets = line and not titled and len(time_s) < 0.95 * np.isfinite(line.time_s).sum()
+    if in_packets or not (line and likely and (named or uneven_as_a_heart(steps_s))):
         return None
     steps_s[steps_s > LONGEST_PAUSE_S] = np.nan
     # The first beat has only the interval that it begins.

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from analysis.errors import InputError
 from analysis.readers import ReadOptions, read
 from analysis.readers.tables import pieces
 
@@ -210,6 +211,19 @@ def test_numbers_sampled_each_second_are_not_beats_unless_they_add_up(title, lev
     recording = opened(f"Time (s),{title}\n{rows}")
     assert recording.series[0].per_beat == (title != "Air" and level == 1013)
     assert recording.series[0].per_beat or recording.warnings
+
+
+def test_beat_times_may_name_each_beats_kind_in_a_word(opened):
+    rows = "".join(f"{800 * i + 40 * (i % 3)},{'normal' if i % 9 else 'PVC'}\n" for i in range(40))
+    (rr,) = opened(f"R peak time (ms),Kind\n{rows}").series
+    assert (rr.role, rr.per_beat, list(rr.values[1:4])) == ("rr", True, [840, 840, 720])
+
+
+def test_the_stamps_of_packets_alone_are_not_beats(tmp_path):
+    stamps = 1_710_756_000_000 + 990 * np.ceil(np.arange(200) * 0.77).astype(int)
+    (path := tmp_path / "rr.csv").write_text("\n".join(["Timestamp", *map(str, stamps)]))
+    with pytest.raises(InputError, match="not those of heartbeats"):
+        read(path)
 
 
 def test_beat_times_keep_the_columns_beside_them(opened):

@@ -85,7 +85,7 @@ class Comparison:
         error_pct = self.scores.percentage_error
         if self.column == "co_l_min" and error_pct > ACCEPTED_CO_ERROR_PCT:
             return (
-                f"CO fails the {ACCEPTED_CO_ERROR_PCT:g}% limit, with an error of "
+                f"Estimated CO fails the {ACCEPTED_CO_ERROR_PCT:g}% limit, with an error of "
                 f"{error_pct:.1f}%. {self._against_baselines}"
             )
         return self._against_baselines

@@ -17,7 +17,7 @@ _STEPS_S = (
     *(0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
     *(3600 * hours for hours in (1, 2, 3, 6, 12)),
-    *(DAY_S * days for days in (1, 2, 7, 14, 28, 56)),
+    *(DAY_S * days for days in (1, 2, 7, 14, 28, 56, 100, 200, 500, 1000, 2000, 5000)),
 )
 _TIME = re.compile(r"(?:day\s*(\d+)\s+)?([-−])?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?", re.I)
 

@@ -18,6 +18,7 @@ from pages.shared.events import edit_day
 SOURCE, PROFILE = "day-source", "day-profile"
 FROM, TO, MARK, FIND, DROP = "sleep-from", "sleep-to", "sleep-mark", "sleep-find", "sleep-drop"
 SOURCES = {"beats": "Continuous pressure", "cuff": "Cuff readings"}
+MOST_SLEEPS = 14  # listed; a home diary has one for each night of its years
 
 
 def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
@@ -46,12 +47,14 @@ def layout(opened: OpenCase, query: Mapping[str, str]) -> list[Any]:
 def _sleep_card(opened: OpenCase) -> html.Section:
     sleep, clock = opened.results.day.sleep, opened.clock
     spans = []
-    for span in sleep.spans if sleep else ():
+    for span in sleep.spans[:MOST_SLEEPS] if sleep else ():
         words = f"{clock.span_label(*span)} ({duration(span[1] - span[0])})"
         id = {"type": DROP, "at": round(sum(span) / 2)}
         spans.append(
             html.Span([words, ui.icon_button("bin", "Remove this sleep", id)], className="chip")
         )
+    if sleep and (more := len(sleep.spans) - len(spans)):
+        spans.append(html.Span(f"and {more:,} more"))
     examples = ("23:00", "07:00") if clock.start else ("1:00:00", "8:00:00")
     fields = [
         ui.text_box(id, label=label, placeholder=example, value="", w=120)
@@ -67,7 +70,9 @@ def _sleep_card(opened: OpenCase) -> html.Section:
             *fields,
             ui.button("Mark as sleep", MARK),
             ui.button("Find it automatically", FIND, disabled=not by_hand),
-            ui.hint("It replaces any sleep that it overlaps. You can also drag its edges above."),
+            ui.hint(
+                "It replaces any sleep that it overlaps. You can also drag its edges on the plot."
+            ),
             className="fields",
         ),
     )

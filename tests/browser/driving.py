@@ -25,7 +25,9 @@ expect.set_options(timeout=PATIENCE_MS / 2)
 class Server:
     """`hemoreview serve` on a free loopback port."""
 
-    def __init__(self, workspace, command=HEMOREVIEW, demos=False, flags=(), cwd=None, env=None):
+    def __init__(
+        self, workspace, command=HEMOREVIEW, demos=False, flags=(), cwd=None, env=None, port=0
+    ):
         self.workspace = Path(workspace)
         self.workspace.mkdir(parents=True, exist_ok=True)
         if not demos:
@@ -33,7 +35,7 @@ class Server:
         self._command = [*command, "serve", "--no-browser", "--workspace", str(workspace), *flags]
         self._cwd, self._env = cwd, os.environ | (env or {})
         self.log = self.workspace.with_name(f"{self.workspace.name}.log")
-        self.start()
+        self.start(port)
 
     def start(self, port=0):
         with self.log.open("a") as log:
@@ -99,22 +101,25 @@ def every_path(case):
 
 
 @contextmanager
-def chromium():
+def chromium(profile=None):
+    """With a folder for its profile, its first context keeps compiled scripts there."""
     names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
+        kind, options = playwright.chromium, {"executable_path": path, "args": CHROMIUM_FLAGS}
+        context = profile and kind.launch_persistent_context(profile, **options)
+        browser = context.browser if context else kind.launch(**options)
         yield browser
-        browser.close()
+        (context or browser).close()
 
 
 class Tab:
     """A browser tab that notes every console error, failed callback and outside request."""
 
-    def __init__(self, browser, server, size=(1366, 768), **options):
-        viewport = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=viewport, **options)
+    def __init__(self, browser, server, size=(1366, 768), context=None, **options):
+        self.context = context or browser.new_context(**options)
         self.server, self.page = server, self.context.new_page()
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.problems, self._pending = [], set()
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("console", lambda m: m.type == "error" and self.problems.append(m.text))

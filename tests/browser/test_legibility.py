@@ -9,6 +9,10 @@ from tests.browser.driving import every_path
 
 READING = Path(__file__).with_name("reading.js").read_text(encoding="utf-8")
 MOST_WORDS = 250
+# A plot's curves and dots are thousands of paths, which no rule concerns.
+VIOLATIONS = """(options) => axe
+    .run({ exclude: [[".scatterlayer"]] }, { resultTypes: ["violations"], ...options })
+    .then((report) => report.violations)"""
 CRAMPED_LANES_PX = 422  # the most that any of these cases had in version 0.1
 
 
@@ -43,22 +47,24 @@ def test_the_reading_sees_what_is_small_cut_or_overlapped(tab):
 
 
 def test_axe_finds_nothing_serious_on_any_page_in_either_theme(tab, theatre):
-    axe, found = Axe(), []
+    found = []
     meeting = f"/meeting?cases={theatre.rpartition('/')[2]}"
     # A theme changes only colours.
     rules = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-block"]}}
     tab.page.emulate_media(reduced_motion="reduce")
     tab.open("/")
+    tab.page.evaluate(Axe().axe_script)
     for path in (*every_path(theatre), meeting, "/admin"):
         tab.follow(path)
         for theme, options in rules.items():
             tab.page.emulate_media(color_scheme=theme)
             tab.page.wait_for_selector(f"html[data-mantine-color-scheme={theme}]")
             tab.page.evaluate("document.getAnimations().forEach((each) => each.cancel())")
-            report = axe.run(tab.page, options={"resultTypes": ["violations"], **options})
             found += [
                 (path, theme, each["id"], each["nodes"][0]["html"][:200])
-                for each in report.response["violations"]
+                for each in tab.page.evaluate(VIOLATIONS, options)
                 if each["impact"] in ("serious", "critical")
             ]
     assert found == []
+    tab.page.evaluate("document.body.append(document.createElement('button'))")
+    assert "button-name" in [each["id"] for each in tab.page.evaluate(VIOLATIONS, {})]

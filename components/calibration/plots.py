@@ -106,5 +106,5 @@ def envelope_figure(sweep: Sweep) -> Figure:
             note(f"{name}<br>{at:.0f}", at, 1, xref="x", yanchor="bottom")
             for name, at in readings.items()
         ],
-        margin={"l": 8, "r": 8, "t": 30, "b": 8},
+        margin={"t": 30},
     )

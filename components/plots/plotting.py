@@ -68,19 +68,28 @@ def named_places(names: Sequence[str]) -> dict[str, Any]:
 
 
 def figure(traces: list[Trace], **layout: Any) -> Figure:
+    """Its margins hold the usual axes and legend: Plotly draws it again for each that must grow."""
+    top = 32 if layout.get("showlegend") else 8
+    margin = {"l": _room_px(layout, "yaxis", 26), "r": 8, "t": top, "b": _room_px(layout, "xaxis")}
     return {
         "data": traces,
         "layout": {
             "paper_bgcolor": CLEAR,
             "plot_bgcolor": CLEAR,
             "font": {"family": FONT, "size": 12, "color": GREY},
-            "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+            "margin": margin | layout.pop("margin", {}),
             "showlegend": False,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "hovermode": "closest",
             **layout,
         },
     }
+
+
+def _room_px(layout: dict[str, Any], name: str, ticks_px: int = 18) -> int:
+    axes = [spec for key, spec in layout.items() if key.startswith(name) and spec.get("automargin")]
+    title = any(spec["title"]["text"] for spec in axes)
+    return 8 + 18 * title + ticks_px * any(spec.get("showticklabels", True) for spec in axes)
 
 
 def note(words: str, x: float, y: float, **more: Any) -> dict[str, Any]:

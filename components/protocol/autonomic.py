@@ -61,9 +61,8 @@ def figures_words(found: SpanFigures) -> list[str]:
 
 
 def _figure(drawn: list[plotting.Trace], words: str, **axes: object) -> Figure:
-    margin = {"l": 8, "r": 8, "t": 18, "b": 8}
     corner = note(words, 1, 1, xanchor="right", yanchor="bottom")
-    return plotting.figure(drawn, annotations=[corner], margin=margin, **axes)
+    return plotting.figure(drawn, annotations=[corner], margin={"t": 18}, **axes)
 
 
 def _spectrum(found: SpanFigures) -> Figure:

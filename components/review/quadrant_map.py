@@ -106,6 +106,6 @@ def quadrant_figure(results: Results, at_s: float, path: Span | None = None) -> 
         yaxis=plotting.axis(titles[1], range=[-height, height], **bare),
         shapes=shapes,
         annotations=labels,
-        margin={"l": 4, "r": 2, "t": 2, "b": 4},
+        margin={"r": 2, "t": 2},
         hovermode=False,
     )

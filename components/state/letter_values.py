@@ -53,7 +53,7 @@ def letter_value_figure(
         xaxis=axis(showgrid=False, **named_places(ticks)),
         yaxis=axis(f"Δ{measure.label} ({measure.unit})"),
         annotations=results,
-        margin={"l": 8, "r": 8, "t": 22, "b": 8},
+        margin={"t": 22},
         **(SELECTABLE if groups[0].spans is not None else {}),
     )
 

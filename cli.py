@@ -58,8 +58,7 @@ def align(
 @cli.command()
 @grouped
 def analyze(
-    options: o.CaseOptions,
-    out: Annotated[Path, o.flag("DIR", "Where to write the results.")],
+    options: o.CaseOptions, out: Annotated[Path, o.flag("DIR", "Where to write the results.")]
 ) -> None:
     """Analyse a case, and write beats.csv, episodes.csv, phases.csv and summary.json."""
     from commands import analysing, case_request

@@ -138,9 +138,7 @@ def cause_of(case: Evidence, episode: Episode) -> str:
         return ""
     before, during = pressure.median(episode.before), pressure.median(episode.during)
     if abs(during - before) < LEAST_CHANGE_MMHG:
-        return (
-            f"as a drift, too slight to name a cause (MAP {before:.0f} before, {during:.0f} during)"
-        )
+        return f"as a drift, too slight to name a cause (MAP {before:.0f} to {during:.0f})"
     return ""
 
 

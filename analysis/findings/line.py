@@ -29,8 +29,6 @@ def find(case: Evidence) -> Iterator[Finding]:
             yield Finding("signal", text, longest.start_s, longest.end_s)
     if (line := case.trends.line) and line.dead:
         lasts = duration(sum(end_s - start_s for start_s, end_s in line.dead))
-        text = (
-            f"‘{line.signal.name}’ is a dead line for {lasts}: open to air, or with no pulse yet."
-        )
+        text = f"‘{line.signal.name}’ is a dead line for {lasts}: open to air, or no pulse yet."
         yield Finding("signal", text, *max(line.dead, key=lambda span: span[1] - span[0]))
     yield from line_findings(case.contours.line_faults)

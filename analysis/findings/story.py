@@ -162,13 +162,12 @@ def _unknown(case: Evidence, levels: Levels) -> str:
 def _never_low(case: Evidence, others: Sequence[Finding]) -> Iterator[Finding]:
     if floor := floor_of(case):
         name, within = floor.levels.label, _range("map_mmhg", floor.levels.values)
+        lower = mid_sentence(name)
         text = f"{name} was never {floor.beyond}: it stayed {within}."
         if any(each.value < floor.limit for each in others):
-            text = f"Over each 10 s, {mid_sentence(name)} stayed {within}."
+            text = f"Over each 10 s, {lower} stayed {within}."
         if (unknown := _unknown(case, floor.levels)) or any(e.kind == DOUBTFUL for e in others):
-            text = (
-                f"Where it is known, {mid_sentence(name)} was {within}{unknown and '; '}{unknown}."
-            )
+            text = f"Where it is known, {lower} was {within}{unknown and '; '}{unknown}."
         yield _whole(case, "quiet", text)
 
 

@@ -86,9 +86,8 @@ def find_strain(beats: BeatPressures, starts: Span) -> Span | None:
     releases = releases.clip(max=len(grid_s) - 1)
     rise, drop = step[onsets], -step[releases]
     narrowing = 1 - ending[releases] / np.maximum(before[onsets], 1)
-    possible &= (
-        (rise >= LEAST_RISE_MMHG) & (drop >= LEAST_DROP_MMHG) & (narrowing >= LEAST_NARROWING)
-    )
+    possible &= (rise >= LEAST_RISE_MMHG) & (drop >= LEAST_DROP_MMHG)
+    possible &= narrowing >= LEAST_NARROWING
     if not possible.any():
         return None
     score = np.where(possible, (rise + drop) * np.sqrt(narrowing.clip(0)), 0)

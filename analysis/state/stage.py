@@ -182,9 +182,7 @@ def _classify(
 
 
 def _measure(trends: Trends, memo: Memo) -> MeasuredState | None:
-    reason = (
-        "Needs measured pressure: a waveform or a table of beats, on the sensor or a reference."
-    )
+    reason = "Needs measured pressure: a waveform or a table of beats, in any file."
     table, pressure, svr = trends.table, trends.pressures.best, trends.of("svr_dyn_s_cm5")
     if pressure and pressure.measured and (baseline := table.baseline):
         values = trends.on_beats("map_mmhg"), trends.on_beats("svr_dyn_s_cm5")

@@ -17,12 +17,7 @@ from components.plots.ribbon import spans_ribbon
 from components.plots.timeline import THIN, Handle, Lane, events_in
 from components.plots.trend import several_trends
 
-COLOURS = {
-    "hr_bpm": GREEN,
-    "o2hb_um": ORANGE,
-    "hhb_um": BLUE,
-    "hbt_um": VIOLET,
-}
+COLOURS = {"hr_bpm": GREEN, "o2hb_um": ORANGE, "hhb_um": BLUE, "hbt_um": VIOLET}
 FLOW_COLOURS = (TEAL, BROWN)
 POSTURE_COLOURS = {"upright": "#ffd8a8", "leaning": "#96f2d7", "lying": "#a5d8ff"}
 SLEEP_COLOUR = "#b197fc"

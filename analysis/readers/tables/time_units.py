@@ -33,9 +33,7 @@ class Holds(Enum):
 
 
 def rate_question(file: str, cause: str) -> AmbiguousFileError:
-    text = (
-        f"‘{file}’ {cause}, and doesn't give its sampling rate. How many samples a second has it?"
-    )
+    text = f"‘{file}’ {cause}, and doesn't give its sampling rate. How many samples a second?"
     return AmbiguousFileError(Question(text, "rate_hz", "--rate HZ"))
 
 

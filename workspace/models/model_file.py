@@ -56,7 +56,9 @@ def decode(data: bytes, file_name: str) -> Any:
             raise ValueError("it is of a kind that this version doesn’t know")
         return KINDS[fitted.card.kind](fitted, model_id(data))
     except Exception as error:  # a damaged archive can raise anything
-        cause = error if type(error) is ValueError else "it is damaged, or another kind of file"
+        cause = (
+            str(error) if type(error) is ValueError else "it is damaged, or another kind of file"
+        )
         raise InputError(
             f"‘{file_name}’ can't be used as a model: {cause[:120]}. Export the model again from "
             "the Research page, with this version of hemoreview or an earlier one."

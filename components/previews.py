@@ -34,7 +34,9 @@ def preview(channel: Signal | Series) -> html.Img:
         low, high = traces.fitted_range([values], trim_pct=0)
         y = HEIGHT * (high - values[known].astype(float)) / max(high - low, 1e-30)
         pens = np.where(np.diff(np.flatnonzero(known), prepend=-2) > 1, "M", "L")
-        path = "".join(map("{}{:.1f} {:.1f}".format, pens, x, y)) + "h0.1"
+        path = (
+            "".join(f"{pen}{a:.1f} {b:.1f}" for pen, a, b in zip(pens, x, y, strict=True)) + "h0.1"
+        )
     stroke = f"fill='none' stroke='{ROLE_COLOURS.get(channel.role, GREY)}' stroke-linecap='round'"
     svg = (
         f"<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {WIDTH} {HEIGHT}'><path d='{path}' "

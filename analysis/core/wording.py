@@ -11,8 +11,10 @@ def duration(seconds: float) -> str:
     if total < 600:
         return f"{total // 60} min" + (f" {total % 60} s" if total % 60 else "")
     hours, minutes = divmod(round(total / 60), 60)
-    if not 0 < hours < 240:
-        return f"{round(hours / 24):,} days" if hours else f"{minutes} min"
+    if not hours:
+        return f"{minutes} min"
+    if hours >= 240:
+        return f"{round(hours / 24):,} days"
     return f"{hours} h" + (f" {minutes} min" if minutes else "")
 
 

@@ -149,7 +149,9 @@ def _lowest_s(pressure: Trend | None, start_s: float, end_s: float) -> float:
 def _change(trend: Trend, time_s: float) -> SpellChange | None:
     before = median(trend.between(time_s + BEFORE_S[0], time_s + BEFORE_S[1])[1])
     then = median(trend.between(time_s - SMOOTHING_S, time_s + SMOOTHING_S)[1])
-    return None if np.isnan(before + then) else SpellChange(trend.label, trend.unit, before, then)
+    return (
+        SpellChange(trend.label, trend.unit, before, then) if np.isfinite(before + then) else None
+    )
 
 
 def _preceding(events: Sequence[Event], time_s: float) -> tuple[str, ...]:

@@ -101,7 +101,8 @@ def _ectopy(table: BeatTable) -> Iterator[Finding]:
     if ectopic.sum() < FREQUENT_PER_MIN:
         return
     total = np.append(0, np.cumsum(ectopic))
-    per_min = np.ptp(total[np.searchsorted(time_s, [time_s - 30, time_s + 30])], axis=0)
+    first, last = np.searchsorted(time_s, [time_s - 30, time_s + 30])
+    per_min = total[last] - total[first]
     frequent = per_min >= FREQUENT_PER_MIN
     if (total_s := beat_durations_s(time_s)[frequent].sum()) >= FREQUENT_FOR_S:
         text = (

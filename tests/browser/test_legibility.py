@@ -9,9 +9,8 @@ from tests.browser.driving import every_path
 
 READING = Path(__file__).with_name("reading.js").read_text(encoding="utf-8")
 MOST_WORDS = 250
-# A plot's curves and dots are thousands of paths, which no rule concerns.
 VIOLATIONS = """(options) => axe
-    .run({ exclude: [[".scatterlayer"]] }, { resultTypes: ["violations"], ...options })
+    .run({ resultTypes: ["violations"], ...options })
     .then((report) => report.violations)"""
 CRAMPED_LANES_PX = 422  # the most that any of these cases had in version 0.1
 
